@@ -1,0 +1,99 @@
+//! Exceptions: a computation may fail with an error, and an enclosing one may catch it.
+//!
+//! [`catch`] rolls the layers listed before this one back to where it was entered; those listed
+//! after keep their changes. A run returns `Result<A, E>`, and an uncaught error rolls back to the
+//! start of the run.
+//!
+//! # Laws
+//! ```text
+//! bind(throw(e), k)    =  throw(e)
+//! catch(throw(e), h)   =  h(e)
+//! catch(pure(a), h)    =  pure(a)
+//! catch(m, throw)      =  m
+//! ```
+//!
+//! # Example
+//! ```
+//! use metacomp::prelude::*;
+//!
+//! stack! { struct Undo { total: State<i32>, Except<&'static str> } }
+//! let add = |n| modify(move |total: &mut i32| *total += n);
+//! let attempt = catch(mdo! { add(1); throw("no") }, move |_: &str| add(2));
+//! assert_eq!(Undo { total: 0 }.run(attempt).total, 2);
+//! ```
+
+use std::marker::PhantomData;
+
+use crate::mdo;
+use crate::monad::{ByOrder, Comp, Context, Has, Layer, Value, abort, primitive, pure, recover};
+
+/// The exception transformer, for errors of type `E`.
+#[doc(alias = "ExceptT", alias = "ErrorT")]
+#[derive(Debug)]
+pub struct Except<E>(PhantomData<E>);
+
+impl<E: Value> Layer for Except<E> {
+    type Slot = ();
+    type Rollback = ByOrder;
+    type Answer<A: Value> = Result<A, E>;
+
+    #[inline]
+    fn handle<M: Has<Self>, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, Result<A, E>> {
+        attempt(body)
+    }
+}
+
+/// The stack has an [`Except<E>`] layer.
+pub trait HasExcept<E: Value>: Has<Except<E>> {}
+impl<E: Value, M: Has<Except<E>>> HasExcept<E> for M {}
+
+/// Fails with `error`.
+#[doc(alias = "throwError")]
+#[inline]
+pub fn throw<E: Value, M: HasExcept<E>, A: Value>(error: E) -> impl Comp<M, A> {
+    abort::<Except<E>, M, A>(error)
+}
+
+/// Returns the value of an `Ok`, and throws the error of an `Err`.
+#[doc(alias = "liftEither")]
+#[inline]
+pub fn or_throw<E: Value, M: HasExcept<E>, A: Value>(result: Result<A, E>) -> impl Comp<M, A> {
+    primitive(move |context| match result {
+        Ok(value) => Ok(value),
+        Err(error) => throw(error).step(context),
+    })
+}
+
+/// Runs `body`, and returns its result or the error that it threw.
+#[doc(alias = "try", alias = "tryError")]
+#[inline]
+pub fn attempt<E: Value, M: HasExcept<E>, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, Result<A, E>> {
+    mdo! {
+        saved <- primitive(|context: &mut Context<M>| Ok(context.save::<Except<E>>()));
+        outcome <- recover(body);
+        match outcome.map_err(|abort| abort.payload::<Except<E>, E>()) {
+            Ok(value) => pure(Ok(value)),
+            Err(Ok(error)) => primitive(move |context: &mut Context<M>| {
+                context.restore::<Except<E>>(saved);
+                Ok(Err(error))
+            }),
+            Err(Err(other)) => other.pass_on(),
+        }
+    }
+}
+
+/// Runs `body`, and `handler` if it throws.
+#[doc(alias = "catchError")]
+#[inline]
+pub fn catch<E: Value, M: HasExcept<E>, A: Value, C: Comp<M, A>>(
+    body: impl Comp<M, A>,
+    handler: impl FnOnce(E) -> C + Value,
+) -> impl Comp<M, A> {
+    mdo! {
+        outcome <- attempt(body);
+        match outcome {
+            Ok(value) => pure(value),
+            Err(error) => handler(error),
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Computations whose type is erased.
+
+use std::fmt;
+use std::rc::Rc;
+
+use super::{Comp, Context, Monad, Step, Value, deeper};
+
+type Erased<M, A> = Rc<dyn Fn(&mut Context<M>) -> Step<A>>;
+
+/// A computation behind a pointer, cheap to clone. Made by [`Comp::boxed`].
+///
+/// Running or dropping one grows the native stack as needed, so they may nest to any depth.
+#[must_use = "a computation does nothing until it is run"]
+pub struct Boxed<M: Monad, A: Value>(
+    /// `None` only while it is being dropped.
+    Option<Erased<M, A>>,
+);
+
+impl<M: Monad, A: Value> Boxed<M, A> {
+    pub(super) fn new(comp: impl Comp<M, A>) -> Self {
+        Self(Some(Rc::new(move |context| comp.step_shared(context))))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn step_on_new_stack(&self, context: &mut Context<M>) -> Step<A> {
+        context.on_new_stack(|context| self.step_shared(context))
+    }
+
+    #[inline(never)]
+    fn drop_last(&mut self) {
+        let last = self.0.take();
+        deeper(|| drop(last));
+    }
+}
+
+impl<M: Monad, A: Value> Comp<M, A> for Boxed<M, A> {
+    #[inline]
+    fn step(self, context: &mut Context<M>) -> Step<A> {
+        self.step_shared(context)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step_shared(&self, context: &mut Context<M>) -> Step<A> {
+        match &self.0 {
+            Some(comp) if context.has_stack() => comp(context),
+            _ => self.step_on_new_stack(context),
+        }
+    }
+
+    fn boxed(self) -> Self {
+        self
+    }
+}
+
+impl<M: Monad, A: Value> Clone for Boxed<M, A> {
+    #[inline]
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<M: Monad, A: Value> Drop for Boxed<M, A> {
+    #[inline]
+    fn drop(&mut self) {
+        if self.0.as_ref().is_some_and(|comp| Rc::strong_count(comp) == 1) {
+            self.drop_last();
+        }
+    }
+}
+
+impl<M: Monad, A: Value> fmt::Debug for Boxed<M, A> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("Boxed(..)")
+    }
+}

@@ -1,0 +1,126 @@
+//! Loops and the usual combinators. All take constant native stack.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use either::Either::{Left, Right};
+
+use super::{Comp, Context, Monad, Step, Value, bind, primitive, pure};
+
+/// Repeats `turn`, from `seed`, until it returns `Break`.
+///
+/// `turn` is cloned for each turn, so keep large data in the seed, a state or an `Rc`.
+///
+/// ```
+/// use metacomp::prelude::*;
+///
+/// let sum = iter((1, 0), |(n, sum)| pure(if n > 4 { Break(sum) } else { Continue((n + 1, sum + n)) }));
+/// assert_eq!(Identity.run(sum).value, 10);
+/// ```
+#[inline]
+pub fn iter<M: Monad, Seed: Value, A: Value, C: Comp<M, ControlFlow<A, Seed>>>(
+    seed: Seed,
+    turn: impl FnOnce(Seed) -> C + Value,
+) -> impl Comp<M, A> {
+    primitive(move |context| repeat(seed, turn, context))
+}
+
+#[inline]
+fn repeat<M: Monad, Seed: Value, A: Value, C: Comp<M, ControlFlow<A, Seed>>>(
+    mut seed: Seed,
+    turn: impl FnOnce(Seed) -> C + Value,
+    context: &mut Context<M>,
+) -> Step<A> {
+    loop {
+        match turn.clone()(seed).step(context) {
+            Ok(Continue(next)) => seed = next,
+            Ok(Break(result)) => return Ok(result),
+            Err(interrupt) => {
+                return Err(context.then(interrupt, move |flow, context| match flow {
+                    Continue(next) => repeat(next, turn, context),
+                    Break(result) => Ok(result),
+                }));
+            }
+        }
+    }
+}
+
+/// Applies `change` to the result of `comp`.
+#[inline]
+pub fn map<M: Monad, A: Value, B: Value>(
+    comp: impl Comp<M, A>,
+    change: impl FnOnce(A) -> B + Value,
+) -> impl Comp<M, B> {
+    bind(comp, move |value| pure(change(value)))
+}
+
+/// Runs `outer`, then the computation that it returns.
+#[inline]
+pub fn join<M: Monad, A: Value, C: Comp<M, A>>(outer: impl Comp<M, C>) -> impl Comp<M, A> {
+    bind(outer, |inner| inner)
+}
+
+/// Runs `comp` if `condition` holds.
+#[inline]
+pub fn when<M: Monad>(condition: bool, comp: impl Comp<M, ()>) -> impl Comp<M, ()> {
+    if condition { Left(comp) } else { Right(pure(())) }
+}
+
+/// Combines `items` from the left, starting from `start`.
+#[inline]
+pub fn fold<M: Monad, I: IntoIterator<IntoIter: Value>, A: Value, C: Comp<M, A>>(
+    items: I,
+    start: A,
+    combine: impl FnOnce(A, I::Item) -> C + Value,
+) -> impl Comp<M, A> {
+    iter((items.into_iter(), start), move |(mut items, sum)| match items.next() {
+        Some(item) => Left(map(combine(sum, item), move |sum| Continue((items, sum)))),
+        None => Right(pure(Break(sum))),
+    })
+}
+
+/// Runs `visit` on each of `items`, for its effects. This is `for` in [`mdo!`](crate::mdo).
+#[inline]
+pub fn for_each<M: Monad, I: IntoIterator<IntoIter: Value>, C: Comp<M, ()>>(
+    items: I,
+    visit: impl FnOnce(I::Item) -> C + Value,
+) -> impl Comp<M, ()> {
+    fold(items, (), move |(), item| visit(item))
+}
+
+/// Runs `visit` on each of `items`, and collects the results.
+#[doc(alias = "mapM")]
+#[inline]
+pub fn traverse<M: Monad, I: IntoIterator<IntoIter: Value>, A: Value, C: Comp<M, A>>(
+    items: I,
+    visit: impl FnOnce(I::Item) -> C + Value,
+) -> impl Comp<M, Vec<A>> {
+    fold(items, Vec::new(), move |mut results, item| {
+        map(visit(item), move |result| {
+            results.push(result);
+            results
+        })
+    })
+}
+
+/// Runs `comps` in order, and collects the results.
+#[inline]
+pub fn sequence<M: Monad, A: Value, I: IntoIterator<IntoIter: Value, Item: Comp<M, A>>>(
+    comps: I,
+) -> impl Comp<M, Vec<A>> {
+    traverse(comps, |comp| comp)
+}
+
+/// Runs `test`, and goes round again as long as `body` makes a computation of its result. This is
+/// `while` in [`mdo!`](crate::mdo).
+#[inline]
+pub fn while_some<M: Monad, A: Value, C: Comp<M, ()>>(
+    test: impl Comp<M, A>,
+    body: impl FnOnce(A) -> Option<C> + Value,
+) -> impl Comp<M, ()> {
+    iter((), move |()| {
+        bind(test, move |tested| match body(tested) {
+            Some(body) => Left(map(body, Continue)),
+            None => Right(pure(Break(()))),
+        })
+    })
+}

@@ -1,0 +1,171 @@
+//! Computations, and the few ways to make one that everything else is built from.
+
+use std::marker::PhantomData;
+
+use either::Either;
+
+use super::{Boxed, Context, Monad, Step};
+
+/// What a computation may return or hold. A continuation can run twice, or after its creator has
+/// returned, so values are owned and can be cloned.
+pub trait Value: Clone + 'static {}
+impl<T: Clone + 'static> Value for T {}
+
+/// A computation in the monad `M` that returns an `A`.
+///
+/// Functions return `impl Comp<M, A>`. Recursion, and computations chosen at run time, need
+/// [`boxed`](Comp::boxed).
+#[diagnostic::on_unimplemented(
+    message = "this is not a computation that returns `{A}` in the stack `{M}`",
+    label = "expected a computation",
+    note = "`pure(value)` makes a computation of a value; `let` binds a value without running it"
+)]
+#[must_use = "a computation does nothing until it is run"]
+pub trait Comp<M: Monad, A: Value>: Value {
+    /// Runs the computation. Only transformers call this; programs use [`Monad::run`].
+    fn step(self, context: &mut Context<M>) -> Step<A>;
+
+    /// Runs the computation and keeps it for another time.
+    #[inline]
+    fn step_shared(&self, context: &mut Context<M>) -> Step<A> {
+        self.clone().step(context)
+    }
+
+    /// Erases the computation's type.
+    fn boxed(self) -> Boxed<M, A> {
+        Boxed::new(self)
+    }
+}
+
+impl<M: Monad, A: Value, L: Comp<M, A>, R: Comp<M, A>> Comp<M, A> for Either<L, R> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step(self, context: &mut Context<M>) -> Step<A> {
+        either::for_both!(self, side => side.step(context))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step_shared(&self, context: &mut Context<M>) -> Step<A> {
+        either::for_both!(self, side => side.step_shared(context))
+    }
+}
+
+#[derive(Clone)]
+struct Primitive<F>(F);
+
+impl<M: Monad, A: Value, F: FnOnce(&mut Context<M>) -> Step<A> + Value> Comp<M, A> for Primitive<F> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step(self, context: &mut Context<M>) -> Step<A> {
+        (self.0)(context)
+    }
+}
+
+/// An operation of a layer, written as a function on the [`Context`].
+///
+/// The function may end by stepping another computation. To do more after one, use [`bind`]: a
+/// continuation captured inside would not contain the rest of this function.
+#[inline]
+pub fn primitive<M: Monad, A: Value>(
+    operation: impl FnOnce(&mut Context<M>) -> Step<A> + Value,
+) -> impl Comp<M, A> {
+    Primitive(operation)
+}
+
+/// Returns `value` and has no effect.
+#[doc(alias = "unit", alias = "return")]
+#[inline]
+pub fn pure<M: Monad, A: Value>(value: A) -> impl Comp<M, A> {
+    Primitive(move |_: &mut Context<M>| Ok(value))
+}
+
+/// Builds a computation when it is run, not before.
+#[inline]
+pub fn defer<M: Monad, A: Value, C: Comp<M, A>>(build: impl FnOnce() -> C + Value) -> impl Comp<M, A> {
+    Primitive(move |context: &mut Context<M>| build().step(context))
+}
+
+#[derive(Clone)]
+struct Bind<First, Rest, A> {
+    first: First,
+    rest: Rest,
+    passed: PhantomData<fn(A)>,
+}
+
+impl<M: Monad, A: Value, B: Value, First, Rest> Comp<M, B> for Bind<First, Rest, A>
+where
+    First: Comp<M, A>,
+    Rest: FnOnce(A, &mut Context<M>) -> Step<B> + Value,
+{
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step(self, context: &mut Context<M>) -> Step<B> {
+        match self.first.step(context) {
+            Ok(value) => (self.rest)(value, context),
+            Err(interrupt) => Err(context.then(interrupt, self.rest)),
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step_shared(&self, context: &mut Context<M>) -> Step<B> {
+        match self.first.step_shared(context) {
+            Ok(value) => self.rest.clone()(value, context),
+            Err(interrupt) => Err(context.then(interrupt, self.rest.clone())),
+        }
+    }
+}
+
+/// Runs `first`, then the computation that `rest` makes of its result.
+#[doc(alias = "and_then", alias = "flat_map")]
+#[inline]
+pub fn bind<M: Monad, A: Value, B: Value, C: Comp<M, B>>(
+    first: impl Comp<M, A>,
+    rest: impl FnOnce(A) -> C + Value,
+) -> impl Comp<M, B> {
+    let rest = move |value: A, context: &mut Context<M>| rest(value).step(context);
+    Bind { first, rest, passed: PhantomData }
+}
+
+#[derive(Clone)]
+struct Zip<First, Second>(First, Second);
+
+/// Steps the second half of a [`Zip`], given the result of the first.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn paired<M: Monad, A: Value, B: Value>(left: A, right: Step<B>, context: &mut Context<M>) -> Step<(A, B)> {
+    match right {
+        Ok(right) => Ok((left, right)),
+        Err(interrupt) => Err(context.then(interrupt, move |right: B, _| Ok((left, right)))),
+    }
+}
+
+fn second_half<M: Monad, A: Value, B: Value>(
+    second: impl Comp<M, B>,
+) -> impl FnOnce(A, &mut Context<M>) -> Step<(A, B)> + Value {
+    move |left, context| paired(left, second.step(context), context)
+}
+
+impl<M: Monad, A: Value, B: Value, First: Comp<M, A>, Second: Comp<M, B>> Comp<M, (A, B)>
+    for Zip<First, Second>
+{
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step(self, context: &mut Context<M>) -> Step<(A, B)> {
+        match self.0.step(context) {
+            Ok(left) => paired(left, self.1.step(context), context),
+            Err(interrupt) => Err(context.then::<A, _>(interrupt, second_half(self.1))),
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step_shared(&self, context: &mut Context<M>) -> Step<(A, B)> {
+        match self.0.step_shared(context) {
+            Ok(left) => paired(left, self.1.step_shared(context), context),
+            Err(interrupt) => Err(context.then::<A, _>(interrupt, second_half(self.1.clone()))),
+        }
+    }
+}
+
+/// Runs `first`, then `second`, and returns both results.
+#[inline]
+pub fn zip<M: Monad, A: Value, B: Value>(
+    first: impl Comp<M, A>,
+    second: impl Comp<M, B>,
+) -> impl Comp<M, (A, B)> {
+    Zip(first, second)
+}

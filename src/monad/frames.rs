@@ -1,0 +1,106 @@
+//! Captured continuations: shared lists of frames, innermost first.
+
+use std::rc::Rc;
+
+use super::{Context, Monad, Parcel, Step, Value, deeper};
+
+/// One pending piece of work. It sees the result of the frames inside it, or their abort.
+trait Frame<M: Monad> {
+    fn run_shared(&self, outcome: Step<Parcel>, context: &mut Context<M>) -> Step<Parcel>;
+    /// Runs a frame that nothing else refers to, without cloning what it holds.
+    fn run_last_time(&mut self, outcome: Step<Parcel>, context: &mut Context<M>) -> Step<Parcel>;
+}
+
+impl<M: Monad, F: FnOnce(Step<Parcel>, &mut Context<M>) -> Step<Parcel> + Value> Frame<M> for Option<F> {
+    fn run_shared(&self, outcome: Step<Parcel>, context: &mut Context<M>) -> Step<Parcel> {
+        self.clone().run_last_time(outcome, context)
+    }
+
+    #[inline(never)]
+    fn run_last_time(&mut self, outcome: Step<Parcel>, context: &mut Context<M>) -> Step<Parcel> {
+        match self.take() {
+            Some(frame) => frame(outcome, context),
+            None => outcome,
+        }
+    }
+}
+
+struct Node<M: Monad, F: ?Sized> {
+    outer: Frames<M>,
+    frame: F,
+}
+
+/// Resuming runs one frame at a time, and a later capture shares the frames that are left. So each
+/// frame is captured once, and captures under a deep pile of binds take linear time in all.
+pub(crate) struct Frames<M: Monad>(Option<Rc<Node<M, dyn Frame<M>>>>);
+
+impl<M: Monad> Frames<M> {
+    pub(crate) const EMPTY: Self = Self(None);
+
+    pub(crate) fn single(frame: impl FnOnce(Step<Parcel>, &mut Context<M>) -> Step<Parcel> + Value) -> Self {
+        Self(Some(Rc::new(Node { outer: Self::EMPTY, frame: Some(frame) })))
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_none()
+    }
+
+    /// These frames, then `outer`, in constant time.
+    pub(super) fn inside(mut self, outer: Self) -> Self {
+        if outer.is_empty() {
+            return self;
+        }
+        match self.0.as_mut().map(Rc::get_mut) {
+            None => outer,
+            Some(Some(node)) if node.outer.is_empty() => {
+                node.outer = outer;
+                self
+            }
+            Some(_) => Self::single(move |outcome, context| self.resume(outcome, context)).inside(outer),
+        }
+    }
+
+    pub(crate) fn resume(mut self, mut outcome: Step<Parcel>, context: &mut Context<M>) -> Step<Parcel> {
+        if !context.has_stack() {
+            return context.on_new_stack(|context| self.resume(outcome, context));
+        }
+        while outcome.is_ok() || context.is_aborting() {
+            let Some(mut node) = self.0.take() else { break };
+            outcome = if let Some(node) = Rc::get_mut(&mut node) {
+                self.0 = node.outer.0.take();
+                node.frame.run_last_time(outcome, context)
+            } else {
+                self.0 = node.outer.0.clone();
+                node.frame.run_shared(outcome, context)
+            };
+        }
+        if outcome.is_err() && context.is_capturing() && !self.is_empty() {
+            context.captured.push(self);
+        }
+        outcome
+    }
+
+    #[inline(never)]
+    fn drop_unshared(&mut self) {
+        deeper(|| {
+            while let Some(node) = self.0.as_mut().and_then(Rc::get_mut) {
+                self.0 = node.outer.0.take();
+            }
+        });
+    }
+}
+
+impl<M: Monad> Clone for Frames<M> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<M: Monad> Drop for Frames<M> {
+    #[inline]
+    fn drop(&mut self) {
+        if self.0.as_ref().is_some_and(|node| Rc::strong_count(node) == 1) {
+            self.drop_unshared();
+        }
+    }
+}

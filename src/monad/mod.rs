@@ -1,0 +1,35 @@
+//! Monads, computations and their combinators.
+//!
+//! A monad is a stack of [`Layer`]s, declared with [`stack!`](crate::stack). A computation
+//! ([`Comp`]) is an unboxed function on the stack's [`Context`]. It runs in direct style, and its
+//! continuation is built only when an effect asks for it, so code that captures none pays nothing.
+//!
+//! Programs need [`mdo!`](crate::mdo), the combinators here and the operations in
+//! [`effect`](crate::effect). [`Layer`] says how to write a transformer.
+
+mod boxed;
+mod combinator;
+mod comp;
+mod context;
+mod control;
+mod frames;
+mod guard;
+mod key;
+mod macros;
+mod parcel;
+mod stack;
+
+pub use boxed::Boxed;
+pub use combinator::{fold, for_each, iter, join, map, sequence, traverse, when, while_some};
+pub use comp::{Comp, Value, bind, defer, primitive, pure, zip};
+pub use context::{Context, Interrupt, Step};
+pub use control::{Abort, Delimited, Resumption, abort, delimit, recover, suspend};
+pub use key::{Key, Name};
+#[doc(hidden)]
+pub use stack::empty_slot;
+pub use stack::{Always, ByOrder, Finished, Has, Identity, Layer, Monad, Rollback};
+
+pub(crate) use context::Signal;
+pub(crate) use frames::Frames;
+pub(crate) use guard::deeper;
+pub(crate) use parcel::Parcel;

@@ -1,0 +1,160 @@
+//! Layers, and the monads that are stacks of them.
+
+use std::ops::Deref;
+
+use super::{Comp, Context, Value};
+
+/// A stack of layers. [`stack!`](crate::stack) implements this; a value holds the layers' contents.
+pub trait Monad: Sized + 'static {
+    /// Whether any layer captures continuations.
+    const CAPTURES: bool;
+
+    /// What the layers make of a result of type `A`: an exception layer makes a `Result` of it.
+    type Answer<A: Value>: Value;
+
+    /// Puts the handler of each layer around `body`, the top layer's innermost.
+    fn handle<A: Value>(body: impl Comp<Self, A>) -> impl Comp<Self, Self::Answer<A>>;
+
+    /// Runs `comp`, starting from these layers.
+    ///
+    /// # Panics
+    /// If a layer's handler does not stop its own control effect.
+    #[inline]
+    fn run<A: Value>(self, comp: impl Comp<Self, A>) -> Finished<Self, Self::Answer<A>> {
+        let mut context = Context::new(self);
+        let Ok(value) = Self::handle(comp).step(&mut context) else {
+            panic!("a layer's handler let its own control effect escape")
+        };
+        Finished { value, layers: context.layers }
+    }
+}
+
+/// The result of [`Monad::run`]. The layers' fields can be read from it directly.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Finished<M, A> {
+    /// What the computation returned.
+    pub value: A,
+    /// What the layers hold at the end.
+    pub layers: M,
+}
+
+impl<M, A> Deref for Finished<M, A> {
+    type Target = M;
+
+    fn deref(&self) -> &M {
+        &self.layers
+    }
+}
+
+/// A monad transformer: what it adds to the context, and the handler that gives its effect meaning.
+///
+/// Its operations are functions with the bound `M: Has<TheLayer>`, so they need no lifting. They
+/// reach the slot through [`primitive`](super::primitive), and change the flow of control with
+/// [`abort`](super::abort) and [`recover`](super::recover), or [`suspend`](super::suspend) and
+/// [`delimit`](super::delimit).
+pub trait Layer: Sized + 'static {
+    /// What the layer holds while a computation runs, or `()`.
+    type Slot: Value;
+
+    /// Whether the control effects of layers listed before this one roll its slot back. Those of
+    /// layers listed after it always do.
+    type Rollback: Rollback;
+
+    /// What the handler makes of a result of type `A`.
+    type Answer<A: Value>: Value;
+
+    /// Whether the layer captures continuations. Stacks with no such layer have no code for it.
+    const CAPTURES: bool = false;
+
+    /// Handles the layer's effect in `body`. A layer that only has a slot returns `body`.
+    fn handle<M: Has<Self>, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, Self::Answer<A>>;
+}
+
+/// The stack contains the layer `L`. [`stack!`](crate::stack) implements this.
+#[diagnostic::on_unimplemented(
+    message = "the stack `{Self}` has no `{L}` layer",
+    label = "this needs `{L}`",
+    note = "add the layer to the `stack!`, or the bound `Has<{L}>` to generic code"
+)]
+pub trait Has<L: Layer>: Monad {
+    /// What [`Context::save`] keeps.
+    type Saved: Value;
+
+    #[doc(hidden)]
+    fn slot(&mut self) -> &mut L::Slot;
+    #[doc(hidden)]
+    fn save(&self) -> Self::Saved;
+    #[doc(hidden)]
+    fn restore(&mut self, saved: Self::Saved);
+}
+
+/// When a layer's slot is rolled back: [`ByOrder`] or [`Always`].
+pub trait Rollback: sealed::Sealed {
+    #[doc(hidden)]
+    type Kept<S: Value>: Value;
+    #[doc(hidden)]
+    fn keep<S: Value>(slot: &S) -> Self::Kept<S>;
+    #[doc(hidden)]
+    fn restore<S: Value>(slot: &mut S, kept: Self::Kept<S>);
+}
+
+mod sealed {
+    pub trait Sealed {}
+    impl Sealed for super::ByOrder {}
+    impl Sealed for super::Always {}
+
+    #[diagnostic::on_unimplemented(
+        message = "this layer holds a `{Self}`, so it needs a field name",
+        label = "write `name: Layer`"
+    )]
+    pub trait Empty: Default {}
+    impl Empty for () {}
+}
+
+/// Only the control effects of lower layers roll the slot back, as for state.
+#[derive(Debug)]
+pub enum ByOrder {}
+
+impl Rollback for ByOrder {
+    type Kept<S: Value> = ();
+    #[inline]
+    fn keep<S: Value>(_: &S) {}
+    #[inline]
+    fn restore<S: Value>(_: &mut S, (): ()) {}
+}
+
+/// Every control effect rolls the slot back, as for an environment.
+#[derive(Debug)]
+pub enum Always {}
+
+impl Rollback for Always {
+    type Kept<S: Value> = S;
+    #[inline]
+    fn keep<S: Value>(slot: &S) -> S {
+        slot.clone()
+    }
+    #[inline]
+    fn restore<S: Value>(slot: &mut S, kept: S) {
+        *slot = kept;
+    }
+}
+
+/// The slot of a layer without a field. It has no size, so nothing is allocated.
+#[inline]
+pub fn empty_slot<'a, S: sealed::Empty + 'a>() -> &'a mut S {
+    Box::leak(Box::default())
+}
+
+/// The monad with no effects.
+#[doc(alias = "Id")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Identity;
+
+impl Monad for Identity {
+    const CAPTURES: bool = false;
+    type Answer<A: Value> = A;
+
+    fn handle<A: Value>(body: impl Comp<Self, A>) -> impl Comp<Self, A> {
+        body
+    }
+}
