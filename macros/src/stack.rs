@@ -85,13 +85,30 @@ pub fn expand(root: &TokenStream, stack: &Stack) -> TokenStream {
         (0..layers.len()).filter_map(|index| stack.mistake(index)).map(|error| error.to_compile_error());
     let access =
         (0..layers.len()).filter(|&index| !stack.is_repeat(index)).map(|index| access(&monad, stack, index));
+    let pauses = layers.last().map(|Layer { kind, .. }| {
+        quote! {
+            const PAUSES: bool = <#kind as #monad::Layer>::PAUSES;
+            fn between_turns(context: &mut #monad::Context<Self>) -> #monad::Interrupt {
+                <#kind as #monad::Layer>::between_turns(context)
+            }
+        }
+    });
+    let bases_are_last = kinds.clone().rev().skip(1).map(|kind| {
+        let is_base = quote!(<#kind as #monad::Layer>::BASE);
+        quote_spanned!(kind.span()=> ::core::assert!(!#is_base, "this layer is a base: list it last");)
+    });
+    // A free constant is checked even if the stack is never run, but cannot name its parameters.
+    let checks = quote!(#(#bases_are_last)*);
+    let (now, when_used) = if generics.params.is_empty() { (checks, quote!()) } else { (quote!(), checks) };
     quote! {
         #(#mistakes)*
+        const _: () = { #now };
         #(#attributes)*
         #visibility struct #name #generics #bounds { #(#fields,)* }
 
         impl #parameters #monad::Monad for #name #arguments #bounds {
-            const CAPTURES: bool = false #(|| <#kinds as #monad::Layer>::CAPTURES)*;
+            const CAPTURES: bool = { #when_used false #(|| <#kinds as #monad::Layer>::CAPTURES)* };
+            #pauses
             type Answer<Returned: #monad::Value> = #answer;
             #[inline]
             fn handle<Returned: #monad::Value>(
@@ -113,19 +130,26 @@ fn access(monad: &TokenStream, stack: &Stack, index: usize) -> TokenStream {
         Some(field) => quote!(&mut self.#field),
         None => quote_spanned!(kind.span()=> #monad::empty_slot()),
     };
-    let (mut types, mut saves, mut restores) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut types, mut saves, mut restores, mut environments) = (vec![], vec![], vec![], vec![]);
     for (position, Layer { field, kind, .. }) in layers.iter().enumerate() {
+        let own_rule = quote!(<<#kind as #monad::Layer>::Rollback as #monad::Rollback>);
+        if position < index {
+            let part = syn::Index::from(types.len());
+            types.push(quote!(#own_rule::Pending<Self>));
+            saves.push(quote!(#own_rule::keep_pending(_choices)));
+            restores.push(quote!(#own_rule::restore_pending(_choices, _saved.#part);));
+        }
         let Some(field) = field.as_ref().filter(|_| position != index) else { continue };
-        let rule = if position < index {
-            quote!(#monad::Always)
-        } else {
-            quote!(<#kind as #monad::Layer>::Rollback)
-        };
-        let (rule, part) = (quote!(<#rule as #monad::Rollback>), syn::Index::from(types.len()));
+        let rule = if position < index { &quote!(<#monad::Always as #monad::Rollback>) } else { &own_rule };
+        let part = syn::Index::from(types.len());
+        let restore = quote!(#rule::restore(&mut self.#field, _saved.#part););
         types.push(quote!(#rule::Kept<<#kind as #monad::Layer>::Slot>));
         saves.push(quote!(#rule::keep(&self.#field)));
-        restores.push(quote!(#rule::restore(&mut self.#field, _saved.#part);));
+        environments.push(quote!(if #own_rule::ALWAYS { #restore }));
+        restores.push(restore);
     }
+    let below = layers[index + 1..].iter().map(|layer| &layer.kind);
+    let fields = layers.iter().filter_map(|layer| layer.field.as_ref());
     quote! {
         impl #parameters #monad::Has<#kind> for #name #arguments #bounds {
             type Saved = (#(#types,)*);
@@ -133,9 +157,17 @@ fn access(monad: &TokenStream, stack: &Stack, index: usize) -> TokenStream {
             fn slot(&mut self) -> &mut <#kind as #monad::Layer>::Slot { #slot }
             #[inline]
             #[allow(clippy::unused_unit)]
-            fn save(&self) -> Self::Saved { (#(#saves,)*) }
+            fn save(&self, _choices: &#monad::Choices<Self>) -> Self::Saved { (#(#saves,)*) }
             #[inline]
-            fn restore(&mut self, _saved: Self::Saved) { #(#restores)* }
+            fn restore(&mut self, _choices: &mut #monad::Choices<Self>, _saved: Self::Saved) { #(#restores)* }
+            #[inline]
+            fn restore_environments(&mut self, _saved: Self::Saved) { #(#environments)* }
+            #[inline]
+            fn is_above(_layer: ::core::any::TypeId) -> bool {
+                false #(|| _layer == ::core::any::TypeId::of::<#below>())*
+            }
+            #[inline]
+            fn fork(&self) -> Self { Self { #(#fields: ::core::clone::Clone::clone(&self.#fields),)* } }
         }
     }
 }

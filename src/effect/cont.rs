@@ -64,9 +64,8 @@ impl<Tag: 'static, M: Has<Cont<Tag>>> HasCont<Tag> for M {}
 
 /// Serves the layer's captures and jumps until the run ends or another layer takes over.
 fn drive<Tag: 'static, M: Monad>(mut outcome: Step<Parcel>, context: &mut Context<M>) -> Step<Parcel> {
-    let is_ours = |signal: &mut Signal<M>| matches!(signal, Signal::Capture { layer, .. } | Signal::Jump { layer, .. } if *layer == TypeId::of::<Cont<Tag>>());
     while outcome.is_err() {
-        outcome = match context.signal.take_if(is_ours) {
+        outcome = match context.take_signal::<Cont<Tag>>() {
             Some(Signal::Jump { to, value, .. }) => to.resume(Ok(value), context),
             Some(_) => {
                 let frames = context.take_captured();
@@ -74,7 +73,9 @@ fn drive<Tag: 'static, M: Monad>(mut outcome: Step<Parcel>, context: &mut Contex
                 frames.resume(Ok(Parcel::Unit), context)
             }
             None => {
-                context.enclose(drive::<Tag, M>);
+                context.enclose(|inner, outcome, context| {
+                    drive::<Tag, M>(inner.resume(outcome, context), context)
+                });
                 break;
             }
         };
@@ -140,7 +141,7 @@ impl<Tag: 'static> Cont<Tag> {
         primitive(move |context: &mut Context<M>| {
             let layer = TypeId::of::<Self>();
             let (saved, body) = (context.save::<Self>(), Once(Cell::new(Some(body))));
-            let interrupt = context.raise(Signal::Capture { layer, request: Parcel::Unit });
+            let interrupt = context.raise(Signal::Capture { layer, request: Parcel::Unit, at_once: true });
             // The continuation's innermost frame: it starts the body, and later passes thrown values on.
             context.push(move |thrown, context| {
                 context.restore::<Self>(saved);

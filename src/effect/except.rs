@@ -25,7 +25,7 @@
 use std::marker::PhantomData;
 
 use crate::mdo;
-use crate::monad::{ByOrder, Comp, Context, Has, Layer, Value, abort, primitive, pure, recover};
+use crate::monad::{ByOrder, Comp, Context, Has, Layer, Monad, Value, abort, primitive, pure, recover};
 
 /// The exception transformer, for errors of type `E`.
 #[doc(alias = "ExceptT", alias = "ErrorT")]
@@ -94,6 +94,42 @@ pub fn catch<E: Value, M: HasExcept<E>, A: Value, C: Comp<M, A>>(
         match outcome {
             Ok(value) => pure(value),
             Err(error) => handler(error),
+        }
+    }
+}
+
+/// Acquires a resource, runs `body` with it, and releases it when `body` returns or throws.
+///
+/// | `body` is left by | `release` |
+/// |---|---|
+/// | returning | runs, once for each return: twice if two alternatives succeed |
+/// | an error of any layer, or an [`escape`](super::escape::escape) | runs, and the unwinding goes on |
+/// | a [`callcc`](super::cont::callcc) continuation, a [`shift`](super::shift::shift), a failed alternative | does not run, since `body` may be entered again |
+///
+/// An error thrown by `release` replaces the one from `body`. For a resource that must be freed
+/// however it is left, hold it in an `Rc` and let `Drop` free it.
+///
+/// ```
+/// use metacomp::prelude::*;
+///
+/// stack! { struct Pool { Except<&'static str>, free: State<u8> } }
+/// let work = bracket(put(0_u8), |()| put(1_u8), |()| throw::<_, _, ()>("lost"));
+/// let finished = Pool { free: 1 }.run(work);
+/// assert_eq!((finished.value, finished.free), (Err("lost"), 1));
+/// ```
+#[inline]
+pub fn bracket<M: Monad, Resource: Value, A: Value, Release: Comp<M, ()>, Body: Comp<M, A>>(
+    acquire: impl Comp<M, Resource>,
+    release: impl FnOnce(Resource) -> Release + Value,
+    body: impl FnOnce(Resource) -> Body + Value,
+) -> impl Comp<M, A> {
+    mdo! {
+        resource <- acquire;
+        outcome <- recover(body(resource));
+        release(resource);
+        match outcome {
+            Ok(value) => pure(value),
+            Err(abort) => abort.pass_on(),
         }
     }
 }

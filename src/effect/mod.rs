@@ -2,5 +2,15 @@
 
 pub mod cont;
 pub mod env;
+pub mod escape;
 pub mod except;
+pub mod io;
+pub mod itree;
+pub mod nondet;
+pub mod shift;
 pub mod state;
+pub mod writer;
+
+mod undelimited;
+
+pub use undelimited::Undelimited;

@@ -8,7 +8,8 @@ use super::{Comp, Context, Monad, Step, Value, bind, primitive, pure};
 
 /// Repeats `turn`, from `seed`, until it returns `Break`.
 ///
-/// `turn` is cloned for each turn, so keep large data in the seed, a state or an `Rc`.
+/// `turn` is cloned for each turn, so keep large data in the seed, a state or an `Rc`. Over the base
+/// [`Interact`](crate::effect::itree::Interact), each `Continue` is a silent step of the tree.
 ///
 /// ```
 /// use metacomp::prelude::*;
@@ -32,16 +33,28 @@ fn repeat<M: Monad, Seed: Value, A: Value, C: Comp<M, ControlFlow<A, Seed>>>(
 ) -> Step<A> {
     loop {
         match turn.clone()(seed).step(context) {
+            Ok(Continue(next)) if const { M::PAUSES } => return pause(next, turn, context),
             Ok(Continue(next)) => seed = next,
             Ok(Break(result)) => return Ok(result),
             Err(interrupt) => {
                 return Err(context.then(interrupt, move |flow, context| match flow {
+                    Continue(next) if const { M::PAUSES } => pause(next, turn, context),
                     Continue(next) => repeat(next, turn, context),
                     Break(result) => Ok(result),
                 }));
             }
         }
     }
+}
+
+/// Hands control to the base, which always suspends, before the next turn.
+fn pause<M: Monad, Seed: Value, A: Value, C: Comp<M, ControlFlow<A, Seed>>>(
+    next: Seed,
+    turn: impl FnOnce(Seed) -> C + Value,
+    context: &mut Context<M>,
+) -> Step<A> {
+    let interrupt = M::between_turns(context);
+    Err(context.then(interrupt, move |(), context| repeat(next, turn, context)))
 }
 
 /// Applies `change` to the result of `comp`.

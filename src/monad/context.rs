@@ -4,7 +4,7 @@ use std::any::TypeId;
 use std::mem;
 
 use super::guard::Guard;
-use super::{Abort, Frames, Has, Layer, Monad, Parcel, Value};
+use super::{Abort, Choices, Frames, Has, Layer, Monad, Parcel, Value};
 
 /// How a computation stopped: with a value, or because a control effect is on its way to a handler.
 pub type Step<A> = Result<A, Interrupt>;
@@ -18,9 +18,22 @@ pub(crate) enum Signal<M: Monad> {
     /// Unwinds to a [`recover`](super::recover).
     Abort(Abort),
     /// Unwinds to the layer's delimiter, collecting the continuation on the way.
-    Capture { layer: TypeId, request: Parcel },
+    /// `at_once` promises that the continuation is resumed before anything else runs.
+    Capture { layer: TypeId, request: Parcel, at_once: bool },
     /// Unwinds to the layer's delimiter, which continues with other frames.
     Jump { layer: TypeId, to: Frames<M>, value: Parcel },
+}
+
+impl<M: Monad> Signal<M> {
+    /// The layer whose handler this is on its way to.
+    #[inline]
+    pub(crate) fn layer(&self) -> TypeId {
+        match self {
+            Self::Abort(Abort { layer, .. }) | Self::Capture { layer, .. } | Self::Jump { layer, .. } => {
+                *layer
+            }
+        }
+    }
 }
 
 /// The state of one run of the stack `M`.
@@ -32,12 +45,26 @@ pub struct Context<M: Monad> {
     pub(super) captured: Vec<Frames<M>>,
     /// The continuation that a `callcc` asked for, on its way back in.
     pub(crate) granted: Frames<M>,
+    /// The alternatives that the nearest search has not tried yet.
+    pub(crate) choices: Choices<M>,
 }
 
 impl<M: Monad> Context<M> {
     #[inline]
     pub(crate) fn new(layers: M) -> Self {
-        Self { layers, guard: Guard::here(), signal: None, captured: Vec::new(), granted: Frames::EMPTY }
+        Self {
+            layers,
+            guard: Guard::here(),
+            signal: None,
+            captured: Vec::new(),
+            granted: Frames::EMPTY,
+            choices: Choices::NONE,
+        }
+    }
+
+    /// Readies a context that was put aside for use at another depth of the native stack.
+    pub(crate) fn wake(&mut self) {
+        self.guard = Guard::here();
     }
 
     /// What the layer `L` holds.
@@ -55,7 +82,7 @@ impl<M: Monad> Context<M> {
     where
         M: Has<L>,
     {
-        self.layers.save()
+        self.layers.save(&self.choices)
     }
 
     /// Rolls back to what [`save`](Self::save) gave.
@@ -64,13 +91,19 @@ impl<M: Monad> Context<M> {
     where
         M: Has<L>,
     {
-        self.layers.restore(saved);
+        self.layers.restore(&mut self.choices, saved);
     }
 
     #[inline]
     pub(crate) fn raise(&mut self, signal: Signal<M>) -> Interrupt {
         self.signal = Some(signal);
         Interrupt(())
+    }
+
+    /// Takes the signal in flight, if it is for the layer `L`.
+    #[inline]
+    pub(crate) fn take_signal<L: 'static>(&mut self) -> Option<Signal<M>> {
+        self.signal.take_if(|signal| signal.layer() == TypeId::of::<L>())
     }
 
     #[inline]

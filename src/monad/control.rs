@@ -4,13 +4,15 @@ use std::any::TypeId;
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::{Comp, Context, Frames, Has, Layer, Monad, Parcel, Signal, Step, Value, primitive};
+use super::{Comp, Context, Frames, Has, Interrupt, Layer, Monad, Parcel, Signal, Step, Value, primitive};
 
 /// An [`abort`] that a [`recover`] has stopped.
 #[derive(Clone)]
 pub struct Abort {
-    layer: TypeId,
-    payload: Parcel,
+    pub(crate) layer: TypeId,
+    /// Tells the handlers of one layer apart, where the nearest is not always the one meant.
+    pub(crate) label: u64,
+    pub(crate) payload: Parcel,
 }
 
 impl Abort {
@@ -40,7 +42,7 @@ impl fmt::Debug for Abort {
 #[inline]
 pub fn abort<L: Layer, M: Has<L>, A: Value>(payload: impl Value) -> impl Comp<M, A> {
     primitive(move |context: &mut Context<M>| {
-        Abort { layer: TypeId::of::<L>(), payload: Parcel::pack(payload) }.pass_on().step(context)
+        Abort { layer: TypeId::of::<L>(), label: 0, payload: Parcel::pack(payload) }.pass_on().step(context)
     })
 }
 
@@ -69,18 +71,7 @@ fn recovered<M: Monad, A: Value>(outcome: Step<A>, context: &mut Context<M>) -> 
 #[inline]
 pub fn suspend<L: Layer, M: Has<L>, A: Value>(request: impl Value) -> impl Comp<M, A> {
     const { assert!(L::CAPTURES, "a layer that suspends must set `CAPTURES`") };
-    primitive(move |context: &mut Context<M>| {
-        let saved = context.save::<L>();
-        let interrupt =
-            context.raise(Signal::Capture { layer: TypeId::of::<L>(), request: Parcel::pack(request) });
-        if size_of::<M::Saved>() != 0 {
-            context.push(move |reply, context| {
-                context.restore::<L>(saved);
-                reply
-            });
-        }
-        Err(interrupt)
-    })
+    primitive(move |context: &mut Context<M>| Err(context.capture::<L>(Parcel::pack(request), false)))
 }
 
 /// How the body of a [`delimit`] stopped.
@@ -138,7 +129,7 @@ pub fn delimit<L: Layer, M: Has<L>, Request: Value, A: Value>(
     primitive(move |context| delimited::<L, M, Request, A>(body.step(context), context))
 }
 
-fn delimited<L: Layer, M: Has<L>, Request: Value, A: Value>(
+pub(crate) fn delimited<L: Layer, M: Has<L>, Request: Value, A: Value>(
     outcome: Step<A>,
     context: &mut Context<M>,
 ) -> Step<Delimited<M, Request, A>> {
@@ -150,19 +141,40 @@ fn delimited<L: Layer, M: Has<L>, Request: Value, A: Value>(
     if let Some(Signal::Capture { request, .. }) = context.signal.take_if(is_ours) {
         return Ok(Delimited::Suspended(request.unpack(), Resumption(context.take_captured(), PhantomData)));
     }
-    context.enclose(|outcome, context| {
-        delimited::<L, M, Request, A>(outcome.map(Parcel::unpack), context).map(Parcel::pack)
+    context.enclose(|inner, outcome, context| {
+        let outcome = inner.resume(outcome, context).map(Parcel::unpack);
+        delimited::<L, M, Request, A>(outcome, context).map(Parcel::pack)
     });
     Err(interrupt)
 }
 
 impl<M: Monad> Context<M> {
-    /// When another layer's capture passes a delimiter, makes what it has collected one frame that
-    /// runs under that `delimiter` again.
-    pub(crate) fn enclose(&mut self, delimiter: fn(Step<Parcel>, &mut Self) -> Step<Parcel>) {
+    /// Starts a capture for `L`, whose resumptions each begin by rolling back to now.
+    #[inline]
+    pub(crate) fn capture<L: Layer>(&mut self, request: Parcel, at_once: bool) -> Interrupt
+    where
+        M: Has<L>,
+    {
+        let saved = self.save::<L>();
+        let interrupt = self.raise(Signal::Capture { layer: TypeId::of::<L>(), request, at_once });
+        if size_of::<M::Saved>() != 0 {
+            self.push(move |reply, context| {
+                context.restore::<L>(saved);
+                reply
+            });
+        }
+        interrupt
+    }
+
+    /// When another layer's capture passes a delimiter, makes what it has collected one frame.
+    /// `reenter` gets those inner frames, and resumes them under the delimiter again.
+    pub(crate) fn enclose(
+        &mut self,
+        reenter: impl FnOnce(Frames<M>, Step<Parcel>, &mut Self) -> Step<Parcel> + Value,
+    ) {
         if self.is_capturing() {
             let inner = self.take_captured();
-            self.push(move |outcome, context| delimiter(inner.resume(outcome, context), context));
+            self.push(move |outcome, context| reenter(inner, outcome, context));
         }
     }
 }

@@ -8,6 +8,7 @@
 //! [`effect`](crate::effect). [`Layer`] says how to write a transformer.
 
 mod boxed;
+mod choices;
 mod combinator;
 mod comp;
 mod context;
@@ -17,19 +18,26 @@ mod guard;
 mod key;
 mod macros;
 mod parcel;
+mod rollback;
 mod stack;
 
 pub use boxed::Boxed;
+#[doc(hidden)]
+pub use choices::Choices;
 pub use combinator::{fold, for_each, iter, join, map, sequence, traverse, when, while_some};
 pub use comp::{Comp, Value, bind, defer, primitive, pure, zip};
 pub use context::{Context, Interrupt, Step};
 pub use control::{Abort, Delimited, Resumption, abort, delimit, recover, suspend};
 pub use key::{Key, Name};
 #[doc(hidden)]
+pub use rollback::Branching;
+pub use rollback::{Always, ByOrder, Rollback};
+#[doc(hidden)]
 pub use stack::empty_slot;
-pub use stack::{Always, ByOrder, Finished, Has, Identity, Layer, Monad, Rollback};
+pub use stack::{Finished, Has, Identity, Layer, Monad};
 
 pub(crate) use context::Signal;
+pub(crate) use control::delimited;
 pub(crate) use frames::Frames;
 pub(crate) use guard::deeper;
 pub(crate) use parcel::Parcel;

@@ -1,19 +1,29 @@
 //! Layers, and the monads that are stacks of them.
 
+use std::any::TypeId;
 use std::ops::Deref;
 
-use super::{Comp, Context, Value};
+use super::{Choices, Comp, Context, Interrupt, Rollback, Value};
 
 /// A stack of layers. [`stack!`](crate::stack) implements this; a value holds the layers' contents.
 pub trait Monad: Sized + 'static {
     /// Whether any layer captures continuations.
     const CAPTURES: bool;
 
+    /// Whether loops call [`between_turns`](Self::between_turns).
+    #[doc(hidden)]
+    const PAUSES: bool = false;
+
     /// What the layers make of a result of type `A`: an exception layer makes a `Result` of it.
     type Answer<A: Value>: Value;
 
     /// Puts the handler of each layer around `body`, the top layer's innermost.
     fn handle<A: Value>(body: impl Comp<Self, A>) -> impl Comp<Self, Self::Answer<A>>;
+
+    #[doc(hidden)]
+    fn between_turns(_context: &mut Context<Self>) -> Interrupt {
+        unreachable!("called only if `PAUSES`")
+    }
 
     /// Runs `comp`, starting from these layers.
     ///
@@ -66,8 +76,20 @@ pub trait Layer: Sized + 'static {
     /// Whether the layer captures continuations. Stacks with no such layer have no code for it.
     const CAPTURES: bool = false;
 
+    /// Whether the layer is a base monad, which `stack!` accepts only in the last place.
+    const BASE: bool = false;
+
+    /// Whether this base wants [`between_turns`](Self::between_turns) called by every loop.
+    #[doc(hidden)]
+    const PAUSES: bool = false;
+
     /// Handles the layer's effect in `body`. A layer that only has a slot returns `body`.
     fn handle<M: Has<Self>, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, Self::Answer<A>>;
+
+    #[doc(hidden)]
+    fn between_turns<M: Has<Self>>(_context: &mut Context<M>) -> Interrupt {
+        unreachable!("called only if `PAUSES`")
+    }
 }
 
 /// The stack contains the layer `L`. [`stack!`](crate::stack) implements this.
@@ -83,60 +105,27 @@ pub trait Has<L: Layer>: Monad {
     #[doc(hidden)]
     fn slot(&mut self) -> &mut L::Slot;
     #[doc(hidden)]
-    fn save(&self) -> Self::Saved;
+    fn save(&self, choices: &Choices<Self>) -> Self::Saved;
     #[doc(hidden)]
-    fn restore(&mut self, saved: Self::Saved);
-}
-
-/// When a layer's slot is rolled back: [`ByOrder`] or [`Always`].
-pub trait Rollback: sealed::Sealed {
+    fn restore(&mut self, choices: &mut Choices<Self>, saved: Self::Saved);
+    /// Restores only the slots that are [`Always`](super::Always) rolled back.
     #[doc(hidden)]
-    type Kept<S: Value>: Value;
+    fn restore_environments(&mut self, saved: Self::Saved);
+    /// Whether `layer` is listed after `L`.
     #[doc(hidden)]
-    fn keep<S: Value>(slot: &S) -> Self::Kept<S>;
+    fn is_above(layer: TypeId) -> bool;
+    /// A clone, which the stack's struct need not derive.
     #[doc(hidden)]
-    fn restore<S: Value>(slot: &mut S, kept: Self::Kept<S>);
+    fn fork(&self) -> Self;
 }
 
 mod sealed {
-    pub trait Sealed {}
-    impl Sealed for super::ByOrder {}
-    impl Sealed for super::Always {}
-
     #[diagnostic::on_unimplemented(
         message = "this layer holds a `{Self}`, so it needs a field name",
         label = "write `name: Layer`"
     )]
     pub trait Empty: Default {}
     impl Empty for () {}
-}
-
-/// Only the control effects of lower layers roll the slot back, as for state.
-#[derive(Debug)]
-pub enum ByOrder {}
-
-impl Rollback for ByOrder {
-    type Kept<S: Value> = ();
-    #[inline]
-    fn keep<S: Value>(_: &S) {}
-    #[inline]
-    fn restore<S: Value>(_: &mut S, (): ()) {}
-}
-
-/// Every control effect rolls the slot back, as for an environment.
-#[derive(Debug)]
-pub enum Always {}
-
-impl Rollback for Always {
-    type Kept<S: Value> = S;
-    #[inline]
-    fn keep<S: Value>(slot: &S) -> S {
-        slot.clone()
-    }
-    #[inline]
-    fn restore<S: Value>(slot: &mut S, kept: S) {
-        *slot = kept;
-    }
 }
 
 /// The slot of a layer without a field. It has no size, so nothing is allocated.

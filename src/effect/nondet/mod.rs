@@ -1,0 +1,189 @@
+//! Nondeterminism: a computation has any number of answers, found depth first.
+//!
+//! [`run`](crate::monad::Monad::run) collects all of them. [`answers`] finds them one at a time, and
+//! [`first_answers`] stops early inside a computation, so a search may be infinite.
+//!
+//! Each alternative starts from the layers listed before this one as they were at the choice, and
+//! the search leaves those as it found them. The layers listed after it see every branch in turn.
+//!
+//! The untried alternatives are rolled back like any other layer's contents. So an error of an
+//! [`Except`](super::except::Except) listed before this one ends one branch, and an error of one
+//! listed after it also drops the alternatives made since the `catch`.
+//!
+//! # Laws
+//! ```text
+//! or(fail(), m)  =  m  =  or(m, fail())
+//! or(or(l, m), n)      =  or(l, or(m, n))
+//! bind(fail(), k)      =  fail()
+//! bind(or(m, n), k)    =  or(bind(m, k), bind(n, k))
+//! ```
+//!
+//! # Example
+//! ```
+//! use metacomp::prelude::*;
+//!
+//! stack! { struct Search { Nondet } }
+//! let triangles = mdo! {
+//!     c: u32 <- choose(1..);
+//!     b <- choose(1..c);
+//!     a <- choose(1..b);
+//!     guard(a * a + b * b == c * c);
+//!     pure((a, b, c))
+//! };
+//! let first: Vec<_> = answers(Search {}, triangles).take(2).collect();
+//! assert_eq!(first, [(3, 4, 5), (6, 8, 10)]);
+//! ```
+
+mod lazy;
+
+use std::any::TypeId;
+use std::mem;
+
+pub use lazy::{Answers, answers};
+
+use super::writer::Rope;
+use crate::mdo;
+use crate::monad::{
+    Branching, Choices, Comp, Context, Frames, Has, Interrupt, Layer, Parcel, Signal, Step, Value, primitive,
+};
+
+/// The nondeterminism transformer. A run returns a `Vec` of the answers.
+#[doc(alias = "ListT", alias = "LogicT")]
+#[derive(Debug)]
+pub enum Nondet {}
+
+impl Layer for Nondet {
+    type Slot = ();
+    type Rollback = Branching;
+    type Answer<A: Value> = Vec<A>;
+    const CAPTURES: bool = true;
+
+    #[inline]
+    fn handle<M: Has<Self>, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, Vec<A>> {
+        all_answers(body)
+    }
+}
+
+/// The stack has the [`Nondet`] layer.
+pub trait HasNondet: Has<Nondet> {}
+impl<M: Has<Nondet>> HasNondet for M {}
+
+/// Returns each of `items` in turn. They are taken as they are needed, so there may be no end to them.
+#[inline]
+pub fn choose<M: HasNondet, I: IntoIterator<IntoIter: Value, Item: Value>>(
+    items: I,
+) -> impl Comp<M, I::Item> {
+    let items = items.into_iter();
+    primitive(move |context: &mut Context<M>| {
+        context.choices.push(items);
+        Err(context.capture::<Nondet>(Parcel::Unit, true))
+    })
+}
+
+#[inline]
+fn backtrack<M: HasNondet>(context: &mut Context<M>) -> Interrupt {
+    context.raise(Signal::Jump { layer: TypeId::of::<Nondet>(), to: Frames::EMPTY, value: Parcel::Unit })
+}
+
+/// Has no answer.
+#[doc(alias = "mzero", alias = "empty")]
+#[inline]
+pub fn fail<M: HasNondet, A: Value>() -> impl Comp<M, A> {
+    primitive(|context| Err(backtrack(context)))
+}
+
+/// Fails unless `condition` holds.
+#[inline]
+pub fn guard<M: HasNondet>(condition: bool) -> impl Comp<M, ()> {
+    primitive(move |context| if condition { Ok(()) } else { Err(backtrack(context)) })
+}
+
+/// The answers of `first`, then those of `second`.
+#[doc(alias = "mplus")]
+#[inline]
+pub fn or<M: HasNondet, A: Value>(first: impl Comp<M, A>, second: impl Comp<M, A>) -> impl Comp<M, A> {
+    mdo! {
+        is_first <- choose([true, false]);
+        if is_first { first } else { second }
+    }
+}
+
+/// Runs `body` as a search of its own, and returns its answers.
+#[doc(alias = "observeAll", alias = "findall")]
+#[inline]
+pub fn all_answers<M: HasNondet, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, Vec<A>> {
+    first_answers(usize::MAX, body)
+}
+
+/// Runs `body` as a search of its own until it has `wanted` answers, and drops the other alternatives.
+///
+/// An error or a jump that leaves `body` ends this search, whatever the order of the layers. A
+/// continuation captured inside holds the search as it was then.
+#[doc(alias = "observeMany", alias = "once")]
+#[inline]
+pub fn first_answers<M: HasNondet, A: Value>(wanted: usize, body: impl Comp<M, A>) -> impl Comp<M, Vec<A>> {
+    primitive(move |context: &mut Context<M>| {
+        if wanted == 0 {
+            return Ok(Vec::new());
+        }
+        let search = Search { found: Rope::default(), wanted, start: context.save::<Nondet>() };
+        let outer = mem::replace(&mut context.choices, Choices::NONE);
+        search.drive(outer, body.step(context).map(Parcel::pack), context)
+    })
+}
+
+#[derive(Clone)]
+struct Search<A: Value, Saved> {
+    found: Rope<Vec<A>>,
+    wanted: usize,
+    start: Saved,
+}
+
+impl<A: Value, Saved: Value> Search<A, Saved> {
+    /// Tries alternatives until there are none, or another layer takes over. `outer` belongs to the
+    /// enclosing search.
+    fn drive<M: Has<Nondet, Saved = Saved>>(
+        mut self,
+        outer: Choices<M>,
+        mut outcome: Step<Parcel>,
+        context: &mut Context<M>,
+    ) -> Step<Vec<A>> {
+        loop {
+            match outcome {
+                Ok(answer) => {
+                    self.found.end().push(answer.unpack());
+                    self.wanted -= 1;
+                    if self.wanted == 0 {
+                        break;
+                    }
+                }
+                Err(interrupt) => match context.take_signal::<Nondet>() {
+                    Some(Signal::Capture { .. }) => {
+                        let frames = context.take_captured();
+                        context.choices.attach(frames);
+                    }
+                    Some(_) => {}
+                    None => {
+                        self.give_way(outer, context);
+                        return Err(interrupt);
+                    }
+                },
+            }
+            let Some((frames, alternative)) = context.choices.backtrack() else { break };
+            outcome = frames.resume(Ok(alternative), context);
+        }
+        context.choices = outer;
+        context.restore::<Nondet>(self.start);
+        Ok(self.found.into_contents())
+    }
+
+    /// Lets another layer's effect pass, and joins its continuation if it captures one.
+    #[cold]
+    fn give_way<M: Has<Nondet, Saved = Saved>>(self, outer: Choices<M>, context: &mut Context<M>) {
+        let untried = mem::replace(&mut context.choices, outer);
+        context.enclose(move |inner, outcome, context| {
+            let outer = mem::replace(&mut context.choices, untried);
+            self.drive(outer, inner.resume(outcome, context), context).map(Parcel::pack)
+        });
+    }
+}
