@@ -142,6 +142,10 @@ impl Expander<'_> {
         let Expanded { code: value, free } = self.expr(value, &later);
         let (yes, no) = (self.side(0, 2, span, rest), self.side(1, 2, span, otherwise.code));
         let pattern = &binder.pattern;
+        let value = match &binder.annotation {
+            Some(annotation) => quote!(::core::convert::identity::<#annotation>(#value)),
+            None => value,
+        };
         Expanded { code: quote!(match #value { #pattern => #yes, _ => #no }), free: later.with(free) }
     }
 
