@@ -120,7 +120,7 @@ impl Parse for Binder {
 fn tokens_before_arrow(input: ParseStream) -> Option<TokenStream> {
     let mut tokens = TokenStream::new();
     while !input.peek(Token![<-]) {
-        if input.peek(Token![;]) || input.peek(Token![=]) {
+        if input.peek(Token![;]) {
             return None;
         }
         tokens.extend([input.parse::<TokenTree>().ok()?]);
