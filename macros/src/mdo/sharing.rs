@@ -240,9 +240,11 @@ pub fn share(expr: &mut Expr, later: &Variables, locals: &Variables) {
         Expr::Closure(syn::ExprClosure { capture: Some(_), .. }) => {
             return copy_captures(expr, later, locals);
         }
-        Expr::Macro(call) if is_mdo(&call.mac) || call.mac.path.is_ident("vec") => {
-            return copy_captures(expr, later, locals);
+        Expr::Macro(call) if is_mdo(&call.mac) => return copy_captures(expr, later, locals),
+        Expr::Macro(call) if call.mac.path.is_ident("vec") => {
+            return share_elements(&mut call.mac, later, locals);
         }
+        Expr::Repeat(repeat) => vec![&mut repeat.expr],
         _ => return,
     };
     let mut later = later.clone();
@@ -250,6 +252,16 @@ pub fn share(expr: &mut Expr, later: &Variables, locals: &Variables) {
         let uses = Variables::of(operand);
         share(operand, &later, locals);
         later = later.with(uses);
+    }
+}
+
+/// The contents of a `vec!` are those of an array.
+fn share_elements(call: &mut syn::Macro, later: &Variables, locals: &Variables) {
+    let elements = &call.tokens;
+    let Ok(mut array) = syn::parse2(quote!([#elements])) else { return };
+    share(&mut array, later, locals);
+    if let Some(TokenTree::Group(shared)) = quote!(#array).into_iter().next() {
+        call.tokens = shared.stream();
     }
 }
 
