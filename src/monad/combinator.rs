@@ -4,7 +4,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use either::Either::{Left, Right};
 
-use super::{Comp, Context, Monad, Step, Value, bind, primitive, pure};
+use super::{Comp, Context, Monad, Step, Value, bind, defer, map, pure};
 
 /// Repeats `turn`, from `seed`, until it returns `Break`.
 ///
@@ -22,7 +22,24 @@ pub fn iter<M: Monad, Seed: Value, A: Value, C: Comp<M, ControlFlow<A, Seed>>>(
     seed: Seed,
     turn: impl FnOnce(Seed) -> C + Value,
 ) -> impl Comp<M, A> {
-    primitive(move |context| repeat(seed, turn, context))
+    Iter { seed, turn }
+}
+
+#[derive(Clone)]
+struct Iter<Seed, Turn> {
+    seed: Seed,
+    turn: Turn,
+}
+
+impl<M: Monad, Seed: Value, A: Value, C, Turn> Comp<M, A> for Iter<Seed, Turn>
+where
+    C: Comp<M, ControlFlow<A, Seed>>,
+    Turn: FnOnce(Seed) -> C + Value,
+{
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step(self, context: &mut Context<M>) -> Step<A> {
+        repeat(self.seed, self.turn, context)
+    }
 }
 
 #[inline]
@@ -57,19 +74,10 @@ fn pause<M: Monad, Seed: Value, A: Value, C: Comp<M, ControlFlow<A, Seed>>>(
     Err(context.then(interrupt, move |(), context| repeat(next, turn, context)))
 }
 
-/// Applies `change` to the result of `comp`.
-#[inline]
-pub fn map<M: Monad, A: Value, B: Value>(
-    comp: impl Comp<M, A>,
-    change: impl FnOnce(A) -> B + Value,
-) -> impl Comp<M, B> {
-    bind(comp, move |value| pure(change(value)))
-}
-
 /// Runs `outer`, then the computation that it returns.
 #[inline]
 pub fn join<M: Monad, A: Value, C: Comp<M, A>>(outer: impl Comp<M, C>) -> impl Comp<M, A> {
-    bind(outer, |inner| inner)
+    bind(outer, std::convert::identity)
 }
 
 /// Runs `comp` if `condition` holds.
@@ -97,7 +105,8 @@ pub fn for_each<M: Monad, I: IntoIterator<IntoIter: Value>, C: Comp<M, ()>>(
     items: I,
     visit: impl FnOnce(I::Item) -> C + Value,
 ) -> impl Comp<M, ()> {
-    fold(items, (), move |(), item| visit(item))
+    let items = items.into_iter();
+    defer(move || fold(items, (), move |(), item| visit(item)))
 }
 
 /// Runs `visit` on each of `items`, and collects the results.
@@ -107,10 +116,13 @@ pub fn traverse<M: Monad, I: IntoIterator<IntoIter: Value>, A: Value, C: Comp<M,
     items: I,
     visit: impl FnOnce(I::Item) -> C + Value,
 ) -> impl Comp<M, Vec<A>> {
-    fold(items, Vec::new(), move |mut results, item| {
-        map(visit(item), move |result| {
-            results.push(result);
-            results
+    let items = items.into_iter();
+    defer(move || {
+        fold(items, Vec::new(), move |mut results, item| {
+            map(visit(item), move |result| {
+                results.push(result);
+                results
+            })
         })
     })
 }
@@ -120,7 +132,7 @@ pub fn traverse<M: Monad, I: IntoIterator<IntoIter: Value>, A: Value, C: Comp<M,
 pub fn sequence<M: Monad, A: Value, I: IntoIterator<IntoIter: Value, Item: Comp<M, A>>>(
     comps: I,
 ) -> impl Comp<M, Vec<A>> {
-    traverse(comps, |comp| comp)
+    traverse(comps, std::convert::identity)
 }
 
 /// Runs `test`, and goes round again as long as `body` makes a computation of its result. This is

@@ -1,10 +1,13 @@
 //! Computations, and the few ways to make one that everything else is built from.
+//!
+//! A combinator's type names each operand once. A closure's type names every parameter of the function
+//! around it, so one that stood beside an operand would double the type's name at each level of nesting.
 
 use std::marker::PhantomData;
 
 use either::Either;
 
-use super::{Boxed, Context, Monad, Step};
+use super::{Boxed, Context, Interrupt, Monad, Step};
 
 /// What a computation may return or hold. A continuation can run twice, or after its creator has
 /// returned, so values are owned and can be cloned.
@@ -77,10 +80,45 @@ pub fn pure<M: Monad, A: Value>(value: A) -> impl Comp<M, A> {
     Primitive(move |_: &mut Context<M>| Ok(value))
 }
 
+#[derive(Clone)]
+struct Defer<F>(F);
+
+impl<M: Monad, A: Value, C: Comp<M, A>, F: FnOnce() -> C + Value> Comp<M, A> for Defer<F> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step(self, context: &mut Context<M>) -> Step<A> {
+        (self.0)().step(context)
+    }
+}
+
 /// Builds a computation when it is run, not before.
 #[inline]
 pub fn defer<M: Monad, A: Value, C: Comp<M, A>>(build: impl FnOnce() -> C + Value) -> impl Comp<M, A> {
-    Primitive(move |context: &mut Context<M>| build().step(context))
+    Defer(build)
+}
+
+/// What a [`Bind`] does with its first result.
+trait Sequel<M: Monad, A, B>: Value {
+    fn follow(self, value: A, context: &mut Context<M>) -> Step<B>;
+}
+
+#[derive(Clone)]
+struct Then<F>(F);
+
+impl<M: Monad, A, B: Value, C: Comp<M, B>, F: FnOnce(A) -> C + Value> Sequel<M, A, B> for Then<F> {
+    #[inline]
+    fn follow(self, value: A, context: &mut Context<M>) -> Step<B> {
+        (self.0)(value).step(context)
+    }
+}
+
+#[derive(Clone)]
+struct Change<F>(F);
+
+impl<M: Monad, A, B, F: FnOnce(A) -> B + Value> Sequel<M, A, B> for Change<F> {
+    #[inline]
+    fn follow(self, value: A, _: &mut Context<M>) -> Step<B> {
+        Ok((self.0)(value))
+    }
 }
 
 #[derive(Clone)]
@@ -90,24 +128,31 @@ struct Bind<First, Rest, A> {
     passed: PhantomData<fn(A)>,
 }
 
-impl<M: Monad, A: Value, B: Value, First, Rest> Comp<M, B> for Bind<First, Rest, A>
-where
-    First: Comp<M, A>,
-    Rest: FnOnce(A, &mut Context<M>) -> Step<B> + Value,
+#[inline]
+fn postpone<M: Monad, A: Value, B: Value>(
+    rest: impl Sequel<M, A, B>,
+    interrupt: Interrupt,
+    context: &mut Context<M>,
+) -> Interrupt {
+    context.then(interrupt, move |value, context| rest.follow(value, context))
+}
+
+impl<M: Monad, A: Value, B: Value, First: Comp<M, A>, Rest: Sequel<M, A, B>> Comp<M, B>
+    for Bind<First, Rest, A>
 {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn step(self, context: &mut Context<M>) -> Step<B> {
         match self.first.step(context) {
-            Ok(value) => (self.rest)(value, context),
-            Err(interrupt) => Err(context.then(interrupt, self.rest)),
+            Ok(value) => self.rest.follow(value, context),
+            Err(interrupt) => Err(postpone(self.rest, interrupt, context)),
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn step_shared(&self, context: &mut Context<M>) -> Step<B> {
         match self.first.step_shared(context) {
-            Ok(value) => self.rest.clone()(value, context),
-            Err(interrupt) => Err(context.then(interrupt, self.rest.clone())),
+            Ok(value) => self.rest.clone().follow(value, context),
+            Err(interrupt) => Err(postpone(self.rest.clone(), interrupt, context)),
         }
     }
 }
@@ -119,8 +164,16 @@ pub fn bind<M: Monad, A: Value, B: Value, C: Comp<M, B>>(
     first: impl Comp<M, A>,
     rest: impl FnOnce(A) -> C + Value,
 ) -> impl Comp<M, B> {
-    let rest = move |value: A, context: &mut Context<M>| rest(value).step(context);
-    Bind { first, rest, passed: PhantomData }
+    Bind { first, rest: Then(rest), passed: PhantomData }
+}
+
+/// Applies `change` to the result of `comp`.
+#[inline]
+pub fn map<M: Monad, A: Value, B: Value>(
+    comp: impl Comp<M, A>,
+    change: impl FnOnce(A) -> B + Value,
+) -> impl Comp<M, B> {
+    Bind { first: comp, rest: Change(change), passed: PhantomData }
 }
 
 #[derive(Clone)]

@@ -26,6 +26,8 @@ impl<M: Monad, F: FnOnce(Step<Parcel>, &mut Context<M>) -> Step<Parcel> + Value>
 }
 
 struct Node<M: Monad, F: ?Sized> {
+    /// Frames that run in place of `frame`, if there are any: this is how two lists are joined.
+    inner: Frames<M>,
     outer: Frames<M>,
     frame: F,
 }
@@ -38,7 +40,7 @@ impl<M: Monad> Frames<M> {
     pub(crate) const EMPTY: Self = Self(None);
 
     pub(crate) fn single(frame: impl FnOnce(Step<Parcel>, &mut Context<M>) -> Step<Parcel> + Value) -> Self {
-        Self(Some(Rc::new(Node { outer: Self::EMPTY, frame: Some(frame) })))
+        Self(Some(Rc::new(Node { inner: Self::EMPTY, outer: Self::EMPTY, frame: Some(frame) })))
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -56,7 +58,29 @@ impl<M: Monad> Frames<M> {
                 node.outer = outer;
                 self
             }
-            Some(_) => Self::single(move |outcome, context| self.resume(outcome, context)).inside(outer),
+            Some(_) => {
+                let frame = None::<fn(Step<Parcel>, &mut Context<M>) -> Step<Parcel>>;
+                Self(Some(Rc::new(Node { inner: self, outer, frame })))
+            }
+        }
+    }
+
+    /// Removes the innermost frame. Joins on the way to it are turned to lean outward, so that they are
+    /// not passed again.
+    #[inline]
+    fn pop(&mut self) -> Option<Rc<Node<M, dyn Frame<M>>>> {
+        let mut node = self.0.take()?;
+        loop {
+            let (inner, outer) = match Rc::get_mut(&mut node) {
+                Some(node) => (node.inner.0.take(), node.outer.0.take()),
+                None => (node.inner.0.clone(), node.outer.0.clone()),
+            };
+            match self.0.take() {
+                None => self.0 = outer,
+                later => *self = Self(outer).inside(Self(later)),
+            }
+            let Some(inner) = inner else { return Some(node) };
+            node = inner;
         }
     }
 
@@ -65,13 +89,10 @@ impl<M: Monad> Frames<M> {
             return context.on_new_stack(|context| self.resume(outcome, context));
         }
         while outcome.is_ok() || context.is_aborting() {
-            let Some(mut node) = self.0.take() else { break };
-            outcome = if let Some(node) = Rc::get_mut(&mut node) {
-                self.0 = node.outer.0.take();
-                node.frame.run_last_time(outcome, context)
-            } else {
-                self.0 = node.outer.0.clone();
-                node.frame.run_shared(outcome, context)
+            let Some(mut node) = self.pop() else { break };
+            outcome = match Rc::get_mut(&mut node) {
+                Some(node) => node.frame.run_last_time(outcome, context),
+                None => node.frame.run_shared(outcome, context),
             };
         }
         if outcome.is_err() && context.is_capturing() && !self.is_empty() {

@@ -19,6 +19,8 @@
 ///
 /// A variable may be used in any later statement. If a statement passes it as an argument, or uses
 /// it in a `move` closure or a nested block, and a later one needs it, the earlier gets a clone.
+/// A name from outside the block that is only ever called is taken for a function; if it is a closure
+/// that needs such a clone, begin with `let name = name;`.
 ///
 /// ```
 /// use metacomp::prelude::*;

@@ -24,8 +24,8 @@ mod stack;
 pub use boxed::Boxed;
 #[doc(hidden)]
 pub use choices::Choices;
-pub use combinator::{fold, for_each, iter, join, map, sequence, traverse, when, while_some};
-pub use comp::{Comp, Value, bind, defer, primitive, pure, zip};
+pub use combinator::{fold, for_each, iter, join, sequence, traverse, when, while_some};
+pub use comp::{Comp, Value, bind, defer, map, primitive, pure, zip};
 pub use context::{Context, Interrupt, Step};
 pub use control::{Abort, Delimited, Resumption, abort, delimit, recover, suspend};
 pub use key::{Key, Name};
