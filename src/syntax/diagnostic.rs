@@ -1,0 +1,73 @@
+//! Places in source text, and messages about them.
+
+use std::fmt;
+use std::ops::Range;
+use std::rc::Rc;
+
+/// A name in a program.
+pub type Symbol = Rc<str>;
+
+/// A range of bytes in source text. The default is the empty range at its start.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    start: u32,
+    end: u32,
+}
+
+impl Span {
+    /// The span of these bytes.
+    pub fn new(bytes: Range<usize>) -> Self {
+        let offset = |byte| u32::try_from(byte).unwrap_or(u32::MAX);
+        Self { start: offset(bytes.start), end: offset(bytes.end.max(bytes.start)) }
+    }
+
+    /// The bytes it covers.
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    /// The smallest span that covers both.
+    #[must_use]
+    pub fn to(self, other: Self) -> Self {
+        Self { start: self.start.min(other.start), end: self.end.max(other.end) }
+    }
+}
+
+/// Why a program was rejected, and where.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// What is wrong.
+    pub message: String,
+    /// The place, if there is one.
+    pub at: Option<Span>,
+    /// What to do about it.
+    pub help: Option<String>,
+}
+
+impl Diagnostic {
+    /// A message about a place.
+    pub fn new(message: impl Into<String>, at: Span) -> Self {
+        Self { at: Some(at), ..Self::unplaced(message) }
+    }
+
+    /// A message about the program as a whole.
+    pub fn unplaced(message: impl Into<String>) -> Self {
+        Self { message: message.into(), at: None, help: None }
+    }
+
+    /// Adds advice.
+    #[must_use]
+    pub fn with_help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.message)?;
+        self.help.iter().try_for_each(|help| write!(formatter, " ({help})"))
+    }
+}
+
+impl std::error::Error for Diagnostic {}

@@ -1,0 +1,127 @@
+//! Splits text into the tokens that all the languages are written in.
+
+use logos::{Lexer, Logos};
+
+use super::{Diagnostic, Span};
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+// No-break spaces are white space; zero-width ones come with text pasted from web pages.
+#[logos(skip r"[\s\u{200b}\u{feff}]")]
+pub(crate) enum Kind {
+    #[regex("[A-Za-z_]", rest_of_word)]
+    #[regex(r"[^\x00-\x7f]", rest_of_word, priority = 0)]
+    Word,
+    #[regex("[0-9]", |lexer| skip_while(lexer, |next| next.is_ascii_digit()))]
+    Integer,
+    /// A string, with its quotes.
+    #[token("\"", rest_of_string)]
+    Text,
+    #[regex(r":=|<=|>=|<>|->|=>|&&|\|\||==|!=|[-+*/%<>=(),;:~!{}\[\]|&?.^@#$]")]
+    #[regex("[≤≥≠¬×−→]", priority = 3)]
+    Mark,
+    #[token("//", |lexer| skip_while(lexer, |next| next != '\n'))]
+    #[token("(*", rest_of_comment)]
+    Comment,
+    /// After the last token.
+    End,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Token<'a> {
+    pub(crate) kind: Kind,
+    /// As written, except that `≤` and its kin are in their ASCII forms.
+    pub(crate) text: &'a str,
+    pub(crate) span: Span,
+}
+
+fn skip_while(lexer: &mut Lexer<Kind>, accept: impl Fn(char) -> bool) {
+    let rest = lexer.remainder();
+    lexer.bump(rest.find(|next| !accept(next)).unwrap_or(rest.len()));
+}
+
+fn rest_of_word(lexer: &mut Lexer<Kind>) -> bool {
+    let starts_word = lexer.slice().starts_with(|first| first == '_' || unicode_ident::is_xid_start(first));
+    if starts_word {
+        skip_while(lexer, |next| next == '\'' || unicode_ident::is_xid_continue(next));
+    }
+    starts_word
+}
+
+fn rest_of_string(lexer: &mut Lexer<Kind>) -> bool {
+    let mut characters = lexer.remainder().char_indices();
+    while let Some((offset, character)) = characters.next() {
+        match character {
+            '"' => {
+                lexer.bump(offset + 1);
+                return true;
+            }
+            '\n' => break,
+            '\\' if characters.next().is_some_and(|(_, escaped)| escaped == '\n') => break,
+            _ => {}
+        }
+    }
+    false
+}
+
+fn rest_of_comment(lexer: &mut Lexer<Kind>) -> bool {
+    let rest = lexer.remainder().as_bytes();
+    let (mut offset, mut depth) = (0, 1_usize);
+    while depth > 0 {
+        match rest.get(offset..offset + 2) {
+            None => return false,
+            Some(b"(*") => (offset, depth) = (offset + 2, depth + 1),
+            Some(b"*)") => (offset, depth) = (offset + 2, depth - 1),
+            Some(_) => offset += 1,
+        }
+    }
+    lexer.bump(offset);
+    true
+}
+
+/// `¬` stays, because its ASCII form depends on the language.
+fn ascii_form(mark: &str) -> &str {
+    match mark {
+        "≤" => "<=",
+        "≥" => ">=",
+        "≠" => "<>",
+        "×" => "*",
+        "−" => "-",
+        "→" => "->",
+        other => other,
+    }
+}
+
+/// The tokens of `text`, comments included, and then [`Kind::End`].
+pub(crate) fn lex(text: &str) -> Result<Vec<Token<'_>>, Diagnostic> {
+    let mut tokens = Vec::new();
+    for (kind, bytes) in Kind::lexer(text).spanned() {
+        let Ok(kind) = kind else { return Err(unreadable(text, bytes.start)) };
+        let written = &text[bytes.clone()];
+        if let (Kind::Text, Some(offset)) = (kind, written.find(char::REPLACEMENT_CHARACTER)) {
+            return Err(unreadable(text, bytes.start + offset));
+        }
+        tokens.push(Token { kind, text: ascii_form(written), span: Span::new(bytes) });
+    }
+    let last = tokens.iter().rfind(|token| token.kind != Kind::Comment);
+    let end = last.map_or(0, |token| token.span.range().end);
+    tokens.push(Token { kind: Kind::End, text: "", span: Span::new(end..end) });
+    Ok(tokens)
+}
+
+fn unreadable(text: &str, offset: usize) -> Diagnostic {
+    let character = text[offset..].chars().next().unwrap_or_default();
+    let here = |message: &str| Diagnostic::new(message, Span::new(offset..offset + character.len_utf8()));
+    let unexpected = || {
+        here(&format!("unexpected character `{}` (U+{:04X})", character.escape_debug(), u32::from(character)))
+    };
+    match character {
+        '(' => here("this comment is never closed").with_help("end it with `*)`; comments nest"),
+        '"' => here("this string is not closed on its line"),
+        char::REPLACEMENT_CHARACTER => here("this is not UTF-8 text")
+            .with_help("the file may be in Latin-1 or another legacy encoding: save it as UTF-8"),
+        '\0' => here("a NUL byte: this is not a text file").with_help("save the program as UTF-8"),
+        '“' | '”' | '„' | '‘' | '’' => unexpected().with_help("use straight quotes: \""),
+        '–' | '—' | '‐' | '‑' => unexpected().with_help("write `-` for minus"),
+        _ => unexpected(),
+    }
+}

@@ -1,0 +1,20 @@
+//! What the languages share before they have a meaning: places, diagnostics, source text, tokens.
+
+mod deep;
+mod diagnostic;
+#[cfg(feature = "lang")]
+mod lexer;
+#[cfg(feature = "lang")]
+mod source;
+#[cfg(feature = "lang")]
+mod tokens;
+
+pub(crate) use deep::Deep;
+pub use diagnostic::{Diagnostic, Span, Symbol};
+#[cfg(feature = "lang")]
+pub use source::{MAX_SOURCE_BYTES, Source};
+#[cfg(feature = "lang")]
+pub use tokens::{MAX_NESTING, Tokens};
+
+#[cfg(feature = "lang")]
+pub(crate) use lexer::Kind;

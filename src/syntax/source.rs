@@ -1,0 +1,126 @@
+//! Source text: decoded from a file's bytes, and quoted in diagnostics.
+
+use std::cell::OnceCell;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+use super::{Diagnostic, Span};
+
+/// The size of the largest file that is read.
+pub const MAX_SOURCE_BYTES: usize = 32 << 20;
+
+/// How many characters of a long line are quoted on each side of a place, and of the place itself.
+const QUOTED_CHARACTERS: usize = 60;
+
+/// A program's text, with `\n` line ends, and the name that diagnostics give it.
+#[derive(Clone, Debug)]
+pub struct Source {
+    name: String,
+    text: String,
+    line_starts: OnceCell<Vec<usize>>,
+}
+
+impl Source {
+    /// Drops a byte-order mark, and reads CRLF and CR as line ends.
+    pub fn new(name: impl Into<String>, text: &str) -> Self {
+        let text = text.strip_prefix('\u{feff}').unwrap_or(text).replace("\r\n", "\n").replace('\r', "\n");
+        Self { name: name.into(), text, line_starts: OnceCell::new() }
+    }
+
+    /// Decodes UTF-8 or UTF-16. Bytes that are neither become U+FFFD, which is an error only
+    /// outside comments.
+    ///
+    /// # Errors
+    /// If there are more than [`MAX_SOURCE_BYTES`], or they are UTF-32.
+    pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Result<Self, Diagnostic> {
+        if bytes.len() > MAX_SOURCE_BYTES {
+            let limit = MAX_SOURCE_BYTES >> 20;
+            return Err(Diagnostic::unplaced(format!("the file is larger than the limit of {limit} MiB")));
+        }
+        let text = match bytes {
+            [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
+                return Err(Diagnostic::unplaced("the file is UTF-32").with_help("save it as UTF-8"));
+            }
+            [0xFF, 0xFE, ..] => utf16(bytes, u16::from_le_bytes),
+            [0xFE, 0xFF, ..] => utf16(bytes, u16::from_be_bytes),
+            _ if has_zero_high_bytes(bytes, 1) => utf16(bytes, u16::from_le_bytes),
+            _ if has_zero_high_bytes(bytes, 0) => utf16(bytes, u16::from_be_bytes),
+            _ => String::from_utf8_lossy(bytes).into_owned(),
+        };
+        Ok(Self::new(name, &text))
+    }
+
+    /// The name that diagnostics give it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The text that spans refer to.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The line and the column, in characters, where `span` starts. Both count from 1.
+    pub fn position(&self, span: Span) -> (usize, usize) {
+        let start = self.text.floor_char_boundary(span.range().start);
+        let (line, line_start) = self.line_at(start);
+        (line, self.text[line_start..start].chars().count() + 1)
+    }
+
+    fn line_at(&self, offset: usize) -> (usize, usize) {
+        let starts = self.line_starts.get_or_init(|| {
+            [0].into_iter().chain(self.text.match_indices('\n').map(|(end, _)| end + 1)).collect()
+        });
+        let line = starts.partition_point(|&start| start <= offset);
+        (line, starts[line - 1])
+    }
+
+    /// The diagnostic as the command line shows it: with its source line and the place marked.
+    pub fn render(&self, diagnostic: &Diagnostic, colour: bool) -> String {
+        let title = match diagnostic.at {
+            Some(_) => diagnostic.message.clone(),
+            None => format!("{}: {}", self.name, diagnostic.message),
+        };
+        let mut group = Group::with_title(Level::ERROR.primary_title(title));
+        if let Some(span) = diagnostic.at {
+            let (line, column) = self.position(span);
+            let (quote, marked) = self.quote(span);
+            // The snippet may start inside a long line, so it cannot work out the column itself.
+            let origin = annotate_snippets::Origin::path(&self.name).line(line).char_column(column);
+            let snippet =
+                Snippet::source(quote).line_start(line).annotation(AnnotationKind::Primary.span(marked));
+            group = group.element(origin).element(snippet);
+        }
+        if let Some(help) = &diagnostic.help {
+            group = group.element(Level::HELP.message(help));
+        }
+        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        renderer.term_width(8 * QUOTED_CHARACTERS).render(&[group])
+    }
+
+    /// The first line of `span`, shortened if it is long, and the bytes of it to mark.
+    fn quote(&self, span: Span) -> (String, std::ops::Range<usize>) {
+        let start = self.text.floor_char_boundary(span.range().start);
+        let end = self.text.floor_char_boundary(span.range().end);
+        let before = &self.text[self.line_at(start).1..start];
+        let before = match before.char_indices().nth_back(QUOTED_CHARACTERS) {
+            Some((cut, _)) => format!("...{}", &before[cut..]),
+            None => before.to_owned(),
+        };
+        let mut rest = self.text[start..].chars().take_while(|&character| character != '\n');
+        let after: String = rest.by_ref().take(2 * QUOTED_CHARACTERS).collect();
+        let marked = before.len()..before.len() + after.len().min(end - start);
+        (format!("{before}{after}{}", if rest.next().is_some() { "..." } else { "" }), marked)
+    }
+}
+
+/// Programs are mostly ASCII, so UTF-16 without a mark shows as a zero in every other byte.
+fn has_zero_high_bytes(bytes: &[u8], high: usize) -> bool {
+    let units = bytes.chunks_exact(2).take(256);
+    2 * units.clone().filter(|unit| unit[high] == 0 && unit[1 - high] != 0).count() > units.len()
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
+    let units = bytes.chunks(2).map(|pair| pair.try_into().map_or(0xFFFD, unit));
+    char::decode_utf16(units).map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+}

@@ -1,0 +1,182 @@
+//! A cursor over tokens, for parsers that work by recursive descent.
+
+use std::collections::HashSet;
+
+use super::lexer::{Kind, Token, lex};
+use super::{Diagnostic, Span, Symbol};
+
+/// How deeply phrases may nest.
+pub const MAX_NESTING: usize = 20_000;
+
+/// Marks that other languages have, and what is meant here.
+const FOREIGN_MARKS: &[(&str, &str)] = &[
+    ("==", "equality is written `=`"),
+    ("!=", "inequality is written `<>`, and assignment `:=`"),
+    ("&&", "write `and`"),
+    ("||", "write `or`"),
+    ("#", "comments start with `//`"),
+    (".", "numbers are integers"),
+];
+
+/// The tokens of a program, without its comments, and a position in them.
+#[derive(Debug)]
+pub struct Tokens<'a> {
+    tokens: Vec<Token<'a>>,
+    position: usize,
+    keywords: HashSet<&'a str>,
+    /// One allocation for each distinct name.
+    names: HashSet<Symbol>,
+    nesting: usize,
+}
+
+impl<'a> Tokens<'a> {
+    /// Reads `text`, in a language where `keywords` are not names.
+    ///
+    /// # Errors
+    /// If the text has a character that starts no token, or an unclosed comment or string.
+    pub fn new(text: &'a str, keywords: impl IntoIterator<Item = &'a str>) -> Result<Self, Diagnostic> {
+        let mut tokens = lex(text)?;
+        tokens.retain(|token| token.kind != Kind::Comment);
+        Ok(Self {
+            tokens,
+            position: 0,
+            keywords: keywords.into_iter().collect(),
+            names: HashSet::new(),
+            nesting: 0,
+        })
+    }
+
+    fn ahead(&self, distance: usize) -> Token<'a> {
+        self.tokens[(self.position + distance).min(self.tokens.len() - 1)]
+    }
+
+    pub(crate) fn kind(&self) -> Kind {
+        self.ahead(0).kind
+    }
+
+    /// The text of the token `distance` after the next one; empty at the end.
+    pub fn peek(&self, distance: usize) -> &'a str {
+        self.ahead(distance).text
+    }
+
+    /// The place of the next token.
+    pub fn here(&self) -> Span {
+        self.ahead(0).span
+    }
+
+    /// From `start` to the end of the last token taken.
+    pub fn since(&self, start: Span) -> Span {
+        start.to(self.tokens[self.position.saturating_sub(1)].span)
+    }
+
+    pub(crate) fn advance(&mut self) -> Span {
+        let span = self.here();
+        self.position = (self.position + 1).min(self.tokens.len() - 1);
+        span
+    }
+
+    /// Takes the next token if it is this keyword or mark.
+    pub fn eat(&mut self, text: &str) -> bool {
+        let found = self.peek(0) == text;
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    /// Takes this keyword or mark, and returns its place.
+    ///
+    /// # Errors
+    /// If something else comes next.
+    pub fn expect(&mut self, text: &str) -> Result<Span, Diagnostic> {
+        if self.peek(0) == text { Ok(self.advance()) } else { Err(self.expected(&format!("`{text}`"))) }
+    }
+
+    pub(crate) fn expect_end(&self, or_else: &str) -> Result<(), Diagnostic> {
+        if self.kind() == Kind::End {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("{or_else} or the end of the program")))
+        }
+    }
+
+    pub(crate) fn at_name(&self) -> bool {
+        self.kind() == Kind::Word && !self.keywords.contains(self.peek(0))
+    }
+
+    /// Takes a name.
+    ///
+    /// # Errors
+    /// If something else comes next.
+    pub fn name(&mut self) -> Result<Symbol, Diagnostic> {
+        if !self.at_name() {
+            return Err(self.expected("a name"));
+        }
+        let text = self.peek(0);
+        self.advance();
+        if let Some(known) = self.names.get(text) {
+            return Ok(known.clone());
+        }
+        let name = Symbol::from(text);
+        self.names.insert(name.clone());
+        Ok(name)
+    }
+
+    /// Takes an integer. The sign is given because the least integer has no positive twin.
+    pub(crate) fn integer(&mut self, negative: bool) -> Result<i64, Diagnostic> {
+        if self.kind() != Kind::Integer {
+            return Err(self.expected("an integer"));
+        }
+        let magnitude = self.peek(0).parse::<u64>().ok().map(i128::from);
+        let number =
+            magnitude.and_then(|magnitude| i64::try_from(if negative { -magnitude } else { magnitude }).ok());
+        let at = self.advance();
+        number.ok_or_else(|| {
+            let range = format!("integers go from {} to {}", i64::MIN, i64::MAX);
+            Diagnostic::new("this integer does not fit in 64 bits", at).with_help(range)
+        })
+    }
+
+    /// Opens a nested phrase; [`leave`](Self::leave) closes it.
+    pub(crate) fn enter(&mut self) -> Result<(), Diagnostic> {
+        self.nesting += 1;
+        if self.nesting > MAX_NESTING {
+            return Err(Diagnostic::new(
+                format!("phrases nest deeper than the limit of {MAX_NESTING}"),
+                self.here(),
+            ));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn leave(&mut self) {
+        self.nesting -= 1;
+    }
+
+    /// The error that `wanted` should have come next.
+    pub fn expected(&self, wanted: &str) -> Diagnostic {
+        let Token { kind, text, span } = self.ahead(0);
+        let found = match kind {
+            Kind::End => "the end of the program".to_owned(),
+            Kind::Word if self.keywords.contains(text) => format!("the keyword `{text}`"),
+            _ if text.len() > 40 => format!("`{}...`", &text[..text.floor_char_boundary(40)]),
+            _ => format!("`{text}`"),
+        };
+        Diagnostic { help: self.hint(), ..Diagnostic::new(format!("expected {wanted}, found {found}"), span) }
+    }
+
+    fn hint(&self) -> Option<String> {
+        // A keyword in capitals reads as a name, so the error shows a token or two later.
+        let nearby = self.tokens[self.position.saturating_sub(2)..=self.position].iter().rev();
+        let miscased =
+            nearby.filter(|token| token.kind == Kind::Word).find_map(|token| self.case_hint(token.text));
+        let foreign = FOREIGN_MARKS.iter().find(|(mark, _)| *mark == self.peek(0));
+        miscased.or(foreign.map(|(_, hint)| (*hint).to_owned()))
+    }
+
+    pub(crate) fn case_hint(&self, word: &str) -> Option<String> {
+        let lower = word.to_lowercase();
+        (lower != word && self.keywords.contains(lower.as_str()))
+            .then(|| format!("keywords are lower case: write `{lower}`, not `{word}`"))
+    }
+}

@@ -1,0 +1,108 @@
+//! The ways a run can fail.
+
+use std::{fmt, io};
+
+use super::{Cell, Label, Tag};
+use crate::syntax::{Diagnostic, Span};
+
+/// What went wrong in a run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FaultKind {
+    /// A result does not fit in 64 bits.
+    Overflow,
+    /// A division or a remainder by zero.
+    DivisionByZero,
+    /// The fuel is spent.
+    OutOfFuel,
+    /// A call would make more activation records than this limit.
+    DepthLimit(usize),
+    /// An exception has no handler.
+    Unhandled(Tag),
+    /// The output cannot be written.
+    Output(io::ErrorKind),
+    /// A read, store or free of a cell that is not allocated.
+    Unallocated(Cell),
+    /// An allocation of a cell that is allocated.
+    AlreadyAllocated(Cell),
+    /// A jump to a label with no code.
+    UndefinedLabel(Label),
+    /// Anything else: code that breaks a rule of the machine, or a bad starting value.
+    Other(String),
+}
+
+impl FaultKind {
+    /// The fault at this place.
+    pub fn at(self, at: Span) -> Fault {
+        Fault { kind: self, at: Some(at) }
+    }
+
+    /// A short name that stays the same across releases.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::Overflow => "overflow",
+            Self::DivisionByZero => "division-by-zero",
+            Self::OutOfFuel => "out-of-fuel",
+            Self::DepthLimit(_) => "depth-limit",
+            Self::Unhandled(_) => "unhandled",
+            Self::Output(_) => "output",
+            Self::Unallocated(_) => "unallocated",
+            Self::AlreadyAllocated(_) => "already-allocated",
+            Self::UndefinedLabel(_) => "undefined-label",
+            Self::Other(_) => "other",
+        }
+    }
+}
+
+impl fmt::Display for FaultKind {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Overflow => write!(formatter, "integer overflow: the result does not fit in 64 bits"),
+            Self::DivisionByZero => write!(formatter, "division by zero"),
+            Self::OutOfFuel => write!(formatter, "out of fuel"),
+            Self::DepthLimit(limit) => write!(formatter, "calls nest deeper than the depth limit of {limit}"),
+            Self::Unhandled(tag) => write!(formatter, "nothing handles this `{tag}`"),
+            Self::Output(error) => write!(formatter, "cannot write the output: {error}"),
+            Self::Unallocated(cell) => write!(formatter, "the cell {cell} is not allocated"),
+            Self::AlreadyAllocated(cell) => write!(formatter, "the cell {cell} is already allocated"),
+            Self::UndefinedLabel(label) => write!(formatter, "there is no code at the label {label}"),
+            Self::Other(message) => formatter.write_str(message),
+        }
+    }
+}
+
+/// A failure at run time, and its place in the source if it has one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fault {
+    /// What went wrong.
+    pub kind: FaultKind,
+    /// Where.
+    pub at: Option<Span>,
+}
+
+impl Fault {
+    pub(crate) fn other(message: impl Into<String>) -> Self {
+        FaultKind::Other(message.into()).into()
+    }
+}
+
+impl From<FaultKind> for Fault {
+    fn from(kind: FaultKind) -> Self {
+        Self { kind, at: None }
+    }
+}
+
+impl From<&Fault> for Diagnostic {
+    fn from(fault: &Fault) -> Self {
+        Self { at: fault.at, ..Self::unplaced(fault.kind.to_string()) }
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.kind.fmt(formatter)
+    }
+}
+
+impl std::error::Error for Fault {}

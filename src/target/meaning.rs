@@ -1,0 +1,222 @@
+//! `M[-]` (the thesis's A.5): what TargetLang means, in the CPS, code and store stack.
+//!
+//! It is the reference that the back ends are tested against, and the only one of them that checks
+//! allocation.
+
+use std::collections::HashMap;
+
+use super::{
+    Branch, Call, Cell, Fault, FaultKind, Host, Instruction, Label, Listing, Mark, Memory, Operand, Outcome,
+    Place, Rhs, Settings, Shape, Tag, Target,
+};
+use crate::monad::deeper;
+use crate::prelude::*;
+use crate::syntax::Span;
+
+stack! {
+    struct Dynam {
+        Cont,
+        Except<Fault>,
+        code: State<CodeStore>,
+        store: State<Store>,
+    }
+}
+
+type Command = Boxed<Dynam, ()>;
+
+#[derive(Clone, Default)]
+struct CodeStore {
+    segments: HashMap<Label, Command>,
+    shapes: HashMap<Label, Shape>,
+    /// Runs a command with nothing after it.
+    top: Option<Continuation<Dynam, Command>>,
+}
+
+#[derive(Clone)]
+struct Store {
+    memory: Memory<Label>,
+    sbrs: i64,
+    acc: i64,
+    /// The return label of each activation record.
+    returns: Vec<Label>,
+    handlers: Vec<(Tag, Label, Mark)>,
+    host: Host,
+}
+
+impl Target {
+    /// Runs the program by `M[-]`, the reference semantics. Unlike the back ends, it faults on a
+    /// read, store or free of an unallocated cell, and on a double allocation.
+    pub fn run(&self, settings: &Settings) -> Outcome {
+        let (host, variables) = match Host::start(&self.interface, settings) {
+            Ok(started) => started,
+            Err(fault) => return fault.into(),
+        };
+        let memory = Memory::new(&variables, settings.max_depth);
+        let store = Store { memory, sbrs: 0, acc: 0, returns: Vec::new(), handlers: Vec::new(), host };
+        let main = meaning(&self.code);
+        let program = join(callcc(|top| {
+            mdo! {
+                modify(|code: &mut CodeStore| code.top = Some(top));
+                pure(main)
+            }
+        }));
+        let finished = Dynam { code: CodeStore::default(), store }.run(program);
+        let mut store = finished.layers.store;
+        let ending = finished.value.and_then(|()| Ok((store.acc, store.memory.variables(&self.interface)?)));
+        store.host.finish(&self.interface, ending)
+    }
+}
+
+fn meaning(code: &Listing) -> Command {
+    let backwards = code.0.iter().rev().map(|instruction| deeper(|| meaning_of(instruction)));
+    let sequence = backwards.reduce(|rest, first| bind(first, |()| rest).boxed());
+    sequence.unwrap_or_else(|| pure(()).boxed())
+}
+
+fn meaning_of(instruction: &Instruction) -> Command {
+    match *instruction {
+        Instruction::Assign(place, rhs) => on_store(move |store| store.assign(place, rhs)).boxed(),
+        Instruction::Alloc(cell) => on_store(move |store| store.memory.alloc(cell)).boxed(),
+        Instruction::Dealloc(cell) => on_store(move |store| store.memory.free(cell)).boxed(),
+        Instruction::Segment(label, ref code) => update_code(label, meaning(code)).boxed(),
+        Instruction::Jump(label) => jump(label).boxed(),
+        Instruction::EndLabel(label, ref code) => {
+            let code = meaning(code);
+            callcc(move |after| mdo! { update_code(label, after.throw(()).boxed()); code }).boxed()
+        }
+        Instruction::Branch(ref branch) => {
+            let branch = Branch::clone(branch);
+            bind(on_store(move |store| store.branch(&branch)), jump).boxed()
+        }
+        Instruction::Subroutine(label, shape, ref code) => {
+            let code = meaning(code);
+            mdo! { modify(move |code: &mut CodeStore| code.shapes.insert(label, shape)); update_code(label, code) }.boxed()
+        }
+        Instruction::Call(ref call, returns_to) => enter(Call::clone(call), returns_to).boxed(),
+        Instruction::Return => bind(on_store(Store::leave), jump).boxed(),
+        Instruction::Print(ref line) => {
+            let line = line.clone();
+            on_store(move |store| {
+                let word = line.value().map_or(Ok(0), |&operand| store.operand(operand))?;
+                store.host.print(&line.map(|_| word))
+            })
+            .boxed()
+        }
+        Instruction::Tick(at) => on_store(move |store| store.host.tick(at)).boxed(),
+        Instruction::Try(tag, handler) => {
+            modify(move |store: &mut Store| store.handlers.push((tag, handler, store.memory.mark()))).boxed()
+        }
+        Instruction::EndTry => on_store(|store| {
+            store.handlers.pop().map(drop).ok_or_else(|| Fault::other("ENDTRY without a TRY"))
+        })
+        .boxed(),
+        Instruction::Raise(tag, at) => bind(on_store(move |store| store.raise(tag, at)), jump).boxed(),
+        Instruction::Fail(ref kind) => throw(Fault::from(FaultKind::clone(kind))).boxed(),
+        Instruction::Halt => instead(pure(()).boxed()).boxed(),
+    }
+}
+
+fn on_store<A: Value>(action: impl FnOnce(&mut Store) -> Result<A, Fault> + Value) -> impl Comp<Dynam, A> {
+    bind(modify(action), or_throw)
+}
+
+fn update_code(label: Label, segment: Command) -> impl Comp<Dynam, ()> {
+    modify(move |code: &mut CodeStore| drop(code.segments.insert(label, segment)))
+}
+
+/// Drops the current continuation and runs `command`.
+fn instead(command: Command) -> impl Comp<Dynam, ()> {
+    mdo! {
+        top <- gets(|code: &CodeStore| code.top.clone());
+        match top {
+            Some(top) => top.throw(command),
+            None => command,
+        }
+    }
+}
+
+fn jump(label: Label) -> impl Comp<Dynam, ()> {
+    mdo! {
+        segment <- gets(move |code: &CodeStore| code.segments.get(&label).cloned());
+        segment <- or_throw(segment.ok_or(Fault::from(FaultKind::UndefinedLabel(label))));
+        instead(segment)
+    }
+}
+
+fn enter(call: Call<Label, Operand>, returns_to: Label) -> impl Comp<Dynam, ()> {
+    let Call { callee, values, routines, at } = call;
+    mdo! {
+        callee <- on_store(move |store| store.memory.closure(&callee, |&label| Ok(label)));
+        let entry = callee.code;
+        shape <- gets(move |code: &CodeStore| code.shapes.get(&entry).copied());
+        on_store(move |store| {
+            let shape = shape.ok_or(FaultKind::UndefinedLabel(entry))?;
+            let values = values.into_iter().map(|value| store.operand(value)).collect::<Result<Vec<_>, _>>()?;
+            let routines = routines.iter().map(|routine| store.memory.closure(routine, |&label| Ok(label)));
+            let routines = routines.collect::<Result<_, _>>()?;
+            store.returns.push(returns_to);
+            store.memory.enter(&callee, shape, &values, routines, at)
+        });
+        jump(entry)
+    }
+}
+
+impl Store {
+    fn cell(&mut self, cell: Cell) -> Result<&mut i64, Fault> {
+        self.memory.word(cell).ok_or_else(|| FaultKind::Unallocated(cell).into())
+    }
+
+    fn operand(&mut self, operand: Operand) -> Result<i64, Fault> {
+        match operand {
+            Operand::Constant(number) => Ok(number),
+            Operand::Cell(cell) => self.cell(cell).copied(),
+            Operand::Sbrs => Ok(self.sbrs),
+        }
+    }
+
+    fn assign(&mut self, place: Place, rhs: Rhs) -> Result<(), Fault> {
+        let word = match rhs {
+            Rhs::Simple(operand) => self.operand(operand)?,
+            Rhs::Negate(operand, at) => {
+                self.operand(operand)?.checked_neg().ok_or(FaultKind::Overflow.at(at))?
+            }
+            Rhs::Binary(operator, left, right, at) => {
+                let (left, right) = (self.operand(left)?, self.operand(right)?);
+                operator.apply(left, right).ok_or_else(|| operator.failure(right).at(at))?
+            }
+            Rhs::Compare(comparison, left, right) => {
+                comparison.holds(self.operand(left)?, self.operand(right)?).into()
+            }
+        };
+        *match place {
+            Place::Cell(cell) => self.cell(cell)?,
+            Place::Sbrs => &mut self.sbrs,
+            Place::Acc => &mut self.acc,
+        } = word;
+        Ok(())
+    }
+
+    fn branch(&mut self, branch: &Branch) -> Result<Label, Fault> {
+        let holds = branch.comparison.holds(self.operand(branch.left)?, self.operand(branch.right)?);
+        branch.frees.iter().try_for_each(|&cell| self.memory.free(cell))?;
+        Ok(if holds { branch.yes } else { branch.no })
+    }
+
+    fn leave(&mut self) -> Result<Label, Fault> {
+        let label = self.returns.pop().ok_or_else(|| Fault::other("return without a call"))?;
+        self.memory.leave();
+        while self.handlers.pop_if(|(.., mark)| mark.depth > self.memory.depth()).is_some() {}
+        Ok(label)
+    }
+
+    fn raise(&mut self, tag: Tag, at: Span) -> Result<Label, Fault> {
+        while let Some((handled, label, mark)) = self.handlers.pop() {
+            if handled == tag {
+                self.memory.unwind(mark);
+                self.returns.truncate(mark.depth);
+                return Ok(label);
+            }
+        }
+        Err(FaultKind::Unhandled(tag).at(at))
+    }
+}

@@ -1,0 +1,207 @@
+//! The store of the thesis's sections 2.4 and 4.4: activation records of explicitly allocated cells.
+
+use super::{Callee, Cell, Fault, FaultKind, Interface, Shape};
+use crate::syntax::Span;
+
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    word: i64,
+    /// When it was allocated; 0 if it is not.
+    stamp: u64,
+}
+
+/// A subroutine with the record that it was declared in. `R` stands for its code.
+#[derive(Clone)]
+pub(crate) struct Closure<R> {
+    pub(crate) code: R,
+    record: usize,
+}
+
+/// The display is the chain of `parent`s.
+#[derive(Clone, Copy)]
+struct Record {
+    level: u32,
+    parent: usize,
+    first_cell: usize,
+    first_routine: usize,
+}
+
+/// A moment that an exception can unwind to.
+#[derive(Clone, Copy)]
+pub(crate) struct Mark {
+    pub(crate) depth: usize,
+    clock: u64,
+}
+
+#[derive(Clone)]
+pub(crate) struct Memory<R> {
+    cells: Vec<Slot>,
+    routines: Vec<Closure<R>>,
+    /// The records below the current one.
+    callers: Vec<Record>,
+    current: Record,
+    clock: u64,
+    max_depth: usize,
+}
+
+impl<R: Clone> Memory<R> {
+    pub(crate) fn new(variables: &[i64], max_depth: usize) -> Self {
+        Self {
+            cells: variables.iter().map(|&word| Slot { word, stamp: 1 }).collect(),
+            routines: Vec::new(),
+            callers: Vec::new(),
+            current: Record { level: 0, parent: 0, first_cell: 0, first_routine: 0 },
+            clock: 1,
+            max_depth,
+        }
+    }
+
+    /// How many calls are in progress.
+    #[inline]
+    pub(crate) fn depth(&self) -> usize {
+        self.callers.len()
+    }
+
+    #[inline]
+    fn record(&self, depth: usize) -> &Record {
+        self.callers.get(depth).unwrap_or(&self.current)
+    }
+
+    /// The depth of the record that the display has at `level`.
+    fn visible(&self, level: u32) -> Option<usize> {
+        let mut depth = if level == 0 { 0 } else { self.depth() };
+        while self.record(depth).level > level {
+            depth = self.record(depth).parent;
+        }
+        (self.record(depth).level == level).then_some(depth)
+    }
+
+    #[inline(never)]
+    fn outer_index(&self, cell: Cell) -> usize {
+        let index = self.visible(cell.level).and_then(|depth| {
+            let index = self.record(depth).first_cell + cell.offset as usize;
+            (index < self.record(depth + 1).first_cell).then_some(index)
+        });
+        index.unwrap_or(usize::MAX)
+    }
+
+    #[inline]
+    fn slot(&mut self, cell: Cell) -> Option<&mut Slot> {
+        let local = cell.level == self.current.level;
+        let index =
+            if local { self.current.first_cell + cell.offset as usize } else { self.outer_index(cell) };
+        self.cells.get_mut(index).filter(|slot| slot.stamp != 0)
+    }
+
+    /// The contents of the cell, if it is allocated.
+    #[inline]
+    pub(crate) fn word(&mut self, cell: Cell) -> Option<&mut i64> {
+        self.slot(cell).map(|slot| &mut slot.word)
+    }
+
+    #[inline]
+    pub(crate) fn alloc(&mut self, cell: Cell) -> Result<(), Fault> {
+        if cell.level != self.current.level {
+            return Err(Fault::other(format!("the cell {cell} is not in the current activation record")));
+        }
+        let index = self.current.first_cell + cell.offset as usize;
+        if index >= self.cells.len() {
+            self.cells.resize(index + 1, Slot::default());
+        }
+        if self.cells[index].stamp != 0 {
+            return Err(FaultKind::AlreadyAllocated(cell).into());
+        }
+        self.clock += 1;
+        self.cells[index] = Slot { word: 0, stamp: self.clock };
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn free(&mut self, cell: Cell) -> Result<(), Fault> {
+        self.slot(cell).ok_or(FaultKind::Unallocated(cell))?.stamp = 0;
+        Ok(())
+    }
+
+    /// The closure that `callee` names. `code` gives the code of a declared one.
+    pub(crate) fn closure<D>(
+        &self,
+        callee: &Callee<D>,
+        code: impl FnOnce(&D) -> Result<R, Fault>,
+    ) -> Result<Closure<R>, Fault> {
+        let missing = || Fault::other("a call names a subroutine that is not visible");
+        match *callee {
+            Callee::Declared(ref declared, level) => {
+                Ok(Closure { code: code(declared)?, record: self.visible(level).ok_or_else(missing)? })
+            }
+            Callee::Argument { level, index } => {
+                let depth = self.visible(level).ok_or_else(missing)?;
+                let end = if depth == self.depth() {
+                    self.routines.len()
+                } else {
+                    self.record(depth + 1).first_routine
+                };
+                self.routines[self.record(depth).first_routine..end]
+                    .get(index as usize)
+                    .cloned()
+                    .ok_or_else(missing)
+            }
+        }
+    }
+
+    /// Pushes a record for `callee`, whose code has this `shape`.
+    pub(crate) fn enter(
+        &mut self,
+        callee: &Closure<R>,
+        shape: Shape,
+        values: &[i64],
+        routines: Vec<Closure<R>>,
+        at: Span,
+    ) -> Result<(), Fault> {
+        let level = self.record(callee.record).level + 1;
+        if shape != (Shape { level, values: values.len() as u32, routines: routines.len() as u32 }) {
+            return Err(FaultKind::Other("a call does not match its subroutine".into()).at(at));
+        }
+        if self.depth() >= self.max_depth {
+            return Err(FaultKind::DepthLimit(self.max_depth).at(at));
+        }
+        self.callers.push(self.current);
+        self.current = Record {
+            level,
+            parent: callee.record,
+            first_cell: self.cells.len(),
+            first_routine: self.routines.len(),
+        };
+        self.cells.extend(values.iter().map(|&word| Slot { word, stamp: 1 }));
+        self.routines.extend(routines);
+        Ok(())
+    }
+
+    /// Pops the current record.
+    #[inline]
+    pub(crate) fn leave(&mut self) {
+        if let Some(caller) = self.callers.pop() {
+            self.cells.truncate(self.current.first_cell);
+            self.routines.truncate(self.current.first_routine);
+            self.current = caller;
+        }
+    }
+
+    pub(crate) fn mark(&self) -> Mark {
+        Mark { depth: self.depth(), clock: self.clock }
+    }
+
+    /// Frees the records and cells that are newer than `mark`.
+    pub(crate) fn unwind(&mut self, mark: Mark) {
+        while self.depth() > mark.depth {
+            self.leave();
+        }
+        for slot in self.cells[self.current.first_cell..].iter_mut().filter(|slot| slot.stamp > mark.clock) {
+            slot.stamp = 0;
+        }
+    }
+
+    /// The words of the top-level variables.
+    pub(crate) fn variables(&mut self, interface: &Interface) -> Result<Vec<i64>, Fault> {
+        interface.cells().map(|(cell, _)| Ok(*self.word(cell).ok_or(FaultKind::Unallocated(cell))?)).collect()
+    }
+}
