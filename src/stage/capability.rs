@@ -1,0 +1,153 @@
+//! What a dynamic monad can offer to equations. Each capability is one small trait.
+
+use std::convert::Infallible;
+
+use super::{Phrase, Routine};
+use crate::monad::{Comp, Monad, Value, pure};
+use crate::syntax::Span;
+use crate::target::{Call, Cell, Comparison, Label, Line, Operator, Tag};
+
+/// The monad of a program's run time.
+///
+/// Equations cannot look inside its values, which may be numbers or the target code's operands.
+/// There is one type of them, because the checker has already typed the program: truth values are
+/// 0 and 1, and a command's value is 0.
+#[doc(alias = "Dynam")]
+pub trait Dynamic: Monad {
+    /// A value at run time.
+    type Value: Value;
+
+    /// The value of a number that is known statically.
+    fn constant(number: i64) -> Self::Value;
+
+    /// Returns a number or a truth value that is known statically.
+    #[inline]
+    fn known(word: impl Into<i64> + Value) -> impl Comp<Self, Self::Value> {
+        pure(Self::constant(word.into()))
+    }
+
+    /// Returns a command's value.
+    #[inline]
+    fn skip() -> impl Comp<Self, Self::Value> {
+        Self::known(0)
+    }
+}
+
+/// Checked 64-bit arithmetic. A fault is reported at the given place.
+pub trait Arithmetic: Dynamic {
+    /// `left operator right`
+    fn binary(
+        operator: Operator,
+        left: Self::Value,
+        right: Self::Value,
+        at: Span,
+    ) -> impl Comp<Self, Self::Value>;
+
+    /// `-value`
+    fn negate(value: Self::Value, at: Span) -> impl Comp<Self, Self::Value>;
+
+    /// Whether the comparison holds.
+    fn compare(comparison: Comparison, left: Self::Value, right: Self::Value)
+    -> impl Comp<Self, Self::Value>;
+
+    /// The opposite truth value.
+    #[inline]
+    fn not(truth: Self::Value) -> impl Comp<Self, Self::Value> {
+        Self::compare(Comparison::Equal, truth, Self::constant(0))
+    }
+}
+
+/// Cells that are allocated and freed explicitly (the thesis's Definition 23).
+///
+/// Using a cell that is not allocated, or allocating one twice, is an error in the block. The
+/// evaluating monads and `M[-]` fault on it; the back ends do not check.
+pub trait Store: Dynamic {
+    /// Allocates a cell of the current activation record, holding 0.
+    fn alloc(cell: Cell) -> impl Comp<Self, ()>;
+
+    /// Frees a cell.
+    #[doc(alias = "deAlloc")]
+    fn free(cell: Cell) -> impl Comp<Self, ()>;
+
+    /// The cell's value now. Later writes do not change it.
+    fn read(cell: Cell) -> impl Comp<Self, Self::Value>;
+
+    /// Changes a cell.
+    #[doc(alias = "store")]
+    fn write(cell: Cell, value: Self::Value) -> impl Comp<Self, ()>;
+}
+
+/// Choice, loops and fuel.
+pub trait Branching: Dynamic {
+    /// Runs `test`, then `yes` if it is true and `no` otherwise.
+    #[doc(alias = "IfThen")]
+    fn choose(
+        test: impl Comp<Self, Self::Value>,
+        yes: impl Comp<Self, Self::Value>,
+        no: impl Comp<Self, Self::Value>,
+    ) -> impl Comp<Self, Self::Value>;
+
+    /// While `test` is true, spends one unit of fuel and runs `body`. It is a command.
+    #[doc(alias = "dynwhile")]
+    fn repeat_while(
+        test: impl Comp<Self, Self::Value>,
+        body: impl Comp<Self, Self::Value>,
+        at: Span,
+    ) -> impl Comp<Self, Self::Value>;
+
+    /// Spends one unit of fuel.
+    fn tick(at: Span) -> impl Comp<Self, ()>;
+}
+
+/// Output.
+pub trait Printing: Dynamic {
+    /// Writes one line.
+    fn print(line: Line<Self::Value>) -> impl Comp<Self, ()>;
+}
+
+/// Subroutines, with activation records and a display (the thesis's section 2.4).
+pub trait Procedures: Dynamic {
+    /// Runs the call's `values` from left to right, then the subroutine in a new record.
+    fn call(call: Call<Routine<Self>, Phrase<Self>>) -> impl Comp<Self, Self::Value>;
+}
+
+/// Exits that may cross calls. They keep changes to the store, and free the cells they leave.
+pub trait Exceptions: Dynamic {
+    /// Leaves for the newest running [`handle`](Self::handle) with this tag; a fault if there is none.
+    fn raise(tag: Tag, value: Self::Value, at: Span) -> impl Comp<Self, Self::Value>;
+
+    /// Runs `body`, and `handler` with the raised value if `body` raises this tag.
+    fn handle<C: Comp<Self, Self::Value>>(
+        tag: Tag,
+        body: impl Comp<Self, Self::Value>,
+        handler: impl FnOnce(Self::Value) -> C + Value,
+    ) -> impl Comp<Self, Self::Value>;
+}
+
+/// Continuations and a code store, within one activation of one subroutine.
+///
+/// A jump frees no cells. Each label must be given its code by one phrase only, before any jump
+/// to it, since compiled code cannot change what a label means.
+pub trait Jumps: Dynamic {
+    /// A continuation that waits for a value.
+    type Exit: Value;
+
+    /// Runs `body` with the current continuation.
+    fn callcc<C: Comp<Self, Self::Value>>(
+        body: impl FnOnce(Self::Exit) -> C + Value,
+    ) -> impl Comp<Self, Self::Value>;
+
+    /// Drops the current continuation and enters `exit`. From another activation it is a fault.
+    fn throw<A: Value>(exit: Self::Exit, value: Self::Value) -> impl Comp<Self, A>;
+
+    /// Stores `segment`, which must end by leaving, at `label`. It will run under the exception
+    /// handlers that are installed now.
+    #[doc(alias = "updateCode")]
+    fn update_code(label: Label, segment: impl Comp<Self, Infallible>) -> impl Comp<Self, ()>;
+
+    /// Drops the current continuation and runs the code at `label`.
+    fn jump<A: Value>(label: Label) -> impl Comp<Self, A>;
+}
+
+/// The fault of a [`Jumps::throw`] from another activation.
+pub(super) const FOREIGN_EXIT: &str = "a continuation was entered from another activation";

@@ -1,0 +1,81 @@
+//! Calls for evaluation: arguments, a new activation record, the body, and back.
+
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::{Evaluating, Machine, machine, or_fail};
+use crate::monad::{Comp, Context, Step};
+use crate::stage::routine::Definition;
+use crate::stage::{Phrase, Routine};
+use crate::target::{Call, Fault};
+
+type Values = SmallVec<[i64; 4]>;
+
+pub(super) struct Invocation<M: Evaluating>(pub(super) Rc<Call<Routine<M>, Phrase<M>>>);
+
+impl<M: Evaluating> Clone for Invocation<M> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<M: Evaluating> Invocation<M> {
+    /// The call from after the arguments that gave `values`.
+    #[inline]
+    fn resume(&self, mut values: Values, context: &mut Context<M>) -> Step<i64> {
+        for argument in &self.0.values[values.len()..] {
+            match argument.step_shared(context) {
+                Ok(value) => values.push(value),
+                Err(interrupt) => {
+                    let rest = self.clone();
+                    return Err(context.then(interrupt, move |value: i64, context| {
+                        values.push(value);
+                        rest.resume(values, context)
+                    }));
+                }
+            }
+        }
+        let definition = or_fail(self.enter(&values, machine(context)), context)?;
+        let outcome = match definition.body() {
+            Ok(body) => body.step_shared(context),
+            Err(fault) => super::fail(fault, context),
+        };
+        // The definition is held until the return, for the body's weak references to it.
+        let leave = move |value: i64, context: &mut Context<M>| {
+            let machine = machine(context);
+            machine.memory.leave();
+            machine.forget_code();
+            drop(definition);
+            Ok(value)
+        };
+        match outcome {
+            Ok(value) => leave(value, context),
+            Err(interrupt) => Err(context.then(interrupt, leave)),
+        }
+    }
+
+    #[inline(never)]
+    fn enter(&self, values: &[i64], machine: &mut Machine<M>) -> Result<Rc<Definition<M>>, Fault> {
+        let Call { callee, routines, at, .. } = &*self.0;
+        let memory = &mut machine.memory;
+        let callee = memory.closure(callee, Routine::definition)?;
+        let mut passed = Vec::with_capacity(routines.len());
+        for routine in routines {
+            passed.push(memory.closure(routine, Routine::definition)?);
+        }
+        memory.enter(&callee, callee.code.shape, values, passed, *at)?;
+        Ok(callee.code)
+    }
+}
+
+impl<M: Evaluating> Comp<M, i64> for Invocation<M> {
+    fn step(self, context: &mut Context<M>) -> Step<i64> {
+        self.step_shared(context)
+    }
+
+    #[inline]
+    fn step_shared(&self, context: &mut Context<M>) -> Step<i64> {
+        self.resume(Values::new(), context)
+    }
+}

@@ -1,0 +1,183 @@
+//! The dynamic monads whose values are numbers: one for staged code, one that is also static.
+
+mod call;
+mod flow;
+mod operations;
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use super::routine::Definition;
+use super::{Choices, Dynamic, Meta, NextCell, NextLabel, Phrase, Scope, Stage, unquote};
+use crate::monad::{Context, Step};
+use crate::prelude::*;
+use crate::syntax::{Diagnostic, Span};
+use crate::target::{Fault, FaultKind, Host, Interface, Label, Memory, Outcome, Settings, Tag};
+
+stack! {
+    /// The thesis's `Dynam`: continuations, a code store and a store. Staged code runs in it.
+    pub struct Evaluator {
+        Cont,
+        Except<Raised>,
+        Except<Fault>,
+        #[doc(hidden)]
+        machine: State<Machine<Evaluator>>,
+        #[doc(hidden)]
+        host: State<Host>,
+    }
+}
+
+stack! {
+    /// `Static + Dynam` in one monad. A subterm's static part runs whenever control reaches it.
+    pub struct Interpreter {
+        #[doc(hidden)]
+        scope: Env<Scope<Interpreter>>,
+        #[doc(hidden)]
+        next_cell: Env<NextCell>,
+        #[doc(hidden)]
+        choices: Env<Choices>,
+        Cont,
+        Except<Raised>,
+        Except<Fault>,
+        Except<Diagnostic>,
+        #[doc(hidden)]
+        next_label: State<NextLabel>,
+        #[doc(hidden)]
+        machine: State<Machine<Interpreter>>,
+        #[doc(hidden)]
+        host: State<Host>,
+    }
+}
+
+/// A stack with the layers that evaluation needs. It gets every capability.
+pub trait Evaluating:
+    HasCont + HasExcept<Raised> + HasExcept<Fault> + HasState<Machine<Self>> + HasState<Host>
+{
+}
+impl Evaluating for Evaluator {}
+impl Evaluating for Interpreter {}
+
+impl<M: Evaluating> Dynamic for M {
+    type Value = i64;
+
+    #[inline]
+    fn constant(number: i64) -> i64 {
+        number
+    }
+}
+
+/// An exception of the running program.
+#[derive(Clone, Debug)]
+pub struct Raised {
+    tag: Tag,
+    value: i64,
+    at: Span,
+}
+
+/// The store and the code store.
+pub struct Machine<M: Evaluating> {
+    memory: Memory<Rc<Definition<M>>>,
+    /// By call depth first: each activation has its own, so that recursion does not overwrite it.
+    code: BTreeMap<(usize, Label), Continuation<M, bool>>,
+}
+
+impl<M: Evaluating> Clone for Machine<M> {
+    fn clone(&self) -> Self {
+        Self { memory: self.memory.clone(), code: self.code.clone() }
+    }
+}
+
+impl<M: Evaluating> Machine<M> {
+    fn start(interface: &Interface, settings: &Settings) -> Result<(Self, Host), Fault> {
+        let (host, variables) = Host::start(interface, settings)?;
+        Ok((Self { memory: Memory::new(&variables, settings.max_depth), code: BTreeMap::new() }, host))
+    }
+
+    fn finish(
+        mut self,
+        host: Host,
+        interface: &Interface,
+        answer: Result<Result<i64, Raised>, Fault>,
+    ) -> Outcome {
+        let value =
+            answer.and_then(|value| value.map_err(|raised| FaultKind::Unhandled(raised.tag).at(raised.at)));
+        let ending = value.and_then(|value| Ok((value, self.memory.variables(interface)?)));
+        host.finish(interface, ending)
+    }
+
+    /// Drops the code of activations that have ended.
+    #[inline]
+    fn forget_code(&mut self) {
+        while let Some(newest) = self.code.last_entry().filter(|entry| entry.key().0 > self.memory.depth()) {
+            newest.remove();
+        }
+    }
+}
+
+#[inline]
+fn machine<M: Evaluating>(context: &mut Context<M>) -> &mut Machine<M> {
+    context.slot::<State<Machine<M>>>()
+}
+
+#[cold]
+#[inline(never)]
+fn fail<M: Evaluating, A: Value>(fault: Fault, context: &mut Context<M>) -> Step<A> {
+    throw(fault).step(context)
+}
+
+#[inline]
+fn or_fail<M: Evaluating, A: Value>(result: Result<A, Fault>, context: &mut Context<M>) -> Step<A> {
+    result.or_else(|fault| fail(fault, context))
+}
+
+impl Evaluator {
+    /// Runs staged code, as the program with this interface.
+    pub fn evaluate(code: Phrase<Self>, interface: &Interface, settings: &Settings) -> Outcome {
+        Machine::start(interface, settings).map_or_else(Outcome::from, |(machine, host)| {
+            let finished = Self { machine, host }.run(code);
+            finished.layers.machine.finish(finished.layers.host, interface, finished.value)
+        })
+    }
+}
+
+impl Interpreter {
+    /// Runs both parts of `meta`, as the program with this interface.
+    pub fn interpret(
+        meta: impl Meta<Self>,
+        interface: &Interface,
+        choices: Choices,
+        settings: &Settings,
+    ) -> Outcome {
+        Machine::start(interface, settings).map_or_else(Outcome::from, |(machine, host)| {
+            let (scope, next_cell) = (Scope::of(interface), NextCell(interface.first_free()));
+            let finished =
+                Self { scope, next_cell, choices, next_label: NextLabel::default(), machine, host }
+                    .run(unquote(meta).boxed());
+            let rejected = |error: Diagnostic| Err(Fault { at: error.at, ..Fault::other(error.message) });
+            finished.layers.machine.finish(
+                finished.layers.host,
+                interface,
+                finished.value.unwrap_or_else(rejected),
+            )
+        })
+    }
+}
+
+impl Stage for Interpreter {
+    type Dynamic = Self;
+
+    fn subterm(equation: impl Meta<Self>, _: Span) -> impl Meta<Self> {
+        mdo! {
+            scope <- ask::<Scope<Self>>();
+            next_cell <- ask::<NextCell>();
+            dynamic {
+                // Labels are given back, or a loop would take new ones on every turn.
+                labels <- get::<NextLabel>();
+                code <- local(move |_| scope, local(move |_| next_cell, equation));
+                value <- code;
+                put(labels);
+                pure(value)
+            }
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! The static monad, and the operations that cross between the two stages.
+
+use super::{
+    Arithmetic, Branching, Choices, Dynamic, Exceptions, Jumps, NextCell, NextLabel, Printing, Procedures,
+    Scope, Store,
+};
+use crate::prelude::*;
+use crate::syntax::{Diagnostic, Span};
+
+/// The monad of a program's compile time.
+#[doc(alias = "Static")]
+pub trait Stage: Monad {
+    /// The monad of the computations that this one produces.
+    type Dynamic: Dynamic;
+
+    /// The meaning of the subterm at a place, given its equation. A stage that interprets puts the
+    /// equation off until control reaches the subterm.
+    fn subterm(equation: impl Meta<Self>, _at: Span) -> impl Meta<Self> {
+        equation
+    }
+}
+
+/// A stage with every static effect and every capability that the library's blocks use.
+pub trait FullStage:
+    Stage<Dynamic: Arithmetic + Store + Branching + Printing + Procedures + Exceptions + Jumps>
+    + HasEnv<Scope<Self>>
+    + HasEnv<NextCell>
+    + HasEnv<Choices>
+    + HasState<NextLabel>
+    + HasExcept<Diagnostic>
+{
+}
+
+impl<S> FullStage for S where
+    S: Stage<Dynamic: Arithmetic + Store + Branching + Printing + Procedures + Exceptions + Jumps>
+        + HasEnv<Scope<Self>>
+        + HasEnv<NextCell>
+        + HasEnv<Choices>
+        + HasState<NextLabel>
+        + HasExcept<Diagnostic>
+{
+}
+
+/// What a phrase does at run time, in the dynamic monad `D`.
+pub type Phrase<D> = Boxed<D, <D as Dynamic>::Value>;
+
+/// The dynamic part of a metacomputation of the stage `S`.
+pub type Code<S> = Phrase<<S as Stage>::Dynamic>;
+
+/// A metacomputation: a static computation that returns [`Code`].
+pub trait Meta<S: Stage>: Comp<S, Code<S>> {}
+impl<S: Stage, C: Comp<S, Code<S>>> Meta<S> for C {}
+
+/// A metacomputation whose type is erased.
+pub type BoxedMeta<S> = Boxed<S, Code<S>>;
+
+/// Ends the static part, with `code` as the dynamic one. This is `dynamic { .. }` in [`mdo!`].
+///
+/// The dynamic part cannot use a static effect:
+///
+/// ```compile_fail,E0277
+/// use metacomp::{prelude::*, stage::*};
+///
+/// fn too_late<S: FullStage<Dynamic = D>, D: Store>() -> impl Meta<S> {
+///     mdo! { dynamic { NextCell(cell) <- ask::<NextCell>(); D::read(cell) } }
+/// }
+/// ```
+/// ```
+/// use metacomp::{prelude::*, stage::*};
+///
+/// fn in_time<S: FullStage<Dynamic = D>, D: Store>() -> impl Meta<S> {
+///     mdo! { NextCell(cell) <- ask::<NextCell>(); dynamic { D::read(cell) } }
+/// }
+/// ```
+#[inline]
+pub fn dynamic<S: Stage, A: Value>(code: impl Comp<S::Dynamic, A>) -> impl Comp<S, Boxed<S::Dynamic, A>> {
+    pure(code.boxed())
+}
+
+/// Runs both parts of a metacomputation, in a monad that is both stages (Definition 24).
+#[inline]
+pub fn unquote<M: Stage<Dynamic = M>, A: Value>(meta: impl Comp<M, Boxed<M, A>>) -> impl Comp<M, A> {
+    join(meta)
+}
+
+/// Computes a number statically, and makes it the result of the dynamic part.
+#[inline]
+pub fn boost<S: Stage>(number: impl Comp<S, i64>) -> impl Meta<S> {
+    bind(number, |number| dynamic(S::Dynamic::known(number)))
+}

@@ -1,0 +1,31 @@
+//! Metacomputations: static computations that return dynamic ones, `Static(Dynam(A))`.
+//!
+//! An equation is generic in a [`Stage`], the static monad, and in its [`Dynamic`] monad, of which
+//! it knows only capabilities such as [`Arithmetic`] and [`Store`]. The monads give the mode:
+//!
+//! | mode | static monad | dynamic monad |
+//! |---|---|---|
+//! | interpret | [`Interpreter`] | the same |
+//! | staged | [`Staging`] | [`Evaluator`] |
+//! | compile | [`Staging`] | [`Residualizer`] |
+
+mod capability;
+mod choices;
+mod evaluate;
+mod meta;
+mod residual;
+mod routine;
+mod scope;
+mod staging;
+
+pub use capability::{Arithmetic, Branching, Dynamic, Exceptions, Jumps, Printing, Procedures, Store};
+pub use choices::{Choice, Choices};
+pub use evaluate::{Evaluator, Interpreter};
+pub use meta::{BoxedMeta, Code, FullStage, Meta, Phrase, Stage, boost, dynamic, unquote};
+pub use residual::Residualizer;
+pub use routine::Routine;
+pub use scope::{Binding, NextCell, NextLabel, Scope, bind_name, fresh_label, lookup, with_cells};
+pub use staging::Staging;
+
+pub(crate) use scope::Abstraction;
+pub(crate) use staging::{Setting, inlining_refused};

@@ -1,0 +1,142 @@
+//! The state of residualization: the graph so far, and the point where code is being added.
+
+use std::collections::{HashMap, VecDeque};
+use std::convert::Infallible;
+use std::rc::Rc;
+
+use super::Residualizer;
+use super::graph::Graph;
+use crate::monad::Boxed;
+use crate::stage::routine::Definition;
+use crate::stage::{Phrase, Routine};
+use crate::target::{Callee, Cell, Fault, Instruction, Interface, Label, Operand, Place, Rhs, Shape, Tag};
+
+/// A block, with what must hold on entering it.
+#[derive(Clone, Debug)]
+pub(super) struct Point {
+    pub(super) label: Label,
+    routine: Label,
+    /// The handlers that are installed there, oldest first.
+    handlers: Rc<Vec<(Tag, Label)>>,
+}
+
+/// Where paths meet, so that what follows is written once. Each path leaves its value in `result`.
+#[derive(Clone, Debug)]
+pub struct Join {
+    pub(super) point: Point,
+    pub(super) result: Cell,
+}
+
+/// Code in the code store. It is written down at the first jump to it.
+#[derive(Clone)]
+pub(super) struct Segment {
+    pub(super) point: Point,
+    pub(super) unwritten: Option<Boxed<Residualizer, Infallible>>,
+}
+
+/// The state of the [`Residualizer`].
+#[derive(Clone)]
+pub struct Builder {
+    pub(super) graph: Graph,
+    here: Point,
+    level: u32,
+    pub(super) code: HashMap<Label, Segment>,
+    /// By address. The definitions are kept so that no address is used again.
+    entries: HashMap<*const Definition<Residualizer>, (Label, Rc<Definition<Residualizer>>)>,
+    unwritten: VecDeque<(Label, u32, Phrase<Residualizer>)>,
+}
+
+impl Builder {
+    pub(super) fn new(interface: &Interface) -> Self {
+        let mut graph = Graph::default();
+        let entry = graph.new_block(None);
+        graph.routines.push((entry, Shape { level: 0, values: interface.first_free().offset, routines: 0 }));
+        let here = Point { label: entry, routine: entry, handlers: Rc::default() };
+        Self {
+            graph,
+            here,
+            level: 0,
+            code: HashMap::new(),
+            entries: HashMap::new(),
+            unwritten: VecDeque::new(),
+        }
+    }
+
+    /// Moves to a subroutine that is called but not yet written, and returns its body.
+    pub(super) fn start_next_routine(&mut self) -> Option<Phrase<Residualizer>> {
+        let (entry, level, body) = self.unwritten.pop_front()?;
+        self.here = Point { label: entry, routine: entry, handlers: Rc::default() };
+        self.level = level;
+        self.code = HashMap::new();
+        Some(body)
+    }
+
+    pub(super) fn entry(&mut self, callee: &Callee<Routine<Residualizer>>) -> Result<Callee<Label>, Fault> {
+        let (definition, level) = match *callee {
+            Callee::Declared(ref routine, level) => (routine.definition()?, level),
+            Callee::Argument { level, index } => return Ok(Callee::Argument { level, index }),
+        };
+        if let Some(&(entry, _)) = self.entries.get(&Rc::as_ptr(&definition)) {
+            return Ok(Callee::Declared(entry, level));
+        }
+        let body = definition.body()?.clone();
+        let entry = self.graph.new_block(None);
+        self.graph.routines.push((entry, definition.shape));
+        self.unwritten.push_back((entry, definition.shape.level, body));
+        self.entries.insert(Rc::as_ptr(&definition), (entry, definition));
+        Ok(Callee::Declared(entry, level))
+    }
+
+    pub(super) fn emit(&mut self, instruction: Instruction) {
+        self.graph.block(self.here.label).code.push(instruction);
+    }
+
+    /// Computes `rhs` into a new temporary.
+    pub(super) fn compute(&mut self, rhs: Rhs) -> Operand {
+        let cell = self.graph.new_temporary(self.level);
+        self.emit(Instruction::Assign(Place::Cell(cell), rhs));
+        Operand::Cell(cell)
+    }
+
+    /// A new block under the current handlers.
+    pub(super) fn new_point(&mut self) -> Point {
+        let handler = self.here.handlers.last().map(|&(_, label)| label);
+        Point { label: self.graph.new_block(handler), ..self.here.clone() }
+    }
+
+    /// A new block under one more handler.
+    pub(super) fn new_guarded_point(&mut self, tag: Tag, handler: Label) -> Point {
+        let handlers = Rc::new([&self.here.handlers[..], &[(tag, handler)]].concat());
+        Point { label: self.graph.new_block(Some(handler)), routine: self.here.routine, handlers }
+    }
+
+    pub(super) fn new_join(&mut self) -> Join {
+        let (point, result) = (self.new_point(), self.graph.new_temporary(self.level));
+        self.graph.block(point.label).result = Some(result);
+        Join { point, result }
+    }
+
+    pub(super) fn move_to(&mut self, point: Point) {
+        self.here = point;
+    }
+
+    pub(super) fn is_in_routine_of(&self, point: &Point) -> bool {
+        self.here.routine == point.routine
+    }
+
+    /// Ends the current block with a jump, removing and installing handlers on the way.
+    pub(super) fn jump_to(&mut self, point: &Point) {
+        let (from, to) = (self.here.handlers.clone(), &point.handlers);
+        if !Rc::ptr_eq(&from, to) {
+            let shared = from.iter().zip(to.iter()).take_while(|(ours, theirs)| ours == theirs).count();
+            from[shared..].iter().for_each(|_| self.emit(Instruction::EndTry));
+            to[shared..].iter().for_each(|&(tag, handler)| self.emit(Instruction::Try(tag, handler)));
+        }
+        self.emit(Instruction::Jump(point.label));
+    }
+
+    pub(super) fn arrive(&mut self, join: &Join, value: Operand) {
+        self.emit(Instruction::Assign(Place::Cell(join.result), Rhs::Simple(value)));
+        self.jump_to(&join.point);
+    }
+}

@@ -1,0 +1,128 @@
+//! Residual code as a graph of basic blocks, whose cells may still be temporaries.
+
+use crate::target::{Callee, Cell, Instruction, Label, Line, Operand, Place, Rhs, Shape};
+
+/// Offsets from here up number temporaries, across all routines.
+const FIRST_TEMPORARY: u32 = 1 << 31;
+
+#[derive(Clone, Default)]
+pub(super) struct Block {
+    /// When complete, the last one does not fall through.
+    pub(super) code: Vec<Instruction>,
+    /// The innermost handler that is installed while the block runs.
+    pub(super) handler: Option<Label>,
+    /// The temporary that every path writes just before it comes here, if the block is a join.
+    pub(super) result: Option<Cell>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Graph {
+    /// Indexed by label.
+    pub(super) blocks: Vec<Block>,
+    /// Entries and shapes. The first is the main program, whose values are the top-level variables.
+    pub(super) routines: Vec<(Label, Shape)>,
+    pub(super) temporaries: usize,
+}
+
+impl Graph {
+    pub(super) fn block(&mut self, label: Label) -> &mut Block {
+        &mut self.blocks[label.0 as usize]
+    }
+
+    pub(super) fn new_block(&mut self, handler: Option<Label>) -> Label {
+        self.blocks.push(Block { code: Vec::new(), handler, result: None });
+        Label(self.blocks.len() as u32 - 1)
+    }
+
+    pub(super) fn new_temporary(&mut self, level: u32) -> Cell {
+        self.temporaries += 1;
+        Cell { level, offset: FIRST_TEMPORARY + self.temporaries as u32 - 1 }
+    }
+
+    /// Where control can go from the block, within its routine.
+    pub(super) fn successors(&mut self, label: Label) -> Vec<Label> {
+        let block = self.block(label);
+        let mut next = Vec::new();
+        for instruction in &mut block.code {
+            for_each_target(instruction, |target| next.push(*target));
+        }
+        next.extend(block.handler);
+        next
+    }
+
+    /// The reachable blocks of each routine, in reverse postorder.
+    pub(super) fn orders(&mut self) -> Vec<Vec<Label>> {
+        let mut seen = vec![false; self.blocks.len()];
+        let entries: Vec<Label> = self.routines.iter().map(|&(entry, _)| entry).collect();
+        let order_from = |entry: Label| {
+            let (mut order, mut path) = (Vec::new(), vec![(entry, self.successors(entry))]);
+            seen[entry.0 as usize] = true;
+            while let Some((label, unvisited)) = path.last_mut() {
+                match unvisited.pop() {
+                    Some(next) if std::mem::replace(&mut seen[next.0 as usize], true) => {}
+                    Some(next) => path.push((next, self.successors(next))),
+                    None => {
+                        order.push(*label);
+                        path.pop();
+                    }
+                }
+            }
+            order.reverse();
+            order
+        };
+        entries.into_iter().map(order_from).collect()
+    }
+}
+
+/// The number of the temporary, if the cell is one.
+pub(super) fn temporary(cell: Cell) -> Option<usize> {
+    cell.offset.checked_sub(FIRST_TEMPORARY).map(|number| number as usize)
+}
+
+pub(super) fn temporary_in(operand: Operand) -> Option<usize> {
+    if let Operand::Cell(cell) = operand { temporary(cell) } else { None }
+}
+
+pub(super) fn for_each_operand(instruction: &mut Instruction, mut visit: impl FnMut(&mut Operand)) {
+    match instruction {
+        Instruction::Assign(_, Rhs::Simple(operand) | Rhs::Negate(operand, _))
+        | Instruction::Print(Line::Number(operand) | Line::Truth(operand)) => visit(operand),
+        Instruction::Assign(_, Rhs::Binary(_, left, right, _) | Rhs::Compare(_, left, right)) => {
+            [left, right].into_iter().for_each(visit);
+        }
+        Instruction::Branch(branch) => [&mut branch.left, &mut branch.right].into_iter().for_each(visit),
+        Instruction::Call(call, _) => call.values.iter_mut().for_each(visit),
+        _ => {}
+    }
+}
+
+/// Visits the cells that the instruction reads, then the one that it writes.
+pub(super) fn for_each_cell(instruction: &mut Instruction, mut visit: impl FnMut(&mut Cell)) {
+    for_each_operand(instruction, |operand| {
+        if let Operand::Cell(cell) = operand {
+            visit(cell);
+        }
+    });
+    if let Instruction::Assign(Place::Cell(cell), _) = instruction {
+        visit(cell);
+    }
+}
+
+/// Visits the labels of the same routine that the instruction names.
+pub(super) fn for_each_target(instruction: &mut Instruction, mut visit: impl FnMut(&mut Label)) {
+    match instruction {
+        Instruction::Jump(label) | Instruction::Call(_, label) | Instruction::Try(_, label) => visit(label),
+        Instruction::Branch(branch) => [&mut branch.yes, &mut branch.no].into_iter().for_each(visit),
+        _ => {}
+    }
+}
+
+/// Visits the entries of the subroutines that the instruction calls or passes.
+pub(super) fn for_each_entry(instruction: &mut Instruction, mut visit: impl FnMut(&mut Label)) {
+    let Instruction::Call(call, _) = instruction else { return };
+    for callee in [&mut call.callee].into_iter().chain(&mut call.routines) {
+        if let Callee::Declared(entry, _) = callee {
+            visit(entry);
+        }
+    }
+}

@@ -1,0 +1,227 @@
+//! Removes the temporaries and jumps that residualization made only to be safe.
+//!
+//! Nothing here folds constants or moves an operation that can fault past another effect.
+
+use std::collections::HashMap;
+use std::mem;
+
+use super::graph::{Graph, for_each_operand, for_each_target, temporary, temporary_in};
+use crate::target::{Branch, Cell, Comparison, Instruction, Label, Operand, Place, Rhs};
+
+pub(super) fn simplify(graph: &mut Graph) {
+    merge_blocks(graph);
+    let order = graph.orders().concat();
+    let mut uses = Uses(vec![0; graph.temporaries]);
+    for &label in &order {
+        let code = &mut graph.block(label).code;
+        forward_copies(code);
+        code.iter_mut().for_each(|instruction| uses.count(instruction, 1));
+    }
+    // Backwards, so that a block is finished before those that lead to it.
+    for &label in order.iter().rev() {
+        let mut code = mem::take(&mut graph.block(label).code);
+        drop_unused(&mut code, &mut uses);
+        code = assign_directly(code, &uses);
+        while fuse_comparison(&mut code, &uses) || branch_early(&mut code, graph, &uses) {}
+        graph.block(label).code = code;
+    }
+    merge_blocks(graph);
+}
+
+/// How many times each temporary is read.
+struct Uses(Vec<i32>);
+
+impl Uses {
+    fn count(&mut self, instruction: &mut Instruction, change: i32) {
+        for_each_operand(instruction, |operand| {
+            temporary_in(*operand).into_iter().for_each(|number| self.0[number] += change)
+        });
+    }
+
+    fn is_temporary_read(&self, cell: Cell, times: i32) -> bool {
+        temporary(cell).is_some_and(|number| self.0[number] == times)
+    }
+}
+
+/// Skips blocks that only jump, and appends a block to the only one that leads to it.
+fn merge_blocks(graph: &mut Graph) {
+    let mut destinations: Vec<Label> = (0..).map(Label).take(graph.blocks.len()).collect();
+    let order = graph.orders().concat();
+    for &label in order.iter().rev() {
+        if let [Instruction::Jump(next)] = graph.block(label).code[..] {
+            destinations[label.0 as usize] = destinations[next.0 as usize];
+        }
+    }
+    for &label in &order {
+        // A handler keeps its label, which the blocks it guards record too.
+        for instruction in graph
+            .block(label)
+            .code
+            .iter_mut()
+            .filter(|instruction| !matches!(instruction, Instruction::Try(..)))
+        {
+            for_each_target(instruction, |target| *target = destinations[target.0 as usize]);
+        }
+    }
+    let order = graph.orders().concat();
+    let mut arrivals = vec![0_u32; graph.blocks.len()];
+    graph.routines.iter().for_each(|(entry, _)| arrivals[entry.0 as usize] += 1);
+    order.iter().flat_map(|&label| graph.successors(label)).for_each(|next| arrivals[next.0 as usize] += 1);
+    for label in order {
+        while let Some(&Instruction::Jump(next)) = graph.block(label).code.last() {
+            let handler = graph.block(label).handler;
+            if arrivals[next.0 as usize] != 1 || graph.block(next).handler != handler {
+                break;
+            }
+            let rest = mem::take(&mut graph.block(next).code);
+            graph.block(label).code.pop();
+            graph.block(label).code.extend(rest);
+        }
+    }
+}
+
+/// After `t := x`, reads `x` instead of `t` until either changes.
+fn forward_copies(code: &mut [Instruction]) {
+    let mut copies: HashMap<Operand, (Operand, usize)> = HashMap::new();
+    let mut changed: HashMap<Operand, usize> = HashMap::new();
+    for (index, instruction) in code.iter_mut().enumerate() {
+        for_each_operand(instruction, |operand| {
+            if let Some(&(source, copied)) = copies.get(operand)
+                && changed.get(&source).is_none_or(|&change| change < copied)
+            {
+                *operand = source;
+            }
+        });
+        let written = match *instruction {
+            Instruction::Assign(Place::Cell(cell), _)
+            | Instruction::Alloc(cell)
+            | Instruction::Dealloc(cell) => Operand::Cell(cell),
+            Instruction::Assign(Place::Sbrs, _) => Operand::Sbrs,
+            _ => continue,
+        };
+        changed.insert(written, index);
+        match *instruction {
+            Instruction::Assign(_, Rhs::Simple(source)) if temporary_in(written).is_some() => {
+                copies.insert(written, (source, index))
+            }
+            _ => copies.remove(&written),
+        };
+    }
+}
+
+/// Drops assignments that cannot fault and whose temporary is never read.
+fn drop_unused(code: &mut Vec<Instruction>, uses: &mut Uses) {
+    code.reverse();
+    code.retain_mut(|instruction| {
+        let unused = match *instruction {
+            Instruction::Assign(Place::Cell(cell), Rhs::Simple(_) | Rhs::Compare(..)) => {
+                uses.is_temporary_read(cell, 0)
+            }
+            Instruction::Assign(Place::Sbrs, Rhs::Simple(Operand::Sbrs)) => true,
+            _ => false,
+        };
+        if unused {
+            uses.count(instruction, -1);
+        }
+        !unused
+    });
+    code.reverse();
+}
+
+/// Turns `t := rhs; x := t` into `x := rhs`, also across allocations and frees.
+fn assign_directly(code: Vec<Instruction>, uses: &Uses) -> Vec<Instruction> {
+    let mut kept: Vec<Instruction> = Vec::with_capacity(code.len());
+    for instruction in code {
+        let merged = match instruction {
+            Instruction::Assign(place, Rhs::Simple(Operand::Cell(source)))
+                if uses.is_temporary_read(source, 1) =>
+            {
+                retarget(&mut kept, source, place)
+            }
+            _ => false,
+        };
+        if !merged {
+            kept.push(instruction);
+        }
+    }
+    kept
+}
+
+/// Makes the last computation in `code` write `place`, if it wrote `source`.
+fn retarget(code: &mut Vec<Instruction>, source: Cell, place: Place) -> bool {
+    let is_storage =
+        |instruction: &Instruction| matches!(instruction, Instruction::Alloc(_) | Instruction::Dealloc(_));
+    let Some(index) = code.iter().rposition(|instruction| !is_storage(instruction)) else { return false };
+    let Instruction::Assign(Place::Cell(written), rhs) = code[index] else { return false };
+    if written != source {
+        return false;
+    }
+    let concerns_place = |instruction: &Instruction| matches!(*instruction, Instruction::Alloc(cell) | Instruction::Dealloc(cell) if place == Place::Cell(cell));
+    let (own, others): (Vec<_>, Vec<_>) = code[index + 1..].iter().cloned().partition(concerns_place);
+    let before = match own[..] {
+        [] | [Instruction::Dealloc(_), Instruction::Alloc(_)] => None,
+        [Instruction::Alloc(cell)] => Some(Instruction::Alloc(cell)),
+        _ => return false,
+    };
+    code.truncate(index);
+    code.extend(before.into_iter().chain([Instruction::Assign(place, rhs)]).chain(others));
+    true
+}
+
+/// The temporary that `branch` tests for truth, if nothing else reads it.
+fn tested(branch: &Branch, uses: &Uses) -> Option<Cell> {
+    let is_truth_test = matches!(branch.comparison, Comparison::Equal | Comparison::NotEqual)
+        && branch.right == Operand::Constant(0);
+    let Operand::Cell(cell) = branch.left else { return None };
+    (is_truth_test && uses.is_temporary_read(cell, 1)).then_some(cell)
+}
+
+/// Turns `t := a <= b; DEALLOC ..; BRNEQ t #0` into `BRLEQ a b`, which frees the cells itself.
+fn fuse_comparison(code: &mut Vec<Instruction>, uses: &Uses) -> bool {
+    let Some((Instruction::Branch(branch), before)) = code.split_last_mut() else { return false };
+    let freed = |instruction: &Instruction| {
+        if let Instruction::Dealloc(cell) = *instruction { Some(cell) } else { None }
+    };
+    let Some(index) = before.iter().rposition(|instruction| freed(instruction).is_none()) else {
+        return false;
+    };
+    let Instruction::Assign(Place::Cell(written), Rhs::Compare(comparison, left, right)) = before[index]
+    else {
+        return false;
+    };
+    if tested(branch, uses) != Some(written) {
+        return false;
+    }
+    if branch.comparison == Comparison::Equal {
+        mem::swap(&mut branch.yes, &mut branch.no);
+    }
+    (branch.comparison, branch.left, branch.right) = (comparison, left, right);
+    branch.frees.splice(..0, before[index + 1..].iter().filter_map(freed));
+    code.drain(index..code.len() - 1);
+    true
+}
+
+/// Turns `t := rhs; JUMP L`, where `L` only branches on `t`, into that branch on `rhs`. This makes
+/// `and` and `or` plain jumps.
+fn branch_early(code: &mut Vec<Instruction>, graph: &mut Graph, uses: &Uses) -> bool {
+    let [.., Instruction::Assign(Place::Cell(written), rhs), Instruction::Jump(join)] = code[..] else {
+        return false;
+    };
+    let join = graph.block(join);
+    let [Instruction::Branch(branch)] = &join.code[..] else { return false };
+    if join.result != Some(written) || tested(branch, uses) != Some(written) || !branch.frees.is_empty() {
+        return false;
+    }
+    let (replaced, last) = match rhs {
+        Rhs::Simple(Operand::Constant(word)) => {
+            (2, Instruction::Jump(if branch.comparison.holds(word, 0) { branch.yes } else { branch.no }))
+        }
+        Rhs::Simple(left) => (2, Instruction::Branch(Box::new(Branch { left, ..Branch::clone(branch) }))),
+        // `fuse_comparison` takes the assignment next.
+        Rhs::Compare(..) => (1, Instruction::Branch(branch.clone())),
+        _ => return false,
+    };
+    code.truncate(code.len() - replaced);
+    code.push(last);
+    true
+}

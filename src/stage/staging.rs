@@ -1,0 +1,80 @@
+//! The static monad that runs once, before the dynamic one.
+
+use super::{Choices, Code, Dynamic, Meta, NextCell, NextLabel, Scope, Stage};
+use crate::prelude::*;
+use crate::syntax::{Diagnostic, Span};
+use crate::target::Interface;
+
+/// What the static part of a program starts from.
+#[derive(Clone, Debug)]
+pub(crate) struct Setting {
+    pub(crate) interface: Interface,
+    pub(crate) choices: Choices,
+    /// How many subterms it may visit. Only inlining visits one twice.
+    pub(crate) budget: usize,
+}
+
+/// Public only because it is in a public stack.
+#[derive(Clone, Debug)]
+pub struct Budget(usize);
+
+stack! {
+    /// The thesis's `Static`: environment, address and label, over the dynamic monad `D`.
+    pub struct Staging<D: Dynamic> {
+        #[doc(hidden)]
+        scope: Env<Scope<Self>>,
+        #[doc(hidden)]
+        next_cell: Env<NextCell>,
+        #[doc(hidden)]
+        choices: Env<Choices>,
+        Except<Diagnostic>,
+        #[doc(hidden)]
+        next_label: State<NextLabel>,
+        #[doc(hidden)]
+        budget: State<Budget>,
+    }
+}
+
+impl<D: Dynamic> Stage for Staging<D> {
+    type Dynamic = D;
+
+    fn subterm(equation: impl Meta<Self>, at: Span) -> impl Meta<Self> {
+        let spend = move |Budget(left): &mut Budget| {
+            *left = left.checked_sub(1).ok_or_else(|| inlining_refused(at))?;
+            Ok::<(), Diagnostic>(())
+        };
+        mdo! { spent <- modify(spend); or_throw(spent); equation }
+    }
+}
+
+pub(crate) fn inlining_refused(at: Span) -> Diagnostic {
+    Diagnostic::new("inlining explodes or never ends here", at).with_help(
+        "`let` and `letopen` copy code to every use: declare a subroutine with `letclosed` instead",
+    )
+}
+
+impl<D: Dynamic> Staging<D> {
+    /// Runs the static part of `meta`, in the scope of the interface's variables.
+    ///
+    /// # Errors
+    /// What the static part throws.
+    pub fn stage(
+        meta: impl Meta<Self>,
+        interface: &Interface,
+        choices: Choices,
+    ) -> Result<Code<Self>, Diagnostic> {
+        Self::stage_in(meta, &Setting { interface: interface.clone(), choices, budget: usize::MAX })
+    }
+
+    pub(crate) fn stage_in(meta: impl Meta<Self>, setting: &Setting) -> Result<Code<Self>, Diagnostic> {
+        let Setting { interface, choices, budget } = setting;
+        let start = Self {
+            scope: Scope::of(interface),
+            next_cell: NextCell(interface.first_free()),
+            choices: *choices,
+            next_label: NextLabel::default(),
+            budget: Budget(*budget),
+        };
+        start.run(meta).value
+    }
+}
