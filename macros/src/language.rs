@@ -69,7 +69,7 @@ pub fn expand(root: &TokenStream, language: &Language) -> TokenStream {
     let nothing = nested(blocks.len(), quote!(nothing));
     let equations = blocks.iter().zip(&nodes).map(|(Block { variant, .. }, node)| match variant {
         Some(variant) => quote!(<#variant as #block::Variant<#node, S>>::meaning),
-        None => quote!(<#node as #block::Block<S>>::meaning),
+        None => quote!(<#node as #block::Equations<S>>::meaning),
     });
     quote! {
         #(#attributes)*

@@ -1,0 +1,149 @@
+//! The type checker's context. The rules are in the blocks.
+
+use std::fmt;
+use std::rc::Rc;
+
+use rpds::RedBlackTreeMap;
+
+use super::{Language, Term, Type};
+use crate::monad::deeper;
+use crate::stage::Choices;
+use crate::syntax::{Diagnostic, Span, Symbol};
+
+/// The type of a phrase, or why it has none.
+pub type Checked = Result<Type, Diagnostic>;
+
+/// Checks a dynamically scoped body among the names at a call, given the call's arguments.
+pub(super) type CheckCall = Rc<dyn Fn(&mut Checker, Vec<Entry>) -> Result<(), Diagnostic>>;
+
+/// What is known of a name.
+#[derive(Clone)]
+pub(super) struct Entry {
+    pub(super) declared: Type,
+    pub(super) check_call: Option<CheckCall>,
+}
+
+impl From<Type> for Entry {
+    fn from(declared: Type) -> Self {
+        Self { declared, check_call: None }
+    }
+}
+
+/// The names in scope and their types, for [`Typed::check`](super::Typed::check).
+pub struct Checker {
+    names: RedBlackTreeMap<Symbol, Entry>,
+    pub(super) choices: Choices,
+    /// How many terms were checked, not counting those checked again.
+    pub(super) size: usize,
+    /// How many were checked again, as dynamic scope does at each call.
+    pub(super) repeats: usize,
+    /// The term that gave its type to the one checked last.
+    origin: Span,
+    /// Whether the rule that just ended gave its [`tail`](Self::tail)'s type.
+    ended_in_tail: bool,
+}
+
+impl Checker {
+    pub(crate) fn new(variables: impl IntoIterator<Item = (Symbol, Type)>, choices: Choices) -> Self {
+        let names = variables.into_iter().map(|(name, declared)| (name, declared.into())).collect();
+        Self { names, choices, size: 0, repeats: 0, origin: Span::default(), ended_in_tail: false }
+    }
+
+    /// How many terms were checked.
+    pub(crate) fn nodes(&self) -> usize {
+        self.size + self.repeats
+    }
+
+    /// The type of `term`.
+    ///
+    /// # Errors
+    /// If it has none.
+    pub fn check<L: Language>(&mut self, term: &Term<L>) -> Checked {
+        *if term.checked_type().is_some() { &mut self.repeats } else { &mut self.size } += 1;
+        self.ended_in_tail = false;
+        let found = deeper(|| term.node().check(self, term.span()))?;
+        if !std::mem::take(&mut self.ended_in_tail) {
+            self.origin = term.span();
+        }
+        let first = term.note_type(&found);
+        if *first != found {
+            let message =
+                format!("this is {} at one call and {} at another", first.described(), found.described());
+            return Err(Diagnostic::new(message, term.span()));
+        }
+        Ok(found)
+    }
+
+    /// [`check`](Self::check), for a term whose type is that of the phrase around it. If that type
+    /// is the wrong one, the error points at this term.
+    ///
+    /// # Errors
+    /// If it has no type.
+    pub fn tail<L: Language>(&mut self, term: &Term<L>) -> Checked {
+        let found = self.check(term)?;
+        self.ended_in_tail = true;
+        Ok(found)
+    }
+
+    /// Checks that `term` has the type `wanted`, and returns it.
+    ///
+    /// # Errors
+    /// If it has another, or none.
+    pub fn expect<L: Language>(&mut self, term: &Term<L>, wanted: Type) -> Checked {
+        let found = self.check(term)?;
+        if found == wanted {
+            return Ok(found);
+        }
+        let error = Diagnostic::new(
+            format!("expected {}, found {}", wanted.described(), found.described()),
+            self.origin,
+        );
+        Err(match (wanted, found) {
+            (Type::Command, Type::Boolean) => error.with_help("`=` compares; to assign, write `:=`"),
+            (Type::Command, _) => error.with_help("its value would be lost: print it or assign it"),
+            _ => error,
+        })
+    }
+
+    /// Runs `check` with `name` declared.
+    pub fn with<T>(&mut self, name: &Symbol, declared: Type, check: impl FnOnce(&mut Self) -> T) -> T {
+        self.with_all([(name.clone(), declared.into())], check)
+    }
+
+    pub(super) fn with_all<T>(
+        &mut self,
+        entries: impl IntoIterator<Item = (Symbol, Entry)>,
+        check: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = self.names.clone();
+        entries.into_iter().for_each(|(name, entry)| self.names.insert_mut(name, entry));
+        let result = check(self);
+        self.names = outer;
+        result
+    }
+
+    /// The type that `name` was declared with.
+    ///
+    /// # Errors
+    /// If it is not declared.
+    pub fn declared(&self, name: &Symbol, at: Span) -> Checked {
+        self.entry(name, at).map(|entry| entry.declared)
+    }
+
+    pub(super) fn entry(&self, name: &Symbol, at: Span) -> Result<Entry, Diagnostic> {
+        self.names.get(name).cloned().ok_or_else(|| {
+            let lower = name.to_lowercase();
+            let help = match self.names.keys().find(|known| known.to_lowercase() == lower) {
+                Some(known) => format!("did you mean `{known}`?"),
+                None => format!("declare it with `new {name} in`, or give it a value with `--set {name}=0`"),
+            };
+            Diagnostic::new(format!("`{name}` is not declared"), at).with_help(help)
+        })
+    }
+}
+
+impl fmt::Debug for Checker {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_map().entries(self.names.iter().map(|(name, entry)| (name, &entry.declared))).finish()
+    }
+}

@@ -1,0 +1,97 @@
+//! Imp: assignment and sequencing (the thesis's Fig 2.6).
+
+use super::prelude::*;
+use crate::stage::Abstraction;
+
+/// Imperative features.
+#[derive(Clone, Debug)]
+pub enum Imp<L> {
+    /// `skip`
+    Skip,
+    /// `x := e`
+    Assign(Symbol, Term<L>),
+    /// `c; p`, which has the type and the value of `p`.
+    Sequence(Term<L>, Term<L>),
+}
+
+impl<L: From<Self>> Imp<L> {
+    /// The phrases in sequence, as a balanced tree, so that a long program is not a deep one.
+    pub fn sequence(phrases: &[Term<L>]) -> Term<L> {
+        match phrases {
+            [] => Term::unplaced(Self::Skip),
+            [only] => only.clone(),
+            [first, .., last] => {
+                let (front, back) = phrases.split_at(phrases.len() / 2);
+                Term::new(
+                    Self::Sequence(Self::sequence(front), Self::sequence(back)),
+                    first.span().to(last.span()),
+                )
+            }
+        }
+    }
+}
+
+impl<L: Language> Typed for Imp<L> {
+    fn check(&self, checker: &mut Checker, at: Span) -> Checked {
+        match self {
+            Self::Skip => Ok(Type::Command),
+            Self::Assign(name, value) => {
+                let start = at.range().start;
+                let at = Span::new(start..at.range().end.min(start + name.len()));
+                if checker.declared(name, at)? != Type::Variable {
+                    return Err(not_a_variable(name, at));
+                }
+                checker.expect(value, Type::Integer).and(Ok(Type::Command))
+            }
+            Self::Sequence(first, second) => {
+                checker.expect(first, Type::Command)?;
+                checker.tail(second)
+            }
+        }
+    }
+}
+
+impl<S, D, L> Equations<S> for Imp<L>
+where
+    S: Stage<Dynamic = D> + HasEnv<Scope<S>> + HasExcept<Diagnostic>,
+    D: Store,
+    L: Semantics<S>,
+{
+    fn meaning(self, at: Span) -> impl Meta<S> {
+        mdo! {
+            match self {
+                Self::Skip => dynamic { D::skip() },
+                Self::Assign(name, value) => {
+                    target <- lookup(name, at);
+                    value <- meaning(value);
+                    assign(target, value, at)
+                }
+                Self::Sequence(first, second) => {
+                    first <- meaning(first);
+                    second <- meaning(second);
+                    dynamic { first; v <- second; pure(v) }
+                }
+            }
+        }
+    }
+}
+
+/// Stores the result of `value` in what a name stands for.
+pub(super) fn assign<S, D>(target: Binding<S>, value: Code<S>, at: Span) -> impl Meta<S>
+where
+    S: Stage<Dynamic = D> + HasExcept<Diagnostic>,
+    D: Store,
+{
+    mdo! {
+        match target {
+            Binding::Variable(cell) => dynamic { i <- value; D::write(cell, i); D::skip() },
+            Binding::Abstraction(Abstraction { accept: Some(accept), .. }) => accept(value, at),
+            Binding::Abstraction(_) => throw(Diagnostic::new("this assigns to what is not a variable", at)),
+        }
+    }
+}
+
+pub(super) fn not_a_variable(name: &str, at: Span) -> Diagnostic {
+    Diagnostic::new(format!("`{name}` is not a variable"), at)
+        .with_help("variables come from `new` and from `intvar` parameters")
+}

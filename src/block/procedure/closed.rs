@@ -1,0 +1,157 @@
+//! Closed procedures: `mksubr`, `mkcall` and `mkargcall` (the thesis's Definitions 9 to 16).
+//!
+//! An argument passed by name is a subroutine. An `intvar` argument is two, one that reads it and
+//! one that assigns it, so no cell is ever reached but through the display.
+
+use std::rc::Rc;
+
+use super::{Declaration, Linkage, passes_value, procedure};
+use crate::block::block::apply;
+use crate::block::imp::assign;
+use crate::block::prelude::*;
+use crate::stage::{Abstraction, BoxedMeta, Choices, Routine};
+use crate::target::{Call, Callee, Cell, Shape};
+
+type Subroutine<S> = Callee<Routine<<S as Stage>::Dynamic>>;
+
+/// Where a subroutine finds one of its parameters.
+#[derive(Clone, Copy)]
+pub(in crate::block) enum Slot {
+    Value(Cell),
+    /// Its index among the subroutines passed; an `intvar` also takes the next.
+    Routine(u32),
+}
+
+/// The shape of a subroutine at `level` with these parameters, and the slot of each.
+pub(in crate::block) fn slots(parameters: &[Type], level: u32, choices: Choices) -> (Shape, Vec<Slot>) {
+    let mut shape = Shape { level, values: 0, routines: 0 };
+    let slots = parameters.iter().map(|parameter| {
+        let Shape { values, routines, .. } = shape;
+        if passes_value(parameter, choices) {
+            shape.values += 1;
+            return Slot::Value(Cell { level, offset: values });
+        }
+        shape.routines += if *parameter == Type::Variable { 2 } else { 1 };
+        Slot::Routine(routines)
+    });
+    let slots = slots.collect();
+    (shape, slots)
+}
+
+/// `letclosed` and `letrec`: what the procedure's name stands for.
+pub(super) fn declare<S: FullStage, L: Semantics<S>>(
+    declaration: Rc<Declaration<L>>,
+    choices: Choices,
+) -> impl Comp<S, Binding<S>> {
+    let declared = declaration.declared_type();
+    let named = move |declared: Type, callee| {
+        procedure(declared.parameters().len(), move |arguments, at| {
+            call(callee, declared, arguments, choices, at)
+        })
+    };
+    mdo! {
+        scope <- ask::<Scope<S>>();
+        callee <- subroutine(declared, choices, move |itself, arguments| {
+            let scope = match declaration.linkage {
+                Linkage::Recursive => scope.with(declaration.name.clone(), named(declared, itself)),
+                Linkage::Open | Linkage::Closed => scope,
+            };
+            let names = declaration.parameters.iter().map(|(name, _)| name.clone());
+            let scope = names.zip(arguments).fold(scope, |scope, (name, argument)| scope.with(name, argument));
+            local(move |_| scope, meaning(declaration.body.clone()))
+        });
+        pure(named(declared, callee))
+    }
+}
+
+/// `mksubr`: a subroutine of the given type, one level down, that runs `body` on its parameters.
+fn subroutine<S: FullStage<Dynamic = D>, D: Dynamic, C: Meta<S>>(
+    declared: Type,
+    choices: Choices,
+    body: impl FnOnce(Subroutine<S>, Vec<Binding<S>>) -> C + Value,
+) -> impl Comp<S, Subroutine<S>> {
+    mdo! {
+        NextCell(next) <- ask::<NextCell>();
+        let (shape, slots) = slots(declared.parameters(), next.level + 1, choices);
+        let parameters = declared.parameters().iter().zip(slots).map(|(declared, slot)| match slot {
+            Slot::Value(cell) => Binding::Variable(cell),
+            Slot::Routine(index) => parameter(declared.clone(), shape.level, index, choices),
+        }).collect();
+        define(shape, move |itself| body(itself, parameters).boxed())
+    }
+}
+
+fn define<S: FullStage>(
+    shape: Shape,
+    body: impl FnOnce(Subroutine<S>) -> BoxedMeta<S> + Value,
+) -> impl Comp<S, Subroutine<S>> {
+    let first_free = NextCell(Cell { level: shape.level, offset: shape.values });
+    local(move |_| first_free, Routine::define(shape, body))
+}
+
+/// `mkargcall`: a parameter that was passed as a subroutine.
+fn parameter<S: FullStage<Dynamic = D>, D: Procedures>(
+    declared: Type,
+    level: u32,
+    index: u32,
+    choices: Choices,
+) -> Binding<S> {
+    let is_variable = declared == Type::Variable;
+    let mut abstraction = Abstraction::new(declared.parameters().len(), move |arguments, at| {
+        call(Callee::Argument { level, index }, declared, arguments, choices, at)
+    });
+    abstraction.parameter = Some((level, index));
+    if is_variable {
+        abstraction.accept = Some(Rc::new(move |value, at| {
+            let callee = Callee::Argument { level, index: index + 1 };
+            mdo! { dynamic { D::call(Call { callee, values: vec![value], routines: Vec::new(), at }) } }
+                .boxed()
+        }));
+    }
+    Binding::Abstraction(abstraction)
+}
+
+/// `mkcall`: passes the arguments and calls the subroutine.
+fn call<S: FullStage<Dynamic = D>, D: Store + Procedures>(
+    callee: Subroutine<S>,
+    declared: Type,
+    arguments: Vec<Binding<S>>,
+    choices: Choices,
+    at: Span,
+) -> BoxedMeta<S> {
+    let arguments = declared.parameters().iter().cloned().zip(arguments);
+    let (values, routines): (Vec<_>, Vec<_>) =
+        arguments.partition(|(declared, _)| passes_value(declared, choices));
+    mdo! {
+        values <- traverse(values, move |(_, argument)| apply(argument, Vec::new(), at));
+        routines <- traverse(routines, move |(declared, argument)| as_subroutines(argument, declared, choices, at));
+        dynamic { D::call(Call { callee, values, routines: routines.concat(), at }) }
+    }
+    .boxed()
+}
+
+/// The subroutines that stand for an argument. A parameter is passed on without a new one.
+fn as_subroutines<S: FullStage<Dynamic = D>, D: Store>(
+    argument: Binding<S>,
+    declared: Type,
+    choices: Choices,
+    at: Span,
+) -> impl Comp<S, Vec<Subroutine<S>>> {
+    let count = if declared == Type::Variable { 2 } else { 1 };
+    mdo! {
+        if let Binding::Abstraction(Abstraction { parameter: Some((level, first)), .. }) = argument {
+            pure((first..first + count).map(|index| Callee::Argument { level, index }).collect())
+        } else {
+            NextCell(next) <- ask::<NextCell>();
+            user <- subroutine(declared, choices, move |_, arguments| apply(argument, arguments, at));
+            if count == 1 {
+                pure(vec![user])
+            } else {
+                let value = Cell { level: next.level + 1, offset: 0 };
+                let shape = Shape { level: value.level, values: 1, routines: 0 };
+                acceptor <- define(shape, move |_| assign(argument, D::read(value).boxed(), at).boxed());
+                pure(vec![user, acceptor])
+            }
+        }
+    }
+}

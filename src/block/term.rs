@@ -1,0 +1,68 @@
+//! Syntax trees: a node of some block, with its place.
+
+use std::cell::OnceCell;
+use std::fmt;
+use std::rc::Rc;
+
+use super::{Language, Type};
+use crate::syntax::{Deep, Span};
+
+struct Placed<L> {
+    node: Deep<L>,
+    span: Span,
+    checked: OnceCell<Type>,
+}
+
+/// A phrase of the language `L`. Cloning it is cheap.
+pub struct Term<L>(Rc<Placed<L>>);
+
+impl<L> Term<L> {
+    /// The term whose root is `node`, a node of one of the language's blocks.
+    pub fn new(node: impl Into<L>, span: Span) -> Self {
+        Self(Rc::new(Placed { node: Deep::new(node.into()), span, checked: OnceCell::new() }))
+    }
+
+    /// A term that comes from no source text.
+    pub fn unplaced(node: impl Into<L>) -> Self {
+        Self::new(node, Span::default())
+    }
+
+    /// Where it is in the source.
+    pub fn span(&self) -> Span {
+        self.0.span
+    }
+
+    /// Its type, once a [`Checker`](super::Checker) has found it.
+    pub fn checked_type(&self) -> Option<&Type> {
+        self.0.checked.get()
+    }
+
+    /// Its root, if that is a `Node`.
+    pub fn get<Node: 'static>(&self) -> Option<&Node>
+    where
+        L: Language,
+    {
+        self.node().block().downcast_ref()
+    }
+
+    pub(crate) fn node(&self) -> &L {
+        &self.0.node
+    }
+
+    /// Notes the type, and returns the one that was noted first.
+    pub(super) fn note_type(&self, found: &Type) -> &Type {
+        self.0.checked.get_or_init(|| found.clone())
+    }
+}
+
+impl<L> Clone for Term<L> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<L> fmt::Debug for Term<L> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "Term({:?})", self.span().range())
+    }
+}

@@ -1,0 +1,150 @@
+//! A checked program, and the modes that run it.
+
+use std::fmt;
+use std::rc::Rc;
+
+use crate::block::{Checker, INLINING_LIMIT, Semantics, Term, Type, meaning};
+use crate::stage::{Choices, Evaluator, Interpreter, Phrase, Residualizer, Setting, Staging};
+use crate::syntax::Diagnostic;
+use crate::target::{Interface, Outcome, Settings, Sort, Target, Variable};
+
+/// A way to run a program. All give the same [`Outcome`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Mode {
+    /// The equations in one monad.
+    Interpret,
+    /// The static part once, then the closures that it leaves.
+    Staged,
+}
+
+impl Mode {
+    /// The modes that are built in, from the slowest to the fastest.
+    pub const ALL: &[Self] = &[Self::Interpret, Self::Staged];
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Interpret => "interpret",
+            Self::Staged => "staged",
+        }
+    }
+}
+
+/// The fastest mode that is built in.
+impl Default for Mode {
+    fn default() -> Self {
+        Self::ALL[Self::ALL.len() - 1]
+    }
+}
+
+impl fmt::Display for Mode {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.name())
+    }
+}
+
+/// A language that has a meaning in every mode, as any that [`language!`](crate::language)
+/// declares does.
+pub trait Runnable:
+    Semantics<Interpreter> + Semantics<Staging<Evaluator>> + Semantics<Staging<Residualizer>>
+{
+}
+impl<L: Semantics<Interpreter> + Semantics<Staging<Evaluator>> + Semantics<Staging<Residualizer>>> Runnable
+    for L
+{
+}
+
+/// The readings of a term, with its language erased.
+trait Readings {
+    fn interpret(&self, setting: &Setting, settings: &Settings) -> Outcome;
+    fn residualize(&self, setting: &Setting) -> Result<Target, Diagnostic>;
+}
+
+impl<L: Runnable> Readings for Term<L> {
+    fn interpret(&self, setting: &Setting, settings: &Settings) -> Outcome {
+        Interpreter::interpret(meaning(self.clone()), &setting.interface, setting.choices, settings)
+    }
+
+    fn residualize(&self, setting: &Setting) -> Result<Target, Diagnostic> {
+        Ok(Residualizer::residualize(Staging::stage_in(meaning(self.clone()), setting)?, &setting.interface))
+    }
+}
+
+/// A program of any language that has passed its checks.
+#[derive(Clone)]
+pub struct Program {
+    term: Rc<dyn Readings>,
+    setting: Setting,
+    staged: Phrase<Evaluator>,
+}
+
+impl Program {
+    /// Type-checks `term`, whose free names are these top-level `variables`, and runs its static
+    /// part. So a program that is rejected, is rejected in every mode.
+    ///
+    /// # Errors
+    /// A scope or type error, or what an equation's static part throws.
+    pub fn new<L: Runnable>(
+        term: Term<L>,
+        variables: Vec<Variable>,
+        choices: Choices,
+    ) -> Result<Self, Diagnostic> {
+        let declared =
+            |variable: &Variable| if variable.sort == Sort::Boolean { Type::Boolean } else { Type::Variable };
+        let mut checker = Checker::new(
+            variables.iter().map(|variable| (variable.name.as_str().into(), declared(variable))),
+            choices,
+        );
+        let interface = Interface::new(variables, checker.check(&term)?.sort());
+        Self::stage(term, Setting { interface, choices, budget: 2 * checker.nodes() + INLINING_LIMIT })
+    }
+
+    /// For a language with its own type checker, which has accepted `term`.
+    ///
+    /// # Errors
+    /// What an equation's static part throws.
+    pub fn prechecked<L: Runnable>(
+        term: Term<L>,
+        interface: Interface,
+        choices: Choices,
+    ) -> Result<Self, Diagnostic> {
+        Self::stage(term, Setting { interface, choices, budget: usize::MAX })
+    }
+
+    fn stage<L: Runnable>(term: Term<L>, setting: Setting) -> Result<Self, Diagnostic> {
+        let staged = Staging::stage_in(meaning(term.clone()), &setting)?;
+        Ok(Self { term: Rc::new(term), setting, staged })
+    }
+
+    /// Its top-level variables and the sort of its value.
+    pub fn interface(&self) -> &Interface {
+        &self.setting.interface
+    }
+
+    /// Compiles it to TargetLang.
+    ///
+    /// # Errors
+    /// What an equation's static part throws for this dynamic monad.
+    pub fn compile(&self) -> Result<Target, Diagnostic> {
+        self.term.residualize(&self.setting)
+    }
+
+    /// Runs it.
+    pub fn run(&self, mode: Mode, settings: &Settings) -> Outcome {
+        match mode {
+            Mode::Interpret => self.term.interpret(&self.setting, settings),
+            Mode::Staged => Evaluator::evaluate(self.staged.clone(), self.interface(), settings),
+        }
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Program");
+        fields
+            .field("interface", self.interface())
+            .field("choices", &self.setting.choices)
+            .finish_non_exhaustive()
+    }
+}
