@@ -1,8 +1,15 @@
 //! Monad transformers, do-notation and staging.
 
+pub mod block;
 pub mod effect;
+#[cfg(feature = "lang")]
+pub mod lang;
 pub mod monad;
 pub mod prelude;
+pub mod program;
+pub mod stage;
+pub mod syntax;
+pub mod target;
 
 /// What the macros expand to. Not part of the API.
 #[doc(hidden)]
@@ -11,5 +18,7 @@ pub mod __support {
     pub use frunk::coproduct::{CNil, Coproduct};
     pub use metacomp_macros::{language, mdo, stack};
 
+    pub use crate::block::language::run_equation;
     pub use crate::monad::{bind, defer, for_each, pure, while_some, zip};
+    pub use crate::stage::dynamic;
 }

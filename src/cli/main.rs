@@ -1,0 +1,31 @@
+//! The `metacomp` command: arguments, files and exit statuses. It has no semantics of its own.
+
+mod compile;
+mod input;
+mod report;
+mod run;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Runs, compiles and checks programs from one set of monadic equations.
+#[derive(Parser)]
+#[command(name = "metacomp", version, after_help = report::EXIT_STATUSES)]
+enum Command {
+    /// Run a program
+    Run(run::Run),
+    /// Compile a program
+    Compile(compile::Compile),
+    /// Parse and type-check a program
+    Check(run::Check),
+}
+
+fn main() -> ExitCode {
+    let done = match Command::parse() {
+        Command::Run(command) => command.execute(),
+        Command::Compile(command) => command.execute(),
+        Command::Check(command) => command.execute(),
+    };
+    ExitCode::from(done.map_or_else(|status| status as u8, |()| 0))
+}

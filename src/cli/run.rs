@@ -1,0 +1,105 @@
+//! `metacomp run` and `metacomp check`.
+
+use std::cell::RefCell;
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::rc::Rc;
+
+use metacomp::program::{Mode, Program};
+use metacomp::syntax::Source;
+use metacomp::target::{FaultKind, Outcome, Scalar};
+use serde_json::{Map, Value, json};
+
+use crate::input::{Input, Limits, Reading, one_of};
+use crate::report::{self, Done, Status};
+
+#[derive(clap::Args)]
+pub struct Run {
+    #[command(flatten)]
+    input: Input,
+    /// How to run it
+    #[arg(long, default_value_t, value_parser = one_of(Mode::ALL, Mode::name))]
+    mode: Mode,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    limits: Limits,
+    /// Write the outcome as one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+impl Run {
+    pub fn execute(&self) -> Done {
+        let opened = self.input.open(self.json)?;
+        let program = opened.load(&self.reading)?;
+        let (outcome, written) = if self.json {
+            let outcome = program.run(self.mode, &self.limits.settings());
+            let written = report::emit(format_args!("{}\n", outcome_json(&outcome, &opened.source)));
+            (outcome, written)
+        } else {
+            self.run_printing(&program)
+        };
+        conclude(&outcome, &opened.source).and(written)
+    }
+
+    fn run_printing(&self, program: &Program) -> (Outcome, Done) {
+        // A terminal shows each line as it is printed; anything else is written in blocks.
+        let capacity = if io::stdout().is_terminal() { 0 } else { 1 << 16 };
+        let output = Rc::new(RefCell::new(BufWriter::with_capacity(capacity, io::stdout().lock())));
+        let outcome = program.run(self.mode, &self.limits.settings().output(output.clone()));
+        let mut output = output.borrow_mut();
+        let written = match outcome.fault.as_ref().map(|fault| &fault.kind) {
+            Some(FaultKind::Output(_)) => Ok(()),
+            _ => write!(output, "{outcome}").and_then(|()| output.flush()),
+        };
+        (outcome, written.or_else(|error| report::unwritable(error.kind())))
+    }
+}
+
+/// Reports the run's fault, if it has one.
+pub fn conclude(outcome: &Outcome, source: &Source) -> Done {
+    let Some(fault) = &outcome.fault else { return Ok(()) };
+    if let FaultKind::Output(error) = fault.kind {
+        return report::unwritable(error);
+    }
+    report::show(source, &fault.into());
+    Err(Status::Fault)
+}
+
+fn scalar_json(scalar: Scalar) -> Value {
+    if let Scalar::Boolean(truth) = scalar { truth.into() } else { scalar.word().into() }
+}
+
+fn outcome_json(outcome: &Outcome, source: &Source) -> Value {
+    let variables: Map<_, _> =
+        outcome.variables.iter().map(|(name, value)| (name.clone(), scalar_json(*value))).collect();
+    let fault = outcome.fault.as_ref().map(|fault| {
+        let (line, column) = fault.at.map(|at| source.position(at)).unzip();
+        json!({ "kind": fault.kind.code(), "message": fault.to_string(), "line": line, "column": column })
+    });
+    json!({
+        "status": if fault.is_some() { "fault" } else { "ok" },
+        "printed": outcome.printed,
+        "value": outcome.value.map(scalar_json),
+        "variables": variables,
+        "fault": fault,
+    })
+}
+
+#[derive(clap::Args)]
+pub struct Check {
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    reading: Reading,
+    /// Write the outcome as one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+impl Check {
+    pub fn execute(&self) -> Done {
+        self.input.open(self.json)?.load(&self.reading)?;
+        if self.json { report::emit(format_args!("{}\n", json!({ "status": "ok" }))) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,106 @@
+//! The languages: a syntax, a checker and a list of blocks each.
+
+pub mod src;
+
+use std::fmt;
+
+use crate::program::Program;
+use crate::stage::{Choice, Choices};
+use crate::syntax::Diagnostic;
+use crate::target::Scalar;
+
+/// One of the built-in languages.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Lang {
+    /// Harrison's Src, with procedures.
+    Src,
+}
+
+impl Lang {
+    /// Every language.
+    pub const ALL: &[Self] = &[Self::Src];
+
+    /// Its name on the command line, which is also its files' extension.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Src => "src",
+        }
+    }
+
+    /// Parses and checks a program.
+    ///
+    /// ```
+    /// use metacomp::lang::{Lang, Options};
+    /// use metacomp::program::Mode;
+    ///
+    /// let program = Lang::Src.load("x := x * 7; x + 1", &Options::default().set("x", 6))?;
+    /// assert_eq!(program.run(Mode::default(), &Default::default()).to_string(), "43\nx = 42\n");
+    /// # Ok::<(), metacomp::lang::LoadError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the program is rejected, or the options do not suit it.
+    pub fn load(self, text: &str, options: &Options) -> Result<Program, LoadError> {
+        match self {
+            Self::Src => src::Grammar::<src::Src>::src().load(text, options),
+        }
+    }
+}
+
+impl fmt::Display for Lang {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.name())
+    }
+}
+
+/// How to read a program.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub(crate) inputs: Vec<(String, Scalar)>,
+    pub(crate) choices: Choices,
+}
+
+impl Options {
+    /// Gives a top-level variable its starting value. In Src this also declares it.
+    #[must_use]
+    pub fn set(mut self, name: impl Into<String>, value: impl Into<Scalar>) -> Self {
+        self.inputs.push((name.into(), value.into()));
+        self
+    }
+
+    /// Swaps a block of Src for a variant.
+    #[must_use]
+    pub fn with(self, choice: Choice) -> Self {
+        Self { choices: self.choices.with(choice), ..self }
+    }
+}
+
+/// Why a program could not be loaded.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LoadError {
+    /// The program has these errors, at least one.
+    Rejected(Vec<Diagnostic>),
+    /// The [`Options`] do not suit the program, for this reason.
+    Options(String),
+}
+
+impl From<Diagnostic> for LoadError {
+    fn from(error: Diagnostic) -> Self {
+        Self::Rejected(vec![error])
+    }
+}
+
+impl fmt::Display for LoadError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Rejected(errors) => {
+                formatter.write_str(&errors.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"))
+            }
+            Self::Options(reason) => formatter.write_str(reason),
+        }
+    }
+}
+
+impl std::error::Error for LoadError {}

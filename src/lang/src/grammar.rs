@@ -1,0 +1,153 @@
+//! A grammar as a table of rules, so that a block from any crate can add its syntax.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::fmt;
+use std::rc::Rc;
+
+use super::Parser;
+use crate::block::Term;
+use crate::lang::{LoadError, Options};
+use crate::program::{Program, Runnable};
+use crate::syntax::{Diagnostic, Symbol, Tokens};
+use crate::target::{Sort, Variable};
+
+/// A node, or a syntax error.
+pub type Parsed<Node> = Result<Node, Diagnostic>;
+
+/// How tightly a form binds, from the loosest to the tightest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    /// `new`, `:=`, `print`
+    Statement,
+    /// `or`
+    Or,
+    /// `and`
+    And,
+    /// `not`
+    Not,
+    /// `<=` and its kin, which do not associate.
+    Comparison,
+    /// `+`, `-`
+    Sum,
+    /// `*`, `/`, `%`
+    Product,
+    /// `-e`
+    Unary,
+    /// Literals, names, and forms that end with a keyword or a bracket.
+    Atom,
+}
+
+pub(super) type Rule<L> = Rc<dyn Fn(&mut Parser<'_, L>) -> Parsed<L>>;
+pub(super) type NameRule<L> = fn(Symbol, &mut Parser<'_, L>) -> Parsed<L>;
+pub(super) type InfixRule<L> = Rc<dyn Fn(Term<L>, Term<L>) -> L>;
+type SequenceRule<L> = fn(&[Term<L>]) -> Term<L>;
+
+/// The syntax of the language `L`, in the style of Src.
+///
+/// Start from [`Grammar::src`], or from [`Grammar::default`] and the blocks you want. A rule
+/// replaces an earlier one for the same token. Parentheses always group.
+pub struct Grammar<L> {
+    pub(super) keywords: HashSet<&'static str>,
+    pub(super) prefixes: HashMap<&'static str, (Level, Rule<L>)>,
+    pub(super) infixes: HashMap<&'static str, (Level, InfixRule<L>)>,
+    /// Forms that start with a name, by the token after it.
+    pub(super) after_name: HashMap<&'static str, (Level, NameRule<L>)>,
+    pub(super) name: Option<fn(Symbol) -> L>,
+    pub(super) integer: Option<fn(i64) -> L>,
+    pub(super) sequence: Option<SequenceRule<L>>,
+}
+
+impl<L> Default for Grammar<L> {
+    fn default() -> Self {
+        Self {
+            keywords: HashSet::new(),
+            prefixes: HashMap::new(),
+            infixes: HashMap::new(),
+            after_name: HashMap::new(),
+            name: None,
+            integer: None,
+            sequence: None,
+        }
+    }
+}
+
+impl<L: 'static> Grammar<L> {
+    /// Adds a form that starts with `token`, a keyword or a mark. `rule` parses what follows it.
+    #[must_use]
+    pub fn prefix<Node: Into<L>>(
+        mut self,
+        token: &'static str,
+        level: Level,
+        rule: impl Fn(&mut Parser<'_, L>) -> Parsed<Node> + 'static,
+    ) -> Self {
+        self.prefixes.insert(token, (level, Rc::new(move |parser| rule(parser).map(Into::into))));
+        self.keywords([token])
+    }
+
+    /// Adds a binary operator, which associates to the left unless it is a comparison.
+    #[must_use]
+    pub fn infix<Node: Into<L>>(
+        mut self,
+        token: &'static str,
+        level: Level,
+        node: impl Fn(Term<L>, Term<L>) -> Node + 'static,
+    ) -> Self {
+        self.infixes.insert(token, (level, Rc::new(move |left, right| node(left, right).into())));
+        self.keywords([token])
+    }
+
+    /// Reserves words that stand inside a form, such as `then`, so that they are not names.
+    #[must_use]
+    pub fn keywords(mut self, words: impl IntoIterator<Item = &'static str>) -> Self {
+        self.keywords.extend(words);
+        self
+    }
+
+    /// Parses a whole program.
+    ///
+    /// # Errors
+    /// The first syntax error.
+    pub fn parse(&self, text: &str) -> Parsed<Term<L>> {
+        Parser::new(self, Tokens::new(text, self.keywords.iter().copied())?).program()
+    }
+
+    /// Parses and checks a program. Its top-level variables are those that `options` set.
+    ///
+    /// # Errors
+    /// If the program is rejected, or an option sets what is not a name or not to an integer.
+    pub fn load(&self, text: &str, options: &Options) -> Result<Program, LoadError>
+    where
+        L: Runnable,
+    {
+        let mut variables = BTreeMap::new();
+        for (name, value) in &options.inputs {
+            let tokens = Tokens::new(name, self.keywords.iter().copied());
+            if !tokens.is_ok_and(|tokens| tokens.at_name() && tokens.peek(0) == name) {
+                return Err(LoadError::Options(format!("`{name}` cannot be the name of a variable")));
+            }
+            let variable = Variable::new(name, Sort::Integer, value.word());
+            if let Some(reason) = variable.refuses(*value) {
+                return Err(LoadError::Options(reason));
+            }
+            variables.insert(name, variable);
+        }
+        let program = Program::new(self.parse(text)?, variables.into_values().collect(), options.choices);
+        Ok(program.map_err(|error| self.with_case_hint(error, text))?)
+    }
+
+    /// `SKIP` and `True` parse as names, so they fail only in the checker.
+    fn with_case_hint(&self, error: Diagnostic, text: &str) -> Diagnostic {
+        let word = error
+            .at
+            .and_then(|at| text.get(at.range()))
+            .filter(|word| error.message == format!("`{word}` is not declared"));
+        let hint = word.and_then(|word| Tokens::new("", self.keywords.iter().copied()).ok()?.case_hint(word));
+        Diagnostic { help: hint.or(error.help), ..error }
+    }
+}
+
+impl<L> fmt::Debug for Grammar<L> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Grammar").field("keywords", &self.keywords).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,133 @@
+//! Parses by precedence climbing over a [`Grammar`]'s rules.
+
+use std::ops::{Deref, DerefMut};
+
+use super::{Grammar, Level, Parsed};
+use crate::block::Term;
+use crate::monad::deeper;
+use crate::syntax::{Kind, Tokens};
+
+/// What a [`Grammar`]'s rules parse with. It has the methods of [`Tokens`] too.
+#[derive(Debug)]
+pub struct Parser<'a, L> {
+    grammar: &'a Grammar<L>,
+    tokens: Tokens<'a>,
+}
+
+impl<'a, L> Parser<'a, L> {
+    pub(super) fn new(grammar: &'a Grammar<L>, tokens: Tokens<'a>) -> Self {
+        Self { grammar, tokens }
+    }
+
+    pub(super) fn program(mut self) -> Parsed<Term<L>> {
+        let program = self.phrase()?;
+        self.expect_end(if self.grammar.sequence.is_some() { "`;`" } else { "an operator" })?;
+        Ok(program)
+    }
+
+    /// Statements separated by `;`, as far as they reach.
+    ///
+    /// # Errors
+    /// The first syntax error.
+    pub fn phrase(&mut self) -> Parsed<Term<L>> {
+        let first = self.term(Level::Statement)?;
+        let Some(sequence) = self.grammar.sequence else { return Ok(first) };
+        let mut statements = vec![first];
+        while self.eat(";") && self.at_term() {
+            statements.push(self.term(Level::Statement)?);
+        }
+        Ok(sequence(&statements))
+    }
+
+    /// A [`phrase`](Self::phrase), and then `closer`.
+    ///
+    /// # Errors
+    /// The first syntax error.
+    pub fn phrase_until(&mut self, closer: &str) -> Parsed<Term<L>> {
+        let phrase = self.phrase()?;
+        self.expect(closer)?;
+        Ok(phrase)
+    }
+
+    /// A term that binds at least as tightly as `least`.
+    ///
+    /// # Errors
+    /// The first syntax error.
+    pub fn term(&mut self, least: Level) -> Parsed<Term<L>> {
+        self.enter()?;
+        let term = deeper(|| self.operations(&|level| level >= least));
+        self.leave();
+        term
+    }
+
+    fn at_term(&self) -> bool {
+        self.at_name()
+            || self.kind() == Kind::Integer
+            || self.peek(0) == "("
+            || self.grammar.prefixes.contains_key(self.peek(0))
+    }
+
+    fn operations(&mut self, admits: &dyn Fn(Level) -> bool) -> Parsed<Term<L>> {
+        let start = self.here();
+        let (mut left, mut tightness) = self.operand(admits)?;
+        while let Some(&(level, ref node)) = self.grammar.infixes.get(self.peek(0)) {
+            if !admits(level) || level > tightness {
+                break;
+            }
+            if (level, tightness) == (Level::Comparison, Level::Comparison) {
+                return Err(self
+                    .expected("the end of the comparison")
+                    .with_help("comparisons do not chain: join them with `and`"));
+            }
+            self.advance();
+            let right = self.operations(&|inner| inner > level)?;
+            (left, tightness) = (Term::new(node(left, right), self.since(start)), level);
+        }
+        Ok(left)
+    }
+
+    fn operand(&mut self, admits: &dyn Fn(Level) -> bool) -> Parsed<(Term<L>, Level)> {
+        let (grammar, start) = (self.grammar, self.here());
+        let (node, level) = if let Some(&(level, ref rule)) = grammar.prefixes.get(self.peek(0)) {
+            if !admits(level) {
+                return Err(self.expected("an operand").with_help("put it in parentheses"));
+            }
+            self.advance();
+            (rule(self)?, level)
+        } else if let (Kind::Integer, Some(literal)) = (self.kind(), grammar.integer) {
+            (literal(self.integer(false)?), Level::Atom)
+        } else if let (true, Some(bare)) = (self.at_name(), grammar.name) {
+            let name = self.name()?;
+            match grammar.after_name.get(self.peek(0)) {
+                Some(&(level, rule)) if admits(level) => {
+                    self.advance();
+                    (rule(name, self)?, level)
+                }
+                _ => (bare(name), Level::Atom),
+            }
+        } else if self.eat("(") {
+            return Ok((self.phrase_until(")")?, Level::Atom));
+        } else {
+            return Err(self.expected(if admits(Level::Statement) {
+                "a statement or an expression"
+            } else {
+                "an expression"
+            }));
+        };
+        Ok((Term::new(node, self.since(start)), level))
+    }
+}
+
+impl<'a, L> Deref for Parser<'a, L> {
+    type Target = Tokens<'a>;
+
+    fn deref(&self) -> &Tokens<'a> {
+        &self.tokens
+    }
+}
+
+impl<L> DerefMut for Parser<'_, L> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.tokens
+    }
+}

@@ -1,0 +1,106 @@
+//! Src's syntax for procedures and their types.
+
+use std::rc::Rc;
+
+use super::{Grammar, Level, Parsed, Parser};
+use crate::block::{Declaration, Linkage, Procedure, Type};
+use crate::syntax::{Diagnostic, Span, Tokens};
+
+/// How deeply the parentheses of a type may nest.
+const MAX_TYPE_NESTING: usize = 64;
+
+impl<L: From<Procedure<L>> + 'static> Grammar<L> {
+    /// Adds `let`, `letopen`, `letclosed`, `letrec` and calls. Names come with [`block`](Self::block).
+    #[must_use]
+    pub fn procedures(mut self) -> Self {
+        self.after_name.insert(
+            "(",
+            (Level::Atom, |name, parser| {
+                Ok(Procedure::Call(name, listed(parser, Parser::phrase)?.into()).into())
+            }),
+        );
+        self.keywords(["in"])
+            .prefix("let", Level::Statement, |parser| {
+                let name = parser.name()?;
+                parser.expect("=")?;
+                Ok(Procedure::Let(name, parser.phrase_until("in")?, parser.phrase()?))
+            })
+            .prefix("letopen", Level::Statement, |parser| declaration(Linkage::Open, parser))
+            .prefix("letclosed", Level::Statement, |parser| declaration(Linkage::Closed, parser))
+            .prefix("letrec", Level::Statement, |parser| declaration(Linkage::Recursive, parser))
+    }
+}
+
+/// `item, .., item )`
+fn listed<'a, L, T>(
+    parser: &mut Parser<'a, L>,
+    item: impl Fn(&mut Parser<'a, L>) -> Parsed<T>,
+) -> Parsed<Vec<T>> {
+    if parser.peek(0) == ")" {
+        let error = Diagnostic::new("there is nothing in these parentheses", parser.here());
+        return Err(error.with_help("a procedure with no parameters is declared and used by its bare name"));
+    }
+    let mut items = vec![item(parser)?];
+    while parser.eat(",") {
+        items.push(item(parser)?);
+    }
+    if parser.eat(")") { Ok(items) } else { Err(parser.expected("`,` or `)`")) }
+}
+
+fn declaration<L>(linkage: Linkage, parser: &mut Parser<'_, L>) -> Parsed<Procedure<L>> {
+    let name = parser.name()?;
+    let parameter = |parser: &mut Parser<'_, L>| Ok((parser.name()?, annotation(parser)?));
+    let parameters = if parser.eat("(") { listed(parser, parameter)? } else { Vec::new() };
+    let start = parser.here();
+    let result = result_type(annotation(parser)?, parser, start)?;
+    parser.expect("=")?;
+    let body = parser.phrase_until("in")?;
+    Ok(Procedure::Declare(Rc::new(Declaration { linkage, name, parameters, result, body }), parser.phrase()?))
+}
+
+fn annotation(tokens: &mut Tokens<'_>) -> Parsed<Type> {
+    if tokens.eat(":") { arrows(tokens, 0) } else { Ok(Type::Integer) }
+}
+
+fn result_type(result: Type, tokens: &Tokens<'_>, start: Span) -> Parsed<Type> {
+    match result {
+        Type::Variable | Type::Procedure(_) => Err(Diagnostic::new(
+            format!("a result is an `intexp`, a `boolexp` or a `comm`, not `{result}`"),
+            tokens.since(start),
+        )),
+        _ => Ok(result),
+    }
+}
+
+/// `a -> b -> c` and `a -> (b -> c)` are both procedures of two arguments.
+fn arrows(tokens: &mut Tokens<'_>, nesting: usize) -> Parsed<Type> {
+    let (mut parameters, mut start) = (Vec::new(), tokens.here());
+    let mut last = simple_type(tokens, nesting)?;
+    while tokens.eat("->") {
+        start = tokens.here();
+        parameters.push(std::mem::replace(&mut last, simple_type(tokens, nesting)?));
+    }
+    match last {
+        _ if parameters.is_empty() => Ok(last),
+        Type::Procedure(_) => {
+            Ok(Type::procedure([&parameters, last.parameters()].concat(), last.result().clone()))
+        }
+        _ => Ok(Type::procedure(parameters, result_type(last, tokens, start)?)),
+    }
+}
+
+fn simple_type(tokens: &mut Tokens<'_>, nesting: usize) -> Parsed<Type> {
+    if nesting > MAX_TYPE_NESTING {
+        return Err(Diagnostic::new(
+            format!("this type nests deeper than the limit of {MAX_TYPE_NESTING}"),
+            tokens.here(),
+        ));
+    }
+    if tokens.eat("(") {
+        let inner = arrows(tokens, nesting + 1)?;
+        return tokens.expect(")").and(Ok(inner));
+    }
+    let mut named = [Type::Integer, Type::Boolean, Type::Command, Type::Variable].into_iter();
+    let found = named.find(|named| tokens.eat(&named.to_string()));
+    found.ok_or_else(|| tokens.expected("`intexp`, `boolexp`, `comm` or `intvar`"))
+}

@@ -1,0 +1,125 @@
+//! Src's syntax for each block.
+
+use super::{Grammar, Level};
+use crate::block::{Block, Bool, ControlFlow, Exp, Imp, Output, Procedure};
+use crate::target::{Comparison, Operator};
+
+impl<L: 'static> Grammar<L> {
+    /// The whole grammar of Src.
+    pub fn src() -> Self
+    where
+        L: From<Exp<L>>
+            + From<Imp<L>>
+            + From<Block<L>>
+            + From<Bool<L>>
+            + From<ControlFlow<L>>
+            + From<Output<L>>
+            + From<Procedure<L>>,
+    {
+        Self::default().exp().imp().block().bool().control_flow().output().procedures()
+    }
+
+    /// Adds integers, `-e`, and `+ - * / %`.
+    #[must_use]
+    pub fn exp(mut self) -> Self
+    where
+        L: From<Exp<L>>,
+    {
+        self.integer = Some(|number| Exp::Literal(number).into());
+        let negation = self.prefix("-", Level::Unary, |parser| {
+            if parser.peek(0).parse() == Ok(i64::MIN.unsigned_abs()) {
+                return Ok(Exp::Literal(parser.integer(true)?));
+            }
+            Ok(Exp::Negate(parser.term(Level::Unary)?))
+        });
+        Operator::ALL.iter().fold(negation, |grammar, &operator| {
+            let level = if matches!(operator, Operator::Add | Operator::Subtract) {
+                Level::Sum
+            } else {
+                Level::Product
+            };
+            grammar.infix(operator.symbol(), level, move |left, right| Exp::Binary(operator, left, right))
+        })
+    }
+
+    /// Adds `skip`, `x := e` and `;`.
+    #[must_use]
+    pub fn imp(mut self) -> Self
+    where
+        L: From<Imp<L>>,
+    {
+        self.sequence = Some(Imp::sequence);
+        self.after_name.insert(
+            ":=",
+            (Level::Statement, |name, parser| Ok(Imp::Assign(name, parser.term(Level::Or)?).into())),
+        );
+        self.prefix("skip", Level::Atom, |_| Ok(Imp::Skip))
+    }
+
+    /// Adds names and `new x in p`.
+    #[must_use]
+    pub fn block(mut self) -> Self
+    where
+        L: From<Block<L>>,
+    {
+        self.name = Some(|name| Block::Name(name).into());
+        self.keywords(["in"]).prefix("new", Level::Statement, |parser| {
+            let name = parser.name()?;
+            parser.expect("in")?;
+            Ok(Block::New(name, parser.phrase()?))
+        })
+    }
+
+    /// Adds `true`, `false`, comparisons, `not`, `and` and `or`.
+    #[must_use]
+    pub fn bool(self) -> Self
+    where
+        L: From<Bool<L>>,
+    {
+        let comparisons = Comparison::ALL.iter().map(|&comparison| (comparison.symbol(), comparison));
+        comparisons
+            .chain([("leq", Comparison::LessOrEqual)])
+            .fold(self, |grammar, (token, comparison)| {
+                grammar.infix(token, Level::Comparison, move |left, right| {
+                    Bool::Compare(comparison, left, right)
+                })
+            })
+            .prefix("true", Level::Atom, |_| Ok(Bool::Literal(true)))
+            .prefix("false", Level::Atom, |_| Ok(Bool::Literal(false)))
+            .prefix("not", Level::Not, |parser| parser.term(Level::Not).map(Bool::Not))
+            .prefix("¬", Level::Not, |parser| parser.term(Level::Not).map(Bool::Not))
+            .infix("and", Level::And, Bool::And)
+            .infix("or", Level::Or, Bool::Or)
+    }
+
+    /// Adds `if` and `while`.
+    #[must_use]
+    pub fn control_flow(self) -> Self
+    where
+        L: From<ControlFlow<L>>,
+    {
+        self.keywords(["then", "else", "do", "end"])
+            .prefix("if", Level::Atom, |parser| {
+                let (test, yes) = (parser.phrase_until("then")?, parser.phrase()?);
+                if parser.eat("else") {
+                    Ok(ControlFlow::IfElse(test, yes, parser.phrase_until("end")?))
+                } else if parser.eat("end") {
+                    Ok(ControlFlow::IfThen(test, yes))
+                } else {
+                    Err(parser.expected("`else` or `end`"))
+                }
+            })
+            .prefix("while", Level::Atom, |parser| {
+                Ok(ControlFlow::While(parser.phrase_until("do")?, parser.phrase_until("end")?))
+            })
+    }
+
+    /// Adds `print e`.
+    #[must_use]
+    pub fn output(self) -> Self
+    where
+        L: From<Output<L>>,
+    {
+        self.prefix("print", Level::Statement, |parser| parser.term(Level::Or).map(Output::Print))
+    }
+}
