@@ -80,6 +80,8 @@ impl Reading {
 pub struct Opened {
     pub lang: Lang,
     pub source: Source,
+    /// The file as it was read.
+    pub bytes: Vec<u8>,
     json: bool,
 }
 
@@ -122,8 +124,8 @@ impl Input {
             if self.is_standard_input() { "<stdin>".to_owned() } else { self.file.display().to_string() };
         let bytes =
             self.bytes().map_err(|error| Diagnostic::unplaced(format!("cannot read the file: {error}")));
-        let source = bytes.and_then(|bytes| Source::decode(&name, &bytes));
-        let source = source.map_err(|error| reject(&Source::new(&name, ""), &[error], json))?;
+        let source = bytes.and_then(|bytes| Ok((Source::decode(&name, &bytes)?, bytes)));
+        let (source, bytes) = source.map_err(|error| reject(&Source::new(&name, ""), &[error], json))?;
         let lang = self.language().ok_or_else(|| {
             let extensions: Vec<_> = Lang::ALL.iter().map(|lang| format!(".{lang}")).collect();
             report::usage(format_args!(
@@ -131,7 +133,7 @@ impl Input {
                 extensions.join(", ")
             ))
         })?;
-        Ok(Opened { lang, source, json })
+        Ok(Opened { lang, source, bytes, json })
     }
 }
 

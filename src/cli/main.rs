@@ -1,9 +1,11 @@
 //! The `metacomp` command: arguments, files and exit statuses. It has no semantics of its own.
 
 mod compile;
+mod fmt;
 mod input;
 mod report;
 mod run;
+mod trace;
 
 use std::process::ExitCode;
 
@@ -19,6 +21,10 @@ enum Command {
     Compile(compile::Compile),
     /// Parse and type-check a program
     Check(run::Check),
+    /// Format a program, keeping its comments
+    Fmt(fmt::Fmt),
+    /// Print the steps, events or derivation of a run
+    Trace(trace::Trace),
 }
 
 fn main() -> ExitCode {
@@ -26,6 +32,8 @@ fn main() -> ExitCode {
         Command::Run(command) => command.execute(),
         Command::Compile(command) => command.execute(),
         Command::Check(command) => command.execute(),
+        Command::Fmt(command) => command.execute(),
+        Command::Trace(command) => command.execute(),
     };
     ExitCode::from(done.map_or_else(|status| status as u8, |()| 0))
 }

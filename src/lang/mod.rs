@@ -6,7 +6,7 @@ use std::fmt;
 
 use crate::program::Program;
 use crate::stage::{Choice, Choices};
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, Layout};
 use crate::target::Scalar;
 
 /// One of the built-in languages.
@@ -44,6 +44,24 @@ impl Lang {
     pub fn load(self, text: &str, options: &Options) -> Result<Program, LoadError> {
         match self {
             Self::Src => src::Grammar::<src::Src>::src().load(text, options),
+        }
+    }
+
+    /// Formats a program, which need not be well typed. Only white space changes.
+    ///
+    /// ```
+    /// use metacomp::lang::Lang;
+    ///
+    /// let text = Lang::Src.format("x:=1 ;(* twice *)print x*2", Default::default())?;
+    /// assert_eq!(text, "x := 1; (* twice *)\nprint x * 2\n");
+    /// # Ok::<(), metacomp::syntax::Diagnostic>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The first syntax error.
+    pub fn format(self, text: &str, layout: Layout) -> Result<String, Diagnostic> {
+        match self {
+            Self::Src => src::Grammar::<src::Src>::src().format(text, layout),
         }
     }
 }

@@ -108,6 +108,14 @@ pub(crate) fn lex(text: &str) -> Result<Vec<Token<'_>>, Diagnostic> {
     Ok(tokens)
 }
 
+/// Whether two tokens would read as something else with no space between them.
+pub(super) fn would_fuse(left: Token<'_>, right: Token<'_>) -> bool {
+    (left.kind, right.kind) == (Kind::Mark, Kind::Mark) && {
+        let joined = [left.text, right.text].concat();
+        Kind::lexer(&joined).spanned().next() != Some((Ok(Kind::Mark), 0..left.text.len()))
+    }
+}
+
 fn unreadable(text: &str, offset: usize) -> Diagnostic {
     let character = text[offset..].chars().next().unwrap_or_default();
     let here = |message: &str| Diagnostic::new(message, Span::new(offset..offset + character.len_utf8()));

@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+use super::encoding::Encoding;
 use super::{Diagnostic, Span};
 
 /// The size of the largest file that is read.
@@ -37,17 +38,28 @@ impl Source {
             let limit = MAX_SOURCE_BYTES >> 20;
             return Err(Diagnostic::unplaced(format!("the file is larger than the limit of {limit} MiB")));
         }
-        let text = match bytes {
-            [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
-                return Err(Diagnostic::unplaced("the file is UTF-32").with_help("save it as UTF-8"));
-            }
-            [0xFF, 0xFE, ..] => utf16(bytes, u16::from_le_bytes),
-            [0xFE, 0xFF, ..] => utf16(bytes, u16::from_be_bytes),
-            _ if has_zero_high_bytes(bytes, 1) => utf16(bytes, u16::from_le_bytes),
-            _ if has_zero_high_bytes(bytes, 0) => utf16(bytes, u16::from_be_bytes),
-            _ => String::from_utf8_lossy(bytes).into_owned(),
-        };
-        Ok(Self::new(name, &text))
+        Ok(Self::new(name, &Encoding::of(bytes)?.decode(bytes).0))
+    }
+
+    /// The bytes of `text`, a reformatting of the file `original`, in that file's encoding and with
+    /// its byte-order mark, its usual line end, and the bytes in its comments that are not Unicode.
+    ///
+    /// # Errors
+    /// If those bytes would not [`decode`](Self::decode) to `text`.
+    pub fn encode_like(original: &[u8], text: &str) -> Result<Vec<u8>, Diagnostic> {
+        let encoding = Encoding::of(original)?;
+        let (old, replaced) = encoding.decode(original);
+        let [both, returns, feeds] = ["\r\n", "\r", "\n"].map(|end| old.matches(end).count());
+        let ends = [(returns - both, "\r"), (both, "\r\n"), (feeds - both, "\n")];
+        let line_end = ends.into_iter().max_by_key(|(count, _)| *count).map_or("\n", |(_, end)| end);
+        let mark = if old.starts_with('\u{feff}') { "\u{feff}" } else { "" };
+        let bytes = encoding.encode(&[mark, &text.replace('\n', line_end)].concat(), &replaced);
+        match Self::decode("", &bytes) {
+            Ok(written) if written.text == text => Ok(bytes),
+            Ok(_) => Err(Diagnostic::unplaced("the result cannot be written in the file's encoding")
+                .with_help("save the file as UTF-8")),
+            Err(error) => Err(Diagnostic::unplaced(format!("once formatted, {}", error.message))),
+        }
     }
 
     /// The name that diagnostics give it.
@@ -112,15 +124,4 @@ impl Source {
         let marked = before.len()..before.len() + after.len().min(end - start);
         (format!("{before}{after}{}", if rest.next().is_some() { "..." } else { "" }), marked)
     }
-}
-
-/// Programs are mostly ASCII, so UTF-16 without a mark shows as a zero in every other byte.
-fn has_zero_high_bytes(bytes: &[u8], high: usize) -> bool {
-    let units = bytes.chunks_exact(2).take(256);
-    2 * units.clone().filter(|unit| unit[high] == 0 && unit[1 - high] != 0).count() > units.len()
-}
-
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
-    let units = bytes.chunks(2).map(|pair| pair.try_into().map_or(0xFFFD, unit));
-    char::decode_utf16(units).map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
 }

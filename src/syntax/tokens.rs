@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::layout::{Outline, Shape};
 use super::lexer::{Kind, Token, lex};
 use super::{Diagnostic, Span, Symbol};
 
@@ -21,12 +22,15 @@ const FOREIGN_MARKS: &[(&str, &str)] = &[
 /// The tokens of a program, without its comments, and a position in them.
 #[derive(Debug)]
 pub struct Tokens<'a> {
-    tokens: Vec<Token<'a>>,
+    pub(super) text: &'a str,
+    pub(super) tokens: Vec<Token<'a>>,
     position: usize,
-    keywords: HashSet<&'a str>,
+    pub(super) keywords: HashSet<&'a str>,
     /// One allocation for each distinct name.
     names: HashSet<Symbol>,
     nesting: usize,
+    /// The phrases read so far, if the text is being formatted.
+    pub(super) outline: Option<Outline>,
 }
 
 impl<'a> Tokens<'a> {
@@ -38,12 +42,27 @@ impl<'a> Tokens<'a> {
         let mut tokens = lex(text)?;
         tokens.retain(|token| token.kind != Kind::Comment);
         Ok(Self {
+            text,
             tokens,
             position: 0,
             keywords: keywords.into_iter().collect(),
             names: HashSet::new(),
             nesting: 0,
+            outline: None,
         })
+    }
+
+    /// Keeps what is [`record`](Self::record)ed, for [`lay_out`](Self::lay_out).
+    pub(crate) fn recording(self) -> Self {
+        Self { outline: Some(Outline::default()), ..self }
+    }
+
+    /// Notes that the tokens taken since `start` are one phrase.
+    pub(crate) fn record(&mut self, shape: Shape, start: Span) {
+        if let Some(outline) = &mut self.outline {
+            let first = self.tokens.partition_point(|token| token.span.range().start < start.range().start);
+            outline.add(shape, first..self.position);
+        }
     }
 
     fn ahead(&self, distance: usize) -> Token<'a> {

@@ -8,7 +8,7 @@ use super::Parser;
 use crate::block::Term;
 use crate::lang::{LoadError, Options};
 use crate::program::{Program, Runnable};
-use crate::syntax::{Diagnostic, Symbol, Tokens};
+use crate::syntax::{Diagnostic, Layout, Symbol, Tokens};
 use crate::target::{Sort, Variable};
 
 /// A node, or a syntax error.
@@ -109,6 +109,15 @@ impl<L: 'static> Grammar<L> {
     /// The first syntax error.
     pub fn parse(&self, text: &str) -> Parsed<Term<L>> {
         Parser::new(self, Tokens::new(text, self.keywords.iter().copied())?).program()
+    }
+
+    /// Formats a whole program, and keeps its comments. A rule needs to say nothing about its
+    /// layout, which follows from the tokens and the phrases that it reads.
+    ///
+    /// # Errors
+    /// The first syntax error.
+    pub fn format(&self, text: &str, layout: Layout) -> Parsed<String> {
+        Parser::new(self, Tokens::new(text, self.keywords.iter().copied())?.recording()).format(layout)
     }
 
     /// Parses and checks a program. Its top-level variables are those that `options` set.

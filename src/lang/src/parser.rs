@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut};
 use super::{Grammar, Level, Parsed};
 use crate::block::Term;
 use crate::monad::deeper;
-use crate::syntax::{Kind, Tokens};
+use crate::syntax::{Kind, Layout, Shape, Tokens};
 
 /// What a [`Grammar`]'s rules parse with. It has the methods of [`Tokens`] too.
 #[derive(Debug)]
@@ -19,10 +19,15 @@ impl<'a, L> Parser<'a, L> {
         Self { grammar, tokens }
     }
 
-    pub(super) fn program(mut self) -> Parsed<Term<L>> {
+    pub(super) fn program(&mut self) -> Parsed<Term<L>> {
         let program = self.phrase()?;
         self.expect_end(if self.grammar.sequence.is_some() { "`;`" } else { "an operator" })?;
         Ok(program)
+    }
+
+    pub(super) fn format(mut self, layout: Layout) -> Parsed<String> {
+        self.program()?;
+        Ok(self.tokens.lay_out(layout))
     }
 
     /// Statements separated by `;`, as far as they reach.
@@ -30,13 +35,17 @@ impl<'a, L> Parser<'a, L> {
     /// # Errors
     /// The first syntax error.
     pub fn phrase(&mut self) -> Parsed<Term<L>> {
-        let first = self.term(Level::Statement)?;
-        let Some(sequence) = self.grammar.sequence else { return Ok(first) };
-        let mut statements = vec![first];
-        while self.eat(";") && self.at_term() {
-            statements.push(self.term(Level::Statement)?);
+        let start = self.here();
+        let mut phrase = self.term(Level::Statement)?;
+        if let Some(sequence) = self.grammar.sequence {
+            let mut statements = vec![phrase];
+            while self.eat(";") && self.at_term() {
+                statements.push(self.term(Level::Statement)?);
+            }
+            phrase = sequence(&statements);
         }
-        Ok(sequence(&statements))
+        self.record(Shape::Statements, start);
+        Ok(phrase)
     }
 
     /// A [`phrase`](Self::phrase), and then `closer`.
@@ -70,6 +79,7 @@ impl<'a, L> Parser<'a, L> {
     fn operations(&mut self, admits: &dyn Fn(Level) -> bool) -> Parsed<Term<L>> {
         let start = self.here();
         let (mut left, mut tightness) = self.operand(admits)?;
+        self.record(Shape::Form, start);
         while let Some(&(level, ref node)) = self.grammar.infixes.get(self.peek(0)) {
             if !admits(level) || level > tightness {
                 break;
@@ -82,6 +92,9 @@ impl<'a, L> Parser<'a, L> {
             self.advance();
             let right = self.operations(&|inner| inner > level)?;
             (left, tightness) = (Term::new(node(left, right), self.since(start)), level);
+            if self.grammar.infixes.get(self.peek(0)).is_none_or(|(next, _)| *next != level) {
+                self.record(Shape::Chain, start);
+            }
         }
         Ok(left)
     }

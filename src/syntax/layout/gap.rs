@@ -1,0 +1,91 @@
+//! What stands between two tokens: comments, spaces and line breaks.
+//!
+//! Of the source's white space only this counts: whether a comment starts its line, whether such a
+//! comment ends it, and empty lines. The output keeps all three, so formatting it changes nothing.
+
+use pretty::{Arena, Doc, DocAllocator, DocBuilder};
+
+use crate::syntax::lexer::{Kind, lex};
+
+pub(super) type Document<'a> = DocBuilder<'a, Arena<'a>>;
+
+/// How two tokens are separated, unless a comment forces a new line.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Gap {
+    /// Before the first token.
+    Start,
+    Nothing,
+    Space,
+    /// A new line if the group does not fit, and otherwise nothing.
+    TightBreak,
+    /// A new line if the group does not fit, and otherwise a space.
+    Break,
+    /// A [`Break`](Self::Break) that keeps an empty line.
+    Paragraph,
+    Line,
+    /// After the last token.
+    End,
+}
+
+/// A gap, in two halves that may be indented differently.
+pub(super) struct Filled<'a> {
+    pub(super) comments: Document<'a>,
+    pub(super) separator: Document<'a>,
+    pub(super) ends_line: bool,
+}
+
+impl<'a> Filled<'a> {
+    pub(super) fn whole(self) -> Document<'a> {
+        self.comments.append(self.separator)
+    }
+}
+
+/// Text that does not count towards the width of its line.
+fn weightless<'a>(arena: &'a Arena<'a>, text: &'a str) -> Document<'a> {
+    DocBuilder(arena, Doc::RenderLen(0, arena.alloc(Doc::BorrowedText(text))).into())
+}
+
+fn has_empty_line(space: &str) -> bool {
+    space.matches('\n').nth(1).is_some()
+}
+
+/// A line break in place of the white `space`.
+fn new_line<'a>(arena: &'a Arena<'a>, space: &str) -> Document<'a> {
+    if has_empty_line(space) { weightless(arena, "\n").append(arena.hardline()) } else { arena.hardline() }
+}
+
+/// Lays out `written`, the white space and comments between two tokens.
+pub(super) fn fill<'a>(arena: &'a Arena<'a>, written: &'a str, gap: Gap) -> Filled<'a> {
+    let found = if written.contains(['/', '(']) { lex(written).unwrap_or_default() } else { Vec::new() };
+    let (mut comments, mut offset) = (arena.nil(), 0);
+    let (mut own_line, mut ends_line) = (false, false);
+    for comment in found.iter().filter(|token| token.kind == Kind::Comment) {
+        let space = &written[offset..comment.span.range().start];
+        let before = if gap == Gap::Start && offset == 0 {
+            own_line = true;
+            arena.nil()
+        } else if ends_line || space.contains('\n') {
+            own_line = true;
+            new_line(arena, space)
+        } else {
+            arena.space()
+        };
+        let text = comment.text.trim_end();
+        ends_line = text.starts_with("//") || text.contains('\n');
+        let text = if ends_line { weightless(arena, text) } else { arena.text(text) };
+        (comments, offset) = (comments.append(before).append(text), comment.span.range().end);
+    }
+    let space = &written[offset..];
+    ends_line |= own_line && space.contains('\n') || gap == Gap::Paragraph && has_empty_line(space);
+    let separator = match gap {
+        Gap::End => arena.hardline(),
+        _ if ends_line => new_line(arena, space),
+        _ if own_line => arena.space(),
+        Gap::Start | Gap::Nothing => arena.nil(),
+        Gap::Space => arena.space(),
+        Gap::TightBreak if offset == 0 => arena.line_(),
+        Gap::TightBreak | Gap::Break | Gap::Paragraph => arena.line(),
+        Gap::Line => new_line(arena, space),
+    };
+    Filled { comments, separator, ends_line: ends_line || own_line }
+}
