@@ -3,6 +3,7 @@
 use std::fmt;
 use std::rc::Rc;
 
+use crate::block::direct::{Generation, Generators, generate};
 use crate::block::{Checker, INLINING_LIMIT, Semantics, Term, Type, meaning};
 use crate::stage::{Choices, Evaluator, Interpreter, Phrase, Residualizer, Setting, Staging};
 use crate::syntax::Diagnostic;
@@ -44,6 +45,36 @@ impl fmt::Display for Mode {
     }
 }
 
+/// How a program's TargetLang is made.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Generator {
+    /// From the blocks' own equations.
+    #[default]
+    Residual,
+    /// By the code generators of the thesis's chapter 3.
+    Direct,
+}
+
+impl Generator {
+    /// Every generator.
+    pub const ALL: &[Self] = &[Self::Residual, Self::Direct];
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Residual => "residual",
+            Self::Direct => "direct",
+        }
+    }
+}
+
+impl fmt::Display for Generator {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.name())
+    }
+}
+
 /// A language that has a meaning in every mode, as any that [`language!`](crate::language)
 /// declares does.
 pub trait Runnable:
@@ -59,9 +90,14 @@ impl<L: Semantics<Interpreter> + Semantics<Staging<Evaluator>> + Semantics<Stagi
 trait Readings {
     fn interpret(&self, setting: &Setting, settings: &Settings) -> Outcome;
     fn residualize(&self, setting: &Setting) -> Result<Target, Diagnostic>;
+    fn generation(&self) -> Generation;
 }
 
 impl<L: Runnable> Readings for Term<L> {
+    fn generation(&self) -> Generation {
+        generate(self.clone())
+    }
+
     fn interpret(&self, setting: &Setting, settings: &Settings) -> Outcome {
         Interpreter::interpret(meaning(self.clone()), &setting.interface, setting.choices, settings)
     }
@@ -77,6 +113,8 @@ pub struct Program {
     term: Rc<dyn Readings>,
     setting: Setting,
     staged: Phrase<Evaluator>,
+    direct: Option<Generators>,
+    generator: Generator,
 }
 
 impl Program {
@@ -114,7 +152,7 @@ impl Program {
 
     fn stage<L: Runnable>(term: Term<L>, setting: Setting) -> Result<Self, Diagnostic> {
         let staged = Staging::stage_in(meaning(term.clone()), &setting)?;
-        Ok(Self { term: Rc::new(term), setting, staged })
+        Ok(Self { term: Rc::new(term), setting, staged, direct: None, generator: Generator::Residual })
     }
 
     /// Its top-level variables and the sort of its value.
@@ -122,12 +160,28 @@ impl Program {
         &self.setting.interface
     }
 
+    /// The same program, with these as its [`Generator::Direct`].
+    #[must_use]
+    pub fn with_direct(self, generators: Generators) -> Self {
+        Self { direct: Some(generators), ..self }
+    }
+
+    /// The same program, compiled by `generator`; `None` if it has no direct generators. The modes
+    /// that do not compile are not affected.
+    pub fn with_generator(&self, generator: Generator) -> Option<Self> {
+        (generator == Generator::Residual || self.direct.is_some())
+            .then(|| Self { generator, ..self.clone() })
+    }
+
     /// Compiles it to TargetLang.
     ///
     /// # Errors
-    /// What an equation's static part throws for this dynamic monad.
+    /// What an equation's static part throws for this dynamic monad, or what a direct generator does.
     pub fn compile(&self) -> Result<Target, Diagnostic> {
-        self.term.residualize(&self.setting)
+        match self.direct.as_ref().filter(|_| self.generator == Generator::Direct) {
+            Some(direct) => direct.compile(self.term.generation(), self.interface(), self.setting.choices),
+            None => self.term.residualize(&self.setting),
+        }
     }
 
     /// Runs it.

@@ -10,6 +10,7 @@ mod block;
 mod boolean;
 mod checker;
 mod control_flow;
+pub mod direct;
 mod exp;
 mod imp;
 pub(crate) mod language;

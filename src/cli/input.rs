@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use metacomp::lang::{Lang, LoadError, Options};
-use metacomp::program::Program;
+use metacomp::program::{Generator, Program};
 use metacomp::stage::Choice;
 use metacomp::syntax::{Diagnostic, MAX_SOURCE_BYTES, Source};
 use metacomp::target::{DEFAULT_MAX_DEPTH, Scalar, Settings};
@@ -50,6 +50,9 @@ pub struct Reading {
     /// Swap a block of Src for a variant; repeatable
     #[arg(long, value_name = "BLOCK", value_delimiter = ',', value_parser = one_of(Choice::ALL, Choice::name))]
     with: Vec<Choice>,
+    /// How target code is made
+    #[arg(long, default_value_t, value_parser = one_of(Generator::ALL, Generator::name))]
+    pub generator: Generator,
 }
 
 /// The limits of a run.
@@ -139,7 +142,13 @@ impl Input {
 
 impl Opened {
     pub fn load(&self, reading: &Reading) -> Done<Program> {
-        self.accept(self.lang.load(self.source.text(), &reading.options()))
+        let program = self.accept(self.lang.load(self.source.text(), &reading.options()))?;
+        program.with_generator(reading.generator).ok_or_else(|| {
+            report::usage(format_args!(
+                "the direct generators are for Src, and this program is in {}",
+                self.lang
+            ))
+        })
     }
 
     /// The result of work on the program, or the status after its error is reported.

@@ -43,7 +43,7 @@ impl Lang {
     /// If the program is rejected, or the options do not suit it.
     pub fn load(self, text: &str, options: &Options) -> Result<Program, LoadError> {
         match self {
-            Self::Src => src::Grammar::<src::Src>::src().load(text, options),
+            Self::Src => src::load(text, options),
         }
     }
 

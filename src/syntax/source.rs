@@ -94,20 +94,22 @@ impl Source {
             None => format!("{}: {}", self.name, diagnostic.message),
         };
         let mut group = Group::with_title(Level::ERROR.primary_title(title));
+        let mut correction = None;
         if let Some(span) = diagnostic.at {
             let (line, column) = self.position(span);
             let (quote, marked) = self.quote(span);
-            // The snippet may start inside a long line, so it cannot work out the column itself.
-            let origin = annotate_snippets::Origin::path(&self.name).line(line).char_column(column);
-            let snippet =
-                Snippet::source(quote).line_start(line).annotation(AnnotationKind::Primary.span(marked));
-            group = group.element(origin).element(snippet);
+            // The renderer counts columns in the quote, which may start inside a long line.
+            let shown = quote[..marked.start].chars().count() + 1;
+            correction = Some([shown, column].map(|column| format!("{}:{line}:{column}\n", self.name)));
+            let snippet = Snippet::source(quote).path(&self.name).line_start(line);
+            group = group.element(snippet.annotation(AnnotationKind::Primary.span(marked)));
         }
         if let Some(help) = &diagnostic.help {
             group = group.element(Level::HELP.message(help));
         }
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-        renderer.term_width(8 * QUOTED_CHARACTERS).render(&[group])
+        let text = renderer.term_width(8 * QUOTED_CHARACTERS).render(&[group]);
+        correction.into_iter().fold(text, |text, [shown, right]| text.replacen(&shown, &right, 1))
     }
 
     /// The first line of `span`, shortened if it is long, and the bytes of it to mark.

@@ -12,6 +12,7 @@ use super::block::{apply, bare_name};
 use super::prelude::*;
 use crate::stage::{Abstraction, BoxedMeta, Choice, Choices};
 
+pub(super) use closed::{Slot, slots};
 pub(crate) use typing::INLINING_LIMIT;
 
 /// Procedures. [`Choice::ByValue`] and [`Choice::DynamicScope`] select their variants.

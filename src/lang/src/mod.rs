@@ -8,8 +8,11 @@ mod rules;
 pub use grammar::{Grammar, Level, Parsed};
 pub use parser::Parser;
 
+use crate::block::direct::Generators;
 use crate::block::{Block, Bool, Chosen, ControlFlow, Exp, Imp, Output, Procedure};
+use crate::lang::{LoadError, Options};
 use crate::language;
+use crate::program::Program;
 
 language! {
     /// Src: the sum of all the library's blocks.
@@ -22,4 +25,8 @@ language! {
         Output,
         Procedure,
     }
+}
+
+pub(super) fn load(text: &str, options: &Options) -> Result<Program, LoadError> {
+    Ok(Grammar::<Src>::src().load(text, options)?.with_direct(Generators::standard::<Src>()))
 }
