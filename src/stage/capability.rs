@@ -113,11 +113,11 @@ pub trait Procedures: Dynamic {
 
 /// Exits that may cross calls. They keep changes to the store, and free the cells they leave.
 pub trait Exceptions: Dynamic {
-    /// Leaves for the newest running [`handle`](Self::handle) with this tag; a fault if there is none.
+    /// Leaves for the newest running [`catch`](Self::catch) with this tag; a fault if there is none.
     fn raise(tag: Tag, value: Self::Value, at: Span) -> impl Comp<Self, Self::Value>;
 
     /// Runs `body`, and `handler` with the raised value if `body` raises this tag.
-    fn handle<C: Comp<Self, Self::Value>>(
+    fn catch<C: Comp<Self, Self::Value>>(
         tag: Tag,
         body: impl Comp<Self, Self::Value>,
         handler: impl FnOnce(Self::Value) -> C + Value,

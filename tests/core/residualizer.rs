@@ -65,13 +65,13 @@ where
         "capture" => mdo! { i <- a; called(add(i, i).boxed(), next, at); j <- b; k <- called(pure(i).boxed(), next, at); add(j, k) }.boxed(),
         // Leaves a handler by a continuation, after which it must not catch.
         "escape" => mdo! {
-            D::callcc(move |k| D::handle("toss", mdo! { i <- a; D::throw(k, i) }, |_| D::known(-1)));
+            D::callcc(move |k| D::catch("toss", mdo! { i <- a; D::throw(k, i) }, |_| D::known(-1)));
             b
         }
         .boxed(),
         "foreign" => D::callcc(move |k| called(D::throw(k, D::constant(1)).boxed(), next, at)).boxed(),
         // The value of `a` is used only by the handler.
-        "rescue" => mdo! { i <- a; D::handle("toss", b, move |j| add(i, j)) }.boxed(),
+        "rescue" => mdo! { i <- a; D::catch("toss", b, move |j| add(i, j)) }.boxed(),
         _ => mdo! { a; j <- b; D::raise("toss", j, at) }.boxed(),
     }
 }

@@ -96,6 +96,12 @@ impl<L: 'static> Grammar<L> {
         self.keywords([token])
     }
 
+    /// Adds integer literals.
+    #[must_use]
+    pub fn integers(self, node: fn(i64) -> L) -> Self {
+        Self { integer: Some(node), ..self }
+    }
+
     /// Reserves words that stand inside a form, such as `then`, so that they are not names.
     #[must_use]
     pub fn keywords(mut self, words: impl IntoIterator<Item = &'static str>) -> Self {

@@ -21,17 +21,17 @@ impl<L: 'static> Grammar<L> {
 
     /// Adds integers, `-e`, and `+ - * / %`.
     #[must_use]
-    pub fn exp(mut self) -> Self
+    pub fn exp(self) -> Self
     where
         L: From<Exp<L>>,
     {
-        self.integer = Some(|number| Exp::Literal(number).into());
-        let negation = self.prefix("-", Level::Unary, |parser| {
-            if parser.peek(0).parse() == Ok(i64::MIN.unsigned_abs()) {
-                return Ok(Exp::Literal(parser.integer(true)?));
-            }
-            Ok(Exp::Negate(parser.term(Level::Unary)?))
-        });
+        let negation =
+            self.integers(|number| Exp::Literal(number).into()).prefix("-", Level::Unary, |parser| {
+                if parser.peek(0).parse() == Ok(i64::MIN.unsigned_abs()) {
+                    return Ok(Exp::Literal(parser.integer(true)?));
+                }
+                Ok(Exp::Negate(parser.term(Level::Unary)?))
+            });
         Operator::ALL.iter().fold(negation, |grammar, &operator| {
             let level = if matches!(operator, Operator::Add | Operator::Subtract) {
                 Level::Sum

@@ -123,7 +123,7 @@ impl<M: Evaluating> Exceptions for M {
         throw(Raised { tag, value, at })
     }
 
-    fn handle<C: Comp<M, i64>>(
+    fn catch<C: Comp<M, i64>>(
         tag: Tag,
         body: impl Comp<M, i64>,
         handler: impl FnOnce(i64) -> C + Value,

@@ -182,7 +182,7 @@ impl Exceptions for Residualizer {
         }
     }
 
-    fn handle<C: Comp<Self, Operand>>(
+    fn catch<C: Comp<Self, Operand>>(
         tag: Tag,
         body: impl Comp<Self, Operand>,
         handler: impl FnOnce(Operand) -> C + Value,
