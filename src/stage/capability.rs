@@ -26,6 +26,12 @@ pub trait Dynamic: Monad {
         pure(Self::constant(word.into()))
     }
 
+    /// Marks `code` as that of the subterm at a place, for a monad that keeps track of places.
+    #[inline]
+    fn located(code: Phrase<Self>, _at: Span) -> Phrase<Self> {
+        code
+    }
+
     /// Returns a command's value.
     #[inline]
     fn skip() -> impl Comp<Self, Self::Value> {

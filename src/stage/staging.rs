@@ -43,7 +43,7 @@ impl<D: Dynamic> Stage for Staging<D> {
             *left = left.checked_sub(1).ok_or_else(|| inlining_refused(at))?;
             Ok::<(), Diagnostic>(())
         };
-        mdo! { spent <- modify(spend); or_throw(spent); equation }
+        mdo! { spent <- modify(spend); or_throw(spent); map(equation, move |code| D::located(code, at)) }
     }
 }
 

@@ -265,11 +265,13 @@ pub struct Target {
     pub interface: Interface,
     /// Its code.
     pub code: Listing,
+    /// The phrase that each instruction, in preorder, came from; an empty span if none.
+    pub(crate) places: Vec<Span>,
 }
 
 impl Target {
     /// The program with this interface and code.
     pub fn new(interface: Interface, code: Listing) -> Self {
-        Self { interface, code }
+        Self { interface, code, places: Vec::new() }
     }
 }

@@ -14,7 +14,7 @@ use crate::prelude::*;
 use crate::syntax::Span;
 
 stack! {
-    struct Dynam {
+    pub(super) struct Dynam {
         Cont,
         Except<Fault>,
         code: State<CodeStore>,
@@ -22,10 +22,13 @@ stack! {
     }
 }
 
-type Command = Boxed<Dynam, ()>;
+pub(super) type Command = Boxed<Dynam, ()>;
+
+/// Changes the meaning of each instruction, to watch it.
+pub(super) type Probe<'a> = &'a dyn Fn(&Instruction, Command) -> Command;
 
 #[derive(Clone, Default)]
-struct CodeStore {
+pub(super) struct CodeStore {
     segments: HashMap<Label, Command>,
     shapes: HashMap<Label, Shape>,
     /// Runs a command with nothing after it.
@@ -33,12 +36,12 @@ struct CodeStore {
 }
 
 #[derive(Clone)]
-struct Store {
-    memory: Memory<Label>,
-    sbrs: i64,
+pub(super) struct Store {
+    pub(super) memory: Memory<Label>,
+    pub(super) sbrs: i64,
     acc: i64,
     /// The return label of each activation record.
-    returns: Vec<Label>,
+    pub(super) returns: Vec<Label>,
     handlers: Vec<(Tag, Label, Mark)>,
     host: Host,
 }
@@ -47,13 +50,17 @@ impl Target {
     /// Runs the program by `M[-]`, the reference semantics. Unlike the back ends, it faults on a
     /// read, store or free of an unallocated cell, and on a double allocation.
     pub fn run(&self, settings: &Settings) -> Outcome {
+        self.run_probed(settings, &|_, command| command)
+    }
+
+    pub(super) fn run_probed(&self, settings: &Settings, probe: Probe<'_>) -> Outcome {
         let (host, variables) = match Host::start(&self.interface, settings) {
             Ok(started) => started,
             Err(fault) => return fault.into(),
         };
         let memory = Memory::new(&variables, settings.max_depth);
         let store = Store { memory, sbrs: 0, acc: 0, returns: Vec::new(), handlers: Vec::new(), host };
-        let main = meaning(&self.code);
+        let main = meaning(&self.code, probe);
         let program = join(callcc(|top| {
             mdo! {
                 modify(|code: &mut CodeStore| code.top = Some(top));
@@ -67,21 +74,22 @@ impl Target {
     }
 }
 
-fn meaning(code: &Listing) -> Command {
-    let backwards = code.0.iter().rev().map(|instruction| deeper(|| meaning_of(instruction)));
+fn meaning(code: &Listing, probe: Probe<'_>) -> Command {
+    let backwards =
+        code.0.iter().rev().map(|instruction| probe(instruction, deeper(|| meaning_of(instruction, probe))));
     let sequence = backwards.reduce(|rest, first| bind(first, |()| rest).boxed());
     sequence.unwrap_or_else(|| pure(()).boxed())
 }
 
-fn meaning_of(instruction: &Instruction) -> Command {
+fn meaning_of(instruction: &Instruction, probe: Probe<'_>) -> Command {
     match *instruction {
         Instruction::Assign(place, rhs) => on_store(move |store| store.assign(place, rhs)).boxed(),
         Instruction::Alloc(cell) => on_store(move |store| store.memory.alloc(cell)).boxed(),
         Instruction::Dealloc(cell) => on_store(move |store| store.memory.free(cell)).boxed(),
-        Instruction::Segment(label, ref code) => update_code(label, meaning(code)).boxed(),
+        Instruction::Segment(label, ref code) => update_code(label, meaning(code, probe)).boxed(),
         Instruction::Jump(label) => jump(label).boxed(),
         Instruction::EndLabel(label, ref code) => {
-            let code = meaning(code);
+            let code = meaning(code, probe);
             callcc(move |after| mdo! { update_code(label, after.throw(()).boxed()); code }).boxed()
         }
         Instruction::Branch(ref branch) => {
@@ -89,7 +97,7 @@ fn meaning_of(instruction: &Instruction) -> Command {
             bind(on_store(move |store| store.branch(&branch)), jump).boxed()
         }
         Instruction::Subroutine(label, shape, ref code) => {
-            let code = meaning(code);
+            let code = meaning(code, probe);
             mdo! { modify(move |code: &mut CodeStore| code.shapes.insert(label, shape)); update_code(label, code) }.boxed()
         }
         Instruction::Call(ref call, returns_to) => enter(Call::clone(call), returns_to).boxed(),
@@ -116,7 +124,9 @@ fn meaning_of(instruction: &Instruction) -> Command {
     }
 }
 
-fn on_store<A: Value>(action: impl FnOnce(&mut Store) -> Result<A, Fault> + Value) -> impl Comp<Dynam, A> {
+pub(super) fn on_store<A: Value>(
+    action: impl FnOnce(&mut Store) -> Result<A, Fault> + Value,
+) -> impl Comp<Dynam, A> {
     bind(modify(action), or_throw)
 }
 
@@ -166,7 +176,7 @@ impl Store {
         self.memory.word(cell).ok_or_else(|| FaultKind::Unallocated(cell).into())
     }
 
-    fn operand(&mut self, operand: Operand) -> Result<i64, Fault> {
+    pub(super) fn operand(&mut self, operand: Operand) -> Result<i64, Fault> {
         match operand {
             Operand::Constant(number) => Ok(number),
             Operand::Cell(cell) => self.cell(cell).copied(),
@@ -174,8 +184,8 @@ impl Store {
         }
     }
 
-    fn assign(&mut self, place: Place, rhs: Rhs) -> Result<(), Fault> {
-        let word = match rhs {
+    pub(super) fn evaluate(&mut self, rhs: Rhs) -> Result<i64, Fault> {
+        Ok(match rhs {
             Rhs::Simple(operand) => self.operand(operand)?,
             Rhs::Negate(operand, at) => {
                 self.operand(operand)?.checked_neg().ok_or(FaultKind::Overflow.at(at))?
@@ -187,7 +197,11 @@ impl Store {
             Rhs::Compare(comparison, left, right) => {
                 comparison.holds(self.operand(left)?, self.operand(right)?).into()
             }
-        };
+        })
+    }
+
+    fn assign(&mut self, place: Place, rhs: Rhs) -> Result<(), Fault> {
+        let word = self.evaluate(rhs)?;
         *match place {
             Place::Cell(cell) => self.cell(cell)?,
             Place::Sbrs => &mut self.sbrs,

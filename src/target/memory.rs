@@ -14,7 +14,7 @@ struct Slot {
 #[derive(Clone)]
 pub(crate) struct Closure<R> {
     pub(crate) code: R,
-    record: usize,
+    pub(super) record: usize,
 }
 
 /// The display is the chain of `parent`s.
@@ -184,6 +184,25 @@ impl<R: Clone> Memory<R> {
             self.routines.truncate(self.current.first_routine);
             self.current = caller;
         }
+    }
+
+    /// The record at `depth`, for showing it.
+    #[cfg(feature = "lang")]
+    pub(crate) fn view(
+        &self,
+        depth: usize,
+    ) -> (u32, usize, impl Iterator<Item = Option<i64>>, &[Closure<R>]) {
+        let record = self.record(depth);
+        let next = (depth < self.depth()).then(|| self.record(depth + 1));
+        let cells = &self.cells[record.first_cell..next.map_or(self.cells.len(), |next| next.first_cell)];
+        let routines =
+            &self.routines[record.first_routine..next.map_or(self.routines.len(), |next| next.first_routine)];
+        (
+            record.level,
+            record.parent,
+            cells.iter().map(|slot| (slot.stamp != 0).then_some(slot.word)),
+            routines,
+        )
     }
 
     pub(crate) fn mark(&self) -> Mark {

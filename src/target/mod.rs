@@ -11,6 +11,8 @@ mod meaning;
 mod memory;
 mod operator;
 mod print;
+#[cfg(feature = "lang")]
+pub(crate) mod watch;
 
 pub use code::{
     Branch, Call, Callee, Cell, Instruction, Label, Line, Listing, Operand, Place, Rhs, Shape, Tag, Target,

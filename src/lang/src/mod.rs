@@ -4,9 +4,11 @@ mod grammar;
 mod parser;
 mod procedures;
 mod rules;
+mod trace;
 
 pub use grammar::{Grammar, Level, Parsed};
 pub use parser::Parser;
+pub use trace::trace;
 
 use crate::block::direct::Generators;
 use crate::block::{Block, Bool, Chosen, ControlFlow, Exp, Imp, Output, Procedure};

@@ -9,6 +9,7 @@ use super::graph::Graph;
 use crate::monad::Boxed;
 use crate::stage::routine::Definition;
 use crate::stage::{Phrase, Routine};
+use crate::syntax::Span;
 use crate::target::{Callee, Cell, Fault, Instruction, Interface, Label, Operand, Place, Rhs, Shape, Tag};
 
 /// A block, with what must hold on entering it.
@@ -18,6 +19,8 @@ pub(super) struct Point {
     routine: Label,
     /// The handlers that are installed there, oldest first.
     handlers: Rc<Vec<(Tag, Label)>>,
+    /// The phrase that is being written there.
+    at: Span,
 }
 
 /// Where paths meet, so that what follows is written once. Each path leaves its value in `result`.
@@ -51,7 +54,7 @@ impl Builder {
         let mut graph = Graph::default();
         let entry = graph.new_block(None);
         graph.routines.push((entry, Shape { level: 0, values: interface.first_free().offset, routines: 0 }));
-        let here = Point { label: entry, routine: entry, handlers: Rc::default() };
+        let here = Point { label: entry, routine: entry, handlers: Rc::default(), at: Span::default() };
         Self {
             graph,
             here,
@@ -65,7 +68,7 @@ impl Builder {
     /// Moves to a subroutine that is called but not yet written, and returns its body.
     pub(super) fn start_next_routine(&mut self) -> Option<Phrase<Residualizer>> {
         let (entry, level, body) = self.unwritten.pop_front()?;
-        self.here = Point { label: entry, routine: entry, handlers: Rc::default() };
+        self.here = Point { label: entry, routine: entry, handlers: Rc::default(), at: Span::default() };
         self.level = level;
         self.code = HashMap::new();
         Some(body)
@@ -88,7 +91,7 @@ impl Builder {
     }
 
     pub(super) fn emit(&mut self, instruction: Instruction) {
-        self.graph.block(self.here.label).code.push(instruction);
+        self.graph.block(self.here.label).code.push((instruction, self.here.at));
     }
 
     /// Computes `rhs` into a new temporary.
@@ -107,13 +110,18 @@ impl Builder {
     /// A new block under one more handler.
     pub(super) fn new_guarded_point(&mut self, tag: Tag, handler: Label) -> Point {
         let handlers = Rc::new([&self.here.handlers[..], &[(tag, handler)]].concat());
-        Point { label: self.graph.new_block(Some(handler)), routine: self.here.routine, handlers }
+        Point { label: self.graph.new_block(Some(handler)), handlers, ..self.here }
     }
 
     pub(super) fn new_join(&mut self) -> Join {
         let (point, result) = (self.new_point(), self.graph.new_temporary(self.level));
         self.graph.block(point.label).result = Some(result);
         Join { point, result }
+    }
+
+    /// Says which phrase is being written, and returns the one that was.
+    pub(super) fn locate(&mut self, at: Span) -> Span {
+        std::mem::replace(&mut self.here.at, at)
     }
 
     pub(super) fn move_to(&mut self, point: Point) {

@@ -1,14 +1,18 @@
 //! Residual code as a graph of basic blocks, whose cells may still be temporaries.
 
+use crate::syntax::Span;
 use crate::target::{Callee, Cell, Instruction, Label, Line, Operand, Place, Rhs, Shape};
 
 /// Offsets from here up number temporaries, across all routines.
 const FIRST_TEMPORARY: u32 = 1 << 31;
 
+/// An instruction, and the phrase that it was written for.
+pub(super) type Placed = (Instruction, Span);
+
 #[derive(Clone, Default)]
 pub(super) struct Block {
     /// When complete, the last one does not fall through.
-    pub(super) code: Vec<Instruction>,
+    pub(super) code: Vec<Placed>,
     /// The innermost handler that is installed while the block runs.
     pub(super) handler: Option<Label>,
     /// The temporary that every path writes just before it comes here, if the block is a join.
@@ -43,7 +47,7 @@ impl Graph {
     pub(super) fn successors(&mut self, label: Label) -> Vec<Label> {
         let block = self.block(label);
         let mut next = Vec::new();
-        for instruction in &mut block.code {
+        for (instruction, _) in &mut block.code {
             for_each_target(instruction, |target| next.push(*target));
         }
         next.extend(block.handler);

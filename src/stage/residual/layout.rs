@@ -7,7 +7,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::mem;
 
-use super::graph::{Graph, for_each_cell, for_each_entry, for_each_target, temporary};
+use super::graph::{Graph, Placed, for_each_cell, for_each_entry, for_each_target, temporary};
+use crate::syntax::Span;
 use crate::target::{Cell, Instruction, Label, Listing};
 
 /// From a temporary's first write to its last use, as positions in its routine's block order.
@@ -18,41 +19,63 @@ struct Lifetime {
     end: usize,
 }
 
-pub(super) fn lay_out(mut graph: Graph) -> Listing {
+/// Code, and the place of each instruction in preorder.
+#[derive(Default)]
+struct Written {
+    code: Vec<Instruction>,
+    places: Vec<Span>,
+}
+
+impl Written {
+    /// Adds the instruction that `holder` makes of `code`.
+    fn store(&mut self, code: Vec<Placed>, holder: impl FnOnce(Listing) -> Instruction) {
+        let (code, places): (Vec<_>, Vec<_>) = code.into_iter().unzip();
+        self.code.push(holder(Listing(code)));
+        self.places.extend([Span::default()].into_iter().chain(places));
+    }
+}
+
+pub(super) fn lay_out(mut graph: Graph) -> (Listing, Vec<Span>) {
     let orders = graph.orders();
     let (offsets, cells) = assign_cells(&mut graph, &orders);
     let mut numbers = vec![Label(0); graph.blocks.len()];
     orders.iter().flatten().zip(0..).for_each(|(label, number)| numbers[label.0 as usize] = Label(number));
     let number = |label: &mut Label| *label = numbers[label.0 as usize];
 
-    let (mut stored, mut main) = (Vec::new(), Vec::new());
+    let (mut stored, mut main) = (Written::default(), Vec::new());
     for (index, (order, cells)) in orders.iter().zip(cells).enumerate() {
-        let mut blocks = order.iter().map(|&label| {
+        let each_cell = |instruction: fn(Cell) -> Instruction| {
+            cells.iter().map(move |&cell| (instruction(cell), Span::default()))
+        };
+        let (entry, shape) = graph.routines[index];
+        for &label in order {
             let mut code = mem::take(&mut graph.block(label).code);
-            for instruction in &mut code {
+            for (instruction, _) in &mut code {
                 for_each_cell(instruction, |cell| {
                     cell.offset = temporary(*cell).map_or(cell.offset, |number| offsets[number])
                 });
                 for_each_target(instruction, number);
                 for_each_entry(instruction, number);
             }
-            if let Some(exit) = code.pop_if(|last| matches!(last, Instruction::Return | Instruction::Halt)) {
-                code.extend(cells.iter().copied().map(Instruction::Dealloc).chain([exit]));
+            if let Some(exit) =
+                code.pop_if(|(last, _)| matches!(last, Instruction::Return | Instruction::Halt))
+            {
+                code.extend(each_cell(Instruction::Dealloc).chain([exit]));
             }
-            (numbers[label.0 as usize], Listing(code))
-        });
-        let Some((entry, first)) = blocks.next() else { continue };
-        let segments: Vec<_> = blocks.map(|(label, code)| Instruction::Segment(label, code)).collect();
-        let start = cells.iter().copied().map(Instruction::Alloc).chain(first);
-        // A subroutine's segments are stored once, outside it, not on every call.
-        if index == 0 {
-            main.extend(start);
-        } else {
-            stored.push(Instruction::Subroutine(entry, graph.routines[index].1, start.collect()));
+            let numbered = numbers[label.0 as usize];
+            if label != entry {
+                // A subroutine's segments are stored once, outside it, not on every call.
+                stored.store(code, |code| Instruction::Segment(numbered, code));
+            } else if index == 0 {
+                main = each_cell(Instruction::Alloc).chain(code).collect();
+            } else {
+                let code = each_cell(Instruction::Alloc).chain(code).collect();
+                stored.store(code, |code| Instruction::Subroutine(numbered, shape, code));
+            }
         }
-        stored.extend(segments);
     }
-    Listing(stored).then(main)
+    let (main, places): (Vec<_>, Vec<_>) = main.into_iter().unzip();
+    (Listing(stored.code).then(main), [stored.places, places].concat())
 }
 
 /// The offset of each temporary, and the cells that each routine needs for its own.
@@ -65,7 +88,7 @@ fn assign_cells(graph: &mut Graph, orders: &[Vec<Label>]) -> (Vec<u32>, Vec<Vec<
             (0, graph.routines[routine].1.values, Vec::new(), Vec::new());
         for &label in order {
             starts[label.0 as usize] = position + 1;
-            for instruction in &mut graph.block(label).code {
+            for (instruction, _) in &mut graph.block(label).code {
                 position += 1;
                 if let Instruction::Alloc(cell) = instruction {
                     first_free = first_free.max(cell.offset + 1);

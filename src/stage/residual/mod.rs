@@ -13,6 +13,7 @@ mod simplify;
 use self::builder::Builder;
 use super::{Dynamic, Phrase};
 use crate::prelude::*;
+use crate::syntax::Span;
 use crate::target::{Instruction, Interface, Operand, Place, Rhs, Target};
 
 /// Control has left for good, so what follows is not written down.
@@ -34,6 +35,11 @@ impl Dynamic for Residualizer {
     fn constant(number: i64) -> Operand {
         Operand::Constant(number)
     }
+
+    fn located(code: Phrase<Self>, at: Span) -> Phrase<Self> {
+        let locate = |at| modify(move |builder: &mut Builder| builder.locate(at));
+        bind(zip(locate(at), code), move |(outer, value)| map(locate(outer), move |_| value)).boxed()
+    }
 }
 
 impl Residualizer {
@@ -46,7 +52,8 @@ impl Residualizer {
         }
         let mut graph = builder.graph;
         simplify::simplify(&mut graph);
-        Target::new(interface.clone(), layout::lay_out(graph))
+        let (code, places) = layout::lay_out(graph);
+        Target { places, ..Target::new(interface.clone(), code) }
     }
 
     fn routine(builder: Builder, body: Phrase<Self>, result: Option<Place>, last: Instruction) -> Builder {

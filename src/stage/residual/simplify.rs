@@ -5,7 +5,8 @@
 use std::collections::HashMap;
 use std::mem;
 
-use super::graph::{Graph, for_each_operand, for_each_target, temporary, temporary_in};
+use super::graph::{Graph, Placed, for_each_operand, for_each_target, temporary, temporary_in};
+use crate::syntax::Span;
 use crate::target::{Branch, Cell, Comparison, Instruction, Label, Operand, Place, Rhs};
 
 pub(super) fn simplify(graph: &mut Graph) {
@@ -15,7 +16,7 @@ pub(super) fn simplify(graph: &mut Graph) {
     for &label in &order {
         let code = &mut graph.block(label).code;
         forward_copies(code);
-        code.iter_mut().for_each(|instruction| uses.count(instruction, 1));
+        code.iter_mut().for_each(|(instruction, _)| uses.count(instruction, 1));
     }
     // Backwards, so that a block is finished before those that lead to it.
     for &label in order.iter().rev() {
@@ -48,19 +49,16 @@ fn merge_blocks(graph: &mut Graph) {
     let mut destinations: Vec<Label> = (0..).map(Label).take(graph.blocks.len()).collect();
     let order = graph.orders().concat();
     for &label in order.iter().rev() {
-        if let [Instruction::Jump(next)] = graph.block(label).code[..] {
+        if let [(Instruction::Jump(next), _)] = graph.block(label).code[..] {
             destinations[label.0 as usize] = destinations[next.0 as usize];
         }
     }
     for &label in &order {
         // A handler keeps its label, which the blocks it guards record too.
-        for instruction in graph
-            .block(label)
-            .code
-            .iter_mut()
-            .filter(|instruction| !matches!(instruction, Instruction::Try(..)))
-        {
-            for_each_target(instruction, |target| *target = destinations[target.0 as usize]);
+        for (instruction, _) in &mut graph.block(label).code {
+            if !matches!(instruction, Instruction::Try(..)) {
+                for_each_target(instruction, |target| *target = destinations[target.0 as usize]);
+            }
         }
     }
     let order = graph.orders().concat();
@@ -68,7 +66,7 @@ fn merge_blocks(graph: &mut Graph) {
     graph.routines.iter().for_each(|(entry, _)| arrivals[entry.0 as usize] += 1);
     order.iter().flat_map(|&label| graph.successors(label)).for_each(|next| arrivals[next.0 as usize] += 1);
     for label in order {
-        while let Some(&Instruction::Jump(next)) = graph.block(label).code.last() {
+        while let Some(&(Instruction::Jump(next), _)) = graph.block(label).code.last() {
             let handler = graph.block(label).handler;
             if arrivals[next.0 as usize] != 1 || graph.block(next).handler != handler {
                 break;
@@ -81,10 +79,10 @@ fn merge_blocks(graph: &mut Graph) {
 }
 
 /// After `t := x`, reads `x` instead of `t` until either changes.
-fn forward_copies(code: &mut [Instruction]) {
+fn forward_copies(code: &mut [Placed]) {
     let mut copies: HashMap<Operand, (Operand, usize)> = HashMap::new();
     let mut changed: HashMap<Operand, usize> = HashMap::new();
-    for (index, instruction) in code.iter_mut().enumerate() {
+    for (index, (instruction, _)) in code.iter_mut().enumerate() {
         for_each_operand(instruction, |operand| {
             if let Some(&(source, copied)) = copies.get(operand)
                 && changed.get(&source).is_none_or(|&change| change < copied)
@@ -110,9 +108,9 @@ fn forward_copies(code: &mut [Instruction]) {
 }
 
 /// Drops assignments that cannot fault and whose temporary is never read.
-fn drop_unused(code: &mut Vec<Instruction>, uses: &mut Uses) {
+fn drop_unused(code: &mut Vec<Placed>, uses: &mut Uses) {
     code.reverse();
-    code.retain_mut(|instruction| {
+    code.retain_mut(|(instruction, _)| {
         let unused = match *instruction {
             Instruction::Assign(Place::Cell(cell), Rhs::Simple(_) | Rhs::Compare(..)) => {
                 uses.is_temporary_read(cell, 0)
@@ -129,42 +127,49 @@ fn drop_unused(code: &mut Vec<Instruction>, uses: &mut Uses) {
 }
 
 /// Turns `t := rhs; x := t` into `x := rhs`, also across allocations and frees.
-fn assign_directly(code: Vec<Instruction>, uses: &Uses) -> Vec<Instruction> {
-    let mut kept: Vec<Instruction> = Vec::with_capacity(code.len());
-    for instruction in code {
+fn assign_directly(code: Vec<Placed>, uses: &Uses) -> Vec<Placed> {
+    let mut kept: Vec<Placed> = Vec::with_capacity(code.len());
+    for (instruction, at) in code {
         let merged = match instruction {
             Instruction::Assign(place, Rhs::Simple(Operand::Cell(source)))
                 if uses.is_temporary_read(source, 1) =>
             {
-                retarget(&mut kept, source, place)
+                retarget(&mut kept, source, place, at)
             }
             _ => false,
         };
         if !merged {
-            kept.push(instruction);
+            kept.push((instruction, at));
         }
     }
     kept
 }
 
 /// Makes the last computation in `code` write `place`, if it wrote `source`.
-fn retarget(code: &mut Vec<Instruction>, source: Cell, place: Place) -> bool {
+fn retarget(code: &mut Vec<Placed>, source: Cell, place: Place, at: Span) -> bool {
     let is_storage =
         |instruction: &Instruction| matches!(instruction, Instruction::Alloc(_) | Instruction::Dealloc(_));
-    let Some(index) = code.iter().rposition(|instruction| !is_storage(instruction)) else { return false };
-    let Instruction::Assign(Place::Cell(written), rhs) = code[index] else { return false };
+    let Some(index) = code.iter().rposition(|(instruction, _)| !is_storage(instruction)) else {
+        return false;
+    };
+    let (Instruction::Assign(Place::Cell(written), rhs), computed_at) = code[index] else { return false };
     if written != source {
         return false;
     }
-    let concerns_place = |instruction: &Instruction| matches!(*instruction, Instruction::Alloc(cell) | Instruction::Dealloc(cell) if place == Place::Cell(cell));
+    let concerns_place = |(instruction, _): &Placed| match *instruction {
+        Instruction::Alloc(cell) | Instruction::Dealloc(cell) => place == Place::Cell(cell),
+        _ => false,
+    };
     let (own, others): (Vec<_>, Vec<_>) = code[index + 1..].iter().cloned().partition(concerns_place);
     let before = match own[..] {
-        [] | [Instruction::Dealloc(_), Instruction::Alloc(_)] => None,
-        [Instruction::Alloc(cell)] => Some(Instruction::Alloc(cell)),
+        [] | [(Instruction::Dealloc(_), _), (Instruction::Alloc(_), _)] => None,
+        [(Instruction::Alloc(cell), at)] => Some((Instruction::Alloc(cell), at)),
         _ => return false,
     };
+    // The line is now the assignment to a variable, or still the computation.
+    let at = if matches!(place, Place::Cell(cell) if temporary(cell).is_none()) { at } else { computed_at };
     code.truncate(index);
-    code.extend(before.into_iter().chain([Instruction::Assign(place, rhs)]).chain(others));
+    code.extend(before.into_iter().chain([(Instruction::Assign(place, rhs), at)]).chain(others));
     true
 }
 
@@ -177,15 +182,15 @@ fn tested(branch: &Branch, uses: &Uses) -> Option<Cell> {
 }
 
 /// Turns `t := a <= b; DEALLOC ..; BRNEQ t #0` into `BRLEQ a b`, which frees the cells itself.
-fn fuse_comparison(code: &mut Vec<Instruction>, uses: &Uses) -> bool {
-    let Some((Instruction::Branch(branch), before)) = code.split_last_mut() else { return false };
-    let freed = |instruction: &Instruction| {
+fn fuse_comparison(code: &mut Vec<Placed>, uses: &Uses) -> bool {
+    let Some(((Instruction::Branch(branch), at), before)) = code.split_last_mut() else { return false };
+    let freed = |(instruction, _): &Placed| {
         if let Instruction::Dealloc(cell) = *instruction { Some(cell) } else { None }
     };
     let Some(index) = before.iter().rposition(|instruction| freed(instruction).is_none()) else {
         return false;
     };
-    let Instruction::Assign(Place::Cell(written), Rhs::Compare(comparison, left, right)) = before[index]
+    let Instruction::Assign(Place::Cell(written), Rhs::Compare(comparison, left, right)) = before[index].0
     else {
         return false;
     };
@@ -196,6 +201,7 @@ fn fuse_comparison(code: &mut Vec<Instruction>, uses: &Uses) -> bool {
         mem::swap(&mut branch.yes, &mut branch.no);
     }
     (branch.comparison, branch.left, branch.right) = (comparison, left, right);
+    *at = before[index].1;
     branch.frees.splice(..0, before[index + 1..].iter().filter_map(freed));
     code.drain(index..code.len() - 1);
     true
@@ -203,12 +209,13 @@ fn fuse_comparison(code: &mut Vec<Instruction>, uses: &Uses) -> bool {
 
 /// Turns `t := rhs; JUMP L`, where `L` only branches on `t`, into that branch on `rhs`. This makes
 /// `and` and `or` plain jumps.
-fn branch_early(code: &mut Vec<Instruction>, graph: &mut Graph, uses: &Uses) -> bool {
-    let [.., Instruction::Assign(Place::Cell(written), rhs), Instruction::Jump(join)] = code[..] else {
+fn branch_early(code: &mut Vec<Placed>, graph: &mut Graph, uses: &Uses) -> bool {
+    let [.., (Instruction::Assign(Place::Cell(written), rhs), at), (Instruction::Jump(join), _)] = code[..]
+    else {
         return false;
     };
     let join = graph.block(join);
-    let [Instruction::Branch(branch)] = &join.code[..] else { return false };
+    let [(Instruction::Branch(branch), _)] = &join.code[..] else { return false };
     if join.result != Some(written) || tested(branch, uses) != Some(written) || !branch.frees.is_empty() {
         return false;
     }
@@ -222,6 +229,6 @@ fn branch_early(code: &mut Vec<Instruction>, graph: &mut Graph, uses: &Uses) -> 
         _ => return false,
     };
     code.truncate(code.len() - replaced);
-    code.push(last);
+    code.push((last, at));
     true
 }
