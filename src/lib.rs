@@ -1,5 +1,6 @@
 //! Monad transformers, do-notation and staging.
 
+pub mod backend;
 pub mod block;
 pub mod effect;
 #[cfg(feature = "lang")]

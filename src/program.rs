@@ -3,11 +3,12 @@
 use std::fmt;
 use std::rc::Rc;
 
+use crate::backend::Vm;
 use crate::block::direct::{Generation, Generators, generate};
 use crate::block::{Checker, INLINING_LIMIT, Semantics, Term, Type, meaning};
 use crate::stage::{Choices, Evaluator, Interpreter, Phrase, Residualizer, Setting, Staging};
 use crate::syntax::Diagnostic;
-use crate::target::{Interface, Outcome, Settings, Sort, Target, Variable};
+use crate::target::{Fault, Interface, Outcome, Settings, Sort, Target, Variable};
 
 /// A way to run a program. All give the same [`Outcome`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -17,17 +18,20 @@ pub enum Mode {
     Interpret,
     /// The static part once, then the closures that it leaves.
     Staged,
+    /// TargetLang on the register machine.
+    Vm,
 }
 
 impl Mode {
     /// The modes that are built in, from the slowest to the fastest.
-    pub const ALL: &[Self] = &[Self::Interpret, Self::Staged];
+    pub const ALL: &[Self] = &[Self::Interpret, Self::Staged, Self::Vm];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
         match self {
             Self::Interpret => "interpret",
             Self::Staged => "staged",
+            Self::Vm => "vm",
         }
     }
 }
@@ -189,7 +193,14 @@ impl Program {
         match mode {
             Mode::Interpret => self.term.interpret(&self.setting, settings),
             Mode::Staged => Evaluator::evaluate(self.staged.clone(), self.interface(), settings),
+            Mode::Vm => self.run_compiled(|target| Ok(Vm::compile(&target)?.run(settings))),
         }
+    }
+
+    /// If it cannot be compiled, that is the outcome's fault.
+    fn run_compiled(&self, run: impl FnOnce(Target) -> Result<Outcome, Fault>) -> Outcome {
+        let target = self.compile().map_err(|error| Fault { at: error.at, ..Fault::other(error.message) });
+        target.and_then(run).unwrap_or_else(Outcome::from)
     }
 }
 

@@ -1,0 +1,176 @@
+//! Chooses each routine's registers, and removes the stores and copies that nothing reads.
+//!
+//! Only the registers are tracked, so a set is one word and the work is linear in the code.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::{Block, Exit, Expression, Flow, MAIN, Routine, RoutineId, Slot, Step, Value};
+
+type Set = u64;
+
+struct Liveness {
+    owner: RoutineId,
+    /// For each slot, its bit, or none if it is not a register.
+    bits: Vec<Set>,
+    sbrs: Set,
+    /// What halting reads.
+    results: Set,
+    /// For each block, what is live on entering it.
+    entering: Vec<Set>,
+}
+
+pub(super) fn prune(flow: &mut Flow) {
+    let mut solutions = solve_all(flow);
+    let inherits_sbrs = |live: &Liveness| live.entering[0] & live.sbrs != 0;
+    if solutions[MAIN + 1..].iter().any(inherits_sbrs) {
+        pass_sbrs_into_calls(flow);
+        solutions = solve_all(flow);
+    }
+    for (routine, liveness) in flow.routines.iter_mut().zip(solutions) {
+        routine.blocks.iter_mut().for_each(|block| liveness.prune(block));
+    }
+}
+
+fn solve_all(flow: &mut Flow) -> Vec<Liveness> {
+    let acc = flow.acc();
+    flow.routines.iter_mut().enumerate().map(|(id, routine)| Liveness::of(id, routine, acc)).collect()
+}
+
+/// SBRS is one register for the whole machine. If a subroutine can see what its caller left there,
+/// the word travels through a slot of the main program.
+fn pass_sbrs_into_calls(flow: &mut Flow) {
+    let carrier = Slot { owner: MAIN, index: flow.routines[MAIN].shared.len() };
+    flow.routines[MAIN].shared.push(true);
+    let copy = |to, from| Step::Assign(to, Expression::Copy(Value::Slot(from)));
+    for (owner, routine) in flow.routines.iter_mut().enumerate() {
+        let sbrs = Slot { owner, index: routine.sbrs };
+        for block in &mut routine.blocks {
+            let steps = std::mem::take(&mut block.steps).into_iter();
+            block.steps = steps
+                .flat_map(|step| [step.call().map(|_| copy(carrier, sbrs)), Some(step)])
+                .flatten()
+                .collect();
+        }
+        routine.blocks[0].steps.insert(0, copy(sbrs, carrier));
+    }
+}
+
+/// SBRS, and the unshared slots that are mentioned most, counting a mention in a loop eight times.
+fn choose_registers(owner: RoutineId, routine: &mut Routine) -> Vec<usize> {
+    let mut loops_begun = vec![0_i64; routine.blocks.len() + 1];
+    for (id, block) in routine.blocks.iter().enumerate() {
+        for head in block.successors().filter(|&next| next <= id) {
+            loops_begun[head] += 1;
+            loops_begun[id + 1] -= 1;
+        }
+    }
+    let (mut weights, mut nesting) = (vec![0_u64; routine.shared.len()], 0);
+    for (block, begun) in routine.blocks.iter_mut().zip(loops_begun) {
+        nesting += begun;
+        block.for_each_mention(|value| match value {
+            Value::Slot(slot) if slot.owner == owner => weights[slot.index] += 1 << (3 * nesting.min(8)),
+            _ => {}
+        });
+    }
+    weights[routine.sbrs] = u64::MAX;
+    let mut registers: Vec<usize> = (0..weights.len()).filter(|&index| !routine.shared[index]).collect();
+    registers.sort_by_key(|&index| Reverse(weights[index]));
+    registers.truncate(Set::BITS as usize);
+    registers.sort_unstable();
+    registers
+}
+
+impl Liveness {
+    fn of(owner: RoutineId, routine: &mut Routine, acc: usize) -> Self {
+        routine.registers = choose_registers(owner, routine);
+        let mut bits = vec![0; routine.shared.len()];
+        routine.registers.iter().enumerate().for_each(|(bit, &index)| bits[index] = 1 << bit);
+        let results = if owner == MAIN { bits[..=acc].iter().sum() } else { 0 };
+        let (blocks, sbrs) = (&mut routine.blocks, bits[routine.sbrs]);
+        let mut liveness = Self { owner, bits, sbrs, results, entering: vec![0; blocks.len()] };
+        let mut predecessors = vec![Vec::new(); blocks.len()];
+        for (id, block) in blocks.iter().enumerate() {
+            block.successors().for_each(|next| predecessors[next].push(id));
+        }
+        let (mut pending, mut is_pending): (BinaryHeap<_>, _) =
+            ((0..blocks.len()).collect(), vec![true; blocks.len()]);
+        while let Some(id) = pending.pop() {
+            is_pending[id] = false;
+            let Block { steps, exit, .. } = &mut blocks[id];
+            let live =
+                steps.iter_mut().rfold(liveness.before_exit(exit), |live, step| liveness.before(step, live));
+            if std::mem::replace(&mut liveness.entering[id], live) != live {
+                let affected = predecessors[id].iter().copied();
+                pending.extend(affected.filter(|&before| !std::mem::replace(&mut is_pending[before], true)));
+            }
+        }
+        liveness
+    }
+
+    fn bit(&self, value: Value) -> Set {
+        match value {
+            Value::Slot(slot) if slot.owner == self.owner => self.bits[slot.index],
+            _ => 0,
+        }
+    }
+
+    fn is_dead(&self, slot: Slot, live: Set) -> bool {
+        self.bit(Value::Slot(slot)) & !live != 0
+    }
+
+    fn after_exit(&self, exit: &Exit) -> Set {
+        let halting = if matches!(exit, Exit::Halt) { self.results } else { 0 };
+        exit.targets().iter().fold(halting, |live, &next| live | self.entering[next])
+    }
+
+    fn before_exit(&self, exit: &mut Exit) -> Set {
+        let mut live = self.after_exit(exit);
+        exit.for_each_value(|value| live |= self.bit(*value));
+        live
+    }
+
+    fn before(&self, step: &mut Step, mut live: Set) -> Set {
+        if let Step::Assign(slot, _) = step {
+            live &= !self.bit(Value::Slot(*slot));
+        }
+        for &(_, handler) in step.call().iter().flat_map(|call| &call.handlers) {
+            live |= self.entering[handler] & !self.sbrs;
+        }
+        step.for_each_value(|value| live |= self.bit(*value));
+        live
+    }
+
+    fn prune(&self, block: &mut Block) {
+        let leaving = self.after_exit(&block.exit);
+        while let Some(&Step::Assign(slot, Expression::Copy(source @ (Value::Slot(_) | Value::Constant(_))))) =
+            block.steps.last()
+            && self.is_dead(slot, leaving)
+        {
+            block
+                .exit
+                .for_each_value(|value| *value = if *value == Value::Slot(slot) { source } else { *value });
+            block.steps.pop();
+        }
+        let (mut live, mut kept) = (self.before_exit(&mut block.exit), Vec::new());
+        while let Some(mut step) = block.steps.pop() {
+            match (&step, block.steps.last_mut()) {
+                (Step::Assign(slot, Expression::Copy(_) | Expression::Compare(..)), _)
+                    if self.is_dead(*slot, live) => {}
+                // `t := e; x := t` is `x := e`.
+                (
+                    Step::Assign(slot, Expression::Copy(Value::Slot(source))),
+                    Some(Step::Assign(earlier, _)),
+                ) if source == earlier && self.is_dead(*source, live) => {
+                    *earlier = *slot;
+                }
+                _ => {
+                    live = self.before(&mut step, live);
+                    kept.push(step);
+                }
+            }
+        }
+        kept.reverse();
+        block.steps = kept;
+    }
+}

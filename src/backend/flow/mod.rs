@@ -1,0 +1,244 @@
+//! TargetLang as one control-flow graph per subroutine: what every back end starts from.
+//!
+//! Labels, handlers and the display are resolved here. Cells, SBRS, ACC and passed subroutines all
+//! become numbered slots, so a call passes only words.
+
+mod display;
+mod flatten;
+mod liveness;
+mod lower;
+mod tidy;
+
+use crate::syntax::Span;
+use crate::target::{Comparison, Fault, Interface, Label, Line, Operator, Tag, Target};
+
+/// An index into [`Flow::routines`].
+pub(crate) type RoutineId = usize;
+/// An index into [`Routine::blocks`].
+pub(crate) type BlockId = usize;
+
+/// The main program. Its first slots are the top-level variables, then ACC.
+pub(crate) const MAIN: RoutineId = 0;
+/// The slot of a subroutine that holds the address of its parent's record. Its arguments follow.
+pub(crate) const LINK: usize = 0;
+
+/// A word in the visible record of `owner`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Slot {
+    pub(crate) owner: RoutineId,
+    pub(crate) index: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Value {
+    Constant(i64),
+    Slot(Slot),
+    /// The [`LINK`] for this routine: the address of its parent's visible record.
+    Link(RoutineId),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Callee {
+    Known(RoutineId),
+    /// The value is a [`RoutineId`]. The call faults unless that routine has this signature.
+    Passed(Value, Signature),
+}
+
+/// How many values and how many subroutines a subroutine takes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Signature {
+    pub(crate) values: usize,
+    pub(crate) routines: usize,
+}
+
+impl Signature {
+    /// The link, the values, and for each subroutine its [`RoutineId`] and its link.
+    pub(crate) fn words(self) -> usize {
+        1 + self.values + 2 * self.routines
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Call {
+    pub(crate) callee: Callee,
+    /// As [`Signature::words`] lists them.
+    pub(crate) arguments: Vec<Value>,
+    /// Where an exception from the callee goes, with its value in [`Routine::sbrs`]. The call's
+    /// result is then not assigned.
+    pub(crate) handlers: Vec<(Tag, BlockId)>,
+    pub(crate) at: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Expression {
+    Copy(Value),
+    Binary(Operator, Value, Value, Span),
+    Compare(Comparison, Value, Value),
+    Call(Box<Call>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Step {
+    Assign(Slot, Expression),
+    Print(Line<Value>),
+    Tick(Span),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Exit {
+    Jump(BlockId),
+    /// To the first block if the comparison holds, otherwise to the second.
+    Branch(Comparison, Value, Value, [BlockId; 2]),
+    Return(Value),
+    /// An exception that this routine does not handle.
+    Raise(Tag, Value, Span),
+    Fail(Box<Fault>),
+    #[default]
+    Halt,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Block {
+    /// Its name in the TargetLang, if it has one.
+    pub(crate) label: Option<Label>,
+    pub(crate) steps: Vec<Step>,
+    pub(crate) exit: Exit,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Routine {
+    pub(crate) level: usize,
+    pub(crate) parent: RoutineId,
+    pub(crate) signature: Signature,
+    /// In reverse postorder. The first is the entry, and nothing jumps to it.
+    pub(crate) blocks: Vec<Block>,
+    /// For each slot, whether another routine uses it.
+    pub(crate) shared: Vec<bool>,
+    /// The busiest of the slots that are not shared: those worth a register.
+    pub(crate) registers: Vec<usize>,
+    /// The slot that stands for SBRS.
+    pub(crate) sbrs: usize,
+    /// Whether it uses its [`LINK`].
+    pub(crate) linked: bool,
+    /// Whether it is passed as an argument.
+    pub(crate) passed: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Flow {
+    pub(crate) interface: Interface,
+    /// Only those that are named by reachable code. A parent comes before its children.
+    pub(crate) routines: Vec<Routine>,
+}
+
+impl Flow {
+    /// The graphs with a block for each reachable label, or the rule that `target` breaks.
+    pub(crate) fn of(target: &Target) -> Result<Self, Fault> {
+        let mut flow = lower::lower(target)?;
+        flow.routines.iter_mut().for_each(tidy::sort_blocks);
+        display::resolve(&mut flow);
+        Ok(flow)
+    }
+
+    /// The graphs without needless jumps, copies and stores.
+    pub(crate) fn optimized(target: &Target) -> Result<Self, Fault> {
+        let mut flow = Self::of(target)?;
+        flow.routines.iter_mut().for_each(tidy::straighten);
+        liveness::prune(&mut flow);
+        Ok(flow)
+    }
+
+    /// The slot of the main program that holds its value.
+    pub(crate) fn acc(&self) -> usize {
+        self.interface.variables.len()
+    }
+
+    /// How many links lead from the record of `user` to that of its ancestor `owner`.
+    pub(crate) fn hops(&self, user: RoutineId, owner: RoutineId) -> usize {
+        self.routines[user].level - self.routines[owner].level
+    }
+
+    /// The first argument that a call must pass: the link is left out if the callee cannot want it.
+    pub(crate) fn first_argument(&self, callee: Callee) -> usize {
+        let Callee::Known(id) = callee else { return LINK };
+        if self.routines[id].linked || self.routines[id].passed { LINK } else { LINK + 1 }
+    }
+}
+
+/// The fault of a call whose arguments are not those that the subroutine takes.
+pub(crate) fn mismatch(at: Span) -> Fault {
+    crate::target::FaultKind::Other("a call does not match its subroutine".into()).at(at)
+}
+
+impl Step {
+    pub(crate) fn call(&self) -> Option<&Call> {
+        if let Self::Assign(_, Expression::Call(call)) = self { Some(call) } else { None }
+    }
+
+    fn for_each_value(&mut self, mut visit: impl FnMut(&mut Value)) {
+        match self {
+            Self::Assign(_, Expression::Copy(value))
+            | Self::Print(Line::Number(value) | Line::Truth(value)) => visit(value),
+            Self::Assign(_, Expression::Binary(_, left, right, _) | Expression::Compare(_, left, right)) => {
+                [left, right].into_iter().for_each(visit);
+            }
+            Self::Assign(_, Expression::Call(call)) => {
+                if let Callee::Passed(code, _) = &mut call.callee {
+                    visit(code);
+                }
+                call.arguments.iter_mut().for_each(visit);
+            }
+            Self::Print(Line::Text(_)) | Self::Tick(_) => {}
+        }
+    }
+}
+
+impl Exit {
+    pub(crate) fn targets(&self) -> &[BlockId] {
+        match self {
+            Self::Jump(target) => std::slice::from_ref(target),
+            Self::Branch(.., targets) => targets,
+            _ => &[],
+        }
+    }
+
+    fn for_each_value(&mut self, mut visit: impl FnMut(&mut Value)) {
+        match self {
+            Self::Branch(_, left, right, _) => [left, right].into_iter().for_each(visit),
+            Self::Return(value) | Self::Raise(_, value, _) => visit(value),
+            Self::Jump(_) | Self::Fail(_) | Self::Halt => {}
+        }
+    }
+}
+
+impl Block {
+    /// Where control can go from it: its exit's targets, then its calls' handlers.
+    pub(crate) fn successors(&self) -> impl Iterator<Item = BlockId> {
+        let handlers = self.steps.iter().filter_map(Step::call).flat_map(|call| &call.handlers);
+        self.exit.targets().iter().copied().chain(handlers.map(|&(_, handler)| handler))
+    }
+
+    fn for_each_successor(&mut self, mut visit: impl FnMut(&mut BlockId)) {
+        for step in &mut self.steps {
+            if let Step::Assign(_, Expression::Call(call)) = step {
+                call.handlers.iter_mut().for_each(|(_, handler)| visit(handler));
+            }
+        }
+        match &mut self.exit {
+            Exit::Jump(target) => visit(target),
+            Exit::Branch(.., targets) => targets.iter_mut().for_each(visit),
+            _ => {}
+        }
+    }
+
+    /// Visits the values that it reads, and the slots that it writes as values.
+    fn for_each_mention(&mut self, mut visit: impl FnMut(Value)) {
+        for step in &mut self.steps {
+            step.for_each_value(|value| visit(*value));
+            if let Step::Assign(slot, _) = step {
+                visit(Value::Slot(*slot));
+            }
+        }
+        self.exit.for_each_value(|value| visit(*value));
+    }
+}

@@ -1,0 +1,262 @@
+//! From control-flow graphs to the machine's instructions.
+//!
+//! A record is a routine's slots, two scratch registers, and then the record of the next call.
+
+use super::code::{Address, Code, Handler, Op, Register};
+use crate::backend::flow::{
+    BlockId, Call, Callee, Exit, Expression, Flow, MAIN, RoutineId, Slot, Step, Value,
+};
+use crate::syntax::Span;
+use crate::target::{Comparison, Operator};
+
+struct Assembler<'a> {
+    flow: &'a Flow,
+    code: Code,
+    metered: bool,
+    current: RoutineId,
+    scratch: Register,
+}
+
+/// Without `metered`, fuel is not counted.
+pub(super) fn assemble(flow: &Flow, metered: bool) -> Code {
+    let mut assembler = Assembler { flow, code: Code::default(), metered, current: MAIN, scratch: 0 };
+    (0..flow.routines.len()).for_each(|id| assembler.routine(id));
+    let mut code = assembler.code;
+    for op in &mut code.ops {
+        if let Op::Call { entry, .. } = op {
+            *entry = code.routines[*entry as usize].0;
+        }
+    }
+    code
+}
+
+fn small(value: Value) -> Option<i32> {
+    if let Value::Constant(number) = value { number.try_into().ok() } else { None }
+}
+
+fn index_in<T>(table: &mut Vec<T>, item: T) -> u32 {
+    table.push(item);
+    table.len() as u32 - 1
+}
+
+fn target_of(op: &mut Op) -> Option<&mut Address> {
+    match op {
+        Op::Jump(target)
+        | Op::IfLess(.., target)
+        | Op::IfLessOrEqual(.., target)
+        | Op::IfEqual(.., target)
+        | Op::IfNotEqual(.., target)
+        | Op::IfLessSmall(.., target)
+        | Op::IfLessOrEqualSmall(.., target)
+        | Op::IfGreaterSmall(.., target)
+        | Op::IfGreaterOrEqualSmall(.., target)
+        | Op::IfEqualSmall(.., target)
+        | Op::IfNotEqualSmall(.., target) => Some(target),
+        _ => None,
+    }
+}
+
+fn opposite(comparison: Comparison) -> Comparison {
+    match comparison {
+        Comparison::Less => Comparison::GreaterOrEqual,
+        Comparison::Equal => Comparison::NotEqual,
+        Comparison::LessOrEqual => Comparison::Greater,
+        Comparison::Greater => Comparison::LessOrEqual,
+        Comparison::NotEqual => Comparison::Equal,
+        Comparison::GreaterOrEqual => Comparison::Less,
+    }
+}
+
+impl Assembler<'_> {
+    fn here(&self) -> Address {
+        self.code.ops.len() as Address
+    }
+
+    fn emit(&mut self, op: Op) {
+        self.code.ops.push(op);
+    }
+
+    fn emit_at(&mut self, op: Op, at: Span) {
+        self.code.places.push((self.here(), at));
+        self.emit(op);
+    }
+
+    fn routine(&mut self, id: RoutineId) {
+        let routine = &self.flow.routines[id];
+        (self.current, self.scratch) = (id, routine.shared.len() as Register);
+        self.code.widest = self.code.widest.max(routine.shared.len() + 2);
+        let (entry, first_handler) = (self.here(), self.code.handlers.len());
+        self.code.routines.push((entry, routine.signature));
+        let mut starts = Vec::new();
+        for (id, block) in routine.blocks.iter().enumerate() {
+            starts.push(self.here());
+            block.steps.iter().for_each(|step| self.step(step));
+            self.exit(&block.exit, id + 1);
+        }
+        let jumps = self.code.ops[entry as usize..].iter_mut().filter_map(target_of);
+        let handlers = self.code.handlers[first_handler..].iter_mut().map(|handler| &mut handler.entry);
+        jumps.chain(handlers).for_each(|target| *target = starts[*target as usize]);
+    }
+
+    fn hops(&self, owner: RoutineId) -> u32 {
+        self.flow.hops(self.current, owner) as u32
+    }
+
+    fn copy(&mut self, to: Register, value: Value) {
+        self.emit(match value {
+            Value::Constant(number) => Op::Constant(to, number),
+            Value::Slot(Slot { owner, index }) if owner == self.current => Op::Copy(to, index as Register),
+            Value::Slot(Slot { owner: MAIN, index }) => Op::LoadMain { to, index: index as u32 },
+            Value::Slot(Slot { owner, index }) => {
+                Op::Load { to, hops: self.hops(owner), index: index as u32 }
+            }
+            Value::Link(callee) => Op::Record { to, hops: self.hops(self.flow.routines[callee].parent) },
+        });
+    }
+
+    /// The register that holds `value`: its own, or else this one of the scratch registers.
+    fn register(&mut self, value: Value, scratch: Register) -> Register {
+        match value {
+            Value::Slot(slot) if slot.owner == self.current => slot.index as Register,
+            _ => {
+                self.copy(self.scratch + scratch, value);
+                self.scratch + scratch
+            }
+        }
+    }
+
+    fn step(&mut self, step: &Step) {
+        match *step {
+            Step::Assign(Slot { owner, index }, ref expression) if owner == self.current => {
+                self.compute(index as Register, expression);
+            }
+            Step::Assign(Slot { owner, index }, ref expression) => {
+                let (from, index) = (self.scratch, index as u32);
+                self.compute(from, expression);
+                let hops = self.hops(owner);
+                self.emit(if owner == MAIN {
+                    Op::StoreMain { from, index }
+                } else {
+                    Op::Store { from, hops, index }
+                });
+            }
+            Step::Print(ref line) => {
+                let value = line.value().map_or(self.scratch, |&value| self.register(value, 0));
+                let line = index_in(&mut self.code.lines, line.clone().map(drop));
+                self.emit(Op::Print(value, line));
+            }
+            Step::Tick(at) if self.metered => self.emit_at(Op::Tick, at),
+            Step::Tick(_) => {}
+        }
+    }
+
+    fn compute(&mut self, to: Register, expression: &Expression) {
+        match *expression {
+            Expression::Copy(value) => self.copy(to, value),
+            Expression::Binary(operator, left, right, at) => {
+                let op = self.binary(operator, to, left, right);
+                self.emit_at(op, at);
+            }
+            Expression::Compare(comparison, left, right) => {
+                let op = Op::Compare(comparison, to, self.register(left, 0), self.register(right, 1));
+                self.emit(op);
+            }
+            Expression::Call(ref call) => self.call(to, call),
+        }
+    }
+
+    fn binary(&mut self, operator: Operator, to: Register, left: Value, right: Value) -> Op {
+        let swap = matches!(operator, Operator::Add | Operator::Multiply) && small(left).is_some();
+        let (left, right) = if swap { (right, left) } else { (left, right) };
+        let left = self.register(left, 0);
+        match (operator, small(right)) {
+            (Operator::Add, Some(right)) => Op::AddSmall(to, left, right),
+            (Operator::Subtract, Some(right)) if right != i32::MIN => Op::AddSmall(to, left, -right),
+            (Operator::Multiply, Some(right)) => Op::MultiplySmall(to, left, right),
+            (Operator::Divide, Some(right @ 1..)) if right.count_ones() == 1 => {
+                Op::DivideShift(to, left, right.ilog2())
+            }
+            (Operator::Divide, Some(right @ 1..)) => Op::DivideSmall(to, left, right),
+            (Operator::Remainder, Some(right @ 1..)) if right.count_ones() == 1 => {
+                Op::RemainderShift(to, left, right.ilog2())
+            }
+            (Operator::Remainder, Some(right @ 1..)) => Op::RemainderSmall(to, left, right),
+            (Operator::Add, _) => Op::Add(to, left, self.register(right, 1)),
+            (Operator::Subtract, _) => Op::Subtract(to, left, self.register(right, 1)),
+            (Operator::Multiply, _) => Op::Multiply(to, left, self.register(right, 1)),
+            (Operator::Divide, _) => Op::Divide(to, left, self.register(right, 1)),
+            (Operator::Remainder, _) => Op::Remainder(to, left, self.register(right, 1)),
+        }
+    }
+
+    fn call(&mut self, result: Register, call: &Call) {
+        let record = self.scratch + 2;
+        self.code.widest = self.code.widest.max(record as usize + call.arguments.len());
+        for (to, &argument) in (record..).zip(&call.arguments).skip(self.flow.first_argument(call.callee)) {
+            self.copy(to, argument);
+        }
+        let op = match call.callee {
+            Callee::Known(id) => Op::Call { result, record, entry: id as Address },
+            Callee::Passed(routine, signature) => {
+                self.copy(record - 1, routine);
+                Op::CallPassed { result, record, signature: index_in(&mut self.code.signatures, signature) }
+            }
+        };
+        self.emit_at(op, call.at);
+        let (resume, value) = (self.here(), self.flow.routines[self.current].sbrs as Register);
+        let handlers =
+            call.handlers.iter().map(|&(tag, block)| Handler { resume, tag, value, entry: block as Address });
+        self.code.handlers.extend(handlers);
+    }
+
+    fn exit(&mut self, exit: &Exit, next: BlockId) {
+        match *exit {
+            Exit::Jump(target) if target == next => {}
+            Exit::Jump(target) => self.emit(Op::Jump(target as Address)),
+            Exit::Branch(comparison, left, right, [yes, no]) => {
+                let (comparison, taken, otherwise) =
+                    if yes == next { (opposite(comparison), no, yes) } else { (comparison, yes, no) };
+                self.branch(comparison, left, right, taken as Address);
+                self.exit(&Exit::Jump(otherwise), next);
+            }
+            Exit::Return(value) => {
+                let value = self.register(value, 0);
+                self.emit(Op::Return(value));
+            }
+            Exit::Raise(tag, value, at) => {
+                let op = Op::Raise(self.register(value, 0), index_in(&mut self.code.tags, tag));
+                self.emit_at(op, at);
+            }
+            Exit::Fail(ref fault) => {
+                let fault = index_in(&mut self.code.faults, (**fault).clone());
+                self.emit(Op::Fail(fault));
+            }
+            Exit::Halt => self.emit(Op::Halt),
+        }
+    }
+
+    fn branch(&mut self, comparison: Comparison, left: Value, right: Value, target: Address) {
+        let left = self.register(left, 0);
+        let op = if let Some(right) = small(right) {
+            match comparison {
+                Comparison::Less => Op::IfLessSmall(left, right, target),
+                Comparison::LessOrEqual => Op::IfLessOrEqualSmall(left, right, target),
+                Comparison::Greater => Op::IfGreaterSmall(left, right, target),
+                Comparison::GreaterOrEqual => Op::IfGreaterOrEqualSmall(left, right, target),
+                Comparison::Equal => Op::IfEqualSmall(left, right, target),
+                Comparison::NotEqual => Op::IfNotEqualSmall(left, right, target),
+            }
+        } else {
+            let right = self.register(right, 1);
+            match comparison {
+                Comparison::Less => Op::IfLess(left, right, target),
+                Comparison::LessOrEqual => Op::IfLessOrEqual(left, right, target),
+                Comparison::Greater => Op::IfLess(right, left, target),
+                Comparison::GreaterOrEqual => Op::IfLessOrEqual(right, left, target),
+                Comparison::Equal => Op::IfEqual(left, right, target),
+                Comparison::NotEqual => Op::IfNotEqual(left, right, target),
+            }
+        };
+        self.emit(op);
+    }
+}

@@ -1,0 +1,126 @@
+//! The machine's instructions.
+
+use crate::backend::flow::Signature;
+use crate::syntax::Span;
+use crate::target::{Comparison, Fault, Line, Tag};
+
+/// A word of the current record.
+pub(super) type Register = u32;
+/// An index into [`Code::ops`].
+pub(super) type Address = u32;
+
+/// A destination comes first. Those that end in `Small` take a constant as their right operand.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Op {
+    Copy(Register, Register),
+    Constant(Register, i64),
+    Add(Register, Register, Register),
+    Subtract(Register, Register, Register),
+    Multiply(Register, Register, Register),
+    Divide(Register, Register, Register),
+    Remainder(Register, Register, Register),
+    AddSmall(Register, Register, i32),
+    MultiplySmall(Register, Register, i32),
+    /// The divisor is positive, so it cannot fault.
+    DivideSmall(Register, Register, i32),
+    RemainderSmall(Register, Register, i32),
+    /// By the power of two with this exponent.
+    DivideShift(Register, Register, u32),
+    RemainderShift(Register, Register, u32),
+    Compare(Comparison, Register, Register, Register),
+    Jump(Address),
+    IfLess(Register, Register, Address),
+    IfLessOrEqual(Register, Register, Address),
+    IfEqual(Register, Register, Address),
+    IfNotEqual(Register, Register, Address),
+    IfLessSmall(Register, i32, Address),
+    IfLessOrEqualSmall(Register, i32, Address),
+    IfGreaterSmall(Register, i32, Address),
+    IfGreaterOrEqualSmall(Register, i32, Address),
+    IfEqualSmall(Register, i32, Address),
+    IfNotEqualSmall(Register, i32, Address),
+    /// Reads a word of the record that is reached by so many links, or of the main program's.
+    Load {
+        to: Register,
+        hops: u32,
+        index: u32,
+    },
+    LoadMain {
+        to: Register,
+        index: u32,
+    },
+    Store {
+        from: Register,
+        hops: u32,
+        index: u32,
+    },
+    StoreMain {
+        from: Register,
+        index: u32,
+    },
+    /// The position of the record that is reached by so many links.
+    Record {
+        to: Register,
+        hops: u32,
+    },
+    /// The callee's record starts at the register `record`, where its arguments already are.
+    Call {
+        result: Register,
+        record: Register,
+        entry: Address,
+    },
+    /// The routine's id is in the register before `record`. It must have this signature.
+    CallPassed {
+        result: Register,
+        record: Register,
+        signature: u32,
+    },
+    Return(Register),
+    Tick,
+    /// With an index into [`Code::lines`].
+    Print(Register, u32),
+    /// With an index into [`Code::tags`].
+    Raise(Register, u32),
+    /// With an index into [`Code::faults`].
+    Fail(u32),
+    Halt,
+}
+
+/// Where an exception that passes through a call is handled.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Handler {
+    /// The address after the call.
+    pub(super) resume: Address,
+    pub(super) tag: Tag,
+    pub(super) value: Register,
+    pub(super) entry: Address,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Code {
+    pub(super) ops: Vec<Op>,
+    /// The place of each op that can fault, in order of address.
+    pub(super) places: Vec<(Address, Span)>,
+    /// In order of [`Handler::resume`].
+    pub(super) handlers: Vec<Handler>,
+    /// The entry and the signature of each routine.
+    pub(super) routines: Vec<(Address, Signature)>,
+    pub(super) signatures: Vec<Signature>,
+    pub(super) lines: Vec<Line<()>>,
+    pub(super) tags: Vec<Tag>,
+    pub(super) faults: Vec<Fault>,
+    /// The most registers that a routine uses, with the arguments of its calls.
+    pub(super) widest: usize,
+}
+
+impl Code {
+    /// The place of the op before `next`.
+    pub(super) fn place(&self, next: usize) -> Span {
+        self.places[self.places.partition_point(|&(address, _)| (address as usize) < next) - 1].1
+    }
+
+    pub(super) fn handler(&self, resume: Address, tag: Tag) -> Option<&Handler> {
+        let from = &self.handlers[self.handlers.partition_point(|handler| handler.resume < resume)..];
+        from.iter().take_while(|handler| handler.resume == resume).find(|handler| handler.tag == tag)
+    }
+}

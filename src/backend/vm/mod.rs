@@ -1,0 +1,59 @@
+//! A compact register machine, for where there is no JIT.
+
+mod assemble;
+mod code;
+mod machine;
+
+use std::cell::OnceCell;
+use std::fmt;
+
+use self::code::Code;
+use super::flow::Flow;
+use crate::target::{Fault, Host, Outcome, Settings, Target};
+
+/// A program compiled for the register machine. It can run any number of times.
+///
+/// ```
+/// use metacomp::backend::Vm;
+/// use metacomp::target::{Instruction, Interface, Line, Listing, Operand, Settings, Target};
+///
+/// let code = Listing(vec![Instruction::Print(Line::Number(Operand::Constant(7)))]);
+/// let vm = Vm::compile(&Target::new(Interface::default(), code))?;
+/// assert_eq!(vm.run(&Settings::default()).printed, ["7"]);
+/// # Ok::<(), metacomp::target::Fault>(())
+/// ```
+#[derive(Clone)]
+pub struct Vm {
+    flow: Flow,
+    /// Without and with the counting of fuel, each made when it is first needed.
+    variants: [OnceCell<Code>; 2],
+}
+
+impl Vm {
+    /// Compiles `target`.
+    ///
+    /// # Errors
+    /// The rule of the machine that the code breaks.
+    pub fn compile(target: &Target) -> Result<Self, Fault> {
+        Ok(Self { flow: Flow::optimized(target)?, variants: Default::default() })
+    }
+
+    /// Runs the program.
+    pub fn run(&self, settings: &Settings) -> Outcome {
+        let (mut host, variables) = match Host::start(&self.flow.interface, settings) {
+            Ok(started) => started,
+            Err(fault) => return fault.into(),
+        };
+        let metered = settings.fuel.is_some();
+        let code =
+            self.variants[usize::from(metered)].get_or_init(|| assemble::assemble(&self.flow, metered));
+        let ending = machine::run(code, variables, settings.max_depth, &mut host);
+        host.finish(&self.flow.interface, ending.map(|words| (words[self.flow.acc()], words)))
+    }
+}
+
+impl fmt::Debug for Vm {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Vm").field("interface", &self.flow.interface).finish_non_exhaustive()
+    }
+}
