@@ -3,6 +3,7 @@
 mod compile;
 mod fmt;
 mod input;
+mod opt;
 mod report;
 mod run;
 mod trace;
@@ -23,6 +24,8 @@ enum Command {
     Check(run::Check),
     /// Format a program, keeping its comments
     Fmt(fmt::Fmt),
+    /// Print a little program after constant propagation, or after rewriting
+    Opt(opt::Opt),
     /// Print the steps, events or derivation of a run
     Trace(trace::Trace),
 }
@@ -33,6 +36,7 @@ fn main() -> ExitCode {
         Command::Compile(command) => command.execute(),
         Command::Check(command) => command.execute(),
         Command::Fmt(command) => command.execute(),
+        Command::Opt(command) => command.execute(),
         Command::Trace(command) => command.execute(),
     };
     ExitCode::from(done.map_or_else(|status| status as u8, |()| 0))

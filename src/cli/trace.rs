@@ -2,9 +2,12 @@
 
 use std::cell::RefCell;
 use std::io::{self, BufWriter, IsTerminal, Write};
+use std::ops::ControlFlow::{Break, Continue};
 use std::rc::Rc;
 
-use metacomp::target::Outcome;
+use metacomp::lang::little::{Notation, WellTyped};
+use metacomp::lang::{Lang, imp};
+use metacomp::target::{Outcome, Settings};
 
 use crate::input::{Input, Limits, Opened, Reading};
 use crate::report::{self, Done};
@@ -21,11 +24,17 @@ pub struct Trace {
     reading: Reading,
     #[command(flatten)]
     limits: Limits,
+    /// Write a little derivation as a LaTeX document
+    #[arg(long)]
+    latex: bool,
 }
 
 impl Trace {
     pub fn execute(&self) -> Done {
         let opened = self.input.open(false)?;
+        if self.latex && opened.lang != Lang::Little {
+            return Err(report::usage("--latex is for the derivations of little programs"));
+        }
         let capacity = if io::stdout().is_terminal() { 0 } else { 1 << 16 };
         let output: Output = Rc::new(RefCell::new(BufWriter::with_capacity(capacity, io::stdout().lock())));
         let traced = self.trace(&opened, &output)?;
@@ -36,8 +45,28 @@ impl Trace {
     }
 
     /// Writes the language's own account of the run, and returns how the run ended.
-    fn trace(&self, opened: &Opened, _output: &Output) -> Done<io::Result<Outcome>> {
-        let (_options, _settings) = (self.reading.options(), self.limits.settings());
-        Err(report::usage(format_args!("there is no trace for {} programs", opened.lang)))
+    fn trace(&self, opened: &Opened, output: &Output) -> Done<io::Result<Outcome>> {
+        let (text, options, settings) =
+            (opened.source.text(), self.reading.options(), self.limits.settings());
+        Ok(match opened.lang {
+            Lang::Imp => events(&opened.accept(imp::Command::load(text, &options))?, &settings, output),
+            Lang::Little => {
+                let notation = if self.latex { Notation::Latex } else { Notation::Text };
+                opened.accept(WellTyped::load(text, &options))?.trace(
+                    &settings,
+                    notation,
+                    &mut *output.borrow_mut(),
+                )
+            }
+            other => return Err(report::usage(format_args!("there is no trace for {other} programs"))),
+        })
+    }
+}
+
+fn events(command: &imp::Command, settings: &Settings, output: &Output) -> io::Result<Outcome> {
+    let mut output = output.borrow_mut();
+    match command.trace(settings, |step| writeln!(output, "{step}").map_or_else(Break, Continue)) {
+        Continue(outcome) => write!(output, "{outcome}").and(Ok(outcome)),
+        Break(error) => Err(error),
     }
 }

@@ -1,13 +1,17 @@
 //! The languages: a syntax, a checker and a list of blocks each.
 
+pub mod imp;
+pub mod little;
 pub mod src;
+mod strict;
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use crate::program::Program;
 use crate::stage::{Choice, Choices};
-use crate::syntax::{Diagnostic, Layout};
-use crate::target::Scalar;
+use crate::syntax::{Diagnostic, Layout, Tokens};
+use crate::target::{Scalar, Sort, Variable};
 
 /// One of the built-in languages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -15,16 +19,22 @@ use crate::target::Scalar;
 pub enum Lang {
     /// Harrison's Src, with procedures.
     Src,
+    /// Imp, of *Software Foundations*.
+    Imp,
+    /// Bertot's little.
+    Little,
 }
 
 impl Lang {
     /// Every language.
-    pub const ALL: &[Self] = &[Self::Src];
+    pub const ALL: &[Self] = &[Self::Src, Self::Imp, Self::Little];
 
     /// Its name on the command line, which is also its files' extension.
     pub fn name(self) -> &'static str {
         match self {
             Self::Src => "src",
+            Self::Imp => "imp",
+            Self::Little => "little",
         }
     }
 
@@ -44,6 +54,8 @@ impl Lang {
     pub fn load(self, text: &str, options: &Options) -> Result<Program, LoadError> {
         match self {
             Self::Src => src::load(text, options),
+            Self::Imp => imp::load(text, options),
+            Self::Little => little::load(text, options),
         }
     }
 
@@ -62,6 +74,8 @@ impl Lang {
     pub fn format(self, text: &str, layout: Layout) -> Result<String, Diagnostic> {
         match self {
             Self::Src => src::Grammar::<src::Src>::src().format(text, layout),
+            Self::Imp => imp::format(text, layout),
+            Self::Little => little::format(text, layout),
         }
     }
 }
@@ -80,7 +94,7 @@ pub struct Options {
 }
 
 impl Options {
-    /// Gives a top-level variable its starting value. In Src this also declares it.
+    /// Gives a top-level variable its starting value. In Src and Imp this also declares it.
     #[must_use]
     pub fn set(mut self, name: impl Into<String>, value: impl Into<Scalar>) -> Self {
         self.inputs.push((name.into(), value.into()));
@@ -91,6 +105,28 @@ impl Options {
     #[must_use]
     pub fn with(self, choice: Choice) -> Self {
         Self { choices: self.choices.with(choice), ..self }
+    }
+
+    /// Refuses variants, for a language that has none.
+    fn without_choices(&self) -> Result<(), LoadError> {
+        let refuse = |choice| Err(LoadError::Options(format!("`{choice}` swaps a block of Src only")));
+        self.choices.iter().next().map_or(Ok(()), refuse)
+    }
+
+    /// The variables that the inputs declare, by name.
+    fn declared<'a>(
+        &'a self,
+        sort: Sort,
+        keywords: impl IntoIterator<Item = &'a str> + Clone,
+    ) -> Result<BTreeMap<&'a str, Variable>, LoadError> {
+        let declare = |(name, value): &'a (String, Scalar)| {
+            if !Tokens::is_name(name, keywords.clone()) {
+                return Err(format!("`{name}` cannot be the name of a variable"));
+            }
+            let variable = Variable::new(name, sort, value.word());
+            variable.refuses(*value).map_or(Ok((name.as_str(), variable)), Err)
+        };
+        self.inputs.iter().map(declare).collect::<Result<_, _>>().map_err(LoadError::Options)
     }
 }
 

@@ -52,6 +52,11 @@ impl<'a> Tokens<'a> {
         })
     }
 
+    /// Whether `text` is one name and nothing else.
+    pub(crate) fn is_name(text: &'a str, keywords: impl IntoIterator<Item = &'a str>) -> bool {
+        Self::new(text, keywords).is_ok_and(|tokens| tokens.at_name() && tokens.peek(0) == text)
+    }
+
     /// Keeps what is [`record`](Self::record)ed, for [`lay_out`](Self::lay_out).
     pub(crate) fn recording(self) -> Self {
         Self { outline: Some(Outline::default()), ..self }

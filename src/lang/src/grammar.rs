@@ -1,6 +1,6 @@
 //! A grammar as a table of rules, so that a block from any crate can add its syntax.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 use std::fmt;
 use std::rc::Rc;
 
@@ -9,7 +9,7 @@ use crate::block::Term;
 use crate::lang::{LoadError, Options};
 use crate::program::{Program, Runnable};
 use crate::syntax::{Diagnostic, Layout, Symbol, Tokens};
-use crate::target::{Sort, Variable};
+use crate::target::Sort;
 
 /// A node, or a syntax error.
 pub type Parsed<Node> = Result<Node, Diagnostic>;
@@ -134,18 +134,7 @@ impl<L: 'static> Grammar<L> {
     where
         L: Runnable,
     {
-        let mut variables = BTreeMap::new();
-        for (name, value) in &options.inputs {
-            let tokens = Tokens::new(name, self.keywords.iter().copied());
-            if !tokens.is_ok_and(|tokens| tokens.at_name() && tokens.peek(0) == name) {
-                return Err(LoadError::Options(format!("`{name}` cannot be the name of a variable")));
-            }
-            let variable = Variable::new(name, Sort::Integer, value.word());
-            if let Some(reason) = variable.refuses(*value) {
-                return Err(LoadError::Options(reason));
-            }
-            variables.insert(name, variable);
-        }
+        let variables = options.declared(Sort::Integer, self.keywords.iter().map(|keyword| &**keyword))?;
         let program = Program::new(self.parse(text)?, variables.into_values().collect(), options.choices);
         Ok(program.map_err(|error| self.with_case_hint(error, text))?)
     }

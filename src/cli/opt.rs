@@ -1,0 +1,105 @@
+//! `metacomp opt`.
+
+use std::num::ParseIntError;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use metacomp::lang::little::{Rewrite, Tree, WellTyped};
+use metacomp::lang::{Lang, Options};
+
+use crate::fmt::Width;
+use crate::input::{Input, Opened};
+use crate::report::{self, Done};
+
+/// The indices of the children that lead from the root to a subtree.
+#[derive(Clone)]
+struct TreePath(Vec<usize>);
+
+impl FromStr for TreePath {
+    type Err = ParseIntError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        text.split_terminator('.').map(str::parse).collect::<Result<_, _>>().map(Self)
+    }
+}
+
+#[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("rewriting").args(["rule", "rules"]).multiple(true)))]
+pub struct Opt {
+    #[command(flatten)]
+    input: Input,
+    /// Keep every `begin .. end` that the rules of constant propagation make
+    #[arg(long, conflicts_with = "rewriting")]
+    exact: bool,
+    /// Rewrite by this rule instead: 'if to if not', 'trivial if', or one of --rules; repeatable
+    #[arg(long, value_name = "NAME")]
+    rule: Vec<String>,
+    /// A file of rewrite rules. Without --rule, each is applied in turn
+    #[arg(long, value_name = "FILE")]
+    rules: Option<PathBuf>,
+    /// Rewrite only the subtree at this path, such as 1.0, and not everywhere
+    #[arg(long, value_name = "PATH", requires = "rewriting")]
+    at: Option<TreePath>,
+    #[command(flatten)]
+    width: Width,
+}
+
+impl Opt {
+    pub fn execute(&self) -> Done {
+        let opened = self.input.open(false)?;
+        if opened.lang != Lang::Little {
+            return Err(report::usage(format_args!("opt takes a little program, not {}", opened.lang)));
+        }
+        let program = opened.accept(WellTyped::load(opened.source.text(), &Options::default()))?;
+        let result = if self.rules.is_some() || !self.rule.is_empty() {
+            let rules = self.chosen_rules()?;
+            rules.iter().try_fold(program.tree().clone(), |tree, rule| self.rewrite(&opened, rule, &tree))?
+        } else {
+            let propagated = program.tree().propagate_constants();
+            if self.exact { propagated } else { propagated.flattened() }
+        };
+        report::emit(opened.accept(result.format(self.width.layout()))?)
+    }
+
+    fn chosen_rules(&self) -> Done<Vec<Rewrite>> {
+        let mut known = Vec::new();
+        if let Some(file) = &self.rules {
+            let opened = Input { file: file.clone(), lang: Some(Lang::Little) }.open(false)?;
+            known = opened.accept(Rewrite::parse(opened.source.text()))?;
+        }
+        if self.rule.is_empty() {
+            return if known.is_empty() {
+                Err(report::usage("the file of rules has none"))
+            } else {
+                Ok(known)
+            };
+        }
+        known.extend(Rewrite::shipped());
+        let named = |name: &String| {
+            known.iter().find(|rule| rule.name() == name).cloned().ok_or_else(|| {
+                let names: Vec<_> = known.iter().map(|rule| format!("'{}'", rule.name())).collect();
+                report::usage(format_args!("there is no rule '{name}': choose from {}", names.join(", ")))
+            })
+        };
+        self.rule.iter().map(named).collect()
+    }
+
+    fn rewrite(&self, opened: &Opened, rule: &Rewrite, tree: &Tree) -> Done<Tree> {
+        let rewritten = match &self.at {
+            None => rule.apply_everywhere(tree),
+            Some(TreePath(path)) => rule.apply_at(tree, path).ok_or_else(|| {
+                let dotted =
+                    |path: &Vec<usize>| path.iter().map(usize::to_string).collect::<Vec<_>>().join(".");
+                let places: Vec<_> = rule.places(tree, 10).iter().map(dotted).collect();
+                let advice = match &places[..] {
+                    [] => "or anywhere else".to_owned(),
+                    _ => format!("but it does at {}", places.join(", ")),
+                };
+                report::usage(format_args!("'{}' does not apply at {}, {advice}", rule.name(), dotted(path)))
+            })?,
+        };
+        let checked = WellTyped::check(rewritten)
+            .inspect_err(|_| report::complain(format_args!("after rewriting by '{}':", rule.name())));
+        Ok(opened.accept(checked)?.tree().clone())
+    }
+}

@@ -1,0 +1,98 @@
+//! Imp, the language of *Software Foundations*, and its denotation as an interaction tree.
+//!
+//! The tree comes from the same blocks as every other mode, run in a monad that triggers
+//! [`Read`], [`Write`] and [`Print`] events.
+//!
+//! ```
+//! use metacomp::lang::imp::{Command, Memory};
+//!
+//! let text = "Z := X; Y := 1; while Z <> 0 do Y := Y * Z; Z := Z - 1 end";
+//! let factorial = Command::load(text, &Default::default())?;
+//! let (memory, ending) = factorial.model(Memory::default().with("X", 5)).burn(50).returned().unwrap();
+//! assert_eq!((memory.get("Y"), ending), (Some(120), Ok(())));
+//! # Ok::<(), metacomp::lang::LoadError>(())
+//! ```
+
+mod events;
+mod interacting;
+mod monus;
+mod parser;
+mod trace;
+
+use std::collections::BTreeMap;
+
+pub use events::{Events, InMemory, Memory, Print, Read, Write};
+pub use trace::Step;
+
+use self::interacting::Interacting;
+use self::monus::Monus;
+use super::strict::Strict;
+use super::{LoadError, Options};
+use crate::block::prelude::*;
+use crate::block::{Block, Bool, ControlFlow, Exp, Imp, Output};
+use crate::effect::itree::ITree;
+use crate::program::Program;
+use crate::stage::{Choices, Staging};
+use crate::syntax::Layout;
+use crate::target::{Fault, Interface, Sort, Variable};
+
+language! {
+    struct ImpBlocks:
+        Stage<Dynamic: Arithmetic + Store + Branching + Printing>
+        + HasEnv<Scope<S>> + HasEnv<NextCell> + HasExcept<Diagnostic>
+    { Exp, Monus, Bool, Strict, Block, Imp, ControlFlow, Output }
+}
+
+/// How a command ends. The only faults are a number beyond 64 bits and, if it is limited, no fuel.
+pub type Ending = Result<(), Fault>;
+
+/// An Imp program.
+#[derive(Clone, Debug)]
+pub struct Command {
+    term: Term<ImpBlocks>,
+    interface: Interface,
+    code: Phrase<Interacting>,
+}
+
+impl Command {
+    /// Parses a program. Its variables are those that it or the `options` name.
+    ///
+    /// # Errors
+    /// The first syntax error, or an option that is not a name with a natural number.
+    pub fn load(text: &str, options: &Options) -> Result<Self, LoadError> {
+        options.without_choices()?;
+        let (term, names) = parser::parse(text)?;
+        let natural = |name: &str, initial| Variable::new(name, Sort::Natural, initial);
+        let mut variables: BTreeMap<&str, _> = names.iter().map(|name| (&**name, natural(name, 0))).collect();
+        variables.extend(options.declared(Sort::Natural, parser::KEYWORDS.iter().copied())?);
+        let interface = Interface::new(variables.into_values().collect(), None);
+        let code = Staging::stage(meaning(term.clone()), &interface, Choices::default())?;
+        Ok(Self { term, interface, code })
+    }
+
+    /// `⟦c⟧`: the tree of its reads, writes and prints. What they mean is left to a handler.
+    #[doc(alias = "repr_com")]
+    pub fn denotation(&self) -> ITree<Events, Ending> {
+        self.denotation_within(u64::MAX)
+    }
+
+    /// The tree that faults instead of starting a loop's body more than `fuel` times.
+    fn denotation_within(&self, fuel: u64) -> ITree<Events, Ending> {
+        Interacting::tree(self.code.clone(), &self.interface, fuel)
+    }
+
+    /// `ℑ⟦c⟧`: the denotation with reads and writes handled in `memory`, and prints left open.
+    #[doc(alias = "model_com")]
+    pub fn model(&self, memory: Memory) -> ITree<Print, (Memory, Ending)> {
+        self.denotation().interp_state(InMemory, memory)
+    }
+}
+
+pub(super) fn load(text: &str, options: &Options) -> Result<Program, LoadError> {
+    let Command { term, interface, .. } = Command::load(text, options)?;
+    Ok(Program::prechecked(term, interface, Choices::default())?)
+}
+
+pub(super) fn format(text: &str, layout: Layout) -> Result<String, Diagnostic> {
+    parser::format(text, layout)
+}
