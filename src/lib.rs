@@ -11,6 +11,8 @@ pub mod program;
 pub mod stage;
 pub mod syntax;
 pub mod target;
+#[cfg(feature = "verify")]
+pub mod verify;
 
 /// What the macros expand to. Not part of the API.
 #[doc(hidden)]

@@ -94,10 +94,18 @@ impl<L: Semantics<Interpreter> + Semantics<Staging<Evaluator>> + Semantics<Stagi
 trait Readings {
     fn interpret(&self, setting: &Setting, settings: &Settings) -> Outcome;
     fn residualize(&self, setting: &Setting) -> Result<Target, Diagnostic>;
+    #[cfg(feature = "verify")]
+    fn equations(&self) -> crate::verify::Staged;
     fn generation(&self) -> Generation;
 }
 
 impl<L: Runnable> Readings for Term<L> {
+    #[cfg(feature = "verify")]
+    fn equations(&self) -> crate::verify::Staged {
+        use crate::monad::Comp;
+        (meaning(self.clone()).boxed(), meaning(self.clone()).boxed())
+    }
+
     fn generation(&self) -> Generation {
         generate(self.clone())
     }
@@ -175,6 +183,12 @@ impl Program {
     pub fn with_generator(&self, generator: Generator) -> Option<Self> {
         (generator == Generator::Residual || self.direct.is_some())
             .then(|| Self { generator, ..self.clone() })
+    }
+
+    /// Its metacomputations, and what their static part starts from.
+    #[cfg(feature = "verify")]
+    pub(crate) fn equations(&self) -> (crate::verify::Staged, &Setting) {
+        (self.term.equations(), &self.setting)
     }
 
     /// Compiles it to TargetLang.

@@ -7,6 +7,7 @@ mod opt;
 mod report;
 mod run;
 mod trace;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -22,6 +23,8 @@ enum Command {
     Compile(compile::Compile),
     /// Parse and type-check a program
     Check(run::Check),
+    /// Run a program, or many generated ones, in every way and compare the outcomes
+    Verify(verify::Verify),
     /// Format a program, keeping its comments
     Fmt(fmt::Fmt),
     /// Print a little program after constant propagation, or after rewriting
@@ -35,6 +38,7 @@ fn main() -> ExitCode {
         Command::Run(command) => command.execute(),
         Command::Compile(command) => command.execute(),
         Command::Check(command) => command.execute(),
+        Command::Verify(command) => command.execute(),
         Command::Fmt(command) => command.execute(),
         Command::Opt(command) => command.execute(),
         Command::Trace(command) => command.execute(),

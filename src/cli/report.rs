@@ -8,7 +8,7 @@ use metacomp::syntax::{Diagnostic, Source};
 use serde_json::{Value, json};
 
 pub const EXIT_STATUSES: &str =
-    "Exit status: 0 success, 1 program rejected, 2 bad usage, 3 fault at run time.";
+    "Exit status: 0 success, 1 program rejected, 2 bad usage, 3 fault at run time, 4 counterexample found.";
 
 /// The exit status of a command that failed. The reason has been reported.
 #[derive(Clone, Copy)]
@@ -16,6 +16,7 @@ pub enum Status {
     Rejected = 1,
     Usage = 2,
     Fault = 3,
+    Counterexample = 4,
 }
 
 pub type Done<T = ()> = Result<T, Status>;

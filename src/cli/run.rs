@@ -66,11 +66,11 @@ pub fn conclude(outcome: &Outcome, source: &Source) -> Done {
     Err(Status::Fault)
 }
 
-fn scalar_json(scalar: Scalar) -> Value {
+pub fn scalar_json(scalar: Scalar) -> Value {
     if let Scalar::Boolean(truth) = scalar { truth.into() } else { scalar.word().into() }
 }
 
-fn outcome_json(outcome: &Outcome, source: &Source) -> Value {
+pub fn outcome_json(outcome: &Outcome, source: &Source) -> Value {
     let variables: Map<_, _> =
         outcome.variables.iter().map(|(name, value)| (name.clone(), scalar_json(*value))).collect();
     let fault = outcome.fault.as_ref().map(|fault| {

@@ -4,6 +4,8 @@ pub mod imp;
 pub mod little;
 pub mod src;
 mod strict;
+#[cfg(feature = "verify")]
+mod verify;
 
 use std::collections::BTreeMap;
 use std::fmt;

@@ -29,3 +29,8 @@ pub use staging::Staging;
 
 pub(crate) use scope::Abstraction;
 pub(crate) use staging::{Setting, inlining_refused};
+#[cfg(feature = "verify")]
+pub(crate) use {
+    evaluate::Machine,
+    staging::{Watch, Watcher},
+};

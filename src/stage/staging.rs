@@ -1,6 +1,8 @@
 //! The static monad that runs once, before the dynamic one.
 
-use super::{Choices, Code, Dynamic, Meta, NextCell, NextLabel, Scope, Stage};
+use std::rc::Rc;
+
+use super::{BoxedMeta, Choices, Code, Dynamic, Meta, NextCell, NextLabel, Scope, Stage};
 use crate::prelude::*;
 use crate::syntax::{Diagnostic, Span};
 use crate::target::Interface;
@@ -18,6 +20,18 @@ pub(crate) struct Setting {
 #[derive(Clone, Debug)]
 pub struct Budget(usize);
 
+/// Is given each subterm's place and equation, and returns the equation to use.
+pub(crate) type Watch<D> = Rc<dyn Fn(Span, BoxedMeta<Staging<D>>) -> BoxedMeta<Staging<D>>>;
+
+/// Public only because it is in a public stack.
+pub struct Watcher<D: Dynamic>(pub(crate) Option<Watch<D>>);
+
+impl<D: Dynamic> Clone for Watcher<D> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
 stack! {
     /// The thesis's `Static`: environment, address and label, over the dynamic monad `D`.
     pub struct Staging<D: Dynamic> {
@@ -27,6 +41,8 @@ stack! {
         next_cell: Env<NextCell>,
         #[doc(hidden)]
         choices: Env<Choices>,
+        #[doc(hidden)]
+        watcher: Env<Watcher<D>>,
         Except<Diagnostic>,
         #[doc(hidden)]
         next_label: State<NextLabel>,
@@ -43,7 +59,16 @@ impl<D: Dynamic> Stage for Staging<D> {
             *left = left.checked_sub(1).ok_or_else(|| inlining_refused(at))?;
             Ok::<(), Diagnostic>(())
         };
-        mdo! { spent <- modify(spend); or_throw(spent); map(equation, move |code| D::located(code, at)) }
+        let equation = map(equation, move |code| D::located(code, at));
+        mdo! {
+            spent <- modify(spend);
+            or_throw(spent);
+            Watcher(watch) <- ask::<Watcher<D>>();
+            match watch {
+                None => equation,
+                Some(watch) => watch(at, equation.boxed()),
+            }
+        }
     }
 }
 
@@ -72,6 +97,7 @@ impl<D: Dynamic> Staging<D> {
             scope: Scope::of(interface),
             next_cell: NextCell(interface.first_free()),
             choices: *choices,
+            watcher: Watcher(None),
             next_label: NextLabel::default(),
             budget: Budget(*budget),
         };

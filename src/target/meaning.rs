@@ -33,6 +33,8 @@ pub(super) struct CodeStore {
     shapes: HashMap<Label, Shape>,
     /// Runs a command with nothing after it.
     top: Option<Continuation<Dynam, Command>>,
+    /// How many more jumps are allowed. Wrong code can loop without spending fuel.
+    jumps: u64,
 }
 
 #[derive(Clone)]
@@ -50,13 +52,18 @@ impl Target {
     /// Runs the program by `M[-]`, the reference semantics. Unlike the back ends, it faults on a
     /// read, store or free of an unallocated cell, and on a double allocation.
     pub fn run(&self, settings: &Settings) -> Outcome {
-        self.run_probed(settings, &|_, command| command)
+        self.observe(settings, u64::MAX).0
     }
 
-    pub(super) fn run_probed(&self, settings: &Settings, probe: Probe<'_>) -> Outcome {
+    /// [`run`](Self::run) with at most this many jumps, and the cells that it leaves allocated.
+    pub(crate) fn observe(&self, settings: &Settings, jumps: u64) -> (Outcome, Vec<Cell>) {
+        self.run_probed(settings, jumps, &|_, command| command)
+    }
+
+    pub(super) fn run_probed(&self, settings: &Settings, jumps: u64, probe: Probe<'_>) -> (Outcome, Vec<Cell>) {
         let (host, variables) = match Host::start(&self.interface, settings) {
             Ok(started) => started,
-            Err(fault) => return fault.into(),
+            Err(fault) => return (fault.into(), Vec::new()),
         };
         let memory = Memory::new(&variables, settings.max_depth);
         let store = Store { memory, sbrs: 0, acc: 0, returns: Vec::new(), handlers: Vec::new(), host };
@@ -67,10 +74,10 @@ impl Target {
                 pure(main)
             }
         }));
-        let finished = Dynam { code: CodeStore::default(), store }.run(program);
+        let finished = Dynam { code: CodeStore { jumps, ..CodeStore::default() }, store }.run(program);
         let mut store = finished.layers.store;
         let ending = finished.value.and_then(|()| Ok((store.acc, store.memory.variables(&self.interface)?)));
-        store.host.finish(&self.interface, ending)
+        (store.host.finish(&self.interface, ending), store.memory.allocated())
     }
 }
 
@@ -147,8 +154,11 @@ fn instead(command: Command) -> impl Comp<Dynam, ()> {
 
 fn jump(label: Label) -> impl Comp<Dynam, ()> {
     mdo! {
-        segment <- gets(move |code: &CodeStore| code.segments.get(&label).cloned());
-        segment <- or_throw(segment.ok_or(Fault::from(FaultKind::UndefinedLabel(label))));
+        segment <- modify(move |code: &mut CodeStore| {
+            code.jumps = code.jumps.checked_sub(1).ok_or_else(|| Fault::other("the code does not stop"))?;
+            code.segments.get(&label).cloned().ok_or(Fault::from(FaultKind::UndefinedLabel(label)))
+        });
+        segment <- or_throw(segment);
         instead(segment)
     }
 }

@@ -219,6 +219,12 @@ impl<R: Clone> Memory<R> {
         }
     }
 
+    /// The allocated cells of the current record.
+    pub(crate) fn allocated(&self) -> Vec<Cell> {
+        let slots = (0..).zip(&self.cells[self.current.first_cell..]).filter(|(_, slot)| slot.stamp != 0);
+        slots.map(|(offset, _)| Cell { level: self.current.level, offset }).collect()
+    }
+
     /// The words of the top-level variables.
     pub(crate) fn variables(&mut self, interface: &Interface) -> Result<Vec<i64>, Fault> {
         interface.cells().map(|(cell, _)| Ok(*self.word(cell).ok_or(FaultKind::Unallocated(cell))?)).collect()

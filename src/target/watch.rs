@@ -161,6 +161,6 @@ impl Target {
             bind(on_store(move |store| watcher.borrow_mut()(&mut Moment { row, store }, &rows)), |()| command)
                 .boxed()
         };
-        (self.run_probed(settings, &probe), rows)
+        (self.run_probed(settings, u64::MAX, &probe).0, rows)
     }
 }

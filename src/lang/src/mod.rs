@@ -1,5 +1,7 @@
 //! Src, the language of Harrison's thesis, and the open grammar that it is written in.
 
+#[cfg(feature = "verify")]
+mod generate;
 mod grammar;
 mod parser;
 mod procedures;

@@ -105,6 +105,18 @@ impl<M: Evaluating> Machine<M> {
         host.finish(interface, ending)
     }
 
+    /// The allocated cells of the current activation.
+    #[cfg(feature = "verify")]
+    pub(crate) fn allocated(&self) -> Vec<crate::target::Cell> {
+        self.memory.allocated()
+    }
+
+    /// The labels that have code in the current activation.
+    #[cfg(feature = "verify")]
+    pub(crate) fn defined(&self) -> Vec<Label> {
+        self.code.range((self.memory.depth(), Label(0))..).map(|(&(_, label), _)| label).collect()
+    }
+
     /// Drops the code of activations that have ended.
     #[inline]
     fn forget_code(&mut self) {

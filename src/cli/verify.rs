@@ -1,0 +1,141 @@
+//! `metacomp verify`.
+
+use std::hash::{BuildHasher, RandomState};
+use std::path::PathBuf;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use metacomp::lang::Lang;
+use metacomp::syntax::Source;
+use metacomp::target::{DEFAULT_MAX_DEPTH, FaultKind};
+use metacomp::verify::{Disagreement, Report, Trials};
+use serde_json::{Map, Value, json};
+
+use crate::input::{Input, Limits, Reading, one_of};
+use crate::report::{self, Done, Status};
+use crate::run::{outcome_json, scalar_json};
+
+#[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("programs").required(true).args(["file", "random"]))]
+pub struct Verify {
+    /// The program; `-` is standard input
+    file: Option<PathBuf>,
+    /// The language, if the file's extension does not give it [default with --random: src]
+    #[arg(long, ignore_case = true, value_parser = one_of(Lang::ALL, Lang::name))]
+    lang: Option<Lang>,
+    /// Check N generated programs instead of a file
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    random: Option<u64>,
+    /// The seed of the generated programs; without it one is chosen and printed
+    #[arg(long, value_name = "S", conflicts_with = "file")]
+    seed: Option<u64>,
+    #[command(flatten)]
+    reading: Reading,
+    /// Give up on a program after N loop iterations and calls [default with --random: 200]
+    #[arg(long, value_name = "N")]
+    fuel: Option<u64>,
+    /// Fault when more than N calls are in progress [default with --random: 24]
+    #[arg(long, value_name = "N")]
+    max_depth: Option<usize>,
+    /// Write the outcome as one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+impl Verify {
+    pub fn execute(&self) -> Done {
+        match &self.file {
+            Some(file) => self.one(&Input { file: file.clone(), lang: self.lang }),
+            None => self.many(self.random.unwrap_or_default()),
+        }
+    }
+
+    fn one(&self, input: &Input) -> Done {
+        let opened = input.open(self.json)?;
+        let readings = opened.accept(opened.lang.readings(opened.source.text(), &self.reading.options()))?;
+        let limits = Limits { fuel: self.fuel, max_depth: self.max_depth.unwrap_or(DEFAULT_MAX_DEPTH) };
+        let names: Vec<_> = readings.names().collect();
+        let outcome = match readings.compare(&limits.settings()) {
+            Ok(outcome) => outcome,
+            Err(disagreement) => {
+                let differing = differing_json(&disagreement, &opened.source);
+                self.say(&disagreement, &json!({ "status": "counterexample", "differing": differing }))?;
+                return Err(Status::Counterexample);
+            }
+        };
+        let listed = names.join(", ");
+        let (status, text, done) = match &outcome.fault {
+            None => ("ok", format!("{} readings agree: {listed}", names.len()), Ok(())),
+            Some(fault) if fault.kind == FaultKind::OutOfFuel => {
+                ("out-of-fuel", "undecided: the program ran out of fuel".to_owned(), Err(Status::Fault))
+            }
+            Some(fault) => {
+                ("ok", format!("{} readings agree on a fault ({fault}): {listed}", names.len()), Ok(()))
+            }
+        };
+        let outcome = outcome_json(&outcome, &opened.source);
+        self.say(text, &json!({ "status": status, "readings": names, "outcome": outcome })).and(done)
+    }
+
+    fn many(&self, cases: u64) -> Done {
+        // 32 bits are short to retype, and exact in any reader of JSON.
+        let seed = self.seed.unwrap_or_else(|| RandomState::new().hash_one(()) >> 32);
+        // It draws only on a terminal.
+        let bar = ProgressBar::new(cases).with_prefix(format!("seed {seed}"));
+        if let Ok(style) = ProgressStyle::with_template("{prefix} {wide_bar} {pos}/{len}, {eta} left") {
+            bar.set_style(style);
+        }
+        let shown = bar.clone();
+        let trials =
+            Trials::default().cases(cases).seed(seed).on_progress(move |done| shown.set_position(done));
+        let trials = self.fuel.into_iter().fold(trials, Trials::fuel);
+        let trials = self.max_depth.into_iter().fold(trials, Trials::max_depth);
+        let found = self.lang.unwrap_or(Lang::Src).verify(&self.reading.options(), &trials);
+        bar.finish_and_clear();
+
+        let (status, done) = match &found.counterexample {
+            Some(_) => ("counterexample", Err(Status::Counterexample)),
+            None if found.passed() => ("ok", Ok(())),
+            None if found.out_of_fuel > 0 => ("out-of-fuel", Err(Status::Fault)),
+            None => ("rejected", Err(Status::Rejected)),
+        };
+        let table = if found.passed() { found.coverage.to_string() } else { String::new() };
+        self.say(format_args!("{table}{found}"), &report_json(status, &found)).and(done)
+    }
+
+    fn say(&self, text: impl std::fmt::Display, json: &Value) -> Done {
+        if self.json {
+            report::emit(format_args!("{json}\n"))
+        } else {
+            report::emit(format_args!("{text}\n"))
+        }
+    }
+}
+
+fn differing_json(disagreement: &Disagreement, source: &Source) -> Value {
+    let pairs = disagreement.readings.iter().zip(&disagreement.outcomes);
+    pairs
+        .map(|(name, outcome)| json!({ "reading": name, "outcome": outcome_json(outcome, source) }))
+        .collect()
+}
+
+fn report_json(status: &str, found: &Report) -> Value {
+    let coverage = found.coverage.iter().map(|(block, construct, tally)| {
+        json!({ "block": block, "construct": construct, "written": tally.written, "ran": tally.ran, "parts": tally.parts })
+    });
+    let counterexample = found.counterexample.as_ref().map(|found| {
+        let sample = &found.sample;
+        let set: Map<_, _> = sample.inputs().iter().map(|(name, value)| (name.clone(), scalar_json(*value))).collect();
+        let differing = differing_json(&found.failure, &Source::new("", sample.text()));
+        json!({ "case": found.case, "program": sample.text(), "set": set, "nodes": sample.nodes(), "differing": differing })
+    });
+    json!({
+        "status": status,
+        "seed": found.seed,
+        "agreed": found.agreed,
+        "faulted": found.faulted,
+        "out_of_fuel": found.out_of_fuel,
+        "rejected": found.rejected,
+        "counterexample": counterexample,
+        "coverage": coverage.collect::<Value>(),
+    })
+}

@@ -1,0 +1,174 @@
+//! Generators of well-typed programs, as tables of productions that each block adds to.
+
+mod draw;
+mod shrink;
+mod tree;
+
+use std::fmt;
+use std::rc::Rc;
+
+use proptest::strategy::{BoxedStrategy, NewTree, Strategy};
+use proptest::test_runner::TestRunner;
+
+pub use self::draw::Draw;
+use self::draw::Grower;
+use self::shrink::Shrinking;
+use super::Sample;
+use crate::block::Type;
+
+type Rule = Rc<dyn Fn(&mut Draw<'_>) -> Option<()>>;
+
+/// One way to write a phrase: a template of source text with holes for subterms.
+///
+/// | in a template | stands for |
+/// |---|---|
+/// | `$int`, `$bool`, `$comm` | a subterm of that type |
+/// | `$same` | a subterm of the type that is wanted of this phrase |
+/// | `$int:6` | the same, in parentheses if its [`level`](Self::level) is below 6 |
+/// | `$int[name]` | a subterm made by the production of that name, if it applies |
+/// | `$int[name=template]` | a subterm that counts as that production, with this template |
+/// | `$number` | a literal that is not negative: mostly small, sometimes huge |
+/// | `$var` | a variable in scope; without one the production does not apply |
+/// | `@x` | a use of the name `x`, which shrinking keeps in scope |
+#[derive(Clone)]
+pub struct Production {
+    block: &'static str,
+    name: &'static str,
+    /// `None` for any.
+    result: Option<Type>,
+    weight: u32,
+    level: u8,
+    rule: Rule,
+}
+
+impl Production {
+    /// The construct `name`, which has the type `result`, or any type if that is `None`.
+    pub fn new(name: &'static str, result: impl Into<Option<Type>>, template: impl Into<String>) -> Self {
+        let template = template.into();
+        Self::with(name, result, move |draw| draw.write(&template))
+    }
+
+    /// The same, for a construct that declares names or chooses among them. `rule` writes it, or
+    /// returns `None` where it does not apply.
+    pub fn with(
+        name: &'static str,
+        result: impl Into<Option<Type>>,
+        rule: impl Fn(&mut Draw<'_>) -> Option<()> + 'static,
+    ) -> Self {
+        Self { block: "", name, result: result.into(), weight: 10, level: u8::MAX, rule: Rc::new(rule) }
+    }
+
+    /// How often it is chosen, relative to the others. The default is 10.
+    #[must_use]
+    pub fn weight(self, weight: u32) -> Self {
+        Self { weight, ..self }
+    }
+
+    /// How tightly it binds. By default it never needs parentheses.
+    #[must_use]
+    pub fn level(self, level: u8) -> Self {
+        Self { level, ..self }
+    }
+
+    fn gives(&self, wanted: &Type) -> bool {
+        self.result.as_ref().is_none_or(|result| result == wanted)
+    }
+}
+
+impl fmt::Debug for Production {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "Production({:?})", self.name)
+    }
+}
+
+/// A proptest [`Strategy`] of well-typed programs in source syntax, which shrink to well-typed ones.
+///
+/// Every type that is used needs a production without subterms.
+///
+/// ```
+/// use metacomp::{block::Type, lang::Lang};
+/// use metacomp::verify::{Production, Productions, Trials};
+///
+/// let sums = Productions::default().variables(["x"]).block("Exp", [
+///     Production::new("n", Type::Integer, "$number"),
+///     Production::new("x", Type::Integer, "$var"),
+///     Production::new("e - e", Type::Integer, "$int:1 - $int:2").level(1),
+/// ]);
+/// let report = Trials::default().cases(10).compare(sums, |sample| Lang::Src.readings(sample.text(), &sample.into()));
+/// assert_eq!(report.agreed, 10);
+/// ```
+#[derive(Clone, Debug)]
+pub struct Productions {
+    table: Vec<Production>,
+    variables: Vec<&'static str>,
+    inputs: BoxedStrategy<i64>,
+    results: Vec<Type>,
+    size: usize,
+    /// The block that the root comes from.
+    root: Option<&'static str>,
+}
+
+/// No productions and no variables.
+impl Default for Productions {
+    fn default() -> Self {
+        Self {
+            table: Vec::new(),
+            variables: Vec::new(),
+            inputs: draw::integers(),
+            results: vec![Type::Command, Type::Integer, Type::Boolean],
+            size: 60,
+            root: None,
+        }
+    }
+}
+
+impl Productions {
+    /// Adds productions to the block with this name.
+    #[must_use]
+    pub fn block(mut self, block: &'static str, productions: impl IntoIterator<Item = Production>) -> Self {
+        self.table.extend(productions.into_iter().map(|production| Production { block, ..production }));
+        self
+    }
+
+    /// Adds top-level integer variables, which each [`Sample`] gives starting values.
+    #[must_use]
+    pub fn variables(mut self, names: impl IntoIterator<Item = &'static str>) -> Self {
+        self.variables.extend(names);
+        self
+    }
+
+    /// Where the starting values come from. They shrink toward 0. By default they have either sign.
+    #[must_use]
+    pub fn inputs(self, values: impl Strategy<Value = i64> + 'static) -> Self {
+        Self { inputs: values.boxed(), ..self }
+    }
+
+    /// The types that a whole program may have. By default it may have any.
+    #[must_use]
+    pub fn results(self, types: impl IntoIterator<Item = Type>) -> Self {
+        Self { results: types.into_iter().collect(), ..self }
+    }
+
+    /// Roughly the most nodes that a program has. The default is 60.
+    #[must_use]
+    pub fn size(self, size: usize) -> Self {
+        Self { size: size.max(1), ..self }
+    }
+
+    /// Only programs whose root is a construct of this block. They may shrink to others.
+    #[must_use]
+    pub fn rooted_in(self, block: &'static str) -> Self {
+        Self { root: Some(block), ..self }
+    }
+}
+
+impl Strategy for Productions {
+    type Tree = Shrinking;
+    type Value = Sample;
+
+    fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
+        let mut grower = Grower::new(self, runner);
+        let program = grower.program().ok_or("no production applies: a type needs one without subterms")?;
+        Ok(Shrinking::new(program, grower.leaves(), self.results.clone()))
+    }
+}

@@ -1,0 +1,67 @@
+//! Staging a program with a hand on each subterm's equation.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use crate::prelude::*;
+use crate::program::Program;
+use crate::stage::{BoxedMeta, Dynamic, Evaluator, Phrase, Residualizer, Setting, Staging, Watch, Watcher};
+use crate::syntax::{Diagnostic, Span};
+use crate::target::{Fault, Outcome, Settings};
+
+pub(super) type Equation<D> = BoxedMeta<Staging<D>>;
+
+/// A program's metacomputation, over each dynamic monad.
+pub(crate) type Staged = (Equation<Evaluator>, Equation<Residualizer>);
+
+/// Runs the static part of `root`, with every subterm's equation passed through `watch`.
+pub(super) fn stage<D: Dynamic>(
+    root: Equation<D>,
+    setting: &Setting,
+    watch: Watch<D>,
+) -> Result<Phrase<D>, Diagnostic> {
+    Staging::stage_in(local(move |_: &Watcher<D>| Watcher(Some(watch)), root), setting)
+}
+
+/// What the static part threw, as the outcome of a reading.
+pub(super) fn refused(error: Diagnostic) -> Outcome {
+    Fault { at: error.at, ..Fault::other(format!("rejected: {error}")) }.into()
+}
+
+/// How often control entered each subterm.
+#[derive(Default)]
+pub(super) struct Visits {
+    pub(super) counts: HashMap<Span, u64>,
+    pub(super) total: u64,
+}
+
+impl Visits {
+    /// More steps than any other reading of the same run can need.
+    pub(super) fn allowance(&self) -> u64 {
+        self.total.saturating_mul(50).saturating_add(2_000)
+    }
+
+    /// Runs the program staged. `None` if it enters more than `limit` subterms, which fuel does not
+    /// bound: an argument passed by name spends none.
+    pub(super) fn of(program: &Program, settings: &Settings, limit: u64) -> Option<Self> {
+        let visits = Rc::new(RefCell::new(Self::default()));
+        let shared = visits.clone();
+        let watch: Watch<Evaluator> = Rc::new(move |at, equation| {
+            let visits = shared.clone();
+            visits.borrow_mut().counts.entry(at).or_default();
+            let enter = move |()| {
+                let mut visits = visits.borrow_mut();
+                *visits.counts.entry(at).or_default() += 1;
+                visits.total += 1;
+                or_throw(if visits.total > limit { Err(Fault::other("too long")) } else { Ok(()) })
+            };
+            map(equation, |code: Phrase<Evaluator>| bind(bind(pure(()), enter), |()| code).boxed()).boxed()
+        });
+        let ((root, _), setting) = program.equations();
+        if let Ok(code) = stage(root, setting, watch) {
+            Evaluator::evaluate(code, program.interface(), settings);
+        }
+        Some(visits.take()).filter(|visits| visits.total <= limit)
+    }
+}
