@@ -90,18 +90,22 @@ impl<L: Semantics<Interpreter> + Semantics<Staging<Evaluator>> + Semantics<Stagi
 {
 }
 
+/// A term's metacomputation, over each dynamic monad.
+#[cfg(feature = "verify")]
+type Staged = (crate::stage::BoxedMeta<Staging<Evaluator>>, crate::stage::BoxedMeta<Staging<Residualizer>>);
+
 /// The readings of a term, with its language erased.
 trait Readings {
     fn interpret(&self, setting: &Setting, settings: &Settings) -> Outcome;
     fn residualize(&self, setting: &Setting) -> Result<Target, Diagnostic>;
     #[cfg(feature = "verify")]
-    fn equations(&self) -> crate::verify::Staged;
+    fn equations(&self) -> Staged;
     fn generation(&self) -> Generation;
 }
 
 impl<L: Runnable> Readings for Term<L> {
     #[cfg(feature = "verify")]
-    fn equations(&self) -> crate::verify::Staged {
+    fn equations(&self) -> Staged {
         use crate::monad::Comp;
         (meaning(self.clone()).boxed(), meaning(self.clone()).boxed())
     }
@@ -125,7 +129,7 @@ pub struct Program {
     term: Rc<dyn Readings>,
     setting: Setting,
     staged: Phrase<Evaluator>,
-    direct: Option<Generators>,
+    pub(crate) direct: Option<Generators>,
     generator: Generator,
 }
 
@@ -187,7 +191,7 @@ impl Program {
 
     /// Its metacomputations, and what their static part starts from.
     #[cfg(feature = "verify")]
-    pub(crate) fn equations(&self) -> (crate::verify::Staged, &Setting) {
+    pub(crate) fn equations(&self) -> (Staged, &Setting) {
         (self.term.equations(), &self.setting)
     }
 

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use metacomp::lang::Lang;
+use metacomp::program::Generator;
 use metacomp::syntax::Source;
 use metacomp::target::{DEFAULT_MAX_DEPTH, FaultKind};
 use metacomp::verify::{Disagreement, Report, Trials};
@@ -43,6 +44,9 @@ pub struct Verify {
 
 impl Verify {
     pub fn execute(&self) -> Done {
+        if self.reading.generator != Generator::default() {
+            report::complain("note: verify compares every generator, so --generator changes nothing");
+        }
         match &self.file {
             Some(file) => self.one(&Input { file: file.clone(), lang: self.lang }),
             None => self.many(self.random.unwrap_or_default()),

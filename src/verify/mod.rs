@@ -2,18 +2,24 @@
 //!
 //! [`Readings`] runs one program in every way and compares the outcomes. [`Productions`] generates
 //! programs, block by block, and [`Trials`] checks many of them and shrinks the first that fails.
+//! [`Compiler`] checks each block against its [`Specification`], which [`observe`] gives the words for.
 
+mod compiler;
 mod coverage;
 mod generate;
+mod linked;
+mod monitor;
+pub mod observe;
 mod readings;
 mod sample;
+mod specification;
 mod trials;
 mod watch;
 
+pub use compiler::Compiler;
 pub use coverage::{Coverage, Tally};
 pub use generate::{Draw, Production, Productions};
 pub use readings::{Disagreement, Readings};
 pub use sample::Sample;
+pub use specification::{Breach, Specification, Violation};
 pub use trials::{Counterexample, Report, Trials};
-
-pub(crate) use watch::Staged;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::watch::refused;
-use crate::program::{Mode, Program};
+use crate::program::{Generator, Mode, Program};
 use crate::target::{Fault, Outcome, Settings};
 
 /// Runs a program, with a limit on the jumps of `M[-]`.
@@ -30,7 +30,8 @@ pub struct Readings {
 }
 
 impl Readings {
-    /// Every mode, and `M[-]` of the compiled code.
+    /// The modes that evaluate, and for each generator that the program has, `M[-]` of its code and
+    /// the modes that run that code.
     pub fn of(program: &Program) -> Self {
         let mut readings = Self { program: program.clone(), runs: Vec::new() };
         let (evaluating, compiling): (Vec<Mode>, Vec<Mode>) =
@@ -38,14 +39,17 @@ impl Readings {
         for mode in evaluating {
             readings = readings.and_mode(mode.name(), program, mode);
         }
-        // `M[-]` comes before the back ends, which trust the code that they are given.
-        let compiled = program.clone();
-        let meaning = move |settings: &Settings, jumps| {
-            compiled.compile().map_or_else(refused, |target| target.observe(settings, jumps).0)
-        };
-        readings.runs.push(("M[residual]".into(), Box::new(meaning)));
-        for mode in compiling {
-            readings = readings.and_mode(mode.name(), program, mode);
+        for &generator in Generator::ALL {
+            let Some(program) = program.with_generator(generator) else { continue };
+            // `M[-]` comes before the back ends, which trust the code that they are given.
+            let compiled = program.clone();
+            let meaning = move |settings: &Settings, jumps| {
+                compiled.compile().map_or_else(refused, |target| target.observe(settings, jumps).0)
+            };
+            readings.runs.push((format!("M[{generator}]"), Box::new(meaning)));
+            for &mode in &compiling {
+                readings = readings.and_mode(format!("{mode}[{generator}]"), &program, mode);
+            }
         }
         readings
     }

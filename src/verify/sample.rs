@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::block::Type;
 use crate::syntax::Span;
 use crate::target::Scalar;
 
@@ -10,6 +11,7 @@ use crate::target::Scalar;
 pub(super) struct Placed {
     pub(super) block: &'static str,
     pub(super) construct: &'static str,
+    pub(super) result: Type,
     pub(super) span: Span,
     /// The indices of its subterms.
     pub(super) parts: Vec<usize>,
@@ -53,6 +55,11 @@ impl Sample {
     /// How many nodes its syntax tree has, if [`Productions`](super::Productions) made it.
     pub fn nodes(&self) -> Option<usize> {
         (!self.nodes.is_empty()).then_some(self.nodes.len())
+    }
+
+    /// The nodes that cover `at`, from the innermost outward.
+    pub(super) fn around(&self, at: Span) -> impl Iterator<Item = &Placed> {
+        self.nodes.iter().filter(move |node| node.span.to(at) == node.span)
     }
 }
 

@@ -6,14 +6,11 @@ use std::rc::Rc;
 
 use crate::prelude::*;
 use crate::program::Program;
-use crate::stage::{BoxedMeta, Dynamic, Evaluator, Phrase, Residualizer, Setting, Staging, Watch, Watcher};
+use crate::stage::{BoxedMeta, Dynamic, Evaluator, Phrase, Setting, Staging, Watch, Watcher};
 use crate::syntax::{Diagnostic, Span};
 use crate::target::{Fault, Outcome, Settings};
 
 pub(super) type Equation<D> = BoxedMeta<Staging<D>>;
-
-/// A program's metacomputation, over each dynamic monad.
-pub(crate) type Staged = (Equation<Evaluator>, Equation<Residualizer>);
 
 /// Runs the static part of `root`, with every subterm's equation passed through `watch`.
 pub(super) fn stage<D: Dynamic>(

@@ -77,6 +77,19 @@ impl Generators {
         Self(self.0.insert(TypeId::of::<Node>(), rule))
     }
 
+    /// These at the places that are `chosen`, and elsewhere the `others` that are for the same block.
+    #[cfg(feature = "verify")]
+    pub(crate) fn only_at(&self, chosen: &Rc<dyn Fn(Span) -> bool>, others: &Self) -> Self {
+        let mixed = self.0.iter().map(|(block, rule)| {
+            let (chosen, rule, other) =
+                (chosen.clone(), rule.clone(), others.0.get(block).unwrap_or(rule).clone());
+            let rule: Rule =
+                Rc::new(move |node, at| if chosen(at) { rule(node, at) } else { other(node, at) });
+            (*block, rule)
+        });
+        Self(mixed.collect())
+    }
+
     pub(crate) fn compile(
         &self,
         program: Generation,

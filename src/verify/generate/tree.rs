@@ -74,7 +74,13 @@ impl Node {
             }
         }
         let span = Span::new(start..sample.text.len());
-        sample.nodes.push(Placed { block: self.block, construct: self.construct, span, parts });
+        sample.nodes.push(Placed {
+            block: self.block,
+            construct: self.construct,
+            result: self.result.clone(),
+            span,
+            parts,
+        });
         sample.nodes.len() - 1
     }
 }
