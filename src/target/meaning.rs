@@ -60,7 +60,12 @@ impl Target {
         self.run_probed(settings, jumps, &|_, command| command)
     }
 
-    pub(super) fn run_probed(&self, settings: &Settings, jumps: u64, probe: Probe<'_>) -> (Outcome, Vec<Cell>) {
+    pub(super) fn run_probed(
+        &self,
+        settings: &Settings,
+        jumps: u64,
+        probe: Probe<'_>,
+    ) -> (Outcome, Vec<Cell>) {
         let (host, variables) = match Host::start(&self.interface, settings) {
             Ok(started) => started,
             Err(fault) => return (fault.into(), Vec::new()),

@@ -86,7 +86,7 @@ impl Compiler {
             let compared = Readings::of(&linked.compiled).compare_within(&linked.settings, steps);
             compared.map_err(|disagreement| by_place(sample, (Breach::Meaning(disagreement), None)))?;
         }
-        Ok(Verdict::Agreed(linked.expected, visits))
+        Ok(Verdict::Agreed(Box::new(linked.expected), visits))
     }
 }
 

@@ -43,7 +43,7 @@ impl Default for Trials {
 /// What became of one program.
 pub(super) enum Verdict<F> {
     /// Every check gave this outcome.
-    Agreed(Outcome, Visits),
+    Agreed(Box<Outcome>, Visits),
     TooLong,
     Rejected(String),
     Failed(F),
@@ -112,7 +112,7 @@ impl Trials {
             return Verdict::TooLong;
         };
         match readings.compare_within(&settings, visits.allowance()) {
-            Ok(outcome) => Verdict::Agreed(outcome, visits),
+            Ok(outcome) => Verdict::Agreed(Box::new(outcome), visits),
             Err(disagreement) => Verdict::Failed(disagreement),
         }
     }
