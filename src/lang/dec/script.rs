@@ -1,0 +1,153 @@
+//! A checked program of the surface language.
+
+use super::monadic::lower_standard;
+use super::parser::{Expanded, RESULT, parse};
+use super::standard::{Standard, StateCell};
+use super::typing::{Typing, agree};
+use super::{Cells, Exp, Node, Prog, Rule, Steps, Type, TypeSystem, Value};
+use crate::lang::src::Src;
+use crate::lang::{LoadError, Options};
+use crate::program::Program;
+use crate::stage::Choices;
+use crate::syntax::{Diagnostic, Span};
+use crate::target::{Fault, Interface, Outcome, Scalar, Settings, Sort, Variable};
+
+/// A `.dec` file that has passed its checks: state cells, a program, and what it promises.
+///
+/// ```
+/// use metacomp::lang::{Options, dec::Script};
+///
+/// let script = Script::load("state x: int = 1; x := !x * 7; !x + 1", &Options::default().set("x", 6))?;
+/// assert_eq!(script.run_in_steps(&Default::default()).to_string(), "43\nx = 42\n");
+/// # Ok::<(), metacomp::lang::LoadError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Script {
+    pub(super) body: Unit,
+    pub(super) requires: Vec<Exp<Cells>>,
+    /// These run on the final cells, then the starting ones, then the result.
+    pub(super) ensures: Vec<Exp<Cells>>,
+}
+
+/// A well-typed program whose external functions are all standard, and its cells.
+#[derive(Clone, Debug)]
+pub(super) struct Unit {
+    pub(super) program: Prog<Cells>,
+    pub(super) interface: Interface,
+}
+
+/// One step of a run, as text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TracedStep {
+    /// Its axiom.
+    pub rule: Rule,
+    /// The main expression after it, as [`Steps::excerpt`] gives it.
+    pub term: String,
+}
+
+impl Unit {
+    /// DEC's blocks are some of Src's, so it shares Src's compiled equations.
+    pub(super) fn staged(&self) -> Result<Program, Diagnostic> {
+        let (term, choices): (_, Choices) = lower_standard::<Src>(&self.program);
+        Program::prechecked(term, self.interface.clone(), choices)
+    }
+}
+
+/// The cell that holds the program's value while `ensures` runs.
+const RESULT_CELL: &str = "the result";
+
+impl Script {
+    /// Parses a program and checks it with the declarative type system.
+    ///
+    /// # Errors
+    /// If the program is rejected, or the options do not suit it.
+    pub fn load(text: &str, options: &Options) -> Result<Self, LoadError> {
+        if let Some(choice) = options.choices.iter().next() {
+            return Err(LoadError::Options(format!("`--with {choice}` swaps a block of Src, not of DEC")));
+        }
+        let Expanded { cells, program, requires, ensures } = parse(text)?;
+        let mut typing = Typing::new(TypeSystem::Declarative);
+        let result = typing.program(&program)?;
+        let ensures: Vec<_> = ensures.into_iter().map(|clause| with_result(clause, result, cells.len())).collect();
+        for clause in requires.iter().chain(&ensures) {
+            agree(typing.program(&clause.clone().into())?, Type::of::<bool>(), clause)?;
+        }
+        let variables = cells
+            .iter()
+            .filter_map(|(cell, initial)| Some(Variable::new(&*cell.name, cell.holds.sort()?, initial.word())));
+        let mut interface = Interface::new(variables.collect(), result.sort());
+        let words = interface.starting_words(&options.inputs).map_err(LoadError::Options)?;
+        interface.variables.iter_mut().zip(words).for_each(|(variable, word)| variable.initial = word);
+        Ok(Self { body: Unit { program, interface }, requires, ensures })
+    }
+
+    /// Its abstract syntax.
+    pub fn syntax(&self) -> &Prog<Cells> {
+        &self.body.program
+    }
+
+    /// Its state cells and the sort of its value.
+    pub fn interface(&self) -> &Interface {
+        &self.body.interface
+    }
+
+    /// Its monadic translation (equation 97), which runs in every mode.
+    ///
+    /// # Errors
+    /// What an equation's static part throws.
+    pub fn program(&self) -> Result<Program, Diagnostic> {
+        self.body.staged()
+    }
+
+    /// The configuration that it starts in.
+    ///
+    /// # Errors
+    /// If the settings' starting values do not suit its cells.
+    pub fn steps(&self, settings: &Settings) -> Result<Steps<Cells>, Fault> {
+        let words = self.interface().starting_words(&settings.inputs).map_err(Fault::other)?;
+        let values = self.interface().variables.iter().zip(words).map(|(cell, word)| cell.sort.read(word).into());
+        Ok(Steps::new(self.syntax(), Cells(values.collect()), settings))
+    }
+
+    /// Runs it by the small-step semantics.
+    pub fn run_in_steps(&self, settings: &Settings) -> Outcome {
+        self.outcome(self.steps(settings).and_then(Steps::finish))
+    }
+
+    /// Its first steps, at most `limit`. A fault ends them early.
+    pub fn first_steps(&self, limit: usize, settings: &Settings) -> Vec<TracedStep> {
+        let Ok(mut steps) = self.steps(settings) else { return Vec::new() };
+        let next = || Some(TracedStep { rule: steps.step().ok()??, term: steps.excerpt() });
+        std::iter::from_fn(next).take(limit).collect()
+    }
+
+    pub(super) fn outcome(&self, ending: Result<(Value, Cells), Fault>) -> Outcome {
+        ending.map_or_else(Outcome::from, |(value, cells)| Outcome {
+            value: value.scalar(),
+            variables: self.named(cells.0.iter().filter_map(Value::scalar)),
+            ..Outcome::default()
+        })
+    }
+
+    pub(super) fn named(&self, values: impl IntoIterator<Item = Scalar>) -> Vec<(String, Scalar)> {
+        self.interface().variables.iter().map(|cell| cell.name.clone()).zip(values).collect()
+    }
+
+    /// A `requires` or an `ensures` as a program, on all the cells that `ensures` runs on.
+    #[cfg(feature = "prove")]
+    pub(super) fn condition(&self, clause: &Exp<Cells>) -> Unit {
+        let cells = &self.interface().variables;
+        let old = cells.iter().map(|cell| Variable { name: format!("old({})", cell.name), ..cell.clone() });
+        let result = Variable::new(RESULT_CELL, Sort::Integer, 0);
+        let variables = cells.iter().cloned().chain(old).chain([result]).collect();
+        Unit { program: clause.clone().into(), interface: Interface::new(variables, Some(Sort::Boolean)) }
+    }
+}
+
+/// Closes an `ensures` of a program with `count` cells and a value of this type.
+fn with_result(clause: Exp<Cells>, holds: Type, count: usize) -> Exp<Cells> {
+    let read = Standard::Read(StateCell { name: RESULT_CELL.into(), holds, index: 2 * count });
+    let at: Span = clause.span();
+    Exp::new(Node::BindS(RESULT.into(), Exp::modify(read.external(), &[]), clause), at)
+}

@@ -1,0 +1,173 @@
+//! The two type systems: algorithmic (rules 41 to 57) and declarative (rules 81 to 96).
+//!
+//! Rule 45 types a function by induction on its fuel, but every step of the induction has the same
+//! premise, so one check of `succ` stands for them all. What is left of the difference is fuel 0.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::syntax::{FunctionKey, Names};
+use super::{Definition, Exp, Function, Node, Prog, QFun, QValue, Type, World};
+use crate::monad::deeper;
+use crate::syntax::{Diagnostic, Span, Symbol};
+
+/// One of DEC's type systems.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum TypeSystem {
+    /// Rules 41 to 57. A function with no fuel may have any `succ` body.
+    Algorithmic,
+    /// Rules 81 to 96. Both bodies are checked, whatever the fuel.
+    #[default]
+    Declarative,
+}
+
+impl<W: World> Prog<W> {
+    /// Its type, in time that does not depend on any fuel.
+    ///
+    /// # Errors
+    /// If it has none.
+    pub fn check(&self, system: TypeSystem) -> Result<Type, Diagnostic> {
+        Typing::new(system).program(self)
+    }
+}
+
+/// Rule 9.
+struct Signature {
+    parameters: Vec<Type>,
+    result: Type,
+}
+
+/// `Φ; Γ`
+type Contexts = Names<Type, Rc<Signature>>;
+type Typed<T = Type> = Result<T, Diagnostic>;
+
+pub(super) struct Typing {
+    system: TypeSystem,
+    known: HashMap<FunctionKey, Rc<Signature>>,
+}
+
+impl Typing {
+    pub(super) fn new(system: TypeSystem) -> Self {
+        Self { system, known: HashMap::new() }
+    }
+
+    /// Rules 56, 57, 95 and 96.
+    pub(super) fn program<W: World>(&mut self, program: &Prog<W>) -> Typed {
+        let functions = self.functions(&program.functions())?;
+        self.exp(&program.main, &Contexts::default().under(functions, []))
+    }
+
+    /// Rule 38. It starts from the last, which was defined first.
+    fn functions<W: World>(&mut self, functions: &[(Symbol, Function<W>)]) -> Typed<Vec<(Symbol, Rc<Signature>)>> {
+        let typed = functions.iter().rev().map(|(name, function)| Ok((name.clone(), self.function(function)?)));
+        Ok(typed.collect::<Typed<Vec<_>>>()?.into_iter().rev().collect())
+    }
+
+    /// Rules 44, 45 and 84.
+    fn function<W: World>(&mut self, function: &Function<W>) -> Typed<Rc<Signature>> {
+        if let Some(known) = self.known.get(&function.key()) {
+            return Ok(known.clone());
+        }
+        let Definition { name, locals, parameters, zero, succ } = function.definition();
+        let inside = Contexts::default().under(deeper(|| self.functions(locals))?, parameters.iter().cloned());
+        let result = self.exp(zero, &inside)?;
+        let signature = Rc::new(Signature { parameters: parameters.iter().map(|(_, each)| *each).collect(), result });
+        if self.system == TypeSystem::Declarative || function.fuel() > 0 {
+            let found = self.exp(succ, &inside.under([(name.clone(), signature.clone())], []))?;
+            agree(found, result, succ).map_err(|error| error.with_help("`succ` must have the type of `zero`"))?;
+        }
+        self.known.insert(function.key(), signature.clone());
+        Ok(signature)
+    }
+
+    /// Rules 48 to 55 and 87 to 94.
+    fn exp<W: World>(&mut self, exp: &Exp<W>, contexts: &Contexts) -> Typed {
+        deeper(|| match exp.node() {
+            Node::Val(value) => Ok(value.value_type()),
+            Node::Return(_, returned) => quasi_value(returned, contexts, exp.span()),
+            Node::BindN(first, second) => {
+                self.exp(first, contexts)?;
+                self.exp(second, contexts)
+            }
+            Node::BindS(name, value, body) => {
+                let bound = self.exp(value, contexts)?;
+                self.exp(body, &contexts.with_value(name, bound))
+            }
+            Node::BindMS(functions, values, body) => {
+                let values = values.iter().map(|(name, value)| (name.clone(), value.value_type()));
+                let inside = contexts.under(self.functions(functions)?, values);
+                self.exp(body, &inside)
+            }
+            Node::IfThenElse(test, yes, no) => {
+                agree(self.exp(test, contexts)?, Type::of::<bool>(), test)?;
+                let first = self.exp(yes, contexts)?;
+                agree(self.exp(no, contexts)?, first, no)
+            }
+            Node::Apply(function, arguments) => self.apply(function, arguments, contexts, exp.span()),
+            Node::Modify(external, arguments) => {
+                let import = &external.0;
+                count_arguments(&import.name, import.inputs.len(), arguments.len(), exp.span())?;
+                for (index, (argument, &wanted)) in arguments.iter().zip(&import.inputs).enumerate() {
+                    let at = exp.operand_span(index);
+                    let found = quasi_value(argument, contexts, at)?;
+                    if found != wanted {
+                        return Err(mismatch(found, wanted, at));
+                    }
+                }
+                Ok(import.output)
+            }
+        })
+    }
+
+    /// Rules 41 to 43, 46, 47 and 54; 81 to 83, 85, 86 and 93.
+    fn apply<W: World>(&mut self, function: &QFun<W>, arguments: &[Exp<W>], contexts: &Contexts, at: Span) -> Typed {
+        let (name, signature) = match function {
+            QFun::Var(name) => (name, contexts.functions.get(name).ok_or_else(|| no_function(name, at))?.clone()),
+            QFun::Fun(function) => (&function.definition().name, self.function(function)?),
+        };
+        count_arguments(name, signature.parameters.len(), arguments.len(), at)?;
+        for (argument, &wanted) in arguments.iter().zip(&signature.parameters) {
+            agree(self.exp(argument, contexts)?, wanted, argument)?;
+        }
+        Ok(signature.result)
+    }
+}
+
+/// Rules 39 and 40.
+fn quasi_value(quasi: &QValue, contexts: &Contexts, at: Span) -> Typed {
+    match quasi {
+        QValue::Var(name) => contexts.values.get(name).copied().ok_or_else(|| no_variable(name, at)),
+        QValue::Value(value) => Ok(value.value_type()),
+    }
+}
+
+/// Checks that `found`, the type of `exp`, is `wanted`. The error points at what gives the value.
+pub(super) fn agree<W>(found: Type, wanted: Type, mut exp: &Exp<W>) -> Typed {
+    if found == wanted {
+        return Ok(found);
+    }
+    while let Node::BindN(_, last) | Node::BindS(_, _, last) | Node::BindMS(_, _, last) = exp.node() {
+        exp = last;
+    }
+    Err(mismatch(found, wanted, exp.span()))
+}
+
+fn mismatch(found: Type, wanted: Type, at: Span) -> Diagnostic {
+    Diagnostic::new(format!("expected `{wanted}`, found `{found}`"), at)
+}
+
+fn count_arguments(name: &str, wanted: usize, given: usize, at: Span) -> Typed<()> {
+    if wanted == given {
+        return Ok(());
+    }
+    let plural = if wanted == 1 { "" } else { "s" };
+    Err(Diagnostic::new(format!("`{name}` takes {wanted} argument{plural}, but is given {given}"), at))
+}
+
+pub(super) fn no_variable(name: &str, at: Span) -> Diagnostic {
+    Diagnostic::new(format!("`{name}` is not declared"), at)
+}
+
+pub(super) fn no_function(name: &str, at: Span) -> Diagnostic {
+    Diagnostic::new(format!("there is no function `{name}` here"), at)
+}
