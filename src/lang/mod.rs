@@ -1,5 +1,6 @@
 //! The languages: a syntax, a checker and a list of blocks each.
 
+pub mod dec;
 pub mod imp;
 pub mod little;
 pub mod src;
@@ -25,11 +26,13 @@ pub enum Lang {
     Imp,
     /// Bertot's little.
     Little,
+    /// DEC, of Torrini and Nowak.
+    Dec,
 }
 
 impl Lang {
     /// Every language.
-    pub const ALL: &[Self] = &[Self::Src, Self::Imp, Self::Little];
+    pub const ALL: &[Self] = &[Self::Src, Self::Imp, Self::Little, Self::Dec];
 
     /// Its name on the command line, which is also its files' extension.
     pub fn name(self) -> &'static str {
@@ -37,6 +40,7 @@ impl Lang {
             Self::Src => "src",
             Self::Imp => "imp",
             Self::Little => "little",
+            Self::Dec => "dec",
         }
     }
 
@@ -58,6 +62,7 @@ impl Lang {
             Self::Src => src::load(text, options),
             Self::Imp => imp::load(text, options),
             Self::Little => little::load(text, options),
+            Self::Dec => Ok(dec::Script::load(text, options)?.program()?),
         }
     }
 
@@ -78,6 +83,7 @@ impl Lang {
             Self::Src => src::Grammar::<src::Src>::src().format(text, layout),
             Self::Imp => imp::format(text, layout),
             Self::Little => little::format(text, layout),
+            Self::Dec => dec::format(text, layout),
         }
     }
 }

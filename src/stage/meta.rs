@@ -20,6 +20,25 @@ pub trait Stage: Monad {
     }
 }
 
+/// A stage with what the block for procedures needs, which is less than a [`FullStage`].
+pub trait ProcedureStage:
+    Stage<Dynamic: Store + Branching + Procedures>
+    + HasEnv<Scope<Self>>
+    + HasEnv<NextCell>
+    + HasEnv<Choices>
+    + HasExcept<Diagnostic>
+{
+}
+
+impl<S> ProcedureStage for S where
+    S: Stage<Dynamic: Store + Branching + Procedures>
+        + HasEnv<Scope<Self>>
+        + HasEnv<NextCell>
+        + HasEnv<Choices>
+        + HasExcept<Diagnostic>
+{
+}
+
 /// A stage with every static effect and every capability that the library's blocks use.
 pub trait FullStage:
     Stage<Dynamic: Arithmetic + Store + Branching + Printing + Procedures + Exceptions + Jumps>

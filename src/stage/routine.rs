@@ -44,6 +44,13 @@ impl<D: Dynamic> Routine<D> {
         }
     }
 
+    /// Its body, and a number that tells it from the other live subroutines.
+    #[cfg(feature = "lang")]
+    pub(crate) fn code(&self) -> Result<(Phrase<D>, usize), Fault> {
+        let definition = self.definition()?;
+        Ok((definition.body()?.clone(), Rc::as_ptr(&definition).addr()))
+    }
+
     #[inline]
     pub(super) fn definition(&self) -> Result<Rc<Definition<D>>, Fault> {
         self.0.as_ref().either(|strong| Some(strong.clone()), Weak::upgrade).ok_or_else(undefined)

@@ -9,7 +9,7 @@ use super::{Declaration, Linkage, passes_value, procedure};
 use crate::block::block::apply;
 use crate::block::imp::assign;
 use crate::block::prelude::*;
-use crate::stage::{Abstraction, BoxedMeta, Choices, Routine};
+use crate::stage::{Abstraction, BoxedMeta, Choices, ProcedureStage, Routine};
 use crate::target::{Call, Callee, Cell, Shape};
 
 type Subroutine<S> = Callee<Routine<<S as Stage>::Dynamic>>;
@@ -39,7 +39,7 @@ pub(in crate::block) fn slots(parameters: &[Type], level: u32, choices: Choices)
 }
 
 /// `letclosed` and `letrec`: what the procedure's name stands for.
-pub(super) fn declare<S: FullStage, L: Semantics<S>>(
+pub(super) fn declare<S: ProcedureStage, L: Semantics<S>>(
     declaration: Rc<Declaration<L>>,
     choices: Choices,
 ) -> impl Comp<S, Binding<S>> {
@@ -65,7 +65,7 @@ pub(super) fn declare<S: FullStage, L: Semantics<S>>(
 }
 
 /// `mksubr`: a subroutine of the given type, one level down, that runs `body` on its parameters.
-fn subroutine<S: FullStage<Dynamic = D>, D: Dynamic, C: Meta<S>>(
+fn subroutine<S: ProcedureStage<Dynamic = D>, D: Dynamic, C: Meta<S>>(
     declared: Type,
     choices: Choices,
     body: impl FnOnce(Subroutine<S>, Vec<Binding<S>>) -> C + Value,
@@ -81,7 +81,7 @@ fn subroutine<S: FullStage<Dynamic = D>, D: Dynamic, C: Meta<S>>(
     }
 }
 
-fn define<S: FullStage>(
+fn define<S: ProcedureStage>(
     shape: Shape,
     body: impl FnOnce(Subroutine<S>) -> BoxedMeta<S> + Value,
 ) -> impl Comp<S, Subroutine<S>> {
@@ -90,7 +90,7 @@ fn define<S: FullStage>(
 }
 
 /// `mkargcall`: a parameter that was passed as a subroutine.
-fn parameter<S: FullStage<Dynamic = D>, D: Procedures>(
+fn parameter<S: ProcedureStage<Dynamic = D>, D: Procedures>(
     declared: Type,
     level: u32,
     index: u32,
@@ -112,7 +112,7 @@ fn parameter<S: FullStage<Dynamic = D>, D: Procedures>(
 }
 
 /// `mkcall`: passes the arguments and calls the subroutine.
-fn call<S: FullStage<Dynamic = D>, D: Store + Procedures>(
+fn call<S: ProcedureStage<Dynamic = D>, D: Store + Procedures>(
     callee: Subroutine<S>,
     declared: Type,
     arguments: Vec<Binding<S>>,
@@ -131,7 +131,7 @@ fn call<S: FullStage<Dynamic = D>, D: Store + Procedures>(
 }
 
 /// The subroutines that stand for an argument. A parameter is passed on without a new one.
-fn as_subroutines<S: FullStage<Dynamic = D>, D: Store>(
+fn as_subroutines<S: ProcedureStage<Dynamic = D>, D: Store>(
     argument: Binding<S>,
     declared: Type,
     choices: Choices,

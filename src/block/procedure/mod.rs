@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use super::block::{apply, bare_name};
 use super::prelude::*;
-use crate::stage::{Abstraction, BoxedMeta, Choice, Choices};
+use crate::stage::{Abstraction, BoxedMeta, Choice, Choices, ProcedureStage};
 
 pub(super) use closed::{Slot, slots};
 pub(crate) use typing::INLINING_LIMIT;
@@ -66,7 +66,7 @@ pub(super) fn passes_value(parameter: &Type, choices: Choices) -> bool {
     choices.has(Choice::ByValue) && parameter.sort().is_some()
 }
 
-impl<S: FullStage<Dynamic = D>, D: Store + Branching + Procedures, L: Semantics<S>> Equations<S>
+impl<S: ProcedureStage<Dynamic = D>, D: Store + Branching + Procedures, L: Semantics<S>> Equations<S>
     for Procedure<L>
 {
     fn meaning(self, at: Span) -> impl Meta<S> {
@@ -97,7 +97,7 @@ impl<S: FullStage<Dynamic = D>, D: Store + Branching + Procedures, L: Semantics<
 
 /// An argument: its meaning among the names where it is written. A name that stands for more than
 /// a phrase (a variable, a procedure, a subroutine's parameter) is passed as it is.
-fn argument<S: FullStage, L: Semantics<S>>(term: Term<L>) -> impl Comp<S, Binding<S>> {
+fn argument<S: ProcedureStage, L: Semantics<S>>(term: Term<L>) -> impl Comp<S, Binding<S>> {
     mdo! {
         scope <- ask::<Scope<S>>();
         named <- traverse(bare_name(&term).cloned(), move |name| lookup(name, term.span()));
@@ -111,7 +111,7 @@ fn argument<S: FullStage, L: Semantics<S>>(term: Term<L>) -> impl Comp<S, Bindin
 }
 
 /// `letopen`: a call is the body, in the scope of the declaration or, dynamically, of the call.
-fn open<S: FullStage, L: Semantics<S>>(
+fn open<S: ProcedureStage, L: Semantics<S>>(
     declaration: Rc<Declaration<L>>,
     declared: Scope<S>,
     choices: Choices,
@@ -143,7 +143,7 @@ type Passed<S> = ((Symbol, Type), Binding<S>);
 
 /// The meaning of `body` in `scope` with the parameters bound. An argument passed by value is kept
 /// in the next free cell.
-fn pass<S: FullStage<Dynamic = D>, D: Store, L: Semantics<S>>(
+fn pass<S: ProcedureStage<Dynamic = D>, D: Store, L: Semantics<S>>(
     mut arguments: std::vec::IntoIter<Passed<S>>,
     scope: Scope<S>,
     body: Term<L>,

@@ -31,6 +31,7 @@ mod typing;
 mod value;
 
 pub use external::{External, Importable};
+pub(super) use parser::format;
 pub use rule::Rule;
 pub use script::{Script, TracedStep};
 pub use standard::Cells;

@@ -53,16 +53,18 @@ impl<W> Display for Exp<W> {
                 list(formatter, arguments)?;
                 formatter.write_str(")")
             }
-            Node::Modify(external, arguments) => match (&external.0.name, &external.0.standard, &arguments[..]) {
-                (name, Some(_), []) => write!(formatter, "[{name}]"),
-                (name, Some(_), [only]) => write!(formatter, "[{name} {only}]"),
-                (name, Some(_), [left, right]) => write!(formatter, "[{left} {name} {right}]"),
-                (name, ..) => {
-                    write!(formatter, "[{name}(")?;
-                    list(formatter, arguments)?;
-                    formatter.write_str(")]")
+            Node::Modify(external, arguments) => {
+                match (&external.0.name, &external.0.standard, &arguments[..]) {
+                    (name, Some(_), []) => write!(formatter, "[{name}]"),
+                    (name, Some(_), [only]) => write!(formatter, "[{name} {only}]"),
+                    (name, Some(_), [left, right]) => write!(formatter, "[{left} {name} {right}]"),
+                    (name, ..) => {
+                        write!(formatter, "[{name}(")?;
+                        list(formatter, arguments)?;
+                        formatter.write_str(")]")
+                    }
                 }
-            },
+            }
         })
     }
 }

@@ -1,5 +1,7 @@
 //! A checked program of the surface language.
 
+use std::io;
+
 use super::monadic::lower_standard;
 use super::parser::{Expanded, RESULT, parse};
 use super::standard::{Standard, StateCell};
@@ -8,8 +10,7 @@ use super::{Cells, Exp, Node, Prog, Rule, Steps, Type, TypeSystem, Value};
 use crate::lang::src::Src;
 use crate::lang::{LoadError, Options};
 use crate::program::Program;
-use crate::stage::Choices;
-use crate::syntax::{Diagnostic, Span};
+use crate::syntax::Diagnostic;
 use crate::target::{Fault, Interface, Outcome, Scalar, Settings, Sort, Variable};
 
 /// A `.dec` file that has passed its checks: state cells, a program, and what it promises.
@@ -49,7 +50,7 @@ pub struct TracedStep {
 impl Unit {
     /// DEC's blocks are some of Src's, so it shares Src's compiled equations.
     pub(super) fn staged(&self) -> Result<Program, Diagnostic> {
-        let (term, choices): (_, Choices) = lower_standard::<Src>(&self.program);
+        let (term, choices) = lower_standard::<Src>(&self.program);
         Program::prechecked(term, self.interface.clone(), choices)
     }
 }
@@ -69,13 +70,14 @@ impl Script {
         let Expanded { cells, program, requires, ensures } = parse(text)?;
         let mut typing = Typing::new(TypeSystem::Declarative);
         let result = typing.program(&program)?;
-        let ensures: Vec<_> = ensures.into_iter().map(|clause| with_result(clause, result, cells.len())).collect();
+        let ensures: Vec<_> =
+            ensures.into_iter().map(|clause| with_result(clause, result, cells.len())).collect();
         for clause in requires.iter().chain(&ensures) {
             agree(typing.program(&clause.clone().into())?, Type::of::<bool>(), clause)?;
         }
-        let variables = cells
-            .iter()
-            .filter_map(|(cell, initial)| Some(Variable::new(&*cell.name, cell.holds.sort()?, initial.word())));
+        let variables = cells.iter().filter_map(|(cell, initial)| {
+            Some(Variable::new(&*cell.name, cell.holds.sort()?, initial.word()))
+        });
         let mut interface = Interface::new(variables.collect(), result.sort());
         let words = interface.starting_words(&options.inputs).map_err(LoadError::Options)?;
         interface.variables.iter_mut().zip(words).for_each(|(variable, word)| variable.initial = word);
@@ -106,7 +108,8 @@ impl Script {
     /// If the settings' starting values do not suit its cells.
     pub fn steps(&self, settings: &Settings) -> Result<Steps<Cells>, Fault> {
         let words = self.interface().starting_words(&settings.inputs).map_err(Fault::other)?;
-        let values = self.interface().variables.iter().zip(words).map(|(cell, word)| cell.sort.read(word).into());
+        let values =
+            self.interface().variables.iter().zip(words).map(|(cell, word)| cell.sort.read(word).into());
         Ok(Steps::new(self.syntax(), Cells(values.collect()), settings))
     }
 
@@ -122,7 +125,36 @@ impl Script {
         std::iter::from_fn(next).take(limit).collect()
     }
 
-    pub(super) fn outcome(&self, ending: Result<(Value, Cells), Fault>) -> Outcome {
+    /// Writes the starting term, then a line for each step: its axiom and the term after it. A step
+    /// that changes a cell is followed by the cell. Returns how the run ended.
+    ///
+    /// # Errors
+    /// If `output` cannot be written.
+    pub fn trace(&self, settings: &Settings, output: &mut dyn io::Write) -> io::Result<Outcome> {
+        let mut steps = match self.steps(settings) {
+            Ok(steps) => steps,
+            Err(fault) => return Ok(fault.into()),
+        };
+        writeln!(output, "{:16}{}", "", steps.excerpt())?;
+        let mut shown = steps.state().clone();
+        loop {
+            match steps.step() {
+                Ok(Some(rule)) => writeln!(output, "{rule:16}{}", steps.excerpt())?,
+                Ok(None) => return Ok(self.outcome(steps.finish())),
+                Err(fault) => return Ok(fault.into()),
+            }
+            for ((cell, before), now) in
+                self.interface().variables.iter().zip(&mut shown.0).zip(&steps.state().0)
+            {
+                if before != now {
+                    writeln!(output, "{:16}!{} is now {now:?}", "", cell.name)?;
+                    *before = now.clone();
+                }
+            }
+        }
+    }
+
+    fn outcome(&self, ending: Result<(Value, Cells), Fault>) -> Outcome {
         ending.map_or_else(Outcome::from, |(value, cells)| Outcome {
             value: value.scalar(),
             variables: self.named(cells.0.iter().filter_map(Value::scalar)),
@@ -148,6 +180,6 @@ impl Script {
 /// Closes an `ensures` of a program with `count` cells and a value of this type.
 fn with_result(clause: Exp<Cells>, holds: Type, count: usize) -> Exp<Cells> {
     let read = Standard::Read(StateCell { name: RESULT_CELL.into(), holds, index: 2 * count });
-    let at: Span = clause.span();
+    let at = clause.span();
     Exp::new(Node::BindS(RESULT.into(), Exp::modify(read.external(), &[]), clause), at)
 }

@@ -70,10 +70,13 @@ impl Standard {
             operator.apply(left, right).map(Value::new).ok_or_else(|| operator.failure(right))
         };
         let cells = state.downcast_mut::<Cells>();
-        let slot = |cell: &StateCell| cells.and_then(|cells| cells.0.get_mut(cell.index)).ok_or_else(mismatch);
+        let slot =
+            |cell: &StateCell| cells.and_then(|cells| cells.0.get_mut(cell.index)).ok_or_else(mismatch);
         match (self, arguments) {
             (Self::Binary(operator), [left, right]) => compute(*operator, int(left)?, int(right)?),
-            (Self::Compare(comparison), [left, right]) => Ok(Value::new(comparison.holds(int(left)?, int(right)?))),
+            (Self::Compare(comparison), [left, right]) => {
+                Ok(Value::new(comparison.holds(int(left)?, int(right)?)))
+            }
             (Self::Negate, [operand]) => compute(Operator::Subtract, 0, int(operand)?),
             (Self::Not, [operand]) => Ok(Value::new(!operand.get::<bool>().ok_or_else(mismatch)?)),
             (Self::Read(cell), []) => slot(cell).cloned(),

@@ -29,7 +29,10 @@ impl<W: World> Frame<W> {
     fn fill(&self, hole: Exp<W>) -> Exp<W> {
         let mut node = self.around.node().clone();
         match &mut node {
-            Node::BindN(part, _) | Node::BindS(_, part, _) | Node::BindMS(_, _, part) | Node::IfThenElse(part, ..) => {
+            Node::BindN(part, _)
+            | Node::BindS(_, part, _)
+            | Node::BindMS(_, _, part)
+            | Node::IfThenElse(part, ..) => {
                 *part = hole;
             }
             Node::Apply(_, parts) => {
@@ -189,17 +192,26 @@ impl<W: World> Steps<W> {
         let at = focus.span();
         match focus.node() {
             Node::Val(_) => Ok(None),
-            Node::Return(_, QValue::Value(value)) => self.rewrite(Node::Val(value.clone()), at, &[Rule::Return]),
+            Node::Return(_, QValue::Value(value)) => {
+                self.rewrite(Node::Val(value.clone()), at, &[Rule::Return])
+            }
             Node::Return(tag, QValue::Var(name)) => {
                 self.rewrite(Node::Return(*tag, self.look_up(name, at)?), at, &[Rule::InReturn, Rule::Var])
             }
-            Node::BindN(part, _) | Node::BindS(_, part, _) | Node::BindMS(_, _, part) | Node::IfThenElse(part, ..) => {
+            Node::BindN(part, _)
+            | Node::BindS(_, part, _)
+            | Node::BindMS(_, _, part)
+            | Node::IfThenElse(part, ..) => {
                 self.descend(focus, part, false);
                 Ok(None)
             }
             Node::Apply(QFun::Var(name), arguments) => {
                 let function = self.environment.functions.get(name).ok_or_else(|| stuck(at))?.clone();
-                self.rewrite(Node::Apply(QFun::Fun(function), arguments.clone()), at, &[Rule::InFunction, Rule::FVar])
+                self.rewrite(
+                    Node::Apply(QFun::Fun(function), arguments.clone()),
+                    at,
+                    &[Rule::InFunction, Rule::FVar],
+                )
             }
             Node::Apply(QFun::Fun(function), arguments) => {
                 // As in the blocks, a call is counted before its arguments run.

@@ -58,8 +58,12 @@ impl Typing {
     }
 
     /// Rule 38. It starts from the last, which was defined first.
-    fn functions<W: World>(&mut self, functions: &[(Symbol, Function<W>)]) -> Typed<Vec<(Symbol, Rc<Signature>)>> {
-        let typed = functions.iter().rev().map(|(name, function)| Ok((name.clone(), self.function(function)?)));
+    fn functions<W: World>(
+        &mut self,
+        functions: &[(Symbol, Function<W>)],
+    ) -> Typed<Vec<(Symbol, Rc<Signature>)>> {
+        let typed =
+            functions.iter().rev().map(|(name, function)| Ok((name.clone(), self.function(function)?)));
         Ok(typed.collect::<Typed<Vec<_>>>()?.into_iter().rev().collect())
     }
 
@@ -69,12 +73,15 @@ impl Typing {
             return Ok(known.clone());
         }
         let Definition { name, locals, parameters, zero, succ } = function.definition();
-        let inside = Contexts::default().under(deeper(|| self.functions(locals))?, parameters.iter().cloned());
+        let inside =
+            Contexts::default().under(deeper(|| self.functions(locals))?, parameters.iter().cloned());
         let result = self.exp(zero, &inside)?;
-        let signature = Rc::new(Signature { parameters: parameters.iter().map(|(_, each)| *each).collect(), result });
+        let signature =
+            Rc::new(Signature { parameters: parameters.iter().map(|(_, each)| *each).collect(), result });
         if self.system == TypeSystem::Declarative || function.fuel() > 0 {
             let found = self.exp(succ, &inside.under([(name.clone(), signature.clone())], []))?;
-            agree(found, result, succ).map_err(|error| error.with_help("`succ` must have the type of `zero`"))?;
+            agree(found, result, succ)
+                .map_err(|error| error.with_help("`succ` must have the type of `zero`"))?;
         }
         self.known.insert(function.key(), signature.clone());
         Ok(signature)
@@ -120,9 +127,17 @@ impl Typing {
     }
 
     /// Rules 41 to 43, 46, 47 and 54; 81 to 83, 85, 86 and 93.
-    fn apply<W: World>(&mut self, function: &QFun<W>, arguments: &[Exp<W>], contexts: &Contexts, at: Span) -> Typed {
+    fn apply<W: World>(
+        &mut self,
+        function: &QFun<W>,
+        arguments: &[Exp<W>],
+        contexts: &Contexts,
+        at: Span,
+    ) -> Typed {
         let (name, signature) = match function {
-            QFun::Var(name) => (name, contexts.functions.get(name).ok_or_else(|| no_function(name, at))?.clone()),
+            QFun::Var(name) => {
+                (name, contexts.functions.get(name).ok_or_else(|| no_function(name, at))?.clone())
+            }
             QFun::Fun(function) => (&function.definition().name, self.function(function)?),
         };
         count_arguments(name, signature.parameters.len(), arguments.len(), at)?;

@@ -67,7 +67,11 @@ impl Branching for Hosted {
         mdo! { truth: Value <- test; if truth.word() != 0 { yes } else { no } }
     }
 
-    fn repeat_while(test: impl Comp<Self, Value>, body: impl Comp<Self, Value>, at: Span) -> impl Comp<Self, Value> {
+    fn repeat_while(
+        test: impl Comp<Self, Value>,
+        body: impl Comp<Self, Value>,
+        at: Span,
+    ) -> impl Comp<Self, Value> {
         mdo! {
             while map(test, |truth: Value| truth.word() != 0) { Self::tick(at); body; }
             Self::skip()
@@ -87,7 +91,11 @@ impl Procedures for Hosted {
         let (call, at) = (Rc::new(call.clone()), call.at);
         let enter = move |limits: &mut Limits| {
             limits.depth += 1;
-            if limits.depth > limits.max_depth { Err(FaultKind::DepthLimit(limits.max_depth).at(at)) } else { Ok(()) }
+            if limits.depth > limits.max_depth {
+                Err(FaultKind::DepthLimit(limits.max_depth).at(at))
+            } else {
+                Ok(())
+            }
         };
         mdo! {
             arguments <- sequence(call.values.clone());
@@ -123,7 +131,12 @@ fn rejected(error: Diagnostic) -> Fault {
     Fault { at: error.at, ..Fault::other(error.message) }
 }
 
-fn evaluate(term: Term<WithHost>, choices: Choices, host: Shared, settings: &Settings) -> Result<Value, Fault> {
+fn evaluate(
+    term: Term<WithHost>,
+    choices: Choices,
+    host: Shared,
+    settings: &Settings,
+) -> Result<Value, Fault> {
     let code = Staging::<Hosted>::stage(meaning(term), &Interface::default(), choices).map_err(rejected)?;
     let limits = Limits { fuel: settings.fuel.unwrap_or(u64::MAX), depth: 0, max_depth: settings.max_depth };
     // The code is kept until the end, because its subroutines refer to themselves weakly.

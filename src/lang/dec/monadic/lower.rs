@@ -57,7 +57,8 @@ struct Lowering<L> {
 pub(super) fn lower<L: Structure, W: World>(program: &Prog<W>, leaves: Leaves<L>) -> (Term<L>, Choices) {
     let mut lowering = Lowering { leaves, subroutines: Vec::new(), known: HashMap::new(), names: 0 };
     let main = lowering.exp(&program.main, &Scope::default().under(callees(&program.functions()), []));
-    let declare = |rest, subroutine| Term::new(Procedure::Declare(Rc::new(subroutine), rest), program.main.span());
+    let declare =
+        |rest, subroutine| Term::new(Procedure::Declare(Rc::new(subroutine), rest), program.main.span());
     (lowering.subroutines.into_iter().rfold(main, declare), Choices::default().with(Choice::ByValue))
 }
 
@@ -81,15 +82,19 @@ impl<L: Structure> Lowering<L> {
         deeper(|| match exp.node() {
             Node::Val(value) => (self.leaves.value)(value, at),
             Node::Return(_, returned) => self.quasi_value(returned, scope, at),
-            Node::BindN(first, second) => Term::new(Imp::Sequence(self.exp(first, scope), self.exp(second, scope)), at),
+            Node::BindN(first, second) => {
+                Term::new(Imp::Sequence(self.exp(first, scope), self.exp(second, scope)), at)
+            }
             Node::BindS(name, value, body) => self.bind(name, value, body, scope, at),
             Node::BindMS(functions, values, body) => {
-                let values = values.iter().map(|(name, value)| (name.clone(), Variable::Known(value.clone())));
+                let values =
+                    values.iter().map(|(name, value)| (name.clone(), Variable::Known(value.clone())));
                 self.exp(body, &scope.under(callees(functions), values))
             }
-            Node::IfThenElse(test, yes, no) => {
-                Term::new(ControlFlow::IfElse(self.exp(test, scope), self.exp(yes, scope), self.exp(no, scope)), at)
-            }
+            Node::IfThenElse(test, yes, no) => Term::new(
+                ControlFlow::IfElse(self.exp(test, scope), self.exp(yes, scope), self.exp(no, scope)),
+                at,
+            ),
             Node::Apply(function, arguments) => {
                 let (name, fuel) = self.callee(function, scope, at);
                 let arguments = arguments.iter().map(|argument| self.exp(argument, scope));
@@ -116,13 +121,24 @@ impl<L: Structure> Lowering<L> {
     }
 
     /// `let`. One that only names an operand of `modify` takes no cell: the operand is put in place.
-    fn bind<W: World>(&mut self, name: &Symbol, value: &Exp<W>, body: &Exp<W>, scope: &Scope<W>, at: Span) -> Term<L> {
+    fn bind<W: World>(
+        &mut self,
+        name: &Symbol,
+        value: &Exp<W>,
+        body: &Exp<W>,
+        scope: &Scope<W>,
+        at: Span,
+    ) -> Term<L> {
         let value = self.exp(value, scope);
         if let Node::Modify(external, arguments) = body.node()
             && arguments.iter().filter(|argument| is_variable(argument, name)).count() == 1
         {
             let operand = |argument| {
-                if is_variable(argument, name) { value.clone() } else { self.quasi_value(argument, scope, at) }
+                if is_variable(argument, name) {
+                    value.clone()
+                } else {
+                    self.quasi_value(argument, scope, at)
+                }
             };
             return (self.leaves.external)(&external.0, arguments.iter().map(operand).collect(), body.span());
         }
@@ -137,7 +153,11 @@ impl<L: Structure> Lowering<L> {
             if !used.get() {
                 return (self.leaves.external)(&external.0, vec![value, second], call.span());
             }
-            (self.leaves.external)(&external.0, vec![Term::new(Block::Name(fresh.clone()), at), second], call.span())
+            (self.leaves.external)(
+                &external.0,
+                vec![Term::new(Block::Name(fresh.clone()), at), second],
+                call.span(),
+            )
         } else {
             self.exp(body, &inside)
         };
@@ -145,13 +165,21 @@ impl<L: Structure> Lowering<L> {
     }
 
     /// The subroutine to call, and the fuel to pass it if it takes any.
-    fn callee<W: World>(&mut self, function: &QFun<W>, scope: &Scope<W>, at: Span) -> (Symbol, Option<Term<L>>) {
+    fn callee<W: World>(
+        &mut self,
+        function: &QFun<W>,
+        scope: &Scope<W>,
+        at: Span,
+    ) -> (Symbol, Option<Term<L>>) {
         let function = match function {
             QFun::Fun(function) => function,
             QFun::Var(name) => match &scope.functions[name] {
                 Callee::Other(function) => function,
                 Callee::Itself(name, fuel) => {
-                    return (name.clone(), Some(self.on_fuel::<W>(External::operator(Operator::Subtract), fuel, 1, at)));
+                    return (
+                        name.clone(),
+                        Some(self.on_fuel::<W>(External::operator(Operator::Subtract), fuel, 1, at)),
+                    );
                 }
             },
         };
@@ -161,7 +189,8 @@ impl<L: Structure> Lowering<L> {
     }
 
     fn on_fuel<W>(&self, external: External<W>, fuel: &Symbol, number: i64, at: Span) -> Term<L> {
-        let operands = vec![Term::new(Block::Name(fuel.clone()), at), (self.leaves.value)(&Value::new(number), at)];
+        let operands =
+            vec![Term::new(Block::Name(fuel.clone()), at), (self.leaves.value)(&Value::new(number), at)];
         (self.leaves.external)(&external.0, operands, at)
     }
 
@@ -173,20 +202,30 @@ impl<L: Structure> Lowering<L> {
         let name = self.fresh(own_name);
         let mut parameters: Vec<_> = declared.iter().map(|(name, _)| self.fresh(name)).collect();
         let variables = declared.iter().zip(&parameters);
-        let variables = variables.map(|((name, _), fresh)| (name.clone(), Variable::Bound(fresh.clone(), Rc::default())));
+        let variables =
+            variables.map(|((name, _), fresh)| (name.clone(), Variable::Bound(fresh.clone(), Rc::default())));
         let inside = Scope::default().under(callees(locals), variables);
         let (mut body, mut linkage) = (self.exp(zero, &inside), Linkage::Closed);
         if function.fuel() > 0 {
             let (fuel, at) = (self.fresh("fuel"), succ.span());
             let is_spent = self.on_fuel::<W>(External::comparison(Comparison::Equal), &fuel, 0, at);
             let itself = (own_name.clone(), Callee::Itself(name.clone(), fuel.clone()));
-            body = Term::new(ControlFlow::IfElse(is_spent, body, self.exp(succ, &inside.under([itself], []))), at);
+            body = Term::new(
+                ControlFlow::IfElse(is_spent, body, self.exp(succ, &inside.under([itself], []))),
+                at,
+            );
             linkage = Linkage::Recursive;
             parameters.insert(0, fuel);
         }
         // To the blocks, `intexp` is what is passed by value.
         let parameters = parameters.into_iter().map(|name| (name, Type::Integer)).collect();
-        self.subroutines.push(Declaration { linkage, name: name.clone(), parameters, result: Type::Integer, body });
+        self.subroutines.push(Declaration {
+            linkage,
+            name: name.clone(),
+            parameters,
+            result: Type::Integer,
+            body,
+        });
         self.known.insert(function.key(), name.clone());
         name
     }

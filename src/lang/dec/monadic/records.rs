@@ -38,15 +38,21 @@ macro_rules! store_in_records {
                 }
 
                 fn free(cell: Cell) -> impl Comp<Self, ()> {
-                    modify(move |records: &mut Records<Word>| records.record(cell).truncate(cell.offset as usize))
+                    modify(move |records: &mut Records<Word>| {
+                        records.record(cell).truncate(cell.offset as usize)
+                    })
                 }
 
                 fn read(cell: Cell) -> impl Comp<Self, Word> {
-                    modify(move |records: &mut Records<Word>| Word::clone(&records.record(cell)[cell.offset as usize]))
+                    modify(move |records: &mut Records<Word>| {
+                        Word::clone(&records.record(cell)[cell.offset as usize])
+                    })
                 }
 
                 fn write(cell: Cell, value: Word) -> impl Comp<Self, ()> {
-                    modify(move |records: &mut Records<Word>| records.record(cell)[cell.offset as usize] = value)
+                    modify(move |records: &mut Records<Word>| {
+                        records.record(cell)[cell.offset as usize] = value
+                    })
                 }
             }
         };
@@ -58,7 +64,9 @@ pub(in crate::lang::dec) use store_in_records;
 pub(in crate::lang::dec) fn body_of<D: Dynamic>(
     call: &Call<Routine<D>, Phrase<D>>,
 ) -> Result<(Phrase<D>, usize), Fault> {
-    let Callee::Declared(routine, _) = &call.callee else { return Err(Fault::other("DEC passes no functions")) };
+    let Callee::Declared(routine, _) = &call.callee else {
+        return Err(Fault::other("DEC passes no functions"));
+    };
     routine.code()
 }
 

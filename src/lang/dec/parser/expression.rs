@@ -5,9 +5,9 @@ use std::mem;
 use super::{Parsed, Parser, RESULT, Within};
 use crate::lang::dec::standard::{Standard, StateCell};
 use crate::lang::dec::typing::{no_function, no_variable};
-use crate::lang::dec::{Cells, Exp, Node, QFun, QValue, Tag, Value};
+use crate::lang::dec::{Cells, Exp, Node, QFun, QValue, Tag, Type, Value};
 use crate::monad::deeper;
-use crate::syntax::{Diagnostic, Kind, Span, Symbol};
+use crate::syntax::{Diagnostic, Kind, Shape, Span, Symbol};
 use crate::target::{Comparison, Operator};
 
 /// How tightly an operator binds.
@@ -28,7 +28,8 @@ fn infix(token: &str) -> Option<(Level, Level, Option<Standard>)> {
     if let Some(&comparison) = Comparison::ALL.iter().find(|comparison| comparison.symbol() == token) {
         return Some((Level::Comparison, Level::Sum, Some(Standard::Compare(comparison))));
     }
-    let operator = Operator::ALL.iter().find(|operator| operator.symbol() == token).copied().map(Standard::Binary);
+    let operator =
+        Operator::ALL.iter().find(|operator| operator.symbol() == token).copied().map(Standard::Binary);
     match token {
         "or" => Some((Level::Or, Level::And, None)),
         "and" => Some((Level::And, Level::Not, None)),
@@ -41,10 +42,13 @@ fn infix(token: &str) -> Option<(Level, Level, Option<Standard>)> {
 impl Parser<'_> {
     /// Statements separated by `;`, as far as they reach.
     pub(super) fn sequence(&mut self) -> Parsed {
+        let start = self.tokens.here();
         let (mut earlier, mut last) = (Vec::new(), self.statement()?);
-        while self.tokens.eat(";") && !["", "}", ")", ",", "in", "else", "end"].contains(&self.tokens.peek(0)) {
+        while self.tokens.eat(";") && !["", "}", ")", ",", "in", "else", "end"].contains(&self.tokens.peek(0))
+        {
             earlier.push(mem::replace(&mut last, self.statement()?));
         }
+        self.tokens.record(Shape::Statements, start);
         Ok(earlier.into_iter().rfold(last, |rest, first| {
             let at = first.span().to(rest.span());
             Exp::new(Node::BindN(first, rest), at)
@@ -67,16 +71,18 @@ impl Parser<'_> {
                 let outside = mem::replace(&mut parser.names, inside);
                 let body = parser.after(&["in"])?;
                 parser.names = outside;
+                parser.tokens.record(Shape::Form, start);
                 Ok(Exp::new(Node::BindS(name, value, body), parser.tokens.since(start)))
             });
         }
         if !(self.tokens.at_name() && self.tokens.peek(1) == ":=") {
             return self.operation();
         }
-        self.refuse_in_old(start)?;
+        self.refuse_in_old(start);
         let cell = self.cell()?;
         self.tokens.advance();
         let value = self.operation()?;
+        self.tokens.record(Shape::Form, start);
         let write = if cell.holds.sort().is_some() { Standard::Write(cell) } else { Standard::Discard };
         Ok(self.modify(write, vec![value], start))
     }
@@ -89,10 +95,14 @@ impl Parser<'_> {
     fn operators(&mut self, least: Level) -> Parsed {
         let start = self.tokens.here();
         let mut left = self.operand(least)?;
-        while let Some((level, tighter, external)) = infix(self.tokens.peek(0)).filter(|found| found.0 >= least) {
+        while let Some((level, tighter, external)) =
+            infix(self.tokens.peek(0)).filter(|found| found.0 >= least)
+        {
             self.tokens.advance();
             let right = self.operators(tighter)?;
-            if level == Level::Comparison && infix(self.tokens.peek(0)).is_some_and(|next| next.0 == level) {
+            if infix(self.tokens.peek(0)).is_none_or(|next| next.0 != level) {
+                self.tokens.record(Shape::Chain, start);
+            } else if level == Level::Comparison {
                 let error = self.tokens.expected("the end of the comparison");
                 return Err(error.with_help("comparisons do not chain: join them with `and`"));
             }
@@ -121,12 +131,14 @@ impl Parser<'_> {
                 QValue::Var(name)
             }
         });
-        let external = self.externals.entry(standard).or_insert_with_key(|standard| standard.clone().external());
+        let external =
+            self.externals.entry(standard).or_insert_with_key(|standard| standard.clone().external());
         let call = Exp::with_operands(Node::Modify(external.clone(), arguments.collect()), at, spans);
         bound.into_iter().rfold(call, |body, (name, value)| Exp::new(Node::BindS(name, value, body), at))
     }
 
     pub(super) fn literal(&mut self) -> Parsed<Option<Value>> {
+        let start = self.tokens.here();
         let (value, length) = match (self.tokens.peek(0), self.tokens.peek(1)) {
             ("true", _) => (Value::new(true), 1),
             ("false", _) => (Value::new(false), 1),
@@ -141,6 +153,7 @@ impl Parser<'_> {
         for _ in 0..length {
             self.tokens.advance();
         }
+        self.tokens.record(Shape::Form, start);
         Ok(Some(value))
     }
 
@@ -149,17 +162,27 @@ impl Parser<'_> {
         if let Some(value) = self.literal()? {
             return Ok(Exp::new(Node::Val(value), self.tokens.since(start)));
         }
+        let operand = self.compound(least)?;
+        self.tokens.record(Shape::Form, start);
+        Ok(operand)
+    }
+
+    fn compound(&mut self, least: Level) -> Parsed {
+        let start = self.tokens.here();
         match self.tokens.peek(0) {
             "not" | "¬" if least <= Level::Not => self.prefix(Standard::Not, Level::Not),
             "-" => self.prefix(Standard::Negate, Level::Unary),
-            "not" | "¬" | "let" => Err(self.tokens.expected("an operand").with_help("put it in parentheses")),
+            "not" | "¬" | "let" => {
+                Err(self.tokens.expected("an operand").with_help("put it in parentheses"))
+            }
             "!" => self.read(),
             "(" => {
                 let inner = self.after(&["("])?;
                 self.tokens.expect(")").and(Ok(inner))
             }
             "if" => {
-                let node = Node::IfThenElse(self.after(&["if"])?, self.after(&["then"])?, self.after(&["else"])?);
+                let node =
+                    Node::IfThenElse(self.after(&["if"])?, self.after(&["then"])?, self.after(&["else"])?);
                 self.tokens.expect("end")?;
                 Ok(Exp::new(node, self.tokens.since(start)))
             }
@@ -193,58 +216,61 @@ impl Parser<'_> {
 
     fn cell(&mut self) -> Parsed<StateCell> {
         let (at, name) = (self.tokens.here(), self.tokens.name()?);
-        self.cells.get(&name).cloned().ok_or_else(|| {
-            let help = if self.names.values.contains_key(&name) {
-                format!("`{name}` is a variable: it never changes, and is read without `!`")
-            } else {
-                format!("declare it with `state {name}: int = 0;`")
-            };
-            Diagnostic::new(format!("there is no state cell `{name}`"), at).with_help(help)
-        })
+        if let Some(cell) = self.cells.get(&name) {
+            return Ok(cell.clone());
+        }
+        let help = if self.names.values.contains_key(&name) {
+            format!("`{name}` is a variable: it never changes, and is read without `!`")
+        } else {
+            format!("declare it with `state {name}: int = 0;`")
+        };
+        self.note(Diagnostic::new(format!("there is no state cell `{name}`"), at).with_help(help));
+        Ok(StateCell { name, holds: Type::of::<()>(), index: 0 })
     }
 
     fn variable(&mut self) -> Parsed {
         let (at, name) = (self.tokens.here(), self.tokens.name()?);
-        if self.names.values.contains_key(&name) {
-            return Ok(Exp::new(Node::Return(Tag::Left, QValue::Var(name)), at));
+        if !self.names.values.contains_key(&name) {
+            let help = if self.cells.contains_key(&name) {
+                Some(format!("a state cell is read with `!{name}`"))
+            } else if self.names.functions.contains_key(&name) {
+                Some(format!("a function is not a value: call it with `{name}(..)`"))
+            } else if *name == *RESULT {
+                Some("only `ensures` sees the result".to_owned())
+            } else {
+                self.tokens.case_hint(&name)
+            };
+            self.note(Diagnostic { help, ..no_variable(&name, at) });
         }
-        let help = if self.cells.contains_key(&name) {
-            Some(format!("a state cell is read with `!{name}`"))
-        } else if self.names.functions.contains_key(&name) {
-            Some(format!("a function is not a value: call it with `{name}(..)`"))
-        } else if *name == *RESULT {
-            Some("only `ensures` sees the result".to_owned())
-        } else {
-            self.tokens.case_hint(&name)
-        };
-        Err(Diagnostic { help, ..no_variable(&name, at) })
+        Ok(Exp::new(Node::Return(Tag::Left, QValue::Var(name)), at))
     }
 
     fn call(&mut self) -> Parsed {
         let (at, name) = (self.tokens.here(), self.tokens.name()?);
-        self.refuse_in_old(at)?;
-        let missing = |help| Err(no_function(&name, at).with_help(help));
+        self.refuse_in_old(at);
+        let missing = |help| no_function(&name, at).with_help(help);
         match (&self.within, self.names.functions.get(&name)) {
             (Within::Succ(itself), _) if *itself == name => {}
             (Within::Main, Some(_)) => {}
             (_, Some(function)) => drop(self.called.insert(name.clone(), function.clone())),
-            _ if &*name == "old" => return missing("only `ensures` sees the starting state"),
+            _ if &*name == "old" => self.note(missing("only `ensures` sees the starting state")),
             (Within::Requires | Within::Ensures, None) => self.awaited.push((name.clone(), at)),
             (Within::Zero(itself), None) if *itself == name => {
-                return missing("a function calls itself only in `succ`: `fuel N { zero => .., succ => .. }`");
+                self.note(missing(
+                    "a function calls itself only in `succ`: `fuel N { zero => .., succ => .. }`",
+                ));
             }
-            (_, None) => return missing("a function must be defined before it is called"),
+            (_, None) => self.note(missing("a function must be defined before it is called")),
         }
         self.tokens.advance();
         let arguments = self.list(Self::sequence)?;
         Ok(Exp::new(Node::Apply(QFun::Var(name), arguments), self.tokens.since(at)))
     }
 
-    fn refuse_in_old(&self, at: Span) -> Parsed<()> {
-        if !matches!(self.within, Within::Old) {
-            return Ok(());
+    fn refuse_in_old(&mut self, at: Span) {
+        if matches!(self.within, Within::Old) {
+            let error = Diagnostic::new("`old` cannot hold a call or an assignment", at);
+            self.note(error.with_help("put `old` around the cells, as in `f(old(!x))`"));
         }
-        let error = Diagnostic::new("`old` cannot hold a call or an assignment", at);
-        Err(error.with_help("put `old` around the cells, as in `f(old(!x))`"))
     }
 }

@@ -7,15 +7,15 @@ use std::mem;
 
 use super::standard::{Standard, StateCell};
 use super::syntax::Names;
-use super::typing::no_function;
+use super::typing::{agree, no_function};
 use super::{Cells, Definition, Exp, External, Function, Node, Prog, Type, Value};
 use crate::monad::deeper;
-use crate::syntax::{Diagnostic, Kind, Span, Symbol, Tokens};
+use crate::syntax::{Diagnostic, Kind, Layout, Shape, Span, Symbol, Tokens};
 
 /// `fuel`, `zero`, `succ`, `result`, `old` and the types are special only where they are expected.
-pub(super) const KEYWORDS: [&str; 16] = [
-    "state", "requires", "ensures", "fun", "let", "in", "if", "then", "else", "end", "true", "false", "and", "or",
-    "not", "leq",
+const KEYWORDS: [&str; 16] = [
+    "state", "requires", "ensures", "fun", "let", "in", "if", "then", "else", "end", "true", "false", "and",
+    "or", "not", "leq",
 ];
 
 /// The variable that `ensures` finds the program's value in.
@@ -65,25 +65,43 @@ struct Parser<'a> {
     called: BTreeMap<Symbol, Function<Cells>>,
     awaited: Vec<(Symbol, Span)>,
     externals: HashMap<Standard, External<Cells>>,
+    /// The first error that is not one of syntax. Parsing goes on, because formatting allows these.
+    mistake: Option<Diagnostic>,
 }
 
 pub(super) fn parse(text: &str) -> Parsed<Expanded> {
-    let mut parser = Parser {
-        tokens: Tokens::new(text, KEYWORDS)?,
-        cells: HashMap::new(),
-        stored: 0,
-        names: Names::default(),
-        within: Within::Main,
-        called: BTreeMap::new(),
-        awaited: Vec::new(),
-        externals: HashMap::new(),
-    };
+    let mut parser = Parser::new(Tokens::new(text, KEYWORDS)?);
     let cells = parser.declare_cells()?;
     parser.tokens = Tokens::new(text, KEYWORDS)?;
-    parser.program(cells)
+    let expanded = parser.program(cells)?;
+    parser.mistake.map_or(Ok(expanded), Err)
 }
 
-impl Parser<'_> {
+pub(in crate::lang) fn format(text: &str, layout: Layout) -> Parsed<String> {
+    let mut parser = Parser::new(Tokens::new(text, KEYWORDS)?.recording());
+    parser.program(Vec::new())?;
+    Ok(parser.tokens.lay_out(layout))
+}
+
+impl<'a> Parser<'a> {
+    fn new(tokens: Tokens<'a>) -> Self {
+        Self {
+            tokens,
+            cells: HashMap::new(),
+            stored: 0,
+            names: Names::default(),
+            within: Within::Main,
+            called: BTreeMap::new(),
+            awaited: Vec::new(),
+            externals: HashMap::new(),
+            mistake: None,
+        }
+    }
+
+    fn note(&mut self, mistake: Diagnostic) {
+        self.mistake.get_or_insert(mistake);
+    }
+
     /// A first pass, since a cell is visible before its declaration too.
     fn declare_cells(&mut self) -> Parsed<Vec<(StateCell, Value)>> {
         let mut stored = Vec::new();
@@ -96,7 +114,7 @@ impl Parser<'_> {
             let (name, initial) = self.state()?;
             let cell = StateCell { name: name.clone(), holds: initial.value_type(), index: stored.len() };
             if self.cells.insert(name.clone(), cell.clone()).is_some() {
-                return Err(Diagnostic::new(format!("the cell `{name}` is declared twice"), at));
+                self.note(Diagnostic::new(format!("the cell `{name}` is declared twice"), at));
             }
             if cell.holds.sort().is_some() {
                 stored.push((cell, initial));
@@ -112,7 +130,7 @@ impl Parser<'_> {
         let start = self.tokens.here();
         let initial = self.literal()?.ok_or_else(|| self.tokens.expected("a literal"))?;
         let written: Exp<Cells> = Exp::new(Node::Val(initial.clone()), self.tokens.since(start));
-        super::typing::agree(initial.value_type(), declared, &written)?;
+        agree(initial.value_type(), declared, &written).map(drop).unwrap_or_else(|error| self.note(error));
         self.tokens.expect(";")?;
         Ok((name, initial))
     }
@@ -125,13 +143,15 @@ impl Parser<'_> {
         Ok((name, found.ok_or_else(|| self.tokens.expected("`int`, `bool` or `unit`"))?.1))
     }
 
-    fn program(mut self, cells: Vec<(StateCell, Value)>) -> Parsed<Expanded> {
+    fn program(&mut self, cells: Vec<(StateCell, Value)>) -> Parsed<Expanded> {
         let (mut definitions, mut clauses) = (Vec::new(), Vec::new());
         loop {
+            let start = self.tokens.here();
             match self.tokens.peek(0) {
                 "state" => {
                     self.tokens.advance();
                     self.state()?;
+                    self.tokens.record(Shape::Form, start);
                 }
                 "fun" => definitions.push(self.function()?),
                 "requires" | "ensures" => clauses.push(self.clause()?),
@@ -144,8 +164,10 @@ impl Parser<'_> {
         let (mut requires, mut ensures) = (Vec::new(), Vec::new());
         for Clause { is_ensures, condition, mut called, awaited } in clauses {
             for (name, at) in awaited {
-                let function = self.names.functions.get(&name).ok_or_else(|| no_function(&name, at))?;
-                called.insert(name, function.clone());
+                match self.names.functions.get(&name) {
+                    Some(function) => drop(called.insert(name, function.clone())),
+                    None => self.note(no_function(&name, at)),
+                }
             }
             let at = condition.span();
             let closed = Exp::new(Node::BindMS(called.into_iter().collect(), Vec::new(), condition), at);
@@ -156,14 +178,20 @@ impl Parser<'_> {
 
     fn clause(&mut self) -> Parsed<Clause> {
         let is_ensures = self.tokens.peek(0) == "ensures";
-        self.tokens.advance();
+        let start = self.tokens.advance();
         self.within = if is_ensures { Within::Ensures } else { Within::Requires };
         let inside = self.names.under([], is_ensures.then(|| (RESULT.into(), ())));
         let outside = mem::replace(&mut self.names, inside);
         let condition = self.operation()?;
         self.names = outside;
         self.tokens.expect(";")?;
-        Ok(Clause { is_ensures, condition, called: mem::take(&mut self.called), awaited: mem::take(&mut self.awaited) })
+        self.tokens.record(Shape::Form, start);
+        Ok(Clause {
+            is_ensures,
+            condition,
+            called: mem::take(&mut self.called),
+            awaited: mem::take(&mut self.awaited),
+        })
     }
 
     /// `(item, ..)`, after its `(`.
@@ -185,8 +213,9 @@ impl Parser<'_> {
             let at = parser.tokens.here();
             let (name, declared) = parser.typed_name()?;
             if !seen.insert(name.clone()) {
-                return Err(Diagnostic::new(format!("there are two parameters named `{name}`"), at));
+                parser.note(Diagnostic::new(format!("there are two parameters named `{name}`"), at));
             }
+            parser.tokens.record(Shape::Form, at);
             Ok((name, declared))
         })
     }
@@ -194,28 +223,32 @@ impl Parser<'_> {
     /// Parses a function, and makes it visible to what follows.
     fn function(&mut self) -> Parsed<(Symbol, Function<Cells>)> {
         self.tokens.enter()?;
-        self.tokens.expect("fun")?;
+        let (start, heading) = (self.tokens.expect("fun")?, self.tokens.here());
         let (name, parameters) = (self.tokens.name()?, self.parameters()?);
+        self.tokens.record(Shape::Form, heading);
         let outside = self.names.clone();
         let fuel = self.tokens.eat("fuel").then(|| self.tokens.integer(false)).transpose()?;
         if !self.tokens.eat("{") {
             return Err(self.tokens.expected(if fuel.is_some() { "`{`" } else { "`{` or `fuel`" }));
         }
-        let mut locals = Vec::new();
+        let (mut locals, inside) = (Vec::new(), self.tokens.here());
         while fuel.is_some() && self.tokens.peek(0) == "fun" {
             locals.push(deeper(|| self.function())?);
         }
         self.names = self.names.under([], parameters.iter().map(|(name, _)| (name.clone(), ())));
         let (zero, succ) = self.bodies(&name, fuel.is_some())?;
+        self.tokens.record(Shape::Body, inside);
         self.tokens.expect("}")?;
+        self.tokens.record(Shape::Form, start);
 
         locals.reverse();
         let own: HashSet<_> = locals.iter().map(|(name, _)| name.clone()).collect();
         locals.extend(mem::take(&mut self.called).into_iter().filter(|(name, _)| !own.contains(name)));
         let function = match fuel.zip(succ) {
-            Some((fuel, succ)) => {
-                Function::new(Definition { name: name.clone(), locals, parameters, zero, succ }, fuel.unsigned_abs())
-            }
+            Some((fuel, succ)) => Function::new(
+                Definition { name: name.clone(), locals, parameters, zero, succ },
+                fuel.unsigned_abs(),
+            ),
             None => Function::plain(name.clone(), locals, parameters, zero),
         };
         self.names = outside.under([(name.clone(), function.clone())], []);
@@ -228,11 +261,21 @@ impl Parser<'_> {
         if !has_fuel {
             return Ok((self.sequence()?, None));
         }
-        let zero = self.after(&["zero", "=>"])?;
+        let zero = self.arm("zero")?;
+        self.tokens.expect(",")?;
         self.within = Within::Succ(name.clone());
-        let succ = self.after(&[",", "succ", "=>"])?;
+        let succ = self.arm("succ")?;
         self.tokens.eat(",");
         Ok((zero, Some(succ)))
+    }
+
+    fn arm(&mut self, name: &str) -> Parsed {
+        let start = self.tokens.expect(name)?;
+        self.tokens.expect("=>")?;
+        let (inside, body) = (self.tokens.here(), self.sequence()?);
+        self.tokens.record(Shape::Body, inside);
+        self.tokens.record(Shape::Form, start);
+        Ok(body)
     }
 
     /// These tokens, then an expression.
