@@ -4,6 +4,7 @@ mod compile;
 mod fmt;
 mod input;
 mod opt;
+mod prove;
 mod report;
 mod run;
 mod trace;
@@ -31,6 +32,8 @@ enum Command {
     Opt(opt::Opt),
     /// Print the steps, events or derivation of a run
     Trace(trace::Trace),
+    /// Prove or refute a DEC program's `requires` and `ensures`
+    Prove(prove::Prove),
 }
 
 fn main() -> ExitCode {
@@ -42,6 +45,7 @@ fn main() -> ExitCode {
         Command::Fmt(command) => command.execute(),
         Command::Opt(command) => command.execute(),
         Command::Trace(command) => command.execute(),
+        Command::Prove(command) => command.execute(),
     };
     ExitCode::from(done.map_or_else(|status| status as u8, |()| 0))
 }

@@ -7,8 +7,7 @@ use std::path::Path;
 use metacomp::syntax::{Diagnostic, Source};
 use serde_json::{Value, json};
 
-pub const EXIT_STATUSES: &str =
-    "Exit status: 0 success, 1 program rejected, 2 bad usage, 3 fault at run time, 4 counterexample found.";
+pub const EXIT_STATUSES: &str = "Exit status: 0 success, 1 program rejected, 2 bad usage, 3 fault at run time, 4 counterexample found, 5 `prove` could not decide.";
 
 /// The exit status of a command that failed. The reason has been reported.
 #[derive(Clone, Copy)]
@@ -17,6 +16,7 @@ pub enum Status {
     Usage = 2,
     Fault = 3,
     Counterexample = 4,
+    Undecided = 5,
 }
 
 pub type Done<T = ()> = Result<T, Status>;

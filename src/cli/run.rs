@@ -70,9 +70,11 @@ pub fn scalar_json(scalar: Scalar) -> Value {
     if let Scalar::Boolean(truth) = scalar { truth.into() } else { scalar.word().into() }
 }
 
+pub fn variables_json(variables: &[(String, Scalar)]) -> Map<String, Value> {
+    variables.iter().map(|(name, value)| (name.clone(), scalar_json(*value))).collect()
+}
+
 pub fn outcome_json(outcome: &Outcome, source: &Source) -> Value {
-    let variables: Map<_, _> =
-        outcome.variables.iter().map(|(name, value)| (name.clone(), scalar_json(*value))).collect();
     let fault = outcome.fault.as_ref().map(|fault| {
         let (line, column) = fault.at.map(|at| source.position(at)).unzip();
         json!({ "kind": fault.kind.code(), "message": fault.to_string(), "line": line, "column": column })
@@ -81,7 +83,7 @@ pub fn outcome_json(outcome: &Outcome, source: &Source) -> Value {
         "status": if fault.is_some() { "fault" } else { "ok" },
         "printed": outcome.printed,
         "value": outcome.value.map(scalar_json),
-        "variables": variables,
+        "variables": variables_json(&outcome.variables),
         "fault": fault,
     })
 }

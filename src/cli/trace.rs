@@ -6,7 +6,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::rc::Rc;
 
 use metacomp::lang::little::{Notation, WellTyped};
-use metacomp::lang::{Lang, imp};
+use metacomp::lang::{Lang, dec, imp};
 use metacomp::target::{Outcome, Settings};
 
 use crate::input::{Input, Limits, Opened, Reading};
@@ -57,6 +57,9 @@ impl Trace {
                     notation,
                     &mut *output.borrow_mut(),
                 )
+            }
+            Lang::Dec => {
+                opened.accept(dec::Script::load(text, &options))?.trace(&settings, &mut *output.borrow_mut())
             }
             other => return Err(report::usage(format_args!("there is no trace for {other} programs"))),
         })

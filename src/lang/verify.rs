@@ -12,6 +12,7 @@ impl Lang {
     pub fn samples(self, choices: Choices) -> BoxedStrategy<Sample> {
         match self {
             Self::Src => Productions::src(choices).boxed(),
+            Self::Dec => super::dec::generate::productions().boxed(),
             Self::Imp | Self::Little => Productions::default().boxed(),
         }
     }
@@ -25,6 +26,10 @@ impl Lang {
         let readings = Readings::of(&self.load(text, options)?);
         match self {
             Self::Src => self.and_standard_blocks(readings, text, options),
+            Self::Dec => {
+                let script = super::dec::Script::load(text, options)?;
+                Ok(readings.and("small steps", move |settings| script.run_in_steps(settings)))
+            }
             Self::Imp => {
                 let command = super::imp::Command::load(text, options)?;
                 Ok(readings.and("interaction tree", move |settings| command.run(settings)))

@@ -18,10 +18,16 @@
 //! assert_eq!(by_equations, Steps::new(&program, Vec::new(), &Default::default()).finish());
 //! ```
 
+mod c;
 mod external;
+#[cfg(feature = "verify")]
+pub(super) mod generate;
+mod hoare;
 mod monadic;
 mod parser;
 mod print;
+#[cfg(feature = "prove")]
+mod prove;
 mod rule;
 mod script;
 mod standard;
@@ -30,8 +36,12 @@ mod syntax;
 mod typing;
 mod value;
 
+pub use c::CTypes;
 pub use external::{External, Importable};
+pub use hoare::{Triple, Violation};
 pub(super) use parser::format;
+#[cfg(feature = "prove")]
+pub use prove::{Counterexample, Obstacle, ProveError, Verdict};
 pub use rule::Rule;
 pub use script::{Script, TracedStep};
 pub use standard::Cells;

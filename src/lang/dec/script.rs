@@ -11,7 +11,7 @@ use crate::lang::src::Src;
 use crate::lang::{LoadError, Options};
 use crate::program::Program;
 use crate::syntax::Diagnostic;
-use crate::target::{Fault, Interface, Outcome, Scalar, Settings, Sort, Variable};
+use crate::target::{Fault, Interface, Outcome, Scalar, Settings, Variable};
 
 /// A `.dec` file that has passed its checks: state cells, a program, and what it promises.
 ///
@@ -25,8 +25,10 @@ use crate::target::{Fault, Interface, Outcome, Scalar, Settings, Sort, Variable}
 #[derive(Clone, Debug)]
 pub struct Script {
     pub(super) body: Unit,
+    #[cfg_attr(not(feature = "prove"), expect(dead_code))]
     pub(super) requires: Vec<Exp<Cells>>,
     /// These run on the final cells, then the starting ones, then the result.
+    #[cfg_attr(not(feature = "prove"), expect(dead_code))]
     pub(super) ensures: Vec<Exp<Cells>>,
 }
 
@@ -126,7 +128,7 @@ impl Script {
     }
 
     /// Writes the starting term, then a line for each step: its axiom and the term after it. A step
-    /// that changes a cell is followed by the cell. Returns how the run ended.
+    /// that changes a cell is followed by the cell. Last comes the outcome, which it returns.
     ///
     /// # Errors
     /// If `output` cannot be written.
@@ -140,7 +142,10 @@ impl Script {
         loop {
             match steps.step() {
                 Ok(Some(rule)) => writeln!(output, "{rule:16}{}", steps.excerpt())?,
-                Ok(None) => return Ok(self.outcome(steps.finish())),
+                Ok(None) => {
+                    let outcome = self.outcome(steps.finish());
+                    return write!(output, "{outcome}").and(Ok(outcome));
+                }
                 Err(fault) => return Ok(fault.into()),
             }
             for ((cell, before), now) in
@@ -169,6 +174,8 @@ impl Script {
     /// A `requires` or an `ensures` as a program, on all the cells that `ensures` runs on.
     #[cfg(feature = "prove")]
     pub(super) fn condition(&self, clause: &Exp<Cells>) -> Unit {
+        use crate::target::Sort;
+
         let cells = &self.interface().variables;
         let old = cells.iter().map(|cell| Variable { name: format!("old({})", cell.name), ..cell.clone() });
         let result = Variable::new(RESULT_CELL, Sort::Integer, 0);

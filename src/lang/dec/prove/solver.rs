@@ -1,0 +1,235 @@
+//! Asks Z3 whether a formula can hold.
+
+use std::collections::{BTreeSet, HashSet};
+use std::io;
+use std::time::{Duration, Instant};
+
+use easy_smt::{Context, ContextBuilder, Response, SExpr};
+
+use super::formula::{Formula, Formulas, Node};
+use crate::target::{Comparison, Operator};
+
+/// How integers are encoded. Both are exact, because a result that does not fit is a fault.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Theory {
+    /// Good at sums and inequalities.
+    Integers,
+    /// Slower, but complete for products and quotients of variables.
+    BitVectors,
+}
+
+pub(super) enum Answer {
+    /// With the starting words of the cells that it depends on, by index.
+    Possible(Vec<(usize, i64)>),
+    Impossible,
+    Unknown,
+}
+
+/// A running Z3, and the nodes that it has been told of.
+pub(super) struct Solver {
+    context: Context,
+    theory: Theory,
+    defined: HashSet<usize>,
+    /// The nodes that are starting values, with their cells.
+    inputs: Vec<(usize, usize)>,
+}
+
+/// Tries each theory in turn for longer and longer, until one decides or the time is up.
+pub(super) fn solve(formulas: &Formulas, goal: Formula, deadline: Instant) -> io::Result<Answer> {
+    if let Formula::Known(word) = goal {
+        return Ok(if word == 0 { Answer::Impossible } else { Answer::Possible(Vec::new()) });
+    }
+    let mut turn = Duration::from_secs(1);
+    loop {
+        for (theory, share) in [(Theory::Integers, 2), (Theory::BitVectors, 1)] {
+            let time = deadline.saturating_duration_since(Instant::now()).min(turn * share);
+            if time.is_zero() {
+                return Ok(Answer::Unknown);
+            }
+            // An error here is a solver that was stopped at its limit of time or memory.
+            match Solver::start(theory, time)?.decide(formulas, goal, time) {
+                Ok(Answer::Unknown) | Err(_) => {}
+                decided => return decided,
+            }
+        }
+        let Some(longer) = turn.checked_mul(3).filter(|longer| longer.as_secs() < 1 << 24) else {
+            return Ok(Answer::Unknown);
+        };
+        turn = longer;
+    }
+}
+
+impl Solver {
+    /// Starts a solver that ends itself soon after `lifetime`, whatever it is doing.
+    pub(super) fn start(theory: Theory, lifetime: Duration) -> io::Result<Self> {
+        let limit = format!("-T:{}", lifetime.as_secs().min(1 << 20) + 2);
+        let arguments = ["-smt2", "-in", "-v:0", "-memory:2048", &limit];
+        let context = ContextBuilder::new().solver("z3").solver_args(arguments).build()?;
+        Ok(Self { context, theory, defined: HashSet::new(), inputs: Vec::new() })
+    }
+
+    /// Whether `formula` is found impossible within `time`. It may be asked again and again.
+    pub(super) fn rules_out(
+        &mut self,
+        formulas: &Formulas,
+        formula: Formula,
+        time: Duration,
+    ) -> io::Result<bool> {
+        let assumed = self.prepare(formulas, formula, time)?;
+        Ok(self.context.check_assuming([assumed])? == Response::Unsat)
+    }
+
+    fn decide(mut self, formulas: &Formulas, goal: Formula, time: Duration) -> io::Result<Answer> {
+        let goal = self.prepare(formulas, goal, time)?;
+        self.context.assert(goal)?;
+        match self.context.check()? {
+            Response::Unsat => Ok(Answer::Impossible),
+            Response::Unknown => Ok(Answer::Unknown),
+            Response::Sat => {
+                let names = self.inputs.iter().map(|&(node, _)| self.name(node)).collect();
+                let values = self.context.get_value(names)?;
+                let words = self
+                    .inputs
+                    .iter()
+                    .zip(values)
+                    .map(|(input, (_, value))| Some((input.1, self.word(value)?)));
+                Ok(words.collect::<Option<_>>().map_or(Answer::Unknown, Answer::Possible))
+            }
+        }
+    }
+
+    fn word(&self, value: SExpr) -> Option<i64> {
+        let text = self.context.display(value).to_string().replace(['(', ')', ' '], "");
+        match (text.parse::<bool>(), text.strip_prefix("#x")) {
+            (Ok(truth), _) => Some(truth.into()),
+            (_, Some(digits)) => u64::from_str_radix(digits, 16).ok().map(u64::cast_signed),
+            _ => text.parse().ok(),
+        }
+    }
+
+    /// Defines a constant for each new node of `formula`, so that what is shared is sent once.
+    fn prepare(&mut self, formulas: &Formulas, formula: Formula, time: Duration) -> io::Result<SExpr> {
+        let (mut new, mut pending) = (BTreeSet::new(), vec![formula]);
+        while let Some(next) = pending.pop() {
+            if let Formula::Node(index) = next
+                && self.defined.insert(index)
+            {
+                new.insert(index);
+                pending.extend(formulas.nodes[index].parts());
+            }
+        }
+        for index in new {
+            let node = formulas.nodes[index];
+            let sort = match self.theory {
+                _ if node.is_truth() => self.context.bool_sort(),
+                Theory::Integers => self.context.int_sort(),
+                Theory::BitVectors => self.context.bit_vec_sort(self.context.numeral(64)),
+            };
+            let name = self.context.declare_const(format!("n{index}"), sort)?;
+            if let Node::Integer(cell) | Node::Boolean(cell) = node {
+                self.inputs.push((index, cell));
+            }
+            self.context.assert(self.definition(formulas, node, name))?;
+        }
+        let milliseconds = time.as_millis().clamp(1, 1 << 30) as u32;
+        self.context.set_option(":timeout", self.context.numeral(milliseconds))?;
+        Ok(self.truth(formulas, formula))
+    }
+
+    fn name(&self, index: usize) -> SExpr {
+        self.context.atom(format!("n{index}"))
+    }
+
+    /// Applies the function that has the first name for integers, and the second for bit vectors.
+    fn apply(&self, names: [&str; 2], arguments: &[SExpr]) -> SExpr {
+        let function = self.context.atom(names[usize::from(self.theory == Theory::BitVectors)]);
+        self.context.list([function].into_iter().chain(arguments.iter().copied()).collect())
+    }
+
+    fn number(&self, number: i64) -> SExpr {
+        match self.theory {
+            Theory::BitVectors => self.context.atom(format!("#x{number:016x}")),
+            Theory::Integers if number < 0 => {
+                self.context.negate(self.context.numeral(number.unsigned_abs()))
+            }
+            Theory::Integers => self.context.numeral(number.unsigned_abs()),
+        }
+    }
+
+    fn integer(&self, formulas: &Formulas, formula: Formula) -> SExpr {
+        match formula {
+            Formula::Known(number) => self.number(number),
+            Formula::Node(index) if formulas.nodes[index].is_truth() => {
+                self.context.ite(self.name(index), self.number(1), self.number(0))
+            }
+            Formula::Node(index) => self.name(index),
+        }
+    }
+
+    fn truth(&self, formulas: &Formulas, formula: Formula) -> SExpr {
+        match formula {
+            Formula::Node(index) if formulas.nodes[index].is_truth() => self.name(index),
+            _ => self.context.distinct(self.integer(formulas, formula), self.number(0)),
+        }
+    }
+
+    /// What is asserted of the constant `name`, which stands for `node`.
+    fn definition(&self, formulas: &Formulas, node: Node, name: SExpr) -> SExpr {
+        let context = &self.context;
+        let (integer, truth) = (|part| self.integer(formulas, part), |part| self.truth(formulas, part));
+        let value = match node {
+            Node::Integer(_) if self.theory == Theory::Integers => return self.fits(name),
+            Node::Integer(_) | Node::Boolean(_) => return context.true_(),
+            Node::Binary(operator, left, right) => self.binary(operator, integer(left), integer(right)),
+            Node::Overflows(operator, left, right) => self.overflows(operator, integer(left), integer(right)),
+            Node::Compare(comparison, left, right) => {
+                let names = match comparison {
+                    Comparison::Less => ["<", "bvslt"],
+                    Comparison::LessOrEqual => ["<=", "bvsle"],
+                    Comparison::Greater => [">", "bvsgt"],
+                    Comparison::GreaterOrEqual => [">=", "bvsge"],
+                    Comparison::Equal => ["="; 2],
+                    Comparison::NotEqual => ["distinct"; 2],
+                };
+                self.apply(names, &[integer(left), integer(right)])
+            }
+            Node::Not(operand) => context.not(truth(operand)),
+            Node::And(left, right) => context.and(truth(left), truth(right)),
+            Node::Or(left, right) => context.or(truth(left), truth(right)),
+            Node::Select(test, yes, no) => context.ite(truth(test), integer(yes), integer(no)),
+        };
+        context.eq(name, value)
+    }
+
+    fn fits(&self, integer: SExpr) -> SExpr {
+        self.context.lte_many([self.number(i64::MIN), integer, self.number(i64::MAX)])
+    }
+
+    fn binary(&self, operator: Operator, left: SExpr, right: SExpr) -> SExpr {
+        let names = match operator {
+            Operator::Add => ["+", "bvadd"],
+            Operator::Subtract => ["-", "bvsub"],
+            Operator::Multiply => ["*", "bvmul"],
+            Operator::Divide => ["div", "bvsdiv"],
+            Operator::Remainder => ["mod", "bvsrem"],
+        };
+        let direct = self.apply(names, &[left, right]);
+        if self.theory == Theory::BitVectors || !matches!(operator, Operator::Divide | Operator::Remainder) {
+            return direct;
+        }
+        // `div` and `mod` round toward zero only for a dividend that is not negative.
+        let mirrored = self.context.negate(self.apply(names, &[self.context.negate(left), right]));
+        self.context.ite(self.context.gte(left, self.number(0)), direct, mirrored)
+    }
+
+    fn overflows(&self, operator: Operator, left: SExpr, right: SExpr) -> SExpr {
+        let result = self.binary(operator, left, right);
+        if self.theory == Theory::Integers {
+            return self.context.not(self.fits(result));
+        }
+        let bits = self.context.numeral(if operator == Operator::Multiply { 64 } else { 1 });
+        let extend = self.apply(["_"; 2], &[self.context.atom("sign_extend"), bits]);
+        let wide = |word| self.context.list(vec![extend, word]);
+        self.context.distinct(self.binary(operator, wide(left), wide(right)), wide(result))
+    }
+}
