@@ -1,0 +1,242 @@
+//! One routine as a C function. A register is a local variable `sN`, and a block is a label `bN`.
+
+use std::collections::BTreeSet;
+
+use super::{Literal, Unit, integer, message};
+use crate::backend::flow::{
+    BlockId, Call, Callee, Exit, Expression, Flow, LINK, MAIN, RoutineId, Slot, Step, Value, mismatch,
+};
+use crate::syntax::Span;
+use crate::target::{Comparison, Fault, FaultKind, Line, Operator};
+
+struct Function<'a, 'unit> {
+    unit: &'a mut Unit<'unit>,
+    id: RoutineId,
+    /// The statements of the current block.
+    text: String,
+    /// What is used, since C compilers warn about the rest.
+    labels: BTreeSet<BlockId>,
+    read: BTreeSet<usize>,
+    written: BTreeSet<usize>,
+    uses_depth: bool,
+}
+
+pub(super) fn name(flow: &Flow, id: RoutineId) -> String {
+    match id {
+        MAIN => "program".into(),
+        _ if flow.routines[id].is_part => format!("part{id}"),
+        _ => format!("subroutine{id}"),
+    }
+}
+
+fn parameters(flow: &Flow, id: RoutineId) -> std::ops::Range<usize> {
+    if id == MAIN { 0..0 } else { flow.first_argument(Callee::Known(id))..flow.routines[id].signature.words() }
+}
+
+pub(super) fn heading(flow: &Flow, id: RoutineId) -> String {
+    let parameters: String = parameters(flow, id).map(|index| format!(", word s{index}")).collect();
+    // Compilers inline small recursive functions into themselves more readily when asked.
+    let kind = if flow.routines[id].is_part { "PART" } else { "static inline" };
+    format!("{kind} word {}(word depth{parameters})", name(flow, id))
+}
+
+pub(super) fn define(unit: &mut Unit<'_>, id: RoutineId) -> String {
+    let flow = unit.flow;
+    let (text, labels, read, written) = Default::default();
+    let mut function = Function { unit, id, text, labels, read, written, uses_depth: false };
+    let blocks = flow.routines[id].blocks.iter().enumerate().map(|(index, block)| {
+        block.steps.iter().for_each(|step| function.step(step));
+        function.exit(&block.exit, index + 1);
+        std::mem::take(&mut function.text)
+    });
+    let blocks: Vec<String> = blocks.collect();
+    function.declarations();
+    let mut text = format!("\n{} {{\n{}", heading(flow, id), function.text);
+    for (index, block) in blocks.iter().enumerate() {
+        if function.labels.contains(&index) {
+            text += &format!("b{index}:\n");
+        }
+        text += block;
+    }
+    // A compiler warns about a function that loops for ever and has no `return`.
+    let returns = flow.routines[id].blocks.iter().any(|block| block.exit.targets().is_empty());
+    text + if returns { "}\n" } else { "    return 0;\n}\n" }
+}
+
+impl Function<'_, '_> {
+    fn line(&mut self, statement: &str) {
+        self.text.extend(["    ", statement, "\n"]);
+    }
+
+    fn declarations(&mut self) {
+        let (flow, layout) = (self.unit.flow, &self.unit.layouts[self.id]);
+        let parameters = parameters(flow, self.id);
+        if self.id != MAIN && layout.words > 0 {
+            self.line(&format!("word record[{}] = {{0}};", layout.words));
+            self.line("(void)record;");
+        }
+        for index in &self.read | &self.written {
+            if self.id == MAIN && index <= flow.acc() {
+                self.line(&format!("word s{index} = globals[{index}];"));
+            } else if !parameters.contains(&index) {
+                self.line(&format!("word s{index} = 0;"));
+            }
+        }
+        for index in &(&self.written | &parameters.collect()) - &self.read {
+            match layout.places[index] {
+                Some(place) => self.line(&format!("record[{place}] = s{index};")),
+                None => self.line(&format!("(void)s{index};")),
+            }
+        }
+        if !self.uses_depth {
+            self.line("(void)depth;");
+        }
+    }
+
+    fn place(&mut self, at: Span) -> usize {
+        self.unit.places.number(Some(at))
+    }
+
+    fn go_to(&mut self, block: BlockId) -> String {
+        self.labels.insert(block);
+        format!("goto b{block};")
+    }
+
+    /// The visible record of `owner`, as an array.
+    fn record(&mut self, owner: RoutineId) -> String {
+        let link = Value::Slot(Slot { owner: self.id, index: LINK });
+        match self.unit.flow.hops(self.id, owner) {
+            _ if owner == MAIN => "globals".into(),
+            0 => "record".into(),
+            1 => format!("RECORD({})", self.value(link)),
+            hops => format!("outer({}, {})", self.value(link), hops - 1),
+        }
+    }
+
+    fn slot(&mut self, Slot { owner, index }: Slot, writes: bool) -> String {
+        if let Some(place) = self.unit.layouts[owner].places[index] {
+            return format!("{}[{place}]", self.record(owner));
+        }
+        if writes { &mut self.written } else { &mut self.read }.insert(index);
+        format!("s{index}")
+    }
+
+    fn value(&mut self, value: Value) -> String {
+        match value {
+            Value::Constant(number) => integer(number),
+            Value::Slot(slot) => self.slot(slot, false),
+            Value::Link(callee) => format!("LINK({})", self.record(self.unit.flow.routines[callee].parent)),
+        }
+    }
+
+    fn compare(&mut self, comparison: Comparison, left: Value, right: Value) -> String {
+        let symbol = match comparison {
+            // Compilers warn about comparing a variable with itself.
+            _ if left == right => return u8::from(comparison.holds(0, 0)).to_string(),
+            Comparison::Equal => "==",
+            Comparison::NotEqual => "!=",
+            _ => comparison.symbol(),
+        };
+        let wide = if matches!((left, right), (Value::Constant(_), Value::Constant(_))) { "(word)" } else { "" };
+        format!("{wide}{} {symbol} {}", self.value(left), self.value(right))
+    }
+
+    fn step(&mut self, step: &Step) {
+        let statement = match *step {
+            Step::Assign(slot, Expression::Copy(value)) if value == Value::Slot(slot) => ";".into(),
+            Step::Assign(slot, ref expression) => {
+                let value = match *expression {
+                    Expression::Copy(value) => self.value(value),
+                    Expression::Binary(operator, left, right, at) => {
+                        let function = match operator {
+                            Operator::Add => "add",
+                            Operator::Subtract => "subtract",
+                            Operator::Multiply => "multiply",
+                            Operator::Divide => "divide",
+                            Operator::Remainder => "modulo",
+                        };
+                        format!("{function}({}, {}, {})", self.value(left), self.value(right), self.place(at))
+                    }
+                    Expression::Compare(comparison, left, right) => self.compare(comparison, left, right),
+                    Expression::Call(ref call) => self.call(call),
+                };
+                format!("{} = {value};", self.slot(slot, true))
+            }
+            Step::Print(Line::Number(value)) => format!("print(INTEGER, {});", self.value(value)),
+            Step::Print(Line::Truth(value)) => format!("print(BOOLEAN, {});", self.value(value)),
+            Step::Print(Line::Text(ref text)) => format!("print_text({}, {});", Literal(text), text.len()),
+            Step::Tick(at) if self.unit.metered => format!("tick({});", self.place(at)),
+            Step::Tick(_) => ";".into(),
+        };
+        // A label needs a statement after it.
+        if statement != ";" || self.text.is_empty() && !matches!(step, Step::Tick(_)) {
+            self.line(&statement);
+        }
+    }
+
+    fn fault(&mut self, fault: &Fault) -> String {
+        format!("fault({}, {});", self.unit.places.number(fault.at), message(&fault.kind))
+    }
+
+    /// Writes what comes before the call's result is assigned, and returns that result.
+    fn call(&mut self, call: &Call) -> String {
+        let flow = self.unit.flow;
+        self.uses_depth = true;
+        let callee = match call.callee {
+            Callee::Known(id) => name(flow, id),
+            Callee::Passed(id, signature) => {
+                let (row, fault) = (format!("routines[{}]", self.value(id)), self.fault(&mismatch(call.at)));
+                self.line(&format!("if ({row}.values != {} || {row}.routines != {})", signature.values, signature.routines));
+                self.line(&format!("    {fault}"));
+                format!("((word (*)(word{})){row}.code)", ", word".repeat(signature.words()))
+            }
+        };
+        let mut arguments = vec!["depth".to_owned()];
+        if flow.nests(call.callee) {
+            let place = self.place(call.at);
+            self.line(&format!("NEST({place});"));
+            arguments[0] += " - 1";
+        }
+        arguments.extend(call.arguments[flow.first_argument(call.callee)..].iter().map(|&argument| self.value(argument)));
+        let result = format!("{callee}({})", arguments.join(", "));
+        if !self.unit.raises {
+            return result;
+        }
+        self.line(&format!("returned = {result};"));
+        for &(tag, handler) in &call.handlers {
+            let sbrs = self.slot(Slot { owner: self.id, index: flow.routines[self.id].sbrs }, true);
+            let (tag, go_to) = (self.unit.tags.number(tag) + 1, self.go_to(handler));
+            self.line(&format!("if (raised.tag == {tag}) {{ raised.tag = 0; {sbrs} = returned; {go_to} }}"));
+        }
+        self.line("if (raised.tag) return returned;");
+        "returned".into()
+    }
+
+    fn exit(&mut self, exit: &Exit, next: BlockId) {
+        let statement = match *exit {
+            Exit::Jump(target) if target == next => return,
+            Exit::Jump(target) => self.go_to(target),
+            Exit::Branch(comparison, left, right, [yes, no]) => {
+                let test = self.compare(comparison, left, right);
+                let (test, taken, otherwise) = if yes == next { (format!("!({test})"), no, yes) } else { (test, yes, no) };
+                let go_to = self.go_to(taken);
+                self.line(&format!("if ({test}) {go_to}"));
+                return self.exit(&Exit::Jump(otherwise), next);
+            }
+            Exit::Return(value) => format!("return {};", self.value(value)),
+            Exit::Raise(tag, value, at) => {
+                let (number, unhandled) = (self.unit.tags.number(tag) + 1, message(&FaultKind::Unhandled(tag)));
+                format!("return throw_out({number}, {}, {}, {unhandled});", self.value(value), self.place(at))
+            }
+            Exit::Fail(ref fault) => self.fault(fault) + " return 0;",
+            Exit::Halt => {
+                for index in self.unit.flow.results_in_registers(self.id) {
+                    self.read.insert(index);
+                    self.line(&format!("globals[{index}] = s{index};"));
+                }
+                "halt(); return 0;".into()
+            }
+        };
+        self.line(&statement);
+    }
+}

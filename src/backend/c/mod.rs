@@ -1,0 +1,173 @@
+//! A program as one C file: ISO C99, with POSIX threads for a large stack.
+//!
+//! Names and text from the source appear only inside string literals.
+
+mod function;
+
+use std::collections::HashMap;
+use std::fmt::{self, Display};
+
+use super::MAX_STACK_BYTES;
+use super::flow::{Exit, Flow, MAIN};
+use super::layout::{Layout, layouts};
+use crate::syntax::{Diagnostic, Span};
+use crate::target::{Fault, FaultKind, Settings, Sort, Tag, Target};
+
+const SUPPORT: &str = include_str!("support.c");
+
+/// The C program that does what `target` does, with the output and exit statuses of the command line.
+///
+/// The fuel and the depth limit of `settings` are built in. Its starting values are defaults, which
+/// the program's arguments (`x=7`) override. `report` gives the text of a fault on standard error,
+/// as `Source::render` does; it must contain the diagnostic's message.
+///
+/// ```
+/// use metacomp::backend::to_c;
+/// use metacomp::target::{Instruction, Interface, Line, Listing, Operand, Settings, Target};
+///
+/// let code = Listing(vec![Instruction::Print(Line::Number(Operand::Constant(7)))]);
+/// let target = Target::new(Interface::default(), code);
+/// let text = to_c(&target, &Settings::default(), |fault| format!("error: {}", fault.message))?;
+/// assert!(text.contains("print(INTEGER, 7);"));
+/// # Ok::<(), metacomp::target::Fault>(())
+/// ```
+///
+/// # Errors
+/// The rule of the machine that the code breaks, or a bad starting value.
+pub fn to_c(target: &Target, settings: &Settings, report: impl Fn(&Diagnostic) -> String) -> Result<String, Fault> {
+    let starts = target.interface.starting_words(&settings.inputs).map_err(Fault::other)?;
+    let flow = &Flow::in_parts(target)?;
+    let mut exits = flow.routines.iter().flat_map(|routine| &routine.blocks).map(|block| &block.exit);
+    let mut unit = Unit {
+        flow,
+        layouts: &layouts(flow),
+        metered: settings.fuel.is_some(),
+        raises: exits.any(|exit| matches!(exit, Exit::Raise(..))),
+        places: Numbering::default(),
+        tags: Numbering::default(),
+    };
+    unit.places.number(None);
+    let code = unit.code();
+    let data = unit.data(settings, &starts, &report);
+    let pieces = SUPPORT.split("/*@ data @*/").flat_map(|half| half.split("/*@ code @*/"));
+    let text = pieces.zip([data.trim_end(), code.trim_end(), ""]).flat_map(|(fixed, made)| [fixed, made]);
+    Ok(["/* Made by metacomp. Build it with `cc -O2 FILE.c`. */\n"].into_iter().chain(text).collect())
+}
+
+/// Numbers things in the order that they are first met.
+#[derive(Default)]
+struct Numbering<T> {
+    items: Vec<T>,
+    numbers: HashMap<T, usize>,
+}
+
+impl<T: Copy + Eq + std::hash::Hash> Numbering<T> {
+    fn number(&mut self, item: T) -> usize {
+        *self.numbers.entry(item).or_insert_with(|| {
+            self.items.push(item);
+            self.items.len() - 1
+        })
+    }
+}
+
+struct Unit<'a> {
+    flow: &'a Flow,
+    layouts: &'a [Layout],
+    metered: bool,
+    /// Whether an exception can leave a routine. If not, calls do not test for one.
+    raises: bool,
+    places: Numbering<Option<Span>>,
+    tags: Numbering<Tag>,
+}
+
+/// Text as a C string literal.
+struct Literal<'a>(&'a str);
+
+impl Display for Literal<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut escaped = String::with_capacity(self.0.len());
+        for byte in self.0.bytes() {
+            match byte {
+                b'\n' => escaped.push_str("\\n"),
+                // A question mark could start a trigraph.
+                b'"' | b'\\' | b'?' => escaped.extend(['\\', byte.into()]),
+                b' '..=b'~' => escaped.push(byte.into()),
+                _ => escaped.push_str(&format!("\\{byte:03o}")),
+            }
+        }
+        write!(formatter, "\"{escaped}\"")
+    }
+}
+
+fn integer(number: i64) -> String {
+    if number == i64::MIN { "INT64_MIN".into() } else { number.to_string() }
+}
+
+fn message(kind: &FaultKind) -> String {
+    Literal(&kind.to_string()).to_string()
+}
+
+fn sort_name(sort: Option<Sort>) -> &'static str {
+    match sort {
+        None => "NONE",
+        Some(Sort::Integer) => "INTEGER",
+        Some(Sort::Natural) => "NATURAL",
+        Some(Sort::Boolean) => "BOOLEAN",
+    }
+}
+
+impl Unit<'_> {
+    fn code(&mut self) -> String {
+        let routines = &self.flow.routines;
+        let mut text: String =
+            (MAIN + 1..routines.len()).map(|id| function::heading(self.flow, id) + ";\n").collect();
+        if routines.iter().any(|routine| routine.passed || routine.signature.routines > 0) {
+            text += "\nSUPPORT const struct routine routines[] = {\n    {NULL, -1, -1},\n";
+            for (id, routine) in routines.iter().enumerate().filter(|(_, routine)| routine.passed) {
+                let (name, takes) = (function::name(self.flow, id), routine.signature);
+                text += &format!("    [{id}] = {{(void (*)(void)){name}, {}, {}}},\n", takes.values, takes.routines);
+            }
+            text += "};\n";
+        }
+        text.extend((0..routines.len()).map(|id| function::define(self, id)));
+        text.trim_start().to_owned()
+    }
+
+    fn data(&self, settings: &Settings, starts: &[i64], report: &dyn Fn(&Diagnostic) -> String) -> String {
+        let interface = &self.flow.interface;
+        // Inlining could put every routine in one frame, and a sanitizer pads it.
+        let sizes = self.flow.routines.iter().map(|routine| 32 * routine.shared.len() + 256 * routine.size());
+        let margin = (sizes.sum::<usize>().min(MAX_STACK_BYTES / 8) + (1 << 20)).next_multiple_of(1 << 16);
+        let calls = self.flow.routines.iter().skip(1).any(|routine| !routine.is_part);
+        let too_deep = message(&FaultKind::DepthLimit(usize::MAX)).replace(&usize::MAX.to_string(), "%\" PRId64 \"");
+        let definitions = [
+            ("MAX_DEPTH", format!("INT64_C({})", i64::try_from(settings.max_depth).unwrap_or(i64::MAX))),
+            ("STACK_ROOM", format!("((size_t){})", if calls { MAX_STACK_BYTES } else { 1 << 20 })),
+            ("STACK_MARGIN", format!("((size_t){margin})")),
+            ("VARIABLE_COUNT", starts.len().to_string()),
+            ("RESULT_SORT", sort_name(interface.result).into()),
+            ("TOO_LARGE", message(&FaultKind::Overflow)),
+            ("ZERO_DIVISOR", message(&FaultKind::DivisionByZero)),
+            ("NO_FUEL", message(&FaultKind::OutOfFuel)),
+            ("TOO_DEEP", too_deep),
+        ];
+        let mut text: String = definitions.map(|(name, value)| format!("#define {name} {value}\n")).concat();
+        text += &format!("\nstatic uint64_t fuel = UINT64_C({});\n", settings.fuel.unwrap_or(u64::MAX));
+        text += "\n/* The main program's record: the top-level variables, its value, then other cells. */\n";
+        let starts: String = starts.iter().map(|&start| integer(start) + ", ").collect();
+        text += &format!("static word globals[{}] = {{{starts}0}};\n", self.layouts[MAIN].words);
+        text += "\nstatic const struct variable variables[] = {\n";
+        for variable in &interface.variables {
+            text += &format!("    {{{}, {}}},\n", Literal(&variable.name), sort_name(Some(variable.sort)));
+        }
+        text += "    {NULL, NONE},\n};\n\nstatic const struct place places[] = {\n";
+        // Stands for the message, which is known only when the fault happens.
+        const HOLE: &str = "<the message of the fault>";
+        for (number, &at) in self.places.items.iter().enumerate() {
+            let shown = report(&Diagnostic { at, ..Diagnostic::unplaced(HOLE) });
+            let (before, after) = shown.split_once(HOLE).unwrap_or((&shown, ""));
+            text += &format!("    [{number}] = {{{}, {}}},\n", Literal(before), Literal(after));
+        }
+        text + "};\n"
+    }
+}

@@ -1,0 +1,90 @@
+//! Machine code through Cranelift.
+//!
+//! A subroutine takes the number of calls that may still nest, then its arguments. It returns its
+//! result and that number, which is negative while a fault or an exception unwinds the stack. So
+//! exceptions cost nothing beyond the one test that faults need.
+
+mod arithmetic;
+mod compile;
+mod function;
+mod runtime;
+
+use std::cell::OnceCell;
+use std::fmt;
+
+use self::compile::Checks;
+use self::runtime::Image;
+use super::MAX_STACK_BYTES;
+use super::flow::Flow;
+use crate::target::{Fault, Host, Outcome, Settings, Target};
+
+/// A program compiled to machine code. It can run any number of times, with other starting values.
+///
+/// ```
+/// # #[cfg(feature = "lang")] {
+/// use metacomp::backend::Native;
+/// use metacomp::lang::{Lang, Options};
+/// use metacomp::target::{Scalar, Settings};
+///
+/// let program = Lang::Src.load("x * x", &Options::default().set("x", 0))?;
+/// let square = Native::compile(&program.compile()?)?;
+/// for x in [3, -4] {
+///     assert_eq!(square.run(&Settings::default().set("x", x)).value, Some(Scalar::Integer(x * x)));
+/// }
+/// # }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Native {
+    flow: Flow,
+    /// By whether it counts fuel, then by whether it watches the stack. Each is made by the first
+    /// run that needs it.
+    images: [[OnceCell<Result<Image, Fault>>; 2]; 2],
+}
+
+impl Native {
+    /// Compiles `target`. The machine code is made by the first run, to suit its limits, and kept.
+    ///
+    /// # Errors
+    /// The rule of the machine that the code breaks.
+    pub fn compile(target: &Target) -> Result<Self, Fault> {
+        Ok(Self { flow: Flow::in_parts(target)?, images: Default::default() })
+    }
+
+    /// Whether Cranelift can make code for this processor. If not, every run is a fault.
+    pub fn is_supported() -> bool {
+        cranelift_native::builder().is_ok()
+    }
+
+    /// Runs the program.
+    pub fn run(&self, settings: &Settings) -> Outcome {
+        let (mut host, variables) = match Host::start(&self.flow.interface, settings) {
+            Ok(started) => started,
+            Err(fault) => return fault.into(),
+        };
+        let ending = self.image_for(settings).and_then(|image| image.run(&variables, settings.max_depth, &mut host));
+        host.finish(&self.flow.interface, ending.map(|words| (words[self.flow.acc()], words)))
+    }
+
+    /// Calls watch the stack only if the depth limit alone may not keep them inside it.
+    fn image_for(&self, settings: &Settings) -> Result<&Image, Fault> {
+        let fuel = settings.fuel.is_some();
+        let image = |stack: bool| {
+            let image = &self.images[usize::from(fuel)][usize::from(stack)];
+            image.get_or_init(|| compile::compile(&self.flow, Checks { fuel, stack })).as_ref().map_err(Fault::clone)
+        };
+        let slots = self.flow.routines.iter().skip(1).map(|routine| routine.shared.len()).max().unwrap_or(0);
+        if settings.max_depth.saturating_mul(32 * slots) <= MAX_STACK_BYTES {
+            let unwatched = image(false)?;
+            if unwatched.has_stack_for(settings.max_depth) {
+                return Ok(unwatched);
+            }
+        }
+        image(true)
+    }
+}
+
+impl fmt::Debug for Native {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Native").field("interface", &self.flow.interface).finish_non_exhaustive()
+    }
+}
