@@ -3,6 +3,8 @@
 use std::fmt;
 use std::rc::Rc;
 
+#[cfg(feature = "native")]
+use crate::backend::Native;
 use crate::backend::Vm;
 use crate::block::direct::{Generation, Generators, generate};
 use crate::block::{Checker, INLINING_LIMIT, Semantics, Term, Type, meaning};
@@ -20,11 +22,20 @@ pub enum Mode {
     Staged,
     /// TargetLang on the register machine.
     Vm,
+    /// TargetLang as machine code.
+    #[cfg(feature = "native")]
+    Native,
 }
 
 impl Mode {
     /// The modes that are built in, from the slowest to the fastest.
-    pub const ALL: &[Self] = &[Self::Interpret, Self::Staged, Self::Vm];
+    pub const ALL: &[Self] = &[
+        Self::Interpret,
+        Self::Staged,
+        Self::Vm,
+        #[cfg(feature = "native")]
+        Self::Native,
+    ];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
@@ -32,6 +43,8 @@ impl Mode {
             Self::Interpret => "interpret",
             Self::Staged => "staged",
             Self::Vm => "vm",
+            #[cfg(feature = "native")]
+            Self::Native => "native",
         }
     }
 }
@@ -39,7 +52,11 @@ impl Mode {
 /// The fastest mode that is built in.
 impl Default for Mode {
     fn default() -> Self {
-        Self::ALL[Self::ALL.len() - 1]
+        #[cfg(feature = "native")]
+        if Native::is_supported() {
+            return Self::Native;
+        }
+        Self::Vm
     }
 }
 
@@ -212,6 +229,8 @@ impl Program {
             Mode::Interpret => self.term.interpret(&self.setting, settings),
             Mode::Staged => Evaluator::evaluate(self.staged.clone(), self.interface(), settings),
             Mode::Vm => self.run_compiled(|target| Ok(Vm::compile(&target)?.run(settings))),
+            #[cfg(feature = "native")]
+            Mode::Native => self.run_compiled(|target| Ok(Native::compile(&target)?.run(settings))),
         }
     }
 

@@ -23,7 +23,9 @@ pub fn build_executable(text: &str, output: &Path) -> io::Result<()> {
     let started = command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn();
     let mut child = started.map_err(|error| {
         let message = match error.kind() {
-            io::ErrorKind::NotFound => format!("there is no C compiler `{compiler}`: install one, or name one in CC"),
+            io::ErrorKind::NotFound => {
+                format!("there is no C compiler `{compiler}`: install one, or name one in CC")
+            }
             _ => format!("cannot run the C compiler `{compiler}`: {error}"),
         };
         io::Error::new(error.kind(), message)

@@ -2,9 +2,6 @@
 
 use super::flow::{Flow, MAIN};
 
-/// A chain of more links than this is followed by a loop, so that code stays linear in the nesting.
-pub(super) const MAX_UNROLLED_HOPS: usize = 4;
-
 pub(super) struct Layout {
     /// For each slot, its place in the record, unless it is a register. A shared link is first.
     pub(super) places: Vec<Option<usize>>,

@@ -4,9 +4,18 @@
 //! for code that keeps the rules of the machine. Code whose structure breaks them is refused with a
 //! [`Fault`](crate::target::Fault). Only `Target::run` checks at each step that a cell is allocated.
 
+mod c;
+mod executable;
 pub(crate) mod flow;
+mod layout;
+#[cfg(feature = "native")]
+mod native;
 mod vm;
 
+pub use c::to_c;
+pub use executable::build_executable;
+#[cfg(feature = "native")]
+pub use native::Native;
 pub use vm::Vm;
 
 /// The most memory that the activation records of a run may take. A call that needs more is a

@@ -1,16 +1,22 @@
 //! `metacomp compile`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use metacomp::backend::{build_executable, to_c};
+use metacomp::syntax::Diagnostic;
 use serde_json::json;
 
-use crate::input::{Input, Reading};
-use crate::report::{self, Done};
+use crate::input::{Input, Limits, Opened, Reading};
+use crate::report::{self, Done, Status};
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Emit {
     /// TargetLang, in the thesis's notation
     Target,
+    /// One C file
+    C,
+    /// An executable, linked by the system's C compiler
+    Exe,
 }
 
 #[derive(clap::Args)]
@@ -20,11 +26,13 @@ pub struct Compile {
     /// What to make
     #[arg(long, value_enum, default_value = "target")]
     emit: Emit,
-    /// Where to write it, instead of standard output
+    /// Where to write it, instead of standard output or, for an executable, a.out
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     #[command(flatten)]
     reading: Reading,
+    #[command(flatten)]
+    limits: Limits,
     /// Write the outcome as one JSON object
     #[arg(long)]
     json: bool,
@@ -32,18 +40,33 @@ pub struct Compile {
 
 impl Compile {
     pub fn execute(&self) -> Done {
-        self.input.refuse_to_overwrite(self.output.as_deref())?;
-        let opened = self.input.open(self.json)?;
-        let target = opened.accept(opened.load(&self.reading)?.compile())?;
-        let text = match self.emit {
-            Emit::Target => target.to_string(),
-        };
-        match (&self.output, self.json) {
-            (None, true) => report::emit(format_args!("{}\n", json!({ "status": "ok", "code": text }))),
-            (output, json) => {
-                report::emit_to(output.as_deref(), text)?;
-                if json { report::emit(format_args!("{}\n", json!({ "status": "ok" }))) } else { Ok(()) }
-            }
+        let named = self.output.as_deref().filter(|path| *path != Path::new("-"));
+        if self.emit == Emit::Exe && named != self.output.as_deref() {
+            return Err(report::usage("an executable cannot go to standard output: name a file with -o"));
         }
+        let output = named.or((self.emit == Emit::Exe).then_some(Path::new("a.out")));
+        self.input.refuse_to_overwrite(output)?;
+        let text = self.text(&self.input.open(self.json)?)?;
+        match output {
+            None if self.json => {
+                return report::emit(format_args!("{}\n", json!({ "status": "ok", "code": text })));
+            }
+            Some(path) if self.emit == Emit::Exe => build_executable(&text, path).map_err(|error| {
+                report::complain(format_args!("error: cannot make {}: {error}", path.display()));
+                Status::Rejected
+            })?,
+            _ => report::emit_to(output, text)?,
+        }
+        if self.json { report::emit(format_args!("{}\n", json!({ "status": "ok" }))) } else { Ok(()) }
+    }
+
+    /// The TargetLang, or the C.
+    fn text(&self, opened: &Opened) -> Done<String> {
+        let target = opened.accept(opened.load(&self.reading)?.compile())?;
+        if self.emit == Emit::Target {
+            return Ok(target.to_string());
+        }
+        let text = to_c(&target, &self.limits.settings(), |fault| opened.source.render(fault, false));
+        opened.accept(text.map_err(|fault| Diagnostic::from(&fault)))
     }
 }

@@ -18,7 +18,7 @@ struct Function<'a, 'unit> {
     labels: BTreeSet<BlockId>,
     read: BTreeSet<usize>,
     written: BTreeSet<usize>,
-    uses_depth: bool,
+    calls: bool,
 }
 
 pub(super) fn name(flow: &Flow, id: RoutineId) -> String {
@@ -30,20 +30,24 @@ pub(super) fn name(flow: &Flow, id: RoutineId) -> String {
 }
 
 fn parameters(flow: &Flow, id: RoutineId) -> std::ops::Range<usize> {
-    if id == MAIN { 0..0 } else { flow.first_argument(Callee::Known(id))..flow.routines[id].signature.words() }
+    if id == MAIN {
+        0..0
+    } else {
+        flow.first_argument(Callee::Known(id))..flow.routines[id].signature.words()
+    }
 }
 
 pub(super) fn heading(flow: &Flow, id: RoutineId) -> String {
     let parameters: String = parameters(flow, id).map(|index| format!(", word s{index}")).collect();
     // Compilers inline small recursive functions into themselves more readily when asked.
-    let kind = if flow.routines[id].is_part { "PART" } else { "static inline" };
+    let kind = if flow.routines[id].is_part { "PART" } else { "SUPPORT inline" };
     format!("{kind} word {}(word depth{parameters})", name(flow, id))
 }
 
 pub(super) fn define(unit: &mut Unit<'_>, id: RoutineId) -> String {
     let flow = unit.flow;
     let (text, labels, read, written) = Default::default();
-    let mut function = Function { unit, id, text, labels, read, written, uses_depth: false };
+    let mut function = Function { unit, id, text, labels, read, written, calls: false };
     let blocks = flow.routines[id].blocks.iter().enumerate().map(|(index, block)| {
         block.steps.iter().for_each(|step| function.step(step));
         function.exit(&block.exit, index + 1);
@@ -88,8 +92,10 @@ impl Function<'_, '_> {
                 None => self.line(&format!("(void)s{index};")),
             }
         }
-        if !self.uses_depth {
+        if !self.calls {
             self.line("(void)depth;");
+        } else if self.unit.raises {
+            self.line("word returned;");
         }
     }
 
@@ -137,13 +143,14 @@ impl Function<'_, '_> {
             Comparison::NotEqual => "!=",
             _ => comparison.symbol(),
         };
-        let wide = if matches!((left, right), (Value::Constant(_), Value::Constant(_))) { "(word)" } else { "" };
+        let wide =
+            if matches!((left, right), (Value::Constant(_), Value::Constant(_))) { "(word)" } else { "" };
         format!("{wide}{} {symbol} {}", self.value(left), self.value(right))
     }
 
     fn step(&mut self, step: &Step) {
         let statement = match *step {
-            Step::Assign(slot, Expression::Copy(value)) if value == Value::Slot(slot) => ";".into(),
+            Step::Assign(slot, Expression::Copy(value)) if value == Value::Slot(slot) => return,
             Step::Assign(slot, ref expression) => {
                 let value = match *expression {
                     Expression::Copy(value) => self.value(value),
@@ -166,12 +173,9 @@ impl Function<'_, '_> {
             Step::Print(Line::Truth(value)) => format!("print(BOOLEAN, {});", self.value(value)),
             Step::Print(Line::Text(ref text)) => format!("print_text({}, {});", Literal(text), text.len()),
             Step::Tick(at) if self.unit.metered => format!("tick({});", self.place(at)),
-            Step::Tick(_) => ";".into(),
+            Step::Tick(_) => return,
         };
-        // A label needs a statement after it.
-        if statement != ";" || self.text.is_empty() && !matches!(step, Step::Tick(_)) {
-            self.line(&statement);
-        }
+        self.line(&statement);
     }
 
     fn fault(&mut self, fault: &Fault) -> String {
@@ -181,12 +185,15 @@ impl Function<'_, '_> {
     /// Writes what comes before the call's result is assigned, and returns that result.
     fn call(&mut self, call: &Call) -> String {
         let flow = self.unit.flow;
-        self.uses_depth = true;
+        self.calls = true;
         let callee = match call.callee {
             Callee::Known(id) => name(flow, id),
             Callee::Passed(id, signature) => {
                 let (row, fault) = (format!("routines[{}]", self.value(id)), self.fault(&mismatch(call.at)));
-                self.line(&format!("if ({row}.values != {} || {row}.routines != {})", signature.values, signature.routines));
+                self.line(&format!(
+                    "if ({row}.values != {} || {row}.routines != {})",
+                    signature.values, signature.routines
+                ));
                 self.line(&format!("    {fault}"));
                 format!("((word (*)(word{})){row}.code)", ", word".repeat(signature.words()))
             }
@@ -197,7 +204,9 @@ impl Function<'_, '_> {
             self.line(&format!("NEST({place});"));
             arguments[0] += " - 1";
         }
-        arguments.extend(call.arguments[flow.first_argument(call.callee)..].iter().map(|&argument| self.value(argument)));
+        arguments.extend(
+            call.arguments[flow.first_argument(call.callee)..].iter().map(|&argument| self.value(argument)),
+        );
         let result = format!("{callee}({})", arguments.join(", "));
         if !self.unit.raises {
             return result;
@@ -218,14 +227,16 @@ impl Function<'_, '_> {
             Exit::Jump(target) => self.go_to(target),
             Exit::Branch(comparison, left, right, [yes, no]) => {
                 let test = self.compare(comparison, left, right);
-                let (test, taken, otherwise) = if yes == next { (format!("!({test})"), no, yes) } else { (test, yes, no) };
+                let (test, taken, otherwise) =
+                    if yes == next { (format!("!({test})"), no, yes) } else { (test, yes, no) };
                 let go_to = self.go_to(taken);
                 self.line(&format!("if ({test}) {go_to}"));
                 return self.exit(&Exit::Jump(otherwise), next);
             }
             Exit::Return(value) => format!("return {};", self.value(value)),
             Exit::Raise(tag, value, at) => {
-                let (number, unhandled) = (self.unit.tags.number(tag) + 1, message(&FaultKind::Unhandled(tag)));
+                let (number, unhandled) =
+                    (self.unit.tags.number(tag) + 1, message(&FaultKind::Unhandled(tag)));
                 format!("return throw_out({number}, {}, {}, {unhandled});", self.value(value), self.place(at))
             }
             Exit::Fail(ref fault) => self.fault(fault) + " return 0;",

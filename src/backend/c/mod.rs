@@ -34,7 +34,11 @@ const SUPPORT: &str = include_str!("support.c");
 ///
 /// # Errors
 /// The rule of the machine that the code breaks, or a bad starting value.
-pub fn to_c(target: &Target, settings: &Settings, report: impl Fn(&Diagnostic) -> String) -> Result<String, Fault> {
+pub fn to_c(
+    target: &Target,
+    settings: &Settings,
+    report: impl Fn(&Diagnostic) -> String,
+) -> Result<String, Fault> {
     let starts = target.interface.starting_words(&settings.inputs).map_err(Fault::other)?;
     let flow = &Flow::in_parts(target)?;
     let mut exits = flow.routines.iter().flat_map(|routine| &routine.blocks).map(|block| &block.exit);
@@ -125,7 +129,10 @@ impl Unit<'_> {
             text += "\nSUPPORT const struct routine routines[] = {\n    {NULL, -1, -1},\n";
             for (id, routine) in routines.iter().enumerate().filter(|(_, routine)| routine.passed) {
                 let (name, takes) = (function::name(self.flow, id), routine.signature);
-                text += &format!("    [{id}] = {{(void (*)(void)){name}, {}, {}}},\n", takes.values, takes.routines);
+                text += &format!(
+                    "    [{id}] = {{(void (*)(void)){name}, {}, {}}},\n",
+                    takes.values, takes.routines
+                );
             }
             text += "};\n";
         }
@@ -139,7 +146,8 @@ impl Unit<'_> {
         let sizes = self.flow.routines.iter().map(|routine| 32 * routine.shared.len() + 256 * routine.size());
         let margin = (sizes.sum::<usize>().min(MAX_STACK_BYTES / 8) + (1 << 20)).next_multiple_of(1 << 16);
         let calls = self.flow.routines.iter().skip(1).any(|routine| !routine.is_part);
-        let too_deep = message(&FaultKind::DepthLimit(usize::MAX)).replace(&usize::MAX.to_string(), "%\" PRId64 \"");
+        let too_deep =
+            message(&FaultKind::DepthLimit(usize::MAX)).replace(&usize::MAX.to_string(), "%\" PRId64 \"");
         let definitions = [
             ("MAX_DEPTH", format!("INT64_C({})", i64::try_from(settings.max_depth).unwrap_or(i64::MAX))),
             ("STACK_ROOM", format!("((size_t){})", if calls { MAX_STACK_BYTES } else { 1 << 20 })),

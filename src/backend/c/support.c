@@ -17,9 +17,11 @@
 
 #ifdef __GNUC__
 #define SUPPORT static __attribute__((unused))
+#define PART static __attribute__((noinline))
 #define STACK_POSITION ((uintptr_t)__builtin_frame_address(0))
 #else
 #define SUPPORT static
+#define PART static
 #define STACK_POSITION ((uintptr_t)&(char){0})
 #endif
 

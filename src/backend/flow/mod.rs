@@ -7,6 +7,7 @@ mod display;
 mod flatten;
 mod liveness;
 mod lower;
+mod split;
 mod tidy;
 
 use crate::syntax::Span;
@@ -114,7 +115,7 @@ pub(crate) struct Routine {
     pub(crate) blocks: Vec<Block>,
     /// For each slot, whether another routine uses it.
     pub(crate) shared: Vec<bool>,
-    /// The busiest of the slots that are not shared: those worth a register.
+    /// The busiest of the slots that are not shared: those worth a register. In order.
     pub(crate) registers: Vec<usize>,
     /// The slot that stands for SBRS.
     pub(crate) sbrs: usize,
@@ -122,6 +123,8 @@ pub(crate) struct Routine {
     pub(crate) linked: bool,
     /// Whether it is passed as an argument.
     pub(crate) passed: bool,
+    /// Whether it is only a piece of its parent, cut out by [`Flow::in_parts`].
+    pub(crate) is_part: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -146,6 +149,28 @@ impl Flow {
         flow.routines.iter_mut().for_each(tidy::straighten);
         liveness::prune(&mut flow);
         Ok(flow)
+    }
+
+    /// The optimised graphs, with no routine so large that a compiler would crawl on it.
+    pub(crate) fn in_parts(target: &Target) -> Result<Self, Fault> {
+        let mut flow = Self::optimized(target)?;
+        split::split_huge_routines(&mut flow);
+        Ok(flow)
+    }
+
+    /// Whether a call of `callee` counts toward the depth limit.
+    pub(crate) fn nests(&self, callee: Callee) -> bool {
+        !matches!(callee, Callee::Known(id) if self.routines[id].is_part)
+    }
+
+    /// Those of the top-level variables and ACC that the routine keeps in registers.
+    pub(crate) fn results_in_registers(&self, id: RoutineId) -> Vec<usize> {
+        self.routines[id]
+            .registers
+            .iter()
+            .copied()
+            .filter(|&index| id == MAIN && index <= self.acc())
+            .collect()
     }
 
     /// The slot of the main program that holds its value.
@@ -211,7 +236,18 @@ impl Exit {
     }
 }
 
+impl Routine {
+    /// How many steps and exits it has.
+    pub(crate) fn size(&self) -> usize {
+        self.blocks.iter().map(Block::size).sum()
+    }
+}
+
 impl Block {
+    fn size(&self) -> usize {
+        self.steps.len() + 1
+    }
+
     /// Where control can go from it: its exit's targets, then its calls' handlers.
     pub(crate) fn successors(&self) -> impl Iterator<Item = BlockId> {
         let handlers = self.steps.iter().filter_map(Step::call).flat_map(|call| &call.handlers);

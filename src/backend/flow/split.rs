@@ -7,8 +7,8 @@ use std::collections::HashMap;
 use std::mem;
 
 use super::{
-    Block, BlockId, Call, Callee, Exit, Expression, Flow, LINK, Routine, RoutineId, Signature, Slot, Step, Value,
-    display, tidy,
+    Block, BlockId, Call, Callee, Exit, Expression, Flow, LINK, Routine, RoutineId, Signature, Slot, Step,
+    Value, display, tidy,
 };
 use crate::target::Comparison;
 
@@ -54,7 +54,10 @@ fn search(blocks: &mut Vec<Block>, number: Slot, cases: &[(i64, BlockId)]) -> Bl
         return above[0].1;
     }
     let targets = [search(blocks, number, below), search(blocks, number, above)];
-    add(blocks, exit_only(Exit::Branch(Comparison::Less, Value::Slot(number), Value::Constant(above[0].0), targets)))
+    add(
+        blocks,
+        exit_only(Exit::Branch(Comparison::Less, Value::Slot(number), Value::Constant(above[0].0), targets)),
+    )
 }
 
 fn cut_long_blocks(routine: &mut Routine) {
@@ -62,7 +65,8 @@ fn cut_long_blocks(routine: &mut Routine) {
         while let Some(kept @ 1..) = routine.blocks[id].steps.len().checked_sub(PART_SIZE) {
             let next = routine.blocks.len();
             let block = &mut routine.blocks[id];
-            let (steps, exit) = (block.steps.split_off(kept), mem::replace(&mut block.exit, Exit::Jump(next)));
+            let (steps, exit) =
+                (block.steps.split_off(kept), mem::replace(&mut block.exit, Exit::Jump(next)));
             routine.blocks.push(Block { label: None, steps, exit });
         }
     }
@@ -105,7 +109,8 @@ fn split(flow: &mut Flow, owner: RoutineId) {
         let own = blocks.by_ref().take(length).collect();
         flow.routines.push(Routine { level, parent: owner, ..make_part(id, own, first, &is_entrance, sbrs) });
         let arguments = vec![Value::Link(id), Value::Slot(next)];
-        let call = Call { callee: Callee::Known(id), arguments, handlers: Vec::new(), at: Default::default() };
+        let call =
+            Call { callee: Callee::Known(id), arguments, handlers: Vec::new(), at: Default::default() };
         let steps = vec![Step::Assign(next, Expression::Call(Box::new(call)))];
         cases.push((first as i64, add(&mut driver, Block { label: None, steps, exit: Exit::Jump(1) })));
         first += length;

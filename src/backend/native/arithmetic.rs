@@ -21,8 +21,10 @@ impl Function<'_, '_, '_> {
         let (result, overflows) = match (operator, known) {
             (Operator::Add | Operator::Subtract, Some(number)) => {
                 let adds = operator == Operator::Add;
-                let result = self.builder.ins().iadd_imm_s(left, if adds { number } else { number.wrapping_neg() });
-                let wrapped = if adds == (number > 0) { IntCC::SignedLessThan } else { IntCC::SignedGreaterThan };
+                let result =
+                    self.builder.ins().iadd_imm_s(left, if adds { number } else { number.wrapping_neg() });
+                let wrapped =
+                    if adds == (number > 0) { IntCC::SignedLessThan } else { IntCC::SignedGreaterThan };
                 (result, self.builder.ins().icmp(wrapped, result, left))
             }
             (Operator::Multiply, Some(factor @ 1..)) => {
@@ -35,14 +37,23 @@ impl Function<'_, '_, '_> {
             (Operator::Add, _) => self.builder.ins().sadd_overflow(left, right),
             (Operator::Subtract, _) => self.builder.ins().ssub_overflow(left, right),
             (Operator::Multiply, _) => self.builder.ins().smul_overflow(left, right),
-            (Operator::Divide | Operator::Remainder, _) => return self.divide(operator, left, right, known, at),
+            (Operator::Divide | Operator::Remainder, _) => {
+                return self.divide(operator, left, right, known, at);
+            }
         };
         self.stop_if(overflows, Stop::Fault(FaultKind::Overflow.at(at)));
         result
     }
 
     /// Rules out the cases in which the instruction would trap.
-    fn divide(&mut self, operator: Operator, left: ir::Value, right: ir::Value, known: Option<i64>, at: Span) -> ir::Value {
+    fn divide(
+        &mut self,
+        operator: Operator,
+        left: ir::Value,
+        right: ir::Value,
+        known: Option<i64>,
+        at: Span,
+    ) -> ir::Value {
         if matches!(known, None | Some(0)) {
             let is_zero = self.builder.ins().icmp_imm_s(IntCC::Equal, right, 0);
             self.stop_if(is_zero, Stop::Fault(FaultKind::DivisionByZero.at(at)));

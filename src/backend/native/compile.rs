@@ -90,14 +90,18 @@ fn host_isa(flow: &Flow) -> Result<OwnedTargetIsa, Fault> {
 }
 
 pub(super) fn compile(flow: &Flow, checks: Checks) -> Result<Image, Fault> {
-    let module = JITModule::new(JITBuilder::with_isa(host_isa(flow)?, cranelift_module::default_libcall_names()));
+    let module =
+        JITModule::new(JITBuilder::with_isa(host_isa(flow)?, cranelift_module::default_libcall_names()));
     let (host, mut context) = (module.target_config(), module.make_context());
     let signature_of = |id: RoutineId| match id {
         MAIN => signature(host.default_call_conv, 1, 1),
-        _ => subroutine_signature(flow.routines[id].signature.words() - flow.first_argument(Callee::Known(id))),
+        _ => {
+            subroutine_signature(flow.routines[id].signature.words() - flow.first_argument(Callee::Known(id)))
+        }
     };
     let mut code = Executable(ManuallyDrop::new(module));
-    let functions = (0..flow.routines.len()).map(|id| code.0.declare_anonymous_function(&signature_of(id)).map_err(failed));
+    let functions = (0..flow.routines.len())
+        .map(|id| code.0.declare_anonymous_function(&signature_of(id)).map_err(failed));
     let functions = functions.collect::<Result<_, _>>()?;
     let layouts = &layouts(flow);
     let table = state::RECORD + layouts[MAIN].words;
@@ -114,7 +118,10 @@ pub(super) fn compile(flow: &Flow, checks: Checks) -> Result<Image, Fault> {
         builder.finalize(host);
         unit.code.0.define_function(unit.functions[id], &mut context).map_err(failed)?;
         let frame = context.compiled_code().and_then(|compiled| compiled.buffer.frame_layout());
-        frames.push(frame.ok_or_else(|| failed("a frame has no layout"))?.frame_to_fp_offset as usize + FRAME_OVERHEAD);
+        frames.push(
+            frame.ok_or_else(|| failed("a frame has no layout"))?.frame_to_fp_offset as usize
+                + FRAME_OVERHEAD,
+        );
         unit.code.0.clear_context(&mut context);
     }
     let Unit { mut code, functions, stops, lines, .. } = unit;
@@ -125,7 +132,8 @@ pub(super) fn compile(flow: &Flow, checks: Checks) -> Result<Image, Fault> {
     }
 
     let widest = |is_part: bool| {
-        let frames = flow.routines.iter().zip(&frames).skip(1).filter(|(routine, _)| routine.is_part == is_part);
+        let frames =
+            flow.routines.iter().zip(&frames).skip(1).filter(|(routine, _)| routine.is_part == is_part);
         frames.map(|(_, &bytes)| bytes).max().unwrap_or(0)
     };
     Ok(Image {

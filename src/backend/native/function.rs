@@ -10,9 +10,14 @@ use cranelift_module::Module;
 
 use super::compile::{Unit, signature, signature_word, subroutine_signature};
 use super::runtime::{Stop, print_address, state};
-use crate::backend::flow::{Call, Callee, Exit, Expression, LINK, MAIN, RoutineId, Slot, Step, Value, mismatch};
-use crate::backend::layout::MAX_UNROLLED_HOPS;
+use crate::backend::flow::{
+    Call, Callee, Exit, Expression, LINK, MAIN, RoutineId, Slot, Step, Value, mismatch,
+};
+
 use crate::target::{Comparison, FaultKind, Line};
+
+/// A chain of more links than this is followed by a loop, so that code stays linear in the nesting.
+const MAX_UNROLLED_HOPS: usize = 4;
 
 pub(super) struct Function<'a, 'unit, 'code> {
     unit: &'a mut Unit<'unit>,
@@ -59,19 +64,15 @@ impl Function<'_, '_, '_> {
         self.builder.append_block_params_for_function_params(self.blocks[0]);
         let parameters = self.builder.block_params(self.blocks[0]).to_vec();
         self.builder.def_var(self.depth, parameters[0]);
-        for (index, &argument) in (self.unit.flow.first_argument(Callee::Known(self.id))..).zip(&parameters[1..]) {
+        for (index, &argument) in
+            (self.unit.flow.first_argument(Callee::Known(self.id))..).zip(&parameters[1..])
+        {
             self.write(Slot { owner: self.id, index }, argument);
         }
-        for index in self.results_in_registers() {
+        for index in self.unit.flow.results_in_registers(self.id) {
             let start = self.load_state(state::RECORD + index);
             self.builder.def_var(self.registers[&index], start);
         }
-    }
-
-    /// Those of the top-level variables and ACC that this function keeps in registers.
-    fn results_in_registers(&self) -> Vec<usize> {
-        let registers = self.unit.flow.routines[self.id].registers.iter().copied();
-        registers.filter(|&index| self.id == MAIN && index <= self.unit.flow.acc()).collect()
     }
 
     pub(super) fn constant(&mut self, number: i64) -> ir::Value {
@@ -228,7 +229,8 @@ impl Function<'_, '_, '_> {
         let instruction = match call.callee {
             Callee::Known(id) => {
                 let arguments = self.arguments(call);
-                let declare = || self.unit.code.0.declare_func_in_func(self.unit.functions[id], self.builder.func);
+                let declare =
+                    || self.unit.code.0.declare_func_in_func(self.unit.functions[id], self.builder.func);
                 let callee = *self.callees.entry(id).or_insert_with(declare);
                 self.builder.ins().call(callee, &arguments)
             }
@@ -237,7 +239,8 @@ impl Function<'_, '_, '_> {
                 let row = self.builder.ins().ishl_imm_s(id, 4);
                 let row = self.builder.ins().iadd(state, row);
                 let takes = self.load(row, self.unit.table + 1);
-                let differs = self.builder.ins().icmp_imm_s(IntCC::NotEqual, takes, signature_word(signature));
+                let differs =
+                    self.builder.ins().icmp_imm_s(IntCC::NotEqual, takes, signature_word(signature));
                 self.stop_if(differs, Stop::Fault(mismatch(call.at)));
                 let (arguments, callee) = (self.arguments(call), self.load(row, self.unit.table));
                 let signature = self.builder.import_signature(subroutine_signature(signature.words()));
@@ -249,7 +252,8 @@ impl Function<'_, '_, '_> {
         self.leave_if(unwinds, |this| {
             for &(tag, handler) in &call.handlers {
                 let raised = this.builder.ins().sshr_imm_s(status, 32);
-                let is_handled = this.builder.ins().icmp_imm_s(IntCC::Equal, raised, !this.unit.tag_number(tag));
+                let is_handled =
+                    this.builder.ins().icmp_imm_s(IntCC::Equal, raised, !this.unit.tag_number(tag));
                 this.leave_if(is_handled, |this| {
                     this.write(Slot { owner: this.id, index: flow.routines[this.id].sbrs }, value);
                     this.builder.ins().jump(this.blocks[handler], &[]);
@@ -271,7 +275,8 @@ impl Function<'_, '_, '_> {
             let is_last = self.builder.ins().icmp_imm_s(IntCC::Equal, depth, 0);
             self.leave_if(is_last, too_deep);
             if self.unit.checks.stack {
-                let (here, floor) = (self.builder.ins().get_stack_pointer(I64), self.load_state(state::STACK_FLOOR));
+                let (here, floor) =
+                    (self.builder.ins().get_stack_pointer(I64), self.load_state(state::STACK_FLOOR));
                 let is_full = self.builder.ins().icmp(IntCC::UnsignedLessThan, here, floor);
                 self.leave_if(is_full, too_deep);
             }
@@ -298,7 +303,7 @@ impl Function<'_, '_, '_> {
             }
             Exit::Fail(ref fault) => self.stop(Stop::Fault((**fault).clone()), 0, None),
             Exit::Halt => {
-                for index in self.results_in_registers() {
+                for index in self.unit.flow.results_in_registers(self.id) {
                     let end = self.builder.use_var(self.registers[&index]);
                     self.store_state(state::RECORD + index, end);
                 }

@@ -61,7 +61,8 @@ impl Native {
             Ok(started) => started,
             Err(fault) => return fault.into(),
         };
-        let ending = self.image_for(settings).and_then(|image| image.run(&variables, settings.max_depth, &mut host));
+        let ending =
+            self.image_for(settings).and_then(|image| image.run(&variables, settings.max_depth, &mut host));
         host.finish(&self.flow.interface, ending.map(|words| (words[self.flow.acc()], words)))
     }
 
@@ -70,7 +71,10 @@ impl Native {
         let fuel = settings.fuel.is_some();
         let image = |stack: bool| {
             let image = &self.images[usize::from(fuel)][usize::from(stack)];
-            image.get_or_init(|| compile::compile(&self.flow, Checks { fuel, stack })).as_ref().map_err(Fault::clone)
+            image
+                .get_or_init(|| compile::compile(&self.flow, Checks { fuel, stack }))
+                .as_ref()
+                .map_err(Fault::clone)
         };
         let slots = self.flow.routines.iter().skip(1).map(|routine| routine.shared.len()).max().unwrap_or(0);
         if settings.max_depth.saturating_mul(32 * slots) <= MAX_STACK_BYTES {

@@ -105,7 +105,12 @@ impl Image {
     }
 
     /// Runs the code on a stack of its own, and returns the words of the main program's record.
-    pub(super) fn run(&self, variables: &[i64], max_depth: usize, host: &mut Host) -> Result<Vec<i64>, Fault> {
+    pub(super) fn run(
+        &self,
+        variables: &[i64],
+        max_depth: usize,
+        host: &mut Host,
+    ) -> Result<Vec<i64>, Fault> {
         if self.state[state::PRINTER].get() != 0 {
             return Err(Fault::other("the program was run by its own output"));
         }
@@ -117,7 +122,10 @@ impl Image {
             }
         }
         let record = &self.state[state::RECORD..][..self.record_words];
-        record.iter().zip(variables.iter().chain(std::iter::repeat(&0))).for_each(|(word, &start)| word.set(start));
+        record
+            .iter()
+            .zip(variables.iter().chain(std::iter::repeat(&0)))
+            .for_each(|(word, &start)| word.set(start));
         self.state[state::FUEL].set(host.fuel as i64);
         let allowed = i64::try_from(max_depth).unwrap_or(i64::MAX);
         let mut printer = Printer { lines: &self.lines, host, outcome: Ok(Ok(())) };
