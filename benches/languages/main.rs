@@ -1,0 +1,44 @@
+//! Every mode against its peers, as Markdown tables. Every result is checked.
+//!
+//! `cargo bench --bench languages` prints them all; `-- peers`, `walker`, `scaling` or `memory`
+//! prints one.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod growth;
+mod speed;
+
+fn main() {
+    let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    if let [flag, shape, size, mode] = &arguments[..]
+        && flag == growth::CHILD
+    {
+        return growth::child(shape, size.parse().expect("a size"), mode);
+    }
+    let tables: [(&str, fn()); 4] =
+        [("peers", speed::peers), ("walker", speed::walker), ("scaling", growth::scaling), ("memory", growth::memory)];
+    for (name, print) in tables {
+        if arguments.is_empty() || arguments.iter().any(|argument| argument == name) {
+            print();
+            println!();
+        }
+    }
+}
+
+fn row(cells: impl IntoIterator<Item = String>) {
+    println!("| {} |", cells.into_iter().collect::<Vec<_>>().join(" | "));
+}
+
+fn heading(titles: &[&str]) {
+    row(titles.iter().map(|title| title.to_string()));
+    println!("|{}", "---|".repeat(titles.len()));
+}
+
+/// A ratio, marked if it is above its target.
+fn ratio(measured: Option<f64>, baseline: Option<f64>, target: f64) -> String {
+    match measured.zip(baseline).map(|(measured, baseline)| measured / baseline) {
+        None => "skipped".into(),
+        Some(ratio) if ratio > target => format!("{ratio:.2} (missed)"),
+        Some(ratio) => format!("{ratio:.2}"),
+    }
+}
