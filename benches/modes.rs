@@ -26,7 +26,9 @@ fn main() {
             });
         }
         if let Some(walker) = workload.walker() {
-            group.bench_function("walker", |bencher| bencher.iter(|| assert_eq!(walker.run(black_box(input)), expected)));
+            group.bench_function("walker", |bencher| {
+                bencher.iter(|| assert_eq!(walker.run(black_box(input)), expected))
+            });
         }
     }
     criterion.final_summary();

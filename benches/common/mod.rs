@@ -18,7 +18,12 @@ pub struct Workload {
 
 macro_rules! workload {
     ($name:literal, $by_value:literal, $small:literal) => {
-        Workload { name: $name, text: include_str!(concat!("../programs/", $name, ".src")), by_value: $by_value, small: $small }
+        Workload {
+            name: $name,
+            text: include_str!(concat!("../programs/", $name, ".src")),
+            by_value: $by_value,
+            small: $small,
+        }
     };
 }
 

@@ -50,7 +50,9 @@ impl Walker {
             Node::Sequence(Box::new([first, second].map(part)))
         } else if let Some(flow) = term.get() {
             match flow {
-                ControlFlow::IfThen(test, yes) => Node::If(Box::new([part(test), part(yes), Node::Number(0)])),
+                ControlFlow::IfThen(test, yes) => {
+                    Node::If(Box::new([part(test), part(yes), Node::Number(0)]))
+                }
                 ControlFlow::IfElse(test, yes, no) => Node::If(Box::new([test, yes, no].map(part))),
                 ControlFlow::While(test, body) => Node::While(Box::new([test, body].map(part))),
             }
@@ -60,7 +62,10 @@ impl Walker {
             Node::New(Box::new(self.resolve(body, &[frame, std::slice::from_ref(name)].concat())))
         } else if let Some(Procedure::Call(name, arguments)) = term.get() {
             let arguments = arguments.iter().map(part).collect();
-            Node::Call(self.functions.iter().rposition(|(known, _)| known == name).expect("a function"), arguments)
+            Node::Call(
+                self.functions.iter().rposition(|(known, _)| known == name).expect("a function"),
+                arguments,
+            )
         } else if let Some(Procedure::Declare(declaration, rest)) = term.get() {
             let index = self.functions.len();
             self.functions.push((declaration.name.clone(), Node::Number(0)));
@@ -84,9 +89,8 @@ impl Walker {
                 stack[frame + place] = self.evaluate(value, stack, frame)?;
                 Some(0)
             }
-            Node::Binary(operator, parts) => {
-                operator.apply(self.evaluate(&parts[0], stack, frame)?, self.evaluate(&parts[1], stack, frame)?)
-            }
+            Node::Binary(operator, parts) => operator
+                .apply(self.evaluate(&parts[0], stack, frame)?, self.evaluate(&parts[1], stack, frame)?),
             Node::Compare(comparison, parts) => {
                 let left = self.evaluate(&parts[0], stack, frame)?;
                 Some(comparison.holds(left, self.evaluate(&parts[1], stack, frame)?).into())

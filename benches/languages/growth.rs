@@ -22,9 +22,11 @@ fn program(shape: &str, size: usize) -> (String, i64, i64) {
         "statements" => repeated("", "n := n + 1;\n"),
         "conditionals" => repeated("", "if n < 0 then n := n - 1 else n := n + 1 end;\n"),
         "calls" => repeated("letclosed next(k) = k + 1 in\n", "n := next(n);\n"),
-        "nested conditionals" => {
-            (format!("{}skip{}; n", "if n >= 0 then n := n + 1;\n".repeat(size), " end".repeat(size)), 0, count)
-        }
+        "nested conditionals" => (
+            format!("{}skip{}; n", "if n >= 0 then n := n + 1;\n".repeat(size), " end".repeat(size)),
+            0,
+            count,
+        ),
         _ => (WORKLOADS[0].text.into(), count, count * (count - 1) / 2),
     }
 }
@@ -64,7 +66,9 @@ fn compared(small: Option<f64>, large: Option<f64>, target: f64) -> [String; 2] 
 pub fn scaling() {
     println!("From source text to the outcome, or to C text, at two sizes.\n");
     heading(&["program", "sizes", "mode", "ms", "ratio", "peak MB", "ratio"]);
-    for (shape, size) in [("statements", 10_000), ("conditionals", 10_000), ("calls", 10_000), ("nested conditionals", 100)] {
+    for (shape, size) in
+        [("statements", 10_000), ("conditionals", 10_000), ("calls", 10_000), ("nested conditionals", 100)]
+    {
         for mode in ["vm", "native", "C"] {
             let [small, large] = [size, 10 * size].map(|size| measure(shape, size, mode));
             let figures = [0, 1].into_iter().flat_map(|index| compared(small[index], large[index], 15.0));

@@ -15,8 +15,12 @@ fn main() {
     {
         return growth::child(shape, size.parse().expect("a size"), mode);
     }
-    let tables: [(&str, fn()); 4] =
-        [("peers", speed::peers), ("walker", speed::walker), ("scaling", growth::scaling), ("memory", growth::memory)];
+    let tables: [(&str, fn()); 4] = [
+        ("peers", speed::peers),
+        ("walker", speed::walker),
+        ("scaling", growth::scaling),
+        ("memory", growth::memory),
+    ];
     for (name, print) in tables {
         if arguments.is_empty() || arguments.iter().any(|argument| argument == name) {
             print();

@@ -11,7 +11,8 @@ use crate::{heading, ratio, row};
 
 const ROUNDS: usize = 3;
 /// For each workload, its `n` and how many times slower than C it may be.
-const LARGE: [(i64, f64); 6] = [(100_000_000, 1.3), (200_000, 1.3), (700_000, 1.3), (35, 2.0), (10, 2.0), (20_000, 2.0)];
+const LARGE: [(i64, f64); 6] =
+    [(100_000_000, 1.3), (200_000, 1.3), (700_000, 1.3), (35, 2.0), (10, 2.0), (20_000, 2.0)];
 
 type Runner<'a> = Option<Box<dyn FnMut() -> i64 + 'a>>;
 
@@ -48,7 +49,9 @@ fn output_of(command: &mut Command) -> String {
 fn process(program: impl AsRef<Path>, arguments: &[&str]) -> Runner<'static> {
     let mut command = Command::new(program.as_ref());
     command.args(arguments);
-    Some(Box::new(move || output_of(&mut command).lines().next().and_then(|line| line.parse().ok()).expect("a number")))
+    Some(Box::new(move || {
+        output_of(&mut command).lines().next().and_then(|line| line.parse().ok()).expect("a number")
+    }))
 }
 
 pub fn peers() {
@@ -59,7 +62,8 @@ pub fn peers() {
     if has_gcc {
         output_of(Command::new("gcc").args(["-O2", &given("peer.c"), "-o", &scratch("peer")]));
     }
-    std::fs::write(scratch("jit.lua"), include_str!("../programs/peer.lua").replace("//", "/")).expect("a file");
+    std::fs::write(scratch("jit.lua"), include_str!("../programs/peer.lua").replace("//", "/"))
+        .expect("a file");
 
     println!("Whole processes, in milliseconds, the best of {ROUNDS}.\n");
     let ratios = ["native/gcc", "C/gcc", "native/LuaJIT", "vm/Lua"];
@@ -70,7 +74,8 @@ pub fn peers() {
         let (metacomp, source) = (env!("CARGO_BIN_EXE_metacomp"), given(&format!("{name}.src")));
         let (number, setting) = (input.to_string(), format!("n={input}"));
         let with: &[&str] = if by_value { &["--with", "by-value"] } else { &[] };
-        let mode = |mode| process(metacomp, &[&["run", &source, "--mode", mode, "--set", &setting], with].concat());
+        let mode =
+            |mode| process(metacomp, &[&["run", &source, "--mode", mode, "--set", &setting], with].concat());
         if has_gcc {
             let arguments = ["compile", &source, "--emit", "exe", "--set", "n=0", "-o", &scratch(name)];
             output_of(Command::new(metacomp).args(arguments).args(with).env("CC", "gcc"));
@@ -85,7 +90,12 @@ pub fn peers() {
         ];
         let times = race(runners, value_of(&workload.load(), Mode::default(), input));
         let [gcc, native, c, luajit, vm, lua] = times;
-        let ratios = [ratio(native, gcc, target), ratio(c, gcc, target), ratio(native, luajit, f64::MAX), ratio(vm, lua, 1.0)];
+        let ratios = [
+            ratio(native, gcc, target),
+            ratio(c, gcc, target),
+            ratio(native, luajit, f64::MAX),
+            ratio(vm, lua, 1.0),
+        ];
         row([name.into(), number].into_iter().chain(times.map(milliseconds)).chain(ratios));
         rows.push(times);
     }
@@ -94,7 +104,12 @@ pub fn peers() {
         product.map(|product| product.powf(1.0 / rows.len() as f64))
     };
     let means @ [gcc, native, c, luajit, vm, lua] = std::array::from_fn(mean);
-    let ratios = [ratio(native, gcc, f64::MAX), ratio(c, gcc, f64::MAX), ratio(native, luajit, 1.0), ratio(vm, lua, 1.0)];
+    let ratios = [
+        ratio(native, gcc, f64::MAX),
+        ratio(c, gcc, f64::MAX),
+        ratio(native, luajit, 1.0),
+        ratio(vm, lua, 1.0),
+    ];
     row(["geometric mean".into(), String::new()].into_iter().chain(means.map(milliseconds)).chain(ratios));
 }
 
@@ -105,9 +120,13 @@ pub fn walker() {
         let (program, input) = (&workload.load(), workload.small);
         let mode = |mode| -> Runner<'_> { Some(Box::new(move || value_of(program, mode, input))) };
         let walker: Runner<'_> = workload.walker().map(|walker| Box::new(move || walker.run(input)) as _);
-        let times = race([mode(Mode::Interpret), mode(Mode::Staged), walker], value_of(program, Mode::Vm, input));
+        let times =
+            race([mode(Mode::Interpret), mode(Mode::Staged), walker], value_of(program, Mode::Vm, input));
         let [interpret, staged, walker] = times;
         let ratios = [ratio(staged, interpret, 1.0 / 3.0), ratio(staged, walker, 1.0)];
-        row([workload.name.into(), input.to_string()].into_iter().chain(times.map(milliseconds)).chain(ratios));
+        row([workload.name.into(), input.to_string()]
+            .into_iter()
+            .chain(times.map(milliseconds))
+            .chain(ratios));
     }
 }
