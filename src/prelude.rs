@@ -17,4 +17,4 @@ pub use crate::monad::{
     Boxed, Comp, Has, Identity, Monad, Value, bind, defer, fold, for_each, iter, join, map, pure, sequence,
     traverse, when, zip,
 };
-pub use crate::{mdo, name, stack};
+pub use crate::{mdo, name, recursive, stack};

@@ -16,8 +16,8 @@ impl<T: Clone + 'static> Value for T {}
 
 /// A computation in the monad `M` that returns an `A`.
 ///
-/// Functions return `impl Comp<M, A>`. Recursion, and computations chosen at run time, need
-/// [`boxed`](Comp::boxed).
+/// Functions return `impl Comp<M, A>`. Computations chosen at run time need [`boxed`](Comp::boxed);
+/// recursion needs that or [`recursive!`](crate::recursive).
 #[diagnostic::on_unimplemented(
     message = "this is not a computation that returns `{A}` in the stack `{M}`",
     label = "expected a computation",
@@ -71,6 +71,25 @@ pub fn primitive<M: Monad, A: Value>(
     operation: impl FnOnce(&mut Context<M>) -> Step<A> + Value,
 ) -> impl Comp<M, A> {
     Primitive(operation)
+}
+
+#[derive(Clone)]
+struct Guarded<F>(F);
+
+impl<M: Monad, A: Value, F: FnOnce(&mut Context<M>) -> Step<A> + Value> Comp<M, A> for Guarded<F> {
+    #[inline]
+    fn step(self, context: &mut Context<M>) -> Step<A> {
+        if context.has_stack() { (self.0)(context) } else { context.on_new_stack(self.0) }
+    }
+}
+
+/// A [`primitive`] that first makes room on the native stack. Its type does not mention the
+/// computations that `level` steps, so they may include itself.
+#[inline]
+pub fn guarded<M: Monad, A: Value>(
+    level: impl FnOnce(&mut Context<M>) -> Step<A> + Value,
+) -> impl Comp<M, A> {
+    Guarded(level)
 }
 
 /// Returns `value` and has no effect.

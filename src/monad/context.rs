@@ -164,6 +164,8 @@ impl<M: Monad> Context<M> {
         self.guard.has_room()
     }
 
+    #[cold]
+    #[inline(never)]
     pub(crate) fn on_new_stack<T>(&mut self, level: impl FnOnce(&mut Self) -> T) -> T {
         Guard::grow(|guard| {
             let outer = mem::replace(&mut self.guard, guard);

@@ -1,4 +1,4 @@
-//! `mdo!` and `stack!`. The wrappers pass `$crate`, so the crate may be renamed.
+//! `mdo!`, `recursive!` and `stack!`. The wrappers pass `$crate`, so the crate may be renamed.
 
 /// Do-notation: a sequence of statements that is one computation.
 ///
@@ -41,6 +41,24 @@
 #[macro_export]
 macro_rules! mdo {
     ($($statements:tt)*) => { $crate::__support::mdo!([$crate] $($statements)*) };
+}
+
+/// [`mdo!`](crate::mdo) for the body of a function that calls itself, without the allocation of
+/// [`boxed`](crate::monad::Comp::boxed). It grows the native stack as needed.
+///
+/// ```
+/// use metacomp::prelude::*;
+///
+/// fn sum_to<M: Monad>(n: u64) -> impl Comp<M, u64> {
+///     recursive! { if n == 0 { pure(0) } else { below <- sum_to(n - 1); pure(n + below) } }
+/// }
+/// assert_eq!(Identity.run(sum_to(100_000)).value, 5_000_050_000);
+/// ```
+#[macro_export]
+macro_rules! recursive {
+    ($($statements:tt)*) => {
+        $crate::__support::guarded(move |context| $crate::monad::Comp::step($crate::mdo!($($statements)*), context))
+    };
 }
 
 /// Declares a monad as a list of layers, the top one (the outermost transformer) first.

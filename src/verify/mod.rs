@@ -4,6 +4,8 @@
 //! programs, block by block, and [`Trials`] checks many of them and shrinks the first that fails.
 //! [`Compiler`] checks each block against its [`Specification`], which [`observe`] gives the words for.
 
+pub mod laws;
+
 mod compiler;
 mod coverage;
 mod generate;
