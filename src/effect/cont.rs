@@ -59,6 +59,7 @@ impl<Tag: 'static> Layer for Cont<Tag> {
 }
 
 /// The stack has a [`Cont`] layer.
+#[diagnostic::on_unimplemented(message = "the stack `{Self}` has no `Cont<{Tag}>` layer")]
 pub trait HasCont<Tag: 'static = ()>: Has<Cont<Tag>> {}
 impl<Tag: 'static, M: Has<Cont<Tag>>> HasCont<Tag> for M {}
 

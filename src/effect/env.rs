@@ -45,6 +45,7 @@ impl<K: Key> Layer for Env<K> {
 }
 
 /// The stack has an [`Env<K>`] layer.
+#[diagnostic::on_unimplemented(message = "the stack `{Self}` has no `Env<{K}>` layer")]
 pub trait HasEnv<K: Key>: Has<Env<K>> {}
 impl<K: Key, M: Has<Env<K>>> HasEnv<K> for M {}
 

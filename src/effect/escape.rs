@@ -57,6 +57,7 @@ impl Layer for Escape {
 }
 
 /// The stack has the [`Escape`] layer.
+#[diagnostic::on_unimplemented(message = "the stack `{Self}` has no `Escape` layer")]
 pub trait HasEscape: Has<Escape> {}
 impl<M: Has<Escape>> HasEscape for M {}
 

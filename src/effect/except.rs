@@ -44,6 +44,7 @@ impl<E: Value> Layer for Except<E> {
 }
 
 /// The stack has an [`Except<E>`] layer.
+#[diagnostic::on_unimplemented(message = "the stack `{Self}` has no `Except<{E}>` layer")]
 pub trait HasExcept<E: Value>: Has<Except<E>> {}
 impl<E: Value, M: Has<Except<E>>> HasExcept<E> for M {}
 

@@ -39,6 +39,7 @@ impl Layer for Io {
 }
 
 /// The stack stands on [`Io`].
+#[diagnostic::on_unimplemented(message = "the stack `{Self}` has no `Io` layer")]
 pub trait HasIo: Has<Io> {}
 impl<M: Has<Io>> HasIo for M {}
 

@@ -53,6 +53,7 @@ impl<R: Value> Layer for Shift<R> {
 }
 
 /// The stack has a [`Shift<R>`] layer.
+#[diagnostic::on_unimplemented(message = "the stack `{Self}` has no `Shift<{R}>` layer")]
 pub trait HasShift<R: Value>: Has<Shift<R>> {}
 impl<R: Value, M: Has<Shift<R>>> HasShift<R> for M {}
 

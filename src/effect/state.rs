@@ -45,6 +45,7 @@ impl<K: Key> Layer for State<K> {
 }
 
 /// The stack has a [`State<K>`] layer.
+#[diagnostic::on_unimplemented(message = "the stack `{Self}` has no `State<{K}>` layer")]
 pub trait HasState<K: Key>: Has<State<K>> {}
 impl<K: Key, M: Has<State<K>>> HasState<K> for M {}
 

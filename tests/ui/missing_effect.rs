@@ -9,4 +9,8 @@ fn tick() -> impl Comp<App, ()> {
     }
 }
 
+fn total() -> impl Comp<App, u32> {
+    get::<u32>()
+}
+
 fn main() {}

@@ -2,7 +2,7 @@ use metacomp::prelude::*;
 
 fn three() -> impl Comp<Identity, u8> {
     mdo! {
-        one <- pure(1_u8);
+        let one = 1;
         two: u8 <- 2_u8;
         pure(one + two)
     }

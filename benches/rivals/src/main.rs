@@ -42,14 +42,10 @@ fn with_monadify(turns: u64) -> u64 {
 
 fn with_corophage(turns: u64) -> u64 {
     use corophage::prelude::*;
+    #[effect((u64, u64))]
     struct Get;
+    #[effect(())]
     struct Put((u64, u64));
-    impl Effect for Get {
-        type Resume<'r> = (u64, u64);
-    }
-    impl Effect for Put {
-        type Resume<'r> = ();
-    }
     Program::new(|mut effects: Yielder<'_, Effects![Get, Put]>| async move {
         loop {
             let (left, hash) = effects.yield_(Get).await;

@@ -50,6 +50,7 @@ impl<E: Value> Layer for Interact<E> {
 }
 
 /// The stack stands on [`Interact<E>`].
+#[diagnostic::on_unimplemented(message = "the stack `{Self}` has no `Interact<{E}>` layer")]
 pub trait HasInteract<E: Value>: Has<Interact<E>> {}
 impl<E: Value, M: Has<Interact<E>>> HasInteract<E> for M {}
 

@@ -65,6 +65,7 @@ impl Layer for Nondet {
 }
 
 /// The stack has the [`Nondet`] layer.
+#[diagnostic::on_unimplemented(message = "the stack `{Self}` has no `Nondet` layer")]
 pub trait HasNondet: Has<Nondet> {}
 impl<M: Has<Nondet>> HasNondet for M {}
 

@@ -59,6 +59,7 @@ impl<K: Key<Held: Monoid>> Layer for Writer<K> {
 }
 
 /// The stack has a [`Writer<K>`] layer.
+#[diagnostic::on_unimplemented(message = "the stack `{Self}` has no `Writer<{K}>` layer")]
 pub trait HasWriter<K: Key<Held: Monoid>>: Has<Writer<K>> {}
 impl<K: Key<Held: Monoid>, M: Has<Writer<K>>> HasWriter<K> for M {}
 
