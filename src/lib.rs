@@ -22,6 +22,6 @@ pub mod __support {
     pub use metacomp_macros::{language, mdo, stack};
 
     pub use crate::block::language::run_equation;
-    pub use crate::monad::{bind, defer, for_each, guarded, pure, while_some, zip};
+    pub use crate::monad::{bind, defer, for_each, guarded, primitive, pure, step_built, while_some, zip};
     pub use crate::stage::dynamic;
 }

@@ -115,6 +115,15 @@ pub fn defer<M: Monad, A: Value, C: Comp<M, A>>(build: impl FnOnce() -> C + Valu
     Defer(build)
 }
 
+/// Steps what `build` returns, once its other variables have been dropped.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn step_built<M: Monad, A: Value, C: Comp<M, A>>(
+    build: impl FnOnce() -> C,
+    context: &mut Context<M>,
+) -> Step<A> {
+    build().step(context)
+}
+
 /// What a [`Bind`] does with its first result.
 trait Sequel<M: Monad, A, B>: Value {
     fn follow(self, value: A, context: &mut Context<M>) -> Step<B>;

@@ -25,9 +25,9 @@ pub use boxed::Boxed;
 #[doc(hidden)]
 pub use choices::Choices;
 pub use combinator::{fold, for_each, iter, join, sequence, traverse, when, while_some};
-#[doc(hidden)]
-pub use comp::guarded;
 pub use comp::{Comp, Value, bind, defer, map, primitive, pure, zip};
+#[doc(hidden)]
+pub use comp::{guarded, step_built};
 pub use context::{Context, Interrupt, Step};
 pub use control::{Abort, Delimited, Resumption, abort, delimit, recover, suspend};
 pub use key::{Key, Name};

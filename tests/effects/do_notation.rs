@@ -186,3 +186,14 @@ fn combinators() {
     assert_eq!(run(join(map(noted(1), move |n| noted(n + 1)))), (2, "1 2".into()));
     assert_eq!(run(zip(when(true, note("yes")), when(false, note("no")))).1, "yes");
 }
+
+#[test]
+fn a_hundred_statements_build_under_the_default_recursion_limit() {
+    macro_rules! five_times {
+        (once $($code:tt)*) => { five_times!(twice $($code)* $($code)* $($code)* $($code)* $($code)*) };
+        (twice $($code:tt)*) => { mdo! { $($code)* $($code)* $($code)* $($code)* $($code)* } };
+    }
+    stack! { struct Long { Except<()>, Cont, total: State<u64> } }
+    let program = five_times!(once x <- get::<u64>(); put(x + 1); y <- get::<u64>(); put(y + 2););
+    assert_eq!(Long { total: 0 }.run(program).total, 75);
+}

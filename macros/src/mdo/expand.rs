@@ -11,12 +11,18 @@ use super::sharing::{self, Variables};
 /// How many statements one `zip` may join; more would only deepen the types.
 const LONGEST_ZIP: usize = 4;
 
+/// How many binds may nest before the type of the rest is hidden. While it is being inferred, the type
+/// of a bind holds that of its rest twice, so the compiler's work doubles with each.
+const LONGEST_CHAIN: usize = 4;
+
 pub fn expand(root: &TokenStream, block: Block) -> TokenStream {
-    Expander { root, locals: Variables::default(), copies: true }.delayed(block).code
+    Expander { root, locals: Variables::default(), copies: true, binds: 0 }.delayed(block).code
 }
 
 pub fn free_variables(block: Block) -> Variables {
-    Expander { root: &TokenStream::new(), locals: Variables::default(), copies: false }.block(block).free
+    Expander { root: &TokenStream::new(), locals: Variables::default(), copies: false, binds: 0 }
+        .block(block)
+        .free
 }
 
 /// Code that moves its `free` variables.
@@ -33,6 +39,8 @@ struct Expander<'a> {
     /// Off when only the free variables are wanted, which keeps nested `mdo!`s from being analysed
     /// twice at every level.
     copies: bool,
+    /// How many binds enclose this code.
+    binds: usize,
 }
 
 impl Expander<'_> {
@@ -70,7 +78,8 @@ impl Expander<'_> {
         let mut groups = Vec::new();
         for group in independent_runs(block.statements) {
             let bound = group.iter().map(bound_by).fold(Variables::default(), Variables::with);
-            let inner = scope.binding(&bound);
+            let mut inner = scope.binding(&bound);
+            inner.binds += usize::from(matches!(group[0], Statement::Run(..)));
             groups.push((scope, group, bound));
             scope = inner;
         }
@@ -118,10 +127,24 @@ impl Expander<'_> {
             (quote!((#left, #right)), self.call("zip", at, quote!(#first, #second)), span)
         });
         let code = match zipped {
-            Some((values, operand, span)) => self.call("bind", span, quote!(#operand, move |#values| #rest)),
+            Some((values, operand, span)) => {
+                let rest = if self.binds % LONGEST_CHAIN == LONGEST_CHAIN - 1 {
+                    self.hidden(span, rest)
+                } else {
+                    rest
+                };
+                self.call("bind", span, quote!(#operand, move |#values| #rest))
+            }
             None => rest,
         };
         Expanded { code, free: later }
+    }
+
+    /// The same computation, with a type that does not mention that of `code`.
+    fn hidden(&self, span: Span, code: TokenStream) -> TokenStream {
+        let context = Ident::new("context", Span::mixed_site());
+        let step = self.call("step_built", span, quote!(move || #code, #context));
+        self.call("primitive", span, quote!(move |#context| #step))
     }
 
     fn let_in(
