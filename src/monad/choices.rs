@@ -45,7 +45,7 @@ impl<M: Monad> Choices<M> {
     }
 
     /// The next alternative, with the continuation that waits for it.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn backtrack(&mut self) -> Option<(Frames<M>, Parcel)> {
         loop {
             let point = self.latest()?;
@@ -62,7 +62,7 @@ impl<M: Monad> Choices<M> {
     }
 
     /// The latest choice point, copied first if a saved stack shares it.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn latest(&mut self) -> Option<&mut Point<M, dyn Alternatives<M>>> {
         let point = self.0.as_ref()?;
         if Rc::strong_count(point) > 1 {

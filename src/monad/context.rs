@@ -22,6 +22,8 @@ pub(crate) enum Signal<M: Monad> {
     Capture { layer: TypeId, request: Parcel, at_once: bool },
     /// Unwinds to the layer's delimiter, which continues with other frames.
     Jump { layer: TypeId, to: Frames<M>, value: Parcel },
+    /// Unwinds to the layer's delimiter, dropping the continuation.
+    Fail { layer: TypeId },
 }
 
 impl<M: Monad> Signal<M> {
@@ -29,9 +31,10 @@ impl<M: Monad> Signal<M> {
     #[inline]
     pub(crate) fn layer(&self) -> TypeId {
         match self {
-            Self::Abort(Abort { layer, .. }) | Self::Capture { layer, .. } | Self::Jump { layer, .. } => {
-                *layer
-            }
+            Self::Abort(Abort { layer, .. })
+            | Self::Capture { layer, .. }
+            | Self::Jump { layer, .. }
+            | Self::Fail { layer } => *layer,
         }
     }
 }
@@ -96,7 +99,8 @@ impl<M: Monad> Context<M> {
 
     #[inline]
     pub(crate) fn raise(&mut self, signal: Signal<M>) -> Interrupt {
-        self.signal = Some(signal);
+        // No other signal is in flight, so there is nothing to drop.
+        mem::forget(self.signal.replace(signal));
         Interrupt(())
     }
 

@@ -34,7 +34,9 @@ struct Node<M: Monad, F: ?Sized> {
 
 /// Resuming runs one frame at a time, and a later capture shares the frames that are left. So each
 /// frame is captured once, and captures under a deep pile of binds take linear time in all.
-pub(crate) struct Frames<M: Monad>(Option<Rc<Node<M, dyn Frame<M>>>>);
+pub(crate) struct Frames<M: Monad>(Option<Shared<M>>);
+
+type Shared<M> = Rc<Node<M, dyn Frame<M>>>;
 
 impl<M: Monad> Frames<M> {
     pub(crate) const EMPTY: Self = Self(None);
@@ -65,37 +67,50 @@ impl<M: Monad> Frames<M> {
         }
     }
 
-    /// Removes the innermost frame. Joins on the way to it are turned to lean outward, so that they are
-    /// not passed again.
-    #[inline]
-    fn pop(&mut self) -> Option<Rc<Node<M, dyn Frame<M>>>> {
-        let mut node = self.0.take()?;
+    /// The innermost frame of a join, and the rest. The joins on the way to it are turned to
+    /// lean outward, so that they are not passed again.
+    #[cold]
+    fn unjoined(mut node: Shared<M>) -> (Shared<M>, Self) {
+        let mut rest = Self::EMPTY;
         loop {
             let (inner, outer) = match Rc::get_mut(&mut node) {
                 Some(node) => (node.inner.0.take(), node.outer.0.take()),
                 None => (node.inner.0.clone(), node.outer.0.clone()),
             };
-            match self.0.take() {
-                None => self.0 = outer,
-                later => *self = Self(outer).inside(Self(later)),
-            }
-            let Some(inner) = inner else { return Some(node) };
+            rest = Self(outer).inside(rest);
+            let Some(inner) = inner else { return (node, rest) };
             node = inner;
         }
     }
 
-    pub(crate) fn resume(mut self, mut outcome: Step<Parcel>, context: &mut Context<M>) -> Step<Parcel> {
-        if !context.has_stack() {
-            return context.on_new_stack(|context| self.resume(outcome, context));
+    #[inline]
+    pub(crate) fn resume(self, outcome: Step<Parcel>, context: &mut Context<M>) -> Step<Parcel> {
+        if context.has_stack() {
+            self.run(outcome, context)
+        } else {
+            context.on_new_stack(move |context| self.run(outcome, context))
         }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn run(mut self, mut outcome: Step<Parcel>, context: &mut Context<M>) -> Step<Parcel> {
         while outcome.is_ok() || context.is_aborting() {
-            let Some(mut node) = self.pop() else { break };
-            outcome = match Rc::get_mut(&mut node) {
-                Some(node) => node.frame.run_last_time(outcome, context),
-                None => node.frame.run_shared(outcome, context),
+            let Some(mut node) = self.0.take() else { return outcome };
+            outcome = if !node.inner.is_empty() {
+                (node, self) = Self::unjoined(node);
+                match Rc::get_mut(&mut node) {
+                    Some(node) => node.frame.run_last_time(outcome, context),
+                    None => node.frame.run_shared(outcome, context),
+                }
+            } else if let Some(node) = Rc::get_mut(&mut node) {
+                self.0 = node.outer.0.take();
+                node.frame.run_last_time(outcome, context)
+            } else {
+                self.0 = node.outer.0.clone();
+                node.frame.run_shared(outcome, context)
             };
         }
-        if outcome.is_err() && context.is_capturing() && !self.is_empty() {
+        if context.is_capturing() && !self.is_empty() {
             context.captured.push(self);
         }
         outcome

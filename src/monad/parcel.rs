@@ -9,7 +9,8 @@ use super::Value;
 #[derive(Clone)]
 pub(crate) enum Parcel {
     Unit,
-    Bool(bool),
+    /// A whole word, so that a parcel is copied in whole words.
+    Bool(u64),
     Signed(i64),
     Unsigned(u64),
     Size(usize),
@@ -26,8 +27,8 @@ impl Parcel {
     fn small(value: &dyn Any) -> Option<Self> {
         if value.is::<()>() {
             Some(Self::Unit)
-        } else if let Some(&truth) = value.downcast_ref() {
-            Some(Self::Bool(truth))
+        } else if let Some(&truth) = value.downcast_ref::<bool>() {
+            Some(Self::Bool(truth.into()))
         } else if let Some(&number) = value.downcast_ref() {
             Some(Self::Signed(number))
         } else if let Some(&number) = value.downcast_ref() {
@@ -37,24 +38,24 @@ impl Parcel {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn unpack<A: Value>(self) -> A {
-        let small: &dyn Any = match self {
-            Self::Unit => &(),
-            Self::Bool(ref truth) => truth,
-            Self::Signed(ref number) => number,
-            Self::Unsigned(ref number) => number,
-            Self::Size(ref number) => number,
-            Self::Other(other) => match other.downcast() {
-                Ok(value) => return Rc::unwrap_or_clone(value),
-                Err(_) => mismatch(type_name::<A>()),
-            },
+        // A cast in each arm is resolved at compile time; one after the `match` would not be.
+        let value = match self {
+            Self::Unit => cast(&()),
+            Self::Bool(truth) => cast(&(truth != 0)),
+            Self::Signed(number) => cast(&number),
+            Self::Unsigned(number) => cast(&number),
+            Self::Size(number) => cast(&number),
+            Self::Other(other) => other.downcast().ok().map(Rc::unwrap_or_clone),
         };
-        match small.downcast_ref::<A>() {
-            Some(value) => value.clone(),
-            None => mismatch(type_name::<A>()),
-        }
+        value.unwrap_or_else(|| mismatch(type_name::<A>()))
     }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn cast<A: Value>(value: &dyn Any) -> Option<A> {
+    value.downcast_ref().cloned()
 }
 
 #[cold]

@@ -44,7 +44,7 @@ pub use lazy::{Answers, answers};
 use super::writer::Rope;
 use crate::mdo;
 use crate::monad::{
-    Branching, Choices, Comp, Context, Frames, Has, Interrupt, Layer, Parcel, Signal, Step, Value, primitive,
+    Branching, Choices, Comp, Context, Has, Interrupt, Layer, Parcel, Signal, Step, Value, primitive,
 };
 
 /// The nondeterminism transformer. A run returns a `Vec` of the answers.
@@ -83,7 +83,7 @@ pub fn choose<M: HasNondet, I: IntoIterator<IntoIter: Value, Item: Value>>(
 
 #[inline]
 fn backtrack<M: HasNondet>(context: &mut Context<M>) -> Interrupt {
-    context.raise(Signal::Jump { layer: TypeId::of::<Nondet>(), to: Frames::EMPTY, value: Parcel::Unit })
+    context.raise(Signal::Fail { layer: TypeId::of::<Nondet>() })
 }
 
 /// Has no answer.
@@ -158,12 +158,15 @@ impl<A: Value, Saved: Value> Search<A, Saved> {
                         break;
                     }
                 }
+                // Only this layer fails, and the signal holds nothing to drop.
+                Err(_) if matches!(context.signal, Some(Signal::Fail { .. })) => {
+                    mem::forget(context.signal.take())
+                }
                 Err(interrupt) => match context.take_signal::<Nondet>() {
-                    Some(Signal::Capture { .. }) => {
+                    Some(_) => {
                         let frames = context.take_captured();
                         context.choices.attach(frames);
                     }
-                    Some(_) => {}
                     None => {
                         self.give_way(outer, context);
                         return Err(interrupt);
