@@ -25,3 +25,8 @@ pub mod __support {
     pub use crate::monad::{bind, defer, for_each, guarded, primitive, pure, step_built, while_some, zip};
     pub use crate::stage::dynamic;
 }
+
+#[cfg(all(doctest, feature = "verify"))]
+#[doc = include_str!("../docs/effects.md")]
+#[doc = include_str!("../docs/laws.md")]
+struct EffectGuides;

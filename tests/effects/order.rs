@@ -85,6 +85,14 @@ fn censor_sees_its_whole_output_across_a_capture_and_on_a_throw() {
 }
 
 #[test]
+fn censor_sees_each_branch_of_a_shared_log_on_its_own() {
+    stack! { struct Below { Nondet, log: Writer<String> } }
+    let body = mdo! { say("a"); or(mdo! { say("b"); fail() }, say("c")) };
+    let finished = Below { log: Log::new() }.run(censor(|text: String| format!("({text})"), body));
+    assert_eq!(finished.log.contents(), "(ab)(c)");
+}
+
+#[test]
 fn a_catch_that_a_choice_passed_does_not_repeat_the_log() {
     stack! { struct Between { Nondet, log: Writer<String>, Except<()> } }
     let body = mdo! { say("a"); catch(mdo! { choose([1, 2]); say("b"); throw(()) }, |()| say("c")) };
