@@ -6,10 +6,11 @@ use std::str::FromStr;
 
 use metacomp::lang::little::{Rewrite, Tree, WellTyped};
 use metacomp::lang::{Lang, Options};
+use metacomp::verify::Trials;
 
 use crate::fmt::Width;
 use crate::input::{Input, Opened};
-use crate::report::{self, Done};
+use crate::report::{self, Done, Status};
 
 /// The indices of the children that lead from the root to a subtree.
 #[derive(Clone)]
@@ -40,6 +41,12 @@ pub struct Opt {
     /// Rewrite only the subtree at this path, such as 1.0, and not everywhere
     #[arg(long, value_name = "PATH", requires = "rewriting")]
     at: Option<TreePath>,
+    /// First test each rule's soundness on N generated programs
+    #[arg(long, value_name = "N", requires = "rewriting", value_parser = clap::value_parser!(u64).range(1..))]
+    test: Option<u64>,
+    /// The seed of the generated programs
+    #[arg(long, value_name = "S", requires = "test", default_value_t = 0)]
+    seed: u64,
     #[command(flatten)]
     width: Width,
 }
@@ -53,6 +60,7 @@ impl Opt {
         let program = opened.accept(WellTyped::load(opened.source.text(), &Options::default()))?;
         let result = if self.rules.is_some() || !self.rule.is_empty() {
             let rules = self.chosen_rules()?;
+            rules.iter().try_for_each(|rule| self.test(rule))?;
             rules.iter().try_fold(program.tree().clone(), |tree, rule| self.rewrite(&opened, rule, &tree))?
         } else {
             let propagated = program.tree().propagate_constants();
@@ -82,6 +90,21 @@ impl Opt {
             })
         };
         self.rule.iter().map(named).collect()
+    }
+
+    fn test(&self, rule: &Rewrite) -> Done {
+        let Some(cases) = self.test else { return Ok(()) };
+        let found = rule.check_soundness(&Trials::default().cases(cases).seed(self.seed));
+        if found.passed() {
+            report::complain(format_args!(
+                "'{}' keeps the results of {} programs",
+                rule.name(),
+                found.agreed
+            ));
+            return Ok(());
+        }
+        report::complain(format_args!("'{}': {found}", rule.name()));
+        Err(if found.counterexample.is_some() { Status::Counterexample } else { Status::Rejected })
     }
 
     fn rewrite(&self, opened: &Opened, rule: &Rewrite, tree: &Tree) -> Done<Tree> {

@@ -13,7 +13,8 @@ impl Lang {
         match self {
             Self::Src => Productions::src(choices).boxed(),
             Self::Dec => super::dec::generate::productions().boxed(),
-            Self::Imp | Self::Little => Productions::default().boxed(),
+            Self::Imp => super::imp::productions().boxed(),
+            Self::Little => super::little::productions().boxed(),
         }
     }
 
@@ -34,7 +35,10 @@ impl Lang {
                 let command = super::imp::Command::load(text, options)?;
                 Ok(readings.and("interaction tree", move |settings| command.run(settings)))
             }
-            Self::Little => Ok(readings),
+            Self::Little => {
+                let program = super::little::WellTyped::load(text, options)?;
+                Ok(readings.and("natural semantics", move |settings| program.run(settings)))
+            }
         }
     }
 

@@ -25,3 +25,6 @@ pub use readings::{Disagreement, Readings};
 pub use sample::Sample;
 pub use specification::{Breach, Specification, Violation};
 pub use trials::{Counterexample, Report, Trials};
+
+#[cfg(feature = "lang")]
+pub(crate) use trials::Verdict;

@@ -41,7 +41,7 @@ impl Default for Trials {
 }
 
 /// What became of one program.
-pub(super) enum Verdict<F> {
+pub(crate) enum Verdict<F> {
     /// Every check gave this outcome.
     Agreed(Box<Outcome>, Visits),
     TooLong,
@@ -92,7 +92,7 @@ impl Trials {
         })
     }
 
-    pub(super) fn settings(&self) -> Settings {
+    pub(crate) fn settings(&self) -> Settings {
         Settings::default().fuel(self.fuel).max_depth(self.max_depth)
     }
 
@@ -117,7 +117,7 @@ impl Trials {
         }
     }
 
-    pub(super) fn search<F>(
+    pub(crate) fn search<F>(
         &self,
         samples: &impl Strategy<Value = Sample>,
         judge: &dyn Fn(&Sample) -> Verdict<F>,

@@ -28,7 +28,7 @@ pub(super) fn refused(error: Diagnostic) -> Outcome {
 
 /// How often control entered each subterm.
 #[derive(Default)]
-pub(super) struct Visits {
+pub(crate) struct Visits {
     pub(super) counts: HashMap<Span, u64>,
     pub(super) total: u64,
 }

@@ -14,6 +14,8 @@
 //! ```
 
 mod events;
+#[cfg(feature = "verify")]
+mod generate;
 mod interacting;
 mod monus;
 mod parser;
@@ -24,6 +26,10 @@ use std::collections::BTreeMap;
 pub use events::{Events, InMemory, Memory, Print, Read, Write};
 pub use trace::Step;
 
+#[cfg(feature = "verify")]
+pub(super) use generate::productions;
+pub(super) use parser::format;
+
 use self::interacting::Interacting;
 use self::monus::Monus;
 use super::strict::Strict;
@@ -33,7 +39,6 @@ use crate::block::{Block, Bool, ControlFlow, Exp, Imp, Output};
 use crate::effect::itree::ITree;
 use crate::program::Program;
 use crate::stage::{Choices, Staging};
-use crate::syntax::Layout;
 use crate::target::{Fault, Interface, Sort, Variable};
 
 language! {
@@ -91,8 +96,4 @@ impl Command {
 pub(super) fn load(text: &str, options: &Options) -> Result<Program, LoadError> {
     let Command { term, interface, .. } = Command::load(text, options)?;
     Ok(Program::prechecked(term, interface, Choices::default())?)
-}
-
-pub(super) fn format(text: &str, layout: Layout) -> Result<String, Diagnostic> {
-    parser::format(text, layout)
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::{ImpBlocks, Monus, Strict};
 use crate::block::{Block, Bool, ControlFlow, Exp, Imp, Output, Type};
 use crate::monad::deeper;
-use crate::syntax::{Diagnostic, Kind, Layout, Shape, Span, Symbol, Tokens};
+use crate::syntax::{Diagnostic, Kind, Layout, Shape, Symbol, Tokens};
 use crate::target::{Comparison, Operator};
 
 pub(super) const KEYWORDS: &[&str] =
@@ -73,7 +73,7 @@ pub(super) fn parse(text: &str) -> Parsed<(Term, BTreeSet<Symbol>)> {
     Ok((parser.program()?, parser.variables))
 }
 
-pub(super) fn format(text: &str, layout: Layout) -> Parsed<String> {
+pub(in crate::lang) fn format(text: &str, layout: Layout) -> Parsed<String> {
     let mut parser = Parser::new(Tokens::new(text, KEYWORDS.iter().copied())?.recording());
     parser.program()?;
     Ok(parser.tokens.lay_out(layout))
@@ -228,7 +228,7 @@ impl<'a> Parser<'a> {
     }
 
     fn atom(&mut self) -> Parsed<Expression> {
-        let at: Span = self.tokens.here();
+        let at = self.tokens.here();
         let (node, sort): (ImpBlocks, _) = match self.tokens.peek(0) {
             "(" => {
                 return self.nested(|parser| {

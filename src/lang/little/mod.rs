@@ -21,6 +21,8 @@
 //! ```
 
 mod blocks;
+#[cfg(feature = "verify")]
+mod generate;
 mod natural;
 mod parser;
 mod print;
@@ -32,8 +34,12 @@ mod typing;
 pub use natural::{Derivation, Environment, Inference, InvalidStep, Judgement, NoDerivation, Notation};
 pub use propagation::{Bindings, Meet};
 pub use rewrite::Rewrite;
+#[cfg(feature = "verify")]
+pub use rewrite::Unsound;
 pub use tree::{Operator, Phylum, Tree};
 pub use typing::WellTyped;
 
 pub(super) use blocks::load;
+#[cfg(feature = "verify")]
+pub(super) use generate::productions;
 pub(super) use parser::format;

@@ -2,8 +2,13 @@
 
 mod notation;
 mod pattern;
+#[cfg(feature = "verify")]
+mod soundness;
 
 use std::fmt;
+
+#[cfg(feature = "verify")]
+pub use soundness::Unsound;
 
 use self::pattern::{Matches, Pattern};
 use super::{Phylum, Tree};
