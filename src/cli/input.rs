@@ -49,7 +49,7 @@ pub struct Reading {
     set: Vec<(String, Scalar)>,
     /// Swap a block of Src for a variant; repeatable
     #[arg(long, value_name = "BLOCK", value_delimiter = ',', value_parser = one_of(Choice::ALL, Choice::name))]
-    with: Vec<Choice>,
+    pub with: Vec<Choice>,
     /// How target code is made
     #[arg(long, default_value_t, value_parser = one_of(Generator::ALL, Generator::name))]
     pub generator: Generator,

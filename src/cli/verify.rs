@@ -81,6 +81,9 @@ impl Verify {
     }
 
     fn many(&self, cases: u64) -> Done {
+        if self.lang.is_some_and(|lang| lang != Lang::Src) && !self.reading.with.is_empty() {
+            return Err(report::usage("--with swaps blocks of Src only"));
+        }
         // 32 bits are short to retype, and exact in any reader of JSON.
         let seed = self.seed.unwrap_or_else(|| RandomState::new().hash_one(()) >> 32);
         // It draws only on a terminal.

@@ -125,6 +125,8 @@ fn generated_programs_agree_and_reach_every_construct() {
         let report = lang.verify(&Options::default(), &Trials::default().cases(150));
         assert!(report.passed() && report.rejected == 0 && report.agreed > 110, "{report}");
         assert!(report.coverage.iter().all(|(_, _, tally)| tally.ran > 0), "{}", report.coverage);
+        let arguments = ["verify", "--lang", lang.name(), "--random", "1", "--with", "by-value"];
+        assert_eq!(metacomp(&arguments, "").status, 2);
     }
 }
 
