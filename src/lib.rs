@@ -4,6 +4,8 @@ pub mod backend;
 pub mod block;
 pub mod effect;
 #[cfg(feature = "lang")]
+pub mod explain;
+#[cfg(feature = "lang")]
 pub mod lang;
 pub mod monad;
 pub mod prelude;

@@ -145,6 +145,7 @@ impl<L: Runnable> Readings for Term<L> {
 pub struct Program {
     term: Rc<dyn Readings>,
     setting: Setting,
+    blocks: &'static [&'static str],
     staged: Phrase<Evaluator>,
     pub(crate) direct: Option<Generators>,
     generator: Generator,
@@ -185,12 +186,29 @@ impl Program {
 
     fn stage<L: Runnable>(term: Term<L>, setting: Setting) -> Result<Self, Diagnostic> {
         let staged = Staging::stage_in(meaning(term.clone()), &setting)?;
-        Ok(Self { term: Rc::new(term), setting, staged, direct: None, generator: Generator::Residual })
+        Ok(Self {
+            term: Rc::new(term),
+            setting,
+            blocks: L::BLOCKS,
+            staged,
+            direct: None,
+            generator: Generator::Residual,
+        })
     }
 
     /// Its top-level variables and the sort of its value.
     pub fn interface(&self) -> &Interface {
         &self.setting.interface
+    }
+
+    /// The names of its language's blocks.
+    pub fn blocks(&self) -> &'static [&'static str] {
+        self.blocks
+    }
+
+    /// The variants of them that it is read with.
+    pub fn choices(&self) -> Choices {
+        self.setting.choices
     }
 
     /// The same program, with these as its [`Generator::Direct`].

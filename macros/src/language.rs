@@ -66,6 +66,7 @@ pub fn expand(root: &TokenStream, language: &Language) -> TokenStream {
     let nested = |index, inner| (0..index).fold(inner, |inner, _| quote!(#support::Coproduct::Inr(#inner)));
     let patterns: Vec<_> =
         (0..blocks.len()).map(|index| nested(index, quote!(#support::Coproduct::Inl(node)))).collect();
+    let names = blocks.iter().filter_map(|block| Some(block.node.segments.last()?.ident.to_string()));
     let nothing = nested(blocks.len(), quote!(nothing));
     let equations = blocks.iter().zip(&nodes).map(|(Block { variant, .. }, node)| match variant {
         Some(variant) => quote!(<#variant as #block::Variant<#node, S>>::meaning),
@@ -77,6 +78,7 @@ pub fn expand(root: &TokenStream, language: &Language) -> TokenStream {
         #visibility struct #name(#sum);
 
         impl #block::Language for #name {
+            const BLOCKS: &[&str] = &[#(#names),*];
             fn check(&self, checker: &mut #block::Checker, at: #root::syntax::Span) -> #block::Checked {
                 match &self.0 {
                     #(#patterns => #block::Typed::check(node, checker, at),)*

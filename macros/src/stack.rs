@@ -76,6 +76,7 @@ pub fn expand(root: &TokenStream, stack: &Stack) -> TokenStream {
         Some(quote!(#(#attributes)* #visibility #field: <#kind as #monad::Layer>::Slot))
     });
     let kinds = layers.iter().map(|layer| &layer.kind);
+    let spellings = kinds.clone().map(|kind| kind.to_token_stream().to_string().replace(' ', ""));
     let (mut answer, mut handled) = (quote!(Returned), quote!(body));
     for kind in kinds.clone() {
         answer = quote!(<#kind as #monad::Layer>::Answer<#answer>);
@@ -109,6 +110,7 @@ pub fn expand(root: &TokenStream, stack: &Stack) -> TokenStream {
         impl #parameters #monad::Monad for #name #arguments #bounds {
             const CAPTURES: bool = { #when_used false #(|| <#kinds as #monad::Layer>::CAPTURES)* };
             #pauses
+            const LAYERS: &[&str] = &[#(#spellings),*];
             type Answer<Returned: #monad::Value> = #answer;
             #[inline]
             fn handle<Returned: #monad::Value>(

@@ -41,6 +41,9 @@ impl<S: Stage, Node: Equations<S>> Variant<Node, S> for Standard {
 
 /// A sum of blocks. [`language!`](crate::language) implements this.
 pub trait Language: Value {
+    /// The names of its blocks.
+    const BLOCKS: &[&str] = &[];
+
     #[doc(hidden)]
     fn check(&self, checker: &mut Checker, at: Span) -> Checked;
     #[doc(hidden)]

@@ -1,6 +1,7 @@
 //! The `metacomp` command: arguments, files and exit statuses. It has no semantics of its own.
 
 mod compile;
+mod explain;
 mod fmt;
 mod input;
 mod opt;
@@ -12,7 +13,8 @@ mod verify;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
+use clap_complete::Shell;
 
 /// Runs, compiles and checks programs from one set of monadic equations.
 #[derive(Parser)]
@@ -34,6 +36,10 @@ enum Command {
     Trace(trace::Trace),
     /// Prove or refute a DEC program's `requires` and `ensures`
     Prove(prove::Prove),
+    /// Write one HTML page that shows every stage of a program
+    Explain(explain::Explain),
+    /// Print the completion script for a shell
+    Completions { shell: Shell },
 }
 
 fn main() -> ExitCode {
@@ -46,6 +52,15 @@ fn main() -> ExitCode {
         Command::Opt(command) => command.execute(),
         Command::Trace(command) => command.execute(),
         Command::Prove(command) => command.execute(),
+        Command::Explain(command) => command.execute(),
+        Command::Completions { shell } => completions(shell),
     };
     ExitCode::from(done.map_or_else(|status| status as u8, |()| 0))
+}
+
+fn completions(shell: Shell) -> report::Done {
+    // The generator panics if it cannot write, so it does not get standard output.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Command::command(), "metacomp", &mut script);
+    report::emit(String::from_utf8_lossy(&script))
 }

@@ -14,6 +14,9 @@ pub trait Monad: Sized + 'static {
     #[doc(hidden)]
     const PAUSES: bool = false;
 
+    /// The layers as they were declared, the top one first.
+    const LAYERS: &[&str] = &[];
+
     /// What the layers make of a result of type `A`: an exception layer makes a `Result` of it.
     type Answer<A: Value>: Value;
 
