@@ -1,4 +1,42 @@
-//! Monad transformers, do-notation and staging.
+//! Write a language feature's meaning once, in do-notation, and get its interpreter, its staged
+//! interpreter, its compiler and a check that they agree.
+//!
+//! ```
+//! use metacomp::prelude::*;
+//!
+//! stack! { struct App { limit: Env<u32>, Except<String>, total: State<u32> } }
+//!
+//! fn add<M: HasEnv<u32> + HasExcept<String> + HasState<u32>>(amount: u32) -> impl Comp<M, ()> {
+//!     mdo! {
+//!         limit <- ask::<u32>();
+//!         total <- get::<u32>();
+//!         if total + amount > limit { throw(format!("over {limit}")) } else { put(total + amount) }
+//!     }
+//! }
+//!
+//! let finished = App { limit: 10, total: 0 }.run(for_each([4, 5, 6], add));
+//! assert_eq!((finished.total, finished.value), (9, Err("over 10".to_owned())));
+//! ```
+//!
+//! | to | start at |
+//! |---|---|
+//! | program with effects | [`prelude`], [`mdo!`], [`stack!`], [`effect`] |
+//! | write a transformer | [`monad::Layer`] |
+//! | write a language feature | [`block`], [`language!`], [`stage`] |
+//! | run and compile programs | [`program::Program`], [`target`], [`backend`] |
+//! | use the four languages, or give a feature syntax | `lang` |
+//! | check laws, blocks and compilers | `verify` |
+//!
+//! # Features
+//!
+//! All are on by default. Without them, the monads, macros, staging, blocks, vm and C back end remain.
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `lang` | parsers, diagnostics, formatters, the four languages and `explain` |
+//! | `verify` | law checking, block specifications and program generators, on proptest |
+//! | `native` | machine code, through Cranelift |
+//! | `cli` | the `metacomp` binary; implies `lang` and `verify` |
 
 pub mod backend;
 pub mod block;
@@ -7,6 +45,8 @@ pub mod effect;
 pub mod explain;
 #[cfg(feature = "lang")]
 pub mod lang;
+#[cfg(all(doctest, feature = "cli"))]
+mod manual;
 pub mod monad;
 pub mod prelude;
 pub mod program;

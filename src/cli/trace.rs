@@ -6,7 +6,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::rc::Rc;
 
 use metacomp::lang::little::{Notation, WellTyped};
-use metacomp::lang::{Lang, dec, imp};
+use metacomp::lang::{Lang, dec, imp, src};
 use metacomp::target::{Outcome, Settings};
 
 use crate::input::{Input, Limits, Opened, Reading};
@@ -49,6 +49,10 @@ impl Trace {
         let (text, options, settings) =
             (opened.source.text(), self.reading.options(), self.limits.settings());
         Ok(match opened.lang {
+            Lang::Src => {
+                let target = opened.accept(opened.load(&self.reading)?.compile())?;
+                src::trace(&target, &opened.source, &settings, output)
+            }
             Lang::Imp => events(&opened.accept(imp::Command::load(text, &options))?, &settings, output),
             Lang::Little => {
                 let notation = if self.latex { Notation::Latex } else { Notation::Text };

@@ -1,18 +1,59 @@
 //! Each language's own account of a run, as its paper gives it.
 
-use serde_json::Value;
+use std::ops::ControlFlow::{Break, Continue};
+
+use serde_json::{Value, json};
 
 use super::Offsets;
-use crate::lang::{Lang, LoadError, Options};
+use crate::lang::little::{Inference, WellTyped};
+use crate::lang::{Lang, LoadError, Options, imp};
 use crate::syntax::Source;
 use crate::target::Settings;
 
+const SHOWN_ENTRIES: usize = 2000;
+
+fn view(title: &str, entries: Vec<Value>, is_whole: bool) -> Value {
+    let note = (!is_whole).then(|| format!("Cut off: only the first {} are shown.", entries.len()));
+    json!({ "title": title, "entries": entries, "note": note })
+}
+
+/// Src has none: its account is the target code and the stepper.
 pub(super) fn describe(
-    _: Lang,
-    _: &Source,
-    _: &Options,
-    _: &Settings,
-    _: &Offsets,
+    lang: Lang,
+    source: &Source,
+    options: &Options,
+    settings: &Settings,
+    offsets: &Offsets,
 ) -> Result<Value, LoadError> {
-    Ok(Value::Null)
+    Ok(match lang {
+        Lang::Src => Value::Null,
+        Lang::Imp => events(&imp::Command::load(source.text(), options)?, settings),
+        Lang::Little => derivation(&WellTyped::load(source.text(), options)?, settings, offsets),
+    })
+}
+
+fn events(command: &imp::Command, settings: &Settings) -> Value {
+    let (steps, outcome) = command.first_steps(settings, SHOWN_ENTRIES);
+    let entries = steps.iter().map(|step| {
+        let text = step.to_string();
+        let (event, details) = text.split_once(' ').unwrap_or((&text, ""));
+        json!({ "depth": 0, "rule": event, "text": details })
+    });
+    view("Events of the interaction tree", entries.collect(), outcome.is_some())
+}
+
+fn derivation(program: &WellTyped, settings: &Settings, offsets: &Offsets) -> Value {
+    // Finished subtrees, each with its conclusion first. A run that stops early leaves several.
+    let (mut trees, mut count) = (Vec::<Vec<Value>>::new(), 0);
+    let ending = program.infer(settings, |Inference { rule, conclusion, premises, depth, .. }| {
+        if count == SHOWN_ENTRIES {
+            return Break(());
+        }
+        count += 1;
+        let entry = json!({ "depth": depth, "rule": rule, "text": conclusion.to_string(), "at": offsets.range(Some(conclusion.span())) });
+        let premises = trees.split_off(trees.len().saturating_sub(premises));
+        trees.push([entry].into_iter().chain(premises.into_iter().flatten()).collect());
+        Continue(())
+    });
+    view("Derivation tree, each conclusion above its premises", trees.concat(), ending.is_continue())
 }

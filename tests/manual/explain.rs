@@ -109,7 +109,10 @@ fn the_stepper_goes_forward_and_back_through_calls() {
 #[test]
 #[ignore = "needs chromium"]
 fn each_language_has_its_own_view() {
-    for (lang, text, rule) in [] as [(Lang, &str, &str); 0] {
+    for (lang, text, rule) in [
+        (Lang::Imp, "X := 1; Y := X", "Write|Read|Write"),
+        (Lang::Little, "declarations variable x : integer = 1 in while x > 0 do x := x - 1", "while"),
+    ] {
         assert!(evaluate(&page(lang, text), "text('#view b')").contains(rule), "{lang}");
     }
 }
