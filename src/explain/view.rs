@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::Offsets;
 use crate::lang::little::{Inference, WellTyped};
-use crate::lang::{Lang, LoadError, Options, imp};
+use crate::lang::{Lang, LoadError, Options, dec, imp};
 use crate::syntax::Source;
 use crate::target::Settings;
 
@@ -27,6 +27,7 @@ pub(super) fn describe(
 ) -> Result<Value, LoadError> {
     Ok(match lang {
         Lang::Src => Value::Null,
+        Lang::Dec => small_steps(&dec::Script::load(source.text(), options)?, settings),
         Lang::Imp => events(&imp::Command::load(source.text(), options)?, settings),
         Lang::Little => derivation(&WellTyped::load(source.text(), options)?, settings, offsets),
     })
@@ -56,4 +57,13 @@ fn derivation(program: &WellTyped, settings: &Settings, offsets: &Offsets) -> Va
         Continue(())
     });
     view("Derivation tree, each conclusion above its premises", trees.concat(), ending.is_continue())
+}
+
+fn small_steps(script: &dec::Script, settings: &Settings) -> Value {
+    let steps = script.first_steps(SHOWN_ENTRIES + 1, settings);
+    let entries = steps
+        .iter()
+        .take(SHOWN_ENTRIES)
+        .map(|step| json!({ "depth": 0, "rule": format!("{:16}", step.rule), "text": step.term }));
+    view("Small steps: each rule, and the term after it", entries.collect(), steps.len() <= SHOWN_ENTRIES)
 }

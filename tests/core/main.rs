@@ -4,6 +4,7 @@ mod cases;
 mod command_line;
 mod errors;
 mod figures;
+mod fuzz;
 mod input;
 mod procedures;
 mod residualizer;
