@@ -68,7 +68,3 @@ pub mod __support {
     pub use crate::stage::dynamic;
 }
 
-#[cfg(all(doctest, feature = "verify"))]
-#[doc = include_str!("../docs/effects.md")]
-#[doc = include_str!("../docs/laws.md")]
-struct EffectGuides;

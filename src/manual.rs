@@ -9,5 +9,7 @@ macro_rules! pages {
 
 pages! {
     readme: "../README.md",
+    effects: "../docs/effects.md",
+    laws: "../docs/laws.md",
     staging: "../docs/staging.md",
 }
