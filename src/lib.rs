@@ -67,4 +67,3 @@ pub mod __support {
     pub use crate::monad::{bind, defer, for_each, guarded, primitive, pure, step_built, while_some, zip};
     pub use crate::stage::dynamic;
 }
-

@@ -11,5 +11,7 @@ pages! {
     readme: "../README.md",
     effects: "../docs/effects.md",
     laws: "../docs/laws.md",
+    little: "../docs/little.md",
+    imp: "../docs/imp.md",
     staging: "../docs/staging.md",
 }

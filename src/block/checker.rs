@@ -37,6 +37,8 @@ pub struct Checker {
     pub(super) size: usize,
     /// How many were checked again, as dynamic scope does at each call.
     pub(super) repeats: usize,
+    /// How many dynamically scoped bodies are being checked, one inside another.
+    pub(super) inlined: usize,
     /// The term that gave its type to the one checked last.
     origin: Span,
     /// Whether the rule that just ended gave its [`tail`](Self::tail)'s type.
@@ -46,7 +48,15 @@ pub struct Checker {
 impl Checker {
     pub(crate) fn new(variables: impl IntoIterator<Item = (Symbol, Type)>, choices: Choices) -> Self {
         let names = variables.into_iter().map(|(name, declared)| (name, declared.into())).collect();
-        Self { names, choices, size: 0, repeats: 0, origin: Span::default(), ended_in_tail: false }
+        Self {
+            names,
+            choices,
+            size: 0,
+            repeats: 0,
+            inlined: 0,
+            origin: Span::default(),
+            ended_in_tail: false,
+        }
     }
 
     /// How many terms were checked.

@@ -110,7 +110,7 @@ fn the_stepper_goes_forward_and_back_through_calls() {
 #[ignore = "needs chromium"]
 fn each_language_has_its_own_view() {
     for (lang, text, rule) in [
-        (Lang::Dec, "if true then 1 else 2 end", "69"),
+        (Lang::Dec, "if true then 1 else 2 end", "IfTrue"),
         (Lang::Imp, "X := 1; Y := X", "Write|Read|Write"),
         (Lang::Little, "declarations variable x : integer = 1 in while x > 0 do x := x - 1", "while"),
     ] {

@@ -15,6 +15,9 @@ use crate::stage::{Choice, inlining_refused};
 /// How many nodes inlining may add to a program, beyond doubling it.
 pub(crate) const INLINING_LIMIT: usize = 500_000;
 
+/// As deep as declarations can nest, so only recursion through dynamic scope goes deeper.
+const DEEPEST_INLINING: usize = 20_000;
+
 impl<L: Language> Typed for Procedure<L> {
     fn check(&self, checker: &mut Checker, at: Span) -> Checked {
         match self {
@@ -104,12 +107,12 @@ impl Checker {
             arguments.iter().zip(parameters).map(|(argument, wanted)| self.check_argument(argument, wanted));
         let arguments = arguments.collect::<Result<_, _>>()?;
         if let Some(check_call) = check_call {
-            // Each call in progress counts, or a body of one node could nest without end.
-            self.repeats += 1;
-            if self.repeats > self.size + INLINING_LIMIT {
+            if self.inlined >= DEEPEST_INLINING || self.repeats > self.size + INLINING_LIMIT {
                 return Err(inlining_refused(at));
             }
+            self.inlined += 1;
             check_call(self, arguments)?;
+            self.inlined -= 1;
         }
         Ok(declared.result().clone())
     }

@@ -1,6 +1,7 @@
 //! The dynamic monads whose values are numbers: one for staged code, one that is also static.
 
 mod call;
+mod delay;
 mod flow;
 mod operations;
 
@@ -8,7 +9,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::routine::Definition;
-use super::{Choices, Dynamic, Meta, NextCell, NextLabel, Phrase, Scope, Stage, unquote};
+use super::{Choices, Dynamic, Meta, NextCell, NextLabel, Phrase, Scope, unquote};
 use crate::monad::{Context, Step};
 use crate::prelude::*;
 use crate::syntax::{Diagnostic, Span};
@@ -172,24 +173,5 @@ impl Interpreter {
                 finished.value.unwrap_or_else(rejected),
             )
         })
-    }
-}
-
-impl Stage for Interpreter {
-    type Dynamic = Self;
-
-    fn subterm(equation: impl Meta<Self>, _: Span) -> impl Meta<Self> {
-        mdo! {
-            scope <- ask::<Scope<Self>>();
-            next_cell <- ask::<NextCell>();
-            dynamic {
-                // Labels are given back, or a loop would take new ones on every turn.
-                labels <- get::<NextLabel>();
-                code <- local(move |_| scope, local(move |_| next_cell, equation));
-                value <- code;
-                put(labels);
-                pure(value)
-            }
-        }
     }
 }
