@@ -102,7 +102,7 @@ ENDS void halt(void) {
 
 /* Arithmetic */
 
-#if defined(__clang__) || (defined(__GNUC__) && __GNUC__ >= 5)
+#if !defined(PORTABLE_ARITHMETIC) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ >= 5))
 #define add_overflows __builtin_add_overflow
 #define subtract_overflows __builtin_sub_overflow
 #define multiply_overflows __builtin_mul_overflow
