@@ -64,13 +64,18 @@ fn compared(small: Option<f64>, large: Option<f64>, target: f64) -> [String; 2] 
 }
 
 pub fn scaling() {
-    println!("From source text to the outcome, or to C text, at two sizes.\n");
+    println!("From source text to the outcome, or to C text, at two sizes, the best of 2.\n");
     heading(&["program", "sizes", "mode", "ms", "ratio", "peak MB", "ratio"]);
     for (shape, size) in
         [("statements", 10_000), ("conditionals", 10_000), ("calls", 10_000), ("nested conditionals", 100)]
     {
         for mode in ["vm", "native", "C"] {
-            let [small, large] = [size, 10 * size].map(|size| measure(shape, size, mode));
+            let best = |size| {
+                let runs = std::iter::repeat_with(|| measure(shape, size, mode)).take(2);
+                runs.min_by(|one, other| one[0].partial_cmp(&other[0]).expect("times are numbers"))
+                    .expect("a run")
+            };
+            let [small, large] = [size, 10 * size].map(best);
             let figures = [0, 1].into_iter().flat_map(|index| compared(small[index], large[index], 15.0));
             row([shape.into(), format!("{size}, {}", 10 * size), mode.into()].into_iter().chain(figures));
         }

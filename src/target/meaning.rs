@@ -178,9 +178,9 @@ fn enter(call: Call<Label, Operand>, returns_to: Label) -> impl Comp<Dynam, ()> 
             let shape = shape.ok_or(FaultKind::UndefinedLabel(entry))?;
             let values = values.into_iter().map(|value| store.operand(value)).collect::<Result<Vec<_>, _>>()?;
             let routines = routines.iter().map(|routine| store.memory.closure(routine, |&label| Ok(label)));
-            let routines = routines.collect::<Result<_, _>>()?;
+            let routines = routines.collect::<Result<Vec<_>, _>>()?;
             store.returns.push(returns_to);
-            store.memory.enter(&callee, shape, &values, routines, at)
+            store.memory.enter(&callee, shape, &values, &routines, at)
         });
         jump(entry)
     }

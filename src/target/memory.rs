@@ -68,8 +68,12 @@ impl<R: Clone> Memory<R> {
     }
 
     /// The depth of the record that the display has at `level`.
+    #[inline]
     fn visible(&self, level: u32) -> Option<usize> {
-        let mut depth = if level == 0 { 0 } else { self.depth() };
+        if level == 0 {
+            return Some(0);
+        }
+        let mut depth = self.depth();
         while self.record(depth).level > level {
             depth = self.record(depth).parent;
         }
@@ -123,6 +127,7 @@ impl<R: Clone> Memory<R> {
     }
 
     /// The closure that `callee` names. `code` gives the code of a declared one.
+    #[inline(always)]
     pub(crate) fn closure<D>(
         &self,
         callee: &Callee<D>,
@@ -149,12 +154,13 @@ impl<R: Clone> Memory<R> {
     }
 
     /// Pushes a record for `callee`, whose code has this `shape`.
+    #[inline(always)]
     pub(crate) fn enter(
         &mut self,
         callee: &Closure<R>,
         shape: Shape,
         values: &[i64],
-        routines: Vec<Closure<R>>,
+        routines: &[Closure<R>],
         at: Span,
     ) -> Result<(), Fault> {
         let level = self.record(callee.record).level + 1;
@@ -171,8 +177,8 @@ impl<R: Clone> Memory<R> {
             first_cell: self.cells.len(),
             first_routine: self.routines.len(),
         };
-        self.cells.extend(values.iter().map(|&word| Slot { word, stamp: 1 }));
-        self.routines.extend(routines);
+        values.iter().for_each(|&word| self.cells.push(Slot { word, stamp: 1 }));
+        routines.iter().for_each(|routine| self.routines.push(routine.clone()));
         Ok(())
     }
 

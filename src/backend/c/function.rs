@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use super::{Literal, Unit, integer, message};
 use crate::backend::flow::{
-    BlockId, Call, Callee, Exit, Expression, Flow, LINK, MAIN, RoutineId, Slot, Step, Value, mismatch,
+    BlockId, Call, Callee, Exit, Expression, Flow, LINK, MAIN, RoutineId, Signature, Slot, Step, Value,
+    mismatch,
 };
 use crate::syntax::Span;
 use crate::target::{Comparison, Fault, FaultKind, Line, Operator};
@@ -189,12 +190,12 @@ impl Function<'_, '_> {
         let callee = match call.callee {
             Callee::Known(id) => name(flow, id),
             Callee::Passed(id, signature) => {
-                let (row, fault) = (format!("routines[{}]", self.value(id)), self.fault(&mismatch(call.at)));
-                self.line(&format!(
-                    "if ({row}.values != {} || {row}.routines != {})",
-                    signature.values, signature.routines
-                ));
-                self.line(&format!("    {fault}"));
+                let row = format!("routines[{}]", self.value(id));
+                if flow.may_mismatch(signature) {
+                    let (Signature { values, routines }, fault) = (signature, self.fault(&mismatch(call.at)));
+                    self.line(&format!("if ({row}.values != {values} || {row}.routines != {routines})"));
+                    self.line(&format!("    {fault}"));
+                }
                 format!("((word (*)(word{})){row}.code)", ", word".repeat(signature.words()))
             }
         };

@@ -45,7 +45,7 @@ pub(super) fn lower(target: &Target) -> Result<Flow, Fault> {
     let main = Routine { shared: vec![false; variables + 2], sbrs: variables + 1, ..Routine::default() };
     let mut lowering = Lowering {
         runs: &runs,
-        flow: Flow { interface: target.interface.clone(), routines: vec![main] },
+        flow: Flow { interface: target.interface.clone(), routines: vec![main], passed: Default::default() },
         entries: vec![0],
         routine_at: HashMap::new(),
         reached: vec![None; runs.runs.len()],

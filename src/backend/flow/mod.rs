@@ -10,6 +10,8 @@ mod lower;
 mod split;
 mod tidy;
 
+use std::collections::HashSet;
+
 use crate::syntax::Span;
 use crate::target::{Comparison, Fault, Interface, Label, Line, Operator, Tag, Target};
 
@@ -132,6 +134,8 @@ pub(crate) struct Flow {
     pub(crate) interface: Interface,
     /// Only those that are named by reachable code. A parent comes before its children.
     pub(crate) routines: Vec<Routine>,
+    /// The signatures of the routines that are passed.
+    passed: HashSet<Signature>,
 }
 
 impl Flow {
@@ -140,12 +144,15 @@ impl Flow {
         let mut flow = lower::lower(target)?;
         flow.routines.iter_mut().for_each(tidy::sort_blocks);
         display::resolve(&mut flow);
+        flow.passed
+            .extend(flow.routines.iter().filter(|routine| routine.passed).map(|routine| routine.signature));
         Ok(flow)
     }
 
     /// The graphs without needless jumps, copies and stores.
     pub(crate) fn optimized(target: &Target) -> Result<Self, Fault> {
         let mut flow = Self::of(target)?;
+        flow.routines.iter_mut().for_each(tidy::fold_constants);
         flow.routines.iter_mut().for_each(tidy::straighten);
         liveness::prune(&mut flow);
         Ok(flow)
@@ -156,6 +163,11 @@ impl Flow {
         let mut flow = Self::optimized(target)?;
         split::split_huge_routines(&mut flow);
         Ok(flow)
+    }
+
+    /// Whether a call of a passed routine with this signature could find another.
+    pub(crate) fn may_mismatch(&self, signature: Signature) -> bool {
+        self.passed.len() != 1 || !self.passed.contains(&signature)
     }
 
     /// Whether a call of `callee` counts toward the depth limit.
@@ -193,6 +205,18 @@ impl Flow {
 /// The fault of a call whose arguments are not those that the subroutine takes.
 pub(crate) fn mismatch(at: Span) -> Fault {
     crate::target::FaultKind::Other("a call does not match its subroutine".into()).at(at)
+}
+
+/// The comparison that holds when this one does not.
+pub(crate) fn opposite(comparison: Comparison) -> Comparison {
+    match comparison {
+        Comparison::Less => Comparison::GreaterOrEqual,
+        Comparison::Equal => Comparison::NotEqual,
+        Comparison::LessOrEqual => Comparison::Greater,
+        Comparison::Greater => Comparison::LessOrEqual,
+        Comparison::NotEqual => Comparison::Equal,
+        Comparison::GreaterOrEqual => Comparison::Less,
+    }
 }
 
 impl Step {

@@ -1,8 +1,8 @@
-//! The order of a routine's blocks, and the jumps between them.
+//! The order of a routine's blocks, the jumps between them, and arithmetic on constants.
 
 use std::mem;
 
-use super::{Block, BlockId, Exit, Routine};
+use super::{Block, BlockId, Exit, Expression, Routine, Step, Value};
 
 /// The longest test that is copied to the end of its loop.
 const MAX_COPIED_STEPS: usize = 4;
@@ -27,6 +27,19 @@ pub(super) fn sort_blocks(routine: &mut Routine) {
     order.iter().enumerate().for_each(|(place, &block)| places[block] = place);
     *blocks = order.into_iter().map(|block| mem::take(&mut blocks[block])).collect();
     blocks.iter_mut().for_each(|block| block.for_each_successor(|next| *next = places[*next]));
+}
+
+/// Does the arithmetic on constants that does not fault. A negative literal is such a subtraction.
+pub(super) fn fold_constants(routine: &mut Routine) {
+    for step in routine.blocks.iter_mut().flat_map(|block| &mut block.steps) {
+        if let Step::Assign(_, expression) = step
+            && let Expression::Binary(operator, Value::Constant(left), Value::Constant(right), _) =
+                *expression
+            && let Some(result) = operator.apply(left, right)
+        {
+            *expression = Expression::Copy(Value::Constant(result));
+        }
+    }
 }
 
 /// Removes the jumps that need not be taken.

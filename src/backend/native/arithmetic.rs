@@ -17,12 +17,16 @@ impl Function<'_, '_, '_> {
         let swap = matches!((operator, left), (Operator::Add | Operator::Multiply, Value::Constant(_)));
         let (left, right) = if swap { (right, left) } else { (left, right) };
         let known = if let Value::Constant(number) = right { Some(number) } else { None };
-        let (left, right) = (self.read(left), self.read(right));
+        let (operand, left, right) = (left, self.read(left), self.read(right));
         let (result, overflows) = match (operator, known) {
             (Operator::Add | Operator::Subtract, Some(number)) => {
                 let adds = operator == Operator::Add;
                 let result =
                     self.builder.ins().iadd_imm_s(left, if adds { number } else { number.wrapping_neg() });
+                let added = if adds { i128::from(number) } else { -i128::from(number) };
+                if self.bounds.is_some_and(|bounds| bounds.has_room(operand, added)) {
+                    return result;
+                }
                 let wrapped =
                     if adds == (number > 0) { IntCC::SignedLessThan } else { IntCC::SignedGreaterThan };
                 (result, self.builder.ins().icmp(wrapped, result, left))
@@ -59,7 +63,10 @@ impl Function<'_, '_, '_> {
             self.stop_if(is_zero, Stop::Fault(FaultKind::DivisionByZero.at(at)));
         }
         if operator == Operator::Remainder {
-            return self.builder.ins().srem(left, right);
+            let remainder = self.builder.ins().srem(left, right);
+            let power = known.filter(|&divisor| divisor > 0 && divisor.count_ones() == 1);
+            self.masks.extend(power.map(|power| (remainder, (left, power - 1))));
+            return remainder;
         }
         if matches!(known, None | Some(-1)) {
             let is_least = self.builder.ins().icmp_imm_s(IntCC::Equal, left, i64::MIN);

@@ -17,8 +17,10 @@ use crate::backend::flow::{Callee, Flow, MAIN, Routine, RoutineId, Signature};
 use crate::backend::layout::{Layout, layouts};
 use crate::target::{Fault, Line, Tag};
 
-/// A larger program is not optimised, which about halves the time to compile it.
-const MAX_OPTIMIZED_SIZE: usize = 20_000;
+/// A larger program is not optimised, to compile it sooner.
+const MAX_OPTIMIZED_SIZE: usize = 10_000;
+/// How many steps of other routines a function of a small program may take in.
+const INLINING_ALLOWANCE: usize = 100;
 /// The return address, the frame pointer and padding.
 const FRAME_OVERHEAD: usize = 32;
 
@@ -73,8 +75,7 @@ fn failed(error: impl Display) -> Fault {
     Fault::other(format!("cannot make machine code: {error}"))
 }
 
-fn host_isa(flow: &Flow) -> Result<OwnedTargetIsa, Fault> {
-    let is_small = flow.routines.iter().map(Routine::size).sum::<usize>() <= MAX_OPTIMIZED_SIZE;
+fn host_isa(is_small: bool) -> Result<OwnedTargetIsa, Fault> {
     let mut flags = settings::builder();
     for (name, value) in [
         ("opt_level", if is_small { "speed" } else { "none" }),
@@ -90,8 +91,12 @@ fn host_isa(flow: &Flow) -> Result<OwnedTargetIsa, Fault> {
 }
 
 pub(super) fn compile(flow: &Flow, checks: Checks) -> Result<Image, Fault> {
-    let module =
-        JITModule::new(JITBuilder::with_isa(host_isa(flow)?, cranelift_module::default_libcall_names()));
+    let size: usize = flow.routines.iter().map(Routine::size).sum();
+    let allowance = if size <= MAX_OPTIMIZED_SIZE / 10 { INLINING_ALLOWANCE } else { 0 };
+    let module = JITModule::new(JITBuilder::with_isa(
+        host_isa(size <= MAX_OPTIMIZED_SIZE)?,
+        cranelift_module::default_libcall_names(),
+    ));
     let (host, mut context) = (module.target_config(), module.make_context());
     let signature_of = |id: RoutineId| match id {
         MAIN => signature(host.default_call_conv, 1, 1),
@@ -114,7 +119,7 @@ pub(super) fn compile(flow: &Flow, checks: Checks) -> Result<Image, Fault> {
     for id in 0..flow.routines.len() {
         context.func.signature = signature_of(id);
         let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
-        function::build(&mut unit, &mut builder, id);
+        function::build(&mut unit, &mut builder, id, allowance);
         builder.finalize(host);
         unit.code.0.define_function(unit.functions[id], &mut context).map_err(failed)?;
         let frame = context.compiled_code().and_then(|compiled| compiled.buffer.frame_layout());

@@ -8,11 +8,10 @@ use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, StackSlotData, Stac
 use cranelift_frontend::{FunctionBuilder, Variable};
 use cranelift_module::Module;
 
-use super::compile::{Unit, signature, signature_word, subroutine_signature};
+use super::bounds::{self, Bounds};
+use super::compile::{Unit, signature};
 use super::runtime::{Stop, print_address, state};
-use crate::backend::flow::{
-    Call, Callee, Exit, Expression, LINK, MAIN, RoutineId, Slot, Step, Value, mismatch,
-};
+use crate::backend::flow::{Callee, Exit, Expression, LINK, MAIN, RoutineId, Slot, Step, Value};
 
 use crate::target::{Comparison, FaultKind, Line};
 
@@ -20,38 +19,67 @@ use crate::target::{Comparison, FaultKind, Line};
 const MAX_UNROLLED_HOPS: usize = 4;
 
 pub(super) struct Function<'a, 'unit, 'code> {
-    unit: &'a mut Unit<'unit>,
+    pub(super) unit: &'a mut Unit<'unit>,
     pub(super) builder: &'a mut FunctionBuilder<'code>,
-    id: RoutineId,
-    blocks: Vec<ir::Block>,
-    registers: HashMap<usize, Variable>,
-    record: ir::StackSlot,
+    /// The routine that is being written: the function's own, or one that is inlined in it.
+    pub(super) body: Body,
+    is_main: bool,
     /// How many more calls may nest.
-    depth: Variable,
-    callees: HashMap<RoutineId, ir::FuncRef>,
+    pub(super) depth: Variable,
+    pub(super) callees: HashMap<RoutineId, ir::FuncRef>,
+    /// How much more code may be inlined.
+    pub(super) allowance: usize,
+    /// What is known at the current step.
+    pub(super) bounds: Option<Bounds>,
+    /// For each remainder by a power of two, its dividend and the bits that decide whether it is 0.
+    pub(super) masks: HashMap<ir::Value, (ir::Value, i64)>,
 }
 
-pub(super) fn build(unit: &mut Unit<'_>, builder: &mut FunctionBuilder<'_>, id: RoutineId) {
-    let routine = &unit.flow.routines[id];
-    let bytes = if id == MAIN { 0 } else { 8 * unit.layouts[id].words as u32 };
-    let mut function = Function {
-        id,
-        blocks: routine.blocks.iter().map(|_| builder.create_block()).collect(),
-        registers: routine.registers.iter().map(|&index| (index, builder.declare_var(I64))).collect(),
-        record: builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, bytes, 3)),
-        depth: builder.declare_var(I64),
-        callees: HashMap::new(),
-        unit,
-        builder,
-    };
-    for (index, block) in routine.blocks.iter().enumerate() {
-        function.builder.switch_to_block(function.blocks[index]);
-        if index == 0 {
-            function.prologue();
+pub(super) struct Body {
+    pub(super) id: RoutineId,
+    pub(super) blocks: Vec<ir::Block>,
+    registers: HashMap<usize, Variable>,
+    record: ir::StackSlot,
+    /// If it is inlined, the block that takes its result.
+    pub(super) returns_to: Option<ir::Block>,
+    /// How many inlined calls it is inside.
+    pub(super) nesting: usize,
+}
+
+impl Body {
+    pub(super) fn new(unit: &Unit<'_>, builder: &mut FunctionBuilder<'_>, id: RoutineId) -> Self {
+        let routine = &unit.flow.routines[id];
+        let bytes = if id == MAIN { 0 } else { 8 * unit.layouts[id].words as u32 };
+        Self {
+            id,
+            blocks: routine.blocks.iter().map(|_| builder.create_block()).collect(),
+            registers: routine.registers.iter().map(|&index| (index, builder.declare_var(I64))).collect(),
+            record: builder.create_sized_stack_slot(StackSlotData::new(
+                StackSlotKind::ExplicitSlot,
+                bytes,
+                3,
+            )),
+            returns_to: None,
+            nesting: 0,
         }
-        block.steps.iter().for_each(|step| function.step(step));
-        function.exit(&block.exit);
     }
+}
+
+/// Builds the function for the routine `id`, with at most `allowance` steps of others inlined.
+pub(super) fn build(unit: &mut Unit<'_>, builder: &mut FunctionBuilder<'_>, id: RoutineId, allowance: usize) {
+    let (body, depth, entry) =
+        (Body::new(unit, builder, id), builder.declare_var(I64), builder.create_block());
+    builder.append_block_params_for_function_params(entry);
+    builder.switch_to_block(entry);
+    let parameters = builder.block_params(entry).to_vec();
+    let (callees, masks, bounds) = Default::default();
+    let mut function =
+        Function { unit, builder, body, is_main: id == MAIN, depth, callees, allowance, bounds, masks };
+    for index in function.unit.flow.results_in_registers(id) {
+        let start = function.load_state(state::RECORD + index);
+        function.write(Slot { owner: id, index }, start);
+    }
+    function.enter(&parameters);
     function.builder.seal_all_blocks();
 }
 
@@ -60,18 +88,20 @@ fn offset(word: usize) -> i32 {
 }
 
 impl Function<'_, '_, '_> {
-    fn prologue(&mut self) {
-        self.builder.append_block_params_for_function_params(self.blocks[0]);
-        let parameters = self.builder.block_params(self.blocks[0]).to_vec();
+    /// Writes the body, which starts with this depth and then these arguments.
+    pub(super) fn enter(&mut self, parameters: &[ir::Value]) {
+        let (flow, id) = (self.unit.flow, self.body.id);
         self.builder.def_var(self.depth, parameters[0]);
-        for (index, &argument) in
-            (self.unit.flow.first_argument(Callee::Known(self.id))..).zip(&parameters[1..])
-        {
-            self.write(Slot { owner: self.id, index }, argument);
+        for (index, &argument) in (flow.first_argument(Callee::Known(id))..).zip(&parameters[1..]) {
+            self.write(Slot { owner: id, index }, argument);
         }
-        for index in self.unit.flow.results_in_registers(self.id) {
-            let start = self.load_state(state::RECORD + index);
-            self.builder.def_var(self.registers[&index], start);
+        self.builder.ins().jump(self.body.blocks[0], &[]);
+        let routine = &flow.routines[id];
+        for (index, (block, bounds)) in routine.blocks.iter().zip(bounds::on_entry(id, routine)).enumerate() {
+            self.builder.switch_to_block(self.body.blocks[index]);
+            self.bounds = bounds;
+            block.steps.iter().for_each(|step| self.step(step));
+            self.exit(&block.exit);
         }
     }
 
@@ -79,7 +109,7 @@ impl Function<'_, '_, '_> {
         self.builder.ins().iconst(I64, number)
     }
 
-    fn load(&mut self, address: ir::Value, word: usize) -> ir::Value {
+    pub(super) fn load(&mut self, address: ir::Value, word: usize) -> ir::Value {
         self.builder.ins().load(I64, MemFlagsData::trusted(), address, offset(word))
     }
 
@@ -87,7 +117,7 @@ impl Function<'_, '_, '_> {
         self.builder.ins().store(MemFlagsData::trusted(), value, address, offset(word));
     }
 
-    fn load_state(&mut self, word: usize) -> ir::Value {
+    pub(super) fn load_state(&mut self, word: usize) -> ir::Value {
         let state = self.constant(self.unit.state_address);
         self.load(state, word)
     }
@@ -102,10 +132,10 @@ impl Function<'_, '_, '_> {
         if owner == MAIN {
             return self.constant(self.unit.state_address + i64::from(offset(state::RECORD)));
         }
-        let Some(hops) = self.unit.flow.hops(self.id, owner).checked_sub(1) else {
-            return self.builder.ins().stack_addr(I64, self.record, 0);
+        let Some(hops) = self.unit.flow.hops(self.body.id, owner).checked_sub(1) else {
+            return self.builder.ins().stack_addr(I64, self.body.record, 0);
         };
-        let parent = self.read(Value::Slot(Slot { owner: self.id, index: LINK }));
+        let parent = self.read(Value::Slot(Slot { owner: self.body.id, index: LINK }));
         if hops <= MAX_UNROLLED_HOPS {
             return (0..hops).fold(parent, |record, _| self.load(record, LINK));
         }
@@ -125,7 +155,7 @@ impl Function<'_, '_, '_> {
             Value::Constant(number) => self.constant(number),
             Value::Link(callee) => self.record(self.unit.flow.routines[callee].parent),
             Value::Slot(Slot { owner, index }) => match self.unit.layouts[owner].places[index] {
-                None => self.builder.use_var(self.registers[&index]),
+                None => self.builder.use_var(self.body.registers[&index]),
                 Some(place) => {
                     let record = self.record(owner);
                     self.load(record, place)
@@ -134,9 +164,10 @@ impl Function<'_, '_, '_> {
         }
     }
 
-    fn write(&mut self, Slot { owner, index }: Slot, value: ir::Value) {
+    pub(super) fn write(&mut self, slot @ Slot { owner, index }: Slot, value: ir::Value) {
+        self.bounds.take_if(|bounds| bounds.slot == slot);
         match self.unit.layouts[owner].places[index] {
-            None => self.builder.def_var(self.registers[&index], value),
+            None => self.builder.def_var(self.body.registers[&index], value),
             Some(place) => {
                 let record = self.record(owner);
                 self.store(record, place, value);
@@ -145,7 +176,7 @@ impl Function<'_, '_, '_> {
     }
 
     /// Leaves by the rare path that `leave` writes, if `condition` is not zero.
-    fn leave_if(&mut self, condition: ir::Value, leave: impl FnOnce(&mut Self)) {
+    pub(super) fn leave_if(&mut self, condition: ir::Value, leave: impl FnOnce(&mut Self)) {
         let [rare, usual] = [(); 2].map(|()| self.builder.create_block());
         self.builder.ins().brif(condition, rare, &[], usual, &[]);
         self.builder.set_cold_block(rare);
@@ -159,14 +190,14 @@ impl Function<'_, '_, '_> {
         self.leave_if(condition, |this| this.stop(stop, 0, None));
     }
 
-    fn stop(&mut self, stop: Stop, tag: i64, value: Option<ir::Value>) {
+    pub(super) fn stop(&mut self, stop: Stop, tag: i64, value: Option<ir::Value>) {
         let status = self.constant(!(tag << 32 | self.unit.stops.len() as i64));
         self.unit.stops.push(stop);
         self.unwind(value, status);
     }
 
-    fn unwind(&mut self, value: Option<ir::Value>, status: ir::Value) {
-        if self.id == MAIN {
+    pub(super) fn unwind(&mut self, value: Option<ir::Value>, status: ir::Value) {
+        if self.is_main {
             value.into_iter().for_each(|value| self.store_state(state::STOP_VALUE, value));
             self.builder.ins().return_(&[status]);
         } else {
@@ -183,7 +214,11 @@ impl Function<'_, '_, '_> {
             Comparison::NotEqual => IntCC::NotEqual,
             Comparison::GreaterOrEqual => IntCC::SignedGreaterThanOrEqual,
         };
-        let (left, right) = (self.read(left), self.read(right));
+        let tests_zero = right == Value::Constant(0) && matches!(condition, IntCC::Equal | IntCC::NotEqual);
+        let (mut left, right) = (self.read(left), self.read(right));
+        if let Some(&(dividend, mask)) = self.masks.get(&left).filter(|_| tests_zero) {
+            left = self.builder.ins().band_imm_s(dividend, mask);
+        }
         self.builder.ins().icmp(condition, left, right)
     }
 
@@ -223,75 +258,16 @@ impl Function<'_, '_, '_> {
         self.stop_if(self.builder.inst_results(call)[0], Stop::Output);
     }
 
-    fn call(&mut self, call: &Call) -> ir::Value {
-        let flow = self.unit.flow;
-        let nests = flow.nests(call.callee);
-        let instruction = match call.callee {
-            Callee::Known(id) => {
-                let arguments = self.arguments(call);
-                let declare =
-                    || self.unit.code.0.declare_func_in_func(self.unit.functions[id], self.builder.func);
-                let callee = *self.callees.entry(id).or_insert_with(declare);
-                self.builder.ins().call(callee, &arguments)
-            }
-            Callee::Passed(id, signature) => {
-                let (id, state) = (self.read(id), self.constant(self.unit.state_address));
-                let row = self.builder.ins().ishl_imm_s(id, 4);
-                let row = self.builder.ins().iadd(state, row);
-                let takes = self.load(row, self.unit.table + 1);
-                let differs =
-                    self.builder.ins().icmp_imm_s(IntCC::NotEqual, takes, signature_word(signature));
-                self.stop_if(differs, Stop::Fault(mismatch(call.at)));
-                let (arguments, callee) = (self.arguments(call), self.load(row, self.unit.table));
-                let signature = self.builder.import_signature(subroutine_signature(signature.words()));
-                self.builder.ins().call_indirect(signature, callee, &arguments)
-            }
-        };
-        let [value, status] = [0, 1].map(|index| self.builder.inst_results(instruction)[index]);
-        let unwinds = self.builder.ins().icmp_imm_s(IntCC::SignedLessThan, status, 0);
-        self.leave_if(unwinds, |this| {
-            for &(tag, handler) in &call.handlers {
-                let raised = this.builder.ins().sshr_imm_s(status, 32);
-                let is_handled =
-                    this.builder.ins().icmp_imm_s(IntCC::Equal, raised, !this.unit.tag_number(tag));
-                this.leave_if(is_handled, |this| {
-                    this.write(Slot { owner: this.id, index: flow.routines[this.id].sbrs }, value);
-                    this.builder.ins().jump(this.blocks[handler], &[]);
-                });
-            }
-            this.unwind(Some(value), status);
-        });
-        // The callee gives the depth back, so it takes no register across the call.
-        let depth = if nests { self.builder.ins().iadd_imm_s(status, 1) } else { status };
-        self.builder.def_var(self.depth, depth);
-        value
-    }
-
-    /// Checks that the call may nest, and gives the callee's depth and the words that it takes.
-    fn arguments(&mut self, call: &Call) -> Vec<ir::Value> {
-        let mut depth = self.builder.use_var(self.depth);
-        if self.unit.flow.nests(call.callee) {
-            let too_deep = |this: &mut Self| this.stop(Stop::TooDeep(call.at), 0, Some(depth));
-            let is_last = self.builder.ins().icmp_imm_s(IntCC::Equal, depth, 0);
-            self.leave_if(is_last, too_deep);
-            if self.unit.checks.stack {
-                let (here, floor) =
-                    (self.builder.ins().get_stack_pointer(I64), self.load_state(state::STACK_FLOOR));
-                let is_full = self.builder.ins().icmp(IntCC::UnsignedLessThan, here, floor);
-                self.leave_if(is_full, too_deep);
-            }
-            depth = self.builder.ins().iadd_imm_s(depth, -1);
-        }
-        let arguments = call.arguments[self.unit.flow.first_argument(call.callee)..].iter();
-        [depth].into_iter().chain(arguments.map(|&argument| self.read(argument))).collect()
-    }
-
     fn exit(&mut self, exit: &Exit) {
         match *exit {
-            Exit::Jump(target) => _ = self.builder.ins().jump(self.blocks[target], &[]),
+            Exit::Jump(target) => _ = self.builder.ins().jump(self.body.blocks[target], &[]),
             Exit::Branch(comparison, left, right, [yes, no]) => {
                 let holds = self.compare(comparison, left, right);
-                self.builder.ins().brif(holds, self.blocks[yes], &[], self.blocks[no], &[]);
+                self.builder.ins().brif(holds, self.body.blocks[yes], &[], self.body.blocks[no], &[]);
+            }
+            Exit::Return(value) if let Some(back) = self.body.returns_to => {
+                let result = self.read(value);
+                self.builder.ins().jump(back, &[result.into()]);
             }
             Exit::Return(value) => {
                 let results = [self.read(value), self.builder.use_var(self.depth)];
@@ -303,8 +279,8 @@ impl Function<'_, '_, '_> {
             }
             Exit::Fail(ref fault) => self.stop(Stop::Fault((**fault).clone()), 0, None),
             Exit::Halt => {
-                for index in self.unit.flow.results_in_registers(self.id) {
-                    let end = self.builder.use_var(self.registers[&index]);
+                for index in self.unit.flow.results_in_registers(self.body.id) {
+                    let end = self.builder.use_var(self.body.registers[&index]);
                     self.store_state(state::RECORD + index, end);
                 }
                 self.stop(Stop::Halt, 0, None);

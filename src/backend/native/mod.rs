@@ -5,6 +5,8 @@
 //! exceptions cost nothing beyond the one test that faults need.
 
 mod arithmetic;
+mod bounds;
+mod call;
 mod compile;
 mod function;
 mod runtime;

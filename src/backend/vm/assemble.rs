@@ -4,7 +4,7 @@
 
 use super::code::{Address, Code, Handler, Op, Register};
 use crate::backend::flow::{
-    BlockId, Call, Callee, Exit, Expression, Flow, MAIN, RoutineId, Slot, Step, Value,
+    BlockId, Call, Callee, Exit, Expression, Flow, MAIN, RoutineId, Slot, Step, Value, opposite,
 };
 use crate::syntax::Span;
 use crate::target::{Comparison, Operator};
@@ -15,11 +15,13 @@ struct Assembler<'a> {
     metered: bool,
     current: RoutineId,
     scratch: Register,
+    block_start: Address,
 }
 
 /// Without `metered`, fuel is not counted.
 pub(super) fn assemble(flow: &Flow, metered: bool) -> Code {
-    let mut assembler = Assembler { flow, code: Code::default(), metered, current: MAIN, scratch: 0 };
+    let mut assembler =
+        Assembler { flow, code: Code::default(), metered, current: MAIN, scratch: 0, block_start: 0 };
     (0..flow.routines.len()).for_each(|id| assembler.routine(id));
     let mut code = assembler.code;
     for op in &mut code.ops {
@@ -43,6 +45,7 @@ fn target_of(op: &mut Op) -> Option<&mut Address> {
     match op {
         Op::Jump(target)
         | Op::IfLess(.., target)
+        | Op::StepIfLess(.., target)
         | Op::IfLessOrEqual(.., target)
         | Op::IfEqual(.., target)
         | Op::IfNotEqual(.., target)
@@ -53,17 +56,6 @@ fn target_of(op: &mut Op) -> Option<&mut Address> {
         | Op::IfEqualSmall(.., target)
         | Op::IfNotEqualSmall(.., target) => Some(target),
         _ => None,
-    }
-}
-
-fn opposite(comparison: Comparison) -> Comparison {
-    match comparison {
-        Comparison::Less => Comparison::GreaterOrEqual,
-        Comparison::Equal => Comparison::NotEqual,
-        Comparison::LessOrEqual => Comparison::Greater,
-        Comparison::Greater => Comparison::LessOrEqual,
-        Comparison::NotEqual => Comparison::Equal,
-        Comparison::GreaterOrEqual => Comparison::Less,
     }
 }
 
@@ -89,7 +81,8 @@ impl Assembler<'_> {
         self.code.routines.push((entry, routine.signature));
         let mut starts = Vec::new();
         for (id, block) in routine.blocks.iter().enumerate() {
-            starts.push(self.here());
+            self.block_start = self.here();
+            starts.push(self.block_start);
             block.steps.iter().for_each(|step| self.step(step));
             self.exit(&block.exit, id + 1);
         }
@@ -257,6 +250,14 @@ impl Assembler<'_> {
                 Comparison::NotEqual => Op::IfNotEqual(left, right, target),
             }
         };
-        self.emit(op);
+        if let (Op::IfLess(left, right, target), [.., last]) =
+            (op, &mut self.code.ops[self.block_start as usize..])
+            && let Op::AddSmall(to, from, step) = *last
+            && let (true, Ok(step)) = (to == left && from == left, step.try_into())
+        {
+            *last = Op::StepIfLess(step, left, right, target);
+        } else {
+            self.emit(op);
+        }
     }
 }

@@ -30,6 +30,8 @@ pub(super) enum Op {
     Compare(Comparison, Register, Register, Register),
     Jump(Address),
     IfLess(Register, Register, Address),
+    /// Adds the constant to the first register, then is `IfLess`: the end of a counting loop.
+    StepIfLess(i16, Register, Register, Address),
     IfLessOrEqual(Register, Register, Address),
     IfEqual(Register, Register, Address),
     IfNotEqual(Register, Register, Address),

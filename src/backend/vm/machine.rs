@@ -163,6 +163,10 @@ impl Machine<'_> {
                 }
                 Op::Jump(target) => next = target as usize,
                 Op::IfLess(left, right, target) => jump_if!(get!(left) < get!(right), target),
+                Op::StepIfLess(step, left, right, target) => {
+                    arithmetic!(Add, left, left, i64::from(step));
+                    jump_if!(get!(left) < get!(right), target);
+                }
                 Op::IfLessOrEqual(left, right, target) => jump_if!(get!(left) <= get!(right), target),
                 Op::IfEqual(left, right, target) => jump_if!(get!(left) == get!(right), target),
                 Op::IfNotEqual(left, right, target) => jump_if!(get!(left) != get!(right), target),

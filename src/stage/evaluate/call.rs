@@ -55,16 +55,20 @@ impl<M: Evaluating> Invocation<M> {
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn enter(&self, values: &[i64], machine: &mut Machine<M>) -> Result<Rc<Definition<M>>, Fault> {
         let Call { callee, routines, at, .. } = &*self.0;
         let memory = &mut machine.memory;
         let callee = memory.closure(callee, Routine::definition)?;
-        let mut passed = Vec::with_capacity(routines.len());
-        for routine in routines {
-            passed.push(memory.closure(routine, Routine::definition)?);
+        if routines.is_empty() {
+            memory.enter(&callee, callee.code.shape, values, &[], *at)?;
+        } else {
+            let mut passed = SmallVec::<[_; 8]>::new();
+            for routine in routines {
+                passed.push(memory.closure(routine, Routine::definition)?);
+            }
+            memory.enter(&callee, callee.code.shape, values, &passed, *at)?;
         }
-        memory.enter(&callee, callee.code.shape, values, passed, *at)?;
         Ok(callee.code)
     }
 }
