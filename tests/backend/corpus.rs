@@ -5,7 +5,8 @@ use metacomp::target::{Comparison, Label, Line, Operand, Operator, Place, Rhs, S
 
 use crate::support::{at, call, cell, compiled, declared, print, segment, set, subroutine, target};
 
-pub const EDGES: [i64; 13] = [
+pub const EDGES: [i64; 14] = [
+    i64::MAX / 2,
     i64::MIN,
     i64::MIN + 1,
     i64::MIN / 3,

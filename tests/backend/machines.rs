@@ -9,12 +9,15 @@ use std::rc::Rc;
 use metacomp::backend::Native;
 use metacomp::lang::Lang;
 use metacomp::stage::Choices;
-use metacomp::target::{DEFAULT_MAX_DEPTH, FaultKind, Operand, Operator, Outcome, Scalar, Settings, Target};
+use metacomp::target::{
+    Comparison, DEFAULT_MAX_DEPTH, FaultKind, Instruction, Operand, Operator, Outcome, Scalar, Settings,
+    Target,
+};
 use metacomp::verify::{Productions, Trials};
 
 use crate::corpus::{self, COUNTDOWN, EDGES, ENDLESS};
 use crate::random::{self, Kind};
-use crate::support::{cell, compiled, outcomes};
+use crate::support::{call, cell, compiled, declared, outcomes, print, subroutine, target};
 
 #[track_caller]
 fn agreed(target: &Target, settings: &Settings) -> Outcome {
@@ -71,6 +74,31 @@ fn generated_programs_run_as_in_the_interpreter() {
             Lang::Src.readings(sample.text(), &sample.into())
         });
     assert!(report.passed(), "{report:?}");
+}
+
+#[test]
+fn a_subroutine_takes_more_arguments_than_a_return_instruction_can_pop() {
+    let values: Vec<_> = (0..8300).map(Operand::Constant).collect();
+    let last = subroutine(1, [1, 8300, 0], [print(Operand::Cell(cell(1, 8299))), Instruction::Return]);
+    let target = target([last, call(declared(1, 0), &values, &[], 2)]);
+    assert_eq!(agreed(&target, &Settings::default()).printed, ["8299"]);
+}
+
+#[test]
+fn a_test_removes_only_the_overflow_checks_that_cannot_fail() {
+    for comparison in Comparison::ALL.iter().map(|comparison| comparison.symbol()) {
+        for right in ["0", "9223372036854775807", "-9223372036854775807", "n / 2"] {
+            for change in ["n + 1", "n - 1", "(n := n * 2; n + 2)", "n % 4 = 0"] {
+                let target = compiled(&format!(
+                    "if n {comparison} {right} then print {change} else print {change} end"
+                ));
+                let native = Native::compile(&target).unwrap();
+                for settings in EDGES.map(|edge| Settings::default().set("n", edge)) {
+                    assert_eq!(native.run(&settings), target.run(&settings), "{settings:?}\n{target}");
+                }
+            }
+        }
+    }
 }
 
 #[test]

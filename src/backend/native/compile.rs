@@ -63,7 +63,8 @@ pub(super) fn signature(convention: CallConv, parameters: usize, results: usize)
 
 /// For a subroutine that takes this many words.
 pub(super) fn subroutine_signature(words: usize) -> ir::Signature {
-    signature(CallConv::Tail, 1 + words, 2)
+    // `Tail` has more argument registers, but its callee pops the rest, and x86 pops at most 64 KiB.
+    signature(if words < 4096 { CallConv::Tail } else { CallConv::SystemV }, 1 + words, 2)
 }
 
 /// The word that an indirect call compares.
