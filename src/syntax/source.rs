@@ -11,7 +11,7 @@ use super::{Diagnostic, Span};
 pub const MAX_SOURCE_BYTES: usize = 32 << 20;
 
 /// How many characters of a long line are quoted on each side of a place, and of the place itself.
-const QUOTED_CHARACTERS: usize = 60;
+const QUOTED_CHARACTERS: usize = 120;
 
 /// A program's text, with `\n` line ends, and the name that diagnostics give it.
 #[derive(Clone, Debug)]

@@ -78,7 +78,7 @@ fn an_error_shows_its_line_with_the_place_marked() {
 #[test]
 fn an_error_in_a_long_line_quotes_only_its_neighbourhood() {
     let ran = metacomp("check -", format!("{}true{}", "1 + ".repeat(5000), " + 1".repeat(5000)));
-    assert!(ran.stderr.contains("<stdin>:1:20001\n") && ran.stderr.len() < 500, "{}", ran.stderr);
+    assert!(ran.stderr.contains("<stdin>:1:20001\n") && ran.stderr.len() < 800, "{}", ran.stderr);
 }
 
 #[test]
