@@ -14,4 +14,7 @@ pages! {
     little: "../docs/little.md",
     imp: "../docs/imp.md",
     staging: "../docs/staging.md",
+    formatting: "../docs/formatting.md",
+    imp: "../docs/imp.md",
+    little: "../docs/little.md",
 }
