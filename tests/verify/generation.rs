@@ -1,0 +1,115 @@
+//! Generated programs: they are well typed, they run, they agree, and they shrink.
+
+use std::collections::BTreeSet;
+
+use metacomp::block::Type::Command;
+use metacomp::lang::{Lang, LoadError, Options};
+use metacomp::stage::{Choice, Choices};
+use metacomp::target::Outcome;
+use metacomp::verify::{Production, Productions, Readings, Report, Sample, Trials};
+use proptest::strategy::{Just, Strategy, ValueTree};
+use proptest::test_runner::TestRunner;
+
+use crate::support::assert_passes;
+
+fn readings(sample: &Sample) -> Result<Readings, LoadError> {
+    Lang::Src.readings(sample.text(), &sample.into())
+}
+
+fn one(text: &str) -> Report {
+    Trials::default().cases(1).compare(Just(Sample::new(text)), readings)
+}
+
+#[test]
+fn every_construct_and_branch_of_src_runs() {
+    let report = Lang::Src.verify(&Options::default(), &Trials::default());
+    assert_passes(&report);
+    assert!(report.faulted > 0 && report.faulted < report.agreed / 3, "{report}");
+    let blocks: BTreeSet<_> = report.coverage.iter().map(|(block, ..)| block).collect();
+    assert_eq!((blocks.len(), report.coverage.iter().count()), (7, 37), "{}", report.coverage);
+    for (_, construct, tally) in report.coverage.iter() {
+        let parts = if construct.ends_with("call") { &tally.parts[..2] } else { &tally.parts };
+        assert!(tally.ran > 0 && !parts.contains(&0), "{construct}: {tally:?}");
+    }
+}
+
+#[test]
+fn programs_agree_under_each_choice() {
+    for (seed, &choice) in (1..).zip(Choice::ALL) {
+        let options = Options::default().with(choice);
+        assert_passes(&Lang::Src.verify(&options, &Trials::default().cases(30).seed(seed)));
+    }
+    let options = Choice::ALL.iter().copied().fold(Options::default(), Options::with);
+    assert_passes(&Lang::Src.verify(&options, &Trials::default().cases(30)));
+}
+
+#[test]
+fn coverage_counts_runs_and_not_text() {
+    let template = "$comm[if else=if $bool[false] then $comm[x := e=@x := $int[n=1]] else $comm[skip] end]";
+    let fixed = Productions::thesis().block("Fixed", [Production::new("fixed", Command, template)]).rooted_in("Fixed");
+    let report = Trials::default().cases(5).compare(fixed, readings);
+    let tally = |name| report.coverage.iter().find(|(_, construct, _)| *construct == name).unwrap().2;
+    assert_eq!((tally("x := e").written, tally("x := e").ran), (5, 0));
+    assert_eq!((tally("if else").ran, &tally("if else").parts[..]), (5, &[5, 0, 5][..]));
+}
+
+#[test]
+fn shrunk_programs_are_well_typed() {
+    let (mut runner, mut tried) = (TestRunner::deterministic(), 0);
+    for _ in 0..20 {
+        let mut tree = Productions::src(Choices::default()).new_tree(&mut runner).unwrap();
+        // Accepts one edit in twenty, so that the bold ones do not end it at once.
+        for step in 0..100 {
+            if !(if step % 20 == 0 { tree.simplify() } else { tree.complicate() }) {
+                break;
+            }
+            let sample = tree.current();
+            Lang::Src.load(sample.text(), &(&sample).into()).unwrap_or_else(|error| panic!("{error}: {sample}"));
+            tried += 1;
+        }
+    }
+    assert!(tried > 500, "{tried}");
+}
+
+/// The readings, and one that forgets what was printed.
+fn mute(sample: &Sample) -> Result<Readings, LoadError> {
+    let program = Lang::Src.load(sample.text(), &sample.into())?;
+    Ok(Readings::of(&program).and("mute", move |settings| {
+        let mut outcome = program.run(Default::default(), settings);
+        outcome.printed.clear();
+        outcome
+    }))
+}
+
+#[test]
+fn a_failure_names_the_readings_the_program_and_the_seed() {
+    let search = || Trials::default().seed(5).compare(Productions::src(Choices::default()), mute).to_string();
+    let shown = search();
+    assert!(shown.contains("of seed 5, shrunk to size 2\n\nprint "), "{shown}");
+    assert!(shown.contains("interpret and mute differ"), "{shown}");
+    assert_eq!(search(), shown);
+}
+
+#[test]
+fn any_strategy_of_texts_shrinks() {
+    let texts = (0..1000).prop_map(|number| Sample::new(format!("if {number} > 41 then print 1 end")));
+    let found = Trials::default().compare(texts, mute).counterexample.unwrap();
+    assert_eq!(found.sample.text(), "if 42 > 41 then print 1 end");
+}
+
+#[test]
+fn what_does_not_end_or_load_is_not_a_pass() {
+    let doubling = "letrec f(n, a) = if n <= 0 then a else f(n - 1, a + a + a + a + a + a + a + a) end in f(10, 0)";
+    for text in ["while true do skip end", doubling] {
+        let report = one(text);
+        assert_eq!((report.passed(), report.agreed, report.out_of_fuel), (false, 0, 1), "{text}");
+    }
+    let report = one("1 + true");
+    assert_eq!((report.passed(), report.rejected), (false, 1));
+}
+
+#[test]
+fn a_reading_that_panics_differs() {
+    let readings = readings(&Sample::new("1")).unwrap().and("broken", |_| -> Outcome { panic!("on purpose") });
+    assert_eq!(readings.compare(&Default::default()).unwrap_err().readings[1], "broken");
+}
