@@ -103,7 +103,8 @@ impl Verify {
             Some(_) => ("counterexample", Err(Status::Counterexample)),
             None if found.passed() => ("ok", Ok(())),
             None if found.out_of_fuel > 0 => ("out-of-fuel", Err(Status::Fault)),
-            None => ("rejected", Err(Status::Rejected)),
+            // Generated programs are valid, so it is the options that do not suit them.
+            None => return Err(report::usage(found.first_rejection.unwrap_or_default())),
         };
         let table = if found.passed() { found.coverage.to_string() } else { String::new() };
         self.say(format_args!("{table}{found}"), &report_json(status, &found)).and(done)

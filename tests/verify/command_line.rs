@@ -6,7 +6,8 @@ use metacomp::program::Mode;
 /// The exit status and the standard output.
 fn verify(arguments: &str, input: &str) -> (i32, String) {
     let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_metacomp"));
-    let output = command.arg("verify").args(arguments.split_whitespace()).write_stdin(input).output().unwrap();
+    let output =
+        command.arg("verify").args(arguments.split_whitespace()).write_stdin(input).output().unwrap();
     (output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap())
 }
 
@@ -14,7 +15,9 @@ fn verify(arguments: &str, input: &str) -> (i32, String) {
 fn a_file_is_read_in_every_way() {
     let (status, shown) = verify("- --set x=4 --with optimizing", "print x * x");
     assert_eq!(status, 0);
-    for name in Mode::ALL.iter().map(|mode| mode.name()).chain(["M[residual]", "M[direct]", "standard blocks"]) {
+    for name in
+        Mode::ALL.iter().map(|mode| mode.name()).chain(["M[residual]", "M[direct]", "standard blocks"])
+    {
         assert!(shown.contains(name), "{shown}");
     }
     assert!(verify("- --set x=4 --json", "print x * x").1.contains(r#""printed":["16"]"#));
@@ -28,7 +31,10 @@ fn readings_may_agree_on_a_fault() {
 
 #[test]
 fn running_out_of_fuel_is_not_agreement() {
-    assert_eq!(verify("- --fuel 9", "while true do skip end"), (3, "undecided: the program ran out of fuel\n".into()));
+    assert_eq!(
+        verify("- --fuel 9", "while true do skip end"),
+        (3, "undecided: the program ran out of fuel\n".into())
+    );
 }
 
 #[test]
@@ -50,7 +56,14 @@ fn the_printed_seed_repeats_the_run() {
 #[test]
 fn bad_programs_and_bad_usage() {
     assert_eq!(verify("-", "1 + true").0, 1);
-    for arguments in ["", "--random 0", "- --random 5", "- --seed 5", "--lang imp --random 5 --with by-value", "--random 5 --set x=true"] {
+    for arguments in [
+        "",
+        "--random 0",
+        "- --random 5",
+        "- --seed 5",
+        "--lang imp --random 5 --with by-value",
+        "--random 5 --set x=true",
+    ] {
         assert_eq!(verify(arguments, "1").0, 2, "{arguments}");
     }
 }

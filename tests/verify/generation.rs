@@ -46,7 +46,9 @@ fn programs_agree_under_each_choice() {
 #[test]
 fn coverage_counts_runs_and_not_text() {
     let template = "$comm[if else=if $bool[false] then $comm[x := e=@x := $int[n=1]] else $comm[skip] end]";
-    let fixed = Productions::thesis().block("Fixed", [Production::new("fixed", Command, template)]).rooted_in("Fixed");
+    let fixed = Productions::thesis()
+        .block("Fixed", [Production::new("fixed", Command, template)])
+        .rooted_in("Fixed");
     let report = Trials::default().cases(5).compare(fixed, readings);
     let tally = |name| report.coverage.iter().find(|(_, construct, _)| *construct == name).unwrap().2;
     assert_eq!((tally("x := e").written, tally("x := e").ran), (5, 0));
@@ -64,7 +66,9 @@ fn shrunk_programs_are_well_typed() {
                 break;
             }
             let sample = tree.current();
-            Lang::Src.load(sample.text(), &(&sample).into()).unwrap_or_else(|error| panic!("{error}: {sample}"));
+            Lang::Src
+                .load(sample.text(), &(&sample).into())
+                .unwrap_or_else(|error| panic!("{error}: {sample}"));
             tried += 1;
         }
     }
@@ -99,7 +103,8 @@ fn any_strategy_of_texts_shrinks() {
 
 #[test]
 fn what_does_not_end_or_load_is_not_a_pass() {
-    let doubling = "letrec f(n, a) = if n <= 0 then a else f(n - 1, a + a + a + a + a + a + a + a) end in f(10, 0)";
+    let doubling =
+        "letrec f(n, a) = if n <= 0 then a else f(n - 1, a + a + a + a + a + a + a + a) end in f(10, 0)";
     for text in ["while true do skip end", doubling] {
         let report = one(text);
         assert_eq!((report.passed(), report.agreed, report.out_of_fuel), (false, 0, 1), "{text}");
@@ -110,6 +115,7 @@ fn what_does_not_end_or_load_is_not_a_pass() {
 
 #[test]
 fn a_reading_that_panics_differs() {
-    let readings = readings(&Sample::new("1")).unwrap().and("broken", |_| -> Outcome { panic!("on purpose") });
+    let readings =
+        readings(&Sample::new("1")).unwrap().and("broken", |_| -> Outcome { panic!("on purpose") });
     assert_eq!(readings.compare(&Default::default()).unwrap_err().readings[1], "broken");
 }

@@ -11,23 +11,28 @@ use proptest::prelude::{ProptestConfig, Strategy, any, prop, prop_oneof, proptes
 use proptest::test_runner::RngSeed;
 
 pub fn seeded() -> ProptestConfig {
-    ProptestConfig { cases: 128, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() }
+    ProptestConfig {
+        cases: 128,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    }
 }
 
 type Command<M> = Boxed<M, i64>;
 
 trait Stack: Observable + Dynamic<Value = i64> + Store + Printing + Jumps {
-    fn run(code: Command<Self>, interface: &Interface) -> Outcome;
+    fn outcome(code: Command<Self>, interface: &Interface) -> Outcome;
 }
 
 impl Stack for Evaluator {
-    fn run(code: Command<Self>, interface: &Interface) -> Outcome {
+    fn outcome(code: Command<Self>, interface: &Interface) -> Outcome {
         Self::evaluate(code, interface, &Settings::default())
     }
 }
 
 impl Stack for Interpreter {
-    fn run(code: Command<Self>, interface: &Interface) -> Outcome {
+    fn outcome(code: Command<Self>, interface: &Interface) -> Outcome {
         Self::interpret(pure(code), interface, Default::default(), &Settings::default())
     }
 }
@@ -106,7 +111,7 @@ impl Case {
             M::print(Line::Text(format!("{cells:?} {words:?} {labels:?}").into()));
             pure(value)
         };
-        M::run(whole.boxed(), &Interface::new(Vec::new(), Some(Sort::Integer)))
+        M::outcome(whole.boxed(), &Interface::new(Vec::new(), Some(Sort::Integer)))
     }
 
     #[track_caller]

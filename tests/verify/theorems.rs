@@ -77,7 +77,8 @@ fn theorem_12_compile() {
 #[test]
 fn lemma_11_assignment() {
     let assignment = Production::new("assignment", Type::Command, "$comm[x := e]");
-    let assignments = Productions::thesis().block("Assignment", [assignment.weight(1)]).rooted_in("Assignment");
+    let assignments =
+        Productions::thesis().block("Assignment", [assignment.weight(1)]).rooted_in("Assignment");
     meets(assignments, &[PassSeparated], &[Specification::Linked]);
 }
 

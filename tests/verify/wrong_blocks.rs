@@ -66,8 +66,14 @@ fn the_language_passes_without_a_flaw() {
 
 #[test]
 fn the_linking_conditions_can_fail() {
-    assert_blames(compiler(Flaw::LeakedTemporary).check(Specification::ExpWithImp, &Trials::default()), "Exp");
-    assert_blames(compiler(Flaw::TrueIsTwo).check(Specification::BoolWithControlFlow, &Trials::default()), "Bool");
+    assert_blames(
+        compiler(Flaw::LeakedTemporary).check(Specification::ExpWithImp, &Trials::default()),
+        "Exp",
+    );
+    assert_blames(
+        compiler(Flaw::TrueIsTwo).check(Specification::BoolWithControlFlow, &Trials::default()),
+        "Bool",
+    );
 }
 
 #[test]

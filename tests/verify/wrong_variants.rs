@@ -100,13 +100,16 @@ impl<S: FullStage<Dynamic = D>, D: Arithmetic + Store, L: Semantics<S>> Variant<
                 .boxed()
             }
             (flaw, node) => {
-                PassSeparated::meaning(node, if flaw == Flaw::MisplacedFault { Span::default() } else { at }).boxed()
+                PassSeparated::meaning(node, if flaw == Flaw::MisplacedFault { Span::default() } else { at })
+                    .boxed()
             }
         }
     }
 }
 
-impl<S: FullStage<Dynamic = D>, D: Arithmetic + Store + Branching, L: Semantics<S>> Variant<Bool<L>, S> for Wrong {
+impl<S: FullStage<Dynamic = D>, D: Arithmetic + Store + Branching, L: Semantics<S>> Variant<Bool<L>, S>
+    for Wrong
+{
     fn meaning(node: Bool<L>, at: Span) -> impl Meta<S> {
         match (FLAW.get(), node) {
             (Flaw::LteqAsPrinted, Bool::Compare(leq @ Comparison::LessOrEqual, left, right)) => {
@@ -170,7 +173,9 @@ impl<S: FullStage<Dynamic = D>, D: Store, L: Semantics<S>> Variant<Imp<L>, S> fo
         let right = |node: Imp<L>| -> BoxedMeta<S> { node.meaning(at).boxed() };
         let (first, second, swapped) = match (FLAW.get(), node) {
             (Flaw::AssignmentRunsTwice, node @ Imp::Assign(..)) => (right(node.clone()), right(node), false),
-            (Flaw::SequenceReversed, Imp::Sequence(first, second)) => (meaning(first).boxed(), meaning(second).boxed(), true),
+            (Flaw::SequenceReversed, Imp::Sequence(first, second)) => {
+                (meaning(first).boxed(), meaning(second).boxed(), true)
+            }
             (_, node) => return right(node),
         };
         mdo! {
