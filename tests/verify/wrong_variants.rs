@@ -45,6 +45,8 @@ pub fn load(sample: &Sample) -> Result<Program, LoadError> {
 
 enum Wrong {}
 
+type Pair<D> = Boxed<D, (<D as Dynamic>::Value, <D as Dynamic>::Value)>;
+
 fn hold<D: Store>(cell: Cell, code: Phrase<D>) -> Boxed<D, ()> {
     mdo! { i <- code; D::alloc(cell); D::write(cell, i) }.boxed()
 }
@@ -55,7 +57,7 @@ fn operands<S: FullStage<Dynamic = D>, D: Store, L: Semantics<S>>(
     terms: [Term<L>; 2],
     reserved: u32,
     second: u32,
-) -> Boxed<S, Boxed<D, (D::Value, D::Value)>> {
+) -> Boxed<S, Pair<D>> {
     let [left, right] = terms;
     mdo! {
         NextCell(a) <- ask::<NextCell>();
