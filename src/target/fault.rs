@@ -82,6 +82,11 @@ pub struct Fault {
 }
 
 impl Fault {
+    /// The end of code that was stopped because it loops without spending fuel.
+    pub(crate) fn endless() -> Self {
+        Self::other("the code does not stop")
+    }
+
     pub(crate) fn other(message: impl Into<String>) -> Self {
         FaultKind::Other(message.into()).into()
     }

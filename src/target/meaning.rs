@@ -160,7 +160,7 @@ fn instead(command: Command) -> impl Comp<Dynam, ()> {
 fn jump(label: Label) -> impl Comp<Dynam, ()> {
     mdo! {
         segment <- modify(move |code: &mut CodeStore| {
-            code.jumps = code.jumps.checked_sub(1).ok_or_else(|| Fault::other("the code does not stop"))?;
+            code.jumps = code.jumps.checked_sub(1).ok_or_else(Fault::endless)?;
             code.segments.get(&label).cloned().ok_or(Fault::from(FaultKind::UndefinedLabel(label)))
         });
         segment <- or_throw(segment);

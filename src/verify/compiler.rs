@@ -67,7 +67,7 @@ impl Compiler {
         blocks: Option<&[&'static str]>,
         trials: &Trials,
     ) -> Result<Verdict<Violation>, Verdict<Violation>> {
-        let (standard, settings) = ((self.standard)(sample).map_err(Verdict::Rejected)?, trials.settings());
+        let (standard, settings) = ((self.standard)(sample).map_err(Verdict::unloaded)?, trials.settings());
         let visits = Visits::of(&standard, &settings, trials.steps()).ok_or(Verdict::TooLong)?;
         let expected = standard.run(Mode::Staged, &settings);
         let compiled = (self.compiled)(sample).map_err(|reason| {

@@ -14,7 +14,7 @@ use crate::prelude::*;
 use crate::program::{Generator, Program};
 use crate::stage::{Choices, Dynamic, Evaluator, Residualizer, Setting, Watch};
 use crate::syntax::{Diagnostic, Span};
-use crate::target::{Cell, Outcome, Settings, Target};
+use crate::target::{Cell, Fault, Outcome, Settings, Target};
 
 /// A breach, with the place of the phrase that committed it if that is known.
 pub(super) type Found = (Breach, Option<Span>);
@@ -38,8 +38,13 @@ impl Linked {
         let (sample, blocks) = (self.sample.clone(), blocks.to_vec());
         let chosen: Chosen =
             Rc::new(move |at| sample.around(at).next().is_none_or(|node| blocks.contains(&node.block)));
-        self.staged(&chosen)?;
-        self.residual(&chosen)?;
+        // The staged run says best what is wrong, but nothing would stop it in a cycle of bare jumps.
+        let residual = self.residual(&chosen);
+        if !matches!(&residual, Err((Breach::Meaning(found), _)) if found.outcomes[1].fault == Some(Fault::endless()))
+        {
+            self.staged(&chosen)?;
+        }
+        residual?;
         self.direct(&chosen)
     }
 

@@ -51,7 +51,7 @@ impl Monitor {
     ) -> Phrase<Evaluator> {
         let snapshot = || zip(Evaluator::allocated(), Evaluator::defined());
         let monitor = self.clone();
-        let not_fresh = bind(pure(()), move |()| {
+        let not_fresh = defer(move || {
             let parent = monitor.sample.around(at).find(|node| node.span != at).map_or(at, |node| node.span);
             or_throw(monitor.stop(Breach::NotFresh(monitor.phrase(at), free), parent))
         });
@@ -88,8 +88,7 @@ impl Monitor {
     }
 
     fn step(&self) -> Result<(), Fault> {
-        self.steps
-            .set(self.steps.get().checked_sub(1).ok_or_else(|| Fault::other("the code does not stop"))?);
+        self.steps.set(self.steps.get().checked_sub(1).ok_or_else(Fault::endless)?);
         Ok(())
     }
 

@@ -8,6 +8,8 @@ use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
 use super::watch::Visits;
 use super::{Coverage, Disagreement, Readings, Sample};
+use crate::stage::inlining_refused;
+use crate::syntax::Span;
 use crate::target::{FaultKind, Outcome, Settings};
 
 /// How many subterms a run may enter for each unit of fuel.
@@ -49,6 +51,17 @@ pub(crate) enum Verdict<F> {
     Failed(F),
 }
 
+impl<F> Verdict<F> {
+    /// For a program that does not load. One that only inlines to too much code is not ill formed.
+    pub(super) fn unloaded(reason: String) -> Self {
+        if reason.starts_with(&inlining_refused(Span::default()).message) {
+            Self::TooLong
+        } else {
+            Self::Rejected(reason)
+        }
+    }
+}
+
 impl Trials {
     /// Checks this many programs.
     #[must_use]
@@ -88,7 +101,7 @@ impl Trials {
     ) -> Report {
         self.search(&samples, &|sample| match load(sample) {
             Ok(readings) => self.judge(&readings),
-            Err(error) => Verdict::Rejected(error.to_string()),
+            Err(error) => Verdict::unloaded(error.to_string()),
         })
     }
 
@@ -192,7 +205,7 @@ pub struct Report<F = Box<Disagreement>> {
     pub agreed: u64,
     /// How many of those ended in a fault, the same in every reading.
     pub faulted: u64,
-    /// How many did not end within the fuel. They have not passed.
+    /// How many did not end within the fuel, or inline to too much code. They have not passed.
     pub out_of_fuel: u64,
     /// How many could not be generated or loaded. They have not passed.
     pub rejected: u64,

@@ -30,7 +30,9 @@ pub(super) fn refused(error: Diagnostic) -> Outcome {
 #[derive(Default)]
 pub(crate) struct Visits {
     pub(super) counts: HashMap<Span, u64>,
-    pub(super) total: u64,
+    total: u64,
+    /// How many subterms the static part reached.
+    staged: u64,
 }
 
 impl Visits {
@@ -39,7 +41,7 @@ impl Visits {
         self.total.saturating_mul(50).saturating_add(2_000)
     }
 
-    /// Runs the program staged. `None` if it enters more than `limit` subterms, which fuel does not
+    /// Runs the program staged. `None` if it stages or enters more than `limit` subterms, which fuel does not
     /// bound: an argument passed by name spends none.
     pub(super) fn of(program: &Program, settings: &Settings, limit: u64) -> Option<Self> {
         let visits = Rc::new(RefCell::new(Self::default()));
@@ -47,18 +49,19 @@ impl Visits {
         let watch: Watch<Evaluator> = Rc::new(move |at, equation| {
             let visits = shared.clone();
             visits.borrow_mut().counts.entry(at).or_default();
-            let enter = move |()| {
+            visits.borrow_mut().staged += 1;
+            let enter = move || {
                 let mut visits = visits.borrow_mut();
                 *visits.counts.entry(at).or_default() += 1;
                 visits.total += 1;
                 or_throw(if visits.total > limit { Err(Fault::other("too long")) } else { Ok(()) })
             };
-            map(equation, |code: Phrase<Evaluator>| bind(bind(pure(()), enter), |()| code).boxed()).boxed()
+            map(equation, |code: Phrase<Evaluator>| bind(defer(enter), |()| code).boxed()).boxed()
         });
         let ((root, _), setting) = program.equations();
         if let Ok(code) = stage(root, setting, watch) {
             Evaluator::evaluate(code, program.interface(), settings);
         }
-        Some(visits.take()).filter(|visits| visits.total <= limit)
+        Some(visits.take()).filter(|visits| visits.total.max(visits.staged) <= limit)
     }
 }

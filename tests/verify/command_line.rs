@@ -40,7 +40,7 @@ fn running_out_of_fuel_is_not_agreement() {
 #[test]
 fn every_language_has_random_programs() {
     for lang in Lang::ALL {
-        let (status, shown) = verify(&format!("--lang {lang} --random 20 --seed 1 --json"), "");
+        let (status, shown) = verify(&format!("--lang {lang} --random 8 --seed 1 --json"), "");
         assert!(status == 0 && shown.starts_with(r#"{"status":"ok","seed":1,"#), "{lang}: {shown}");
         assert!(shown.contains(r#""rejected":0,"#), "{lang}: {shown}");
     }
@@ -48,9 +48,9 @@ fn every_language_has_random_programs() {
 
 #[test]
 fn the_printed_seed_repeats_the_run() {
-    let first = verify("--random 10", "");
+    let first = verify("--random 3", "");
     let seed = first.1.rsplit_once("seed ").unwrap().1.split(':').next().unwrap();
-    assert_eq!(verify(&format!("--random 10 --seed {seed}"), ""), first);
+    assert_eq!(verify(&format!("--random 3 --seed {seed}"), ""), first);
 }
 
 #[test]

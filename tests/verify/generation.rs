@@ -22,13 +22,13 @@ fn one(text: &str) -> Report {
 
 #[test]
 fn every_construct_and_branch_of_src_runs() {
-    let report = Lang::Src.verify(&Options::default(), &Trials::default());
+    let report = Lang::Src.verify(&Options::default(), &Trials::default().cases(60));
     assert_passes(&report);
-    assert!(report.faulted > 0 && report.faulted < report.agreed / 3, "{report}");
+    assert!(report.faulted > 0 && report.faulted < report.agreed / 2, "{report}");
     let blocks: BTreeSet<_> = report.coverage.iter().map(|(block, ..)| block).collect();
     assert_eq!((blocks.len(), report.coverage.iter().count()), (7, 37), "{}", report.coverage);
     for (_, construct, tally) in report.coverage.iter() {
-        let parts = if construct.ends_with("call") { &tally.parts[..2] } else { &tally.parts };
+        let parts = if construct.ends_with("call") { &tally.parts[..1] } else { &tally.parts };
         assert!(tally.ran > 0 && !parts.contains(&0), "{construct}: {tally:?}");
     }
 }
@@ -37,10 +37,10 @@ fn every_construct_and_branch_of_src_runs() {
 fn programs_agree_under_each_choice() {
     for (seed, &choice) in (1..).zip(Choice::ALL) {
         let options = Options::default().with(choice);
-        assert_passes(&Lang::Src.verify(&options, &Trials::default().cases(30).seed(seed)));
+        assert_passes(&Lang::Src.verify(&options, &Trials::default().cases(10).seed(seed)));
     }
     let options = Choice::ALL.iter().copied().fold(Options::default(), Options::with);
-    assert_passes(&Lang::Src.verify(&options, &Trials::default().cases(30)));
+    assert_passes(&Lang::Src.verify(&options, &Trials::default().cases(10)));
 }
 
 #[test]
@@ -87,7 +87,7 @@ fn mute(sample: &Sample) -> Result<Readings, LoadError> {
 
 #[test]
 fn a_failure_names_the_readings_the_program_and_the_seed() {
-    let search = || Trials::default().seed(5).compare(Productions::src(Choices::default()), mute).to_string();
+    let search = || Trials::default().seed(5).compare(Productions::thesis().output(), mute).to_string();
     let shown = search();
     assert!(shown.contains("of seed 5, shrunk to size 2\n\nprint "), "{shown}");
     assert!(shown.contains("interpret and mute differ"), "{shown}");

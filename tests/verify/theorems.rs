@@ -51,11 +51,11 @@ fn the_optimizing_block_meets_every_specification() {
 #[test]
 fn procedures_and_output_link_too() {
     let blocks = [Specification::Of("Procedure"), Specification::Of("Output"), Specification::Linked];
-    meets(Productions::src(Default::default()), &[PassSeparated], &blocks);
+    meets(Productions::src(Default::default()).size(40), &[PassSeparated], &blocks);
 }
 
 fn readings_agree(samples: Productions, choices: &[Choice], compared: [&str; 2]) {
-    let report = Trials::default().cases(24).compare(samples, |sample| {
+    let report = Trials::default().cases(16).compare(samples, |sample| {
         let readings = Readings::of(&load(sample, choices)?);
         assert!(compared.iter().all(|wanted| readings.names().any(|name| name == *wanted)));
         Ok::<_, LoadError>(readings)

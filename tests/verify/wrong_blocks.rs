@@ -53,6 +53,7 @@ flaws! {
     true_is_two: TrueIsTwo in "Bool" is NotParametric;
     while_as_printed: WhileAsPrinted in "ControlFlow" is Meaning;
     reused_label: ReusedLabel in "ControlFlow" is ForeignLabel;
+    jumps_to_itself: JumpsToItself in "ControlFlow" is Meaning;
     variable_not_reserved: VariableNotReserved in "Block" is NotFresh;
     variable_not_freed: VariableNotFreed in "Block" is StoreShape;
     assignment_runs_twice: AssignmentRunsTwice in "Imp" is Meaning;

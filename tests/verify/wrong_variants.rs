@@ -22,6 +22,7 @@ pub enum Flaw {
     TrueIsTwo,
     WhileAsPrinted,
     ReusedLabel,
+    JumpsToItself,
     VariableNotReserved,
     VariableNotFreed,
     AssignmentRunsTwice,
@@ -144,6 +145,9 @@ impl<S: FullStage<Dynamic = D>, D: Branching + Jumps, L: Semantics<S>> Variant<C
                 }
             }
             .boxed(),
+            (Flaw::JumpsToItself, ControlFlow::IfThen(..)) => {
+                mdo! { label <- fresh_label(); dynamic { D::update_code(label, D::jump(label)); D::jump(label) } }.boxed()
+            }
             (flaw, node) => {
                 let right = PassSeparated::meaning(node, at).boxed();
                 if flaw != Flaw::ReusedLabel {

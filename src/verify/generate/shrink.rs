@@ -1,5 +1,6 @@
 //! Shrinking by edits that keep a program well typed. Each makes it smaller, so shrinking ends.
 
+use std::fmt;
 use std::rc::Rc;
 
 use proptest::strategy::ValueTree;
@@ -48,6 +49,12 @@ impl Shrinking {
         let is_name = |node: &Node| node.pieces.iter().any(|piece| matches!(piece, Piece::Mention(..)));
         let leaves = self.leaves.iter().filter(|leaf| !node.is_leaf() || is_name(node) && !is_name(leaf));
         leaves.cloned().chain(descendants(node)).filter(|other| other.result == node.result).collect()
+    }
+}
+
+impl fmt::Debug for Shrinking {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "Shrinking({:?})", self.current().text())
     }
 }
 

@@ -151,6 +151,12 @@ fn call(is_higher_order: bool, draw: &mut Draw<'_>) -> Option<()> {
             && declared.parameters().iter().any(is_procedure) == is_higher_order
     };
     let (name, declared) = recent(draw.names(suits), draw)?;
+    // A call that passes only names costs no size, and too many of them make inlining explode.
+    if declared.parameters().iter().all(|parameter| *parameter == Variable || is_procedure(parameter))
+        && draw.percent(60)
+    {
+        return None;
+    }
     let counter = counter_of(&name);
     let is_inside = draw.names(|_| true).iter().any(|(name, _)| *name == counter);
     let mut arguments = Vec::new();
