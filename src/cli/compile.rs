@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use metacomp::backend::{build_executable, to_c};
+use metacomp::lang::Lang;
+use metacomp::lang::dec::Script;
 use metacomp::syntax::Diagnostic;
 use serde_json::json;
 
@@ -62,7 +64,12 @@ impl Compile {
 
     /// The TargetLang, or the C.
     fn text(&self, opened: &Opened) -> Done<String> {
-        let target = opened.accept(opened.load(&self.reading)?.compile())?;
+        let program = opened.load(&self.reading)?;
+        if opened.lang == Lang::Dec && self.emit != Emit::Target {
+            let script = opened.accept(Script::load(opened.source.text(), &self.reading.options()))?;
+            return opened.accept(script.to_c(&self.limits.settings()));
+        }
+        let target = opened.accept(program.compile())?;
         if self.emit == Emit::Target {
             return Ok(target.to_string());
         }

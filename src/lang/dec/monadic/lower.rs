@@ -26,8 +26,10 @@ impl<L: From<Imp<L>> + From<Block<L>> + From<ControlFlow<L>> + From<Procedure<L>
 /// How the language `L` writes values and calls of external functions.
 pub(super) struct Leaves<L> {
     pub(super) value: fn(&Value, Span) -> Term<L>,
-    pub(super) external: fn(&Rc<Import>, Vec<Term<L>>, Span) -> Term<L>,
+    pub(super) external: Modify<L>,
 }
+
+type Modify<L> = fn(&Rc<Import>, Vec<Term<L>>, Span) -> Term<L>;
 
 #[derive(Clone)]
 enum Variable {
