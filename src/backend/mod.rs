@@ -4,7 +4,7 @@
 //! for code that keeps the rules of the machine. Code whose structure breaks them is refused with a
 //! [`Fault`](crate::target::Fault). Only `Target::run` checks at each step that a cell is allocated.
 
-mod c;
+pub(crate) mod c;
 mod executable;
 pub(crate) mod flow;
 mod layout;

@@ -65,15 +65,17 @@ impl Compile {
     /// The TargetLang, or the C.
     fn text(&self, opened: &Opened) -> Done<String> {
         let program = opened.load(&self.reading)?;
+        let (settings, render) =
+            (self.limits.settings(), |fault: &Diagnostic| opened.source.render(fault, false));
         if opened.lang == Lang::Dec && self.emit != Emit::Target {
             let script = opened.accept(Script::load(opened.source.text(), &self.reading.options()))?;
-            return opened.accept(script.to_c(&self.limits.settings()));
+            return opened.accept(script.to_c(&settings, render));
         }
         let target = opened.accept(program.compile())?;
         if self.emit == Emit::Target {
             return Ok(target.to_string());
         }
-        let text = to_c(&target, &self.limits.settings(), |fault| opened.source.render(fault, false));
+        let text = to_c(&target, &settings, render);
         opened.accept(text.map_err(|fault| Diagnostic::from(&fault)))
     }
 }

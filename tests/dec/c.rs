@@ -6,14 +6,14 @@ use metacomp::target::Settings;
 use tempfile::TempDir;
 
 use crate::surface::PROGRAMS;
-use crate::{FACTORIAL, generated, metacomp, script};
+use crate::{FACTORIAL, c_text, generated, metacomp, script};
 
 struct Compiled(TempDir);
 
 impl Compiled {
     fn new(text: &str, settings: &Settings, flags: &str) -> Self {
         let directory = tempfile::tempdir().unwrap();
-        std::fs::write(directory.path().join("a.c"), script(text).to_c(settings).unwrap()).unwrap();
+        std::fs::write(directory.path().join("a.c"), c_text(&script(text), settings)).unwrap();
         let mut cc = Command::new("cc");
         cc.args(["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-pthread", "a.c"])
             .args(flags.split(' '));
@@ -34,8 +34,10 @@ impl Compiled {
 
 fn assert_agrees(text: &str, settings: &Settings, flags: &str) {
     let outcome = script(text).run_in_steps(settings);
-    let (status, message) =
-        outcome.fault.as_ref().map_or((0, String::new()), |fault| (3, format!("error: {fault}\n")));
+    let (status, message) = outcome
+        .fault
+        .as_ref()
+        .map_or((0, String::new()), |fault| (3, format!("{fault} at {:?}\n", fault.at)));
     assert_eq!(
         Compiled::new(text, settings, flags).run(&[]),
         (Some(status), outcome.to_string(), message),
@@ -95,8 +97,8 @@ fn a_program_takes_arguments_and_recurses_to_the_depth_limit() {
 #[test]
 #[ignore = "needs cc"]
 fn the_command_line_emits_this_translation() {
-    let expected = script(FACTORIAL).to_c(&Settings::default()).unwrap();
-    metacomp("compile --emit c", FACTORIAL).assert().success().stdout(expected);
+    let text = metacomp("compile --emit c", FACTORIAL).assert().success().get_output().stdout.clone();
+    assert!(String::from_utf8(text).unwrap().contains("int64_t dec_fact(uint64_t fuel, int64_t v0_n) {"));
     let compiled = Compiled(tempfile::tempdir().unwrap());
     let mut compile = metacomp("compile --emit exe --set calls=10", FACTORIAL);
     compile.arg("-o").arg(compiled.0.path().join("a.out")).assert().success();

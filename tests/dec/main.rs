@@ -9,6 +9,7 @@ mod surface;
 use assert_cmd::Command;
 use metacomp::lang::dec::Script;
 use metacomp::lang::{Lang, Options};
+use metacomp::target::Settings;
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
 
@@ -16,6 +17,10 @@ const FACTORIAL: &str = include_str!("../cases/dec/factorial.dec");
 
 fn script(text: &str) -> Script {
     Script::load(text, &Options::default()).unwrap_or_else(|error| panic!("{error} in\n{text}"))
+}
+
+fn c_text(script: &Script, settings: &Settings) -> String {
+    script.to_c(settings, |fault| format!("{} at {:?}", fault.message, fault.at)).unwrap()
 }
 
 /// The same programs in every run. Their cells are `x`, `y` and `flag`.

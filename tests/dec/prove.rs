@@ -33,6 +33,7 @@ fn true_triples_are_proved() {
         format!("{X} requires !x + 1 > 0; ensures result > 0; !x + 1"),
         format!("{X} requires (x := 1; true); ensures (x := 2; true); ensures !x = old(!x); ()"),
         format!("{X} requires -3037000499 <= !x and !x <= 3037000499; ensures result >= 0; !x * !x"),
+        format!("{X} requires 0 < !x and !x < 1000000; ensures result = !x * !x - 1; (!x + 1) * (!x - 1)"),
         format!("{X} ensures result = 5000; {COUNT} count(5000)"),
         format!("{X} requires 0 <= !x and !x <= 100; ensures result = !x; {COUNT} count(!x)"),
         format!("{X} state y: int = 0; requires 0 <= !x and !x < !y and !y < 12; ensures result = !x; {COUNT} count(!x)"),
@@ -41,6 +42,7 @@ fn true_triples_are_proved() {
             "{X} requires 0 <= !x and !x <= 20; ensures result >= !x;
             fun fact(n: int) fuel 30 {{ zero => 1, succ => if n = 0 then 1 else n * fact(n - 1) end }} fact(!x)"
         ),
+        include_str!("../../examples/programs/triangle.dec").to_owned(),
         format!("ensures !x >= old(!x) + 30 and !x <= old(!x) + 60; {}", conditionals(30)),
     ];
     for text in texts {

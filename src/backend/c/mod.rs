@@ -11,7 +11,7 @@ use super::MAX_STACK_BYTES;
 use super::flow::{Exit, Flow, MAIN};
 use super::layout::{Layout, layouts};
 use crate::syntax::{Diagnostic, Span};
-use crate::target::{Fault, FaultKind, Settings, Sort, Tag, Target};
+use crate::target::{Fault, FaultKind, Interface, Settings, Sort, Tag, Target};
 
 const SUPPORT: &str = include_str!("support.c");
 
@@ -52,21 +52,41 @@ pub fn to_c(
     };
     unit.places.number(None);
     let code = unit.code();
-    let data = unit.data(settings, &starts, &report);
-    let pieces = SUPPORT.split("/*@ data @*/").flat_map(|half| half.split("/*@ code @*/"));
-    let text = pieces.zip([data.trim_end(), code.trim_end(), ""]).flat_map(|(fixed, made)| [fixed, made]);
-    Ok(["/* Made by metacomp. Build it with `cc -O2 FILE.c`. */\n"].into_iter().chain(text).collect())
+    // Inlining could put every routine in one frame, and a sanitizer pads it.
+    let frames = flow.routines.iter().map(|routine| 32 * routine.shared.len() + 256 * routine.size());
+    let shell = Shell {
+        interface: &flow.interface,
+        starts: &starts,
+        globals: unit.layouts[MAIN].words,
+        places: &unit.places.items,
+        frame_bytes: frames.sum(),
+        calls: flow.routines.iter().skip(1).any(|routine| !routine.is_part),
+    };
+    Ok(shell.around(&code, settings, &report))
+}
+
+/// What the run-time support must know of a program's code.
+pub(crate) struct Shell<'a> {
+    pub(crate) interface: &'a Interface,
+    pub(crate) starts: &'a [i64],
+    /// How many words `globals` has: the variables, the value, and any others.
+    pub(crate) globals: usize,
+    /// Where faults are reported, by number. The first is `None`.
+    pub(crate) places: &'a [Option<Span>],
+    /// A bound on the size of a stack frame.
+    pub(crate) frame_bytes: usize,
+    pub(crate) calls: bool,
 }
 
 /// Numbers things in the order that they are first met.
 #[derive(Default)]
-struct Numbering<T> {
-    items: Vec<T>,
+pub(crate) struct Numbering<T> {
+    pub(crate) items: Vec<T>,
     numbers: HashMap<T, usize>,
 }
 
 impl<T: Copy + Eq + std::hash::Hash> Numbering<T> {
-    fn number(&mut self, item: T) -> usize {
+    pub(crate) fn number(&mut self, item: T) -> usize {
         *self.numbers.entry(item).or_insert_with(|| {
             self.items.push(item);
             self.items.len() - 1
@@ -103,7 +123,7 @@ impl Display for Literal<'_> {
     }
 }
 
-fn integer(number: i64) -> String {
+pub(crate) fn integer(number: i64) -> String {
     if number == i64::MIN { "INT64_MIN".into() } else { number.to_string() }
 }
 
@@ -139,13 +159,25 @@ impl Unit<'_> {
         text.extend((0..routines.len()).map(|id| function::define(self, id)));
         text.trim_start().to_owned()
     }
+}
 
-    fn data(&self, settings: &Settings, starts: &[i64], report: &dyn Fn(&Diagnostic) -> String) -> String {
-        let interface = &self.flow.interface;
-        // Inlining could put every routine in one frame, and a sanitizer pads it.
-        let sizes = self.flow.routines.iter().map(|routine| 32 * routine.shared.len() + 256 * routine.size());
-        let margin = (sizes.sum::<usize>().min(MAX_STACK_BYTES / 8) + (1 << 20)).next_multiple_of(1 << 16);
-        let calls = self.flow.routines.iter().skip(1).any(|routine| !routine.is_part);
+impl Shell<'_> {
+    /// The whole C file, given `code`, which defines `program`.
+    pub(crate) fn around(
+        &self,
+        code: &str,
+        settings: &Settings,
+        report: &dyn Fn(&Diagnostic) -> String,
+    ) -> String {
+        let data = self.data(settings, report);
+        let pieces = SUPPORT.split("/*@ data @*/").flat_map(|half| half.split("/*@ code @*/"));
+        let text = pieces.zip([data.trim_end(), code.trim_end(), ""]).flat_map(|(fixed, made)| [fixed, made]);
+        ["/* Made by metacomp. Build it with `cc -O2 FILE.c`. */\n"].into_iter().chain(text).collect()
+    }
+
+    fn data(&self, settings: &Settings, report: &dyn Fn(&Diagnostic) -> String) -> String {
+        let Self { interface, starts, calls, .. } = *self;
+        let margin = (self.frame_bytes.min(MAX_STACK_BYTES / 8) + (1 << 20)).next_multiple_of(1 << 16);
         let too_deep =
             message(&FaultKind::DepthLimit(usize::MAX)).replace(&usize::MAX.to_string(), "%\" PRId64 \"");
         let definitions = [
@@ -163,7 +195,7 @@ impl Unit<'_> {
         text += &format!("\nstatic uint64_t fuel = UINT64_C({});\n", settings.fuel.unwrap_or(u64::MAX));
         text += "\n/* The main program's record: the top-level variables, its value, then other cells. */\n";
         let starts: String = starts.iter().map(|&start| integer(start) + ", ").collect();
-        text += &format!("static word globals[{}] = {{{starts}0}};\n", self.layouts[MAIN].words);
+        text += &format!("static word globals[{}] = {{{starts}0}};\n", self.globals);
         text += "\nstatic const struct variable variables[] = {\n";
         for variable in &interface.variables {
             text += &format!("    {{{}, {}}},\n", Literal(&variable.name), sort_name(Some(variable.sort)));
@@ -171,7 +203,7 @@ impl Unit<'_> {
         text += "    {NULL, NONE},\n};\n\nstatic const struct place places[] = {\n";
         // Stands for the message, which is known only when the fault happens.
         const HOLE: &str = "<the message of the fault>";
-        for (number, &at) in self.places.items.iter().enumerate() {
+        for (number, &at) in self.places.iter().enumerate() {
             let shown = report(&Diagnostic { at, ..Diagnostic::unplaced(HOLE) });
             let (before, after) = shown.split_once(HOLE).unwrap_or((&shown, ""));
             text += &format!("    [{number}] = {{{}, {}}},\n", Literal(before), Literal(after));

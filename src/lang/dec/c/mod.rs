@@ -8,14 +8,21 @@ use std::fmt;
 use std::rc::Rc;
 
 use super::{Admissible, Prog, Script, Type, TypeSystem, Value, World};
+use crate::backend::c::{Shell, integer};
 use crate::syntax::{Diagnostic, Span};
-use crate::target::{FaultKind, Settings, Sort};
+use crate::target::Settings;
 use translate::Translation;
 use tree::CType;
 
 const HEADERS: &str = "#include <stdbool.h>\n#include <stdint.h>\n";
-const OPERATORS: &str = include_str!("operators.c");
-const RUNTIME: &str = include_str!("runtime.c");
+const STANDARD: &str = include_str!("standard.c");
+const START: &str = "
+static void program(word room) {
+    depth = room;
+    globals[VARIABLE_COUNT] = dec_main();
+    halt();
+}
+";
 
 type Literal = Rc<dyn Fn(&Value) -> Option<String>>;
 
@@ -34,10 +41,6 @@ impl Default for CTypes {
             .with("bool", bool::to_string)
             .with("int", |()| "0".to_owned())
     }
-}
-
-fn integer(number: i64) -> String {
-    if number == i64::MIN { "INT64_MIN".to_owned() } else { number.to_string() }
 }
 
 impl CTypes {
@@ -75,11 +78,6 @@ impl fmt::Debug for CTypes {
     }
 }
 
-fn operators() -> String {
-    let (overflow, by_zero) = (FaultKind::Overflow, FaultKind::DivisionByZero);
-    format!("\n#define RT_OVERFLOW \"{overflow}\"\n#define RT_BY_ZERO \"{by_zero}\"\n\n{OPERATORS}")
-}
-
 fn functions(translation: &Translation<'_>) -> String {
     translation.functions.iter().map(|function| format!("\n{function}")).collect()
 }
@@ -88,7 +86,8 @@ impl<W: World> Prog<W> {
     /// A C file to link with the host's external functions, which keep the state themselves.
     ///
     /// The function `f` becomes `dec_f`, whose first parameter is a `uint64_t` if `f` has fuel. The
-    /// main expression becomes `dec_main`.
+    /// main expression becomes `dec_main`. Standard external functions are declared like any other,
+    /// with names such as `rt_add`.
     ///
     /// ```
     /// use metacomp::lang::dec::{CTypes, Exp, External, Prog};
@@ -103,57 +102,38 @@ impl<W: World> Prog<W> {
     /// If it has no type in the algorithmic system, or a type or an external's name is not one of C.
     pub fn to_c(&self, types: &CTypes) -> Result<String, Diagnostic> {
         self.check(TypeSystem::Algorithmic)?;
-        let translation = Translation::of(self, types, false)?;
-        let operators = if translation.uses_operators { operators() } else { String::new() };
+        let translation = Translation::of(self, types, None)?;
         let externals: String =
             translation.externals.values().map(|heading| format!("extern {heading};\n")).collect();
-        Ok(format!("{HEADERS}{}{operators}\n{externals}{}", types.includes, functions(&translation)))
+        Ok(format!("{HEADERS}{}\n{externals}{}", types.includes, functions(&translation)))
     }
 }
 
 impl Script {
-    /// A whole C program that prints what `metacomp run` does, under these limits. It takes starting
-    /// values as arguments, such as `x=7`.
+    /// A whole C program. It has the run-time support of [`backend::to_c`](crate::backend::to_c), and
+    /// `settings` and `report` are as they are there.
     ///
     /// # Errors
     /// If the settings' starting values do not suit its cells.
-    pub fn to_c(&self, settings: &Settings) -> Result<String, Diagnostic> {
+    pub fn to_c(
+        &self,
+        settings: &Settings,
+        report: impl Fn(&Diagnostic) -> String,
+    ) -> Result<String, Diagnostic> {
         let (types, interface) = (CTypes::default(), self.interface());
-        let translation = Translation::of(self.syntax(), &types, true)?;
-        let words = interface.starting_words(&settings.inputs).map_err(Diagnostic::unplaced)?;
-        let kind = |sort| if sort == Sort::Boolean { "RT_BOOL" } else { "RT_INT" };
-        let cells = interface.variables.iter().zip(words);
-        let cells: String = cells
-            .map(|(cell, word)| format!("{{\"{}\", {}, {}}}, ", cell.name, kind(cell.sort), integer(word)))
-            .collect();
-        // Room for an unoptimised or sanitized frame. `rt_enter` checks that it was enough.
-        let widest = translation.functions.iter().map(|each| each.parameters.len() + each.locals.len()).max();
-        let frame = 512 + 16 * widest.unwrap_or(0) as u64;
-        let definitions = [
-            ("RT_CELLS", cells),
-            ("RT_RESULT", interface.result.map_or("RT_UNIT", kind).to_owned()),
-            (
-                "RT_MAIN_TYPE",
-                translation.functions.last().map(|main| main.zero.of.to_string()).unwrap_or_default(),
-            ),
-            ("RT_FUEL", format!("{}u", settings.fuel.unwrap_or(u64::MAX))),
-            ("RT_MAX_DEPTH", format!("{}u", settings.max_depth)),
-            ("RT_FRAME_BYTES", format!("{frame}u")),
-            (
-                "RT_CALLS_BYTES",
-                format!(
-                    "{}u",
-                    frame.saturating_mul(translation.depth.min(settings.max_depth as u64)).min(1 << 40)
-                ),
-            ),
-            ("RT_OUT_OF_FUEL", format!("\"{}\"", FaultKind::OutOfFuel)),
-            ("RT_TOO_DEEP", format!("\"{}\"", FaultKind::DepthLimit(settings.max_depth))),
-        ];
-        let definitions: String =
-            definitions.iter().map(|(name, value)| format!("#define {name} {value}\n")).collect();
-        let (operators, functions) = (operators(), functions(&translation));
-        Ok(format!(
-            "#define _POSIX_C_SOURCE 200809L\n{HEADERS}{operators}\n{definitions}\n{RUNTIME}{functions}"
-        ))
+        let translation = Translation::of(self.syntax(), &types, Some(settings))?;
+        let starts = interface.starting_words(&settings.inputs).map_err(Diagnostic::unplaced)?;
+        let variables =
+            translation.functions.iter().map(|each| 1 + each.parameters.len() + each.locals.len());
+        let shell = Shell {
+            interface,
+            starts: &starts,
+            globals: starts.len() + 1,
+            places: &translation.places.items,
+            frame_bytes: 256 * variables.sum::<usize>(),
+            calls: translation.functions.len() > 1,
+        };
+        let code = format!("{HEADERS}\n{STANDARD}{}{START}", functions(&translation));
+        Ok(shell.around(&code, settings, &report))
     }
 }

@@ -6,12 +6,14 @@ use std::rc::Rc;
 
 use super::CTypes;
 use super::tree::{self, CType, Expression, Variable};
+use crate::backend::c::Numbering;
 use crate::lang::dec::external::Import;
 use crate::lang::dec::standard::Standard;
 use crate::lang::dec::syntax::{FunctionKey, Names};
-use crate::lang::dec::{Definition, Exp, Function, Node, Prog, QFun, QValue, Type, Value, World};
+use crate::lang::dec::{Definition, Exp, Function, Node, Prog, QFun, QValue, Value, World};
 use crate::monad::deeper;
 use crate::syntax::{Diagnostic, Span, Symbol};
+use crate::target::Settings;
 
 type Translated<T = Expression> = Result<T, Diagnostic>;
 
@@ -35,15 +37,13 @@ struct Frame {
 
 pub(super) struct Translation<'a> {
     types: &'a CTypes,
-    /// Whether calls count against the limits of a run.
-    metered: bool,
+    /// The limits of a whole program. Without them there is no run-time support, and no fault.
+    settings: Option<&'a Settings>,
     /// Each after those that it calls.
     pub(super) functions: Vec<tree::Function>,
-    /// The declarations of the host's functions, by name.
+    /// The declarations of the external functions, by name.
     pub(super) externals: BTreeMap<Symbol, String>,
-    pub(super) uses_operators: bool,
-    /// The most calls that can be in progress.
-    pub(super) depth: u64,
+    pub(super) places: Numbering<Option<Span>>,
     known: HashMap<FunctionKey, (Rc<str>, CType)>,
     taken: HashSet<String>,
     frame: Frame,
@@ -55,18 +55,22 @@ fn identifier(name: &str) -> String {
 
 impl<'a> Translation<'a> {
     /// Translates a well-typed program. Its main expression becomes `dec_main`.
-    pub(super) fn of<W: World>(program: &Prog<W>, types: &'a CTypes, metered: bool) -> Translated<Self> {
+    pub(super) fn of<W: World>(
+        program: &Prog<W>,
+        types: &'a CTypes,
+        settings: Option<&'a Settings>,
+    ) -> Translated<Self> {
         let mut translation = Self {
             types,
-            metered,
+            settings,
             functions: Vec::new(),
             externals: BTreeMap::new(),
-            uses_operators: false,
-            depth: 0,
+            places: Numbering::default(),
             known: HashMap::new(),
             taken: HashSet::from(["dec_main".to_owned()]),
             frame: Frame::default(),
         };
+        translation.places.number(None);
         let scope = Scope::default().under(translation.callees(&program.functions())?, []);
         let main = translation.closed(&program.main, &scope)?;
         translation.finish("dec_main".into(), 0, main, None);
@@ -117,7 +121,6 @@ impl<'a> Translation<'a> {
             let defined = deeper(|| self.define(function))?;
             self.known.insert(function.key(), defined);
             self.frame = outer;
-            self.depth = self.depth.saturating_add(function.fuel()).saturating_add(1);
         }
         let (name, result) = self.known[&function.key()].clone();
         Ok(Callee {
@@ -181,11 +184,11 @@ impl<'a> Translation<'a> {
                 Ok(Expression::condition(test, self.closed(yes, scope)?, self.closed(no, scope)?))
             }
             Node::Apply(QFun::Var(name), arguments) => {
-                self.apply(&scope.functions[name], arguments, scope, effects)
+                self.apply(&scope.functions[name], arguments, scope, effects, at)
             }
             Node::Apply(QFun::Fun(function), arguments) => {
                 let callee = self.function(function)?;
-                self.apply(&callee, arguments, scope, effects)
+                self.apply(&callee, arguments, scope, effects, at)
             }
             Node::Modify(external, arguments) => {
                 let arguments = arguments.iter().map(|argument| self.quasi_value(argument, scope, at));
@@ -215,10 +218,12 @@ impl<'a> Translation<'a> {
         arguments: &[Exp<W>],
         scope: &Scope,
         effects: &mut Vec<Expression>,
+        at: Span,
     ) -> Translated {
-        let metered = self.metered;
-        let meter = |name: &str| metered.then(|| Expression::call(name, Vec::new(), "void".into()));
-        effects.extend(meter("rt_tick"));
+        let support = |name: &str, arguments| Expression::call(name, arguments, "void".into());
+        if self.settings.is_some_and(|settings| settings.fuel.is_some()) {
+            effects.push(support("tick", vec![self.place(at)]));
+        }
         let mut passed =
             Vec::from_iter(callee.fuel.clone().map(|fuel| Expression::atom(fuel, "uint64_t".into())));
         for argument in arguments {
@@ -227,12 +232,12 @@ impl<'a> Translation<'a> {
             passed.push(if value.is_atom() { value } else { self.computed("argument", value, effects) });
         }
         let call = Expression::call(callee.name.clone(), passed, callee.result.clone());
-        if !metered {
+        if self.settings.is_none() {
             return Ok(call);
         }
-        effects.extend(meter("rt_enter"));
+        effects.push(support("rt_enter", vec![self.place(at)]));
         let result = self.computed("result", call, effects);
-        effects.extend(meter("rt_leave"));
+        effects.push(support("rt_leave", Vec::new()));
         Ok(result)
     }
 
@@ -241,43 +246,51 @@ impl<'a> Translation<'a> {
         self.read(&variable)
     }
 
-    fn modify(&mut self, import: &Import, mut arguments: Vec<Expression>, at: Span) -> Translated {
-        let result = self.types.name(import.output, at)?;
-        let Some(standard) = &import.standard else {
-            self.import(import, &result, at)?;
-            return Ok(Expression::call(import.name.clone(), arguments, result));
-        };
-        self.uses_operators = true;
-        if let Standard::Read(cell) | Standard::Write(cell) = standard {
-            arguments.insert(0, Expression::atom(cell.index.to_string(), "size_t".into()));
-        }
-        let name = match standard {
-            Standard::Binary(operator) => format!("{operator:?}"),
-            Standard::Compare(comparison) => format!("{comparison:?}"),
-            Standard::Read(cell) if cell.holds == Type::of::<bool>() => "ReadBool".to_owned(),
-            Standard::Read(_) => "Read".to_owned(),
-            Standard::Write(_) => "Write".to_owned(),
-            Standard::Negate | Standard::Not | Standard::Discard => format!("{standard:?}"),
-        };
-        Ok(Expression::call(format!("rt_{}", name.to_lowercase()), arguments, result))
+    fn place(&mut self, at: Span) -> Expression {
+        Expression::atom(self.places.number(Some(at)).to_string(), "int".into())
     }
 
-    /// Declares a function that the user links.
-    fn import(&mut self, import: &Import, result: &str, at: Span) -> Translated<()> {
-        let name = &import.name;
-        let refuse = |why| Err(Diagnostic::new(format!("the external function `{name}` {why}"), at));
-        let is_reserved = name.starts_with("dec_") || name.starts_with("rt_") || &**name == "fuel";
-        if identifier(name) != **name
-            || !name.starts_with(|first: char| !first.is_ascii_digit())
-            || is_reserved
-        {
-            return refuse("needs another name in C");
+    fn modify(&mut self, import: &Import, mut arguments: Vec<Expression>, at: Span) -> Translated {
+        let refuse = |why| Err(Diagnostic::new(format!("the external function `{}` {why}", import.name), at));
+        let name: Symbol = match &import.standard {
+            Some(standard) => standard_name(standard).into(),
+            None if is_free_in_c(&import.name) => import.name.clone(),
+            None => return refuse("needs another name in C"),
+        };
+        match &import.standard {
+            Some(Standard::Read(cell) | Standard::Write(cell)) => {
+                arguments.insert(0, Expression::atom(cell.index.to_string(), "int".into()));
+            }
+            Some(Standard::Binary(_) | Standard::Negate) if self.settings.is_some() => {
+                arguments.push(self.place(at))
+            }
+            _ => {}
         }
-        let inputs = import.inputs.iter().map(|&input| Ok(self.types.name(input, at)?.to_string()));
-        let heading = tree::heading(result, name, inputs.collect::<Translated<Vec<_>>>()?.into_iter());
+        let result = self.types.name(import.output, at)?;
+        let heading = tree::heading(&result, &name, arguments.iter().map(|argument| argument.of.to_string()));
         if *self.externals.entry(name.clone()).or_insert_with(|| heading.clone()) != heading {
             return refuse("is used at two types, which C does not allow");
         }
-        Ok(())
+        Ok(Expression::call(name, arguments, result))
     }
+}
+
+/// Whether `name` is an identifier, and not of a kind that the translation makes.
+fn is_free_in_c(name: &str) -> bool {
+    let starts_with_digit = |text: &str| text.starts_with(|first: char| first.is_ascii_digit());
+    let is_variable =
+        name.strip_prefix('v').is_some_and(|rest| starts_with_digit(rest) && rest.contains('_'));
+    let is_made = is_variable || name.starts_with("dec_") || name.starts_with("rt_") || name == "fuel";
+    identifier(name) == name && !name.is_empty() && !starts_with_digit(name) && !is_made
+}
+
+fn standard_name(standard: &Standard) -> String {
+    match standard {
+        Standard::Binary(operator) => format!("rt_{operator:?}"),
+        Standard::Compare(comparison) => format!("rt_{comparison:?}"),
+        Standard::Read(cell) => format!("rt_read_{}", cell.holds),
+        Standard::Write(cell) => format!("rt_write_{}", cell.holds),
+        Standard::Negate | Standard::Not | Standard::Discard => format!("rt_{standard:?}"),
+    }
+    .to_lowercase()
 }

@@ -2,7 +2,7 @@
 //!
 //! A truth value is also the integer 0 or 1, as in every dynamic monad.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use crate::target::{Comparison, Operator};
 
@@ -38,7 +38,12 @@ impl Node {
         !matches!(self, Self::Integer(_) | Self::Binary(..) | Self::Select(..))
     }
 
-    pub(super) fn parts(self) -> Vec<Formula> {
+    /// The cell whose starting value it is.
+    pub(super) fn cell(self) -> Option<usize> {
+        if let Self::Integer(cell) | Self::Boolean(cell) = self { Some(cell) } else { None }
+    }
+
+    fn parts(self) -> Vec<Formula> {
         match self {
             Self::Integer(_) | Self::Boolean(_) => Vec::new(),
             Self::Not(only) => vec![only],
@@ -69,6 +74,20 @@ impl Formulas {
 
     pub(super) fn node(&self, formula: Formula) -> Option<Node> {
         if let Formula::Node(index) = formula { Some(self.nodes[index]) } else { None }
+    }
+
+    /// The nodes that `formula` is made of, as far as they are `wanted`, each after its own parts.
+    pub(super) fn parts_of(&self, formula: Formula, wanted: impl Fn(usize) -> bool) -> Vec<usize> {
+        let (mut found, mut pending) = (BTreeSet::new(), vec![formula]);
+        while let Some(next) = pending.pop() {
+            if let Formula::Node(index) = next
+                && wanted(index)
+                && found.insert(index)
+            {
+                pending.extend(self.nodes[index].parts());
+            }
+        }
+        found.into_iter().collect()
     }
 
     fn is_truth(&self, formula: Formula) -> bool {

@@ -2,6 +2,7 @@
 
 mod exploration;
 mod formula;
+mod search;
 mod solver;
 mod symbolic;
 mod word;
@@ -132,6 +133,8 @@ struct Conditions {
     admitted: Formula,
     failing: Formula,
     unfollowed: Formula,
+    /// The starting values, with bounds that hold in all three.
+    start: Vec<Word>,
 }
 
 /// A script after the static part of each of its programs.
@@ -172,20 +175,18 @@ impl Obligation<'_> {
         let exploration =
             Exploration::new(unrolling, Instant::now() + time, Solver::start(Theory::Integers, time)?);
         let shared = Rc::new(RefCell::new(exploration));
-        let Conditions { admitted, failing, unfollowed } = self.conditions(&shared);
+        let Conditions { admitted, failing, unfollowed, start } = self.conditions(&shared);
         let exploration = shared.borrow();
-        let formulas = &exploration.formulas;
-        let glance = || deadline.min(Instant::now() + GLANCE);
-        let is_complete = matches!(solve(formulas, unfollowed, glance())?, Answer::Impossible);
-        Ok(Some(match solve(formulas, failing, if is_complete { deadline } else { glance() })? {
+        let solve =
+            |goal, time| solve(&exploration.formulas, goal, &start, deadline.min(Instant::now() + time));
+        let is_complete = matches!(solve(unfollowed, time / 2)?, Answer::Impossible);
+        Ok(Some(match solve(failing, if is_complete { 2 * time } else { GLANCE })? {
             Answer::Possible(words) => self.replay(words)?,
-            Answer::Impossible if is_complete => match solve(formulas, admitted, glance())? {
+            Answer::Impossible if is_complete => match solve(admitted, GLANCE)? {
                 Answer::Impossible => Verdict::Vacuous,
                 _ => Verdict::Proved,
             },
-            _ if is_complete || unrolling.levels == ROUNDS[0].levels && Instant::now() >= deadline => {
-                Verdict::Undecided(Obstacle::Timeout)
-            }
+            _ if is_complete => Verdict::Undecided(Obstacle::Timeout),
             _ if exploration.exhausted => Verdict::Undecided(Obstacle::TooLarge),
             _ => return Ok(None),
         }))
@@ -197,7 +198,8 @@ impl Obligation<'_> {
             Sort::Boolean => Word::truth(shared.borrow_mut().formulas.make(Node::Boolean(index))),
             _ => Word::integer(shared.borrow_mut().formulas.make(Node::Integer(index))),
         });
-        let mut start: Vec<_> = start.collect();
+        let unbounded: Vec<_> = start.collect();
+        let mut start = unbounded.clone();
         // Each clause runs on its own copy of the cells, so its assignments are forgotten.
         let truth = |clause: &Staged, cells: &[Word], start: &[Word], result| {
             let value = clause.run([cells, start, &[result]].concat(), shared);
@@ -214,6 +216,7 @@ impl Obligation<'_> {
             }
         }
         let admitted = shared.borrow().path;
+        let bounds = if shared.borrow().cut == FALSE { start.clone() } else { unbounded };
         if let Some((result, cells)) = self.body.run(start.clone(), shared) {
             for clause in &self.ensures {
                 let holds = truth(clause, &cells, &start, result);
@@ -223,7 +226,9 @@ impl Obligation<'_> {
             }
         }
         let exploration = &mut *shared.borrow_mut();
-        Conditions { admitted, failing: exploration.faulted, unfollowed: exploration.cut }
+        // Each way to fail includes `requires`. Said once more, it gives the solver its bounds at once.
+        let failing = exploration.formulas.and(admitted, exploration.faulted);
+        Conditions { admitted, failing, unfollowed: exploration.cut, start: bounds }
     }
 
     /// Runs the clauses and the program on the interpreter, from the state that the solver gave.

@@ -1,12 +1,14 @@
 //! Asks Z3 whether a formula can hold.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 use std::io;
 use std::time::{Duration, Instant};
 
 use easy_smt::{Context, ContextBuilder, Response, SExpr};
 
 use super::formula::{Formula, Formulas, Node};
+use super::search::search;
+use super::word::Word;
 use crate::target::{Comparison, Operator};
 
 /// How integers are encoded. Both are exact, because a result that does not fit is a fault.
@@ -17,6 +19,20 @@ pub(super) enum Theory {
     /// Slower, but complete for products and quotients of variables.
     BitVectors,
 }
+
+#[derive(Clone, Copy)]
+enum Engine {
+    /// Z3's incremental core, which is the better at products of integers.
+    Core,
+    /// Its tactics, which simplify the whole problem first.
+    Tactics,
+}
+
+const STRATEGIES: [(Theory, Engine); 3] = [
+    (Theory::Integers, Engine::Core),
+    (Theory::Integers, Engine::Tactics),
+    (Theory::BitVectors, Engine::Tactics),
+];
 
 pub(super) enum Answer {
     /// With the starting words of the cells that it depends on, by index.
@@ -34,29 +50,36 @@ pub(super) struct Solver {
     inputs: Vec<(usize, usize)>,
 }
 
-/// Tries each theory in turn for longer and longer, until one decides or the time is up.
-pub(super) fn solve(formulas: &Formulas, goal: Formula, deadline: Instant) -> io::Result<Answer> {
+/// Whether `goal` can hold; it cannot outside the bounds of `start`. Each strategy is tried in turn for
+/// longer and longer, and a search once, until one decides or the time is up.
+pub(super) fn solve(
+    formulas: &Formulas,
+    goal: Formula,
+    start: &[Word],
+    deadline: Instant,
+) -> io::Result<Answer> {
     if let Formula::Known(word) = goal {
         return Ok(if word == 0 { Answer::Impossible } else { Answer::Possible(Vec::new()) });
     }
-    let mut turn = Duration::from_secs(1);
-    loop {
-        for (theory, share) in [(Theory::Integers, 2), (Theory::BitVectors, 1)] {
-            let time = deadline.saturating_duration_since(Instant::now()).min(turn * share);
-            if time.is_zero() {
-                return Ok(Answer::Unknown);
-            }
-            // An error here is a solver that was stopped at its limit of time or memory.
-            match Solver::start(theory, time)?.decide(formulas, goal, time) {
-                Ok(Answer::Unknown) | Err(_) => {}
-                decided => return decided,
-            }
+    let mut turn = Duration::from_millis(500);
+    for (attempt, (theory, engine)) in STRATEGIES.into_iter().cycle().enumerate() {
+        let time = deadline.saturating_duration_since(Instant::now()).min(turn);
+        if time.is_zero() {
+            break;
         }
-        let Some(longer) = turn.checked_mul(3).filter(|longer| longer.as_secs() < 1 << 24) else {
-            return Ok(Answer::Unknown);
+        // An error here is a solver that was stopped at its limit of time or memory.
+        let answer = match Solver::start(theory, time)?.decide(formulas, goal, engine, time) {
+            Ok(Answer::Unknown) | Err(_) if attempt == 0 => search(formulas, goal, start, deadline),
+            answer => answer.unwrap_or(Answer::Unknown),
         };
-        turn = longer;
+        if !matches!(answer, Answer::Unknown) {
+            return Ok(answer);
+        }
+        if (attempt + 1) % STRATEGIES.len() == 0 {
+            turn = turn.saturating_mul(4);
+        }
     }
+    Ok(Answer::Unknown)
 }
 
 impl Solver {
@@ -79,10 +102,20 @@ impl Solver {
         Ok(self.context.check_assuming([assumed])? == Response::Unsat)
     }
 
-    fn decide(mut self, formulas: &Formulas, goal: Formula, time: Duration) -> io::Result<Answer> {
+    fn decide(
+        mut self,
+        formulas: &Formulas,
+        goal: Formula,
+        engine: Engine,
+        time: Duration,
+    ) -> io::Result<Answer> {
         let goal = self.prepare(formulas, goal, time)?;
         self.context.assert(goal)?;
-        match self.context.check()? {
+        let response = match engine {
+            Engine::Core => self.context.check_assuming([self.context.true_()])?,
+            Engine::Tactics => self.context.check()?,
+        };
+        match response {
             Response::Unsat => Ok(Answer::Impossible),
             Response::Unknown => Ok(Answer::Unknown),
             Response::Sat => {
@@ -109,16 +142,8 @@ impl Solver {
 
     /// Defines a constant for each new node of `formula`, so that what is shared is sent once.
     fn prepare(&mut self, formulas: &Formulas, formula: Formula, time: Duration) -> io::Result<SExpr> {
-        let (mut new, mut pending) = (BTreeSet::new(), vec![formula]);
-        while let Some(next) = pending.pop() {
-            if let Formula::Node(index) = next
-                && self.defined.insert(index)
-            {
-                new.insert(index);
-                pending.extend(formulas.nodes[index].parts());
-            }
-        }
-        for index in new {
+        for index in formulas.parts_of(formula, |index| !self.defined.contains(&index)) {
+            self.defined.insert(index);
             let node = formulas.nodes[index];
             let sort = match self.theory {
                 _ if node.is_truth() => self.context.bool_sort(),
@@ -126,9 +151,7 @@ impl Solver {
                 Theory::BitVectors => self.context.bit_vec_sort(self.context.numeral(64)),
             };
             let name = self.context.declare_const(format!("n{index}"), sort)?;
-            if let Node::Integer(cell) | Node::Boolean(cell) = node {
-                self.inputs.push((index, cell));
-            }
+            self.inputs.extend(node.cell().map(|cell| (index, cell)));
             self.context.assert(self.definition(formulas, node, name))?;
         }
         let milliseconds = time.as_millis().clamp(1, 1 << 30) as u32;
@@ -231,5 +254,47 @@ impl Solver {
         let extend = self.apply(["_"; 2], &[self.context.atom("sign_extend"), bits]);
         let wide = |word| self.context.list(vec![extend, word]);
         self.context.distinct(self.binary(operator, wide(left), wide(right)), wide(result))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lang::dec::prove::formula::FALSE;
+
+    const EDGES: [i64; 8] = [i64::MIN, -7, -1, 0, 2, 7, 3_037_000_500, i64::MAX];
+
+    #[test]
+    #[ignore = "needs z3"]
+    fn both_theories_have_the_arithmetic_of_the_machine() {
+        let mut formulas = Formulas::default();
+        let mut differs = FALSE;
+        let mut expect = |node, value: i64| {
+            let computed = formulas.make(node);
+            let wrong = formulas.make(Node::Compare(Comparison::NotEqual, computed, Formula::Known(value)));
+            differs = formulas.or(differs, wrong);
+        };
+        for (left, right) in EDGES.into_iter().flat_map(|left| EDGES.map(|right| (left, right))) {
+            let (first, second) = (Formula::Known(left), Formula::Known(right));
+            for &operator in Operator::ALL {
+                let result = operator.apply(left, right);
+                result.into_iter().for_each(|result| expect(Node::Binary(operator, first, second), result));
+                if !matches!(operator, Operator::Divide | Operator::Remainder) {
+                    expect(Node::Overflows(operator, first, second), result.is_none().into());
+                }
+            }
+            for &comparison in Comparison::ALL {
+                expect(Node::Compare(comparison, first, second), comparison.holds(left, right).into());
+            }
+        }
+        let input = formulas.make(Node::Integer(3));
+        let is_least = formulas.make(Node::Compare(Comparison::Less, input, Formula::Known(i64::MIN + 1)));
+        for (theory, engine) in STRATEGIES {
+            let time = Duration::from_secs(100);
+            let decide =
+                |goal| Solver::start(theory, time).unwrap().decide(&formulas, goal, engine, time).unwrap();
+            assert!(matches!(decide(differs), Answer::Impossible));
+            assert!(matches!(decide(is_least), Answer::Possible(words) if words == [(3, i64::MIN)]));
+        }
     }
 }

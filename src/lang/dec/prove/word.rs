@@ -9,8 +9,8 @@ use crate::target::{Comparison, Operator};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Word {
     pub(super) formula: Formula,
-    least: i64,
-    greatest: i64,
+    pub(super) least: i64,
+    pub(super) greatest: i64,
 }
 
 /// What a branch learns: that this formula compares with this number in this way.
@@ -126,6 +126,8 @@ impl Formulas {
             return (Word::known(result.unwrap_or(0)), Formula::Known(result.is_none().into()));
         }
         let (least, greatest) = exact_bounds(operator, left.bounds(), right.bounds());
+        let is_square = operator == Operator::Multiply && left.formula == right.formula;
+        let least = if is_square { least.max(0) } else { least };
         let mut is = |word, number| self.compare(Comparison::Equal, word, Word::known(number)).formula;
         let fails = match operator {
             Operator::Remainder => is(right, 0),
