@@ -9,12 +9,14 @@ macro_rules! pages {
 
 pages! {
     readme: "../README.md",
+    backends: "../docs/backends.md",
+    dec: "../docs/dec.md",
     effects: "../docs/effects.md",
-    laws: "../docs/laws.md",
-    little: "../docs/little.md",
-    imp: "../docs/imp.md",
-    staging: "../docs/staging.md",
     formatting: "../docs/formatting.md",
     imp: "../docs/imp.md",
+    laws: "../docs/laws.md",
     little: "../docs/little.md",
+    proving: "../docs/proving.md",
+    staging: "../docs/staging.md",
+    verification: "../docs/verification.md",
 }

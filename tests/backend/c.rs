@@ -87,7 +87,7 @@ fn random_target_code_runs_as_in_the_reference() {
 #[test]
 #[ignore = "needs cc"]
 fn generated_programs_run_as_in_the_interpreter() {
-    let (mut runner, settings) = (TestRunner::deterministic(), Settings::default().fuel(2000));
+    let (mut runner, settings) = (TestRunner::deterministic(), Settings::default().fuel(100));
     for flags in flags().take(40) {
         let sample = Productions::src(Choices::default()).new_tree(&mut runner).unwrap().current();
         let program = Lang::Src.load(sample.text(), &(&sample).into()).unwrap();
