@@ -12,7 +12,7 @@
 /// | `while m { .. }`, `while pattern <- m { .. }` | runs the block while `m` returns `true`, or matches |
 /// | `{ .. }` | a nested block |
 /// | `dynamic { .. }` | returns the block, unrun, as the dynamic part of a metacomputation |
-/// | `assert!(..);`, `println!(..);` and their kin | as in Rust |
+/// | `x = value;`, `x += value;`, `assert!(..);`, `println!(..);` and their kin | as in Rust |
 ///
 /// The last computation gives the result; a block that ends with `;` returns `()`. Nothing is
 /// evaluated until the block runs, and it moves the variables it uses.
@@ -21,6 +21,18 @@
 /// it in a `move` closure or a nested block, and a later one needs it, the earlier gets a clone.
 /// A name from outside the block that is only ever called is taken for a function; if it is a closure
 /// that needs such a clone, begin with `let name = name;`.
+///
+/// Each statement runs in a closure of its own, which rules out some Rust. All of these are refused:
+///
+/// | instead of | write |
+/// |---|---|
+/// | `return`, `break`, `continue`, `loop` | [`escape`](crate::effect::escape::escape) or [`iter`](crate::monad::iter) |
+/// | `result?` | `value <- or_throw(result);` |
+/// | changing a variable in a loop, or in a block that gets a clone of it ("cannot borrow as mutable") | a `State`, [`fold`](crate::monad::fold) or `iter` |
+/// | a borrow that outlives its statement, as in `for x in &items` | the value itself, or an `Rc` of it |
+/// | `items.into_iter()`, when `items` is needed later | `items.clone().into_iter()` |
+/// | a function that takes `&str` and returns `impl Comp<M, A>` (E0515) | `impl Comp<M, A> + use<M>` |
+/// | a function that calls itself (E0720, "cannot resolve opaque type") | [`recursive!`](crate::recursive) |
 ///
 /// ```
 /// use metacomp::prelude::*;

@@ -197,3 +197,44 @@ fn a_hundred_statements_build_under_the_default_recursion_limit() {
     let program = five_times!(once x <- get::<u64>(); put(x + 1); y <- get::<u64>(); put(y + 2););
     assert_eq!(Long { total: 0 }.run(program).total, 75);
 }
+
+#[test]
+fn assignments_are_rust_statements() {
+    let program = mdo! {
+        let mut total = 1;
+        total += 2;
+        note(total);
+        total = 10 * total + 1;
+        let total = total;
+        for step in [1, 2] { note(total.max(step)) }
+        pure(total)
+    };
+    assert_eq!(run(program), (31, "3 31 31".into()));
+}
+
+#[test]
+fn rusts_own_loops_and_closures_may_be_left_early() {
+    let program = mdo! {
+        let first = 'search: loop { for n in 0.. { if n == 3 { break 'search n } else { continue } } };
+        let parse = |text: &str| Some(text.parse::<i32>().ok()? + first);
+        pure(parse("4"))
+    };
+    assert_eq!(run(program).0, Some(7));
+}
+
+#[test]
+fn a_throw_may_end_a_block_with_a_semicolon() {
+    stack! { struct Failing { Except<u8> } }
+    let checked = |n: u8| Failing {}.run(mdo! { if n > 1 { throw(n); } pure(n) }).value;
+    assert_eq!((checked(1), checked(2)), (Ok(1), Err(2)));
+}
+
+#[test]
+fn the_test_of_an_if_gets_a_clone_too() {
+    let program = mdo! {
+        name <- pure(Some("x".to_owned()));
+        if let Some(name) = name { note(name) }
+        pure(name)
+    };
+    assert_eq!(run(program), (Some("x".into()), "x".into()));
+}

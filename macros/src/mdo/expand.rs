@@ -45,7 +45,7 @@ struct Expander<'a> {
 
 impl Expander<'_> {
     fn binding(&self, bound: &Variables) -> Self {
-        Self { locals: self.locals.clone().with(bound.clone()), ..*self }
+        Self { locals: self.locals.clone().without(bound).with(bound.clone()), ..*self }
     }
 
     /// The path of a support item, placed at the user's code so that errors point there.
@@ -74,6 +74,8 @@ impl Expander<'_> {
     }
 
     fn block(&self, block: Block) -> Expanded {
+        let mut ends_in_effect = block.result.is_none()
+            && matches!(block.statements.last(), Some(Statement::Run(None, Term::Expr(_))));
         let mut scope = self.clone();
         let mut groups = Vec::new();
         for group in independent_runs(block.statements) {
@@ -88,7 +90,8 @@ impl Expander<'_> {
             None => self.unit(block.span),
         };
         for (scope, group, bound) in groups.into_iter().rev() {
-            rest = scope.group(group, rest.code, rest.free.without(&bound));
+            rest =
+                scope.group(group, rest.code, rest.free.without(&bound), std::mem::take(&mut ends_in_effect));
         }
         rest
     }
@@ -97,7 +100,13 @@ impl Expander<'_> {
         Expanded { code: self.call("pure", span, quote!(())), free: Variables::default() }
     }
 
-    fn group(&self, group: Vec<Statement>, mut rest: TokenStream, mut later: Variables) -> Expanded {
+    fn group(
+        &self,
+        group: Vec<Statement>,
+        mut rest: TokenStream,
+        mut later: Variables,
+        mut is_last: bool,
+    ) -> Expanded {
         let mut operands = Vec::new();
         for (index, statement) in group.into_iter().enumerate().rev() {
             let (binder, term) = match statement {
@@ -114,11 +123,17 @@ impl Expander<'_> {
             };
             let span = span_of(&term);
             let value = format_ident!("value{index}", span = Span::mixed_site().located_at(span));
-            let value = binder.map_or(quote!(_), |binder| {
+            let value = if let Some(binder) = binder {
                 let binder = binder_tokens(&binder);
                 rest = quote!({ let #binder = #value; #rest });
                 quote!(#value)
-            });
+            } else if std::mem::take(&mut is_last) {
+                // `throw(e);` may return any type. Meeting `!` here gives inference one to fall back on.
+                rest = quote!({ let _ = if false { ::core::unreachable!() } else { #value }; #rest });
+                quote!(#value)
+            } else {
+                quote!(_)
+            };
             let operand = self.term(term, &later);
             later = later.with(operand.free);
             operands.push((value, operand.code, span));
@@ -184,7 +199,7 @@ impl Expander<'_> {
         let span = span_of(&term);
         let Expanded { code, free } = match term {
             Term::Expr(expr) => return self.expr(expr, later),
-            Term::If(test, then, otherwise) => return self.choice(&test, then, otherwise, later),
+            Term::If(test, then, otherwise) => return self.choice(test, then, otherwise, later),
             Term::Match(subject, arms) => return self.cases(subject, arms, later),
             Term::For(pattern, items, body) => return self.for_each(&pattern, items, body, later),
             Term::Block(block) => self.block(block),
@@ -216,13 +231,14 @@ impl Expander<'_> {
         }
     }
 
-    fn choice(&self, test: &Expr, then: Block, otherwise: Option<Box<Term>>, later: &Variables) -> Expanded {
+    fn choice(&self, test: Expr, then: Block, otherwise: Option<Box<Term>>, later: &Variables) -> Expanded {
         let span = then.span;
-        let then = self.under(&Variables::bound_by_test(test), Term::Block(then), later);
+        let then = self.under(&Variables::bound_by_test(&test), Term::Block(then), later);
         let otherwise = otherwise.map_or_else(|| self.unit(span), |term| self.term(*term, later));
         let (yes, no) = (self.side(0, 2, span, then.code), self.side(1, 2, span, otherwise.code));
-        let free = Variables::of(test).with(then.free).with(otherwise.free);
-        Expanded { code: quote!(if #test { #yes } else { #no }), free }
+        let free = then.free.with(otherwise.free);
+        let Expanded { code: test, free: used } = self.expr(test, &later.clone().with(free.clone()));
+        Expanded { code: quote!(if #test { #yes } else { #no }), free: free.with(used) }
     }
 
     fn cases(&self, subject: Expr, arms: Vec<Arm>, later: &Variables) -> Expanded {
@@ -248,6 +264,7 @@ impl Expander<'_> {
         let span = items.span();
         let Expanded { code: body, free } =
             self.under(&Variables::bound_by(pattern), Term::Block(body), &Variables::default());
+        let body = free.repeated(body, &self.locals);
         let body = free.copied_for(quote!(move |#pattern| #body), later, &self.locals);
         let Expanded { code: items, free: used } = self.expr(items, &later.clone().with(free.clone()));
         Expanded { code: self.call("for_each", span, quote!(#items, #body)), free: free.with(used) }
@@ -258,6 +275,7 @@ impl Expander<'_> {
         let bound = pattern.map(Variables::bound_by).unwrap_or_default();
         let Expanded { code: body, free } = self.under(&bound, Term::Block(body), &Variables::default());
         let Expanded { code: test, free: used } = self.expr(test, &free);
+        let (test, body) = (used.repeated_test(test, &self.locals), free.repeated(body, &self.locals));
         let pattern = pattern.map_or(quote!(true), |pattern| quote!(#pattern));
         let tested = Ident::new("tested", Span::mixed_site());
         let next = quote!(move |#tested| match #tested {

@@ -4,6 +4,9 @@ use proc_macro2::{Span, TokenStream, TokenTree};
 use syn::parse::{Parse, ParseStream};
 use syn::{Expr, Pat, Token, Type, token};
 
+use super::check::{confined, loop_test};
+use super::sharing::assigned;
+
 syn::custom_keyword!(dynamic);
 
 /// Standard macros that are Rust statements, not computations.
@@ -32,7 +35,7 @@ pub enum Statement {
     Run(Option<Binder>, Term),
     /// `let pattern = value;`, with an optional `else { block }`.
     Let(Binder, Expr, Option<Block>),
-    /// A call of one of [`STATEMENT_MACROS`].
+    /// An assignment, or a call of one of [`STATEMENT_MACROS`].
     Rust(Expr),
 }
 
@@ -82,7 +85,7 @@ impl Parse for Block {
                 input.parse::<Token![;]>()?;
             }
             block.statements.push(match (binder, term) {
-                (None, Term::Expr(expr)) if is_statement_macro(&expr) => Statement::Rust(expr),
+                (None, Term::Expr(expr)) if is_rust_statement(&expr) => Statement::Rust(expr),
                 (binder, term) => Statement::Run(binder, term),
             });
         }
@@ -90,8 +93,9 @@ impl Parse for Block {
     }
 }
 
-fn is_statement_macro(expr: &Expr) -> bool {
-    matches!(expr, Expr::Macro(call) if STATEMENT_MACROS.iter().any(|name| call.mac.path.is_ident(name)))
+fn is_rust_statement(expr: &Expr) -> bool {
+    assigned(expr).is_some()
+        || matches!(expr, Expr::Macro(call) if STATEMENT_MACROS.iter().any(|name| call.mac.path.is_ident(name)))
 }
 
 fn let_statement(input: ParseStream) -> syn::Result<Statement> {
@@ -101,7 +105,7 @@ fn let_statement(input: ParseStream) -> syn::Result<Statement> {
     }
     let binder = input.parse()?;
     input.parse::<Token![=]>()?;
-    let value = input.parse()?;
+    let value = confined(input.parse()?)?;
     let otherwise = input.parse::<Option<Token![else]>>()?.map(|_| braced(input)).transpose()?;
     input.parse::<Token![;]>()?;
     Ok(Statement::Let(binder, value, otherwise))
@@ -149,7 +153,7 @@ fn braced(input: ParseStream) -> syn::Result<Block> {
 
 impl Parse for Term {
     fn parse(input: ParseStream) -> syn::Result<Self> {
-        let head = Expr::parse_without_eager_brace;
+        let head = |input| confined(Expr::parse_without_eager_brace(input)?);
         if input.peek(token::Brace) {
             braced(input).map(Term::Block)
         } else if input.peek(dynamic) && input.peek2(token::Brace) {
@@ -167,12 +171,16 @@ impl Parse for Term {
             Ok(Term::For(pattern, head(input)?, braced(input)?))
         } else if input.parse::<Option<Token![while]>>()?.is_some() {
             if input.peek(Token![let]) {
-                return Err(input.error("write `while pattern <- computation { .. }`"));
+                return Err(
+                    input.error("write `while pattern <- computation { .. }`, or `for` over an iterator")
+                );
             }
             let pattern = binder_before_arrow(input)?.map(|binder| Box::new(binder.pattern));
-            Ok(Term::While(pattern, head(input)?, braced(input)?))
+            Ok(Term::While(pattern, loop_test(Expr::parse_without_eager_brace(input)?)?, braced(input)?))
+        } else if input.peek(Token![loop]) {
+            Err(input.error("`mdo!` has no `loop`: use `iter`, or `while pure(true) { .. }`"))
         } else {
-            input.parse().map(Term::Expr)
+            confined(input.parse()?).map(Term::Expr)
         }
     }
 }
@@ -183,7 +191,7 @@ fn arms(input: ParseStream) -> syn::Result<Vec<Arm>> {
     let mut arms = Vec::new();
     while !content.is_empty() {
         let pattern = Pat::parse_multi_with_leading_vert(&content)?;
-        let guard = content.parse::<Option<Token![if]>>()?.map(|_| content.parse()).transpose()?;
+        let guard = content.parse::<Option<Token![if]>>()?.map(|_| confined(content.parse()?)).transpose()?;
         content.parse::<Token![=>]>()?;
         let body = content.parse()?;
         if content.peek(Token![,]) || (matches!(body, Term::Expr(_)) && !content.is_empty()) {

@@ -13,6 +13,9 @@ use syn::{Expr, Pat, Token, parse_quote_spanned};
 pub struct Variables {
     used: BTreeMap<String, Ident>,
     called: BTreeMap<String, Ident>,
+    /// Of variables that are used, those that may be changed: they are assigned, borrowed mutably, or
+    /// have a method called. Of variables that are bound, those that are `mut`.
+    changing: BTreeMap<String, Ident>,
 }
 
 impl Variables {
@@ -27,6 +30,9 @@ impl Variables {
         impl Visit<'_> for Binders {
             fn visit_pat_ident(&mut self, binder: &syn::PatIdent) {
                 self.0.used.insert(binder.ident.to_string(), binder.ident.clone());
+                if binder.mutability.is_some() && binder.by_ref.is_none() {
+                    self.0.changing.insert(binder.ident.to_string(), binder.ident.clone());
+                }
                 visit::visit_pat_ident(self, binder);
             }
         }
@@ -47,12 +53,14 @@ impl Variables {
     pub fn with(mut self, other: Self) -> Self {
         self.used.extend(other.used);
         self.called.extend(other.called);
+        self.changing.extend(other.changing);
         self
     }
 
     pub fn without(mut self, bound: &Self) -> Self {
         self.used.retain(|name, _| !bound.used.contains_key(name));
         self.called.retain(|name, _| !bound.used.contains_key(name));
+        self.changing.retain(|name, _| !bound.used.contains_key(name));
         self
     }
 
@@ -75,7 +83,44 @@ impl Variables {
         if shared.is_empty() {
             return code;
         }
-        quote!({ #(#[allow(unused_mut)] let mut #shared = ::core::clone::Clone::clone(&#shared);)* #code })
+        self.with_copies(&shared, code, locals)
+    }
+
+    /// `code`, which runs again from the same values on each turn of a loop, and so may not change them.
+    pub fn repeated(&self, code: TokenStream, locals: &Self) -> TokenStream {
+        let mutable_closures = self.called.iter().filter(|(name, _)| locals.changing.contains_key(*name));
+        let names: Vec<_> = self.changing.iter().chain(mutable_closures).map(|(_, name)| name).collect();
+        if names.is_empty() {
+            return code;
+        }
+        let refusals = self.refusals(&names, locals);
+        quote!({ #refusals #(let #names = #names;)* #code })
+    }
+
+    /// The same for the test of a `while`, which leaves the variables to the body.
+    pub fn repeated_test(&self, code: TokenStream, locals: &Self) -> TokenStream {
+        let names: Vec<_> = self.changing.values().collect();
+        if names.is_empty() { code } else { self.with_copies(&names, code, locals) }
+    }
+
+    /// The copies are not `mut`, so the compiler refuses a change to one that `refusals` cannot see.
+    fn with_copies(&self, names: &[&Ident], code: TokenStream, locals: &Self) -> TokenStream {
+        let refusals = self.refusals(names, locals);
+        quote!({ #refusals #(let #names = ::core::clone::Clone::clone(&#names);)* #code })
+    }
+
+    /// An error for each of the copied `names` that the block declares `mut` and this code may change.
+    fn refusals(&self, names: &[&Ident], locals: &Self) -> TokenStream {
+        let mutable = names.iter().map(ToString::to_string).filter(|name| locals.changing.contains_key(name));
+        let changed = mutable.filter_map(|name| self.changing.get(&name).or(self.called.get(&name)));
+        let refuse = |name: &Ident| {
+            let message = format!(
+                "this is a copy of `{name}`, so a change to it would be lost: keep it in a `State`, or use \
+                 `fold` or `iter`. If it is only read here, first write `let {name} = {name};`"
+            );
+            syn::Error::new(name.span(), message).to_compile_error()
+        };
+        changed.map(refuse).collect()
     }
 
     fn scoped(&mut self, bound: &Self, visit: impl FnOnce(&mut Self)) {
@@ -86,6 +131,19 @@ impl Variables {
 
     fn note(&mut self, name: &Ident) {
         self.used.insert(name.to_string(), name.clone());
+    }
+
+    /// Notes that the variable at the root of `place` may be changed.
+    fn note_change(&mut self, place: &Expr) {
+        match place {
+            Expr::Field(field) => self.note_change(&field.base),
+            Expr::Index(index) => self.note_change(&index.expr),
+            Expr::Paren(inner) => self.note_change(&inner.expr),
+            Expr::Group(inner) => self.note_change(&inner.expr),
+            Expr::Unary(inner) => self.note_change(&inner.expr),
+            Expr::Tuple(places) => places.elems.iter().for_each(|place| self.note_change(place)),
+            _ => self.changing.extend(variable(place).map(|name| (name.to_string(), name.clone()))),
+        }
     }
 
     /// Notes the `{name}`s of a format string.
@@ -107,6 +165,18 @@ pub fn variable(expr: &Expr) -> Option<&Ident> {
     (name != "self" && !name.to_string().starts_with(char::is_uppercase)).then_some(name)
 }
 
+/// The place, if `expr` is an assignment or a compound one.
+pub fn assigned(expr: &Expr) -> Option<&Expr> {
+    use syn::BinOp::{Eq, Ge, Le, Ne};
+    match expr {
+        Expr::Assign(assignment) => Some(&assignment.left),
+        Expr::Binary(syn::ExprBinary { left, op, .. }) if !matches!(op, Eq(_) | Ne(_) | Le(_) | Ge(_)) => {
+            quote!(#op).to_string().ends_with('=').then_some(left)
+        }
+        _ => None,
+    }
+}
+
 fn is_mdo(call: &syn::Macro) -> bool {
     call.path.segments.last().is_some_and(|segment| segment.ident == "mdo")
 }
@@ -118,6 +188,11 @@ fn is_formatting(call: &syn::Macro) -> bool {
 
 impl Visit<'_> for Variables {
     fn visit_expr(&mut self, expr: &Expr) {
+        match expr {
+            Expr::MethodCall(call) => self.note_change(&call.receiver),
+            Expr::Reference(borrow) if borrow.mutability.is_some() => self.note_change(&borrow.expr),
+            _ => assigned(expr).into_iter().for_each(|place| self.note_change(place)),
+        }
         match expr {
             Expr::Path(_) => variable(expr).into_iter().for_each(|name| self.note(name)),
             Expr::Call(call) => {
@@ -187,6 +262,9 @@ impl Visit<'_> for Variables {
             Ok(list) => list.into_iter().collect(),
             Err(_) => syn::parse2(quote!([#tokens])).into_iter().collect(),
         };
+        if call.path.is_ident("write") || call.path.is_ident("writeln") {
+            arguments.iter().take(1).for_each(|sink| self.note_change(sink));
+        }
         let (mut named, mut placeholders) = (Self::default(), Self::default());
         for argument in &arguments {
             match argument {
@@ -227,6 +305,8 @@ pub fn share(expr: &mut Expr, later: &Variables, locals: &Variables) {
         Expr::MethodCall(call) => [&mut *call.receiver].into_iter().chain(&mut call.args).collect(),
         Expr::Tuple(tuple) => tuple.elems.iter_mut().collect(),
         Expr::Array(array) => array.elems.iter_mut().collect(),
+        Expr::Let(test) => vec![&mut test.expr],
+        Expr::Binary(syn::ExprBinary { left, op: syn::BinOp::And(_), right, .. }) => vec![left, right],
         Expr::Paren(inner) => vec![&mut inner.expr],
         Expr::Group(inner) => vec![&mut inner.expr],
         Expr::Struct(record) => (record.fields.iter_mut())
