@@ -27,6 +27,14 @@
 //! | use the four languages, or give a feature syntax | `lang` |
 //! | check laws, blocks and compilers | `verify` |
 //!
+//! # Compatibility
+//!
+//! A program that builds with one release builds with the later ones. Enums and structs that may grow
+//! are `#[non_exhaustive]`. A block's node type does not grow, since a new construct is a new block. A
+//! method that is added to a trait has a default, and a new capability is a new trait that
+//! [`FullStage`](stage::FullStage) does not demand. Hidden items, and the traits that are marked as
+//! implemented by a macro, are for the macros alone.
+//!
 //! # Features
 //!
 //! All are on by default. Without them, the monads, macros, staging, blocks, vm and C back end remain.
@@ -36,7 +44,8 @@
 //! | `lang` | parsers, diagnostics, formatters, the four languages and `explain` |
 //! | `verify` | law checking, block specifications and program generators, on proptest |
 //! | `native` | machine code, through Cranelift |
-//! | `cli` | the `metacomp` binary; implies `lang` and `verify` |
+//! | `prove` | proofs of DEC programs, through Z3; implies `lang` |
+//! | `cli` | the `metacomp` binary; implies `lang`, `verify` and `prove` |
 
 pub mod backend;
 pub mod block;
@@ -60,10 +69,11 @@ pub mod verify;
 #[doc(hidden)]
 pub mod __support {
     pub use either::Either::{Left, Right};
-    pub use frunk::coproduct::{CNil, Coproduct};
+    pub use frunk_core::coproduct::{CNil, Coproduct};
     pub use metacomp_macros::{language, mdo, stack};
 
     pub use crate::block::language::run_equation;
-    pub use crate::monad::{bind, defer, for_each, guarded, primitive, pure, step_built, while_some, zip};
+    pub use crate::monad::support::*;
+    pub use crate::monad::{bind, defer, for_each, primitive, pure, zip};
     pub use crate::stage::dynamic;
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::rc::Rc;
+use std::str::FromStr;
 
 #[cfg(feature = "native")]
 use crate::backend::Native;
@@ -9,7 +10,7 @@ use crate::backend::Vm;
 use crate::block::direct::{Generation, Generators, generate};
 use crate::block::{Checker, INLINING_LIMIT, Semantics, Term, Type, meaning};
 use crate::stage::{Choices, Evaluator, Interpreter, Phrase, Residualizer, Setting, Staging};
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, by_name};
 use crate::target::{Fault, Interface, Outcome, Settings, Sort, Target, Variable};
 
 /// A way to run a program. All give the same [`Outcome`].
@@ -60,6 +61,14 @@ impl Default for Mode {
     }
 }
 
+impl FromStr for Mode {
+    type Err = Diagnostic;
+
+    fn from_str(name: &str) -> Result<Self, Diagnostic> {
+        by_name(Self::ALL, name)
+    }
+}
+
 impl fmt::Display for Mode {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(self.name())
@@ -87,6 +96,14 @@ impl Generator {
             Self::Residual => "residual",
             Self::Direct => "direct",
         }
+    }
+}
+
+impl FromStr for Generator {
+    type Err = Diagnostic;
+
+    fn from_str(name: &str) -> Result<Self, Diagnostic> {
+        by_name(Self::ALL, name)
     }
 }
 
@@ -141,6 +158,21 @@ impl<L: Runnable> Readings for Term<L> {
 }
 
 /// A program of any language that has passed its checks.
+///
+/// ```
+/// use metacomp::block::{Block, Exp, prelude::*};
+/// use metacomp::program::{Mode, Program};
+/// use metacomp::target::{Settings, Sort, Variable};
+///
+/// language! { struct Sums { Exp, Block } }
+///
+/// let x = Term::<Sums>::unplaced(Block::Name("x".into()));
+/// let double = Term::<Sums>::unplaced(Exp::Binary(Operator::Add, x.clone(), x));
+/// let program = Program::new(double, vec![Variable::new("x", Sort::Integer, 21)], Default::default())?;
+/// assert_eq!(program.run(Mode::default(), &Settings::default()).to_string(), "42\nx = 21\n");
+/// assert!(program.compile()?.to_string().contains("Acc := <0,0>+<0,0>"));
+/// # Ok::<(), Diagnostic>(())
+/// ```
 #[derive(Clone)]
 pub struct Program {
     term: Rc<dyn Readings>,

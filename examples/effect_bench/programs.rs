@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use metacomp::monad::{ByOrder, Delimited, Layer, delimit, suspend};
+use metacomp::monad::{ByOrder, Delimited, Layer, Suspending, delimit, suspend};
 use metacomp::prelude::*;
 
 pub type Program = fn(i64) -> i64;
@@ -101,6 +101,10 @@ fn complete_tree(height: i64) -> Tree {
 /// Sums a tree through a generator, whose continuation outlives its handler at each node.
 pub fn generator(height: i64) -> i64 {
     enum Yield {}
+    impl Suspending for Yield {
+        type Request = i64;
+        type Reply = ();
+    }
     impl Layer for Yield {
         type Slot = ();
         type Rollback = ByOrder;
@@ -109,12 +113,12 @@ pub fn generator(height: i64) -> i64 {
 
         fn handle<M: Has<Self>, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, i64> {
             mdo! {
-                first <- delimit::<Self, M, i64, A>(body);
+                first <- delimit::<Self, M, A>(body);
                 iter((0, first), |(sum, next)| mdo! {
                     match next {
                         Delimited::Done(_) => pure(Break(sum)),
                         Delimited::Suspended(value, rest) => {
-                            map(delimit::<Self, M, i64, A>(rest.resume(())), move |next| Continue((sum + value, next)))
+                            map(delimit::<Self, M, A>(rest.resume(())), move |next| Continue((sum + value, next)))
                         }
                     }
                 })
@@ -126,7 +130,7 @@ pub fn generator(height: i64) -> i64 {
         recursive! {
             if let Some(node) = tree {
                 walk(node.0.clone());
-                suspend::<Yield, _, ()>(node.1);
+                suspend::<Yield, _>(node.1);
                 walk(node.2.clone())
             }
         }

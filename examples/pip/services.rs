@@ -58,7 +58,7 @@ pub fn init_vaddr_table(variant: Variant) -> Function {
         locals: vec![("writeVirtual".into(), write_virtual(Variant::Correct))],
         parameters: vec![("p".into(), Type::of::<Page>()), ("i".into(), Type::of::<Index>())],
         zero: Exp::val(()),
-        succ: write.then(Exp::choose(is_not_last, rest, Exp::val(()))),
+        succ: write.then(Exp::branch(is_not_last, rest, Exp::val(()))),
     };
     Function::new(definition, u64::from(TABLE_SIZE) - u64::from(variant == Variant::Broken))
 }

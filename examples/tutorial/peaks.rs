@@ -35,7 +35,7 @@ impl<S: Stage<Dynamic = D>, D: Arithmetic + Branching, L: Semantics<S>> Equation
                     right <- meaning(right);
                     dynamic {
                         i <- left; j <- right;
-                        D::choose(D::compare(Comparison::Less, i, j), pure(j), pure(i))
+                        D::branch(D::compare(Comparison::Less, i, j), pure(j), pure(i))
                     }
                 }
             }

@@ -77,6 +77,12 @@ pub fn expand(root: &TokenStream, language: &Language) -> TokenStream {
         #[derive(Clone)]
         #visibility struct #name(#sum);
 
+        impl ::core::fmt::Debug for #name {
+            fn fmt(&self, formatter: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                formatter.debug_tuple(::core::stringify!(#name)).finish_non_exhaustive()
+            }
+        }
+
         impl #block::Language for #name {
             const BLOCKS: &[&str] = &[#(#names),*];
             fn check(&self, checker: &mut #block::Checker, at: #root::syntax::Span) -> #block::Checked {

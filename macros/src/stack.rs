@@ -85,7 +85,7 @@ pub fn expand(root: &TokenStream, stack: &Stack) -> TokenStream {
     let mistakes =
         (0..layers.len()).filter_map(|index| stack.mistake(index)).map(|error| error.to_compile_error());
     let access =
-        (0..layers.len()).filter(|&index| !stack.is_repeat(index)).map(|index| access(&monad, stack, index));
+        (0..layers.len()).filter(|&index| !stack.is_repeat(index)).map(|index| access(root, stack, index));
     let pauses = layers.last().map(|Layer { kind, .. }| {
         quote! {
             const PAUSES: bool = <#kind as #monad::Layer>::PAUSES;
@@ -124,13 +124,14 @@ pub fn expand(root: &TokenStream, stack: &Stack) -> TokenStream {
 }
 
 /// The `Has` impl of one layer: its slot, and what its control effects roll back.
-fn access(monad: &TokenStream, stack: &Stack, index: usize) -> TokenStream {
+fn access(root: &TokenStream, stack: &Stack, index: usize) -> TokenStream {
+    let (monad, support) = (quote!(#root::monad), quote!(#root::__support));
     let Stack { name, generics, layers, .. } = stack;
     let (parameters, arguments, bounds) = generics.split_for_impl();
     let kind = &layers[index].kind;
     let slot = match &layers[index].field {
         Some(field) => quote!(&mut self.#field),
-        None => quote_spanned!(kind.span()=> #monad::empty_slot()),
+        None => quote_spanned!(kind.span()=> #support::empty_slot()),
     };
     let (mut types, mut saves, mut restores, mut environments) = (vec![], vec![], vec![], vec![]);
     for (position, Layer { field, kind, .. }) in layers.iter().enumerate() {
@@ -159,9 +160,9 @@ fn access(monad: &TokenStream, stack: &Stack, index: usize) -> TokenStream {
             fn slot(&mut self) -> &mut <#kind as #monad::Layer>::Slot { #slot }
             #[inline]
             #[allow(clippy::unused_unit)]
-            fn save(&self, _choices: &#monad::Choices<Self>) -> Self::Saved { (#(#saves,)*) }
+            fn save(&self, _choices: &#support::Choices<Self>) -> Self::Saved { (#(#saves,)*) }
             #[inline]
-            fn restore(&mut self, _choices: &mut #monad::Choices<Self>, _saved: Self::Saved) { #(#restores)* }
+            fn restore(&mut self, _choices: &mut #support::Choices<Self>, _saved: Self::Saved) { #(#restores)* }
             #[inline]
             fn restore_environments(&mut self, _saved: Self::Saved) { #(#environments)* }
             #[inline]

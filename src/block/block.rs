@@ -36,23 +36,9 @@ where
                 }
                 Self::Name(name) => {
                     binding <- lookup(name, at);
-                    apply(binding, Vec::new(), at)
+                    binding.read(at)
                 }
             }
-        }
-    }
-}
-
-/// Uses what a name stands for.
-pub(super) fn apply<S: Stage<Dynamic = D>, D: Store>(
-    binding: Binding<S>,
-    arguments: Vec<Binding<S>>,
-    at: Span,
-) -> impl Meta<S> {
-    mdo! {
-        match binding {
-            Binding::Variable(cell) => dynamic { D::read(cell) },
-            Binding::Abstraction(abstraction) => abstraction.apply(arguments, at),
         }
     }
 }

@@ -47,12 +47,12 @@ impl<S: Stage<Dynamic = D>, D: Arithmetic + Branching, L: Semantics<S>> Equation
                 Self::And(left, right) => {
                     left <- meaning(left);
                     right <- meaning(right);
-                    dynamic { D::choose(left, right, D::known(false)) }
+                    dynamic { D::branch(left, right, D::known(false)) }
                 }
                 Self::Or(left, right) => {
                     left <- meaning(left);
                     right <- meaning(right);
-                    dynamic { D::choose(left, D::known(true), right) }
+                    dynamic { D::branch(left, D::known(true), right) }
                 }
             }
         }

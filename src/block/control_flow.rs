@@ -34,13 +34,13 @@ impl<S: Stage<Dynamic = D>, D: Branching, L: Semantics<S>> Equations<S> for Cont
                 Self::IfThen(test, body) => {
                     test <- meaning(test);
                     body <- meaning(body);
-                    dynamic { D::choose(test, body, D::skip()) }
+                    dynamic { D::branch(test, body, D::skip()) }
                 }
                 Self::IfElse(test, yes, no) => {
                     test <- meaning(test);
                     yes <- meaning(yes);
                     no <- meaning(no);
-                    dynamic { D::choose(test, yes, no) }
+                    dynamic { D::branch(test, yes, no) }
                 }
                 Self::While(test, body) => {
                     test <- meaning(test);

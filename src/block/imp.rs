@@ -1,7 +1,6 @@
 //! Imp: assignment and sequencing (the thesis's Fig 2.6).
 
 use super::prelude::*;
-use crate::stage::Abstraction;
 
 /// Imperative features.
 #[derive(Clone, Debug)]
@@ -64,7 +63,7 @@ where
                 Self::Assign(name, value) => {
                     target <- lookup(name, at);
                     value <- meaning(value);
-                    assign(target, value, at)
+                    target.assign(value, at)
                 }
                 Self::Sequence(first, second) => {
                     first <- meaning(first);
@@ -72,21 +71,6 @@ where
                     dynamic { first; v <- second; pure(v) }
                 }
             }
-        }
-    }
-}
-
-/// Stores the result of `value` in what a name stands for.
-pub(super) fn assign<S, D>(target: Binding<S>, value: Code<S>, at: Span) -> impl Meta<S>
-where
-    S: Stage<Dynamic = D> + HasExcept<Diagnostic>,
-    D: Store,
-{
-    mdo! {
-        match target {
-            Binding::Variable(cell) => dynamic { i <- value; D::write(cell, i); D::skip() },
-            Binding::Abstraction(Abstraction { accept: Some(accept), .. }) => accept(value, at),
-            Binding::Abstraction(_) => throw(Diagnostic::new("this assigns to what is not a variable", at)),
         }
     }
 }

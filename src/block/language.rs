@@ -8,7 +8,8 @@ use crate::prelude::*;
 use crate::stage::{Code, Meta, Stage};
 use crate::syntax::Span;
 
-/// A block's typing rules.
+/// A block's typing rules. [`Equations`] has an example.
+#[diagnostic::on_unimplemented(message = "the block `{Self}` has no typing rule: implement `Typed` for it")]
 pub trait Typed {
     /// The type of this node, which is at the given place.
     ///
@@ -18,12 +19,78 @@ pub trait Typed {
 }
 
 /// A block's own equations, in any stage `S` that has the effects they name.
+///
+/// ```
+/// use metacomp::block::{Exp, prelude::*};
+/// use metacomp::program::{Mode, Program};
+/// use metacomp::target::{Settings, Sort, Variable};
+///
+/// /// `x += e`
+/// #[derive(Clone)]
+/// struct Increase<L>(Symbol, Term<L>);
+///
+/// impl<L: Language> Typed for Increase<L> {
+///     fn check(&self, checker: &mut Checker, at: Span) -> Checked {
+///         checker.declared(&self.0, at)?;
+///         checker.expect(&self.1, Type::Integer).and(Ok(Type::Command))
+///     }
+/// }
+///
+/// impl<S: FullStage<Dynamic = D>, D: Arithmetic + Store, L: Semantics<S>> Equations<S> for Increase<L> {
+///     fn meaning(self, at: Span) -> impl Meta<S> {
+///         let Self(name, amount) = self;
+///         mdo! {
+///             variable: Binding<S> <- lookup(name, at);
+///             old <- variable.clone().read(at);
+///             amount <- meaning(amount);
+///             sum <- dynamic { i <- old; j <- amount; D::binary(Operator::Add, i, j, at) };
+///             variable.assign(sum, at)
+///         }
+///     }
+/// }
+///
+/// language! { struct Counters { Exp, Increase } }
+///
+/// let term = Term::<Counters>::unplaced(Increase("x".into(), Term::unplaced(Exp::Literal(2))));
+/// let program = Program::new(term, vec![Variable::new("x", Sort::Integer, 40)], Default::default())?;
+/// for &mode in Mode::ALL {
+///     assert_eq!(program.run(mode, &Settings::default()).to_string(), "x = 42\n");
+/// }
+/// # Ok::<(), Diagnostic>(())
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "the block `{Self}` has no equations: implement `Equations<S>` for it"
+)]
 pub trait Equations<S: Stage> {
     /// The meaning of this node, which is at the given place.
     fn meaning(self, at: Span) -> impl Meta<S>;
 }
 
 /// Other equations for the block `Node`. Write `Node => TheVariant` in a [`language!`](crate::language).
+///
+/// ```
+/// use metacomp::block::{Exp, prelude::*};
+/// use metacomp::program::{Mode, Program};
+///
+/// enum Cents {}
+///
+/// impl<S: Stage<Dynamic = D>, D: Arithmetic, L: Semantics<S>> Variant<Exp<L>, S> for Cents {
+///     fn meaning(node: Exp<L>, at: Span) -> impl Meta<S> {
+///         mdo! {
+///             match node {
+///                 Exp::Literal(units) => dynamic { D::known(units * 100) },
+///                 other => other.meaning(at),
+///             }
+///         }
+///     }
+/// }
+///
+/// language! { struct Prices { Exp => Cents } }
+///
+/// let program = Program::new(Term::<Prices>::unplaced(Exp::Literal(3)), Vec::new(), Default::default())?;
+/// assert_eq!(program.run(Mode::Vm, &Default::default()).to_string(), "300\n");
+/// # Ok::<(), Diagnostic>(())
+/// ```
 pub trait Variant<Node, S: Stage> {
     /// The meaning of `node`, which is at the given place.
     fn meaning(node: Node, at: Span) -> impl Meta<S>;
@@ -39,7 +106,7 @@ impl<S: Stage, Node: Equations<S>> Variant<Node, S> for Standard {
     }
 }
 
-/// A sum of blocks. [`language!`](crate::language) implements this.
+/// A sum of blocks. Only [`language!`](crate::language) implements this.
 pub trait Language: Value {
     /// The names of its blocks.
     const BLOCKS: &[&str] = &[];
@@ -50,8 +117,8 @@ pub trait Language: Value {
     fn block(&self) -> &dyn Any;
 }
 
-/// A language whose blocks all have equations in the stage `S`. [`language!`](crate::language)
-/// implements this.
+/// A language whose blocks all have equations in the stage `S`. Only
+/// [`language!`](crate::language) implements this.
 pub trait Semantics<S: Stage>: Language {
     #[doc(hidden)]
     fn denote(&self, at: Span, context: &mut Context<S>) -> Step<Code<S>>;
@@ -103,8 +170,8 @@ pub fn run_equation<S: Stage, Node: Clone, C: Meta<S>>(
 /// language! { struct Calculator { Exp, Output } }
 ///
 /// let number = |n| Term::<Calculator>::unplaced(Exp::Literal(n));
-/// let product = Term::unplaced(Exp::Binary(Operator::Multiply, number(6), number(7)));
-/// let program = Program::new(Term::unplaced(Output::Print(product)), Vec::new(), Default::default())?;
+/// let product = Term::<Calculator>::unplaced(Exp::Binary(Operator::Multiply, number(6), number(7)));
+/// let program = Program::new(Term::<Calculator>::unplaced(Output::Print(product)), Vec::new(), Default::default())?;
 /// for &mode in Mode::ALL {
 ///     assert_eq!(program.run(mode, &Settings::default()).printed, ["42"]);
 /// }

@@ -1,6 +1,6 @@
 //! Output: printing a line.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::prelude::*;
 use crate::target::Line;
@@ -11,7 +11,7 @@ pub enum Output<L> {
     /// `print e`, for an integer or a boolean.
     Print(Term<L>),
     /// `print "text"`
-    PrintText(Rc<str>),
+    PrintText(Arc<str>),
 }
 
 impl<L: Language> Typed for Output<L> {

@@ -9,7 +9,7 @@ use metacomp::syntax::Diagnostic;
 use serde_json::json;
 
 use crate::input::{Input, Limits, Opened, Reading};
-use crate::report::{self, Done, Status};
+use crate::report::{self, Done};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Emit {
@@ -54,10 +54,9 @@ impl Compile {
                 return report::emit(format_args!("{}\n", json!({ "status": "ok", "code": text })));
             }
             Some(path) if self.emit == Emit::Exe => build_executable(&text, path).map_err(|error| {
-                report::complain(format_args!("error: cannot make {}: {error}", path.display()));
-                Status::Rejected
+                report::reject_file(path, format!("cannot make the executable: {error}"), self.json)
             })?,
-            _ => report::emit_to(output, text)?,
+            _ => report::emit_to(output, text, self.json)?,
         }
         if self.json { report::emit(format_args!("{}\n", json!({ "status": "ok" }))) } else { Ok(()) }
     }

@@ -25,6 +25,6 @@ impl Explain {
         let (options, settings) = (self.reading.options(), self.limits.settings());
         let page =
             metacomp::explain::page(opened.lang, &opened.source, &options, self.reading.generator, &settings);
-        report::emit_to(self.output.as_deref(), opened.accept(page)?)
+        report::emit_to(self.output.as_deref(), opened.accept(page)?, false)
     }
 }

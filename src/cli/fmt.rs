@@ -58,7 +58,7 @@ impl Fmt {
         if !self.write && !self.check {
             let mut output = io::stdout().lock();
             let written = output.write_all(&bytes).and_then(|()| output.flush());
-            return written.or_else(|error| report::unwritable(error.kind()));
+            return written.or_else(|error| report::unwritable(error.kind(), Status::Rejected));
         }
         if bytes == opened.bytes {
             return Ok(());

@@ -10,9 +10,8 @@ use metacomp::program::{Generator, Program};
 use metacomp::stage::Choice;
 use metacomp::syntax::{Diagnostic, MAX_SOURCE_BYTES, Source};
 use metacomp::target::{DEFAULT_MAX_DEPTH, Scalar, Settings};
-use serde_json::json;
 
-use crate::report::{self, Done, Status};
+use crate::report::{self, Done, reject};
 
 /// A parser for one of `all`, by its name.
 pub fn one_of<T: Copy + Send + Sync + 'static>(
@@ -26,8 +25,7 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(
 
 fn assignment(text: &str) -> Result<(String, Scalar), String> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
-    let value =
-        value.trim().parse().map_err(|_| format!("`{value}` is not a 64-bit integer, `true` or `false`"))?;
+    let value = value.trim().parse().map_err(|error: Diagnostic| error.message)?;
     Ok((name.trim().to_owned(), value))
 }
 
@@ -46,7 +44,7 @@ pub struct Input {
 pub struct Reading {
     /// A variable's starting value; repeatable
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
-    set: Vec<(String, Scalar)>,
+    pub set: Vec<(String, Scalar)>,
     /// Swap a block of Src for a variant; repeatable
     #[arg(long, value_name = "BLOCK", value_delimiter = ',', value_parser = one_of(Choice::ALL, Choice::name))]
     pub with: Vec<Choice>,
@@ -158,13 +156,4 @@ impl Opened {
             other => report::usage(other),
         })
     }
-}
-
-fn reject(source: &Source, errors: &[Diagnostic], json: bool) -> Status {
-    errors.iter().for_each(|error| report::show(source, error));
-    if json {
-        let errors: Vec<_> = errors.iter().map(|error| report::to_json(source, error)).collect();
-        let _ = report::emit(format_args!("{}\n", json!({ "status": "rejected", "errors": errors })));
-    }
-    Status::Rejected
 }

@@ -78,10 +78,14 @@ impl Prove {
             "run": outcome_json(outcome, source),
         });
         self.say(&format!("refuted\n{cells}"), object)?;
-        let options: String = start.iter().map(|(name, value)| format!(" --set {name}={value}")).collect();
+        let options: String = start
+            .iter()
+            .map(|(name, value)| format!(" --set {}={value}", name.replace('\'', "\\'")))
+            .collect();
+        let file = if self.input.is_standard_input() { "- --lang dec" } else { source.name() };
         let ending = outcome.to_string().lines().collect::<Vec<_>>().join(", ");
         let seen = if ending.is_empty() { "shows the run".to_owned() } else { format!("gives {ending}") };
-        report::show(source, &failure.with_help(format!("`metacomp run {}{options}` {seen}", source.name())));
+        report::show(source, &failure.with_help(format!("`metacomp run {file}{options}` {seen}")));
         Err(Status::Counterexample)
     }
 }

@@ -44,25 +44,40 @@ pub fn to_json(source: &Source, diagnostic: &Diagnostic) -> Value {
 }
 
 /// What a failed write to standard output means. A reader that has gone away is not an error.
-pub fn unwritable(error: io::ErrorKind) -> Done {
+pub fn unwritable(error: io::ErrorKind, status: Status) -> Done {
     if error == io::ErrorKind::BrokenPipe {
         return Ok(());
     }
     complain(format_args!("error: cannot write the output: {error}"));
-    Err(Status::Fault)
+    Err(status)
 }
 
 /// Writes to standard output.
 pub fn emit(text: impl Display) -> Done {
     let mut output = BufWriter::new(io::stdout().lock());
-    write!(output, "{text}").and_then(|()| output.flush()).or_else(|error| unwritable(error.kind()))
+    write!(output, "{text}")
+        .and_then(|()| output.flush())
+        .or_else(|error| unwritable(error.kind(), Status::Rejected))
 }
 
 /// Writes to the file, or to standard output if there is none or it is `-`.
-pub fn emit_to(path: Option<&Path>, text: impl Display) -> Done {
+pub fn emit_to(path: Option<&Path>, text: impl Display, json: bool) -> Done {
     let Some(path) = path.filter(|path| *path != Path::new("-")) else { return emit(text) };
-    std::fs::write(path, text.to_string()).map_err(|error| {
-        complain(format_args!("error: cannot write {}: {error}", path.display()));
-        Status::Rejected
-    })
+    std::fs::write(path, text.to_string())
+        .map_err(|error| reject_file(path, format!("cannot write the file: {error}"), json))
+}
+
+/// Reports why the file cannot be made.
+pub fn reject_file(path: &Path, reason: String, json: bool) -> Status {
+    reject(&Source::new(path.display().to_string(), ""), &[Diagnostic::unplaced(reason)], json)
+}
+
+/// Reports the errors. With `json`, they are also written to standard output.
+pub fn reject(source: &Source, errors: &[Diagnostic], json: bool) -> Status {
+    errors.iter().for_each(|error| show(source, error));
+    if json {
+        let errors: Vec<_> = errors.iter().map(|error| to_json(source, error)).collect();
+        let _ = emit(format_args!("{}\n", json!({ "status": "rejected", "errors": errors })));
+    }
+    Status::Rejected
 }

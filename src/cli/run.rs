@@ -52,7 +52,7 @@ impl Run {
             Some(FaultKind::Output(_)) => Ok(()),
             _ => write!(output, "{outcome}").and_then(|()| output.flush()),
         };
-        (outcome, written.or_else(|error| report::unwritable(error.kind())))
+        (outcome, written.or_else(|error| report::unwritable(error.kind(), Status::Fault)))
     }
 }
 
@@ -60,7 +60,7 @@ impl Run {
 pub fn conclude(outcome: &Outcome, source: &Source) -> Done {
     let Some(fault) = &outcome.fault else { return Ok(()) };
     if let FaultKind::Output(error) = fault.kind {
-        return report::unwritable(error);
+        return report::unwritable(error, Status::Fault);
     }
     report::show(source, &fault.into());
     Err(Status::Fault)

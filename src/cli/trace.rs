@@ -7,10 +7,11 @@ use std::rc::Rc;
 
 use metacomp::lang::little::{Notation, WellTyped};
 use metacomp::lang::{Lang, dec, imp, src};
+use metacomp::program::Generator;
 use metacomp::target::{Outcome, Settings};
 
 use crate::input::{Input, Limits, Opened, Reading};
-use crate::report::{self, Done};
+use crate::report::{self, Done, Status};
 use crate::run::conclude;
 
 /// Standard output. A trace is written as it is made, because a run may never end.
@@ -35,12 +36,15 @@ impl Trace {
         if self.latex && opened.lang != Lang::Little {
             return Err(report::usage("--latex is for the derivations of little programs"));
         }
+        if self.reading.generator != Generator::default() {
+            opened.load(&self.reading)?;
+        }
         let capacity = if io::stdout().is_terminal() { 0 } else { 1 << 16 };
         let output: Output = Rc::new(RefCell::new(BufWriter::with_capacity(capacity, io::stdout().lock())));
         let traced = self.trace(&opened, &output)?;
         match traced.and_then(|outcome| output.borrow_mut().flush().and(Ok(outcome))) {
             Ok(outcome) => conclude(&outcome, &opened.source),
-            Err(error) => report::unwritable(error.kind()),
+            Err(error) => report::unwritable(error.kind(), Status::Fault),
         }
     }
 

@@ -102,8 +102,9 @@ impl Verify {
         let (status, done) = match &found.counterexample {
             Some(_) => ("counterexample", Err(Status::Counterexample)),
             None if found.passed() => ("ok", Ok(())),
-            None if found.out_of_fuel > 0 => ("out-of-fuel", Err(Status::Fault)),
-            // Generated programs are valid, so it is the options that do not suit them.
+            None if found.rejected == 0 => ("out-of-fuel", Err(Status::Fault)),
+            None if self.reading.set.is_empty() => ("rejected", Err(Status::Counterexample)),
+            // Generated programs are valid, so it is the starting values that do not suit them.
             None => return Err(report::usage(found.first_rejection.unwrap_or_default())),
         };
         let table = if found.passed() { found.coverage.to_string() } else { String::new() };

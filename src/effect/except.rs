@@ -25,7 +25,9 @@
 use std::marker::PhantomData;
 
 use crate::mdo;
-use crate::monad::{ByOrder, Comp, Context, Has, Layer, Monad, Value, abort, primitive, pure, recover};
+use crate::monad::{
+    Aborting, ByOrder, Comp, Has, Layer, Monad, Value, abort, intercept, primitive, pure, recover,
+};
 
 /// The exception transformer, for errors of type `E`.
 #[doc(alias = "ExceptT", alias = "ErrorT")]
@@ -41,6 +43,10 @@ impl<E: Value> Layer for Except<E> {
     fn handle<M: Has<Self>, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, Result<A, E>> {
         attempt(body)
     }
+}
+
+impl<E: Value> Aborting for Except<E> {
+    type Payload = E;
 }
 
 /// The stack has an [`Except<E>`] layer.
@@ -69,18 +75,7 @@ pub fn or_throw<E: Value, M: HasExcept<E>, A: Value>(result: Result<A, E>) -> im
 #[doc(alias = "try", alias = "tryError")]
 #[inline]
 pub fn attempt<E: Value, M: HasExcept<E>, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, Result<A, E>> {
-    mdo! {
-        saved <- primitive(|context: &mut Context<M>| Ok(context.save::<Except<E>>()));
-        outcome <- recover(body);
-        match outcome.map_err(|abort| abort.payload::<Except<E>, E>()) {
-            Ok(value) => pure(Ok(value)),
-            Err(Ok(error)) => primitive(move |context: &mut Context<M>| {
-                context.restore::<Except<E>>(saved);
-                Ok(Err(error))
-            }),
-            Err(Err(other)) => other.pass_on(),
-        }
-    }
+    recover::<Except<E>, M, A>(body)
 }
 
 /// Runs `body`, and `handler` if it throws.
@@ -126,7 +121,7 @@ pub fn bracket<M: Monad, Resource: Value, A: Value, Release: Comp<M, ()>, Body: 
 ) -> impl Comp<M, A> {
     mdo! {
         resource <- acquire;
-        outcome <- recover(body(resource));
+        outcome <- intercept(body(resource));
         release(resource);
         match outcome {
             Ok(value) => pure(value),

@@ -29,8 +29,8 @@ use std::rc::Rc;
 
 use super::Undelimited;
 use crate::monad::{
-    ByOrder, Comp, Context, Delimited, Has, Layer, Monad, Resumption, Step, Value, delimit, delimited, map,
-    primitive, suspend,
+    ByOrder, Comp, Context, Delimited, Has, Layer, Monad, Resumption, Step, Value, delimit_any, delimited,
+    map, primitive, suspend_any,
 };
 
 /// The transformer for delimited continuations whose [`reset`] returns an `R`.
@@ -45,7 +45,7 @@ impl<R: Value> Layer for Shift<R> {
 
     #[inline]
     fn handle<M: Has<Self>, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, Self::Answer<A>> {
-        map(delimit::<Self, M, Body<M, R>, A>(body), |stopped| match stopped {
+        map(delimit_any::<Self, M, Body<M, R>, A>(body), |stopped| match stopped {
             Delimited::Done(value) => Ok(value),
             Delimited::Suspended(..) => Err(Undelimited::Shift),
         })
@@ -70,7 +70,7 @@ impl<M: HasShift<R>, A: Value, R: Value> Subcontinuation<M, A, R> {
         let rest = self.0.clone();
         primitive(move |context: &mut Context<M>| {
             let caller = context.save::<Shift<R>>();
-            let outcome = reset(rest.resume(value)).step(context);
+            let outcome = reset(rest.resume_any(value)).step(context);
             return_to(caller, outcome, context)
         })
     }
@@ -114,14 +114,14 @@ pub fn shift<R: Value, M: HasShift<R>, A: Value, C: Comp<M, R>>(
     primitive(move |context| {
         let body: Body<M, R> =
             Rc::new(move |rest, context| body.clone()(Subcontinuation(rest, PhantomData)).step(context));
-        suspend::<Shift<R>, M, A>(body).step(context)
+        suspend_any::<Shift<R>, M, A>(body).step(context)
     })
 }
 
 /// Runs `body`, and marks how far a [`shift`] in it reaches.
 #[inline]
 pub fn reset<R: Value, M: HasShift<R>>(body: impl Comp<M, R>) -> impl Comp<M, R> {
-    primitive(move |context| serve(delimit::<Shift<R>, M, _, R>(body).step(context), context))
+    primitive(move |context| serve(delimit_any::<Shift<R>, M, _, R>(body).step(context), context))
 }
 
 fn serve<R: Value, M: HasShift<R>>(
@@ -136,7 +136,7 @@ fn serve<R: Value, M: HasShift<R>>(
         stopped = match stopped {
             Ok(Delimited::Done(result)) => return Ok(result),
             Ok(Delimited::Suspended(body, rest)) => {
-                delimited::<Shift<R>, M, _, R>(body(rest, context), context)
+                delimited::<Shift<R>, M, _, R, _>(body(rest, context), context)
             }
             Err(interrupt) => {
                 return Err(context.then(interrupt, |stopped, context| serve(Ok(stopped), context)));

@@ -10,10 +10,11 @@ mod verify;
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::str::FromStr;
 
 use crate::program::Program;
 use crate::stage::{Choice, Choices};
-use crate::syntax::{Diagnostic, Layout, Tokens};
+use crate::syntax::{Diagnostic, Layout, Source, Tokens, by_name};
 use crate::target::{Scalar, Sort, Variable};
 
 /// One of the built-in languages.
@@ -88,6 +89,14 @@ impl Lang {
     }
 }
 
+impl FromStr for Lang {
+    type Err = Diagnostic;
+
+    fn from_str(name: &str) -> Result<Self, Diagnostic> {
+        by_name(Self::ALL, name)
+    }
+}
+
 impl fmt::Display for Lang {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(self.name())
@@ -146,6 +155,18 @@ pub enum LoadError {
     Rejected(Vec<Diagnostic>),
     /// The [`Options`] do not suit the program, for this reason.
     Options(String),
+}
+
+impl LoadError {
+    /// Each error with its place in `source`, as the command line shows it.
+    pub fn render(&self, source: &Source, colour: bool) -> String {
+        match self {
+            Self::Rejected(errors) => {
+                errors.iter().map(|error| source.render(error, colour)).collect::<Vec<_>>().join("\n")
+            }
+            Self::Options(reason) => format!("error: {reason}"),
+        }
+    }
 }
 
 impl From<Diagnostic> for LoadError {

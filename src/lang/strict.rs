@@ -23,12 +23,12 @@ impl<S: Stage<Dynamic = D>, D: Branching, L: Semantics<S>> Equations<S> for Stri
                 Self::And(left, right) => {
                     left <- meaning(left);
                     right <- meaning(right);
-                    dynamic { a <- left; b <- right; D::choose(pure(a), pure(b), D::known(false)) }
+                    dynamic { a <- left; b <- right; D::branch(pure(a), pure(b), D::known(false)) }
                 }
                 Self::Or(left, right) => {
                     left <- meaning(left);
                     right <- meaning(right);
-                    dynamic { a <- left; b <- right; D::choose(pure(a), D::known(true), pure(b)) }
+                    dynamic { a <- left; b <- right; D::branch(pure(a), D::known(true), pure(b)) }
                 }
             }
         }

@@ -18,6 +18,18 @@ impl<T: Clone + 'static> Value for T {}
 ///
 /// Functions return `impl Comp<M, A>`. Computations chosen at run time need [`boxed`](Comp::boxed);
 /// recursion needs that or [`recursive!`](crate::recursive).
+///
+/// ```
+/// use metacomp::prelude::*;
+///
+/// fn add<M: HasState<i32>>(amount: i32) -> impl Comp<M, ()> {
+///     modify(move |total: &mut i32| *total += amount)
+/// }
+///
+/// stack! { struct Total { total: State<i32> } }
+/// let steps: Vec<Boxed<Total, ()>> = vec![put(40).boxed(), add(2).boxed()];
+/// assert_eq!(Total { total: 0 }.run(sequence(steps)).total, 42);
+/// ```
 #[diagnostic::on_unimplemented(
     message = "this is not a computation that returns `{A}` in the stack `{M}`",
     label = "expected a computation",

@@ -1,7 +1,7 @@
 //! What a running computation works on: the layers' slots, and the control effect in flight.
 
 use std::any::TypeId;
-use std::mem;
+use std::{fmt, mem};
 
 use super::guard::Guard;
 use super::{Abort, Choices, Frames, Has, Layer, Monad, Parcel, Value};
@@ -63,6 +63,12 @@ impl<M: Monad> Context<M> {
             granted: Frames::EMPTY,
             choices: Choices::NONE,
         }
+    }
+
+    /// Whether recursion has taken as much native stack as a run of a program should.
+    #[inline]
+    pub(crate) fn is_stack_spent(&self) -> bool {
+        self.guard.is_spent()
     }
 
     /// Readies a context that was put aside for use at another depth of the native stack.
@@ -171,11 +177,17 @@ impl<M: Monad> Context<M> {
     #[cold]
     #[inline(never)]
     pub(crate) fn on_new_stack<T>(&mut self, level: impl FnOnce(&mut Self) -> T) -> T {
-        Guard::grow(|guard| {
+        self.guard.grow(|guard| {
             let outer = mem::replace(&mut self.guard, guard);
             let result = level(self);
             self.guard = outer.sunk();
             result
         })
+    }
+}
+
+impl<M: Monad> fmt::Debug for Context<M> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_tuple("Context").field(&M::LAYERS).finish()
     }
 }

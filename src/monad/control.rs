@@ -1,4 +1,4 @@
-//! The control primitives that transformers are written with: aborts, and delimited continuations.
+//! Delimited continuations: the control primitive of layers that come back, such as generators.
 
 use std::any::TypeId;
 use std::fmt;
@@ -6,84 +6,70 @@ use std::marker::PhantomData;
 
 use super::{Comp, Context, Frames, Has, Interrupt, Layer, Monad, Parcel, Signal, Step, Value, primitive};
 
-/// An [`abort`] that a [`recover`] has stopped.
-#[derive(Clone)]
-pub struct Abort {
-    pub(crate) layer: TypeId,
-    /// Tells the handlers of one layer apart, where the nearest is not always the one meant.
-    pub(crate) label: u64,
-    pub(crate) payload: Parcel,
-}
-
-impl Abort {
-    /// The payload, if the layer `L` raised this abort; otherwise the abort, to pass on.
-    ///
-    /// # Panics
-    /// If `L` aborted with another type than `P`.
-    #[inline]
-    pub fn payload<L: Layer, P: Value>(self) -> Result<P, Self> {
-        if self.layer == TypeId::of::<L>() { Ok(self.payload.unpack()) } else { Err(self) }
-    }
-
-    /// Continues unwinding.
-    #[inline]
-    pub fn pass_on<M: Monad, A: Value>(self) -> impl Comp<M, A> {
-        primitive(move |context: &mut Context<M>| Err(context.raise(Signal::Abort(self))))
-    }
-}
-
-impl fmt::Debug for Abort {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Abort").finish_non_exhaustive()
-    }
-}
-
-/// Drops the continuation up to the nearest [`recover`]. The handler of `L` must stop it.
-#[inline]
-pub fn abort<L: Layer, M: Has<L>, A: Value>(payload: impl Value) -> impl Comp<M, A> {
-    primitive(move |context: &mut Context<M>| {
-        Abort { layer: TypeId::of::<L>(), label: 0, payload: Parcel::pack(payload) }.pass_on().step(context)
-    })
-}
-
-/// Runs `body`, and returns its result or the abort, of any layer, that ended it. Rolls nothing back.
-#[inline]
-pub fn recover<M: Monad, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, Result<A, Abort>> {
-    primitive(move |context| recovered(body.step(context), context))
-}
-
-#[inline]
-fn recovered<M: Monad, A: Value>(outcome: Step<A>, context: &mut Context<M>) -> Step<Result<A, Abort>> {
-    let interrupt = match outcome {
-        Ok(value) => return Ok(Ok(value)),
-        Err(interrupt) => interrupt,
-    };
-    match context.signal.take_if(|signal| matches!(signal, Signal::Abort(_))) {
-        Some(Signal::Abort(abort)) => Ok(Err(abort)),
-        _ => Err(context.finally(interrupt, recovered::<M, A>)),
-    }
+/// A layer that can take the rest of a computation and resume it, with [`suspend`] and [`delimit`].
+/// It must set [`Layer::CAPTURES`].
+///
+/// ```
+/// use metacomp::monad::{ByOrder, Delimited, Layer, Suspending, delimit, suspend};
+/// use metacomp::prelude::*;
+///
+/// /// Answers each question with its length.
+/// enum Oracle {}
+///
+/// impl Suspending for Oracle {
+///     type Request = &'static str;
+///     type Reply = usize;
+/// }
+///
+/// impl Layer for Oracle {
+///     type Slot = ();
+///     type Rollback = ByOrder;
+///     type Answer<A: Value> = A;
+///     const CAPTURES: bool = true;
+///
+///     fn handle<M: Has<Self>, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, A> {
+///         iter(body.boxed(), |rest| map(delimit::<Self, M, A>(rest), |stopped| match stopped {
+///             Delimited::Done(value) => Break(value),
+///             Delimited::Suspended(question, rest) => Continue(rest.resume(question.len()).boxed()),
+///         }))
+///     }
+/// }
+///
+/// stack! { struct App { Oracle } }
+/// let sum = mdo! { a <- suspend::<Oracle, _>("why"); b <- suspend::<Oracle, _>("when"); pure(a + b) };
+/// assert_eq!(App {}.run(sum).value, 7);
+/// ```
+pub trait Suspending: Layer {
+    /// What a [`suspend`] sends to the [`delimit`].
+    type Request: Value;
+    /// What it gets back.
+    type Reply: Value;
 }
 
 /// Sends `request` and the continuation to the nearest [`delimit`] of `L`, and returns what that
 /// resumes it with. Each resumption starts from the layers above `L` as they are now.
-///
-/// `L` must set [`Layer::CAPTURES`].
 #[inline]
-pub fn suspend<L: Layer, M: Has<L>, A: Value>(request: impl Value) -> impl Comp<M, A> {
+pub fn suspend<L: Suspending, M: Has<L>>(request: L::Request) -> impl Comp<M, L::Reply> {
+    suspend_any::<L, M, L::Reply>(request)
+}
+
+/// [`suspend`] for a layer whose requests and replies have many types, which it must keep apart.
+#[inline]
+pub(crate) fn suspend_any<L: Layer, M: Has<L>, A: Value>(request: impl Value) -> impl Comp<M, A> {
     const { assert!(L::CAPTURES, "a layer that suspends must set `CAPTURES`") };
     primitive(move |context: &mut Context<M>| Err(context.capture::<L>(Parcel::pack(request), false)))
 }
 
 /// How the body of a [`delimit`] stopped.
 #[derive(Debug)]
-pub enum Delimited<M: Monad, Request, A> {
+pub enum Delimited<M: Monad, Request, A, Reply = ()> {
     /// It returned.
     Done(A),
     /// It called [`suspend`].
-    Suspended(Request, Resumption<M, A>),
+    Suspended(Request, Resumption<M, A, Reply>),
 }
 
-impl<M: Monad, Request: Clone, A: Clone> Clone for Delimited<M, Request, A> {
+impl<M: Monad, Request: Clone, A: Clone, Reply> Clone for Delimited<M, Request, A, Reply> {
     fn clone(&self) -> Self {
         match self {
             Self::Done(value) => Self::Done(value.clone()),
@@ -93,46 +79,54 @@ impl<M: Monad, Request: Clone, A: Clone> Clone for Delimited<M, Request, A> {
 }
 
 /// The rest of the body of a [`delimit`], which returns an `A`. It may be resumed many times.
-pub struct Resumption<M: Monad, A>(Frames<M>, PhantomData<fn() -> A>);
+pub struct Resumption<M: Monad, A, Reply = ()>(Frames<M>, PhantomData<fn(Reply) -> A>);
 
-impl<M: Monad, A: Value> Resumption<M, A> {
+impl<M: Monad, A: Value, Reply: Value> Resumption<M, A, Reply> {
     /// Continues with `reply` as the result of the [`suspend`]. The delimiter is not put back.
-    ///
-    /// # Panics
-    /// When run, if `reply` is not of the type that the `suspend` returns.
     #[inline]
-    pub fn resume(self, reply: impl Value) -> impl Comp<M, A> {
+    pub fn resume(self, reply: Reply) -> impl Comp<M, A> {
+        self.resume_any(reply)
+    }
+
+    /// The same, after a [`suspend_any`].
+    #[inline]
+    pub(crate) fn resume_any(self, reply: impl Value) -> impl Comp<M, A> {
         primitive(move |context| self.0.resume(Ok(Parcel::pack(reply)), context).map(Parcel::unpack))
     }
 }
 
-impl<M: Monad, A> Clone for Resumption<M, A> {
+impl<M: Monad, A, Reply> Clone for Resumption<M, A, Reply> {
     fn clone(&self) -> Self {
         Self(self.0.clone(), PhantomData)
     }
 }
 
-impl<M: Monad, A> fmt::Debug for Resumption<M, A> {
+impl<M: Monad, A, Reply> fmt::Debug for Resumption<M, A, Reply> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str("Resumption(..)")
     }
 }
 
 /// Runs `body` until it returns or calls [`suspend`] for the layer `L`.
-///
-/// # Panics
-/// When run, if the request is not of the type `Request`.
 #[inline]
-pub fn delimit<L: Layer, M: Has<L>, Request: Value, A: Value>(
+pub fn delimit<L: Suspending, M: Has<L>, A: Value>(
     body: impl Comp<M, A>,
-) -> impl Comp<M, Delimited<M, Request, A>> {
-    primitive(move |context| delimited::<L, M, Request, A>(body.step(context), context))
+) -> impl Comp<M, Delimited<M, L::Request, A, L::Reply>> {
+    primitive(move |context| delimited::<L, M, _, A, _>(body.step(context), context))
 }
 
-pub(crate) fn delimited<L: Layer, M: Has<L>, Request: Value, A: Value>(
+/// [`delimit`] for [`suspend_any`].
+#[inline]
+pub(crate) fn delimit_any<L: Layer, M: Has<L>, Request: Value, A: Value>(
+    body: impl Comp<M, A>,
+) -> impl Comp<M, Delimited<M, Request, A>> {
+    primitive(move |context| delimited::<L, M, _, A, _>(body.step(context), context))
+}
+
+pub(crate) fn delimited<L: Layer, M: Has<L>, Request: Value, A: Value, Reply: Value>(
     outcome: Step<A>,
     context: &mut Context<M>,
-) -> Step<Delimited<M, Request, A>> {
+) -> Step<Delimited<M, Request, A, Reply>> {
     let interrupt = match outcome {
         Ok(value) => return Ok(Delimited::Done(value)),
         Err(interrupt) => interrupt,
@@ -143,7 +137,7 @@ pub(crate) fn delimited<L: Layer, M: Has<L>, Request: Value, A: Value>(
     }
     context.enclose(|inner, outcome, context| {
         let outcome = inner.resume(outcome, context).map(Parcel::unpack);
-        delimited::<L, M, Request, A>(outcome, context).map(Parcel::pack)
+        delimited::<L, M, Request, A, Reply>(outcome, context).map(Parcel::pack)
     });
     Err(interrupt)
 }

@@ -3,6 +3,8 @@
 /// Room left for the frames between two checks. Unoptimised frames are large.
 const RED_ZONE: usize = 256 << 10;
 const SEGMENT: usize = 32 << 20;
+/// 8 GiB, or 1 GiB on a 32-bit system.
+const MANY_SEGMENTS: usize = if usize::BITS > 32 { 256 } else { 32 };
 /// How far the floor sinks after a segment is left, and the least room it keeps.
 const SINK: usize = 16 << 10;
 const LEAST_ROOM: usize = RED_ZONE / 2;
@@ -19,6 +21,8 @@ pub(crate) fn deeper<T>(level: impl FnOnce() -> T) -> T {
 pub(super) struct Guard {
     floor: usize,
     lowest_floor: usize,
+    /// How many segments lie beneath this one.
+    segments: usize,
 }
 
 #[inline(always)]
@@ -30,7 +34,7 @@ fn stack_position() -> usize {
 impl Guard {
     pub(super) fn here() -> Self {
         let end = stack_position().saturating_sub(stacker::remaining_stack().unwrap_or(2 * RED_ZONE));
-        Self { floor: end + RED_ZONE, lowest_floor: end + LEAST_ROOM }
+        Self { floor: end + RED_ZONE, lowest_floor: end + LEAST_ROOM, segments: 0 }
     }
 
     #[inline(always)]
@@ -38,9 +42,14 @@ impl Guard {
         stack_position() > self.floor
     }
 
+    #[inline]
+    pub(super) fn is_spent(&self) -> bool {
+        self.segments >= MANY_SEGMENTS
+    }
+
     /// Runs `level` with the guard of a new segment.
-    pub(super) fn grow<T>(level: impl FnOnce(Self) -> T) -> T {
-        stacker::grow(SEGMENT, || level(Self::here()))
+    pub(super) fn grow<T>(self, level: impl FnOnce(Self) -> T) -> T {
+        stacker::grow(SEGMENT, || level(Self { segments: self.segments + 1, ..Self::here() }))
     }
 
     /// The guard to use on coming back, so that a loop at the floor does not map a segment per turn.

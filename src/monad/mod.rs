@@ -7,6 +7,7 @@
 //! Programs need [`mdo!`](crate::mdo), the combinators here and the operations in
 //! [`effect`](crate::effect). [`Layer`] says how to write a transformer.
 
+mod abort;
 mod boxed;
 mod choices;
 mod combinator;
@@ -21,25 +22,29 @@ mod parcel;
 mod rollback;
 mod stack;
 
+pub use abort::{Aborting, abort, recover};
 pub use boxed::Boxed;
-#[doc(hidden)]
-pub use choices::Choices;
-pub use combinator::{fold, for_each, iter, join, sequence, traverse, when, while_some};
+pub use combinator::{fold, for_each, iter, join, sequence, traverse, when};
 pub use comp::{Comp, Value, bind, defer, map, primitive, pure, zip};
-#[doc(hidden)]
-pub use comp::{guarded, step_built};
 pub use context::{Context, Interrupt, Step};
-pub use control::{Abort, Delimited, Resumption, abort, delimit, recover, suspend};
+pub use control::{Delimited, Resumption, Suspending, delimit, suspend};
 pub use key::{Key, Name};
-#[doc(hidden)]
-pub use rollback::Branching;
 pub use rollback::{Always, ByOrder, Rollback};
-#[doc(hidden)]
-pub use stack::empty_slot;
 pub use stack::{Finished, Has, Identity, Layer, Monad};
 
+pub(crate) use abort::{Abort, intercept};
+pub(crate) use choices::Choices;
 pub(crate) use context::Signal;
-pub(crate) use control::delimited;
+pub(crate) use control::{delimit_any, delimited, suspend_any};
 pub(crate) use frames::Frames;
 pub(crate) use guard::deeper;
 pub(crate) use parcel::Parcel;
+pub(crate) use rollback::Branching;
+
+/// What only the macros' expansions name.
+pub(crate) mod support {
+    pub use super::choices::Choices;
+    pub use super::combinator::while_some;
+    pub use super::comp::{guarded, step_built};
+    pub use super::stack::empty_slot;
+}

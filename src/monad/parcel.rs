@@ -60,7 +60,5 @@ fn cast<A: Value>(value: &dyn Any) -> Option<A> {
 
 #[cold]
 fn mismatch(expected: &str) -> ! {
-    panic!(
-        "expected a `{expected}`: a layer answered with another type, or a continuation was used outside its run"
-    )
+    panic!("expected a `{expected}`: a continuation was used outside its run")
 }

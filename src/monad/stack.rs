@@ -5,7 +5,7 @@ use std::ops::Deref;
 
 use super::{Choices, Comp, Context, Interrupt, Rollback, Value};
 
-/// A stack of layers. [`stack!`](crate::stack) implements this; a value holds the layers' contents.
+/// A stack of layers. Only [`stack!`](crate::stack) implements this; a value holds the layers' contents.
 pub trait Monad: Sized + 'static {
     /// Whether any layer captures continuations.
     const CAPTURES: bool;
@@ -36,7 +36,7 @@ pub trait Monad: Sized + 'static {
     fn run<A: Value>(self, comp: impl Comp<Self, A>) -> Finished<Self, Self::Answer<A>> {
         let mut context = Context::new(self);
         let Ok(value) = Self::handle(comp).step(&mut context) else {
-            panic!("a layer's handler let its own control effect escape")
+            panic!("the handler of one of {:?} let its own control effect escape", Self::LAYERS)
         };
         Finished { value, layers: context.layers }
     }
@@ -44,6 +44,7 @@ pub trait Monad: Sized + 'static {
 
 /// The result of [`Monad::run`]. The layers' fields can be read from it directly.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Finished<M, A> {
     /// What the computation returned.
     pub value: A,
@@ -62,9 +63,35 @@ impl<M, A> Deref for Finished<M, A> {
 /// A monad transformer: what it adds to the context, and the handler that gives its effect meaning.
 ///
 /// Its operations are functions with the bound `M: Has<TheLayer>`, so they need no lifting. They
-/// reach the slot through [`primitive`](super::primitive), and change the flow of control with
-/// [`abort`](super::abort) and [`recover`](super::recover), or [`suspend`](super::suspend) and
-/// [`delimit`](super::delimit).
+/// reach the slot through [`primitive`](super::primitive). To change the flow of control, a layer is
+/// also [`Aborting`](super::Aborting) or [`Suspending`](super::Suspending).
+///
+/// ```
+/// use metacomp::monad::{ByOrder, Context, Layer, primitive};
+/// use metacomp::prelude::*;
+///
+/// enum Names {}
+///
+/// impl Layer for Names {
+///     type Slot = u32;
+///     type Rollback = ByOrder;
+///     type Answer<A: Value> = A;
+///
+///     fn handle<M: Has<Self>, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, A> {
+///         body
+///     }
+/// }
+///
+/// fn fresh<M: Has<Names>>() -> impl Comp<M, String> {
+///     primitive(|context: &mut Context<M>| {
+///         *context.slot::<Names>() += 1;
+///         Ok(format!("x{}", context.slot::<Names>()))
+///     })
+/// }
+///
+/// stack! { struct App { Nondet, used: Names } }
+/// assert_eq!(App { used: 0 }.run(or(fresh(), fresh())).value, ["x1", "x2"]);
+/// ```
 pub trait Layer: Sized + 'static {
     /// What the layer holds while a computation runs, or `()`.
     type Slot: Value;
@@ -95,7 +122,7 @@ pub trait Layer: Sized + 'static {
     }
 }
 
-/// The stack contains the layer `L`. [`stack!`](crate::stack) implements this.
+/// The stack contains the layer `L`. Only [`stack!`](crate::stack) implements this.
 #[diagnostic::on_unimplemented(
     message = "the stack `{Self}` has no `{L}` layer",
     label = "this needs `{L}`",

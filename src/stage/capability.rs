@@ -87,7 +87,7 @@ pub trait Store: Dynamic {
 pub trait Branching: Dynamic {
     /// Runs `test`, then `yes` if it is true and `no` otherwise.
     #[doc(alias = "IfThen")]
-    fn choose(
+    fn branch(
         test: impl Comp<Self, Self::Value>,
         yes: impl Comp<Self, Self::Value>,
         no: impl Comp<Self, Self::Value>,

@@ -1,6 +1,9 @@
 //! Which variants of the blocks a program is read with.
 
 use std::fmt;
+use std::str::FromStr;
+
+use crate::syntax::{Diagnostic, by_name};
 
 /// One variant of a block. These are values, not types, so that the combinations share one copy of
 /// the compiler.
@@ -33,6 +36,14 @@ impl Choice {
             Self::Optimizing => "optimizing",
             Self::PassSeparated => "pass-separated",
         }
+    }
+}
+
+impl FromStr for Choice {
+    type Err = Diagnostic;
+
+    fn from_str(name: &str) -> Result<Self, Diagnostic> {
+        by_name(Self::ALL, name)
     }
 }
 

@@ -5,10 +5,10 @@ use std::rc::Rc;
 
 use rpds::RedBlackTreeMap;
 
-use super::{BoxedMeta, Code, Meta, Stage};
+use super::{BoxedMeta, Code, Meta, Routine, Stage, Store};
 use crate::prelude::*;
 use crate::syntax::{Deep, Diagnostic, Span, Symbol};
-use crate::target::{Cell, Interface, Label};
+use crate::target::{Callee, Cell, Interface, Label};
 
 /// The first free cell of the current activation record.
 #[doc(alias = "Addr", alias = "SD")]
@@ -32,12 +32,14 @@ pub fn fresh_label<M: HasState<NextLabel>>() -> impl Comp<M, Label> {
     modify(|NextLabel(next): &mut NextLabel| std::mem::replace(next, Label(next.0 + 1)))
 }
 
-/// What a name stands for.
+/// What a name stands for: a variable, an argument or a procedure.
 #[non_exhaustive]
 pub enum Binding<S: Stage> {
-    /// A variable, in this cell.
+    /// A variable, in this cell. An `intvar` parameter may be another kind of binding, so use
+    /// [`read`](Self::read) and [`assign`](Self::assign).
     Variable(Cell),
     /// A metacomputation that runs at each use. [`Binding::phrase`] makes one.
+    #[doc(hidden)]
     Abstraction(Abstraction<S>),
 }
 
@@ -50,8 +52,8 @@ pub struct Abstraction<S: Stage> {
     pub(crate) arity: usize,
     /// How to assign to it, if it stands for a variable.
     pub(crate) accept: Option<Accept<S>>,
-    /// Its level and index, if it is a subroutine's parameter, which can be passed on as it is.
-    pub(crate) parameter: Option<(u32, u32)>,
+    /// The subroutine that it only calls, if any, which can be passed on as it is.
+    pub(crate) subroutine: Option<Callee<Routine<S::Dynamic>>>,
 }
 
 impl<S: Stage> Abstraction<S> {
@@ -60,11 +62,7 @@ impl<S: Stage> Abstraction<S> {
         apply: impl FnOnce(Vec<Binding<S>>, Span) -> C + Value,
     ) -> Self {
         let apply: Apply<S> = Box::new(move |arguments, at| apply.clone()(arguments, at).boxed());
-        Self { apply: Rc::new(Deep::new(apply)), arity, accept: None, parameter: None }
-    }
-
-    pub(crate) fn apply(&self, arguments: Vec<Binding<S>>, at: Span) -> BoxedMeta<S> {
-        (self.apply)(arguments, at)
+        Self { apply: Rc::new(Deep::new(apply)), arity, accept: None, subroutine: None }
     }
 }
 
@@ -75,9 +73,45 @@ impl<S: Stage> Binding<S> {
     }
 }
 
+impl<S: Stage<Dynamic = D>, D: Store> Binding<S> {
+    /// The meaning of the bare name at a place: a variable's value, for one.
+    pub fn read(self, at: Span) -> impl Meta<S> {
+        self.apply(Vec::new(), at)
+    }
+
+    /// The command that stores the result of `value` in the variable, as `:=` does. If this is not a
+    /// variable, the program is rejected.
+    pub fn assign(self, value: Code<S>, at: Span) -> impl Meta<S>
+    where
+        S: HasExcept<Diagnostic>,
+    {
+        mdo! {
+            match self {
+                Self::Variable(cell) => dynamic { i <- value; D::write(cell, i); D::skip() },
+                Self::Abstraction(Abstraction { accept: Some(accept), .. }) => accept(value, at),
+                Self::Abstraction(_) => throw(Diagnostic::new("this assigns to what is not a variable", at)),
+            }
+        }
+    }
+
+    pub(crate) fn apply(self, arguments: Vec<Self>, at: Span) -> impl Meta<S> {
+        mdo! {
+            match self {
+                Self::Variable(cell) => dynamic { D::read(cell) },
+                Self::Abstraction(Abstraction { apply, .. }) => apply(arguments, at),
+            }
+        }
+    }
+}
+
 impl<S: Stage> Clone for Abstraction<S> {
     fn clone(&self) -> Self {
-        Self { apply: self.apply.clone(), accept: self.accept.clone(), ..*self }
+        Self {
+            apply: self.apply.clone(),
+            accept: self.accept.clone(),
+            subroutine: self.subroutine.clone(),
+            ..*self
+        }
     }
 }
 

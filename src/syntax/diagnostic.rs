@@ -71,3 +71,11 @@ impl fmt::Display for Diagnostic {
 }
 
 impl std::error::Error for Diagnostic {}
+
+/// The one of `all` that displays as `name`, in any letter case.
+pub(crate) fn by_name<T: Copy + fmt::Display>(all: &[T], name: &str) -> Result<T, Diagnostic> {
+    let names: Vec<_> = all.iter().map(T::to_string).collect();
+    let index = names.iter().position(|known| known.eq_ignore_ascii_case(name));
+    let unknown = || Diagnostic::unplaced(format!("`{name}` is not one of {}", names.join(", ")));
+    index.map(|index| all[index]).ok_or_else(unknown)
+}

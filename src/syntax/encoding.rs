@@ -68,8 +68,11 @@ impl Encoding {
     }
 }
 
-/// Programs are mostly ASCII, so UTF-16 without a mark shows as a zero in every other byte.
+/// Programs have ASCII in them, so UTF-16 without a mark shows as a zero in every other byte: of most of
+/// the file's start, or of eight characters in a row.
 fn has_zero_high_bytes(bytes: &[u8], high: usize) -> bool {
-    let units = bytes.chunks_exact(2).take(256);
-    2 * units.clone().filter(|unit| unit[high] == 0 && unit[1 - high] != 0).count() > units.len()
+    let is_ascii = |unit: &[u8]| unit[high] == 0 && unit[1 - high] != 0;
+    let start = bytes.chunks_exact(2).take(256);
+    2 * start.clone().filter(|unit| is_ascii(unit)).count() > start.len()
+        || bytes.windows(16).step_by(2).any(|run| run.chunks(2).all(is_ascii))
 }

@@ -4,6 +4,9 @@ use logos::{Lexer, Logos};
 
 use super::{Diagnostic, Span};
 
+/// Unicode's line ends, each of which ends a `//` comment.
+pub(super) const LINE_ENDS: [char; 5] = ['\n', '\r', '\u{85}', '\u{2028}', '\u{2029}'];
+
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 // No-break spaces are white space; zero-width ones come with text pasted from web pages.
 #[logos(skip r"[\s\u{200b}\u{feff}]")]
@@ -19,7 +22,7 @@ pub(crate) enum Kind {
     #[regex(r":=|<=|>=|<>|->|=>|&&|\|\||==|!=|[-+*/%<>=(),;:~!{}\[\]|&?.^@#$]")]
     #[regex("[≤≥≠¬×−→]", priority = 3)]
     Mark,
-    #[token("//", |lexer| skip_while(lexer, |next| next != '\n'))]
+    #[token("//", |lexer| skip_while(lexer, |next| !LINE_ENDS.contains(&next)))]
     #[token("(*", rest_of_comment)]
     Comment,
     /// After the last token.
@@ -91,10 +94,23 @@ fn ascii_form(mark: &str) -> &str {
     }
 }
 
-/// The tokens of `text`, comments included, and then [`Kind::End`].
-pub(crate) fn lex(text: &str) -> Result<Vec<Token<'_>>, Diagnostic> {
-    let mut tokens = Vec::new();
-    for (kind, bytes) in Kind::lexer(text).spanned() {
+/// Whether a grammar's token is a mark of its own, such as `**`, which only it can read.
+pub(super) fn is_own_mark(token: &str) -> bool {
+    let first = Kind::lexer(token).spanned().next();
+    !token.starts_with(|first| first == '_' || unicode_ident::is_xid_start(first))
+        && first.is_some_and(|(kind, bytes)| kind.is_err() || bytes.len() < token.len())
+}
+
+/// The tokens of `text`, comments included, and then [`Kind::End`]. The longest mark wins.
+pub(super) fn lex<'a>(text: &'a str, own_marks: &[&str]) -> Result<Vec<Token<'a>>, Diagnostic> {
+    let (mut tokens, mut lexer) = (Vec::new(), Kind::lexer(text));
+    while let Some(mut kind) = lexer.next() {
+        let mut bytes = lexer.span();
+        let fitting = own_marks.iter().filter(|mark| text[bytes.start..].starts_with(**mark));
+        if let (Ok(Kind::Mark) | Err(()), Some(length)) = (kind, fitting.map(|mark| mark.len()).max()) {
+            (kind, bytes, lexer) = (Ok(Kind::Mark), bytes.start..bytes.start + length, Kind::lexer(text));
+            lexer.bump(bytes.end);
+        }
         let Ok(kind) = kind else { return Err(unreadable(text, bytes.start)) };
         let written = &text[bytes.clone()];
         if let (Kind::Text, Some(offset)) = (kind, written.find(char::REPLACEMENT_CHARACTER)) {
@@ -109,10 +125,14 @@ pub(crate) fn lex(text: &str) -> Result<Vec<Token<'_>>, Diagnostic> {
 }
 
 /// Whether two tokens would read as something else with no space between them.
-pub(super) fn would_fuse(left: Token<'_>, right: Token<'_>) -> bool {
+pub(super) fn would_fuse(left: Token<'_>, right: Token<'_>, own_marks: &[&str]) -> bool {
     (left.kind, right.kind) == (Kind::Mark, Kind::Mark) && {
         let joined = [left.text, right.text].concat();
-        Kind::lexer(&joined).spanned().next() != Some((Ok(Kind::Mark), 0..left.text.len()))
+        let starts_mark = |mark: &&str| {
+            mark.len() > left.text.len() && (mark.starts_with(&joined) || joined.starts_with(mark))
+        };
+        own_marks.iter().any(starts_mark)
+            || !lex(&joined, own_marks).is_ok_and(|tokens| tokens[0].text == left.text)
     }
 }
 

@@ -14,6 +14,7 @@ mod source;
 mod tokens;
 
 pub(crate) use deep::Deep;
+pub(crate) use diagnostic::by_name;
 pub use diagnostic::{Diagnostic, Span, Symbol};
 #[cfg(feature = "lang")]
 pub use layout::Layout;

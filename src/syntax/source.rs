@@ -5,6 +5,7 @@ use std::cell::OnceCell;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::encoding::Encoding;
+use super::lexer::LINE_ENDS;
 use super::{Diagnostic, Span};
 
 /// The size of the largest file that is read.
@@ -22,9 +23,10 @@ pub struct Source {
 }
 
 impl Source {
-    /// Drops a byte-order mark, and reads CRLF and CR as line ends.
+    /// Drops a byte-order mark, and reads CRLF, CR and Unicode's separators as line ends.
     pub fn new(name: impl Into<String>, text: &str) -> Self {
-        let text = text.strip_prefix('\u{feff}').unwrap_or(text).replace("\r\n", "\n").replace('\r', "\n");
+        let text =
+            text.strip_prefix('\u{feff}').unwrap_or(text).replace("\r\n", "\n").replace(LINE_ENDS, "\n");
         Self { name: name.into(), text, line_starts: OnceCell::new() }
     }
 

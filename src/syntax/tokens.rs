@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::layout::{Outline, Shape};
-use super::lexer::{Kind, Token, lex};
+use super::lexer::{Kind, Token, is_own_mark, lex};
 use super::{Diagnostic, Span, Symbol};
 
 /// How deeply phrases may nest.
@@ -12,11 +12,10 @@ pub const MAX_NESTING: usize = 20_000;
 /// Marks that other languages have, and what is meant here.
 const FOREIGN_MARKS: &[(&str, &str)] = &[
     ("==", "equality is written `=`"),
-    ("!=", "inequality is written `<>`, and assignment `:=`"),
+    ("!=", "assignment is written `:=`, and inequality `<>`, or in little `not (a = b)`"),
     ("&&", "write `and`"),
     ("||", "write `or`"),
     ("#", "comments start with `//`"),
-    (".", "numbers are integers"),
 ];
 
 /// The tokens of a program, without its comments, and a position in them.
@@ -26,6 +25,7 @@ pub struct Tokens<'a> {
     pub(super) tokens: Vec<Token<'a>>,
     position: usize,
     pub(super) keywords: HashSet<&'a str>,
+    pub(super) own_marks: Vec<&'a str>,
     /// One allocation for each distinct name.
     names: HashSet<Symbol>,
     nesting: usize,
@@ -34,18 +34,21 @@ pub struct Tokens<'a> {
 }
 
 impl<'a> Tokens<'a> {
-    /// Reads `text`, in a language where `keywords` are not names.
+    /// Reads `text`, in a language where `keywords` are not names. They may include marks, such as `**`.
     ///
     /// # Errors
     /// If the text has a character that starts no token, or an unclosed comment or string.
     pub fn new(text: &'a str, keywords: impl IntoIterator<Item = &'a str>) -> Result<Self, Diagnostic> {
-        let mut tokens = lex(text)?;
+        let keywords: HashSet<_> = keywords.into_iter().collect();
+        let own_marks: Vec<_> = keywords.iter().copied().filter(|token| is_own_mark(token)).collect();
+        let mut tokens = lex(text, &own_marks)?;
         tokens.retain(|token| token.kind != Kind::Comment);
         Ok(Self {
             text,
             tokens,
             position: 0,
-            keywords: keywords.into_iter().collect(),
+            keywords,
+            own_marks,
             names: HashSet::new(),
             nesting: 0,
             outline: None,
@@ -113,7 +116,21 @@ impl<'a> Tokens<'a> {
     /// # Errors
     /// If something else comes next.
     pub fn expect(&mut self, text: &str) -> Result<Span, Diagnostic> {
-        if self.peek(0) == text { Ok(self.advance()) } else { Err(self.expected(&format!("`{text}`"))) }
+        if self.peek(0) == text {
+            return Ok(self.advance());
+        }
+        let error = self.expected(&format!("`{text}`"));
+        let ends_statements = ["end", "else", ")", "}", ","].contains(&text);
+        if ends_statements && error.help.is_none() && self.starts_line() && self.kind() != Kind::Mark {
+            return Err(error.with_help("statements need a `;` between them"));
+        }
+        Err(error)
+    }
+
+    /// Whether there is a next token, on a later line than the last one taken.
+    fn starts_line(&self) -> bool {
+        let before = self.position.checked_sub(1).map_or(0, |last| self.tokens[last].span.range().end);
+        self.text.get(before..self.here().range().start).is_some_and(|gap| gap.contains('\n'))
     }
 
     pub(crate) fn expect_end(&self, or_else: &str) -> Result<(), Diagnostic> {
@@ -195,7 +212,9 @@ impl<'a> Tokens<'a> {
         let miscased =
             nearby.filter(|token| token.kind == Kind::Word).find_map(|token| self.case_hint(token.text));
         let foreign = FOREIGN_MARKS.iter().find(|(mark, _)| *mark == self.peek(0));
-        miscased.or(foreign.map(|(_, hint)| (*hint).to_owned()))
+        let is_fraction = self.peek(0) == "." && self.ahead(1).kind == Kind::Integer;
+        let advice = foreign.map(|(_, hint)| *hint).or(is_fraction.then_some("numbers are integers"));
+        miscased.or(advice.map(str::to_owned))
     }
 
     pub(crate) fn case_hint(&self, word: &str) -> Option<String> {

@@ -1,7 +1,7 @@
 //! The syntax of TargetLang: the thesis's Fig 3.1, with more operators, output, fuel and exceptions.
 
 use std::fmt;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::{Comparison, FaultKind, Interface, Operator};
 use crate::monad::deeper;
@@ -36,6 +36,7 @@ pub type Tag = &'static str;
 /// A right-hand side with no operation in it.
 #[doc(alias = "SRhs")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Operand {
     /// `#c`
     Constant(i64),
@@ -61,6 +62,7 @@ pub enum Rhs {
 
 /// What an assignment writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Place {
     /// An allocated cell.
     Cell(Cell),
@@ -79,7 +81,7 @@ pub enum Line<V> {
     /// `false` for 0, otherwise `true`.
     Truth(V),
     /// The text.
-    Text(Rc<str>),
+    Text(Arc<str>),
 }
 
 impl<V> Line<V> {
@@ -131,6 +133,7 @@ pub struct Shape {
 
 /// A subroutine, as a call names or passes it. `R` stands for declared code.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Callee<R> {
     /// This code, which was declared at the given level and sees the display up to it.
     Declared(R, u32),

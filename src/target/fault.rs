@@ -111,3 +111,4 @@ impl fmt::Display for Fault {
 }
 
 impl std::error::Error for Fault {}
+impl std::error::Error for FaultKind {}

@@ -11,6 +11,20 @@ use crate::syntax::Span;
 pub const DEFAULT_MAX_DEPTH: usize = 2_000_000;
 
 /// The limits, inputs and output of a run.
+///
+/// ```
+/// # #[cfg(feature = "lang")] {
+/// use metacomp::lang::{Lang, Options};
+/// use metacomp::program::Mode;
+/// use metacomp::target::{FaultKind, Settings};
+///
+/// let program = Lang::Src.load("while n > 0 do n := n - 1 end", &Options::default().set("n", 0))?;
+/// let run = |n: i64| program.run(Mode::Staged, &Settings::default().fuel(10).set("n", n)).into_result();
+/// assert_eq!(run(10)?.to_string(), "n = 0\n");
+/// assert_eq!(run(11).unwrap_err().kind, FaultKind::OutOfFuel);
+/// # }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct Settings {
     pub(crate) fuel: Option<u64>,
@@ -38,7 +52,7 @@ impl Settings {
         Self { max_depth, ..self }
     }
 
-    /// Starts a top-level variable with `value`.
+    /// Starts a top-level variable with `value` in this run, instead of what it was loaded with.
     #[must_use]
     pub fn set(mut self, name: impl Into<String>, value: impl Into<Scalar>) -> Self {
         self.inputs.push((name.into(), value.into()));
@@ -60,7 +74,8 @@ impl fmt::Debug for Settings {
     }
 }
 
-/// All that can be seen of a run. It displays as the command line's standard output.
+/// All that can be seen of a run. It displays as the command line's standard output, which does not
+/// show a fault.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Outcome {
@@ -72,6 +87,16 @@ pub struct Outcome {
     pub variables: Vec<(String, Scalar)>,
     /// What stopped the run early.
     pub fault: Option<Fault>,
+}
+
+impl Outcome {
+    /// The outcome of a run that ended normally.
+    ///
+    /// # Errors
+    /// The fault that stopped it.
+    pub fn into_result(mut self) -> Result<Self, Fault> {
+        self.fault.take().map_or(Ok(self), Err)
+    }
 }
 
 impl fmt::Display for Outcome {

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::Cell;
+use crate::syntax::Diagnostic;
 
 /// A value that goes into a program or comes out of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -38,10 +39,13 @@ impl From<bool> for Scalar {
 }
 
 impl FromStr for Scalar {
-    type Err = std::num::ParseIntError;
+    type Err = Diagnostic;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        text.parse().map(Self::Boolean).or_else(|_| text.replace('−', "-").parse().map(Self::Integer))
+        let scalar =
+            text.parse().map(Self::Boolean).or_else(|_| text.replace('−', "-").parse().map(Self::Integer));
+        scalar
+            .map_err(|_| Diagnostic::unplaced(format!("`{text}` is not a 64-bit integer, `true` or `false`")))
     }
 }
 

@@ -1,5 +1,7 @@
 //! The primitive operations on 64-bit integers. Truth values are 0 and 1.
 
+use std::fmt;
+
 use super::FaultKind;
 
 /// An arithmetic operator.
@@ -52,8 +54,9 @@ impl Operator {
     }
 }
 
-/// A comparison of two integers. The discriminant has a bit for each ordering that satisfies it.
+/// A comparison of two integers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+// The discriminant has a bit for each ordering that satisfies it.
 pub enum Comparison {
     /// `<`
     Less = 0b001,
@@ -90,5 +93,17 @@ impl Comparison {
             Self::NotEqual => "<>",
             Self::GreaterOrEqual => ">=",
         }
+    }
+}
+
+impl fmt::Display for Operator {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.symbol())
+    }
+}
+
+impl fmt::Display for Comparison {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.symbol())
     }
 }

@@ -55,7 +55,12 @@ impl Compiler {
     pub fn check(&self, specification: Specification, trials: &Trials) -> Report<Violation> {
         let blocks = specification.blocks();
         let root = blocks.as_ref().and_then(|blocks| blocks.first().copied());
-        let samples = root.into_iter().fold(self.productions.clone(), Productions::rooted_in);
+        // The thesis's blocks have subterms, which give them their contexts. Another may have none.
+        let narrow = match specification {
+            Specification::Of(_) => Productions::containing,
+            _ => Productions::rooted_in,
+        };
+        let samples = root.into_iter().fold(self.productions.clone(), narrow);
         trials.search(&samples, &|sample| {
             self.judge(sample, blocks.as_deref(), trials).unwrap_or_else(|early| early)
         })

@@ -84,7 +84,10 @@ impl Linked {
         let left = self.run("M[direct]", program.compile())?;
         let variables: Vec<_> = program.interface().cells().map(|(cell, _)| cell).collect();
         if self.expected.fault.is_none() && left != variables {
-            return Err((Breach::StoreShape(self.sample.text().to_owned(), variables, left), None));
+            return Err((
+                Breach::StoreShape { phrase: self.sample.text().to_owned(), before: variables, after: left },
+                None,
+            ));
         }
         Ok(())
     }

@@ -21,6 +21,8 @@ mod watch;
 pub use compiler::Compiler;
 pub use coverage::{Coverage, Tally};
 pub use generate::{Draw, Production, Productions};
+/// The version of proptest whose strategies this module takes and returns.
+pub use proptest;
 pub use readings::{Disagreement, Readings};
 pub use sample::Sample;
 pub use specification::{Breach, Specification, Violation};

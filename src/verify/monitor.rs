@@ -53,7 +53,7 @@ impl Monitor {
         let monitor = self.clone();
         let not_fresh = defer(move || {
             let parent = monitor.sample.around(at).find(|node| node.span != at).map_or(at, |node| node.span);
-            or_throw(monitor.stop(Breach::NotFresh(monitor.phrase(at), free), parent))
+            or_throw(monitor.stop(Breach::NotFresh { phrase: monitor.phrase(at), cell: free }, parent))
         });
         mdo! {
             obs(fresh_loc(free), pure(()), not_fresh);
@@ -76,15 +76,16 @@ impl Monitor {
         taken: Range<Label>,
     ) -> Option<Breach> {
         if before.0 != after.0 {
-            return Some(Breach::StoreShape(self.phrase(at), before.0, after.0));
+            return Some(Breach::StoreShape { phrase: self.phrase(at), before: before.0, after: after.0 });
         }
         if let Some(&label) = after.1.iter().find(|label| !taken.contains(label) && !before.1.contains(label))
         {
-            return Some(Breach::ForeignLabel(self.phrase(at), label));
+            return Some(Breach::ForeignLabel { phrase: self.phrase(at), label });
         }
         let is_boolean =
             || self.sample.around(at).any(|node| node.span == at && node.result == Type::Boolean);
-        (!matches!(value, 0 | 1) && is_boolean()).then(|| Breach::NotParametric(self.phrase(at), value))
+        (!matches!(value, 0 | 1) && is_boolean())
+            .then(|| Breach::NotParametric { phrase: self.phrase(at), word: value })
     }
 
     fn step(&self) -> Result<(), Fault> {

@@ -68,14 +68,40 @@ impl Specification {
 pub enum Breach {
     /// The outcome is not that of the standard semantics.
     Meaning(Box<Disagreement>),
-    /// The phrase was told that the cells from this one on are free, and they were not (Lemma 4).
-    NotFresh(String, Cell),
-    /// The phrase found the first cells allocated, and left the second (Lemma 8).
-    StoreShape(String, Vec<Cell>, Vec<Cell>),
-    /// The phrase gave code to a label that it had not taken (Lemma 9).
-    ForeignLabel(String, Label),
-    /// The boolean phrase gave this word, which is neither 0 nor 1 (Specification 6).
-    NotParametric(String, i64),
+    /// A phrase was told that cells are free, and they were not (Lemma 4).
+    #[non_exhaustive]
+    NotFresh {
+        /// The phrase.
+        phrase: String,
+        /// The first of those cells.
+        cell: Cell,
+    },
+    /// A phrase left other cells allocated than it found (Lemma 8).
+    #[non_exhaustive]
+    StoreShape {
+        /// The phrase.
+        phrase: String,
+        /// The cells that it found.
+        before: Vec<Cell>,
+        /// The cells that it left.
+        after: Vec<Cell>,
+    },
+    /// A phrase gave code to a label that it had not taken (Lemma 9).
+    #[non_exhaustive]
+    ForeignLabel {
+        /// The phrase.
+        phrase: String,
+        /// The label.
+        label: Label,
+    },
+    /// A boolean phrase gave neither 0 nor 1 (Specification 6).
+    #[non_exhaustive]
+    NotParametric {
+        /// The phrase.
+        phrase: String,
+        /// What it gave.
+        word: i64,
+    },
 }
 
 impl fmt::Display for Breach {
@@ -83,10 +109,10 @@ impl fmt::Display for Breach {
         let shape = |cells: &[Cell]| cells.iter().map(Cell::to_string).collect::<Vec<_>>().join(" ");
         match self {
             Self::Meaning(disagreement) => disagreement.fmt(formatter),
-            Self::NotFresh(phrase, cell) => {
+            Self::NotFresh { phrase, cell } => {
                 write!(formatter, "`{phrase}` may use the cells from {cell} on, but one of them is allocated")
             }
-            Self::StoreShape(phrase, before, after) => {
+            Self::StoreShape { phrase, before, after } => {
                 write!(
                     formatter,
                     "`{phrase}` changes the allocated cells from {{{}}} to {{{}}}",
@@ -94,10 +120,10 @@ impl fmt::Display for Breach {
                     shape(after)
                 )
             }
-            Self::ForeignLabel(phrase, label) => {
+            Self::ForeignLabel { phrase, label } => {
                 write!(formatter, "`{phrase}` gives code to the label {label}, which it did not take")
             }
-            Self::NotParametric(phrase, word) => {
+            Self::NotParametric { phrase, word } => {
                 write!(formatter, "`{phrase}` gives {word}, which is not a truth value")
             }
         }

@@ -47,6 +47,8 @@ pub(crate) enum Verdict<F> {
     /// Every check gave this outcome.
     Agreed(Box<Outcome>, Visits),
     TooLong,
+    #[cfg_attr(not(feature = "lang"), expect(dead_code))]
+    Inapplicable,
     Rejected(String),
     Failed(F),
 }
@@ -207,7 +209,9 @@ pub struct Report<F = Box<Disagreement>> {
     pub faulted: u64,
     /// How many did not end within the fuel, or inline to too much code. They have not passed.
     pub out_of_fuel: u64,
-    /// How many could not be generated or loaded. They have not passed.
+    /// How many gave the check nothing to test, as when a rewriting rule matches nowhere.
+    pub inapplicable: u64,
+    /// How many could not be generated or loaded. With any, the trials have not passed.
     pub rejected: u64,
     /// Why the first of those was rejected.
     pub first_rejection: Option<String>,
@@ -224,6 +228,7 @@ impl<F> Report<F> {
             agreed: 0,
             faulted: 0,
             out_of_fuel: 0,
+            inapplicable: 0,
             rejected: 0,
             first_rejection: None,
             coverage: Coverage::default(),
@@ -231,9 +236,9 @@ impl<F> Report<F> {
         }
     }
 
-    /// Whether no program failed, and at least one passed.
+    /// Whether no program failed or was rejected, and at least one passed.
     pub fn passed(&self) -> bool {
-        self.counterexample.is_none() && self.agreed > 0
+        self.counterexample.is_none() && self.rejected == 0 && self.agreed > 0
     }
 
     fn reject(&mut self, reason: String) {
@@ -247,6 +252,7 @@ impl<F> Report<F> {
             Verdict::Failed(failure) => return Some(failure),
             Verdict::Rejected(reason) => self.reject(format!("{reason}, in\n{sample}")),
             Verdict::TooLong => self.out_of_fuel += 1,
+            Verdict::Inapplicable => self.inapplicable += 1,
             Verdict::Agreed(outcome, visits) => match outcome.fault {
                 Some(fault) if fault.kind == FaultKind::OutOfFuel => self.out_of_fuel += 1,
                 fault => {
@@ -271,6 +277,9 @@ impl<F: fmt::Display> fmt::Display for Report<F> {
         }
         write!(formatter, "seed {seed}: {agreed} agree ({faulted} of them on a fault), ")?;
         write!(formatter, "{out_of_fuel} out of fuel, {rejected} rejected")?;
+        if self.inapplicable > 0 {
+            write!(formatter, ", {} with nothing to test", self.inapplicable)?;
+        }
         self.first_rejection.iter().try_for_each(|reason| write!(formatter, "\nfirst rejected: {reason}"))
     }
 }

@@ -151,7 +151,7 @@ impl Writer {
         let place = match place {
             Operand::Cell(cell) => Place::Cell(cell),
             Operand::Sbrs => Place::Sbrs,
-            Operand::Constant(_) => Place::Acc,
+            _ => Place::Acc,
         };
         match self.below(9) {
             0 => print(left),

@@ -23,6 +23,8 @@ fn syntax_errors_mark_the_token() {
         ("1 +", "", "expected an expression"),
         ("(1", "", "expected `)`"),
         ("1 2", "2", "expected `;` or the end of the program"),
+        ("(print 1\n print 2)", "print", "need a `;`"),
+        ("1.5", ".", "numbers are integers"),
         ("1 < 2 < 3", "<", "do not chain"),
         ("1 == 1", "==", "equality is written `=`"),
         ("1 + print 2", "print", "parentheses"),

@@ -27,6 +27,12 @@ fn saved_forms(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("UTF-16 BE, unmarked", utf16(text, u16::to_be_bytes)),
         ("CRLF", text.replace('\n', "\r\n").into()),
         ("CR", text.replace('\n', "\r").into()),
+        ("line separators", text.replace('\n', "\u{2028}").into()),
+        ("NEL", text.replace('\n', "\u{85}").into()),
+        (
+            "UTF-16, unmarked, in Japanese",
+            utf16(&format!("//{}\n{text}", "注釈".repeat(200)), u16::to_le_bytes),
+        ),
         ("tabs", spaced("\t").into()),
         ("no-break spaces", spaced("\u{a0}").into()),
         ("no final newline", text.trim_end().into()),

@@ -3,6 +3,7 @@
 mod cases;
 mod command_line;
 mod errors;
+mod extension;
 mod figures;
 mod fuzz;
 mod input;

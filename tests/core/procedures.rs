@@ -96,3 +96,16 @@ fn inlining_that_explodes_or_never_ends_is_refused() {
     assert_eq!(shown(&doubling, &[ByValue]), (1_i64 << 60).to_string());
     assert!(refusal("letopen f(n) = f(n) in f(0)", &[DynamicScope]).contains("letclosed"));
 }
+
+#[test]
+fn a_call_through_a_parameter_counts_as_one_call_at_its_own_place() {
+    let text = "letclosed h(a) = a in letclosed f(g: intexp -> intexp) = g(print 7; 1) in f(h)";
+    let run = |settings| outcome(text, &options(&[ByValue]), &settings);
+    assert_eq!(run(Settings::default().max_depth(2).fuel(2)).to_string(), "7\n1\n");
+    for (settings, printed) in [(Settings::default().max_depth(1), "7\n"), (Settings::default().fuel(1), "")]
+    {
+        let stopped = run(settings);
+        assert_eq!(stopped.to_string(), printed);
+        assert_eq!(&text[stopped.fault.unwrap().at.unwrap().range()], "g(print 7; 1)");
+    }
+}

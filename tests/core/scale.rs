@@ -41,6 +41,57 @@ fn a_hundred_thousand_statements_or_terms() {
     }
 }
 
+/// Programs that count to `size`: in a row, as a sum, and by nesting a hundredth as deep.
+fn counting(lang: Lang, size: usize) -> [String; 3] {
+    let (start, x, end, test, close) = match lang {
+        Lang::Imp => ("x := 0; ", "x", "skip", "if 0 <= x then ", " else skip end"),
+        Lang::Dec => ("state x: int = 0; ", "!x", "()", "if !x >= 0 then ", " else () end"),
+        _ => (
+            "declarations variable x: integer = 0 in begin ",
+            "x",
+            "begin end",
+            "if x > -1 then begin ",
+            " end else x := 0",
+        ),
+    };
+    let step = format!("x := {x} + 1; ");
+    let bodies = [
+        step.repeat(size) + end,
+        format!("x := 1; x := {x}{}", format!(" + {x}").repeat(size - 1)),
+        nested(&format!("{test}x := {x} + 100; "), end, close, size / 100),
+    ];
+    bodies.map(|body| format!("{start}{body}{}", if lang == Lang::Little { " end" } else { "" }))
+}
+
+#[test]
+#[ignore = "slow without optimisation: run with --release"]
+fn the_other_languages_are_as_long_and_as_deep() {
+    for lang in [Lang::Imp, Lang::Little, Lang::Dec] {
+        for text in counting(lang, 100_000) {
+            let formatted = lang.format(&text, Default::default()).unwrap();
+            let readings = lang.readings(&formatted, &Default::default()).unwrap();
+            assert_eq!(readings.compare(&Settings::default()).unwrap().to_string(), "x = 100000\n");
+        }
+    }
+}
+
+#[test]
+#[ignore = "slow without optimisation: run with --release"]
+fn a_file_of_ten_megabytes_runs() {
+    let ran = metacomp("run - --set x=0", "x := x + 1;\n".repeat(880_000));
+    assert_eq!((ran.status, ran.stdout.as_str()), (0, "x = 880000\n"));
+}
+
+#[test]
+#[ignore = "needs 9 GB of memory"]
+fn endless_recursion_through_a_deep_body_is_a_fault() {
+    let text = format!("letrec f = {} in f", nested("(1 + ", "f", ")", 1000));
+    for mode in ["interpret", "staged"] {
+        let ran = metacomp(&format!("run - --mode {mode}"), text.as_str());
+        assert!(ran.status == 3 && ran.stderr.contains("depth limit"), "{}", ran.stderr);
+    }
+}
+
 #[test]
 fn a_long_sum_is_checked_run_and_dropped() {
     let program = load(&format!("0{}", " + 1".repeat(100_000)), &[]);

@@ -26,7 +26,7 @@ fn drain(fuel: u64) -> Prog<Stack> {
         succ: Exp::bind(
             "word",
             Exp::modify(pop, &[]),
-            Exp::choose(Exp::modify(is_some, &["word"]), rest, Exp::var("text")),
+            Exp::branch(Exp::modify(is_some, &["word"]), rest, Exp::var("text")),
         ),
     };
     let main = Exp::apply("drain", [Exp::val(String::new())]);
@@ -49,7 +49,7 @@ fn host_types_are_values_in_the_equations_and_the_steps() {
 
 #[test]
 fn an_ill_typed_program_is_refused_or_stuck() {
-    let program = Prog::from(Exp::choose(Exp::val(1), Exp::var("x"), Exp::val(2)));
+    let program = Prog::from(Exp::branch(Exp::val(1), Exp::var("x"), Exp::val(2)));
     assert!(program.run(vec![], &Settings::default()).unwrap_err().to_string().contains("expected `bool`"));
     assert!(
         Steps::new(&program, vec![], &Settings::default())

@@ -1,7 +1,7 @@
 //! Axioms 2 to 6 of Harrison's thesis, section 4.3. `docs/laws.md` explains those that fail.
 
 use metacomp::prelude::*;
-use metacomp::verify::laws::{Laws, Sample};
+use metacomp::verify::laws::{Case, Laws};
 
 name!(Other: i64; Store: [i64; 8]);
 
@@ -34,7 +34,7 @@ fn within<M: Thesis>(rho: i64, body: impl Comp<M, i64>) -> Boxed<M, i64> {
 }
 
 /// An arbitrary function of two numbers.
-fn both<M: Thesis>(s: &Sample<M>, x: i64, y: i64) -> Boxed<M, i64> {
+fn both<M: Thesis>(s: &Case<M>, x: i64, y: i64) -> Boxed<M, i64> {
     s.g(3 * x + y)
 }
 
@@ -102,7 +102,7 @@ fn in_every_order<M: Thesis>(start: fn() -> M) -> Laws<M> {
 }
 
 fn axiom_3_1<M: Thesis>(start: fn() -> M) -> Laws<M> {
-    fn rest<M: Thesis>(s: &Sample<M>, v: i64, k: Continuation<M, i64>) -> Boxed<M, i64> {
+    fn rest<M: Thesis>(s: &Case<M>, v: i64, k: Continuation<M, i64>) -> Boxed<M, i64> {
         bind(s.g(v), move |w| mdo! { if w % 2 == 0 { k.throw(w) } else { pure(w) } }).boxed()
     }
     equations! { operations(start), s,

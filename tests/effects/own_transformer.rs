@@ -1,6 +1,8 @@
 //! Transformers written outside the crate, with nothing but its public API.
 
-use metacomp::monad::{ByOrder, Context, Delimited, Layer, abort, delimit, primitive, recover, suspend};
+use metacomp::monad::{
+    Aborting, ByOrder, Context, Delimited, Layer, Suspending, abort, delimit, primitive, recover, suspend,
+};
 use metacomp::prelude::*;
 use metacomp::verify::laws::Laws;
 
@@ -13,15 +15,12 @@ impl Layer for Budget {
     type Answer<A: Value> = Option<A>;
 
     fn handle<M: Has<Self>, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, Option<A>> {
-        mdo! {
-            outcome <- recover(body);
-            match outcome.map_err(|abort| abort.payload::<Self, ()>()) {
-                Ok(value) => pure(Some(value)),
-                Err(Ok(())) => pure(None),
-                Err(Err(other)) => other.pass_on(),
-            }
-        }
+        map(recover::<Self, M, A>(body), Result::ok)
     }
+}
+
+impl Aborting for Budget {
+    type Payload = ();
 }
 
 fn adjust<M: Has<Budget>>(change: i64) -> impl Comp<M, i64> {
@@ -38,6 +37,11 @@ fn spend<M: Has<Budget>>(cost: i64) -> impl Comp<M, i64> {
 /// A generator: the run returns what was emitted, with its result.
 enum Emit {}
 
+impl Suspending for Emit {
+    type Request = i64;
+    type Reply = ();
+}
+
 impl Layer for Emit {
     type Slot = ();
     type Rollback = ByOrder;
@@ -46,7 +50,7 @@ impl Layer for Emit {
 
     fn handle<M: Has<Self>, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, (Vec<i64>, A)> {
         iter((Vec::new(), body.boxed()), |(emitted, rest)| {
-            map(delimit::<Self, M, i64, A>(rest), |stopped| match stopped {
+            map(delimit::<Self, M, A>(rest), |stopped| match stopped {
                 Delimited::Done(value) => Break((emitted, value)),
                 Delimited::Suspended(n, rest) => {
                     Continue(([emitted, vec![n]].concat(), rest.resume(()).boxed()))
@@ -57,7 +61,7 @@ impl Layer for Emit {
 }
 
 fn emit<M: Has<Emit>>(n: i64) -> impl Comp<M, i64> {
-    map(suspend::<Emit, M, ()>(n), move |()| n)
+    map(suspend::<Emit, M>(n), move |()| n)
 }
 
 stack! { #[derive(Debug, PartialEq)] struct Own { Emit, budget: Budget, Except<i64>, Cont, state: State<i64> } }
@@ -72,6 +76,19 @@ fn own_layers_take_part_in_the_order() {
     let finished = Own { budget: 5, state: 0 }.run(program);
     assert_eq!((finished.budget, finished.value), (4, Ok(Some((vec![1, 2], 2)))));
     assert_eq!(Own { budget: 5, state: 0 }.run(spend(6)).value, Ok(None));
+}
+
+#[test]
+fn an_own_abort_rolls_back_the_layers_before_it() {
+    stack! { struct Around { before: State<u8>, budget: Budget, after: State<u16> } }
+    let finished = Around { before: 1, budget: 0, after: 1 }.run(mdo! { put(7_u8); put(7_u16); spend(1) });
+    assert_eq!((finished.value, finished.before, finished.after), (None, 1, 7));
+}
+
+#[test]
+fn the_law_kit_tries_at_least_one_case() {
+    let laws = Laws::new(|| Own { budget: 0, state: 0 }).state();
+    assert_eq!(laws.cases(0).law("false", |_| (pure(1), pure(2))).check().unwrap_err().law, "false");
 }
 
 #[test]

@@ -41,8 +41,7 @@ fn run_blocks(with_other_programs: bool) {
         {
             for exchange in format!("\n{block}").split("\n$ ").skip(1) {
                 let lines: Vec<_> = exchange.lines().map(str::trim_end).collect();
-                let script =
-                    format!("exec 2>&1; {}", lines[0].replace("cargo run --release -- ", "metacomp "));
+                let script = format!("exec 2>&1; {}", lines[0].replace("cargo run -- ", "metacomp "));
                 let output = Command::new("sh")
                     .args(["-c", &script])
                     .current_dir(&folder)

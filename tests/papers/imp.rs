@@ -174,3 +174,11 @@ fn trace_prints_the_events() {
     assert_eq!((ran.status, &*ran.stdout), (3, "Tau\nTau\n"));
     assert_eq!(metacomp(&["trace", "--lang", "imp", "-", "--latex"], "skip").status, 2);
 }
+
+#[test]
+fn a_foreign_operator_in_a_test_is_marked_and_explained() {
+    let text = "while X != 0 do skip end";
+    let error = Lang::Imp.format(text, Default::default()).unwrap_err();
+    assert_eq!(&text[error.at.unwrap().range()], "!=");
+    assert!(error.to_string().contains("`<>`"), "{error}");
+}

@@ -6,7 +6,7 @@ use metacomp::block::Type::Command;
 use metacomp::lang::{Lang, LoadError, Options};
 use metacomp::stage::{Choice, Choices};
 use metacomp::target::Outcome;
-use metacomp::verify::{Production, Productions, Readings, Report, Sample, Trials};
+use metacomp::verify::{Compiler, Production, Productions, Readings, Report, Sample, Specification, Trials};
 use proptest::strategy::{Just, Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
 
@@ -118,4 +118,29 @@ fn a_reading_that_panics_differs() {
     let readings =
         readings(&Sample::new("1")).unwrap().and("broken", |_| -> Outcome { panic!("on purpose") });
     assert_eq!(readings.compare(&Default::default()).unwrap_err().readings[1], "broken");
+}
+
+#[test]
+fn a_program_that_does_not_load_fails_the_trials() {
+    let misspelt = Productions::thesis().block("Mine", [Production::new("skip", Command, "skip skip")]);
+    let report = Trials::default().cases(30).compare(misspelt, readings);
+    assert!(report.agreed > 0 && report.rejected > 0 && !report.passed(), "{report}");
+}
+
+#[test]
+fn a_block_without_subterms_is_checked_in_many_contexts() {
+    let seen = std::rc::Rc::new(std::cell::RefCell::new(BTreeSet::new()));
+    let noted = seen.clone();
+    let compiler = Compiler::new(
+        Productions::thesis().block("Mine", [Production::new("idle", Command, "(skip; skip)")]),
+        |sample| Lang::Src.load(sample.text(), &sample.into()),
+        move |sample| {
+            noted.borrow_mut().insert(sample.text().to_owned());
+            Lang::Src.load(sample.text(), &sample.into())
+        },
+    );
+    assert!(compiler.check(Specification::Of("Mine"), &Trials::default().cases(20)).passed());
+    assert!(seen.borrow().len() > 10 && seen.borrow().iter().all(|text| text.contains("(skip; skip)")));
+    let report = compiler.check(Specification::Of("Mien"), &Trials::default().cases(1));
+    assert!(report.to_string().contains("there is no block \"Mien\" among"), "{report}");
 }

@@ -38,7 +38,7 @@ macro_rules! flaws {
         #[test]
         fn $test() {
             let breach = caught(Flaw::$flaw, $block);
-            assert!(matches!(breach, Breach::$breach(..)), "{breach}");
+            assert!(matches!(breach, Breach::$breach { .. }), "{breach}");
         }
     )*};
 }

@@ -139,7 +139,7 @@ impl<S: FullStage<Dynamic = D>, D: Branching + Jumps, L: Semantics<S>> Variant<C
                     D::callcc(move |k| mdo! {
                         D::update_code(exit, D::throw(k, D::constant(0)));
                         D::update_code(turn, mdo! { D::tick(at); body; D::jump(head) }.boxed());
-                        D::update_code(head, mdo! { D::choose(test, D::jump(turn), D::skip()); D::jump(head) }.boxed());
+                        D::update_code(head, mdo! { D::branch(test, D::jump(turn), D::skip()); D::jump(head) }.boxed());
                         D::jump(head)
                     })
                 }

@@ -19,7 +19,7 @@ const SUPPORT: &str = include_str!("support.c");
 ///
 /// The fuel and the depth limit of `settings` are built in. Its starting values are defaults, which
 /// the program's arguments (`x=7`) override. `report` gives the text of a fault on standard error,
-/// as `Source::render` does; it must contain the diagnostic's message.
+/// as `Source::render` does. The diagnostic's message is appended if the text lacks it.
 ///
 /// ```
 /// use metacomp::backend::to_c;

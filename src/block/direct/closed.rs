@@ -4,7 +4,7 @@ use super::names::Entity;
 use super::producer::pop;
 use super::{Generating, Generation, IntProducer};
 use crate::block::prelude::*;
-use crate::block::procedure::{Slot, passes_value, slots};
+use crate::block::procedure::{Slot, as_passed, passes_value, slots};
 use crate::stage::Choices;
 use crate::target::{Call, Callee, Cell, Instruction, Label, Listing, Operand, Place, Shape};
 
@@ -20,7 +20,7 @@ pub(super) fn subroutine(
         let (shape, slots) = slots(declared.parameters(), next.level + 1, choices);
         let parameters = declared.parameters().iter().zip(slots).map(|(declared, slot)| match slot {
             Slot::Value(cell) => Entity::Variable(cell),
-            Slot::Routine(index) => Entity::Parameter { level: shape.level, index, declared: declared.clone() },
+            Slot::Routine(index) => Entity::Subroutine(Callee::Argument { level: shape.level, index }, declared.clone()),
         }).collect();
         define(label, shape, body(parameters))
     }
@@ -33,23 +33,12 @@ fn define(label: Label, shape: Shape, body: Generation) -> impl Comp<Generating,
     })
 }
 
-/// `mkargcall`
-pub(super) fn call_parameter(
-    level: u32,
-    index: u32,
-    declared: &Type,
-    arguments: Vec<Entity>,
-    at: Span,
-) -> Generation {
-    call(Callee::Argument { level, index }, declared, arguments, at)
-}
-
 /// Assigns to an `intvar` parameter, through the second of its two subroutines.
 pub(super) fn call_acceptor(level: u32, index: u32, value: Generation, at: Span) -> Generation {
     enter(Callee::Argument { level, index: index + 1 }, vec![value], Vec::new(), false, at)
 }
 
-/// `mkcall`
+/// `mkcall` and `mkargcall`
 pub(super) fn call(callee: Callee<Label>, declared: &Type, arguments: Vec<Entity>, at: Span) -> Generation {
     let has_value = declared.result().sort().is_some();
     let arguments: Vec<_> = declared.parameters().iter().cloned().zip(arguments).collect();
@@ -104,8 +93,8 @@ fn save_register(code: Listing, cell: Cell) -> IntProducer {
 fn pass(mut calling: Calling, argument: Entity, declared: Type, at: Span) -> impl Comp<Generating, Calling> {
     let is_variable = declared == Type::Variable;
     mdo! {
-        if let Entity::Parameter { level, index: first, .. } = argument {
-            let () = calling.routines.extend((first..=first + u32::from(is_variable)).map(|index| Callee::Argument { level, index }));
+        if let Entity::Subroutine(callee, _) = argument {
+            let () = calling.routines.extend(as_passed(callee, &declared));
             pure(calling)
         } else {
             NextCell(Cell { level, .. }) <- ask::<NextCell>();

@@ -10,7 +10,7 @@ use crate::block::imp::not_a_variable;
 use crate::block::prelude::*;
 use crate::block::{Block, Imp};
 use crate::syntax::Deep;
-use crate::target::{Cell, Instruction, Interface, Listing, Operand, Place};
+use crate::target::{Callee, Cell, Instruction, Interface, Label, Listing, Operand, Place};
 
 type Expand = Box<dyn Fn(Vec<Entity>, Span) -> Generation>;
 
@@ -20,12 +20,8 @@ pub(super) enum Entity {
     Variable(Cell),
     /// An argument or a procedure of so many parameters, which generates code at each use.
     Phrase(usize, Rc<Deep<Expand>>),
-    /// A subroutine's parameter that was passed as a subroutine.
-    Parameter {
-        level: u32,
-        index: u32,
-        declared: Type,
-    },
+    /// A closed procedure with parameters, or a parameter that was passed as a subroutine, with its type.
+    Subroutine(Callee<Label>, Type),
 }
 
 impl Entity {
@@ -37,8 +33,8 @@ impl Entity {
         match *self {
             Self::Variable(cell) => pure(IntProducer::simple(Operand::Cell(cell))).boxed(),
             Self::Phrase(_, ref expand) => expand(arguments, at),
-            Self::Parameter { level, index, ref declared } => {
-                super::closed::call_parameter(level, index, declared, arguments, at)
+            Self::Subroutine(ref callee, ref declared) => {
+                super::closed::call(callee.clone(), declared, arguments, at)
             }
         }
     }
@@ -48,7 +44,7 @@ impl Entity {
             Self::Variable(cell) => {
                 map(value, move |value| IntProducer::command(value.assigned_to(Place::Cell(cell)))).boxed()
             }
-            Self::Parameter { level, index, declared: Type::Variable } => {
+            Self::Subroutine(Callee::Argument { level, index }, Type::Variable) => {
                 super::closed::call_acceptor(level, index, value, at)
             }
             _ => throw(not_a_variable("this", at)).boxed(),

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::closed::{call, subroutine};
+use super::closed::subroutine;
 use super::names::{Entity, Names, entity};
 use super::{Generate, Generation, generate};
 use crate::block::block::bare_name;
@@ -30,7 +30,8 @@ impl<L: Language> Generate for Procedure<L> {
                 Self::Declare(declaration, rest) => closed(declaration, names, generate(rest)),
                 Self::Call(name, arguments) => {
                     procedure <- entity(name, at);
-                    procedure.apply(arguments.iter().map(|term| argument(term, &names)).collect(), at)
+                    let call = procedure.apply(arguments.iter().map(|term| argument(term, &names)).collect(), at);
+                    if arguments.is_empty() { call } else { spending_fuel(call, at) }
                 }
             }
         }
@@ -48,10 +49,14 @@ fn argument<L: Language>(term: &Term<L>, names: &Names) -> Entity {
     }
 }
 
-/// A procedure whose calls spend one unit of fuel first.
+fn spending_fuel(call: Generation, at: Span) -> Generation {
+    map(call, move |call| call.after(Listing(vec![Instruction::Tick(at)]))).boxed()
+}
+
+/// One without parameters is called by its bare name, so it spends the call's fuel itself.
 fn procedure(arity: usize, call: impl Fn(Vec<Entity>, Span) -> Generation + 'static) -> Entity {
     Entity::phrase(arity, move |arguments, at| {
-        map(call(arguments, at), move |call| call.after(Listing(vec![Instruction::Tick(at)]))).boxed()
+        if arity == 0 { spending_fuel(call(arguments, at), at) } else { call(arguments, at) }
     })
 }
 
@@ -94,10 +99,11 @@ fn closed<L: Language>(declaration: Rc<Declaration<L>>, outer: Names, rest: Gene
     mdo! {
         NextCell(next) <- ask::<NextCell>();
         label <- fresh_label();
-        let called = declared.clone();
-        let itself = procedure(declared.parameters().len(), move |arguments, at| {
-            call(Callee::Declared(label, next.level), &called, arguments, at)
-        });
+        let callee = Entity::Subroutine(Callee::Declared(label, next.level), declared.clone());
+        let itself = match declared.parameters() {
+            [] => procedure(0, move |arguments, at| callee.apply(arguments, at)),
+            _ => callee,
+        };
         let with_itself = outer.with(declaration.name.clone(), itself);
         let visible = if declaration.linkage == Linkage::Recursive { with_itself.clone() } else { outer };
         definition <- subroutine(label, declared, move |arguments| {

@@ -6,13 +6,11 @@
 use std::rc::Rc;
 
 use super::{Declaration, Linkage, passes_value, procedure};
-use crate::block::block::apply;
-use crate::block::imp::assign;
 use crate::block::prelude::*;
 use crate::stage::{Abstraction, BoxedMeta, Choices, ProcedureStage, Routine};
 use crate::target::{Call, Callee, Cell, Shape};
 
-type Subroutine<S> = Callee<Routine<<S as Stage>::Dynamic>>;
+pub(super) type Subroutine<S> = Callee<Routine<<S as Stage>::Dynamic>>;
 
 /// Where a subroutine finds one of its parameters.
 #[derive(Clone, Copy)]
@@ -38,14 +36,24 @@ pub(in crate::block) fn slots(parameters: &[Type], level: u32, choices: Choices)
     (shape, slots)
 }
 
+/// What to pass for an argument that is the subroutine `callee`: an `intvar` has a second one.
+pub(in crate::block) fn as_passed<R>(callee: Callee<R>, declared: &Type) -> Vec<Callee<R>> {
+    match callee {
+        Callee::Argument { level, index } if *declared == Type::Variable => {
+            vec![callee, Callee::Argument { level, index: index + 1 }]
+        }
+        _ => vec![callee],
+    }
+}
+
 /// `letclosed` and `letrec`: what the procedure's name stands for.
 pub(super) fn declare<S: ProcedureStage, L: Semantics<S>>(
     declaration: Rc<Declaration<L>>,
     choices: Choices,
 ) -> impl Comp<S, Binding<S>> {
     let declared = declaration.declared_type();
-    let named = move |declared: Type, callee| {
-        procedure(declared.parameters().len(), move |arguments, at| {
+    let named = move |declared: Type, callee: Subroutine<S>| {
+        procedure(declared.parameters().len(), Some(callee.clone()), move |arguments, at| {
             call(callee, declared, arguments, choices, at)
         })
     };
@@ -100,7 +108,7 @@ fn parameter<S: ProcedureStage<Dynamic = D>, D: Procedures>(
     let mut abstraction = Abstraction::new(declared.parameters().len(), move |arguments, at| {
         call(Callee::Argument { level, index }, declared, arguments, choices, at)
     });
-    abstraction.parameter = Some((level, index));
+    abstraction.subroutine = Some(Callee::Argument { level, index });
     if is_variable {
         abstraction.accept = Some(Rc::new(move |value, at| {
             let callee = Callee::Argument { level, index: index + 1 };
@@ -123,33 +131,32 @@ fn call<S: ProcedureStage<Dynamic = D>, D: Store + Procedures>(
     let (values, routines): (Vec<_>, Vec<_>) =
         arguments.partition(|(declared, _)| passes_value(declared, choices));
     mdo! {
-        values <- traverse(values, move |(_, argument)| apply(argument, Vec::new(), at));
+        values <- traverse(values, move |(_, argument)| argument.read(at));
         routines <- traverse(routines, move |(declared, argument)| as_subroutines(argument, declared, choices, at));
         dynamic { D::call(Call { callee, values, routines: routines.concat(), at }) }
     }
     .boxed()
 }
 
-/// The subroutines that stand for an argument. A parameter is passed on without a new one.
+/// The subroutines that stand for an argument. One that is a subroutine is passed as it is.
 fn as_subroutines<S: ProcedureStage<Dynamic = D>, D: Store>(
     argument: Binding<S>,
     declared: Type,
     choices: Choices,
     at: Span,
 ) -> impl Comp<S, Vec<Subroutine<S>>> {
-    let count = if declared == Type::Variable { 2 } else { 1 };
     mdo! {
-        if let Binding::Abstraction(Abstraction { parameter: Some((level, first)), .. }) = argument {
-            pure((first..first + count).map(|index| Callee::Argument { level, index }).collect())
+        if let Binding::Abstraction(Abstraction { subroutine: Some(callee), .. }) = argument {
+            pure(as_passed(callee, &declared))
         } else {
             NextCell(next) <- ask::<NextCell>();
-            user <- subroutine(declared, choices, move |_, arguments| apply(argument, arguments, at));
-            if count == 1 {
+            user <- subroutine(declared, choices, move |_, arguments| argument.apply(arguments, at));
+            if declared != Type::Variable {
                 pure(vec![user])
             } else {
                 let value = Cell { level: next.level + 1, offset: 0 };
                 let shape = Shape { level: value.level, values: 1, routines: 0 };
-                acceptor <- define(shape, move |_| assign(argument, D::read(value).boxed(), at).boxed());
+                acceptor <- define(shape, move |_| argument.assign(D::read(value).boxed(), at).boxed());
                 pure(vec![user, acceptor])
             }
         }

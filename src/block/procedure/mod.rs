@@ -8,11 +8,12 @@ mod typing;
 
 use std::rc::Rc;
 
-use super::block::{apply, bare_name};
+use super::block::bare_name;
 use super::prelude::*;
 use crate::stage::{Abstraction, BoxedMeta, Choice, Choices, ProcedureStage};
+use closed::Subroutine;
 
-pub(super) use closed::{Slot, slots};
+pub(super) use closed::{Slot, as_passed, slots};
 pub(crate) use typing::INLINING_LIMIT;
 
 /// Procedures. [`Choice::ByValue`] and [`Choice::DynamicScope`] select their variants.
@@ -28,6 +29,7 @@ pub enum Procedure<L> {
 
 /// How a procedure becomes code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Linkage {
     /// `letopen`: inlined at each call.
     Open,
@@ -87,8 +89,9 @@ impl<S: ProcedureStage<Dynamic = D>, D: Store + Branching + Procedures, L: Seman
                 }
                 Self::Call(name, arguments) => {
                     procedure <- lookup(name, at);
-                    arguments <- traverse(arguments.to_vec(), argument);
-                    apply(procedure, arguments, at)
+                    passed <- traverse(arguments.to_vec(), argument);
+                    call <- procedure.apply(passed, at);
+                    if arguments.is_empty() { pure(call) } else { dynamic { D::tick(at); v <- call; pure(v) } }
                 }
             }
         }
@@ -102,7 +105,7 @@ fn argument<S: ProcedureStage, L: Semantics<S>>(term: Term<L>) -> impl Comp<S, B
         scope <- ask::<Scope<S>>();
         named <- traverse(bare_name(&term).cloned(), move |name| lookup(name, term.span()));
         pure(match named.into_iter().next() {
-            None | Some(Binding::Abstraction(Abstraction { arity: 0, accept: None, parameter: None, .. })) => {
+            None | Some(Binding::Abstraction(Abstraction { arity: 0, accept: None, subroutine: None, .. })) => {
                 Binding::phrase(move |_| local(move |_| scope, meaning(term)))
             }
             Some(binding) => binding,
@@ -116,7 +119,7 @@ fn open<S: ProcedureStage, L: Semantics<S>>(
     declared: Scope<S>,
     choices: Choices,
 ) -> Binding<S> {
-    procedure(declaration.parameters.len(), move |arguments, at| {
+    procedure(declaration.parameters.len(), None, move |arguments, at| {
         mdo! {
             called <- ask::<Scope<S>>();
             let scope = if choices.has(Choice::DynamicScope) { called } else { declared };
@@ -126,17 +129,21 @@ fn open<S: ProcedureStage, L: Semantics<S>>(
     })
 }
 
-/// A procedure whose calls spend one unit of fuel and then mean `call`.
+/// A procedure whose calls mean `call`. One without parameters is called by its bare name, which may
+/// also be an argument, so it spends the call's fuel itself.
 fn procedure<S: Stage<Dynamic = D>, D: Branching, C: Meta<S>>(
     arity: usize,
+    subroutine: Option<Subroutine<S>>,
     call: impl FnOnce(Vec<Binding<S>>, Span) -> C + Value,
 ) -> Binding<S> {
-    Binding::Abstraction(Abstraction::new(arity, move |arguments, at| {
-        mdo! {
-            call <- call(arguments, at);
-            dynamic { D::tick(at); v <- call; pure(v) }
-        }
-    }))
+    if arity == 0 {
+        return Binding::phrase(
+            move |at| mdo! { call <- call(Vec::new(), at); dynamic { D::tick(at); v <- call; pure(v) } },
+        );
+    }
+    let mut abstraction = Abstraction::new(arity, call);
+    abstraction.subroutine = subroutine;
+    Binding::Abstraction(abstraction)
 }
 
 type Passed<S> = ((Symbol, Type), Binding<S>);
@@ -156,7 +163,7 @@ fn pass<S: ProcedureStage<Dynamic = D>, D: Store, L: Semantics<S>>(
             None => local(move |_| scope, meaning(body)),
             Some(((name, declared), argument)) if passes_value(&declared, choices) => {
                 NextCell(cell) <- ask::<NextCell>();
-                value <- apply(argument, Vec::new(), at);
+                value <- argument.read(at);
                 rest <- with_cells(1, pass(arguments, scope.with(name, Binding::Variable(cell)), body, at));
                 dynamic { v <- value; D::alloc(cell); D::write(cell, v); result <- rest; D::free(cell); pure(result) }
             }

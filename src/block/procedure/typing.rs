@@ -108,7 +108,8 @@ impl Checker {
         let arguments = arguments.collect::<Result<_, _>>()?;
         if let Some(check_call) = check_call {
             if self.inlined >= DEEPEST_INLINING || self.repeats > self.size + INLINING_LIMIT {
-                return Err(inlining_refused(at));
+                let advice = "`letopen` copies code to every call: leave out `--with dynamic-scope`, and use `letclosed` or `letrec`";
+                return Err(inlining_refused(at).with_help(advice));
             }
             self.inlined += 1;
             check_call(self, arguments)?;

@@ -95,7 +95,7 @@ where
                         D::callcc(move |k| mdo! {
                             D::update_code(exit, D::throw(k, D::constant(0)));
                             D::update_code(then, mdo! { body; D::jump(exit) });
-                            D::choose(test, D::jump(then), D::jump(exit))
+                            D::branch(test, D::jump(then), D::jump(exit))
                         })
                     }
                 }
@@ -108,7 +108,7 @@ where
                         D::callcc(move |k| mdo! {
                             D::update_code(then, mdo! { v <- yes; D::throw(k, v) });
                             D::update_code(otherwise, mdo! { v <- no; D::throw(k, v) });
-                            D::choose(test, D::jump(then), D::jump(otherwise))
+                            D::branch(test, D::jump(then), D::jump(otherwise))
                         })
                     }
                 }
@@ -120,7 +120,7 @@ where
                         D::callcc(move |k| mdo! {
                             D::update_code(exit, D::throw(k, D::constant(0)));
                             D::update_code(turn, mdo! { D::tick(at); body; D::jump(head) });
-                            D::update_code(head, mdo! { D::choose(test, D::jump(turn), D::skip()); D::jump(exit) });
+                            D::update_code(head, mdo! { D::branch(test, D::jump(turn), D::skip()); D::jump(exit) });
                             D::jump(head)
                         })
                     }

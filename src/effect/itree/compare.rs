@@ -42,6 +42,7 @@ pub struct Trace<E, A> {
 
 /// How a [`Trace`] ends.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Ending<E, A> {
     /// The tree returned.
     Returned(A),

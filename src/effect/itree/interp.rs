@@ -13,7 +13,7 @@ stack! {
     pub struct Stateful<S: Value, F: Value> {
         /// The state.
         state: State<S>,
-        /// Holds nothing.
+        #[doc(hidden)]
         events: Interact<F>,
     }
 }

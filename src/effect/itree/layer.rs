@@ -6,8 +6,8 @@ use std::rc::Rc;
 use super::{Event, ITree, Includes, Reply};
 use crate::mdo;
 use crate::monad::{
-    Boxed, ByOrder, Comp, Context, Delimited, Has, Interrupt, Layer, Parcel, Value, delimit, map, primitive,
-    pure, suspend,
+    Boxed, ByOrder, Comp, Context, Delimited, Has, Interrupt, Layer, Parcel, Value, delimit_any, map,
+    primitive, pure, suspend_any,
 };
 
 /// The base monad of interaction trees with the events `E`.
@@ -61,11 +61,11 @@ pub fn trigger<Ev: Event, E: Includes<Ev>, M: HasInteract<E>>(event: Ev) -> impl
 
 /// Takes a silent step.
 pub fn tau<E: Value, M: HasInteract<E>>() -> impl Comp<M, ()> {
-    suspend::<Interact<E>, M, ()>(None::<E>)
+    suspend_any::<Interact<E>, M, ()>(None::<E>)
 }
 
 pub(super) fn show<E: Value, M: HasInteract<E>>(event: E) -> impl Comp<M, Reply> {
-    suspend::<Interact<E>, M, Reply>(Some(event))
+    suspend_any::<Interact<E>, M, Reply>(Some(event))
 }
 
 /// Runs `body` up to its first event, or to its first silent step, which is `None`.
@@ -73,7 +73,7 @@ pub(super) fn advance<E: Value, M: HasInteract<E>, A: Value>(
     layers: M,
     body: Boxed<M, A>,
 ) -> Delimited<M, Option<E>, A> {
-    let Ok(stopped) = delimit::<Interact<E>, M, _, A>(body).step(&mut Context::new(layers)) else {
+    let Ok(stopped) = delimit_any::<Interact<E>, M, _, A>(body).step(&mut Context::new(layers)) else {
         panic!("a layer's handler let its own control effect escape")
     };
     stopped
@@ -88,7 +88,7 @@ fn unfold<E: Value, M: HasInteract<E>, A: Value>(start: Rc<M>, body: Boxed<M, A>
             Delimited::Suspended(None, rest) => { tau(); unfold(start, rest.resume(()).boxed()) }
             Delimited::Suspended(Some(event), rest) => {
                 reply: Reply <- show(event);
-                unfold(start, rest.resume(reply).boxed())
+                unfold(start, rest.resume_any(reply).boxed())
             }
         }
     })

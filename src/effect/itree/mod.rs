@@ -55,7 +55,7 @@ pub use compare::{Ending, Equivalence, Exchange, Possible, Trace};
 #[doc(hidden)]
 pub use event::Reply;
 pub use event::{Event, HandledBy, Handler, Includes, NoEvents};
-pub use interp::{Forward, Renamed, Stateful, Translation};
+pub use interp::{Forward, Stateful, Translation};
 pub use layer::{HasInteract, Interact, tau, trigger};
-pub use recursion::{Definitions, Recursive, call, mrec};
+pub use recursion::{Recursive, call, mrec};
 pub use tree::{ITree, Node, Trees, Vis};

@@ -13,9 +13,9 @@ stack! {
     /// [`trigger`](super::trigger) the events `F`.
     #[derive(Debug)]
     pub struct Recursive<D: Value, F: Value> {
-        /// The functions.
+        #[doc(hidden)]
         definitions: Env<Definitions<D, F>>,
-        /// Holds nothing.
+        #[doc(hidden)]
         events: Interact<F>,
     }
 }

@@ -13,7 +13,7 @@ use crate::stack;
 stack! {
     /// The monad whose only effect is to show the events `E`.
     pub struct Trees<E: Value> {
-        /// Holds nothing.
+        #[doc(hidden)]
         events: Interact<E>,
     }
 }
@@ -58,7 +58,7 @@ impl<E: Value, A: Value> Vis<E, A> {
     }
 
     pub(super) fn after(&self, reply: Reply) -> ITree<E, A> {
-        ITree::new(self.rest.clone().resume(reply))
+        ITree::new(self.rest.clone().resume_any(reply))
     }
 }
 

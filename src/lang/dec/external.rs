@@ -57,6 +57,7 @@ impl<W> fmt::Debug for External<W> {
 }
 
 /// The functions that [`External::new`] takes: `Fn(&mut W, A, B, ..) -> R` of [`Admissible`] types.
+/// Only this crate implements it.
 pub trait Importable<W, Signature>: 'static {
     #[doc(hidden)]
     fn signature() -> (Vec<Type>, Type);

@@ -112,9 +112,9 @@ pub(in crate::lang) fn productions() -> Productions {
         Production::new("true", Type::Boolean, "true").weight(3),
         Production::new("false", Type::Boolean, "false").weight(3),
         Production::new("()", Type::Command, "()").weight(3),
-        Production::with("variable", None, variable).weight(25),
-        Production::with("let", None, binding).level(0),
-        Production::with("call", None, call).weight(30),
+        Production::from_rule("variable", None, variable).weight(25),
+        Production::from_rule("let", None, binding).level(0),
+        Production::from_rule("call", None, call).weight(30),
         Production::new("e; e", None, "$comm:1; $same").level(0),
         Production::new("unused value", None, "$int:1; $same").level(0).weight(2),
         Production::new("if", None, "if $bool then $same else $same end"),
@@ -122,7 +122,7 @@ pub(in crate::lang) fn productions() -> Productions {
         Production::new("or", Type::Boolean, "$bool:2 or $bool:3").level(2).weight(5),
     ];
     Productions::default()
-        .block("Prog", [Production::with("program", None, program)])
+        .block("Prog", [Production::from_rule("program", None, program)])
         .block("Exp", core)
         .block("Modify", operators.chain(comparisons).chain(externals))
         .rooted_in("Prog")

@@ -144,7 +144,7 @@ impl<W> Exp<W> {
     }
 
     /// `if test then yes else no end`
-    pub fn choose(test: Self, yes: Self, no: Self) -> Self {
+    pub fn branch(test: Self, yes: Self, no: Self) -> Self {
         Node::IfThenElse(test, yes, no).into()
     }
 

@@ -1,6 +1,6 @@
 //! What an Imp program asks of the world, and the handler that answers from a memory.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rpds::RedBlackTreeMap;
 
@@ -19,7 +19,7 @@ pub struct Write(pub Symbol, pub u64);
 
 /// Prints a line.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Print(pub Rc<str>);
+pub struct Print(pub Arc<str>);
 
 impl Event for Read {
     type Answer = u64;

@@ -59,12 +59,12 @@ pub(in crate::lang) fn productions() -> Productions {
             "ControlFlow",
             [
                 Production::new("if", Command, "if $bool then $comm else $comm end").weight(15),
-                Production::with("while", Command, repeat),
+                Production::from_rule("while", Command, repeat),
             ],
         )
         .block(
             "Output",
-            [Production::with("print", Command, |draw| {
+            [Production::from_rule("print", Command, |draw| {
                 let text = draw.pick(&["a", "b", "", r#"100% \"é\" \\ ??/"#])?;
                 draw.write(&format!("print \"{text}\""))
             })],

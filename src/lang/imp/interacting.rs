@@ -80,7 +80,7 @@ impl Store for Interacting {
 }
 
 impl Branching for Interacting {
-    fn choose(
+    fn branch(
         test: impl Comp<Self, i64>,
         yes: impl Comp<Self, i64>,
         no: impl Comp<Self, i64>,

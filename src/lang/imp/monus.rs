@@ -23,7 +23,7 @@ impl<S: Stage<Dynamic = D>, D: Arithmetic + Branching, L: Semantics<S>> Equation
                 i <- left;
                 j <- right;
                 less <- D::compare(Comparison::Less, i, j);
-                D::choose(pure(less), D::known(0), D::binary(Operator::Subtract, i, j, at))
+                D::branch(pure(less), D::known(0), D::binary(Operator::Subtract, i, j, at))
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Imp's syntax. Its grammar keeps numbers and truth values apart, so it needs no type checker.
 
 use std::collections::BTreeSet;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::{ImpBlocks, Monus, Strict};
 use crate::block::{Block, Bool, ControlFlow, Exp, Imp, Output, Type};
@@ -132,8 +132,9 @@ impl<'a> Parser<'a> {
     }
 
     fn test_until(&mut self, closer: &str) -> Parsed {
-        let test = self.expression()?.of(&Type::Boolean)?;
-        self.tokens.expect(closer).and(Ok(test))
+        let test = self.expression()?;
+        self.tokens.expect(closer)?;
+        test.of(&Type::Boolean)
     }
 
     fn command(&mut self) -> Parsed {
@@ -159,7 +160,7 @@ impl<'a> Parser<'a> {
         Ok(Term::new(node, self.tokens.since(start)))
     }
 
-    fn text(&mut self) -> Parsed<Rc<str>> {
+    fn text(&mut self) -> Parsed<Arc<str>> {
         if self.tokens.kind() != Kind::Text {
             return Err(self.tokens.expected("a string in double quotes"));
         }

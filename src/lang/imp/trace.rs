@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 use std::fmt;
 use std::ops::ControlFlow::{self, Break, Continue};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::{Command, Ending, Events, InMemory, Memory, Print, Read, Write};
 use crate::effect::itree::{ITree, Node};
@@ -19,7 +19,7 @@ pub enum Step {
     /// A variable was given this value.
     Write(Symbol, u64),
     /// A line was printed.
-    Print(Rc<str>),
+    Print(Arc<str>),
     /// The silent step after a turn of a loop.
     Tau,
 }

@@ -45,7 +45,7 @@ pub(in crate::lang) fn productions() -> Productions {
     Productions::default()
         .variables(INTEGERS)
         .results([PROGRAM])
-        .block("Program", [Production::with("declarations", PROGRAM, program)])
+        .block("Program", [Production::from_rule("declarations", PROGRAM, program)])
         .block(
             "Exp",
             [
@@ -59,7 +59,7 @@ pub(in crate::lang) fn productions() -> Productions {
             "Block",
             [
                 Production::new("integer variable", Integer, "$var").weight(40),
-                Production::with("boolean variable", Boolean, with_boolean("P")).weight(30),
+                Production::from_rule("boolean variable", Boolean, with_boolean("P")).weight(30),
             ],
         )
         .block(
@@ -86,15 +86,15 @@ pub(in crate::lang) fn productions() -> Productions {
                 Production::new("begin end", Command, "begin end").weight(3),
                 Production::new("x := e", Command, "$var := $int").weight(15),
                 Production::new("x := n", Command, "$var := $number"),
-                Production::with("p := b", Command, with_boolean("P := $bool")).weight(6),
-                Production::with("sequence", Command, sequence).weight(35),
+                Production::from_rule("p := b", Command, with_boolean("P := $bool")).weight(6),
+                Production::from_rule("sequence", Command, sequence).weight(35),
             ],
         )
         .block(
             "ControlFlow",
             [
                 Production::new("if", Command, "if $bool then $comm else $comm").weight(18),
-                Production::with("while", Command, repeat),
+                Production::from_rule("while", Command, repeat),
             ],
         )
 }

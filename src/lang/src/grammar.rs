@@ -16,6 +16,7 @@ pub type Parsed<Node> = Result<Node, Diagnostic>;
 
 /// How tightly a form binds, from the loosest to the tightest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Level {
     /// `new`, `:=`, `print`
     Statement,
@@ -45,7 +46,23 @@ type SequenceRule<L> = fn(&[Term<L>]) -> Term<L>;
 /// The syntax of the language `L`, in the style of Src.
 ///
 /// Start from [`Grammar::src`], or from [`Grammar::default`] and the blocks you want. A rule
-/// replaces an earlier one for the same token. Parentheses always group.
+/// replaces an earlier one for the same token. Parentheses always group. A token is a word, or a mark:
+/// any run of symbols, such as `**` or `↓`, that does not start a comment or a string.
+///
+/// ```
+/// use metacomp::block::Exp;
+/// use metacomp::lang::src::{Grammar, Level, Src};
+/// use metacomp::program::Mode;
+/// use metacomp::target::Operator;
+///
+/// let grammar = Grammar::<Src>::src()
+///     .infix("⊕", Level::Sum, |left, right| Exp::Binary(Operator::Add, left, right))
+///     .prefix("~~", Level::Unary, |parser| parser.term(Level::Unary).map(Exp::Negate));
+/// let program = grammar.load("~~1 ⊕ 3", &Default::default())?;
+/// assert_eq!(program.run(Mode::Staged, &Default::default()).to_string(), "2\n");
+/// # Ok::<(), metacomp::lang::LoadError>(())
+/// ```
+#[derive(Clone)]
 pub struct Grammar<L> {
     pub(super) keywords: HashSet<&'static str>,
     pub(super) prefixes: HashMap<&'static str, (Level, Rule<L>)>,

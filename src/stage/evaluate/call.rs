@@ -8,7 +8,7 @@ use super::{Evaluating, Machine, machine, or_fail};
 use crate::monad::{Comp, Context, Step};
 use crate::stage::routine::Definition;
 use crate::stage::{Phrase, Routine};
-use crate::target::{Call, Fault};
+use crate::target::{Call, Fault, FaultKind};
 
 type Values = SmallVec<[i64; 4]>;
 
@@ -35,6 +35,12 @@ impl<M: Evaluating> Invocation<M> {
                     }));
                 }
             }
+        }
+        if context.is_stack_spent() {
+            return super::fail(
+                FaultKind::DepthLimit(machine(context).memory.depth()).at(self.0.at),
+                context,
+            );
         }
         let definition = or_fail(self.enter(&values, machine(context)), context)?;
         let outcome = match definition.body() {

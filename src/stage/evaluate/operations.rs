@@ -91,7 +91,7 @@ impl<M: Evaluating> Store for M {
 
 impl<M: Evaluating> Branching for M {
     #[inline]
-    fn choose(test: impl Comp<M, i64>, yes: impl Comp<M, i64>, no: impl Comp<M, i64>) -> impl Comp<M, i64> {
+    fn branch(test: impl Comp<M, i64>, yes: impl Comp<M, i64>, no: impl Comp<M, i64>) -> impl Comp<M, i64> {
         Choose { test, yes, no }
     }
 

@@ -93,7 +93,7 @@ impl Store for Residualizer {
 }
 
 impl Branching for Residualizer {
-    fn choose(
+    fn branch(
         test: impl Comp<Self, Operand>,
         yes: impl Comp<Self, Operand>,
         no: impl Comp<Self, Operand>,

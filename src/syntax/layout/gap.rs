@@ -56,7 +56,7 @@ fn new_line<'a>(arena: &'a Arena<'a>, space: &str) -> Document<'a> {
 
 /// Lays out `written`, the white space and comments between two tokens.
 pub(super) fn fill<'a>(arena: &'a Arena<'a>, written: &'a str, gap: Gap) -> Filled<'a> {
-    let found = if written.contains(['/', '(']) { lex(written).unwrap_or_default() } else { Vec::new() };
+    let found = if written.contains(['/', '(']) { lex(written, &[]).unwrap_or_default() } else { Vec::new() };
     let (mut comments, mut offset) = (arena.nil(), 0);
     let (mut own_line, mut ends_line) = (false, false);
     for comment in found.iter().filter(|token| token.kind == Kind::Comment) {

@@ -51,12 +51,12 @@ pub(super) fn render(source: &Tokens<'_>, phrases: &[Phrase], layout: Layout) ->
 
 impl<'a> Printer<'a> {
     fn gap(&self, before: usize, gap: Gap) -> Filled<'a> {
-        let Tokens { tokens, text, .. } = self.source;
+        let Tokens { tokens, text, own_marks, .. } = self.source;
         let start = before.checked_sub(1).map_or(0, |previous| tokens[previous].span.range().end);
         let end = if gap == Gap::End { text.len() } else { tokens[before].span.range().start };
         let gap = match gap {
-            Gap::Nothing if would_fuse(tokens[before - 1], tokens[before]) => Gap::Space,
-            Gap::TightBreak if would_fuse(tokens[before - 1], tokens[before]) => Gap::Break,
+            Gap::Nothing if would_fuse(tokens[before - 1], tokens[before], own_marks) => Gap::Space,
+            Gap::TightBreak if would_fuse(tokens[before - 1], tokens[before], own_marks) => Gap::Break,
             other => other,
         };
         fill(self.arena, &text[start..end], gap)

@@ -51,7 +51,7 @@ impl<'a> Grower<'a> {
     }
 
     pub(super) fn program(&mut self) -> Option<Tree> {
-        let Productions { table, variables, inputs, results, size, root } = self.productions;
+        let Productions { table, variables, inputs, results, size, root, .. } = self.productions;
         let admits = |production: &Production| root.is_none_or(|block| block == production.block);
         let is_written = |result: &&Type| table.iter().any(|entry| admits(entry) && entry.gives(result));
         let results: Vec<_> = results.iter().filter(is_written).collect();

@@ -4,10 +4,11 @@ mod draw;
 mod shrink;
 mod tree;
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::rc::Rc;
 
-use proptest::strategy::{BoxedStrategy, NewTree, Strategy};
+use proptest::strategy::{BoxedStrategy, NewTree, Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
 
 pub use self::draw::Draw;
@@ -15,6 +16,9 @@ use self::draw::Grower;
 use self::shrink::Shrinking;
 use super::Sample;
 use crate::block::Type;
+
+/// How many programs are grown in search of one that contains a block.
+const ATTEMPTS: usize = 1000;
 
 type Rule = Rc<dyn Fn(&mut Draw<'_>) -> Option<()>>;
 
@@ -45,12 +49,26 @@ impl Production {
     /// The construct `name`, which has the type `result`, or any type if that is `None`.
     pub fn new(name: &'static str, result: impl Into<Option<Type>>, template: impl Into<String>) -> Self {
         let template = template.into();
-        Self::with(name, result, move |draw| draw.write(&template))
+        Self::from_rule(name, result, move |draw| draw.write(&template))
     }
 
     /// The same, for a construct that declares names or chooses among them. `rule` writes it, or
     /// returns `None` where it does not apply.
-    pub fn with(
+    ///
+    /// ```
+    /// use metacomp::block::Type;
+    /// use metacomp::lang::Lang;
+    /// use metacomp::verify::{Production, Productions, Trials};
+    ///
+    /// let scratch = Production::from_rule("scratch", Type::Command, |draw| {
+    ///     let name = draw.fresh("t");
+    ///     draw.write_with(&[(name.clone(), Type::Variable)], &format!("(new {name} in $comm)"))
+    /// });
+    /// let programs = Productions::thesis().block("Mine", [scratch]).containing("Mine");
+    /// let report = Trials::default().cases(10).compare(programs, |sample| Lang::Src.readings(sample.text(), &sample.into()));
+    /// assert!(report.passed(), "{report}");
+    /// ```
+    pub fn from_rule(
         name: &'static str,
         result: impl Into<Option<Type>>,
         rule: impl Fn(&mut Draw<'_>) -> Option<()> + 'static,
@@ -106,6 +124,8 @@ pub struct Productions {
     size: usize,
     /// The block that the root comes from.
     root: Option<&'static str>,
+    /// A block that must be somewhere in the program.
+    contained: Option<&'static str>,
 }
 
 /// No productions and no variables.
@@ -118,6 +138,7 @@ impl Default for Productions {
             results: vec![Type::Command, Type::Integer, Type::Boolean],
             size: 60,
             root: None,
+            contained: None,
         }
     }
 }
@@ -160,6 +181,12 @@ impl Productions {
     pub fn rooted_in(self, block: &'static str) -> Self {
         Self { root: Some(block), ..self }
     }
+
+    /// Only programs with a construct of this block somewhere in them. They may shrink to others.
+    #[must_use]
+    pub fn containing(self, block: &'static str) -> Self {
+        Self { contained: Some(block), ..self }
+    }
 }
 
 impl Strategy for Productions {
@@ -167,8 +194,21 @@ impl Strategy for Productions {
     type Value = Sample;
 
     fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
-        let mut grower = Grower::new(self, runner);
-        let program = grower.program().ok_or("no production applies: a type needs one without subterms")?;
-        Ok(Shrinking::new(program, grower.leaves(), self.results.clone()))
+        let is_known = |block: &&str| self.table.iter().any(|production| production.block == *block);
+        if let Some(block) = self.root.into_iter().chain(self.contained).find(|block| !is_known(block)) {
+            let known: BTreeSet<_> = self.table.iter().map(|production| production.block).collect();
+            return Err(format!("there is no block {block:?} among {known:?}").into());
+        }
+        for _ in 0..ATTEMPTS {
+            let mut grower = Grower::new(self, runner);
+            let program =
+                grower.program().ok_or("no production applies: a type needs one without subterms")?;
+            let tree = Shrinking::new(program, grower.leaves(), self.results.clone());
+            if self.contained.is_none_or(|block| tree.current().nodes.iter().any(|node| node.block == block))
+            {
+                return Ok(tree);
+            }
+        }
+        Err(format!("no production of the block {:?} applies", self.contained.unwrap_or_default()).into())
     }
 }

@@ -24,13 +24,13 @@ mod standard;
 use std::fmt::{self, Debug};
 use std::rc::Rc;
 
-pub use program::Sample;
+pub use program::Case;
 use program::{Named, Operation, Scope};
 use proptest::test_runner::{Config, RngAlgorithm, TestCaseError, TestError, TestRng, TestRunner};
 
 use crate::monad::{Boxed, Comp, Monad, bind, pure};
 
-type Sides<M> = dyn Fn(Sample<M>) -> (Boxed<M, i64>, Boxed<M, i64>);
+type Sides<M> = dyn Fn(Case<M>) -> (Boxed<M, i64>, Boxed<M, i64>);
 
 /// A stack, its operations, and the laws that they should obey.
 #[must_use = "nothing is tested until `check` is called"]
@@ -84,11 +84,11 @@ impl<M: Monad> Laws<M> {
         self
     }
 
-    /// Adds the law that the two computations that `sides` makes of any [`Sample`] are equal.
+    /// Adds the law that the two computations that `sides` makes of any [`Case`] are equal.
     pub fn law<Left: Comp<M, i64>, Right: Comp<M, i64>>(
         mut self,
         name: &'static str,
-        sides: impl Fn(Sample<M>) -> (Left, Right) + 'static,
+        sides: impl Fn(Case<M>) -> (Left, Right) + 'static,
     ) -> Self {
         self.laws.push(Named(
             name,
@@ -100,16 +100,16 @@ impl<M: Monad> Laws<M> {
         self
     }
 
-    /// Sets how many cases each law is tried on. The default is 200.
+    /// Sets how many cases each law is tried on. The default is 200, and the least is 1.
     pub fn cases(self, cases: u32) -> Self {
-        Self { cases, ..self }
+        Self { cases: cases.max(1), ..self }
     }
 
     /// Tests the laws in the order they were added.
     ///
     /// # Errors
     /// The first law that fails or panics, with a case made as small as possible.
-    pub fn check(&self) -> Result<(), Violation>
+    pub fn check(&self) -> Result<(), BrokenLaw>
     where
         M: Debug + PartialEq,
         M::Answer<i64>: Debug + PartialEq,
@@ -127,7 +127,7 @@ impl<M: Monad> Laws<M> {
                 }
                 Err(TestCaseError::fail(format!("left:  {left:?}\nright: {right:?}")))
             });
-            verdict.map_err(|error| Violation {
+            verdict.map_err(|error| BrokenLaw {
                 law,
                 counterexample: match error {
                     TestError::Fail(why, (sample, setting)) => {
@@ -149,24 +149,24 @@ impl<M: Monad> Debug for Laws<M> {
 /// A law that does not hold.
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Violation {
+pub struct BrokenLaw {
     /// The law's name.
     pub law: &'static str,
     /// The sample, the program around the law, and how the two runs ended.
     pub counterexample: String,
 }
 
-impl fmt::Display for Violation {
+impl fmt::Display for BrokenLaw {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "the law \"{}\" fails\n{}", self.law, self.counterexample)
     }
 }
 
 /// The same as `Display`, so that `unwrap` is readable.
-impl Debug for Violation {
+impl Debug for BrokenLaw {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, formatter)
     }
 }
 
-impl std::error::Error for Violation {}
+impl std::error::Error for BrokenLaw {}

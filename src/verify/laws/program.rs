@@ -59,7 +59,9 @@ impl<M: Monad> Debug for Program<M> {
 }
 
 /// What a law is quantified over: two numbers, and three random functions from a number to a computation.
-pub struct Sample<M: Monad> {
+///
+/// An `mdo!` moves the case that it uses, so give the first side of a law a clone.
+pub struct Case<M: Monad> {
     /// A small number.
     pub a: i64,
     /// Another.
@@ -67,7 +69,7 @@ pub struct Sample<M: Monad> {
     programs: [Rc<Program<M>>; 3],
 }
 
-impl<M: Monad> Sample<M> {
+impl<M: Monad> Case<M> {
     /// The first function, applied to `x`.
     pub fn f(&self, x: i64) -> Boxed<M, i64> {
         self.programs[0].apply(x)
@@ -96,13 +98,13 @@ impl<M: Monad> Sample<M> {
     }
 }
 
-impl<M: Monad> Clone for Sample<M> {
+impl<M: Monad> Clone for Case<M> {
     fn clone(&self) -> Self {
         Self { programs: self.programs.clone(), ..*self }
     }
 }
 
-impl<M: Monad> Debug for Sample<M> {
+impl<M: Monad> Debug for Case<M> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { a, b, programs: [f, g, h] } = self;
         write!(formatter, "a = {a}, b = {b}, f(x) = {f:?}, g(x) = {g:?}, h(x) = {h:?}")
@@ -135,7 +137,7 @@ impl<M: Monad> Debug for Setting<M> {
 pub(super) fn cases<M: Monad>(
     operations: &[Operation<M>],
     scopes: &[Scope<M>],
-) -> BoxedStrategy<(Sample<M>, Setting<M>)> {
+) -> BoxedStrategy<(Case<M>, Setting<M>)> {
     // Shrinking tends to the first of each list, which has no effect.
     let no_operation: Operation<M> = Named("pure", Rc::new(|x| pure(x).boxed()));
     let no_scope: Scope<M> = Named("plainly", Rc::new(|_, body| body));
@@ -151,7 +153,7 @@ pub(super) fn cases<M: Monad>(
         Union::new([then.boxed(), within.boxed()]).prop_map(Rc::new)
     });
     let sample = (number(), number(), proptest::array::uniform3(program.clone()))
-        .prop_map(|(a, b, programs)| Sample { a, b, programs });
+        .prop_map(|(a, b, programs)| Case { a, b, programs });
     let setting = (program.clone(), scopes, program).prop_map(|(before, scopes, after)| Setting {
         before,
         scopes,

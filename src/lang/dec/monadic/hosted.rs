@@ -59,7 +59,7 @@ impl Externals for Hosted {
 }
 
 impl Branching for Hosted {
-    fn choose(
+    fn branch(
         test: impl Comp<Self, Value>,
         yes: impl Comp<Self, Value>,
         no: impl Comp<Self, Value>,

@@ -144,7 +144,7 @@ fn fork(test: Formula, yes: Phrase<Symbolic>, no: Phrase<Symbolic>) -> Phrase<Sy
 }
 
 impl Branching for Symbolic {
-    fn choose(
+    fn branch(
         test: impl Comp<Self, Word>,
         yes: impl Comp<Self, Word>,
         no: impl Comp<Self, Word>,

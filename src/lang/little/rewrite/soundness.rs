@@ -118,9 +118,7 @@ impl Rewrite {
         let (tree, expected) = (program.tree(), program.run(settings));
         let places = self.places(tree, PLACES);
         if places.is_empty() || expected.fault.is_some() {
-            return Verdict::Rejected(
-                "no instance of the pattern gave a well-typed run that succeeds".into(),
-            );
+            return Verdict::Inapplicable;
         }
         let generous = settings.clone().fuel(settings.fuel.unwrap_or(u64::MAX).saturating_mul(SLOWDOWN));
         let singly = places.iter().filter_map(|path| self.apply_at(tree, path));

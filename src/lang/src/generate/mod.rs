@@ -21,7 +21,7 @@ impl Productions {
 
     /// The Src of the thesis's chapters 4 and 5: Exp, Imp, Block, Bool and ControlFlow.
     pub fn thesis() -> Self {
-        Self::default().variables(VARIABLES).exp().imp().locals().bool().control_flow()
+        Self::default().variables(VARIABLES).exp().imp().block_structure().bool().control_flow()
     }
 
     /// Adds the block Exp: integers, `-e`, and `+ - * / %`.
@@ -34,7 +34,7 @@ impl Productions {
                 let divisor = if draw.percent(60) { "[n]" } else { "" };
                 draw.write(&format!("$int:7 {symbol} $int:8{divisor}"))
             };
-            Production::with(name, Integer, rule).level(7).weight(5)
+            Production::from_rule(name, Integer, rule).level(7).weight(5)
         };
         self.block(
             "Exp",
@@ -59,7 +59,7 @@ impl Productions {
             [
                 Production::new("skip", Command, "skip").weight(3),
                 Production::new("x := e", Command, "$var := $int:2").level(1).weight(35),
-                Production::with("c; p", None, |draw| {
+                Production::from_rule("c; p", None, |draw| {
                     let first = if draw.percent(40) { "[x := e]" } else { "" };
                     draw.write(&format!("$comm:1{first}; $same"))
                 })
@@ -71,7 +71,7 @@ impl Productions {
 
     /// Adds the block Block: names and `new x in p`.
     #[must_use]
-    pub fn locals(self) -> Self {
+    pub fn block_structure(self) -> Self {
         let new = |draw: &mut Draw<'_>| {
             let name = draw.pick(&VARIABLES)?;
             draw.write_with(&[(name.into(), Variable)], &format!("new {name} in $same"))
@@ -84,8 +84,8 @@ impl Productions {
             "Block",
             [
                 Production::new("variable", Integer, "$var").weight(40),
-                Production::with("name", None, name).weight(70),
-                Production::with("new", None, new).level(0).weight(8),
+                Production::from_rule("name", None, name).weight(70),
+                Production::from_rule("new", None, new).level(0).weight(8),
             ],
         )
     }
@@ -125,7 +125,7 @@ impl Productions {
             [
                 Production::new("if then", Command, "if $bool then $comm end").weight(12),
                 Production::new("if else", None, "if $bool then $same else $same end"),
-                Production::with("while", Command, repeat).weight(15),
+                Production::from_rule("while", Command, repeat).weight(15),
             ],
         )
     }
@@ -144,7 +144,7 @@ impl Productions {
 /// An operator. Its right operand often starts with a command, which shows when operands are read.
 fn binary(name: &'static str, result: Type, template: &str) -> Production {
     let template = template.to_owned();
-    Production::with(name, result, move |draw| {
+    Production::from_rule(name, result, move |draw| {
         let right = if draw.percent(20) { "[c; p]" } else { "" };
         draw.write(&format!("{template}{right}"))
     })

@@ -19,14 +19,14 @@ impl Productions {
         };
         let keywords: &[_] = if is_dynamic { &["letopen"] } else { &["letopen", "letclosed", "letrec"] };
         let declarations = keywords.iter().map(|&keyword| {
-            Production::with(keyword, None, move |draw| declaration(keyword, is_dynamic, draw))
+            Production::from_rule(keyword, None, move |draw| declaration(keyword, is_dynamic, draw))
                 .level(0)
                 .weight(21 / keywords.len() as u32)
         });
         let calls = [
-            Production::with("let", None, bind).level(0).weight(5),
-            Production::with("call", None, |draw| call(false, draw)).weight(50),
-            Production::with("higher-order call", None, |draw| call(true, draw)).weight(80),
+            Production::from_rule("let", None, bind).level(0).weight(5),
+            Production::from_rule("call", None, |draw| call(false, draw)).weight(50),
+            Production::from_rule("higher-order call", None, |draw| call(true, draw)).weight(80),
         ];
         self.block("Procedure", declarations).block("Procedure", calls)
     }
