@@ -64,14 +64,14 @@ fn compared(small: Option<f64>, large: Option<f64>, target: f64) -> [String; 2] 
 }
 
 pub fn scaling() {
-    println!("From source text to the outcome, or to C text, at two sizes, the best of 2.\n");
+    println!("From source text to the outcome, or to C text, at two sizes, the best of 3.\n");
     heading(&["program", "sizes", "mode", "ms", "ratio", "peak MB", "ratio"]);
     for (shape, size) in
         [("statements", 10_000), ("conditionals", 10_000), ("calls", 10_000), ("nested conditionals", 100)]
     {
         for mode in ["vm", "native", "C"] {
             let best = |size| {
-                let runs = std::iter::repeat_with(|| measure(shape, size, mode)).take(2);
+                let runs = std::iter::repeat_with(|| measure(shape, size, mode)).take(3);
                 runs.min_by(|one, other| one[0].partial_cmp(&other[0]).expect("times are numbers"))
                     .expect("a run")
             };

@@ -9,7 +9,7 @@ use metacomp::program::Mode;
 use crate::common::{WORKLOADS, Workload, value_of};
 use crate::{heading, ratio, row};
 
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 5;
 /// For each workload, its `n` and how many times slower than C it may be.
 const LARGE: [(i64, f64); 6] =
     [(100_000_000, 1.3), (200_000, 1.3), (700_000, 1.3), (35, 2.0), (10, 2.0), (20_000, 2.0)];

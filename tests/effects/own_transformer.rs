@@ -88,7 +88,7 @@ fn an_own_abort_rolls_back_the_layers_before_it() {
 #[test]
 fn the_law_kit_tries_at_least_one_case() {
     let laws = Laws::new(|| Own { budget: 0, state: 0 }).state();
-    assert_eq!(laws.cases(0).law("false", |_| (pure(1), pure(2))).check().unwrap_err().law, "false");
+    assert_eq!(laws.cases(0).law("false", |_| (adjust(1), adjust(2))).check().unwrap_err().law, "false");
 }
 
 #[test]

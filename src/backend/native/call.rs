@@ -1,4 +1,4 @@
-//! Calls in machine code: the depth limit, inlining, and what a callee unwinds with.
+//! Calls in machine code: the depth limit, inlining, tail calls, and what a callee unwinds with.
 
 use std::mem;
 
@@ -10,7 +10,7 @@ use cranelift_module::Module;
 use super::compile::{signature_word, subroutine_signature};
 use super::function::{Body, Function};
 use super::runtime::{Stop, state};
-use crate::backend::flow::{Call, Callee, RoutineId, Slot, mismatch};
+use crate::backend::flow::{Block, Call, Callee, Exit, Expression, RoutineId, Slot, Step, Value, mismatch};
 
 const MAX_INLINED_SIZE: usize = 32;
 const MAX_INLINED_NESTING: usize = 2;
@@ -21,6 +21,17 @@ impl Function<'_, '_, '_> {
             Callee::Known(id) if self.may_inline(id, call) => self.inline(id, call),
             _ => self.call_out(call),
         }
+    }
+
+    /// The call of the routine itself whose result `block` returns, if it can be a jump: no link can
+    /// lead to a record that is all in registers. It still counts toward the depth.
+    pub(super) fn own_tail_call<'b>(&self, block: &'b Block) -> Option<&'b Call> {
+        let Some(Step::Assign(result, Expression::Call(call))) = block.steps.last() else { return None };
+        let (flow, id) = (self.unit.flow, self.body.id);
+        let is_last = matches!(block.exit, Exit::Return(value) if value == Value::Slot(*result));
+        let is_unseen = result.owner == id && self.unit.layouts[id].words == 0 && !flow.routines[id].is_part;
+        let is_own = matches!(call.callee, Callee::Known(callee) if callee == id);
+        (is_last && is_unseen && is_own && call.handlers.is_empty()).then_some(call)
     }
 
     /// Inlined code unwinds by leaving the whole function, so the call must have no handlers.
@@ -97,7 +108,7 @@ impl Function<'_, '_, '_> {
     }
 
     /// Checks that the call may nest, and gives the callee's depth and the words that it takes.
-    fn arguments(&mut self, call: &Call) -> Vec<ir::Value> {
+    pub(super) fn arguments(&mut self, call: &Call) -> Vec<ir::Value> {
         let mut depth = self.builder.use_var(self.depth);
         if self.unit.flow.nests(call.callee) {
             let too_deep = |this: &mut Self| this.stop(Stop::TooDeep(call.at), 0, Some(depth));

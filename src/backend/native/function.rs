@@ -44,6 +44,8 @@ pub(super) struct Body {
     pub(super) returns_to: Option<ir::Block>,
     /// How many inlined calls it is inside.
     pub(super) nesting: usize,
+    /// If a call of it from its own end is a jump, the depth that it was entered with.
+    entry_depth: Option<ir::Value>,
 }
 
 impl Body {
@@ -61,6 +63,7 @@ impl Body {
             )),
             returns_to: None,
             nesting: 0,
+            entry_depth: None,
         }
     }
 }
@@ -90,19 +93,34 @@ fn offset(word: usize) -> i32 {
 impl Function<'_, '_, '_> {
     /// Writes the body, which starts with this depth and then these arguments.
     pub(super) fn enter(&mut self, parameters: &[ir::Value]) {
-        let (flow, id) = (self.unit.flow, self.body.id);
-        self.builder.def_var(self.depth, parameters[0]);
-        for (index, &argument) in (flow.first_argument(Callee::Known(id))..).zip(&parameters[1..]) {
-            self.write(Slot { owner: id, index }, argument);
-        }
-        self.builder.ins().jump(self.body.blocks[0], &[]);
-        let routine = &flow.routines[id];
+        let (id, routine) = (self.body.id, &self.unit.flow.routines[self.body.id]);
+        let loops = routine.blocks.iter().any(|block| self.own_tail_call(block).is_some());
+        self.body.entry_depth = loops.then_some(parameters[0]);
+        self.start(parameters);
         for (index, (block, bounds)) in routine.blocks.iter().zip(bounds::on_entry(id, routine)).enumerate() {
             self.builder.switch_to_block(self.body.blocks[index]);
             self.bounds = bounds;
-            block.steps.iter().for_each(|step| self.step(step));
-            self.exit(&block.exit);
+            let tail_call = self.own_tail_call(block);
+            block.steps[..block.steps.len() - usize::from(tail_call.is_some())]
+                .iter()
+                .for_each(|step| self.step(step));
+            match tail_call {
+                Some(call) => {
+                    let arguments = self.arguments(call);
+                    self.start(&arguments);
+                }
+                None => self.exit(&block.exit),
+            }
         }
+    }
+
+    fn start(&mut self, parameters: &[ir::Value]) {
+        let id = self.body.id;
+        self.builder.def_var(self.depth, parameters[0]);
+        for (index, &argument) in (self.unit.flow.first_argument(Callee::Known(id))..).zip(&parameters[1..]) {
+            self.write(Slot { owner: id, index }, argument);
+        }
+        self.builder.ins().jump(self.body.blocks[0], &[]);
     }
 
     pub(super) fn constant(&mut self, number: i64) -> ir::Value {
@@ -259,6 +277,9 @@ impl Function<'_, '_, '_> {
     }
 
     fn exit(&mut self, exit: &Exit) {
+        if let (Exit::Return(_), Some(depth)) = (exit, self.body.entry_depth) {
+            self.builder.def_var(self.depth, depth);
+        }
         match *exit {
             Exit::Jump(target) => _ = self.builder.ins().jump(self.body.blocks[target], &[]),
             Exit::Branch(comparison, left, right, [yes, no]) => {

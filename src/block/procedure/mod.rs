@@ -91,7 +91,7 @@ impl<S: ProcedureStage<Dynamic = D>, D: Store + Branching + Procedures, L: Seman
                     procedure <- lookup(name, at);
                     passed <- traverse(arguments.to_vec(), argument);
                     call <- procedure.apply(passed, at);
-                    if arguments.is_empty() { pure(call) } else { dynamic { D::tick(at); v <- call; pure(v) } }
+                    if arguments.is_empty() { pure(call) } else { spending_fuel(call, at) }
                 }
             }
         }
@@ -129,6 +129,12 @@ fn open<S: ProcedureStage, L: Semantics<S>>(
     })
 }
 
+fn spending_fuel<S: Stage<Dynamic = D>, D: Branching>(call: Code<S>, at: Span) -> impl Meta<S> {
+    // Built once, so that a run need not clone `call`.
+    let tick = D::tick(at);
+    mdo! { dynamic { tick; v <- call; pure(v) } }
+}
+
 /// A procedure whose calls mean `call`. One without parameters is called by its bare name, which may
 /// also be an argument, so it spends the call's fuel itself.
 fn procedure<S: Stage<Dynamic = D>, D: Branching, C: Meta<S>>(
@@ -137,9 +143,7 @@ fn procedure<S: Stage<Dynamic = D>, D: Branching, C: Meta<S>>(
     call: impl FnOnce(Vec<Binding<S>>, Span) -> C + Value,
 ) -> Binding<S> {
     if arity == 0 {
-        return Binding::phrase(
-            move |at| mdo! { call <- call(Vec::new(), at); dynamic { D::tick(at); v <- call; pure(v) } },
-        );
+        return Binding::phrase(move |at| bind(call(Vec::new(), at), move |call| spending_fuel(call, at)));
     }
     let mut abstraction = Abstraction::new(arity, call);
     abstraction.subroutine = subroutine;
