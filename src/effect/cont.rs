@@ -66,12 +66,14 @@ impl<Tag: 'static, M: Has<Cont<Tag>>> HasCont<Tag> for M {}
 /// Serves the layer's captures and jumps until the run ends or another layer takes over.
 fn drive<Tag: 'static, M: Monad>(mut outcome: Step<Parcel>, context: &mut Context<M>) -> Step<Parcel> {
     while outcome.is_err() {
-        outcome = match context.take_signal::<Cont<Tag>>() {
-            Some(Signal::Jump { to, value, .. }) => to.resume(Ok(value), context),
+        let frames = match context.take_signal::<Cont<Tag>>() {
+            Some(Signal::Jump { to, value, .. }) => {
+                outcome = Ok(value);
+                to
+            }
             Some(_) => {
-                let frames = context.take_captured();
-                context.granted = frames.clone();
-                frames.resume(Ok(Parcel::Unit), context)
+                (outcome, context.granted) = (Ok(Parcel::Unit), context.take_captured());
+                context.granted.clone()
             }
             None => {
                 context.enclose(|inner, outcome, context| {
@@ -80,6 +82,7 @@ fn drive<Tag: 'static, M: Monad>(mut outcome: Step<Parcel>, context: &mut Contex
                 break;
             }
         };
+        frames.resume_in_place(&mut outcome, context);
     }
     outcome
 }

@@ -3,17 +3,18 @@
 use std::fmt;
 use std::rc::Rc;
 
-use super::{Frames, Monad, Parcel, Value, deeper};
+use super::{Frames, Monad, Parcel, Step, Value, deeper};
 
 trait Alternatives<M: Monad> {
-    /// The next alternative, and whether it is known to be the last.
-    fn advance(&mut self) -> Option<(Parcel, bool)>;
+    /// Writes the next alternative, and returns whether it is known to be the last.
+    fn advance(&mut self, alternative: &mut Step<Parcel>) -> Option<bool>;
     fn copied_onto(&self, below: Choices<M>, frames: Frames<M>) -> Choices<M>;
 }
 
 impl<M: Monad, I: Iterator<Item: Value> + Value> Alternatives<M> for I {
-    fn advance(&mut self) -> Option<(Parcel, bool)> {
-        Some((Parcel::pack(self.next()?), self.size_hint().1 == Some(0)))
+    fn advance(&mut self, alternative: &mut Step<Parcel>) -> Option<bool> {
+        *alternative = Ok(Parcel::pack(self.next()?));
+        Some(self.size_hint().1 == Some(0))
     }
 
     fn copied_onto(&self, below: Choices<M>, frames: Frames<M>) -> Choices<M> {
@@ -44,19 +45,19 @@ impl<M: Monad> Choices<M> {
         }
     }
 
-    /// The next alternative, with the continuation that waits for it.
+    /// Writes the next alternative, and returns the continuation that waits for it.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn backtrack(&mut self) -> Option<(Frames<M>, Parcel)> {
+    pub(crate) fn backtrack(&mut self, alternative: &mut Step<Parcel>) -> Option<Frames<M>> {
         loop {
             let point = self.latest()?;
-            let next = point.untried.advance();
-            if let Some((value, false)) = next {
-                return Some((point.frames.clone(), value));
+            let is_last = point.untried.advance(alternative);
+            if is_last == Some(false) {
+                return Some(point.frames.clone());
             }
             let frames = std::mem::replace(&mut point.frames, Frames::EMPTY);
             self.0 = point.below.0.take();
-            if let Some((value, _)) = next {
-                return Some((frames, value));
+            if is_last.is_some() {
+                return Some(frames);
             }
         }
     }

@@ -162,7 +162,7 @@ impl<M: Monad> Context<M> {
 
     /// The continuation collected so far.
     pub(crate) fn take_captured(&mut self) -> Frames<M> {
-        let mut frames = Frames::EMPTY;
+        let mut frames = self.captured.pop().unwrap_or(Frames::EMPTY);
         while let Some(inner) = self.captured.pop() {
             frames = inner.inside(frames);
         }

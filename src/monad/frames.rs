@@ -1,26 +1,29 @@
 //! Captured continuations: shared lists of frames, innermost first.
 
+use std::mem;
 use std::rc::Rc;
 
 use super::{Context, Monad, Parcel, Step, Value, deeper};
 
-/// One pending piece of work. It sees the result of the frames inside it, or their abort.
+/// One pending piece of work. It replaces the result of the frames inside it, or their abort, with its
+/// own. It does so in place: copying an outcome that was just written stalls the processor.
 trait Frame<M: Monad> {
-    fn run_shared(&self, outcome: Step<Parcel>, context: &mut Context<M>) -> Step<Parcel>;
+    fn run_shared(&self, outcome: &mut Step<Parcel>, context: &mut Context<M>);
     /// Runs a frame that nothing else refers to, without cloning what it holds.
-    fn run_last_time(&mut self, outcome: Step<Parcel>, context: &mut Context<M>) -> Step<Parcel>;
+    fn run_last_time(&mut self, outcome: &mut Step<Parcel>, context: &mut Context<M>);
 }
 
 impl<M: Monad, F: FnOnce(Step<Parcel>, &mut Context<M>) -> Step<Parcel> + Value> Frame<M> for Option<F> {
-    fn run_shared(&self, outcome: Step<Parcel>, context: &mut Context<M>) -> Step<Parcel> {
-        self.clone().run_last_time(outcome, context)
+    fn run_shared(&self, outcome: &mut Step<Parcel>, context: &mut Context<M>) {
+        self.clone().run_last_time(outcome, context);
     }
 
     #[inline(never)]
-    fn run_last_time(&mut self, outcome: Step<Parcel>, context: &mut Context<M>) -> Step<Parcel> {
-        match self.take() {
-            Some(frame) => frame(outcome, context),
-            None => outcome,
+    fn run_last_time(&mut self, outcome: &mut Step<Parcel>, context: &mut Context<M>) {
+        if let Some(frame) = self.take() {
+            let result = frame(mem::replace(outcome, Ok(Parcel::Unit)), context);
+            // The placeholder holds nothing to drop.
+            mem::forget(mem::replace(outcome, result));
         }
     }
 }
@@ -50,6 +53,7 @@ impl<M: Monad> Frames<M> {
     }
 
     /// These frames, then `outer`, in constant time.
+    #[inline]
     pub(super) fn inside(mut self, outer: Self) -> Self {
         if outer.is_empty() {
             return self;
@@ -84,19 +88,25 @@ impl<M: Monad> Frames<M> {
     }
 
     #[inline]
-    pub(crate) fn resume(self, outcome: Step<Parcel>, context: &mut Context<M>) -> Step<Parcel> {
+    pub(crate) fn resume(self, mut outcome: Step<Parcel>, context: &mut Context<M>) -> Step<Parcel> {
+        self.resume_in_place(&mut outcome, context);
+        outcome
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn resume_in_place(self, outcome: &mut Step<Parcel>, context: &mut Context<M>) {
         if context.has_stack() {
-            self.run(outcome, context)
+            self.run(outcome, context);
         } else {
-            context.on_new_stack(move |context| self.run(outcome, context))
+            context.on_new_stack(move |context| self.run(outcome, context));
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn run(mut self, mut outcome: Step<Parcel>, context: &mut Context<M>) -> Step<Parcel> {
+    fn run(mut self, outcome: &mut Step<Parcel>, context: &mut Context<M>) {
         while outcome.is_ok() || context.is_aborting() {
-            let Some(mut node) = self.0.take() else { return outcome };
-            outcome = if !node.inner.is_empty() {
+            let Some(mut node) = self.0.take() else { return };
+            if !node.inner.is_empty() {
                 (node, self) = Self::unjoined(node);
                 match Rc::get_mut(&mut node) {
                     Some(node) => node.frame.run_last_time(outcome, context),
@@ -104,16 +114,15 @@ impl<M: Monad> Frames<M> {
                 }
             } else if let Some(node) = Rc::get_mut(&mut node) {
                 self.0 = node.outer.0.take();
-                node.frame.run_last_time(outcome, context)
+                node.frame.run_last_time(outcome, context);
             } else {
                 self.0 = node.outer.0.clone();
-                node.frame.run_shared(outcome, context)
-            };
+                node.frame.run_shared(outcome, context);
+            }
         }
         if context.is_capturing() && !self.is_empty() {
             context.captured.push(self);
         }
-        outcome
     }
 
     #[inline(never)]

@@ -150,9 +150,9 @@ impl<A: Value, Saved: Value> Search<A, Saved> {
         context: &mut Context<M>,
     ) -> Step<Vec<A>> {
         loop {
-            match outcome {
+            match &mut outcome {
                 Ok(answer) => {
-                    self.found.end().push(answer.unpack());
+                    self.found.end().push(mem::replace(answer, Parcel::Unit).unpack());
                     self.wanted -= 1;
                     if self.wanted == 0 {
                         break;
@@ -162,19 +162,19 @@ impl<A: Value, Saved: Value> Search<A, Saved> {
                 Err(_) if matches!(context.signal, Some(Signal::Fail { .. })) => {
                     mem::forget(context.signal.take())
                 }
-                Err(interrupt) => match context.take_signal::<Nondet>() {
+                Err(_) => match context.take_signal::<Nondet>() {
                     Some(_) => {
                         let frames = context.take_captured();
                         context.choices.attach(frames);
                     }
                     None => {
                         self.give_way(outer, context);
-                        return Err(interrupt);
+                        return outcome.map(|_| Vec::new());
                     }
                 },
             }
-            let Some((frames, alternative)) = context.choices.backtrack() else { break };
-            outcome = frames.resume(Ok(alternative), context);
+            let Some(frames) = context.choices.backtrack(&mut outcome) else { break };
+            frames.resume_in_place(&mut outcome, context);
         }
         context.choices = outer;
         context.restore::<Nondet>(self.start);
