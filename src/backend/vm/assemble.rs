@@ -2,7 +2,7 @@
 //!
 //! A record is a routine's slots, two scratch registers, and then the record of the next call.
 
-use super::code::{Address, Code, Handler, Op, Register};
+use super::code::{Address, Code, Handler, Instruction, Op, Operand, Register};
 use crate::backend::flow::{
     BlockId, Call, Callee, Exit, Expression, Flow, MAIN, RoutineId, Slot, Step, Value, opposite,
 };
@@ -15,17 +15,15 @@ struct Assembler<'a> {
     metered: bool,
     current: RoutineId,
     scratch: Register,
-    block_start: Address,
 }
 
 /// Without `metered`, fuel is not counted.
 pub(super) fn assemble(flow: &Flow, metered: bool) -> Code {
-    let mut assembler =
-        Assembler { flow, code: Code::default(), metered, current: MAIN, scratch: 0, block_start: 0 };
+    let mut assembler = Assembler { flow, code: Code::default(), metered, current: MAIN, scratch: 0 };
     (0..flow.routines.len()).for_each(|id| assembler.routine(id));
     let mut code = assembler.code;
     for op in &mut code.ops {
-        if let Op::Call { entry, .. } = op {
+        if let Instruction::Other(Op::Call { entry, .. }) = op {
             *entry = code.routines[*entry as usize].0;
         }
     }
@@ -41,22 +39,8 @@ fn index_in<T>(table: &mut Vec<T>, item: T) -> u32 {
     table.len() as u32 - 1
 }
 
-fn target_of(op: &mut Op) -> Option<&mut Address> {
-    match op {
-        Op::Jump(target)
-        | Op::IfLess(.., target)
-        | Op::StepIfLess(.., target)
-        | Op::IfLessOrEqual(.., target)
-        | Op::IfEqual(.., target)
-        | Op::IfNotEqual(.., target)
-        | Op::IfLessSmall(.., target)
-        | Op::IfLessOrEqualSmall(.., target)
-        | Op::IfGreaterSmall(.., target)
-        | Op::IfGreaterOrEqualSmall(.., target)
-        | Op::IfEqualSmall(.., target)
-        | Op::IfNotEqualSmall(.., target) => Some(target),
-        _ => None,
-    }
+fn target_of(instruction: &mut Instruction) -> Option<&mut Address> {
+    if let Instruction::If(.., target) = instruction { Some(target) } else { None }
 }
 
 impl Assembler<'_> {
@@ -64,11 +48,11 @@ impl Assembler<'_> {
         self.code.ops.len() as Address
     }
 
-    fn emit(&mut self, op: Op) {
-        self.code.ops.push(op);
+    fn emit(&mut self, op: impl Into<Instruction>) {
+        self.code.ops.push(op.into());
     }
 
-    fn emit_at(&mut self, op: Op, at: Span) {
+    fn emit_at(&mut self, op: impl Into<Instruction>, at: Span) {
         self.code.places.push((self.here(), at));
         self.emit(op);
     }
@@ -81,8 +65,7 @@ impl Assembler<'_> {
         self.code.routines.push((entry, routine.signature));
         let mut starts = Vec::new();
         for (id, block) in routine.blocks.iter().enumerate() {
-            self.block_start = self.here();
-            starts.push(self.block_start);
+            starts.push(self.here());
             block.steps.iter().for_each(|step| self.step(step));
             self.exit(&block.exit, id + 1);
         }
@@ -158,13 +141,15 @@ impl Assembler<'_> {
         }
     }
 
-    fn binary(&mut self, operator: Operator, to: Register, left: Value, right: Value) -> Op {
+    fn binary(&mut self, operator: Operator, to: Register, left: Value, right: Value) -> Instruction {
         let swap = matches!(operator, Operator::Add | Operator::Multiply) && small(left).is_some();
         let (left, right) = if swap { (right, left) } else { (left, right) };
         let left = self.register(left, 0);
-        match (operator, small(right)) {
-            (Operator::Add, Some(right)) => Op::AddSmall(to, left, right),
-            (Operator::Subtract, Some(right)) if right != i32::MIN => Op::AddSmall(to, left, -right),
+        Instruction::Other(match (operator, small(right)) {
+            (Operator::Add, _) => return Instruction::Add(to, left, self.right_operand(right)),
+            (Operator::Subtract, Some(right)) if right != i32::MIN => {
+                return Instruction::Add(to, left, Operand::Small(-right));
+            }
             (Operator::Multiply, Some(right)) => Op::MultiplySmall(to, left, right),
             (Operator::Divide, Some(right @ 1..)) if right.count_ones() == 1 => {
                 Op::DivideShift(to, left, right.ilog2())
@@ -174,12 +159,11 @@ impl Assembler<'_> {
                 Op::RemainderShift(to, left, right.ilog2())
             }
             (Operator::Remainder, Some(right @ 1..)) => Op::RemainderSmall(to, left, right),
-            (Operator::Add, _) => Op::Add(to, left, self.register(right, 1)),
             (Operator::Subtract, _) => Op::Subtract(to, left, self.register(right, 1)),
             (Operator::Multiply, _) => Op::Multiply(to, left, self.register(right, 1)),
             (Operator::Divide, _) => Op::Divide(to, left, self.register(right, 1)),
             (Operator::Remainder, _) => Op::Remainder(to, left, self.register(right, 1)),
-        }
+        })
     }
 
     fn call(&mut self, result: Register, call: &Call) {
@@ -205,7 +189,9 @@ impl Assembler<'_> {
     fn exit(&mut self, exit: &Exit, next: BlockId) {
         match *exit {
             Exit::Jump(target) if target == next => {}
-            Exit::Jump(target) => self.emit(Op::Jump(target as Address)),
+            Exit::Jump(target) => {
+                self.emit(Instruction::If(Comparison::Equal, 0, Operand::Register(0), target as Address))
+            }
             Exit::Branch(comparison, left, right, [yes, no]) => {
                 let (comparison, taken, otherwise) =
                     if yes == next { (opposite(comparison), no, yes) } else { (comparison, yes, no) };
@@ -229,35 +215,11 @@ impl Assembler<'_> {
     }
 
     fn branch(&mut self, comparison: Comparison, left: Value, right: Value, target: Address) {
-        let left = self.register(left, 0);
-        let op = if let Some(right) = small(right) {
-            match comparison {
-                Comparison::Less => Op::IfLessSmall(left, right, target),
-                Comparison::LessOrEqual => Op::IfLessOrEqualSmall(left, right, target),
-                Comparison::Greater => Op::IfGreaterSmall(left, right, target),
-                Comparison::GreaterOrEqual => Op::IfGreaterOrEqualSmall(left, right, target),
-                Comparison::Equal => Op::IfEqualSmall(left, right, target),
-                Comparison::NotEqual => Op::IfNotEqualSmall(left, right, target),
-            }
-        } else {
-            let right = self.register(right, 1);
-            match comparison {
-                Comparison::Less => Op::IfLess(left, right, target),
-                Comparison::LessOrEqual => Op::IfLessOrEqual(left, right, target),
-                Comparison::Greater => Op::IfLess(right, left, target),
-                Comparison::GreaterOrEqual => Op::IfLessOrEqual(right, left, target),
-                Comparison::Equal => Op::IfEqual(left, right, target),
-                Comparison::NotEqual => Op::IfNotEqual(left, right, target),
-            }
-        };
-        if let (Op::IfLess(left, right, target), [.., last]) =
-            (op, &mut self.code.ops[self.block_start as usize..])
-            && let Op::AddSmall(to, from, step) = *last
-            && let (true, Ok(step)) = (to == left && from == left, step.try_into())
-        {
-            *last = Op::StepIfLess(step, left, right, target);
-        } else {
-            self.emit(op);
-        }
+        let jump = Instruction::If(comparison, self.register(left, 0), self.right_operand(right), target);
+        self.emit(jump);
+    }
+
+    fn right_operand(&mut self, value: Value) -> Operand {
+        small(value).map_or_else(|| Operand::Register(self.register(value, 1)), Operand::Small)
     }
 }

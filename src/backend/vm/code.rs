@@ -9,17 +9,39 @@ pub(super) type Register = u32;
 /// An index into [`Code::ops`].
 pub(super) type Address = u32;
 
+/// Jumps and additions are most of what runs, so they are told apart by direct branches, which a
+/// processor predicts better than the one indirect jump that the other ops share.
+#[derive(Clone, Copy, Debug)]
+#[repr(u8)]
+pub(super) enum Instruction {
+    /// Jumps if the comparison holds.
+    If(Comparison, Register, Operand, Address),
+    /// The destination comes first.
+    Add(Register, Register, Operand),
+    Other(Op),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Operand {
+    Register(Register),
+    Small(i32),
+}
+
+impl From<Op> for Instruction {
+    fn from(op: Op) -> Self {
+        Self::Other(op)
+    }
+}
+
 /// A destination comes first. Those that end in `Small` take a constant as their right operand.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Op {
     Copy(Register, Register),
     Constant(Register, i64),
-    Add(Register, Register, Register),
     Subtract(Register, Register, Register),
     Multiply(Register, Register, Register),
     Divide(Register, Register, Register),
     Remainder(Register, Register, Register),
-    AddSmall(Register, Register, i32),
     MultiplySmall(Register, Register, i32),
     /// The divisor is positive, so it cannot fault.
     DivideSmall(Register, Register, i32),
@@ -28,19 +50,6 @@ pub(super) enum Op {
     DivideShift(Register, Register, u32),
     RemainderShift(Register, Register, u32),
     Compare(Comparison, Register, Register, Register),
-    Jump(Address),
-    IfLess(Register, Register, Address),
-    /// Adds the constant to the first register, then is `IfLess`: the end of a counting loop.
-    StepIfLess(i16, Register, Register, Address),
-    IfLessOrEqual(Register, Register, Address),
-    IfEqual(Register, Register, Address),
-    IfNotEqual(Register, Register, Address),
-    IfLessSmall(Register, i32, Address),
-    IfLessOrEqualSmall(Register, i32, Address),
-    IfGreaterSmall(Register, i32, Address),
-    IfGreaterOrEqualSmall(Register, i32, Address),
-    IfEqualSmall(Register, i32, Address),
-    IfNotEqualSmall(Register, i32, Address),
     /// Reads a word of the record that is reached by so many links, or of the main program's.
     Load {
         to: Register,
@@ -100,7 +109,7 @@ pub(super) struct Handler {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Code {
-    pub(super) ops: Vec<Op>,
+    pub(super) ops: Vec<Instruction>,
     /// The place of each op that can fault, in order of address.
     pub(super) places: Vec<(Address, Span)>,
     /// In order of [`Handler::resume`].

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::code::{Address, Code, Op, Register};
+use super::code::{Address, Code, Instruction, Op, Operand, Register};
 use crate::backend::MAX_STACK_BYTES;
 use crate::backend::flow::{LINK, mismatch};
 use crate::target::{Fault, FaultKind, Host, Operator};
@@ -111,12 +111,11 @@ impl Machine<'_> {
                 }
             }};
         }
-        macro_rules! jump_if {
-            ($condition:expr, $target:expr) => {
-                if $condition {
-                    // Keeps this a branch: a conditional move would make the next fetch wait for the test.
-                    std::hint::cold_path();
-                    next = $target as usize;
+        macro_rules! operand {
+            ($operand:expr) => {
+                match $operand {
+                    Operand::Register(register) => get!(register),
+                    Operand::Small(number) => i64::from(number),
                 }
             };
         }
@@ -137,17 +136,30 @@ impl Machine<'_> {
             }};
         }
         loop {
-            let op = &ops[next];
+            let instruction = &ops[next];
             next += 1;
+            let op = match *instruction {
+                Instruction::If(comparison, left, right, target) => {
+                    if comparison.holds(get!(left), operand!(right)) {
+                        // Keeps this a branch: a conditional move would make the next fetch wait for the test.
+                        std::hint::cold_path();
+                        next = target as usize;
+                    }
+                    continue;
+                }
+                Instruction::Add(to, left, right) => {
+                    arithmetic!(Add, to, left, operand!(right));
+                    continue;
+                }
+                Instruction::Other(ref op) => op,
+            };
             match *op {
                 Op::Copy(to, from) => set!(to, get!(from)),
                 Op::Constant(to, number) => set!(to, number),
-                Op::Add(to, left, right) => arithmetic!(Add, to, left, get!(right)),
                 Op::Subtract(to, left, right) => arithmetic!(Subtract, to, left, get!(right)),
                 Op::Multiply(to, left, right) => arithmetic!(Multiply, to, left, get!(right)),
                 Op::Divide(to, left, right) => arithmetic!(Divide, to, left, get!(right)),
                 Op::Remainder(to, left, right) => arithmetic!(Remainder, to, left, get!(right)),
-                Op::AddSmall(to, left, right) => arithmetic!(Add, to, left, i64::from(right)),
                 Op::MultiplySmall(to, left, right) => arithmetic!(Multiply, to, left, i64::from(right)),
                 Op::DivideSmall(to, left, right) => arithmetic!(Divide, to, left, i64::from(right)),
                 Op::RemainderSmall(to, left, right) => arithmetic!(Remainder, to, left, i64::from(right)),
@@ -161,25 +173,6 @@ impl Machine<'_> {
                 Op::Compare(comparison, to, left, right) => {
                     set!(to, comparison.holds(get!(left), get!(right)).into())
                 }
-                Op::Jump(target) => next = target as usize,
-                Op::IfLess(left, right, target) => jump_if!(get!(left) < get!(right), target),
-                Op::StepIfLess(step, left, right, target) => {
-                    arithmetic!(Add, left, left, i64::from(step));
-                    jump_if!(get!(left) < get!(right), target);
-                }
-                Op::IfLessOrEqual(left, right, target) => jump_if!(get!(left) <= get!(right), target),
-                Op::IfEqual(left, right, target) => jump_if!(get!(left) == get!(right), target),
-                Op::IfNotEqual(left, right, target) => jump_if!(get!(left) != get!(right), target),
-                Op::IfLessSmall(left, right, target) => jump_if!(get!(left) < i64::from(right), target),
-                Op::IfLessOrEqualSmall(left, right, target) => {
-                    jump_if!(get!(left) <= i64::from(right), target)
-                }
-                Op::IfGreaterSmall(left, right, target) => jump_if!(get!(left) > i64::from(right), target),
-                Op::IfGreaterOrEqualSmall(left, right, target) => {
-                    jump_if!(get!(left) >= i64::from(right), target)
-                }
-                Op::IfEqualSmall(left, right, target) => jump_if!(get!(left) == i64::from(right), target),
-                Op::IfNotEqualSmall(left, right, target) => jump_if!(get!(left) != i64::from(right), target),
                 Op::Load { to, hops, index } => {
                     set!(to, words[outer(words, base!(), hops) + index as usize].get())
                 }
