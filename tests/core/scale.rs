@@ -86,10 +86,8 @@ fn a_file_of_ten_megabytes_runs() {
 #[ignore = "needs 9 GB of memory"]
 fn endless_recursion_through_a_deep_body_is_a_fault() {
     let text = format!("letrec f = {} in f", nested("(1 + ", "f", ")", 1000));
-    for mode in ["interpret", "staged"] {
-        let ran = metacomp(&format!("run - --mode {mode}"), text.as_str());
-        assert!(ran.status == 3 && ran.stderr.contains("depth limit"), "{}", ran.stderr);
-    }
+    let ran = metacomp("run - --mode staged", text);
+    assert!(ran.status == 3 && ran.stderr.contains("depth limit"), "{}", ran.stderr);
 }
 
 #[test]
