@@ -1,6 +1,6 @@
 //! `stack!`: a struct with a field for each layer that holds something, and its trait impls.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::parse::{Parse, ParseStream};
 use syn::spanned::Spanned;
@@ -98,9 +98,13 @@ pub fn expand(root: &TokenStream, stack: &Stack) -> TokenStream {
         let is_base = quote!(<#kind as #monad::Layer>::BASE);
         quote_spanned!(kind.span()=> ::core::assert!(!#is_base, "this layer is a base: list it last");)
     });
-    // A free constant is checked even if the stack is never run, but cannot name its parameters.
+    // A free constant is checked even if the stack is never run, but cannot name its parameters or `Self`.
     let checks = quote!(#(#bases_are_last)*);
-    let (now, when_used) = if generics.params.is_empty() { (checks, quote!()) } else { (quote!(), checks) };
+    let (now, when_used) = if generics.params.is_empty() && !mentions_self(checks.clone()) {
+        (checks, quote!())
+    } else {
+        (quote!(), checks)
+    };
     quote! {
         #(#mistakes)*
         const _: () = { #now };
@@ -121,6 +125,14 @@ pub fn expand(root: &TokenStream, stack: &Stack) -> TokenStream {
         }
         #(#access)*
     }
+}
+
+fn mentions_self(tokens: TokenStream) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Group(group) => mentions_self(group.stream()),
+        TokenTree::Ident(name) => name == "Self",
+        TokenTree::Punct(_) | TokenTree::Literal(_) => false,
+    })
 }
 
 /// The `Has` impl of one layer: its slot, and what its control effects roll back.

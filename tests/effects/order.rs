@@ -142,3 +142,13 @@ fn two_exception_layers_catch_only_their_own() {
     let finished = Two {}.run(catch(catch(throw('x'), |n: u8| pure(n)), |_: char| throw(7_u8)));
     assert_eq!(finished.value, Ok(Err(7)));
 }
+
+#[test]
+fn a_layer_may_hold_computations_of_its_own_stack() {
+    stack! { struct Queue { next: State<Option<Boxed<Self, u8>>>, count: State<u8> } }
+    let program = mdo! {
+        next <- get::<Option<Boxed<Queue, u8>>>();
+        sequence(next)
+    };
+    assert_eq!(Queue { next: Some(get::<u8>().boxed()), count: 3 }.run(program).value, [3]);
+}

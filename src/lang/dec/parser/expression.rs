@@ -6,21 +6,10 @@ use super::{Parsed, Parser, RESULT, Within};
 use crate::lang::dec::standard::{Standard, StateCell};
 use crate::lang::dec::typing::{no_function, no_variable};
 use crate::lang::dec::{Cells, Exp, Node, QFun, QValue, Tag, Type, Value};
+use crate::lang::src::Level;
 use crate::monad::deeper;
 use crate::syntax::{Diagnostic, Kind, Shape, Span, Symbol};
 use crate::target::{Comparison, Operator};
-
-/// How tightly an operator binds.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
-    Or,
-    And,
-    Not,
-    Comparison,
-    Sum,
-    Product,
-    Unary,
-}
 
 /// The level of an infix token and of its right operand, and its external function if it has one.
 fn infix(token: &str) -> Option<(Level, Level, Option<Standard>)> {
