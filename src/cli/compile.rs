@@ -63,14 +63,14 @@ impl Compile {
 
     /// The TargetLang, or the C.
     fn text(&self, opened: &Opened) -> Done<String> {
-        let program = opened.load(&self.reading)?;
         let (settings, render) =
             (self.limits.settings(), |fault: &Diagnostic| opened.source.render(fault, false));
         if opened.lang == Lang::Dec && self.emit != Emit::Target {
+            opened.check_generator(&self.reading)?;
             let script = opened.accept(Script::load(opened.source.text(), &self.reading.options()))?;
             return opened.accept(script.to_c(&settings, render));
         }
-        let target = opened.accept(program.compile())?;
+        let target = opened.accept(opened.load(&self.reading)?.compile())?;
         if self.emit == Emit::Target {
             return Ok(target.to_string());
         }

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use metacomp::lang::{Lang, LoadError, Options};
@@ -14,13 +15,11 @@ use metacomp::target::{DEFAULT_MAX_DEPTH, Scalar, Settings};
 use crate::report::{self, Done, reject};
 
 /// A parser for one of `all`, by its name.
-pub fn one_of<T: Copy + Send + Sync + 'static>(
+pub fn one_of<T: Copy + Send + Sync + FromStr<Err = Diagnostic> + 'static>(
     all: &'static [T],
     name: fn(T) -> &'static str,
 ) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(all.iter().map(|&item| name(item))).try_map(move |given| {
-        all.iter().copied().find(|&item| name(item).eq_ignore_ascii_case(&given)).ok_or("unknown name")
-    })
+    PossibleValuesParser::new(all.iter().map(|&item| name(item))).try_map(|given| given.parse::<T>())
 }
 
 fn assignment(text: &str) -> Result<(String, Scalar), String> {
@@ -105,8 +104,7 @@ impl Input {
 
     /// Standard input is Src unless `--lang` says otherwise.
     fn language(&self) -> Option<Lang> {
-        let extension = self.file.extension().unwrap_or_default();
-        let named = Lang::ALL.iter().copied().find(|lang| extension.eq_ignore_ascii_case(lang.name()));
+        let named = self.file.extension().and_then(|extension| extension.to_str()?.parse().ok());
         self.lang.or(named).or(self.is_standard_input().then_some(Lang::Src))
     }
 
@@ -147,6 +145,14 @@ impl Opened {
                 self.lang
             ))
         })
+    }
+
+    /// Refuses a generator as [`load`](Self::load) does, for a language that is read without it.
+    pub fn check_generator(&self, reading: &Reading) -> Done {
+        if self.lang == Lang::Src || reading.generator == Generator::default() {
+            return Ok(());
+        }
+        self.load(reading).map(drop)
     }
 
     /// The result of work on the program, or the status after its error is reported.

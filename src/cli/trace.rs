@@ -7,7 +7,6 @@ use std::rc::Rc;
 
 use metacomp::lang::little::{Notation, WellTyped};
 use metacomp::lang::{Lang, dec, imp, src};
-use metacomp::program::Generator;
 use metacomp::target::{Outcome, Settings};
 
 use crate::input::{Input, Limits, Opened, Reading};
@@ -36,9 +35,7 @@ impl Trace {
         if self.latex && opened.lang != Lang::Little {
             return Err(report::usage("--latex is for the derivations of little programs"));
         }
-        if self.reading.generator != Generator::default() {
-            opened.load(&self.reading)?;
-        }
+        opened.check_generator(&self.reading)?;
         let capacity = if io::stdout().is_terminal() { 0 } else { 1 << 16 };
         let output: Output = Rc::new(RefCell::new(BufWriter::with_capacity(capacity, io::stdout().lock())));
         let traced = self.trace(&opened, &output)?;
