@@ -46,7 +46,10 @@ stack! { struct Checked { Except<String>, memory: State<Memory> } }
 
 impl Handler<Read, Checked> for Wary {
     fn handle(&self, Read(name): Read) -> impl Comp<Checked, u64> {
-        bind(gets(move |memory: &Memory| memory.get(&name).ok_or(format!("{name} is not set"))), or_throw)
+        bind(
+            gets(move |memory: &Memory| memory.get(&name).ok_or(format!("{name} is not set"))),
+            or_throw,
+        )
     }
 }
 
@@ -66,15 +69,28 @@ fn report() -> Result<String, LoadError> {
     let denotation = Command::load(FACTORIAL, &Options::default())?.denotation();
     let five = Memory::default().with("X", 5);
 
-    let usual = denotation.clone().interp_state::<_, Print, _>(InMemory, five.clone()).burn(50).returned();
+    let usual = denotation
+        .clone()
+        .interp_state::<_, Print, _>(InMemory, five.clone())
+        .burn(50)
+        .returned();
     let usual = usual.and_then(|(memory, _)| memory.get("Y"));
 
-    let counted =
-        Counted { memory: five, accesses: Accesses::default() }.run(denotation.clone().interp(Counting));
+    let counted = Counted {
+        memory: five,
+        accesses: Accesses::default(),
+    }
+    .run(denotation.clone().interp(Counting));
     let Accesses { reads, writes } = counted.accesses;
 
-    let wary = Checked { memory: Memory::default() }.run(denotation.interp(Wary)).value;
-    Ok(format!("usual: Y = {usual:?}\ncounting: {reads} reads, {writes} writes\nwary, without X: {wary:?}"))
+    let wary = Checked {
+        memory: Memory::default(),
+    }
+    .run(denotation.interp(Wary))
+    .value;
+    Ok(format!(
+        "usual: Y = {usual:?}\ncounting: {reads} reads, {writes} writes\nwary, without X: {wary:?}"
+    ))
 }
 
 fn main() -> Result<(), LoadError> {
@@ -84,7 +100,6 @@ fn main() -> Result<(), LoadError> {
 
 #[test]
 fn each_handler_gives_its_own_meaning() {
-    let expected =
-        "usual: Y = Some(120)\ncounting: 22 reads, 12 writes\nwary, without X: Err(\"X is not set\")";
+    let expected = "usual: Y = Some(120)\ncounting: 22 reads, 12 writes\nwary, without X: Err(\"X is not set\")";
     assert_eq!(report().unwrap(), expected);
 }

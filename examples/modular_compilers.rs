@@ -21,7 +21,10 @@ fn figure<L: Runnable>(
     choices: &[Choice],
     text: &str,
 ) -> Result<(i64, usize), LoadError> {
-    let options = choices.iter().copied().fold(Options::default(), Options::with);
+    let options = choices
+        .iter()
+        .copied()
+        .fold(Options::default(), Options::with);
     let target = grammar.load(text, &options)?.compile()?;
     let listing = target.to_string();
     println!("Fig {title}\nCompiling: {text}");
@@ -29,7 +32,11 @@ fn figure<L: Runnable>(
         .lines()
         .filter(|line| !line.contains("ALLOC") && !line.contains("TICK"))
         .for_each(|line| println!("{line}"));
-    let value = target.run(&Settings::default()).value.expect("each figure is an expression").word();
+    let value = target
+        .run(&Settings::default())
+        .value
+        .expect("each figure is an expression")
+        .word();
     println!("Answer is: {value}\n");
     Ok((value, listing.matches(":=").count()))
 }
@@ -42,23 +49,71 @@ fn main() -> Result<(), LoadError> {
     assert_eq!(figure("1.3, Algol", algol, &[PassSeparated], text)?.0, 2);
 
     let text = "letopen f(i) = i + i in f(-((1 + 2) + 3))";
-    assert_eq!(figure("1.4, call by name", functional, &[PassSeparated], text)?, (-12, 13));
-    assert_eq!(figure("1.4, call by value", functional, &[PassSeparated, ByValue], text)?, (-12, 9));
+    assert_eq!(
+        figure("1.4, call by name", functional, &[PassSeparated], text)?,
+        (-12, 13)
+    );
+    assert_eq!(
+        figure(
+            "1.4, call by value",
+            functional,
+            &[PassSeparated, ByValue],
+            text
+        )?,
+        (-12, 9)
+    );
 
     let text = "let s = 10 in letopen f(x) = x + s in letopen g(s) = f(s + 11) in g(5)";
-    assert_eq!(figure("1.5, static scope", functional, &[PassSeparated], text)?.0, 26);
-    assert_eq!(figure("1.5, dynamic scope", functional, &[PassSeparated, DynamicScope], text)?.0, 21);
+    assert_eq!(
+        figure("1.5, static scope", functional, &[PassSeparated], text)?.0,
+        26
+    );
+    assert_eq!(
+        figure(
+            "1.5, dynamic scope",
+            functional,
+            &[PassSeparated, DynamicScope],
+            text
+        )?
+        .0,
+        21
+    );
 
     let text = "((1 + 2) + (3 + 4)) + ((5 + 6) + (7 + 8))";
-    assert_eq!(figure("1.6, expressions", functional, &[PassSeparated], text)?, (36, 15));
-    assert_eq!(figure("1.6, optimizing expressions", functional, &[Optimizing], text)?, (36, 7));
+    assert_eq!(
+        figure("1.6, expressions", functional, &[PassSeparated], text)?,
+        (36, 15)
+    );
+    assert_eq!(
+        figure(
+            "1.6, optimizing expressions",
+            functional,
+            &[Optimizing],
+            text
+        )?,
+        (36, 7)
+    );
 
     let text = "letopen negat(x) = -x in 3 + negat(7 + 9)";
-    assert_eq!(figure("1.7, call by name", functional, &[PassSeparated], text)?, (-13, 6));
-    assert_eq!(figure("1.7, with optimizing expressions", functional, &[Optimizing], text)?, (-13, 3));
+    assert_eq!(
+        figure("1.7, call by name", functional, &[PassSeparated], text)?,
+        (-13, 6)
+    );
+    assert_eq!(
+        figure(
+            "1.7, with optimizing expressions",
+            functional,
+            &[Optimizing],
+            text
+        )?,
+        (-13, 3)
+    );
 
     let text = "letclosed negat(x) = -x in 3 + negat(7 + 9)";
-    assert_eq!(figure("1.8, closed procedures", functional, &[Optimizing], text)?.0, -13);
+    assert_eq!(
+        figure("1.8, closed procedures", functional, &[Optimizing], text)?.0,
+        -13
+    );
     Ok(())
 }
 

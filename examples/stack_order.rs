@@ -4,7 +4,9 @@
 
 use metacomp::prelude::*;
 
-fn pay<M: HasState<u32> + HasWriter<Vec<String>> + HasExcept<String>>(price: u32) -> impl Comp<M, ()> {
+fn pay<M: HasState<u32> + HasWriter<Vec<String>> + HasExcept<String>>(
+    price: u32,
+) -> impl Comp<M, ()> {
     mdo! {
         tell(vec![format!("pay {price}")]);
         left <- get::<u32>();
@@ -21,10 +23,34 @@ stack! { struct Audited { purse: State<u32>, Except<String>, log: Writer<Vec<Str
 stack! { struct Final { Except<String>, purse: State<u32>, log: Writer<Vec<String>> } }
 
 fn main() {
-    let finished = Transactional { purse: 10, log: Log::new() }.run(shop());
-    println!("State, Writer, Except: {} left, {:?}", finished.purse, finished.log.contents());
-    let finished = Audited { purse: 10, log: Log::new() }.run(shop());
-    println!("State, Except, Writer: {} left, {:?}", finished.purse, finished.log.contents());
-    let finished = Final { purse: 10, log: Log::new() }.run(shop());
-    println!("Except, State, Writer: {} left, {:?}", finished.purse, finished.log.contents());
+    let finished = Transactional {
+        purse: 10,
+        log: Log::new(),
+    }
+    .run(shop());
+    println!(
+        "State, Writer, Except: {} left, {:?}",
+        finished.purse,
+        finished.log.contents()
+    );
+    let finished = Audited {
+        purse: 10,
+        log: Log::new(),
+    }
+    .run(shop());
+    println!(
+        "State, Except, Writer: {} left, {:?}",
+        finished.purse,
+        finished.log.contents()
+    );
+    let finished = Final {
+        purse: 10,
+        log: Log::new(),
+    }
+    .run(shop());
+    println!(
+        "Except, State, Writer: {} left, {:?}",
+        finished.purse,
+        finished.log.contents()
+    );
 }

@@ -13,7 +13,9 @@ use metacomp::verify::{Compiler, Productions, Report, Specification, Trials, Vio
 
 /// `π1; ALLOC a; a := rhs1; π2; ALLOC a+1; a+1 := rhs2; pop tmps1; pop tmps2; BRLEQ a a+1`
 pub fn as_printed(node: Bool<Src>, at: Span) -> Generation {
-    let Bool::Compare(leq @ Comparison::LessOrEqual, left, right) = node else { return node.generate(at) };
+    let Bool::Compare(leq @ Comparison::LessOrEqual, left, right) = node else {
+        return node.generate(at);
+    };
     mdo! {
         NextCell(a) <- ask::<NextCell>();
         let b = a.after(1);
@@ -31,13 +33,20 @@ pub fn check(generators: Generators, trials: &Trials) -> Report<Violation> {
     let compiler = Compiler::new(
         Productions::thesis(),
         |sample| Lang::Src.load(sample.text(), &sample.into()),
-        move |sample| Ok(Lang::Src.load(sample.text(), &sample.into())?.with_direct(generators.clone())),
+        move |sample| {
+            Ok(Lang::Src
+                .load(sample.text(), &sample.into())?
+                .with_direct(generators.clone()))
+        },
     );
     compiler.check(Specification::Linked, trials)
 }
 
 fn main() {
     let corrected = Generators::standard::<Src>();
-    println!("As printed\n{}\n", check(corrected.clone().with(as_printed), &Trials::default()));
+    println!(
+        "As printed\n{}\n",
+        check(corrected.clone().with(as_printed), &Trials::default())
+    );
     println!("Corrected\n{}", check(corrected, &Trials::default()));
 }

@@ -12,9 +12,11 @@ pub use crate::effect::nondet::{
 };
 pub use crate::effect::shift::{HasShift, Shift, reset, shift};
 pub use crate::effect::state::{HasState, NamedState, State, get, gets, modify, put};
-pub use crate::effect::writer::{HasWriter, Log, Monoid, NamedWriter, Sum, Writer, censor, listen, tell};
+pub use crate::effect::writer::{
+    HasWriter, Log, Monoid, NamedWriter, Sum, Writer, censor, listen, tell,
+};
 pub use crate::monad::{
-    Boxed, Comp, Has, Identity, Monad, Value, bind, defer, fold, for_each, iter, join, map, pure, sequence,
-    traverse, when, zip,
+    Boxed, Comp, Has, Identity, Monad, Value, bind, defer, fold, for_each, iter, join, map, pure,
+    sequence, traverse, when, zip,
 };
 pub use crate::{mdo, name, recursive, stack};

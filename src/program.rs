@@ -119,14 +119,17 @@ pub trait Runnable:
     Semantics<Interpreter> + Semantics<Staging<Evaluator>> + Semantics<Staging<Residualizer>>
 {
 }
-impl<L: Semantics<Interpreter> + Semantics<Staging<Evaluator>> + Semantics<Staging<Residualizer>>> Runnable
-    for L
+impl<L: Semantics<Interpreter> + Semantics<Staging<Evaluator>> + Semantics<Staging<Residualizer>>>
+    Runnable for L
 {
 }
 
 /// A term's metacomputation, over each dynamic monad.
 #[cfg(feature = "verify")]
-type Staged = (crate::stage::BoxedMeta<Staging<Evaluator>>, crate::stage::BoxedMeta<Staging<Residualizer>>);
+type Staged = (
+    crate::stage::BoxedMeta<Staging<Evaluator>>,
+    crate::stage::BoxedMeta<Staging<Residualizer>>,
+);
 
 /// The readings of a term, with its language erased.
 trait Readings {
@@ -149,11 +152,19 @@ impl<L: Runnable> Readings for Term<L> {
     }
 
     fn interpret(&self, setting: &Setting, settings: &Settings) -> Outcome {
-        Interpreter::interpret(meaning(self.clone()), &setting.interface, setting.choices, settings)
+        Interpreter::interpret(
+            meaning(self.clone()),
+            &setting.interface,
+            setting.choices,
+            settings,
+        )
     }
 
     fn residualize(&self, setting: &Setting) -> Result<Target, Diagnostic> {
-        Ok(Residualizer::residualize(Staging::stage_in(meaning(self.clone()), setting)?, &setting.interface))
+        Ok(Residualizer::residualize(
+            Staging::stage_in(meaning(self.clone()), setting)?,
+            &setting.interface,
+        ))
     }
 }
 
@@ -194,14 +205,28 @@ impl Program {
         variables: Vec<Variable>,
         choices: Choices,
     ) -> Result<Self, Diagnostic> {
-        let declared =
-            |variable: &Variable| if variable.sort == Sort::Boolean { Type::Boolean } else { Type::Variable };
+        let declared = |variable: &Variable| {
+            if variable.sort == Sort::Boolean {
+                Type::Boolean
+            } else {
+                Type::Variable
+            }
+        };
         let mut checker = Checker::new(
-            variables.iter().map(|variable| (variable.name.as_str().into(), declared(variable))),
+            variables
+                .iter()
+                .map(|variable| (variable.name.as_str().into(), declared(variable))),
             choices,
         );
         let interface = Interface::new(variables, checker.check(&term)?.sort());
-        Self::stage(term, Setting { interface, choices, budget: 2 * checker.nodes() + INLINING_LIMIT })
+        Self::stage(
+            term,
+            Setting {
+                interface,
+                choices,
+                budget: 2 * checker.nodes() + INLINING_LIMIT,
+            },
+        )
     }
 
     /// For a language with its own type checker, which has accepted `term`.
@@ -213,7 +238,14 @@ impl Program {
         interface: Interface,
         choices: Choices,
     ) -> Result<Self, Diagnostic> {
-        Self::stage(term, Setting { interface, choices, budget: usize::MAX })
+        Self::stage(
+            term,
+            Setting {
+                interface,
+                choices,
+                budget: usize::MAX,
+            },
+        )
     }
 
     fn stage<L: Runnable>(term: Term<L>, setting: Setting) -> Result<Self, Diagnostic> {
@@ -246,14 +278,19 @@ impl Program {
     /// The same program, with these as its [`Generator::Direct`].
     #[must_use]
     pub fn with_direct(self, generators: Generators) -> Self {
-        Self { direct: Some(generators), ..self }
+        Self {
+            direct: Some(generators),
+            ..self
+        }
     }
 
     /// The same program, compiled by `generator`; `None` if it has no direct generators. The modes
     /// that do not compile are not affected.
     pub fn with_generator(&self, generator: Generator) -> Option<Self> {
-        (generator == Generator::Residual || self.direct.is_some())
-            .then(|| Self { generator, ..self.clone() })
+        (generator == Generator::Residual || self.direct.is_some()).then(|| Self {
+            generator,
+            ..self.clone()
+        })
     }
 
     /// Its metacomputations, and what their static part starts from.
@@ -267,8 +304,16 @@ impl Program {
     /// # Errors
     /// What an equation's static part throws for this dynamic monad, or what a direct generator does.
     pub fn compile(&self) -> Result<Target, Diagnostic> {
-        match self.direct.as_ref().filter(|_| self.generator == Generator::Direct) {
-            Some(direct) => direct.compile(self.term.generation(), self.interface(), self.setting.choices),
+        match self
+            .direct
+            .as_ref()
+            .filter(|_| self.generator == Generator::Direct)
+        {
+            Some(direct) => direct.compile(
+                self.term.generation(),
+                self.interface(),
+                self.setting.choices,
+            ),
             None => self.term.residualize(&self.setting),
         }
     }
@@ -286,7 +331,10 @@ impl Program {
 
     /// If it cannot be compiled, that is the outcome's fault.
     fn run_compiled(&self, run: impl FnOnce(Target) -> Result<Outcome, Fault>) -> Outcome {
-        let target = self.compile().map_err(|error| Fault { at: error.at, ..Fault::other(error.message) });
+        let target = self.compile().map_err(|error| Fault {
+            at: error.at,
+            ..Fault::other(error.message)
+        });
         target.and_then(run).unwrap_or_else(Outcome::from)
     }
 }

@@ -39,8 +39,14 @@ pub const WORKLOADS: [Workload; 6] = [
 impl Workload {
     pub fn load(&self) -> Program {
         let options = Options::default().set("n", 0);
-        let options = if self.by_value { options.with(Choice::ByValue) } else { options };
-        Lang::Src.load(self.text, &options).expect("a benchmark is a valid program")
+        let options = if self.by_value {
+            options.with(Choice::ByValue)
+        } else {
+            options
+        };
+        Lang::Src
+            .load(self.text, &options)
+            .expect("a benchmark is a valid program")
     }
 
     /// The walker has no arguments by name.
@@ -50,5 +56,9 @@ impl Workload {
 }
 
 pub fn value_of(program: &Program, mode: Mode, input: i64) -> i64 {
-    program.run(mode, &Settings::default().set("n", input)).value.expect("a benchmark has a value").word()
+    program
+        .run(mode, &Settings::default().set("n", input))
+        .value
+        .expect("a benchmark has a value")
+        .word()
 }

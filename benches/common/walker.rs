@@ -27,14 +27,24 @@ pub struct Walker {
 
 impl Walker {
     pub fn new(text: &str) -> Self {
-        let term = Grammar::<Src>::src().parse(text).expect("a benchmark parses");
-        let mut walker = Self { main: Node::Number(0), functions: Vec::new() };
+        let term = Grammar::<Src>::src()
+            .parse(text)
+            .expect("a benchmark parses");
+        let mut walker = Self {
+            main: Node::Number(0),
+            functions: Vec::new(),
+        };
         walker.main = walker.resolve(&term, &["n".into()]);
         walker
     }
 
     fn resolve(&mut self, term: &Term<Src>, frame: &[Symbol]) -> Node {
-        let place = |name: &Symbol| frame.iter().rposition(|known| known == name).expect("a local variable");
+        let place = |name: &Symbol| {
+            frame
+                .iter()
+                .rposition(|known| known == name)
+                .expect("a local variable")
+        };
         let mut part = |term: &Term<Src>| self.resolve(term, frame);
         if let Some(Exp::<Src>::Literal(number)) = term.get() {
             Node::Number(*number)
@@ -59,17 +69,27 @@ impl Walker {
         } else if let Some(Block::<Src>::Name(name)) = term.get() {
             Node::Read(place(name))
         } else if let Some(Block::New(name, body)) = term.get() {
-            Node::New(Box::new(self.resolve(body, &[frame, std::slice::from_ref(name)].concat())))
+            Node::New(Box::new(
+                self.resolve(body, &[frame, std::slice::from_ref(name)].concat()),
+            ))
         } else if let Some(Procedure::Call(name, arguments)) = term.get() {
             let arguments = arguments.iter().map(part).collect();
             Node::Call(
-                self.functions.iter().rposition(|(known, _)| known == name).expect("a function"),
+                self.functions
+                    .iter()
+                    .rposition(|(known, _)| known == name)
+                    .expect("a function"),
                 arguments,
             )
         } else if let Some(Procedure::Declare(declaration, rest)) = term.get() {
             let index = self.functions.len();
-            self.functions.push((declaration.name.clone(), Node::Number(0)));
-            let parameters: Vec<_> = declaration.parameters.iter().map(|(name, _)| name.clone()).collect();
+            self.functions
+                .push((declaration.name.clone(), Node::Number(0)));
+            let parameters: Vec<_> = declaration
+                .parameters
+                .iter()
+                .map(|(name, _)| name.clone())
+                .collect();
             self.functions[index].1 = self.resolve(&declaration.body, &parameters);
             self.resolve(rest, frame)
         } else {
@@ -78,7 +98,8 @@ impl Walker {
     }
 
     pub fn run(&self, input: i64) -> i64 {
-        self.evaluate(&self.main, &mut vec![input], 0).expect("a benchmark does not fault")
+        self.evaluate(&self.main, &mut vec![input], 0)
+            .expect("a benchmark does not fault")
     }
 
     fn evaluate(&self, node: &Node, stack: &mut Vec<i64>, frame: usize) -> Option<i64> {
@@ -89,11 +110,17 @@ impl Walker {
                 stack[frame + place] = self.evaluate(value, stack, frame)?;
                 Some(0)
             }
-            Node::Binary(operator, parts) => operator
-                .apply(self.evaluate(&parts[0], stack, frame)?, self.evaluate(&parts[1], stack, frame)?),
+            Node::Binary(operator, parts) => operator.apply(
+                self.evaluate(&parts[0], stack, frame)?,
+                self.evaluate(&parts[1], stack, frame)?,
+            ),
             Node::Compare(comparison, parts) => {
                 let left = self.evaluate(&parts[0], stack, frame)?;
-                Some(comparison.holds(left, self.evaluate(&parts[1], stack, frame)?).into())
+                Some(
+                    comparison
+                        .holds(left, self.evaluate(&parts[1], stack, frame)?)
+                        .into(),
+                )
             }
             Node::Sequence(parts) => {
                 self.evaluate(&parts[0], stack, frame)?;

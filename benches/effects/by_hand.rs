@@ -6,7 +6,11 @@ use std::rc::Rc;
 use crate::programs::{Link, List};
 
 pub fn fibonacci(n: i64) -> i64 {
-    if n < 2 { n } else { fibonacci(n - 1) + fibonacci(n - 2) }
+    if n < 2 {
+        n
+    } else {
+        fibonacci(n - 1) + fibonacci(n - 2)
+    }
 }
 
 pub fn product_early(n: i64) -> i64 {
@@ -18,7 +22,9 @@ pub fn product_early(n: i64) -> i64 {
         }
     }
     let list = (0..1000).fold(None, |rest, factor| Some(Rc::new(Link(factor, rest))));
-    (0..n).map(|_| product(std::hint::black_box(&list)).unwrap_or_else(|early| early)).sum()
+    (0..n)
+        .map(|_| product(std::hint::black_box(&list)).unwrap_or_else(|early| early))
+        .sum()
 }
 
 pub fn parsing_dollars(n: i64) -> i64 {
@@ -48,7 +54,9 @@ pub fn parsing_dollars(n: i64) -> i64 {
 pub fn sieve(n: i64) -> i64 {
     let (mut primes, mut sum): (List<i64>, _) = (None, 0);
     for candidate in 2..n {
-        if successors(primes.as_deref(), |link| link.1.as_deref()).all(|link| candidate % link.0 != 0) {
+        if successors(primes.as_deref(), |link| link.1.as_deref())
+            .all(|link| candidate % link.0 != 0)
+        {
             (primes, sum) = (Some(Rc::new(Link(candidate, primes))), sum + candidate);
         }
     }

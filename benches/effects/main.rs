@@ -36,15 +36,39 @@ fn loops(criterion: &mut Criterion) {
 /// The programs of the suite that capture no continuation and that the optimiser cannot solve outright.
 fn suite(criterion: &mut Criterion) {
     for (name, input, with_effects, by_hand) in [
-        ("fibonacci_recursive", 25, programs::fibonacci_recursive as Program, by_hand::fibonacci as Program),
-        ("product_early", 100, programs::product_early, by_hand::product_early),
-        ("parsing_dollars", 1000, programs::parsing_dollars, by_hand::parsing_dollars),
-        ("handler_sieve", 5000, programs::handler_sieve, by_hand::sieve),
+        (
+            "fibonacci_recursive",
+            25,
+            programs::fibonacci_recursive as Program,
+            by_hand::fibonacci as Program,
+        ),
+        (
+            "product_early",
+            100,
+            programs::product_early,
+            by_hand::product_early,
+        ),
+        (
+            "parsing_dollars",
+            1000,
+            programs::parsing_dollars,
+            by_hand::parsing_dollars,
+        ),
+        (
+            "handler_sieve",
+            5000,
+            programs::handler_sieve,
+            by_hand::sieve,
+        ),
     ] {
         assert_eq!(with_effects(input), by_hand(input), "{name}");
         let mut group = criterion.benchmark_group(name);
-        group.bench_function("by hand", |bencher| bencher.iter(|| by_hand(black_box(input))));
-        group.bench_function("effects", |bencher| bencher.iter(|| with_effects(black_box(input))));
+        group.bench_function("by hand", |bencher| {
+            bencher.iter(|| by_hand(black_box(input)))
+        });
+        group.bench_function("effects", |bencher| {
+            bencher.iter(|| with_effects(black_box(input)))
+        });
         group.finish();
     }
 }

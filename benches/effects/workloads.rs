@@ -4,7 +4,9 @@ use metacomp::prelude::*;
 
 #[inline(always)]
 pub fn mix(hash: u64, n: u64) -> u64 {
-    (hash ^ n).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(5)
+    (hash ^ n)
+        .wrapping_mul(0x9E37_79B9_7F4A_7C15)
+        .rotate_left(5)
 }
 
 pub fn by_hand(turns: u64) -> u64 {
@@ -34,7 +36,15 @@ pub fn one_layer(turns: u64) -> u64 {
 
 pub fn five_layers(turns: u64) -> u64 {
     stack! { struct Five { a: Env<u8>, b: State<u8>, Except<u8>, c: Writer<String>, state: State<Loop> } }
-    Five { a: 0, b: 0, c: Log::new(), state: (turns, 0) }.run(state_loop()).value.unwrap()
+    Five {
+        a: 0,
+        b: 0,
+        c: Log::new(),
+        state: (turns, 0),
+    }
+    .run(state_loop())
+    .value
+    .unwrap()
 }
 
 pub fn ten_layers(turns: u64) -> u64 {
@@ -44,7 +54,16 @@ pub fn ten_layers(turns: u64) -> u64 {
             e: State<u16>, Escape, f: Env<u32>, g: State<u32>, state: State<Loop>,
         }
     }
-    let start = Ten { a: 0, b: 0, c: Log::new(), d: 0, e: 0, f: 0, g: 0, state: (turns, 0) };
+    let start = Ten {
+        a: 0,
+        b: 0,
+        c: Log::new(),
+        d: 0,
+        e: 0,
+        f: 0,
+        g: 0,
+        state: (turns, 0),
+    };
     start.run(state_loop()).value.unwrap().unwrap()
 }
 
@@ -54,23 +73,40 @@ pub fn under_cont(turns: u64) -> u64 {
 }
 
 /// The same hash, with the counter passed through `detour` on every turn.
-fn through<M: Monad, C: Comp<M, u64>>(turns: u64, detour: impl Fn(u64) -> C + Value) -> impl Comp<M, u64> {
+fn through<M: Monad, C: Comp<M, u64>>(
+    turns: u64,
+    detour: impl Fn(u64) -> C + Value,
+) -> impl Comp<M, u64> {
     iter((turns, 0), move |(left, hash)| {
-        map(detour(left), move |n| if left == 0 { Break(hash) } else { Continue((left - 1, mix(hash, n))) })
+        map(detour(left), move |n| {
+            if left == 0 {
+                Break(hash)
+            } else {
+                Continue((left - 1, mix(hash, n)))
+            }
+        })
     })
 }
 
 pub fn callcc_and_throw(turns: u64) -> u64 {
     stack! { struct Cps { Cont } }
-    Cps {}.run(through(turns, |n| callcc(move |k| k.throw(n)))).value
+    Cps {}
+        .run(through(turns, |n| callcc(move |k| k.throw(n))))
+        .value
 }
 
 pub fn escape_and_leave(turns: u64) -> u64 {
     stack! { struct Escaping { Escape } }
-    Escaping {}.run(through(turns, |n| escape(move |exit| exit.leave(n)))).value.unwrap()
+    Escaping {}
+        .run(through(turns, |n| escape(move |exit| exit.leave(n))))
+        .value
+        .unwrap()
 }
 
 pub fn throw_and_catch(turns: u64) -> u64 {
     stack! { struct Throwing { Except<u64> } }
-    Throwing {}.run(through(turns, |n| catch(throw(n), pure))).value.unwrap()
+    Throwing {}
+        .run(through(turns, |n| catch(throw(n), pure)))
+        .value
+        .unwrap()
 }

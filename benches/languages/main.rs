@@ -9,7 +9,10 @@ mod growth;
 mod speed;
 
 fn main() {
-    let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let arguments: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|argument| argument != "--bench")
+        .collect();
     if let [flag, shape, size, mode] = &arguments[..]
         && flag == growth::CHILD
     {
@@ -40,7 +43,10 @@ fn heading(titles: &[&str]) {
 
 /// A ratio, marked if it is above its target.
 fn ratio(measured: Option<f64>, baseline: Option<f64>, target: f64) -> String {
-    match measured.zip(baseline).map(|(measured, baseline)| measured / baseline) {
+    match measured
+        .zip(baseline)
+        .map(|(measured, baseline)| measured / baseline)
+    {
         None => "skipped".into(),
         Some(ratio) if ratio > target => format!("{ratio:.2} (missed)"),
         Some(ratio) => format!("{ratio:.2}"),

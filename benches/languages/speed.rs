@@ -11,8 +11,14 @@ use crate::{heading, ratio, row};
 
 const ROUNDS: usize = 5;
 /// For each workload, its `n` and how many times slower than C it may be.
-const LARGE: [(i64, f64); 6] =
-    [(100_000_000, 1.3), (200_000, 1.3), (700_000, 1.3), (35, 2.0), (10, 2.0), (20_000, 2.0)];
+const LARGE: [(i64, f64); 6] = [
+    (100_000_000, 1.3),
+    (200_000, 1.3),
+    (700_000, 1.3),
+    (35, 2.0),
+    (10, 2.0),
+    (20_000, 2.0),
+];
 
 type Runner<'a> = Option<Box<dyn FnMut() -> i64 + 'a>>;
 
@@ -41,7 +47,11 @@ fn is_installed(program: &str) -> bool {
 /// What the command writes. It must succeed.
 fn output_of(command: &mut Command) -> String {
     let output = command.output().expect("the command starts");
-    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "{command:?}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     String::from_utf8_lossy(&output.stdout).into_owned()
 }
 
@@ -50,7 +60,11 @@ fn process(program: impl AsRef<Path>, arguments: &[&str]) -> Runner<'static> {
     let mut command = Command::new(program.as_ref());
     command.args(arguments);
     Some(Box::new(move || {
-        output_of(&mut command).lines().next().and_then(|line| line.parse().ok()).expect("a number")
+        output_of(&mut command)
+            .lines()
+            .next()
+            .and_then(|line| line.parse().ok())
+            .expect("a number")
     }))
 }
 
@@ -62,23 +76,59 @@ pub fn peers() {
     if has_gcc {
         output_of(Command::new("gcc").args(["-O2", &given("peer.c"), "-o", &scratch("peer")]));
     }
-    std::fs::write(scratch("jit.lua"), include_str!("../programs/peer.lua").replace("//", "/"))
-        .expect("a file");
+    std::fs::write(
+        scratch("jit.lua"),
+        include_str!("../programs/peer.lua").replace("//", "/"),
+    )
+    .expect("a file");
 
     println!("Whole processes, in milliseconds, the best of {ROUNDS}.\n");
     let ratios = ["native/gcc", "C/gcc", "native/LuaJIT", "vm/Lua"];
-    heading(&[&["program", "n", "gcc -O2", "native", "C", "LuaJIT", "vm", "Lua 5.4"][..], &ratios].concat());
+    heading(
+        &[
+            &[
+                "program", "n", "gcc -O2", "native", "C", "LuaJIT", "vm", "Lua 5.4",
+            ][..],
+            &ratios,
+        ]
+        .concat(),
+    );
     let mut rows = Vec::new();
     for (workload, (input, target)) in WORKLOADS.iter().zip(LARGE) {
         let Workload { name, by_value, .. } = *workload;
-        let (metacomp, source) = (env!("CARGO_BIN_EXE_metacomp"), given(&format!("{name}.src")));
+        let (metacomp, source) = (
+            env!("CARGO_BIN_EXE_metacomp"),
+            given(&format!("{name}.src")),
+        );
         let (number, setting) = (input.to_string(), format!("n={input}"));
-        let with: &[&str] = if by_value { &["--with", "by-value"] } else { &[] };
-        let mode =
-            |mode| process(metacomp, &[&["run", &source, "--mode", mode, "--set", &setting], with].concat());
+        let with: &[&str] = if by_value {
+            &["--with", "by-value"]
+        } else {
+            &[]
+        };
+        let mode = |mode| {
+            process(
+                metacomp,
+                &[&["run", &source, "--mode", mode, "--set", &setting], with].concat(),
+            )
+        };
         if has_gcc {
-            let arguments = ["compile", &source, "--emit", "exe", "--set", "n=0", "-o", &scratch(name)];
-            output_of(Command::new(metacomp).args(arguments).args(with).env("CC", "gcc"));
+            let arguments = [
+                "compile",
+                &source,
+                "--emit",
+                "exe",
+                "--set",
+                "n=0",
+                "-o",
+                &scratch(name),
+            ];
+            output_of(
+                Command::new(metacomp)
+                    .args(arguments)
+                    .args(with)
+                    .env("CC", "gcc"),
+            );
         }
         let runners = [
             process(scratch("peer"), &[name, &number]).filter(|_| has_gcc),
@@ -96,7 +146,10 @@ pub fn peers() {
             ratio(native, luajit, f64::MAX),
             ratio(vm, lua, 1.0),
         ];
-        row([name.into(), number].into_iter().chain(times.map(milliseconds)).chain(ratios));
+        row([name.into(), number]
+            .into_iter()
+            .chain(times.map(milliseconds))
+            .chain(ratios));
         rows.push(times);
     }
     let mean = |column: usize| {
@@ -110,20 +163,38 @@ pub fn peers() {
         ratio(native, luajit, 1.0),
         ratio(vm, lua, 1.0),
     ];
-    row(["geometric mean".into(), String::new()].into_iter().chain(means.map(milliseconds)).chain(ratios));
+    row(["geometric mean".into(), String::new()]
+        .into_iter()
+        .chain(means.map(milliseconds))
+        .chain(ratios));
 }
 
 pub fn walker() {
     println!("In one process, in milliseconds, the best of {ROUNDS}.\n");
-    heading(&["program", "n", "interpret", "staged", "walker", "staged/interpret", "staged/walker"]);
+    heading(&[
+        "program",
+        "n",
+        "interpret",
+        "staged",
+        "walker",
+        "staged/interpret",
+        "staged/walker",
+    ]);
     for workload in &WORKLOADS {
         let (program, input) = (&workload.load(), workload.small);
         let mode = |mode| -> Runner<'_> { Some(Box::new(move || value_of(program, mode, input))) };
-        let walker: Runner<'_> = workload.walker().map(|walker| Box::new(move || walker.run(input)) as _);
-        let times =
-            race([mode(Mode::Interpret), mode(Mode::Staged), walker], value_of(program, Mode::Vm, input));
+        let walker: Runner<'_> = workload
+            .walker()
+            .map(|walker| Box::new(move || walker.run(input)) as _);
+        let times = race(
+            [mode(Mode::Interpret), mode(Mode::Staged), walker],
+            value_of(program, Mode::Vm, input),
+        );
         let [interpret, staged, walker] = times;
-        let ratios = [ratio(staged, interpret, 1.0 / 3.0), ratio(staged, walker, 1.0)];
+        let ratios = [
+            ratio(staged, interpret, 1.0 / 3.0),
+            ratio(staged, walker, 1.0),
+        ];
         row([workload.name.into(), input.to_string()]
             .into_iter()
             .chain(times.map(milliseconds))

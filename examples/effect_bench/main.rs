@@ -7,8 +7,10 @@ mod programs;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let arguments: Vec<_> =
-        std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned()).collect();
+    let arguments: Vec<_> = std::env::args_os()
+        .skip(1)
+        .map(|argument| argument.to_string_lossy().into_owned())
+        .collect();
     if let [name, size] = &arguments[..]
         && let Some((_, program)) = programs::ALL.iter().find(|(known, _)| known == name)
         && let Ok(size) = size.parse::<u32>()
@@ -17,6 +19,9 @@ fn main() -> ExitCode {
         return ExitCode::SUCCESS;
     }
     let names = programs::ALL.map(|(name, _)| name).join(", ");
-    eprintln!("usage: effect_bench NAME N\nN is a number from 0 to {}, and NAME one of {names}", u32::MAX);
+    eprintln!(
+        "usage: effect_bench NAME N\nN is a number from 0 to {}, and NAME one of {names}",
+        u32::MAX
+    );
     ExitCode::from(2)
 }

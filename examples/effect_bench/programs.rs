@@ -59,14 +59,20 @@ pub fn product_early(n: i64) -> i64 {
         }
     }
     let list = (0..1000).fold(None, |rest, factor| Some(Rc::new(Link(factor, rest))));
-    let program = fold(0..n, 0, move |sum, _| map(catch(product(list), pure), move |product| sum + product));
+    let program = fold(0..n, 0, move |sum, _| {
+        map(catch(product(list), pure), move |product| sum + product)
+    });
     Early {}.run(program).value.expect("every throw is caught")
 }
 
 /// Emits 0 to `n`, to a handler that adds them up.
 pub fn iterator(n: i64) -> i64 {
     stack! { struct Emitting { total: Writer<Sum<i64>> } }
-    Emitting { total: Log::new() }.run(mdo! { for i in 0..n + 1 { tell(Sum(i)) } }).total.contents().0
+    Emitting { total: Log::new() }
+        .run(mdo! { for i in 0..n + 1 { tell(Sum(i)) } })
+        .total
+        .contents()
+        .0
 }
 
 /// Counts the ways to place `n` queens, by backtracking.
@@ -87,7 +93,9 @@ pub fn nqueens(n: i64) -> i64 {
             if is_safe(row, &placed) { pure(Some(Rc::new(Link(row, placed)))) } else { fail() }
         }
     });
-    Search { state: 0 }.run(mdo! { place; modify(|solutions: &mut i64| *solutions += 1) }).state
+    Search { state: 0 }
+        .run(mdo! { place; modify(|solutions: &mut i64| *solutions += 1) })
+        .state
 }
 
 /// A complete binary tree whose two subtrees are shared.
@@ -95,7 +103,9 @@ struct Branch(Tree, i64, Tree);
 type Tree = Option<Rc<Branch>>;
 
 fn complete_tree(height: i64) -> Tree {
-    (1..=height).fold(None, |below, value| Some(Rc::new(Branch(below.clone(), value, below))))
+    (1..=height).fold(None, |below, value| {
+        Some(Rc::new(Branch(below.clone(), value, below)))
+    })
 }
 
 /// Sums a tree through a generator, whose continuation outlives its handler at each node.
@@ -167,7 +177,10 @@ pub fn tree_explore(height: i64) -> i64 {
 /// Sums the hashes of the decreasing triples that add up to `n`, choosing by coin flips.
 pub fn triples(n: i64) -> i64 {
     fn up_to(n: i64) -> impl Comp<Search, i64> {
-        iter(n, |n| mdo! { guard(n >= 1); choose([Break(n), Continue(n - 1)]) })
+        iter(
+            n,
+            |n| mdo! { guard(n >= 1); choose([Break(n), Continue(n - 1)]) },
+        )
     }
     let program = mdo! {
         a <- up_to(n);
@@ -193,7 +206,10 @@ pub fn parsing_dollars(n: i64) -> i64 {
         if feed.line > n {
             Err(Stop)
         } else if feed.left == 0 {
-            *feed = Feed { line: feed.line + 1, left: feed.line + 1 };
+            *feed = Feed {
+                line: feed.line + 1,
+                left: feed.line + 1,
+            };
             Ok('\n')
         } else {
             feed.left -= 1;
@@ -210,7 +226,14 @@ pub fn parsing_dollars(n: i64) -> i64 {
             }
         }
     });
-    Parser { feed: Feed { line: 0, left: 0 }, total: Log::new() }.run(parse).total.contents().0
+    Parser {
+        feed: Feed { line: 0, left: 0 },
+        total: Log::new(),
+    }
+    .run(parse)
+    .total
+    .contents()
+    .0
 }
 
 /// Handles `n` operations, each after resuming the rest; a thousand times over.
@@ -222,7 +245,10 @@ pub fn resume_nontail(n: i64) -> i64 {
             pure(initial)
         })
     });
-    Resuming {}.run(program).value.expect("every shift is in a reset")
+    Resuming {}
+        .run(program)
+        .value
+        .expect("every shift is in a reset")
 }
 
 /// Sums the primes below `n`. The handler for "is this prime?" is an environment, and each prime

@@ -18,7 +18,11 @@ pub fn memories() -> impl Strategy<Value = Memory> {
         (0..PAGES).prop_map(|page| Entry::Physical(Page(page))),
         (0..4_u32).prop_map(|address| Entry::Virtual(Address(address))),
     ];
-    prop::collection::btree_map(((0..PAGES).prop_map(Page), (0..TABLE_SIZE).prop_map(Index)), entry, 0..28)
+    prop::collection::btree_map(
+        ((0..PAGES).prop_map(Page), (0..TABLE_SIZE).prop_map(Index)),
+        entry,
+        0..28,
+    )
 }
 
 /// If the descriptor holds a page after the shadow's index, that is the result, and nothing changes.
@@ -41,7 +45,10 @@ pub fn check_write_virtual(variant: Variant) -> Checked {
     let check = |index| {
         let triple = Triple::new(
             |_| true,
-            call(write_virtual(variant), [Exp::val(PAGE), Exp::val(index), Exp::val(address)]),
+            call(
+                write_virtual(variant),
+                [Exp::val(PAGE), Exp::val(index), Exp::val(address)],
+            ),
             move |_, before: &Memory, after| {
                 let mut others = locations().filter(|&location| location != (PAGE, index));
                 after.get(&(PAGE, index)) == Some(&Entry::Virtual(address))

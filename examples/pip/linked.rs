@@ -25,13 +25,28 @@ pub fn c_text() -> Result<String, Box<dyn Error>> {
         .include("platform.h")
         .with("pip_page", |Page(page): &Page| page.to_string())
         .with("pip_index", |Index(index): &Index| index.to_string())
-        .with("pip_address", |Address(address): &Address| address.to_string())
-        .with("pip_option", |page: &Option<Page>| optional(page.map(|page| page.0)))
-        .with("pip_option", |index: &Option<Index>| optional(index.map(|index| index.0)));
+        .with("pip_address", |Address(address): &Address| {
+            address.to_string()
+        })
+        .with("pip_option", |page: &Option<Page>| {
+            optional(page.map(|page| page.0))
+        })
+        .with("pip_option", |index: &Option<Index>| {
+            optional(index.map(|index| index.0))
+        });
     // `writeVirtual` is a local function of `initVAddrTable`.
-    let functions = [get_fst_shadow(Variant::Correct), init_vaddr_table(Variant::Correct)];
-    let definitions = functions.map(|function| (function.definition().name.clone(), function)).into();
-    Ok(Prog { definitions, main: Exp::val(()) }.to_c(&types)?)
+    let functions = [
+        get_fst_shadow(Variant::Correct),
+        init_vaddr_table(Variant::Correct),
+    ];
+    let definitions = functions
+        .map(|function| (function.definition().name.clone(), function))
+        .into();
+    Ok(Prog {
+        definitions,
+        main: Exp::val(()),
+    }
+    .to_c(&types)?)
 }
 
 /// As `platform.c` reads and writes it.
@@ -57,19 +72,37 @@ fn run(call: Exp, memory: &mut Memory) -> Result<Option<Page>, Box<dyn Error>> {
 
 /// Requests for `platform.c`, and what it must answer.
 fn transcript() -> Result<(String, String), Box<dyn Error>> {
-    let (mut runner, mut requests, mut answers) = (TestRunner::deterministic(), String::new(), String::new());
+    let (mut runner, mut requests, mut answers) =
+        (TestRunner::deterministic(), String::new(), String::new());
     let cases = (memories(), 0..PAGES, 0..TABLE_SIZE, 1..100_u32);
     for _ in 0..CASES {
-        let (mut memory, page, index, address) =
-            cases.new_tree(&mut runner).map_err(|why| why.to_string())?.current();
+        let (mut memory, page, index, address) = cases
+            .new_tree(&mut runner)
+            .map_err(|why| why.to_string())?
+            .current();
         requests += &format!("{page} {index} {address} {}", dump(&memory));
-        let (page, index, address) =
-            (Exp::val(Page(page)), Exp::val(Index(index)), Exp::val(Address(address)));
-        let shadow = run(call(get_fst_shadow(Variant::Correct), [page.clone()]), &mut memory)?;
+        let (page, index, address) = (
+            Exp::val(Page(page)),
+            Exp::val(Index(index)),
+            Exp::val(Address(address)),
+        );
+        let shadow = run(
+            call(get_fst_shadow(Variant::Correct), [page.clone()]),
+            &mut memory,
+        )?;
         answers += &format!("{}\n", optional(shadow.map(|page| page.0)));
-        run(call(write_virtual(Variant::Correct), [page.clone(), index.clone(), address]), &mut memory)?;
+        run(
+            call(
+                write_virtual(Variant::Correct),
+                [page.clone(), index.clone(), address],
+            ),
+            &mut memory,
+        )?;
         answers += &dump(&memory);
-        run(call(init_vaddr_table(Variant::Correct), [page, index]), &mut memory)?;
+        run(
+            call(init_vaddr_table(Variant::Correct), [page, index]),
+            &mut memory,
+        )?;
         answers += &dump(&memory);
     }
     Ok((requests, answers))
@@ -82,11 +115,32 @@ pub fn compare() -> Result<(), Box<dyn Error>> {
     fs::write(path("platform.h"), include_str!("platform.h"))?;
     fs::write(path("platform.c"), include_str!("platform.c"))?;
     fs::write(path("requests"), requests)?;
-    let arguments = ["-O2", "-Wall", "-Wextra", "-Werror", "services.c", "platform.c", "-o", "pip"];
-    let compiled = Command::new("cc").args(arguments).current_dir(directory.path()).status();
-    if !compiled.map_err(|error| format!("cannot run `cc`: {error}"))?.success() {
+    let arguments = [
+        "-O2",
+        "-Wall",
+        "-Wextra",
+        "-Werror",
+        "services.c",
+        "platform.c",
+        "-o",
+        "pip",
+    ];
+    let compiled = Command::new("cc")
+        .args(arguments)
+        .current_dir(directory.path())
+        .status();
+    if !compiled
+        .map_err(|error| format!("cannot run `cc`: {error}"))?
+        .success()
+    {
         return Err("the C does not compile".into());
     }
-    let output = Command::new(path("pip")).stdin(File::open(path("requests"))?).output()?;
-    if output.stdout == answers.as_bytes() { Ok(()) } else { Err("the C and the small steps differ".into()) }
+    let output = Command::new(path("pip"))
+        .stdin(File::open(path("requests"))?)
+        .output()?;
+    if output.stdout == answers.as_bytes() {
+        Ok(())
+    } else {
+        Err("the C and the small steps differ".into())
+    }
 }

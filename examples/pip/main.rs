@@ -22,22 +22,39 @@ const INVARIANTS: [(&str, Invariant); 3] = [
 
 fn main() -> Result<(), Box<dyn Error>> {
     for (name, check) in INVARIANTS {
-        println!("{name}: the invariant holds in {} generated states", check(Variant::Correct)?);
-        let violation = check(Variant::Broken).err().ok_or("a broken variant was not refuted")?;
+        println!(
+            "{name}: the invariant holds in {} generated states",
+            check(Variant::Correct)?
+        );
+        let violation = check(Variant::Broken)
+            .err()
+            .ok_or("a broken variant was not refuted")?;
         println!("  broken, {violation}");
     }
     println!("\n{}", linked::c_text()?);
     linked::compare()?;
-    println!("This C agrees with the small steps on {} memories.", linked::CASES);
+    println!(
+        "This C agrees with the small steps on {} memories.",
+        linked::CASES
+    );
     Ok(())
 }
 
 #[test]
 fn the_invariants_hold_and_the_broken_variants_are_refuted() {
     for (name, check) in INVARIANTS {
-        assert!(check(Variant::Correct).is_ok_and(|states| states > 50), "{name}");
+        assert!(
+            check(Variant::Correct).is_ok_and(|states| states > 50),
+            "{name}"
+        );
         let refuted = check(Variant::Broken);
-        assert!(matches!(refuted, Err(metacomp::lang::dec::Violation::Postcondition { .. })), "{name}");
+        assert!(
+            matches!(
+                refuted,
+                Err(metacomp::lang::dec::Violation::Postcondition { .. })
+            ),
+            "{name}"
+        );
     }
 }
 

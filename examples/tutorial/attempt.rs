@@ -12,9 +12,15 @@ pub enum Attempt<L> {
 pub fn syntax<L: From<Attempt<L>> + 'static>(grammar: Grammar<L>) -> Grammar<L> {
     grammar
         .keywords(["catch"])
-        .prefix("raise", Level::Statement, |parser| parser.term(Level::Or).map(Attempt::Raise))
+        .prefix("raise", Level::Statement, |parser| {
+            parser.term(Level::Or).map(Attempt::Raise)
+        })
         .prefix("try", Level::Atom, |parser| {
-            let (body, name, _) = (parser.phrase_until("catch")?, parser.name()?, parser.expect("=>")?);
+            let (body, name, _) = (
+                parser.phrase_until("catch")?,
+                parser.name()?,
+                parser.expect("=>")?,
+            );
             Ok(Attempt::Try(body, name, parser.phrase_until("end")?))
         })
 }
@@ -25,13 +31,17 @@ impl<L: Language> Typed for Attempt<L> {
             Self::Raise(value) => checker.expect(value, Type::Integer).and(Ok(Type::Command)),
             Self::Try(body, name, handler) => {
                 let result = checker.check(body)?;
-                checker.with(name, Type::Variable, |checker| checker.expect(handler, result))
+                checker.with(name, Type::Variable, |checker| {
+                    checker.expect(handler, result)
+                })
             }
         }
     }
 }
 
-impl<S: FullStage<Dynamic = D>, D: Store + Exceptions, L: Semantics<S>> Equations<S> for Attempt<L> {
+impl<S: FullStage<Dynamic = D>, D: Store + Exceptions, L: Semantics<S>> Equations<S>
+    for Attempt<L>
+{
     fn meaning(self, at: Span) -> impl Meta<S> {
         mdo! {
             match self {

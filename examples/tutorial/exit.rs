@@ -10,12 +10,16 @@ pub enum Exit<L> {
     Break,
 }
 
-pub fn syntax<L: From<Exit<L>> + From<ControlFlow<L>> + 'static>(grammar: Grammar<L>) -> Grammar<L> {
-    grammar.prefix("break", Level::Atom, |_| Ok(Exit::Break)).prefix("while", Level::Atom, |parser| {
-        let start = parser.here();
-        let inner = ControlFlow::While(parser.phrase_until("do")?, parser.phrase_until("end")?);
-        Ok(Exit::Loop(Term::new(inner, parser.since(start))))
-    })
+pub fn syntax<L: From<Exit<L>> + From<ControlFlow<L>> + 'static>(
+    grammar: Grammar<L>,
+) -> Grammar<L> {
+    grammar
+        .prefix("break", Level::Atom, |_| Ok(Exit::Break))
+        .prefix("while", Level::Atom, |parser| {
+            let start = parser.here();
+            let inner = ControlFlow::While(parser.phrase_until("do")?, parser.phrase_until("end")?);
+            Ok(Exit::Loop(Term::new(inner, parser.since(start))))
+        })
 }
 
 impl<L: Language> Typed for Exit<L> {
@@ -24,9 +28,9 @@ impl<L: Language> Typed for Exit<L> {
         let name = Symbol::from("break");
         match self {
             Self::Loop(inner) => checker.with(&name, Type::Command, |checker| checker.check(inner)),
-            Self::Break => {
-                checker.declared(&name, at).map_err(|_| Diagnostic::new("`break` outside a loop", at))
-            }
+            Self::Break => checker
+                .declared(&name, at)
+                .map_err(|_| Diagnostic::new("`break` outside a loop", at)),
         }
     }
 }

@@ -77,14 +77,34 @@ mod tests {
                 "new i in while i < 2 do i := i + 1; while true do new x in x := x + i; print x; break end end",
                 "1\n2\n",
             ),
-            ("letclosed run(c: comm): comm = c; print 0 in while true do run(break) end; 5", "5\n"),
-            ("try 1 + try 10 + (raise 2; 0) catch x => raise x * 3; 0 end catch x => x end", "6\n"),
-            ("new x in try while true do x := 4; raise 1 end catch y => print x + y end", "5\n"),
+            (
+                "letclosed run(c: comm): comm = c; print 0 in while true do run(break) end; 5",
+                "5\n",
+            ),
+            (
+                "try 1 + try 10 + (raise 2; 0) catch x => raise x * 3; 0 end catch x => x end",
+                "6\n",
+            ),
+            (
+                "new x in try while true do x := 4; raise 1 end catch y => print x + y end",
+                "5\n",
+            ),
         ];
-        for choice in [Choice::ByValue, Choice::ConstantFolding, Choice::Optimizing, Choice::PassSeparated] {
+        for choice in [
+            Choice::ByValue,
+            Choice::ConstantFolding,
+            Choice::Optimizing,
+            Choice::PassSeparated,
+        ] {
             for (text, expected) in programs {
-                let program = grammar().load(text, &Options::default().with(choice)).unwrap();
-                assert_eq!(run_everywhere(&program).unwrap().to_string(), expected, "{text} with {choice}");
+                let program = grammar()
+                    .load(text, &Options::default().with(choice))
+                    .unwrap();
+                assert_eq!(
+                    run_everywhere(&program).unwrap().to_string(),
+                    expected,
+                    "{text} with {choice}"
+                );
             }
         }
     }
@@ -92,8 +112,13 @@ mod tests {
     #[test]
     fn a_stray_exit_is_an_error() {
         let load = |text| grammar().load(text, &Options::default());
-        assert_eq!(load("break").unwrap_err().to_string(), "`break` outside a loop");
-        let fault = run_everywhere(&load("letclosed f: comm = raise 1 in f").unwrap()).unwrap().fault;
+        assert_eq!(
+            load("break").unwrap_err().to_string(),
+            "`break` outside a loop"
+        );
+        let fault = run_everywhere(&load("letclosed f: comm = raise 1 in f").unwrap())
+            .unwrap()
+            .fault;
         assert_eq!(fault.unwrap().to_string(), "nothing handles this `raise`");
     }
 }

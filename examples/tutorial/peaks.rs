@@ -46,9 +46,8 @@ impl<S: Stage<Dynamic = D>, D: Arithmetic + Branching, L: Semantics<S>> Equation
 language! { pub struct Peaks { Peak } }
 
 pub fn grammar() -> Grammar<Peaks> {
-    Grammar::default().integers(|n| Peak::Number(n).into()).infix("max", Level::Sum, Peak::Max).infix(
-        "+",
-        Level::Product,
-        Peak::Plus,
-    )
+    Grammar::default()
+        .integers(|n| Peak::Number(n).into())
+        .infix("max", Level::Sum, Peak::Max)
+        .infix("+", Level::Product, Peak::Plus)
 }

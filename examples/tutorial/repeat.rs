@@ -7,15 +7,22 @@ use metacomp::lang::src::{Grammar, Level};
 pub struct Repeat<L>(Term<L>, Term<L>);
 
 pub fn syntax<L: From<Repeat<L>> + 'static>(grammar: Grammar<L>) -> Grammar<L> {
-    grammar.keywords(["until"]).prefix("repeat", Level::Statement, |parser| {
-        Ok(Repeat(parser.phrase_until("until")?, parser.term(Level::Or)?))
-    })
+    grammar
+        .keywords(["until"])
+        .prefix("repeat", Level::Statement, |parser| {
+            Ok(Repeat(
+                parser.phrase_until("until")?,
+                parser.term(Level::Or)?,
+            ))
+        })
 }
 
 impl<L: Language> Typed for Repeat<L> {
     fn check(&self, checker: &mut Checker, _: Span) -> Checked {
         checker.expect(&self.0, Type::Command)?;
-        checker.expect(&self.1, Type::Boolean).and(Ok(Type::Command))
+        checker
+            .expect(&self.1, Type::Boolean)
+            .and(Ok(Type::Command))
     }
 }
 

@@ -23,7 +23,10 @@ struct Block {
 impl Parse for Block {
     fn parse(input: ParseStream) -> syn::Result<Self> {
         let node = Path::parse_mod_style(input)?;
-        let variant = input.parse::<Option<Token![=>]>>()?.map(|_| input.parse()).transpose()?;
+        let variant = input
+            .parse::<Option<Token![=>]>>()?
+            .map(|_| input.parse())
+            .transpose()?;
         Ok(Block { node, variant })
     }
 }
@@ -40,38 +43,74 @@ impl Parse for Language {
             .transpose()?;
         let content;
         let braces = syn::braced!(content in input);
-        let blocks: Vec<Block> = content.parse_terminated(Block::parse, Token![,])?.into_iter().collect();
+        let blocks: Vec<Block> = content
+            .parse_terminated(Block::parse, Token![,])?
+            .into_iter()
+            .collect();
         if blocks.is_empty() {
-            return Err(syn::Error::new(braces.span.join(), "a language needs at least one block"));
+            return Err(syn::Error::new(
+                braces.span.join(),
+                "a language needs at least one block",
+            ));
         }
         let spelling = |Block { node, .. }: &Block| quote!(#node).to_string();
         for (index, block) in blocks.iter().enumerate() {
-            if blocks[..index].iter().any(|earlier| spelling(earlier) == spelling(block)) {
-                return Err(syn::Error::new_spanned(&block.node, "this block is already in the language"));
+            if blocks[..index]
+                .iter()
+                .any(|earlier| spelling(earlier) == spelling(block))
+            {
+                return Err(syn::Error::new_spanned(
+                    &block.node,
+                    "this block is already in the language",
+                ));
             }
         }
-        Ok(Language { attributes, visibility, name, needs, blocks })
+        Ok(Language {
+            attributes,
+            visibility,
+            name,
+            needs,
+            blocks,
+        })
     }
 }
 
 pub fn expand(root: &TokenStream, language: &Language) -> TokenStream {
-    let Language { attributes, visibility, name, needs, blocks } = language;
+    let Language {
+        attributes,
+        visibility,
+        name,
+        needs,
+        blocks,
+    } = language;
     let (support, block) = (quote!(#root::__support), quote!(#root::block));
-    let needs = needs.as_ref().map_or(quote!(#root::stage::FullStage), |needs| quote!(#needs));
-    let nodes: Vec<_> = blocks.iter().map(|Block { node, .. }| quote!(#node<#name>)).collect();
-    let sum = nodes
+    let needs = needs
+        .as_ref()
+        .map_or(quote!(#root::stage::FullStage), |needs| quote!(#needs));
+    let nodes: Vec<_> = blocks
         .iter()
-        .rev()
-        .fold(quote!(#support::CNil), |rest, node| quote!(#support::Coproduct<#node, #rest>));
-    let nested = |index, inner| (0..index).fold(inner, |inner, _| quote!(#support::Coproduct::Inr(#inner)));
-    let patterns: Vec<_> =
-        (0..blocks.len()).map(|index| nested(index, quote!(#support::Coproduct::Inl(node)))).collect();
-    let names = blocks.iter().filter_map(|block| Some(block.node.segments.last()?.ident.to_string()));
+        .map(|Block { node, .. }| quote!(#node<#name>))
+        .collect();
+    let sum = nodes.iter().rev().fold(
+        quote!(#support::CNil),
+        |rest, node| quote!(#support::Coproduct<#node, #rest>),
+    );
+    let nested =
+        |index, inner| (0..index).fold(inner, |inner, _| quote!(#support::Coproduct::Inr(#inner)));
+    let patterns: Vec<_> = (0..blocks.len())
+        .map(|index| nested(index, quote!(#support::Coproduct::Inl(node))))
+        .collect();
+    let names = blocks
+        .iter()
+        .filter_map(|block| Some(block.node.segments.last()?.ident.to_string()));
     let nothing = nested(blocks.len(), quote!(nothing));
-    let equations = blocks.iter().zip(&nodes).map(|(Block { variant, .. }, node)| match variant {
-        Some(variant) => quote!(<#variant as #block::Variant<#node, S>>::meaning),
-        None => quote!(<#node as #block::Equations<S>>::meaning),
-    });
+    let equations = blocks
+        .iter()
+        .zip(&nodes)
+        .map(|(Block { variant, .. }, node)| match variant {
+            Some(variant) => quote!(<#variant as #block::Variant<#node, S>>::meaning),
+            None => quote!(<#node as #block::Equations<S>>::meaning),
+        });
     quote! {
         #(#attributes)*
         #[derive(Clone)]

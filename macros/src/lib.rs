@@ -20,7 +20,10 @@ impl<T: Parse> Parse for Invocation<T> {
     fn parse(input: ParseStream) -> syn::Result<Self> {
         let root;
         syn::bracketed!(root in input);
-        Ok(Self { root: root.parse()?, input: input.parse()? })
+        Ok(Self {
+            root: root.parse()?,
+            input: input.parse()?,
+        })
     }
 }
 

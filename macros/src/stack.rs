@@ -28,7 +28,11 @@ impl Parse for Layer {
             field = Some(input.parse()?);
             input.parse::<Token![:]>()?;
         }
-        Ok(Layer { attributes, field, kind: input.parse()? })
+        Ok(Layer {
+            attributes,
+            field,
+            kind: input.parse()?,
+        })
     }
 }
 
@@ -42,15 +46,26 @@ impl Parse for Stack {
         generics.where_clause = input.parse()?;
         let content;
         syn::braced!(content in input);
-        let layers = content.parse_terminated(Layer::parse, Token![,])?.into_iter().collect();
-        Ok(Stack { attributes, visibility, name, generics, layers })
+        let layers = content
+            .parse_terminated(Layer::parse, Token![,])?
+            .into_iter()
+            .collect();
+        Ok(Stack {
+            attributes,
+            visibility,
+            name,
+            generics,
+            layers,
+        })
     }
 }
 
 impl Stack {
     fn is_repeat(&self, index: usize) -> bool {
         let spelling = |layer: &Layer| layer.kind.to_token_stream().to_string();
-        self.layers[..index].iter().any(|earlier| spelling(earlier) == spelling(&self.layers[index]))
+        self.layers[..index]
+            .iter()
+            .any(|earlier| spelling(earlier) == spelling(&self.layers[index]))
     }
 
     fn mistake(&self, index: usize) -> Option<syn::Error> {
@@ -59,7 +74,10 @@ impl Stack {
             let message = "this layer is already in the stack: tell the two apart with `name!`";
             return Some(syn::Error::new_spanned(&layer.kind, message));
         }
-        let field = layer.field.as_ref().filter(|field| *field == "value" || *field == "layers")?;
+        let field = layer
+            .field
+            .as_ref()
+            .filter(|field| *field == "value" || *field == "layers")?;
         Some(syn::Error::new_spanned(
             field,
             format!("the result of `run` has its own `{field}`: choose another name"),
@@ -68,24 +86,40 @@ impl Stack {
 }
 
 pub fn expand(root: &TokenStream, stack: &Stack) -> TokenStream {
-    let Stack { attributes, visibility, name, generics, layers } = stack;
+    let Stack {
+        attributes,
+        visibility,
+        name,
+        generics,
+        layers,
+    } = stack;
     let (parameters, arguments, bounds) = generics.split_for_impl();
     let monad = quote!(#root::monad);
-    let fields = layers.iter().filter_map(|Layer { attributes, field, kind }| {
-        let field = field.as_ref()?;
-        Some(quote!(#(#attributes)* #visibility #field: <#kind as #monad::Layer>::Slot))
-    });
+    let fields = layers.iter().filter_map(
+        |Layer {
+             attributes,
+             field,
+             kind,
+         }| {
+            let field = field.as_ref()?;
+            Some(quote!(#(#attributes)* #visibility #field: <#kind as #monad::Layer>::Slot))
+        },
+    );
     let kinds = layers.iter().map(|layer| &layer.kind);
-    let spellings = kinds.clone().map(|kind| kind.to_token_stream().to_string().replace(' ', ""));
+    let spellings = kinds
+        .clone()
+        .map(|kind| kind.to_token_stream().to_string().replace(' ', ""));
     let (mut answer, mut handled) = (quote!(Returned), quote!(body));
     for kind in kinds.clone() {
         answer = quote!(<#kind as #monad::Layer>::Answer<#answer>);
         handled = quote!(<#kind as #monad::Layer>::handle::<Self, _>(#handled));
     }
-    let mistakes =
-        (0..layers.len()).filter_map(|index| stack.mistake(index)).map(|error| error.to_compile_error());
-    let access =
-        (0..layers.len()).filter(|&index| !stack.is_repeat(index)).map(|index| access(root, stack, index));
+    let mistakes = (0..layers.len())
+        .filter_map(|index| stack.mistake(index))
+        .map(|error| error.to_compile_error());
+    let access = (0..layers.len())
+        .filter(|&index| !stack.is_repeat(index))
+        .map(|index| access(root, stack, index));
     let pauses = layers.last().map(|Layer { kind, .. }| {
         quote! {
             const PAUSES: bool = <#kind as #monad::Layer>::PAUSES;
@@ -138,7 +172,12 @@ fn mentions_self(tokens: TokenStream) -> bool {
 /// The `Has` impl of one layer: its slot, and what its control effects roll back.
 fn access(root: &TokenStream, stack: &Stack, index: usize) -> TokenStream {
     let (monad, support) = (quote!(#root::monad), quote!(#root::__support));
-    let Stack { name, generics, layers, .. } = stack;
+    let Stack {
+        name,
+        generics,
+        layers,
+        ..
+    } = stack;
     let (parameters, arguments, bounds) = generics.split_for_impl();
     let kind = &layers[index].kind;
     let slot = match &layers[index].field {
@@ -154,8 +193,14 @@ fn access(root: &TokenStream, stack: &Stack, index: usize) -> TokenStream {
             saves.push(quote!(#own_rule::keep_pending(_choices)));
             restores.push(quote!(#own_rule::restore_pending(_choices, _saved.#part);));
         }
-        let Some(field) = field.as_ref().filter(|_| position != index) else { continue };
-        let rule = if position < index { &quote!(<#monad::Always as #monad::Rollback>) } else { &own_rule };
+        let Some(field) = field.as_ref().filter(|_| position != index) else {
+            continue;
+        };
+        let rule = if position < index {
+            &quote!(<#monad::Always as #monad::Rollback>)
+        } else {
+            &own_rule
+        };
         let part = syn::Index::from(types.len());
         let restore = quote!(#rule::restore(&mut self.#field, _saved.#part););
         types.push(quote!(#rule::Kept<<#kind as #monad::Layer>::Slot>));

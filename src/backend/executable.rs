@@ -18,9 +18,21 @@ pub fn build_executable(text: &str, output: &Path) -> io::Result<()> {
     let mut words = chosen.split_whitespace();
     let compiler = words.next().unwrap_or("cc");
     let mut command = Command::new(compiler);
-    command.arg(if text.len() <= MAX_OPTIMIZED_BYTES { "-O2" } else { "-O0" }).args(words);
-    command.args(["-pthread", "-x", "c", "-", "-o"]).arg(Path::new(".").join(output));
-    let started = command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn();
+    command
+        .arg(if text.len() <= MAX_OPTIMIZED_BYTES {
+            "-O2"
+        } else {
+            "-O0"
+        })
+        .args(words);
+    command
+        .args(["-pthread", "-x", "c", "-", "-o"])
+        .arg(Path::new(".").join(output));
+    let started = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::null())
+        .stderr(Stdio::piped())
+        .spawn();
     let mut child = started.map_err(|error| {
         let message = match error.kind() {
             io::ErrorKind::NotFound => {
@@ -40,5 +52,7 @@ pub fn build_executable(text: &str, output: &Path) -> io::Result<()> {
         return Ok(());
     }
     let messages = String::from_utf8_lossy(&finished.stderr);
-    Err(io::Error::other(format!("`{compiler}` failed ({})\n{messages}", finished.status).trim_end()))
+    Err(io::Error::other(
+        format!("`{compiler}` failed ({})\n{messages}", finished.status).trim_end(),
+    ))
 }

@@ -15,11 +15,18 @@ pub(super) fn layouts(flow: &Flow) -> Vec<Layout> {
     let layouts = flow.routines.iter().enumerate().map(|(id, routine)| {
         let mut words = 0;
         let places = (0..routine.shared.len()).map(|index| {
-            let place = routine.registers.binary_search(&index).is_err().then_some(words);
+            let place = routine
+                .registers
+                .binary_search(&index)
+                .is_err()
+                .then_some(words);
             words += usize::from(place.is_some() || id == MAIN && index <= flow.acc());
             place
         });
-        Layout { places: places.collect(), words }
+        Layout {
+            places: places.collect(),
+            words,
+        }
     });
     layouts.collect()
 }

@@ -14,7 +14,9 @@ pub enum Block<L> {
 impl<L: Language> Typed for Block<L> {
     fn check(&self, checker: &mut Checker, at: Span) -> Checked {
         match self {
-            Self::New(name, body) => checker.with(name, Type::Variable, |checker| checker.tail(body)),
+            Self::New(name, body) => {
+                checker.with(name, Type::Variable, |checker| checker.tail(body))
+            }
             Self::Name(name) => checker.check_use::<L>(name, &[], at),
         }
     }
@@ -45,5 +47,9 @@ where
 
 /// The name, if `term` is nothing else.
 pub(super) fn bare_name<L: Language>(term: &Term<L>) -> Option<&Symbol> {
-    if let Some(Block::<L>::Name(name)) = term.get() { Some(name) } else { None }
+    if let Some(Block::<L>::Name(name)) = term.get() {
+        Some(name)
+    } else {
+        None
+    }
 }

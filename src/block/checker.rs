@@ -25,7 +25,10 @@ pub(super) struct Entry {
 
 impl From<Type> for Entry {
     fn from(declared: Type) -> Self {
-        Self { declared, check_call: None }
+        Self {
+            declared,
+            check_call: None,
+        }
     }
 }
 
@@ -46,8 +49,14 @@ pub struct Checker {
 }
 
 impl Checker {
-    pub(crate) fn new(variables: impl IntoIterator<Item = (Symbol, Type)>, choices: Choices) -> Self {
-        let names = variables.into_iter().map(|(name, declared)| (name, declared.into())).collect();
+    pub(crate) fn new(
+        variables: impl IntoIterator<Item = (Symbol, Type)>,
+        choices: Choices,
+    ) -> Self {
+        let names = variables
+            .into_iter()
+            .map(|(name, declared)| (name, declared.into()))
+            .collect();
         Self {
             names,
             choices,
@@ -69,7 +78,11 @@ impl Checker {
     /// # Errors
     /// If it has none.
     pub fn check<L: Language>(&mut self, term: &Term<L>) -> Checked {
-        *if term.checked_type().is_some() { &mut self.repeats } else { &mut self.size } += 1;
+        *if term.checked_type().is_some() {
+            &mut self.repeats
+        } else {
+            &mut self.size
+        } += 1;
         self.ended_in_tail = false;
         let found = deeper(|| term.node().check(self, term.span()))?;
         if !std::mem::take(&mut self.ended_in_tail) {
@@ -77,8 +90,11 @@ impl Checker {
         }
         let first = term.note_type(&found);
         if *first != found {
-            let message =
-                format!("this is {} at one call and {} at another", first.described(), found.described());
+            let message = format!(
+                "this is {} at one call and {} at another",
+                first.described(),
+                found.described()
+            );
             return Err(Diagnostic::new(message, term.span()));
         }
         Ok(found)
@@ -105,18 +121,29 @@ impl Checker {
             return Ok(found);
         }
         let error = Diagnostic::new(
-            format!("expected {}, found {}", wanted.described(), found.described()),
+            format!(
+                "expected {}, found {}",
+                wanted.described(),
+                found.described()
+            ),
             self.origin,
         );
         Err(match (wanted, found) {
-            (Type::Command, Type::Boolean) => error.with_help("`=` compares; to assign, write `:=`"),
+            (Type::Command, Type::Boolean) => {
+                error.with_help("`=` compares; to assign, write `:=`")
+            }
             (Type::Command, _) => error.with_help("its value would be lost: print it or assign it"),
             _ => error,
         })
     }
 
     /// Runs `check` with `name` declared.
-    pub fn with<T>(&mut self, name: &Symbol, declared: Type, check: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn with<T>(
+        &mut self,
+        name: &Symbol,
+        declared: Type,
+        check: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         self.with_all([(name.clone(), declared.into())], check)
     }
 
@@ -126,7 +153,9 @@ impl Checker {
         check: impl FnOnce(&mut Self) -> T,
     ) -> T {
         let outer = self.names.clone();
-        entries.into_iter().for_each(|(name, entry)| self.names.insert_mut(name, entry));
+        entries
+            .into_iter()
+            .for_each(|(name, entry)| self.names.insert_mut(name, entry));
         let result = check(self);
         self.names = outer;
         result
@@ -143,9 +172,15 @@ impl Checker {
     pub(super) fn entry(&self, name: &Symbol, at: Span) -> Result<Entry, Diagnostic> {
         self.names.get(name).cloned().ok_or_else(|| {
             let lower = name.to_lowercase();
-            let help = match self.names.keys().find(|known| known.to_lowercase() == lower) {
+            let help = match self
+                .names
+                .keys()
+                .find(|known| known.to_lowercase() == lower)
+            {
                 Some(known) => format!("did you mean `{known}`?"),
-                None => format!("declare it with `new {name} in`, or give it a value with `--set {name}=0`"),
+                None => format!(
+                    "declare it with `new {name} in`, or give it a value with `--set {name}=0`"
+                ),
             };
             Diagnostic::new(format!("`{name}` is not declared"), at).with_help(help)
         })
@@ -154,6 +189,13 @@ impl Checker {
 
 impl fmt::Debug for Checker {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_map().entries(self.names.iter().map(|(name, entry)| (name, &entry.declared))).finish()
+        formatter
+            .debug_map()
+            .entries(
+                self.names
+                    .iter()
+                    .map(|(name, entry)| (name, &entry.declared)),
+            )
+            .finish()
     }
 }

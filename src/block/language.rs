@@ -9,7 +9,9 @@ use crate::stage::{Code, Meta, Stage};
 use crate::syntax::Span;
 
 /// A block's typing rules. [`Equations`] has an example.
-#[diagnostic::on_unimplemented(message = "the block `{Self}` has no typing rule: implement `Typed` for it")]
+#[diagnostic::on_unimplemented(
+    message = "the block `{Self}` has no typing rule: implement `Typed` for it"
+)]
 pub trait Typed {
     /// The type of this node, which is at the given place.
     ///

@@ -5,7 +5,10 @@
 //! runs it. To add one, define a node type and implement [`Typed`] and [`Equations`] for it; to
 //! give an existing node another meaning, implement [`Variant`].
 
-#[allow(clippy::module_inception, reason = "the thesis calls the block for `new` Block")]
+#[allow(
+    clippy::module_inception,
+    reason = "the thesis calls the block for `new` Block"
+)]
 mod block;
 mod boolean;
 mod checker;
@@ -36,13 +39,15 @@ pub use variant::{Chosen, ConstantFolding, Optimizing, PassSeparated};
 
 /// What writing a block needs, besides the [effect prelude](crate::prelude), which it includes.
 pub mod prelude {
-    pub use super::{Checked, Checker, Equations, Language, Semantics, Term, Type, Typed, Variant, meaning};
+    pub use super::{
+        Checked, Checker, Equations, Language, Semantics, Term, Type, Typed, Variant, meaning,
+    };
     pub use crate::language;
     pub use crate::prelude::*;
     pub use crate::stage::{
-        Arithmetic, Binding, Branching, Code, Dynamic, Exceptions, FullStage, Jumps, Meta, NextCell,
-        NextLabel, Phrase, Printing, Procedures, Scope, Stage, Store, bind_name, boost, fresh_label, lookup,
-        with_cells,
+        Arithmetic, Binding, Branching, Code, Dynamic, Exceptions, FullStage, Jumps, Meta,
+        NextCell, NextLabel, Phrase, Printing, Procedures, Scope, Stage, Store, bind_name, boost,
+        fresh_label, lookup, with_cells,
     };
     pub use crate::syntax::{Diagnostic, Span, Symbol};
     pub use crate::target::{Comparison, Operator};

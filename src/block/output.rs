@@ -17,9 +17,10 @@ pub enum Output<L> {
 impl<L: Language> Typed for Output<L> {
     fn check(&self, checker: &mut Checker, _: Span) -> Checked {
         match self {
-            Self::Print(value) if checker.check(value)?.sort().is_none() => {
-                Err(Diagnostic::new("expected an integer or a boolean, found a command", value.span()))
-            }
+            Self::Print(value) if checker.check(value)?.sort().is_none() => Err(Diagnostic::new(
+                "expected an integer or a boolean, found a command",
+                value.span(),
+            )),
             _ => Ok(Type::Command),
         }
     }
@@ -42,5 +43,9 @@ impl<S: Stage<Dynamic = D>, D: Printing, L: Semantics<S>> Equations<S> for Outpu
 
 /// How the value of `term` is shown.
 pub(super) fn line_for<L, V>(term: &Term<L>) -> fn(V) -> Line<V> {
-    if term.checked_type() == Some(&Type::Boolean) { Line::Truth } else { Line::Number }
+    if term.checked_type() == Some(&Type::Boolean) {
+        Line::Truth
+    } else {
+        Line::Number
+    }
 }

@@ -19,7 +19,11 @@ pub struct Term<L>(Rc<Placed<L>>);
 impl<L> Term<L> {
     /// The term whose root is `node`, a node of one of the language's blocks.
     pub fn new(node: impl Into<L>, span: Span) -> Self {
-        Self(Rc::new(Placed { node: Deep::new(node.into()), span, checked: OnceCell::new() }))
+        Self(Rc::new(Placed {
+            node: Deep::new(node.into()),
+            span,
+            checked: OnceCell::new(),
+        }))
     }
 
     /// A term that comes from no source text.

@@ -42,7 +42,11 @@ impl Type {
 
     /// The types of the arguments that it takes.
     pub fn parameters(&self) -> &[Self] {
-        if let Self::Procedure(signature) = self { &signature.parameters } else { &[] }
+        if let Self::Procedure(signature) = self {
+            &signature.parameters
+        } else {
+            &[]
+        }
     }
 
     /// The type of using it, with all its arguments.

@@ -42,32 +42,52 @@ pub struct Compile {
 
 impl Compile {
     pub fn execute(&self) -> Done {
-        let named = self.output.as_deref().filter(|path| *path != Path::new("-"));
+        let named = self
+            .output
+            .as_deref()
+            .filter(|path| *path != Path::new("-"));
         if self.emit == Emit::Exe && named != self.output.as_deref() {
-            return Err(report::usage("an executable cannot go to standard output: name a file with -o"));
+            return Err(report::usage(
+                "an executable cannot go to standard output: name a file with -o",
+            ));
         }
         let output = named.or((self.emit == Emit::Exe).then_some(Path::new("a.out")));
         self.input.refuse_to_overwrite(output)?;
         let text = self.text(&self.input.open(self.json)?)?;
         match output {
             None if self.json => {
-                return report::emit(format_args!("{}\n", json!({ "status": "ok", "code": text })));
+                return report::emit(format_args!(
+                    "{}\n",
+                    json!({ "status": "ok", "code": text })
+                ));
             }
-            Some(path) if self.emit == Emit::Exe => build_executable(&text, path).map_err(|error| {
-                report::reject_file(path, format!("cannot make the executable: {error}"), self.json)
-            })?,
+            Some(path) if self.emit == Emit::Exe => {
+                build_executable(&text, path).map_err(|error| {
+                    report::reject_file(
+                        path,
+                        format!("cannot make the executable: {error}"),
+                        self.json,
+                    )
+                })?
+            }
             _ => report::emit_to(output, text, self.json)?,
         }
-        if self.json { report::emit(format_args!("{}\n", json!({ "status": "ok" }))) } else { Ok(()) }
+        if self.json {
+            report::emit(format_args!("{}\n", json!({ "status": "ok" })))
+        } else {
+            Ok(())
+        }
     }
 
     /// The TargetLang, or the C.
     fn text(&self, opened: &Opened) -> Done<String> {
-        let (settings, render) =
-            (self.limits.settings(), |fault: &Diagnostic| opened.source.render(fault, false));
+        let (settings, render) = (self.limits.settings(), |fault: &Diagnostic| {
+            opened.source.render(fault, false)
+        });
         if opened.lang == Lang::Dec && self.emit != Emit::Target {
             opened.check_generator(&self.reading)?;
-            let script = opened.accept(Script::load(opened.source.text(), &self.reading.options()))?;
+            let script =
+                opened.accept(Script::load(opened.source.text(), &self.reading.options()))?;
             return opened.accept(script.to_c(&settings, render));
         }
         let target = opened.accept(opened.load(&self.reading)?.compile())?;

@@ -23,8 +23,13 @@ impl Explain {
         self.input.refuse_to_overwrite(self.output.as_deref())?;
         let opened = self.input.open(false)?;
         let (options, settings) = (self.reading.options(), self.limits.settings());
-        let page =
-            metacomp::explain::page(opened.lang, &opened.source, &options, self.reading.generator, &settings);
+        let page = metacomp::explain::page(
+            opened.lang,
+            &opened.source,
+            &options,
+            self.reading.generator,
+            &settings,
+        );
         report::emit_to(self.output.as_deref(), opened.accept(page)?, false)
     }
 }

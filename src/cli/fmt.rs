@@ -49,7 +49,10 @@ impl Fmt {
             return Err(report::usage("--write needs a regular file"));
         }
         let opened = self.input.open(false)?;
-        let layout = self.detail.into_iter().fold(self.width.layout(), Layout::detail);
+        let layout = self
+            .detail
+            .into_iter()
+            .fold(self.width.layout(), Layout::detail);
         let text = opened.accept(opened.lang.format(opened.source.text(), layout))?;
         if self.detail.is_some() {
             return report::emit(text);
@@ -68,7 +71,10 @@ impl Fmt {
             return Err(Status::Rejected);
         }
         replace(file, &bytes).map_err(|error| {
-            report::complain(format_args!("error: cannot write {}: {error}", file.display()));
+            report::complain(format_args!(
+                "error: cannot write {}: {error}",
+                file.display()
+            ));
             Status::Rejected
         })
     }
@@ -80,7 +86,10 @@ fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
     // A rename needs no right to write the file, so ask for that right first.
     let metadata = fs::OpenOptions::new().write(true).open(&path)?.metadata()?;
     if metadata.permissions().readonly() {
-        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
+        return Err(io::Error::new(
+            io::ErrorKind::PermissionDenied,
+            "it is read-only",
+        ));
     }
     let mut draft = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
     draft.write_all(contents)?;

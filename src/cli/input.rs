@@ -19,12 +19,16 @@ pub fn one_of<T: Copy + Send + Sync + FromStr<Err = Diagnostic> + 'static>(
     all: &'static [T],
     name: fn(T) -> &'static str,
 ) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(all.iter().map(|&item| name(item))).try_map(|given| given.parse::<T>())
+    PossibleValuesParser::new(all.iter().map(|&item| name(item)))
+        .try_map(|given| given.parse::<T>())
 }
 
 fn assignment(text: &str) -> Result<(String, Scalar), String> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
-    let value = value.trim().parse().map_err(|error: Diagnostic| error.message)?;
+    let value = value
+        .trim()
+        .parse()
+        .map_err(|error: Diagnostic| error.message)?;
     Ok((name.trim().to_owned(), value))
 }
 
@@ -65,14 +69,23 @@ pub struct Limits {
 
 impl Limits {
     pub fn settings(&self) -> Settings {
-        self.fuel.into_iter().fold(Settings::default().max_depth(self.max_depth), Settings::fuel)
+        self.fuel.into_iter().fold(
+            Settings::default().max_depth(self.max_depth),
+            Settings::fuel,
+        )
     }
 }
 
 impl Reading {
     pub fn options(&self) -> Options {
-        let chosen = self.with.iter().copied().fold(Options::default(), Options::with);
-        self.set.iter().fold(chosen, |options, (name, value)| options.set(name, *value))
+        let chosen = self
+            .with
+            .iter()
+            .copied()
+            .fold(Options::default(), Options::with);
+        self.set
+            .iter()
+            .fold(chosen, |options, (name, value)| options.set(name, *value))
     }
 }
 
@@ -97,34 +110,52 @@ impl Input {
                 && self.file.is_file()
                 && same_file::is_same_file(output, &self.file).unwrap_or(false)
         }) {
-            return Err(report::usage(format_args!("the output would overwrite {}", self.file.display())));
+            return Err(report::usage(format_args!(
+                "the output would overwrite {}",
+                self.file.display()
+            )));
         }
         Ok(())
     }
 
     /// Standard input is Src unless `--lang` says otherwise.
     fn language(&self) -> Option<Lang> {
-        let named = self.file.extension().and_then(|extension| extension.to_str()?.parse().ok());
-        self.lang.or(named).or(self.is_standard_input().then_some(Lang::Src))
+        let named = self
+            .file
+            .extension()
+            .and_then(|extension| extension.to_str()?.parse().ok());
+        self.lang
+            .or(named)
+            .or(self.is_standard_input().then_some(Lang::Src))
     }
 
     /// One byte more than the limit at most, so that an endless input is refused too.
     pub fn bytes(&self) -> io::Result<Vec<u8>> {
-        let reader: Box<dyn Read> =
-            if self.is_standard_input() { Box::new(io::stdin()) } else { Box::new(File::open(&self.file)?) };
+        let reader: Box<dyn Read> = if self.is_standard_input() {
+            Box::new(io::stdin())
+        } else {
+            Box::new(File::open(&self.file)?)
+        };
         let mut bytes = Vec::new();
-        reader.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+        reader
+            .take(MAX_SOURCE_BYTES as u64 + 1)
+            .read_to_end(&mut bytes)?;
         Ok(bytes)
     }
 
     /// Reads the file. With `json`, a rejection is also written to standard output as JSON.
     pub fn open(&self, json: bool) -> Done<Opened> {
-        let name =
-            if self.is_standard_input() { "<stdin>".to_owned() } else { self.file.display().to_string() };
-        let bytes =
-            self.bytes().map_err(|error| Diagnostic::unplaced(format!("cannot read the file: {error}")));
+        let name = if self.is_standard_input() {
+            "<stdin>".to_owned()
+        } else {
+            self.file.display().to_string()
+        };
+        let bytes = self
+            .bytes()
+            .map_err(|error| Diagnostic::unplaced(format!("cannot read the file: {error}")));
         let source = bytes.and_then(|bytes| Ok((Source::decode(&name, &bytes)?, bytes)));
-        let (source, bytes) = source.map_err(|error| reject(&Source::new(&name, ""), &[error], json))?;
+        let (source, bytes) =
+            source.map_err(|error| reject(&Source::new(&name, ""), &[error], json))?;
         let lang = self.language().ok_or_else(|| {
             let extensions: Vec<_> = Lang::ALL.iter().map(|lang| format!(".{lang}")).collect();
             report::usage(format_args!(
@@ -132,7 +163,12 @@ impl Input {
                 extensions.join(", ")
             ))
         })?;
-        Ok(Opened { lang, source, bytes, json })
+        Ok(Opened {
+            lang,
+            source,
+            bytes,
+            json,
+        })
     }
 }
 

@@ -20,7 +20,10 @@ impl FromStr for TreePath {
     type Err = ParseIntError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        text.split_terminator('.').map(str::parse).collect::<Result<_, _>>().map(Self)
+        text.split_terminator('.')
+            .map(str::parse)
+            .collect::<Result<_, _>>()
+            .map(Self)
     }
 }
 
@@ -55,16 +58,27 @@ impl Opt {
     pub fn execute(&self) -> Done {
         let opened = self.input.open(false)?;
         if opened.lang != Lang::Little {
-            return Err(report::usage(format_args!("opt takes a little program, not {}", opened.lang)));
+            return Err(report::usage(format_args!(
+                "opt takes a little program, not {}",
+                opened.lang
+            )));
         }
         let program = opened.accept(WellTyped::load(opened.source.text(), &Options::default()))?;
         let result = if self.rules.is_some() || !self.rule.is_empty() {
             let rules = self.chosen_rules()?;
             rules.iter().try_for_each(|rule| self.test(rule))?;
-            rules.iter().try_fold(program.tree().clone(), |tree, rule| self.rewrite(&opened, rule, &tree))?
+            rules
+                .iter()
+                .try_fold(program.tree().clone(), |tree, rule| {
+                    self.rewrite(&opened, rule, &tree)
+                })?
         } else {
             let propagated = program.tree().propagate_constants();
-            if self.exact { propagated } else { propagated.flattened() }
+            if self.exact {
+                propagated
+            } else {
+                propagated.flattened()
+            }
         };
         report::emit(opened.accept(result.format(self.width.layout()))?)
     }
@@ -72,7 +86,11 @@ impl Opt {
     fn chosen_rules(&self) -> Done<Vec<Rewrite>> {
         let mut known = Vec::new();
         if let Some(file) = &self.rules {
-            let opened = Input { file: file.clone(), lang: Some(Lang::Little) }.open(false)?;
+            let opened = Input {
+                file: file.clone(),
+                lang: Some(Lang::Little),
+            }
+            .open(false)?;
             known = opened.accept(Rewrite::parse(opened.source.text()))?;
         }
         if self.rule.is_empty() {
@@ -84,16 +102,28 @@ impl Opt {
         }
         known.extend(Rewrite::shipped());
         let named = |name: &String| {
-            known.iter().find(|rule| rule.name() == name).cloned().ok_or_else(|| {
-                let names: Vec<_> = known.iter().map(|rule| format!("'{}'", rule.name())).collect();
-                report::usage(format_args!("there is no rule '{name}': choose from {}", names.join(", ")))
-            })
+            known
+                .iter()
+                .find(|rule| rule.name() == name)
+                .cloned()
+                .ok_or_else(|| {
+                    let names: Vec<_> = known
+                        .iter()
+                        .map(|rule| format!("'{}'", rule.name()))
+                        .collect();
+                    report::usage(format_args!(
+                        "there is no rule '{name}': choose from {}",
+                        names.join(", ")
+                    ))
+                })
         };
         self.rule.iter().map(named).collect()
     }
 
     fn test(&self, rule: &Rewrite) -> Done {
-        let Some(cases) = self.test else { return Ok(()) };
+        let Some(cases) = self.test else {
+            return Ok(());
+        };
         let found = rule.check_soundness(&Trials::default().cases(cases).seed(self.seed));
         if found.passed() {
             report::complain(format_args!(
@@ -104,25 +134,38 @@ impl Opt {
             return Ok(());
         }
         report::complain(format_args!("'{}': {found}", rule.name()));
-        Err(if found.counterexample.is_some() { Status::Counterexample } else { Status::Rejected })
+        Err(if found.counterexample.is_some() {
+            Status::Counterexample
+        } else {
+            Status::Rejected
+        })
     }
 
     fn rewrite(&self, opened: &Opened, rule: &Rewrite, tree: &Tree) -> Done<Tree> {
         let rewritten = match &self.at {
             None => rule.apply_everywhere(tree),
             Some(TreePath(path)) => rule.apply_at(tree, path).ok_or_else(|| {
-                let dotted =
-                    |path: &Vec<usize>| path.iter().map(usize::to_string).collect::<Vec<_>>().join(".");
+                let dotted = |path: &Vec<usize>| {
+                    path.iter()
+                        .map(usize::to_string)
+                        .collect::<Vec<_>>()
+                        .join(".")
+                };
                 let places: Vec<_> = rule.places(tree, 10).iter().map(dotted).collect();
                 let advice = match &places[..] {
                     [] => "or anywhere else".to_owned(),
                     _ => format!("but it does at {}", places.join(", ")),
                 };
-                report::usage(format_args!("'{}' does not apply at {}, {advice}", rule.name(), dotted(path)))
+                report::usage(format_args!(
+                    "'{}' does not apply at {}, {advice}",
+                    rule.name(),
+                    dotted(path)
+                ))
             })?,
         };
-        let checked = WellTyped::check(rewritten)
-            .inspect_err(|_| report::complain(format_args!("after rewriting by '{}':", rule.name())));
+        let checked = WellTyped::check(rewritten).inspect_err(|_| {
+            report::complain(format_args!("after rewriting by '{}':", rule.name()))
+        });
         Ok(opened.accept(checked)?.tree().clone())
     }
 }

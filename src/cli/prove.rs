@@ -12,8 +12,13 @@ use crate::report::{self, Done, Status};
 use crate::run::{outcome_json, variables_json};
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.filter(|duration| !duration.is_zero()).ok_or("expected a positive number of seconds")
+    let duration = text
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration
+        .filter(|duration| !duration.is_zero())
+        .ok_or("expected a positive number of seconds")
 }
 
 #[derive(clap::Args)]
@@ -39,7 +44,9 @@ impl Prove {
         }
         let script = opened.accept(Script::load(opened.source.text(), &Options::default()))?;
         match script.prove(self.timeout) {
-            Ok(Verdict::Proved) => self.say("proved\n", json!({ "status": "proved", "vacuous": false })),
+            Ok(Verdict::Proved) => {
+                self.say("proved\n", json!({ "status": "proved", "vacuous": false }))
+            }
             Ok(Verdict::Vacuous) => {
                 report::complain("warning: no state meets `requires`, so the proof says nothing");
                 self.say("proved\n", json!({ "status": "proved", "vacuous": true }))
@@ -58,18 +65,28 @@ impl Prove {
     }
 
     fn say(&self, text: &str, object: Value) -> Done {
-        if self.json { report::emit(format_args!("{object}\n")) } else { report::emit(text) }
+        if self.json {
+            report::emit(format_args!("{object}\n"))
+        } else {
+            report::emit(text)
+        }
     }
 
     fn undecided(&self, reason: String) -> Done {
-        self.say("undecided\n", json!({ "status": "undecided", "reason": reason }))?;
+        self.say(
+            "undecided\n",
+            json!({ "status": "undecided", "reason": reason }),
+        )?;
         report::complain(format_args!("note: {reason}"));
         Err(Status::Undecided)
     }
 
     fn refuted(&self, counterexample: &Counterexample, source: &Source) -> Done {
         let Counterexample { start, outcome, .. } = counterexample;
-        let cells: String = start.iter().map(|(name, value)| format!("{name} = {value}\n")).collect();
+        let cells: String = start
+            .iter()
+            .map(|(name, value)| format!("{name} = {value}\n"))
+            .collect();
         let failure = Diagnostic::from(counterexample);
         let object = json!({
             "status": "refuted",
@@ -82,10 +99,21 @@ impl Prove {
             .iter()
             .map(|(name, value)| format!(" --set {}={value}", name.replace('\'', "\\'")))
             .collect();
-        let file = if self.input.is_standard_input() { "- --lang dec" } else { source.name() };
+        let file = if self.input.is_standard_input() {
+            "- --lang dec"
+        } else {
+            source.name()
+        };
         let ending = outcome.to_string().lines().collect::<Vec<_>>().join(", ");
-        let seen = if ending.is_empty() { "shows the run".to_owned() } else { format!("gives {ending}") };
-        report::show(source, &failure.with_help(format!("`metacomp run {file}{options}` {seen}")));
+        let seen = if ending.is_empty() {
+            "shows the run".to_owned()
+        } else {
+            format!("gives {ending}")
+        };
+        report::show(
+            source,
+            &failure.with_help(format!("`metacomp run {file}{options}` {seen}")),
+        );
         Err(Status::Counterexample)
     }
 }

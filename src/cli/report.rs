@@ -62,14 +62,20 @@ pub fn emit(text: impl Display) -> Done {
 
 /// Writes to the file, or to standard output if there is none or it is `-`.
 pub fn emit_to(path: Option<&Path>, text: impl Display, json: bool) -> Done {
-    let Some(path) = path.filter(|path| *path != Path::new("-")) else { return emit(text) };
+    let Some(path) = path.filter(|path| *path != Path::new("-")) else {
+        return emit(text);
+    };
     std::fs::write(path, text.to_string())
         .map_err(|error| reject_file(path, format!("cannot write the file: {error}"), json))
 }
 
 /// Reports why the file cannot be made.
 pub fn reject_file(path: &Path, reason: String, json: bool) -> Status {
-    reject(&Source::new(path.display().to_string(), ""), &[Diagnostic::unplaced(reason)], json)
+    reject(
+        &Source::new(path.display().to_string(), ""),
+        &[Diagnostic::unplaced(reason)],
+        json,
+    )
 }
 
 /// Reports the errors. With `json`, they are also written to standard output.
@@ -77,7 +83,10 @@ pub fn reject(source: &Source, errors: &[Diagnostic], json: bool) -> Status {
     errors.iter().for_each(|error| show(source, error));
     if json {
         let errors: Vec<_> = errors.iter().map(|error| to_json(source, error)).collect();
-        let _ = emit(format_args!("{}\n", json!({ "status": "rejected", "errors": errors })));
+        let _ = emit(format_args!(
+            "{}\n",
+            json!({ "status": "rejected", "errors": errors })
+        ));
     }
     Status::Rejected
 }

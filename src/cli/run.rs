@@ -34,7 +34,8 @@ impl Run {
         let program = opened.load(&self.reading)?;
         let (outcome, written) = if self.json {
             let outcome = program.run(self.mode, &self.limits.settings());
-            let written = report::emit(format_args!("{}\n", outcome_json(&outcome, &opened.source)));
+            let written =
+                report::emit(format_args!("{}\n", outcome_json(&outcome, &opened.source)));
             (outcome, written)
         } else {
             self.run_printing(&program)
@@ -44,21 +45,33 @@ impl Run {
 
     fn run_printing(&self, program: &Program) -> (Outcome, Done) {
         // A terminal shows each line as it is printed; anything else is written in blocks.
-        let capacity = if io::stdout().is_terminal() { 0 } else { 1 << 16 };
-        let output = Rc::new(RefCell::new(BufWriter::with_capacity(capacity, io::stdout().lock())));
+        let capacity = if io::stdout().is_terminal() {
+            0
+        } else {
+            1 << 16
+        };
+        let output = Rc::new(RefCell::new(BufWriter::with_capacity(
+            capacity,
+            io::stdout().lock(),
+        )));
         let outcome = program.run(self.mode, &self.limits.settings().output(output.clone()));
         let mut output = output.borrow_mut();
         let written = match outcome.fault.as_ref().map(|fault| &fault.kind) {
             Some(FaultKind::Output(_)) => Ok(()),
             _ => write!(output, "{outcome}").and_then(|()| output.flush()),
         };
-        (outcome, written.or_else(|error| report::unwritable(error.kind(), Status::Fault)))
+        (
+            outcome,
+            written.or_else(|error| report::unwritable(error.kind(), Status::Fault)),
+        )
     }
 }
 
 /// Reports the run's fault, if it has one.
 pub fn conclude(outcome: &Outcome, source: &Source) -> Done {
-    let Some(fault) = &outcome.fault else { return Ok(()) };
+    let Some(fault) = &outcome.fault else {
+        return Ok(());
+    };
     if let FaultKind::Output(error) = fault.kind {
         return report::unwritable(error, Status::Fault);
     }
@@ -67,11 +80,18 @@ pub fn conclude(outcome: &Outcome, source: &Source) -> Done {
 }
 
 pub fn scalar_json(scalar: Scalar) -> Value {
-    if let Scalar::Boolean(truth) = scalar { truth.into() } else { scalar.word().into() }
+    if let Scalar::Boolean(truth) = scalar {
+        truth.into()
+    } else {
+        scalar.word().into()
+    }
 }
 
 pub fn variables_json(variables: &[(String, Scalar)]) -> Map<String, Value> {
-    variables.iter().map(|(name, value)| (name.clone(), scalar_json(*value))).collect()
+    variables
+        .iter()
+        .map(|(name, value)| (name.clone(), scalar_json(*value)))
+        .collect()
 }
 
 pub fn outcome_json(outcome: &Outcome, source: &Source) -> Value {
@@ -102,6 +122,10 @@ pub struct Check {
 impl Check {
     pub fn execute(&self) -> Done {
         self.input.open(self.json)?.load(&self.reading)?;
-        if self.json { report::emit(format_args!("{}\n", json!({ "status": "ok" }))) } else { Ok(()) }
+        if self.json {
+            report::emit(format_args!("{}\n", json!({ "status": "ok" })))
+        } else {
+            Ok(())
+        }
     }
 }

@@ -45,39 +45,69 @@ pub struct Verify {
 impl Verify {
     pub fn execute(&self) -> Done {
         if self.reading.generator != Generator::default() {
-            report::complain("note: verify compares every generator, so --generator changes nothing");
+            report::complain(
+                "note: verify compares every generator, so --generator changes nothing",
+            );
         }
         match &self.file {
-            Some(file) => self.one(&Input { file: file.clone(), lang: self.lang }),
+            Some(file) => self.one(&Input {
+                file: file.clone(),
+                lang: self.lang,
+            }),
             None => self.many(self.random.unwrap_or_default()),
         }
     }
 
     fn one(&self, input: &Input) -> Done {
         let opened = input.open(self.json)?;
-        let readings = opened.accept(opened.lang.readings(opened.source.text(), &self.reading.options()))?;
-        let limits = Limits { fuel: self.fuel, max_depth: self.max_depth.unwrap_or(DEFAULT_MAX_DEPTH) };
+        let readings = opened.accept(
+            opened
+                .lang
+                .readings(opened.source.text(), &self.reading.options()),
+        )?;
+        let limits = Limits {
+            fuel: self.fuel,
+            max_depth: self.max_depth.unwrap_or(DEFAULT_MAX_DEPTH),
+        };
         let names: Vec<_> = readings.names().collect();
         let outcome = match readings.compare(&limits.settings()) {
             Ok(outcome) => outcome,
             Err(disagreement) => {
                 let differing = differing_json(&disagreement, &opened.source);
-                self.say(&disagreement, &json!({ "status": "counterexample", "differing": differing }))?;
+                self.say(
+                    &disagreement,
+                    &json!({ "status": "counterexample", "differing": differing }),
+                )?;
                 return Err(Status::Counterexample);
             }
         };
         let listed = names.join(", ");
         let (status, text, done) = match &outcome.fault {
-            None => ("ok", format!("{} readings agree: {listed}", names.len()), Ok(())),
-            Some(fault) if fault.kind == FaultKind::OutOfFuel => {
-                ("out-of-fuel", "undecided: the program ran out of fuel".to_owned(), Err(Status::Fault))
-            }
-            Some(fault) => {
-                ("ok", format!("{} readings agree on a fault ({fault}): {listed}", names.len()), Ok(()))
-            }
+            None => (
+                "ok",
+                format!("{} readings agree: {listed}", names.len()),
+                Ok(()),
+            ),
+            Some(fault) if fault.kind == FaultKind::OutOfFuel => (
+                "out-of-fuel",
+                "undecided: the program ran out of fuel".to_owned(),
+                Err(Status::Fault),
+            ),
+            Some(fault) => (
+                "ok",
+                format!(
+                    "{} readings agree on a fault ({fault}): {listed}",
+                    names.len()
+                ),
+                Ok(()),
+            ),
         };
         let outcome = outcome_json(&outcome, &opened.source);
-        self.say(text, &json!({ "status": status, "readings": names, "outcome": outcome })).and(done)
+        self.say(
+            text,
+            &json!({ "status": status, "readings": names, "outcome": outcome }),
+        )
+        .and(done)
     }
 
     fn many(&self, cases: u64) -> Done {
@@ -85,18 +115,27 @@ impl Verify {
             return Err(report::usage("--with swaps blocks of Src only"));
         }
         // 32 bits are short to retype, and exact in any reader of JSON.
-        let seed = self.seed.unwrap_or_else(|| RandomState::new().hash_one(()) >> 32);
+        let seed = self
+            .seed
+            .unwrap_or_else(|| RandomState::new().hash_one(()) >> 32);
         // It draws only on a terminal.
         let bar = ProgressBar::new(cases).with_prefix(format!("seed {seed}"));
-        if let Ok(style) = ProgressStyle::with_template("{prefix} {wide_bar} {pos}/{len}, {eta} left") {
+        if let Ok(style) =
+            ProgressStyle::with_template("{prefix} {wide_bar} {pos}/{len}, {eta} left")
+        {
             bar.set_style(style);
         }
         let shown = bar.clone();
-        let trials =
-            Trials::default().cases(cases).seed(seed).on_progress(move |done| shown.set_position(done));
+        let trials = Trials::default()
+            .cases(cases)
+            .seed(seed)
+            .on_progress(move |done| shown.set_position(done));
         let trials = self.fuel.into_iter().fold(trials, Trials::fuel);
         let trials = self.max_depth.into_iter().fold(trials, Trials::max_depth);
-        let found = self.lang.unwrap_or(Lang::Src).verify(&self.reading.options(), &trials);
+        let found = self
+            .lang
+            .unwrap_or(Lang::Src)
+            .verify(&self.reading.options(), &trials);
         bar.finish_and_clear();
 
         let (status, done) = match &found.counterexample {
@@ -107,8 +146,13 @@ impl Verify {
             // Generated programs are valid, so it is the starting values that do not suit them.
             None => return Err(report::usage(found.first_rejection.unwrap_or_default())),
         };
-        let table = if found.passed() { found.coverage.to_string() } else { String::new() };
-        self.say(format_args!("{table}{found}"), &report_json(status, &found)).and(done)
+        let table = if found.passed() {
+            found.coverage.to_string()
+        } else {
+            String::new()
+        };
+        self.say(format_args!("{table}{found}"), &report_json(status, &found))
+            .and(done)
     }
 
     fn say(&self, text: impl std::fmt::Display, json: &Value) -> Done {

@@ -64,7 +64,10 @@ pub trait HasCont<Tag: 'static = ()>: Has<Cont<Tag>> {}
 impl<Tag: 'static, M: Has<Cont<Tag>>> HasCont<Tag> for M {}
 
 /// Serves the layer's captures and jumps until the run ends or another layer takes over.
-fn drive<Tag: 'static, M: Monad>(mut outcome: Step<Parcel>, context: &mut Context<M>) -> Step<Parcel> {
+fn drive<Tag: 'static, M: Monad>(
+    mut outcome: Step<Parcel>,
+    context: &mut Context<M>,
+) -> Step<Parcel> {
     while outcome.is_err() {
         let frames = match context.take_signal::<Cont<Tag>>() {
             Some(Signal::Jump { to, value, .. }) => {
@@ -100,14 +103,21 @@ impl<M: Monad, A: Value> Continuation<M, A> {
     pub fn throw<B: Value>(&self, value: A) -> impl Comp<M, B> + use<M, A, B> {
         let (layer, to) = (self.layer, self.frames.clone());
         primitive(move |context: &mut Context<M>| {
-            Err(context.raise(Signal::Jump { layer, to, value: Parcel::pack(value) }))
+            Err(context.raise(Signal::Jump {
+                layer,
+                to,
+                value: Parcel::pack(value),
+            }))
         })
     }
 }
 
 impl<M: Monad, A> Clone for Continuation<M, A> {
     fn clone(&self) -> Self {
-        Self { frames: self.frames.clone(), ..*self }
+        Self {
+            frames: self.frames.clone(),
+            ..*self
+        }
     }
 }
 
@@ -145,14 +155,26 @@ impl<Tag: 'static> Cont<Tag> {
         primitive(move |context: &mut Context<M>| {
             let layer = TypeId::of::<Self>();
             let (saved, body) = (context.save::<Self>(), Once(Cell::new(Some(body))));
-            let interrupt = context.raise(Signal::Capture { layer, request: Parcel::Unit, at_once: true });
+            let interrupt = context.raise(Signal::Capture {
+                layer,
+                request: Parcel::Unit,
+                at_once: true,
+            });
             // The continuation's innermost frame: it starts the body, and later passes thrown values on.
             context.push(move |thrown, context| {
                 context.restore::<Self>(saved);
                 let Once(body) = { body };
-                let Some(body) = body.into_inner() else { return thrown };
+                let Some(body) = body.into_inner() else {
+                    return thrown;
+                };
                 let frames = mem::replace(&mut context.granted, Frames::EMPTY);
-                body(Continuation { layer, frames, awaited: PhantomData }).step(context).map(Parcel::pack)
+                body(Continuation {
+                    layer,
+                    frames,
+                    awaited: PhantomData,
+                })
+                .step(context)
+                .map(Parcel::pack)
             });
             Err(interrupt)
         })

@@ -75,13 +75,17 @@ pub fn ask<K: Key>() -> Ask<K> {
 }
 
 #[inline]
-fn view_of<K: Key, M: HasEnv<K>, A: Value>(view: impl FnOnce(&K::Held) -> A + Value) -> impl Comp<M, A> {
+fn view_of<K: Key, M: HasEnv<K>, A: Value>(
+    view: impl FnOnce(&K::Held) -> A + Value,
+) -> impl Comp<M, A> {
     primitive(move |context: &mut Context<M>| Ok(view(context.slot::<Env<K>>())))
 }
 
 /// Reads the environment in place.
 #[inline]
-pub fn asks<R: Value, M: HasEnv<R>, A: Value>(view: impl FnOnce(&R) -> A + Value) -> impl Comp<M, A> {
+pub fn asks<R: Value, M: HasEnv<R>, A: Value>(
+    view: impl FnOnce(&R) -> A + Value,
+) -> impl Comp<M, A> {
     view_of::<R, M, A>(view)
 }
 
@@ -140,7 +144,9 @@ pub trait NamedEnv: Name {
 
     /// [`asks`] for this layer.
     #[inline]
-    fn asks<M: HasEnv<Self>, A: Value>(view: impl FnOnce(&Self::Held) -> A + Value) -> impl Comp<M, A> {
+    fn asks<M: HasEnv<Self>, A: Value>(
+        view: impl FnOnce(&Self::Held) -> A + Value,
+    ) -> impl Comp<M, A> {
         view_of::<Self, M, A>(view)
     }
 

@@ -34,7 +34,9 @@ use std::cell::Cell;
 use std::marker::PhantomData;
 
 use super::Undelimited;
-use crate::monad::{Abort, ByOrder, Comp, Context, Has, Layer, Parcel, Signal, Step, Value, map, primitive};
+use crate::monad::{
+    Abort, ByOrder, Comp, Context, Has, Layer, Parcel, Signal, Step, Value, map, primitive,
+};
 
 /// The transformer for escape-only continuations.
 #[doc(alias = "call_ec")]
@@ -51,7 +53,13 @@ impl Layer for Escape {
         primitive(move |context: &mut Context<M>| {
             let saved = context.save::<Self>();
             let outcome = map(body, Ok).step(context);
-            arrive(|_| true, |_| Err(Undelimited::Exit), saved, outcome, context)
+            arrive(
+                |_| true,
+                |_| Err(Undelimited::Exit),
+                saved,
+                outcome,
+                context,
+            )
         })
     }
 }
@@ -81,8 +89,11 @@ impl<A: Value> Exit<A> {
     #[inline]
     pub fn leave<M: HasEscape, B: Value>(self, value: A) -> impl Comp<M, B> {
         primitive(move |context: &mut Context<M>| {
-            let abort =
-                Abort { layer: TypeId::of::<Escape>(), label: self.label, payload: Parcel::pack(value) };
+            let abort = Abort {
+                layer: TypeId::of::<Escape>(),
+                label: self.label,
+                payload: Parcel::pack(value),
+            };
             Err(context.raise(Signal::Abort(abort)))
         })
     }
@@ -95,8 +106,18 @@ pub fn escape<M: HasEscape, A: Value, C: Comp<M, A>>(
 ) -> impl Comp<M, A> {
     primitive(move |context: &mut Context<M>| {
         let (label, saved) = (fresh_label(), context.save::<Escape>());
-        let outcome = body(Exit { label, awaited: PhantomData }).step(context);
-        arrive(move |aimed_at| aimed_at == label, Parcel::unpack, saved, outcome, context)
+        let outcome = body(Exit {
+            label,
+            awaited: PhantomData,
+        })
+        .step(context);
+        arrive(
+            move |aimed_at| aimed_at == label,
+            Parcel::unpack,
+            saved,
+            outcome,
+            context,
+        )
     })
 }
 
@@ -116,7 +137,9 @@ fn arrive<M: HasEscape, A: Value>(
     outcome: Step<A>,
     context: &mut Context<M>,
 ) -> Step<A> {
-    let Err(interrupt) = outcome else { return outcome };
+    let Err(interrupt) = outcome else {
+        return outcome;
+    };
     let exit = context.signal.take_if(|signal| {
         matches!(signal, Signal::Abort(abort) if abort.layer == TypeId::of::<Escape>() && is_ours(abort.label))
     });
@@ -124,5 +147,7 @@ fn arrive<M: HasEscape, A: Value>(
         context.restore::<Escape>(saved);
         return Ok(result(abort.payload));
     }
-    Err(context.finally(interrupt, move |outcome, context| arrive(is_ours, result, saved, outcome, context)))
+    Err(context.finally(interrupt, move |outcome, context| {
+        arrive(is_ours, result, saved, outcome, context)
+    }))
 }

@@ -74,7 +74,9 @@ pub fn or_throw<E: Value, M: HasExcept<E>, A: Value>(result: Result<A, E>) -> im
 /// Runs `body`, and returns its result or the error that it threw.
 #[doc(alias = "try", alias = "tryError")]
 #[inline]
-pub fn attempt<E: Value, M: HasExcept<E>, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, Result<A, E>> {
+pub fn attempt<E: Value, M: HasExcept<E>, A: Value>(
+    body: impl Comp<M, A>,
+) -> impl Comp<M, Result<A, E>> {
     recover::<Except<E>, M, A>(body)
 }
 

@@ -29,8 +29,8 @@ use std::rc::Rc;
 
 use super::Undelimited;
 use crate::monad::{
-    ByOrder, Comp, Context, Delimited, Has, Layer, Monad, Resumption, Step, Value, delimit_any, delimited,
-    map, primitive, suspend_any,
+    ByOrder, Comp, Context, Delimited, Has, Layer, Monad, Resumption, Step, Value, delimit_any,
+    delimited, map, primitive, suspend_any,
 };
 
 /// The transformer for delimited continuations whose [`reset`] returns an `R`.
@@ -45,10 +45,13 @@ impl<R: Value> Layer for Shift<R> {
 
     #[inline]
     fn handle<M: Has<Self>, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, Self::Answer<A>> {
-        map(delimit_any::<Self, M, Body<M, R>, A>(body), |stopped| match stopped {
-            Delimited::Done(value) => Ok(value),
-            Delimited::Suspended(..) => Err(Undelimited::Shift),
-        })
+        map(
+            delimit_any::<Self, M, Body<M, R>, A>(body),
+            |stopped| match stopped {
+                Delimited::Done(value) => Ok(value),
+                Delimited::Suspended(..) => Err(Undelimited::Shift),
+            },
+        )
     }
 }
 
@@ -112,8 +115,9 @@ pub fn shift<R: Value, M: HasShift<R>, A: Value, C: Comp<M, R>>(
     body: impl FnOnce(Subcontinuation<M, A, R>) -> C + Value,
 ) -> impl Comp<M, A> {
     primitive(move |context| {
-        let body: Body<M, R> =
-            Rc::new(move |rest, context| body.clone()(Subcontinuation(rest, PhantomData)).step(context));
+        let body: Body<M, R> = Rc::new(move |rest, context| {
+            body.clone()(Subcontinuation(rest, PhantomData)).step(context)
+        });
         suspend_any::<Shift<R>, M, A>(body).step(context)
     })
 }
@@ -121,7 +125,12 @@ pub fn shift<R: Value, M: HasShift<R>, A: Value, C: Comp<M, R>>(
 /// Runs `body`, and marks how far a [`shift`] in it reaches.
 #[inline]
 pub fn reset<R: Value, M: HasShift<R>>(body: impl Comp<M, R>) -> impl Comp<M, R> {
-    primitive(move |context| serve(delimit_any::<Shift<R>, M, _, R>(body).step(context), context))
+    primitive(move |context| {
+        serve(
+            delimit_any::<Shift<R>, M, _, R>(body).step(context),
+            context,
+        )
+    })
 }
 
 fn serve<R: Value, M: HasShift<R>>(

@@ -92,7 +92,9 @@ pub fn modify<S: Value, M: HasState<S>, A: Value>(
 
 /// Reads the state in place.
 #[inline]
-pub fn gets<S: Value, M: HasState<S>, A: Value>(view: impl FnOnce(&S) -> A + Value) -> impl Comp<M, A> {
+pub fn gets<S: Value, M: HasState<S>, A: Value>(
+    view: impl FnOnce(&S) -> A + Value,
+) -> impl Comp<M, A> {
     modify(move |state: &mut S| view(state))
 }
 
@@ -112,7 +114,9 @@ pub trait NamedState: Name {
 
     /// [`gets`] for this layer.
     #[inline]
-    fn gets<M: HasState<Self>, A: Value>(view: impl FnOnce(&Self::Held) -> A + Value) -> impl Comp<M, A> {
+    fn gets<M: HasState<Self>, A: Value>(
+        view: impl FnOnce(&Self::Held) -> A + Value,
+    ) -> impl Comp<M, A> {
         update::<Self, M, A>(move |state| view(state))
     }
 

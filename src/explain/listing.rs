@@ -25,19 +25,28 @@ fn exits(instruction: &Instruction) -> Vec<(Label, &'static str)> {
 pub(super) fn describe(all: &[Row], offsets: &Offsets) -> Value {
     let rows = &all[..all.len().min(SHOWN_ROWS)];
     let label = |row: &Row| row.instruction.heading().map(|(label, _)| label);
-    let starts: Vec<usize> =
-        (0..rows.len()).filter(|&index| index == 0 || label(&rows[index]).is_some()).collect();
+    let starts: Vec<usize> = (0..rows.len())
+        .filter(|&index| index == 0 || label(&rows[index]).is_some())
+        .collect();
     let ends = starts.iter().skip(1).copied().chain([rows.len()]);
-    let extents: Vec<_> = starts.iter().copied().zip(ends).take(SHOWN_BLOCKS).collect();
+    let extents: Vec<_> = starts
+        .iter()
+        .copied()
+        .zip(ends)
+        .take(SHOWN_BLOCKS)
+        .collect();
     let numbers: HashMap<Label, usize> = extents
         .iter()
         .enumerate()
         .filter_map(|(number, &(start, _))| Some((label(&rows[start])?, number)))
         .collect();
     let blocks = extents.iter().enumerate().map(|(number, &(start, end))| {
-        let exits = rows[start..end].iter().flat_map(|row| exits(&row.instruction));
-        let mut edges: Vec<_> =
-            exits.filter_map(|(label, when)| Some((*numbers.get(&label)?, when))).collect();
+        let exits = rows[start..end]
+            .iter()
+            .flat_map(|row| exits(&row.instruction));
+        let mut edges: Vec<_> = exits
+            .filter_map(|(label, when)| Some((*numbers.get(&label)?, when)))
+            .collect();
         if rows[end - 1].instruction.falls_through() && number + 1 < extents.len() {
             edges.push((number + 1, ""));
         }

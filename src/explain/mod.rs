@@ -42,7 +42,8 @@ pub fn page(
     settings: &Settings,
 ) -> Result<String, LoadError> {
     let program = lang.load(source.text(), options)?.with_generator(generator);
-    let program = program.ok_or_else(|| LoadError::Options(format!("{lang} has no direct generators")))?;
+    let program =
+        program.ok_or_else(|| LoadError::Options(format!("{lang} has no direct generators")))?;
     let (run, rows) = stepper::record(&program.compile()?, source, settings);
     let text = &source.text()[..source.text().floor_char_boundary(SHOWN_BYTES)];
     let offsets = Offsets::of(text);
@@ -64,7 +65,9 @@ pub fn page(
     let data = data.to_string().replace('<', "\\u003c");
     let template = include_str!("page.html").replace("/* style */", include_str!("page.css"));
     let script = [include_str!("graph.js"), include_str!("page.js")].concat();
-    Ok(template.replace("/* script */", &script).replacen("/* data */", &data, 1))
+    Ok(template
+        .replace("/* script */", &script)
+        .replacen("/* data */", &data, 1))
 }
 
 fn cut_note(what: &str, shown: usize, all: usize) -> Option<String> {
@@ -82,8 +85,12 @@ fn blocks(program: &Program) -> Vec<Value> {
         }
     };
     let describe = |&block: &&str| {
-        let variants: Vec<_> =
-            program.choices().iter().filter(|&choice| swaps(block, choice)).map(Choice::name).collect();
+        let variants: Vec<_> = program
+            .choices()
+            .iter()
+            .filter(|&choice| swaps(block, choice))
+            .map(Choice::name)
+            .collect();
         json!({ "name": block, "variants": variants })
     };
     program.blocks().iter().map(describe).collect()

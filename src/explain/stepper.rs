@@ -46,12 +46,20 @@ impl Recording {
     fn describe(&mut self, moment: &mut Moment<'_>, instruction: &Instruction) -> Value {
         let depth = moment.depth();
         let parent = |&depth: &usize| (depth > 0).then(|| moment.record(depth, 0).parent);
-        let display: Vec<_> = std::iter::successors(Some(depth), parent).take(SHOWN_RECORDS).collect();
-        let mut shown: Vec<_> =
-            (0..=depth).rev().take(SHOWN_RECORDS).chain(display.iter().copied()).collect();
+        let display: Vec<_> = std::iter::successors(Some(depth), parent)
+            .take(SHOWN_RECORDS)
+            .collect();
+        let mut shown: Vec<_> = (0..=depth)
+            .rev()
+            .take(SHOWN_RECORDS)
+            .chain(display.iter().copied())
+            .collect();
         shown.sort_unstable();
         shown.dedup();
-        let records: Vec<_> = shown.into_iter().map(|depth| self.intern(moment, depth)).collect();
+        let records: Vec<_> = shown
+            .into_iter()
+            .map(|depth| self.intern(moment, depth))
+            .collect();
         // Words are strings, because JavaScript's numbers do not hold 64 bits.
         json!({
             "row": moment.row,
@@ -65,8 +73,12 @@ impl Recording {
 
     fn intern(&mut self, moment: &Moment<'_>, depth: usize) -> usize {
         let record = moment.record(depth, SHOWN_CELLS + 1);
-        let cells: Vec<_> =
-            record.cells.iter().take(SHOWN_CELLS).map(|(offset, word)| (offset, word.to_string())).collect();
+        let cells: Vec<_> = record
+            .cells
+            .iter()
+            .take(SHOWN_CELLS)
+            .map(|(offset, word)| (offset, word.to_string()))
+            .collect();
         let record = json!({
             "depth": depth,
             "level": record.level,
@@ -87,11 +99,16 @@ impl Recording {
 pub(super) fn record(target: &Target, source: &Source, settings: &Settings) -> (Value, Rc<[Row]>) {
     let recording = Rc::new(RefCell::new(Recording::default()));
     let shared = recording.clone();
-    let watcher: Watcher = Rc::new(RefCell::new(move |moment: &mut Moment<'_>, rows: &[Row]| {
-        shared.borrow_mut().observe(moment, rows)
-    }));
+    let watcher: Watcher = Rc::new(RefCell::new(
+        move |moment: &mut Moment<'_>, rows: &[Row]| shared.borrow_mut().observe(moment, rows),
+    ));
     let (mut outcome, rows) = target.watch(settings, &watcher);
-    let Recording { steps, records, taken, .. } = recording.take();
+    let Recording {
+        steps,
+        records,
+        taken,
+        ..
+    } = recording.take();
     let mut printed = std::mem::take(&mut outcome.printed);
     let printed_note = super::cut_note("lines of output", SHOWN_LINES, printed.len());
     printed.truncate(SHOWN_LINES);
@@ -101,8 +118,8 @@ pub(super) fn record(target: &Target, source: &Source, settings: &Settings) -> (
         Some(fault) => source.render(&fault.into(), false),
         None => outcome.to_string(),
     };
-    let note =
-        (taken > SHOWN_STEPS).then(|| format!("Cut off: only the first {SHOWN_STEPS} steps are recorded."));
+    let note = (taken > SHOWN_STEPS)
+        .then(|| format!("Cut off: only the first {SHOWN_STEPS} steps are recorded."));
     let run = json!({
         "steps": steps,
         "records": records,

@@ -40,7 +40,11 @@ fn events(command: &imp::Command, settings: &Settings) -> Value {
         let (event, details) = text.split_once(' ').unwrap_or((&text, ""));
         json!({ "depth": 0, "rule": event, "text": details })
     });
-    view("Events of the interaction tree", entries.collect(), outcome.is_some())
+    view(
+        "Events of the interaction tree",
+        entries.collect(),
+        outcome.is_some(),
+    )
 }
 
 fn derivation(program: &WellTyped, settings: &Settings, offsets: &Offsets) -> Value {
@@ -56,7 +60,11 @@ fn derivation(program: &WellTyped, settings: &Settings, offsets: &Offsets) -> Va
         trees.push([entry].into_iter().chain(premises.into_iter().flatten()).collect());
         Continue(())
     });
-    view("Derivation tree, each conclusion above its premises", trees.concat(), ending.is_continue())
+    view(
+        "Derivation tree, each conclusion above its premises",
+        trees.concat(),
+        ending.is_continue(),
+    )
 }
 
 fn small_steps(script: &dec::Script, settings: &Settings) -> Value {
@@ -65,5 +73,9 @@ fn small_steps(script: &dec::Script, settings: &Settings) -> Value {
         .iter()
         .take(SHOWN_ENTRIES)
         .map(|step| json!({ "depth": 0, "rule": format!("{:16}", step.rule), "text": step.term }));
-    view("Small steps: each rule, and the term after it", entries.collect(), steps.len() <= SHOWN_ENTRIES)
+    view(
+        "Small steps: each rule, and the term after it",
+        entries.collect(),
+        steps.len() <= SHOWN_ENTRIES,
+    )
 }

@@ -121,12 +121,19 @@ impl Options {
     /// Swaps a block of Src for a variant.
     #[must_use]
     pub fn with(self, choice: Choice) -> Self {
-        Self { choices: self.choices.with(choice), ..self }
+        Self {
+            choices: self.choices.with(choice),
+            ..self
+        }
     }
 
     /// Refuses variants, for a language that has none.
     fn without_choices(&self) -> Result<(), LoadError> {
-        let refuse = |choice| Err(LoadError::Options(format!("`{choice}` swaps a block of Src only")));
+        let refuse = |choice| {
+            Err(LoadError::Options(format!(
+                "`{choice}` swaps a block of Src only"
+            )))
+        };
         self.choices.iter().next().map_or(Ok(()), refuse)
     }
 
@@ -141,9 +148,15 @@ impl Options {
                 return Err(format!("`{name}` cannot be the name of a variable"));
             }
             let variable = Variable::new(name, sort, value.word());
-            variable.refuses(*value).map_or(Ok((name.as_str(), variable)), Err)
+            variable
+                .refuses(*value)
+                .map_or(Ok((name.as_str(), variable)), Err)
         };
-        self.inputs.iter().map(declare).collect::<Result<_, _>>().map_err(LoadError::Options)
+        self.inputs
+            .iter()
+            .map(declare)
+            .collect::<Result<_, _>>()
+            .map_err(LoadError::Options)
     }
 }
 
@@ -161,9 +174,11 @@ impl LoadError {
     /// Each error with its place in `source`, as the command line shows it.
     pub fn render(&self, source: &Source, colour: bool) -> String {
         match self {
-            Self::Rejected(errors) => {
-                errors.iter().map(|error| source.render(error, colour)).collect::<Vec<_>>().join("\n")
-            }
+            Self::Rejected(errors) => errors
+                .iter()
+                .map(|error| source.render(error, colour))
+                .collect::<Vec<_>>()
+                .join("\n"),
             Self::Options(reason) => format!("error: {reason}"),
         }
     }
@@ -178,9 +193,13 @@ impl From<Diagnostic> for LoadError {
 impl fmt::Display for LoadError {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Rejected(errors) => {
-                formatter.write_str(&errors.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"))
-            }
+            Self::Rejected(errors) => formatter.write_str(
+                &errors
+                    .iter()
+                    .map(ToString::to_string)
+                    .collect::<Vec<_>>()
+                    .join("\n"),
+            ),
             Self::Options(reason) => formatter.write_str(reason),
         }
     }

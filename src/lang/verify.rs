@@ -47,7 +47,13 @@ impl Lang {
     pub fn verify(self, options: &Options, trials: &Trials) -> Report {
         trials.compare(self.samples(options.choices), |sample| {
             let inputs = [sample.inputs(), &options.inputs].concat();
-            self.readings(sample.text(), &Options { inputs, ..options.clone() })
+            self.readings(
+                sample.text(),
+                &Options {
+                    inputs,
+                    ..options.clone()
+                },
+            )
         })
     }
 
@@ -58,12 +64,19 @@ impl Lang {
         text: &str,
         options: &Options,
     ) -> Result<Readings, LoadError> {
-        let changes_meaning = |choice: &Choice| matches!(choice, Choice::ByValue | Choice::DynamicScope);
+        let changes_meaning =
+            |choice: &Choice| matches!(choice, Choice::ByValue | Choice::DynamicScope);
         let choices = options.choices.iter().filter(changes_meaning).collect();
         if choices == options.choices {
             return Ok(readings);
         }
-        let standard = self.load(text, &Options { choices, ..options.clone() })?;
+        let standard = self.load(
+            text,
+            &Options {
+                choices,
+                ..options.clone()
+            },
+        )?;
         Ok(readings.and_mode("standard blocks", &standard, Mode::Staged))
     }
 }
@@ -71,6 +84,9 @@ impl Lang {
 /// The options that set the sample's variables.
 impl From<&Sample> for Options {
     fn from(sample: &Sample) -> Self {
-        Self { inputs: sample.inputs().to_vec(), ..Self::default() }
+        Self {
+            inputs: sample.inputs().to_vec(),
+            ..Self::default()
+        }
     }
 }

@@ -39,7 +39,13 @@ pub trait Aborting: Layer {
 #[inline]
 pub fn abort<L: Aborting, M: Has<L>, A: Value>(payload: L::Payload) -> impl Comp<M, A> {
     primitive(move |context: &mut Context<M>| {
-        Abort { layer: TypeId::of::<L>(), label: 0, payload: Parcel::pack(payload) }.pass_on().step(context)
+        Abort {
+            layer: TypeId::of::<L>(),
+            label: 0,
+            payload: Parcel::pack(payload),
+        }
+        .pass_on()
+        .step(context)
     })
 }
 
@@ -49,18 +55,21 @@ pub fn abort<L: Aborting, M: Has<L>, A: Value>(payload: L::Payload) -> impl Comp
 pub fn recover<L: Aborting, M: Has<L>, A: Value>(
     body: impl Comp<M, A>,
 ) -> impl Comp<M, Result<A, L::Payload>> {
-    bind(primitive(|context: &mut Context<M>| Ok(context.save::<L>())), move |saved| {
-        bind(intercept(body), move |outcome| {
-            primitive(move |context: &mut Context<M>| match outcome {
-                Ok(value) => Ok(Ok(value)),
-                Err(abort) if abort.layer == TypeId::of::<L>() => {
-                    context.restore::<L>(saved);
-                    Ok(Err(abort.payload.unpack()))
-                }
-                Err(other) => other.pass_on().step(context),
+    bind(
+        primitive(|context: &mut Context<M>| Ok(context.save::<L>())),
+        move |saved| {
+            bind(intercept(body), move |outcome| {
+                primitive(move |context: &mut Context<M>| match outcome {
+                    Ok(value) => Ok(Ok(value)),
+                    Err(abort) if abort.layer == TypeId::of::<L>() => {
+                        context.restore::<L>(saved);
+                        Ok(Err(abort.payload.unpack()))
+                    }
+                    Err(other) => other.pass_on().step(context),
+                })
             })
-        })
-    })
+        },
+    )
 }
 
 /// An abort of any layer.
@@ -82,17 +91,25 @@ impl Abort {
 
 /// Runs `body`, and returns its result or the abort, of any layer, that ended it. Rolls nothing back.
 #[inline]
-pub(crate) fn intercept<M: Monad, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, Result<A, Abort>> {
+pub(crate) fn intercept<M: Monad, A: Value>(
+    body: impl Comp<M, A>,
+) -> impl Comp<M, Result<A, Abort>> {
     primitive(move |context| intercepted(body.step(context), context))
 }
 
 #[inline]
-fn intercepted<M: Monad, A: Value>(outcome: Step<A>, context: &mut Context<M>) -> Step<Result<A, Abort>> {
+fn intercepted<M: Monad, A: Value>(
+    outcome: Step<A>,
+    context: &mut Context<M>,
+) -> Step<Result<A, Abort>> {
     let interrupt = match outcome {
         Ok(value) => return Ok(Ok(value)),
         Err(interrupt) => interrupt,
     };
-    match context.signal.take_if(|signal| matches!(signal, Signal::Abort(_))) {
+    match context
+        .signal
+        .take_if(|signal| matches!(signal, Signal::Abort(_)))
+    {
         Some(Signal::Abort(abort)) => Ok(Err(abort)),
         _ => Err(context.finally(interrupt, intercepted::<M, A>)),
     }

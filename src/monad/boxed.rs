@@ -63,7 +63,11 @@ impl<M: Monad, A: Value> Clone for Boxed<M, A> {
 impl<M: Monad, A: Value> Drop for Boxed<M, A> {
     #[inline]
     fn drop(&mut self) {
-        if self.0.as_ref().is_some_and(|comp| Rc::strong_count(comp) == 1) {
+        if self
+            .0
+            .as_ref()
+            .is_some_and(|comp| Rc::strong_count(comp) == 1)
+        {
             self.drop_last();
         }
     }

@@ -18,7 +18,11 @@ impl<M: Monad, I: Iterator<Item: Value> + Value> Alternatives<M> for I {
     }
 
     fn copied_onto(&self, below: Choices<M>, frames: Frames<M>) -> Choices<M> {
-        Choices(Some(Rc::new(Point { below, frames, untried: self.clone() })))
+        Choices(Some(Rc::new(Point {
+            below,
+            frames,
+            untried: self.clone(),
+        })))
     }
 }
 
@@ -36,7 +40,11 @@ impl<M: Monad> Choices<M> {
 
     /// Adds a choice point, whose continuation [`attach`](Self::attach) gives later.
     pub(crate) fn push(&mut self, untried: impl Iterator<Item: Value> + Value) {
-        self.0 = Some(Rc::new(Point { below: Self(self.0.take()), frames: Frames::EMPTY, untried }));
+        self.0 = Some(Rc::new(Point {
+            below: Self(self.0.take()),
+            frames: Frames::EMPTY,
+            untried,
+        }));
     }
 
     pub(crate) fn attach(&mut self, frames: Frames<M>) {
@@ -67,7 +75,9 @@ impl<M: Monad> Choices<M> {
     fn latest(&mut self) -> Option<&mut Point<M, dyn Alternatives<M>>> {
         let point = self.0.as_ref()?;
         if Rc::strong_count(point) > 1 {
-            *self = point.untried.copied_onto(point.below.clone(), point.frames.clone());
+            *self = point
+                .untried
+                .copied_onto(point.below.clone(), point.frames.clone());
         }
         self.0.as_mut().and_then(Rc::get_mut)
     }

@@ -83,7 +83,11 @@ pub fn join<M: Monad, A: Value, C: Comp<M, A>>(outer: impl Comp<M, C>) -> impl C
 /// Runs `comp` if `condition` holds.
 #[inline]
 pub fn when<M: Monad>(condition: bool, comp: impl Comp<M, ()>) -> impl Comp<M, ()> {
-    if condition { Left(comp) } else { Right(pure(())) }
+    if condition {
+        Left(comp)
+    } else {
+        Right(pure(()))
+    }
 }
 
 /// Combines `items` from the left, starting from `start`.
@@ -93,10 +97,13 @@ pub fn fold<M: Monad, I: IntoIterator<IntoIter: Value>, A: Value, C: Comp<M, A>>
     start: A,
     combine: impl FnOnce(A, I::Item) -> C + Value,
 ) -> impl Comp<M, A> {
-    iter((items.into_iter(), start), move |(mut items, sum)| match items.next() {
-        Some(item) => Left(map(combine(sum, item), move |sum| Continue((items, sum)))),
-        None => Right(pure(Break(sum))),
-    })
+    iter(
+        (items.into_iter(), start),
+        move |(mut items, sum)| match items.next() {
+            Some(item) => Left(map(combine(sum, item), move |sum| Continue((items, sum)))),
+            None => Right(pure(Break(sum))),
+        },
+    )
 }
 
 /// Runs `visit` on each of `items`, for its effects. This is `for` in [`mdo!`](crate::mdo).

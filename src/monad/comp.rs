@@ -67,7 +67,9 @@ impl<M: Monad, A: Value, L: Comp<M, A>, R: Comp<M, A>> Comp<M, A> for Either<L, 
 #[derive(Clone)]
 struct Primitive<F>(F);
 
-impl<M: Monad, A: Value, F: FnOnce(&mut Context<M>) -> Step<A> + Value> Comp<M, A> for Primitive<F> {
+impl<M: Monad, A: Value, F: FnOnce(&mut Context<M>) -> Step<A> + Value> Comp<M, A>
+    for Primitive<F>
+{
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn step(self, context: &mut Context<M>) -> Step<A> {
         (self.0)(context)
@@ -91,7 +93,11 @@ struct Guarded<F>(F);
 impl<M: Monad, A: Value, F: FnOnce(&mut Context<M>) -> Step<A> + Value> Comp<M, A> for Guarded<F> {
     #[inline]
     fn step(self, context: &mut Context<M>) -> Step<A> {
-        if context.has_stack() { (self.0)(context) } else { context.on_new_stack(self.0) }
+        if context.has_stack() {
+            (self.0)(context)
+        } else {
+            context.on_new_stack(self.0)
+        }
     }
 }
 
@@ -123,7 +129,9 @@ impl<M: Monad, A: Value, C: Comp<M, A>, F: FnOnce() -> C + Value> Comp<M, A> for
 
 /// Builds a computation when it is run, not before.
 #[inline]
-pub fn defer<M: Monad, A: Value, C: Comp<M, A>>(build: impl FnOnce() -> C + Value) -> impl Comp<M, A> {
+pub fn defer<M: Monad, A: Value, C: Comp<M, A>>(
+    build: impl FnOnce() -> C + Value,
+) -> impl Comp<M, A> {
     Defer(build)
 }
 
@@ -204,7 +212,11 @@ pub fn bind<M: Monad, A: Value, B: Value, C: Comp<M, B>>(
     first: impl Comp<M, A>,
     rest: impl FnOnce(A) -> C + Value,
 ) -> impl Comp<M, B> {
-    Bind { first, rest: Then(rest), passed: PhantomData }
+    Bind {
+        first,
+        rest: Then(rest),
+        passed: PhantomData,
+    }
 }
 
 /// Applies `change` to the result of `comp`.
@@ -213,7 +225,11 @@ pub fn map<M: Monad, A: Value, B: Value>(
     comp: impl Comp<M, A>,
     change: impl FnOnce(A) -> B + Value,
 ) -> impl Comp<M, B> {
-    Bind { first: comp, rest: Change(change), passed: PhantomData }
+    Bind {
+        first: comp,
+        rest: Change(change),
+        passed: PhantomData,
+    }
 }
 
 #[derive(Clone)]
@@ -221,7 +237,11 @@ struct Zip<First, Second>(First, Second);
 
 /// Steps the second half of a [`Zip`], given the result of the first.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn paired<M: Monad, A: Value, B: Value>(left: A, right: Step<B>, context: &mut Context<M>) -> Step<(A, B)> {
+fn paired<M: Monad, A: Value, B: Value>(
+    left: A,
+    right: Step<B>,
+    context: &mut Context<M>,
+) -> Step<(A, B)> {
     match right {
         Ok(right) => Ok((left, right)),
         Err(interrupt) => Err(context.then(interrupt, move |right: B, _| Ok((left, right)))),

@@ -19,9 +19,17 @@ pub(crate) enum Signal<M: Monad> {
     Abort(Abort),
     /// Unwinds to the layer's delimiter, collecting the continuation on the way.
     /// `at_once` promises that the continuation is resumed before anything else runs.
-    Capture { layer: TypeId, request: Parcel, at_once: bool },
+    Capture {
+        layer: TypeId,
+        request: Parcel,
+        at_once: bool,
+    },
     /// Unwinds to the layer's delimiter, which continues with other frames.
-    Jump { layer: TypeId, to: Frames<M>, value: Parcel },
+    Jump {
+        layer: TypeId,
+        to: Frames<M>,
+        value: Parcel,
+    },
     /// Unwinds to the layer's delimiter, dropping the continuation.
     Fail { layer: TypeId },
 }
@@ -113,7 +121,8 @@ impl<M: Monad> Context<M> {
     /// Takes the signal in flight, if it is for the layer `L`.
     #[inline]
     pub(crate) fn take_signal<L: 'static>(&mut self) -> Option<Signal<M>> {
-        self.signal.take_if(|signal| signal.layer() == TypeId::of::<L>())
+        self.signal
+            .take_if(|signal| signal.layer() == TypeId::of::<L>())
     }
 
     #[inline]
@@ -147,14 +156,19 @@ impl<M: Monad> Context<M> {
         rest: impl FnOnce(Step<A>, &mut Self) -> Step<B> + Value,
     ) -> Interrupt {
         if const { M::CAPTURES } {
-            self.push(move |outcome, context| rest(outcome.map(Parcel::unpack), context).map(Parcel::pack));
+            self.push(move |outcome, context| {
+                rest(outcome.map(Parcel::unpack), context).map(Parcel::pack)
+            });
         }
         interrupt
     }
 
     #[cold]
     #[inline(never)]
-    pub(crate) fn push(&mut self, frame: impl FnOnce(Step<Parcel>, &mut Self) -> Step<Parcel> + Value) {
+    pub(crate) fn push(
+        &mut self,
+        frame: impl FnOnce(Step<Parcel>, &mut Self) -> Step<Parcel> + Value,
+    ) {
         if self.is_capturing() {
             self.captured.push(Frames::single(frame));
         }

@@ -4,7 +4,9 @@ use std::any::TypeId;
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::{Comp, Context, Frames, Has, Interrupt, Layer, Monad, Parcel, Signal, Step, Value, primitive};
+use super::{
+    Comp, Context, Frames, Has, Interrupt, Layer, Monad, Parcel, Signal, Step, Value, primitive,
+};
 
 /// A layer that can take the rest of a computation and resume it, with [`suspend`] and [`delimit`].
 /// It must set [`Layer::CAPTURES`].
@@ -57,7 +59,9 @@ pub fn suspend<L: Suspending, M: Has<L>>(request: L::Request) -> impl Comp<M, L:
 #[inline]
 pub(crate) fn suspend_any<L: Layer, M: Has<L>, A: Value>(request: impl Value) -> impl Comp<M, A> {
     const { assert!(L::CAPTURES, "a layer that suspends must set `CAPTURES`") };
-    primitive(move |context: &mut Context<M>| Err(context.capture::<L>(Parcel::pack(request), false)))
+    primitive(move |context: &mut Context<M>| {
+        Err(context.capture::<L>(Parcel::pack(request), false))
+    })
 }
 
 /// How the body of a [`delimit`] stopped.
@@ -91,7 +95,11 @@ impl<M: Monad, A: Value, Reply: Value> Resumption<M, A, Reply> {
     /// The same, after a [`suspend_any`].
     #[inline]
     pub(crate) fn resume_any(self, reply: impl Value) -> impl Comp<M, A> {
-        primitive(move |context| self.0.resume(Ok(Parcel::pack(reply)), context).map(Parcel::unpack))
+        primitive(move |context| {
+            self.0
+                .resume(Ok(Parcel::pack(reply)), context)
+                .map(Parcel::unpack)
+        })
     }
 }
 
@@ -133,7 +141,10 @@ pub(crate) fn delimited<L: Layer, M: Has<L>, Request: Value, A: Value, Reply: Va
     };
     let is_ours = |signal: &mut Signal<M>| matches!(signal, Signal::Capture { layer, .. } if *layer == TypeId::of::<L>());
     if let Some(Signal::Capture { request, .. }) = context.signal.take_if(is_ours) {
-        return Ok(Delimited::Suspended(request.unpack(), Resumption(context.take_captured(), PhantomData)));
+        return Ok(Delimited::Suspended(
+            request.unpack(),
+            Resumption(context.take_captured(), PhantomData),
+        ));
     }
     context.enclose(|inner, outcome, context| {
         let outcome = inner.resume(outcome, context).map(Parcel::unpack);
@@ -150,7 +161,11 @@ impl<M: Monad> Context<M> {
         M: Has<L>,
     {
         let saved = self.save::<L>();
-        let interrupt = self.raise(Signal::Capture { layer: TypeId::of::<L>(), request, at_once });
+        let interrupt = self.raise(Signal::Capture {
+            layer: TypeId::of::<L>(),
+            request,
+            at_once,
+        });
         if size_of::<M::Saved>() != 0 {
             self.push(move |reply, context| {
                 context.restore::<L>(saved);

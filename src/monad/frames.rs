@@ -13,7 +13,9 @@ trait Frame<M: Monad> {
     fn run_last_time(&mut self, outcome: &mut Step<Parcel>, context: &mut Context<M>);
 }
 
-impl<M: Monad, F: FnOnce(Step<Parcel>, &mut Context<M>) -> Step<Parcel> + Value> Frame<M> for Option<F> {
+impl<M: Monad, F: FnOnce(Step<Parcel>, &mut Context<M>) -> Step<Parcel> + Value> Frame<M>
+    for Option<F>
+{
     fn run_shared(&self, outcome: &mut Step<Parcel>, context: &mut Context<M>) {
         self.clone().run_last_time(outcome, context);
     }
@@ -44,8 +46,14 @@ type Shared<M> = Rc<Node<M, dyn Frame<M>>>;
 impl<M: Monad> Frames<M> {
     pub(crate) const EMPTY: Self = Self(None);
 
-    pub(crate) fn single(frame: impl FnOnce(Step<Parcel>, &mut Context<M>) -> Step<Parcel> + Value) -> Self {
-        Self(Some(Rc::new(Node { inner: Self::EMPTY, outer: Self::EMPTY, frame: Some(frame) })))
+    pub(crate) fn single(
+        frame: impl FnOnce(Step<Parcel>, &mut Context<M>) -> Step<Parcel> + Value,
+    ) -> Self {
+        Self(Some(Rc::new(Node {
+            inner: Self::EMPTY,
+            outer: Self::EMPTY,
+            frame: Some(frame),
+        })))
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -66,7 +74,11 @@ impl<M: Monad> Frames<M> {
             }
             Some(_) => {
                 let frame = None::<fn(Step<Parcel>, &mut Context<M>) -> Step<Parcel>>;
-                Self(Some(Rc::new(Node { inner: self, outer, frame })))
+                Self(Some(Rc::new(Node {
+                    inner: self,
+                    outer,
+                    frame,
+                })))
             }
         }
     }
@@ -82,13 +94,19 @@ impl<M: Monad> Frames<M> {
                 None => (node.inner.0.clone(), node.outer.0.clone()),
             };
             rest = Self(outer).inside(rest);
-            let Some(inner) = inner else { return (node, rest) };
+            let Some(inner) = inner else {
+                return (node, rest);
+            };
             node = inner;
         }
     }
 
     #[inline]
-    pub(crate) fn resume(self, mut outcome: Step<Parcel>, context: &mut Context<M>) -> Step<Parcel> {
+    pub(crate) fn resume(
+        self,
+        mut outcome: Step<Parcel>,
+        context: &mut Context<M>,
+    ) -> Step<Parcel> {
         self.resume_in_place(&mut outcome, context);
         outcome
     }
@@ -105,7 +123,9 @@ impl<M: Monad> Frames<M> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn run(mut self, outcome: &mut Step<Parcel>, context: &mut Context<M>) {
         while outcome.is_ok() || context.is_aborting() {
-            let Some(mut node) = self.0.take() else { return };
+            let Some(mut node) = self.0.take() else {
+                return;
+            };
             if !node.inner.is_empty() {
                 (node, self) = Self::unjoined(node);
                 match Rc::get_mut(&mut node) {
@@ -144,7 +164,11 @@ impl<M: Monad> Clone for Frames<M> {
 impl<M: Monad> Drop for Frames<M> {
     #[inline]
     fn drop(&mut self) {
-        if self.0.as_ref().is_some_and(|node| Rc::strong_count(node) == 1) {
+        if self
+            .0
+            .as_ref()
+            .is_some_and(|node| Rc::strong_count(node) == 1)
+        {
             self.drop_unshared();
         }
     }

@@ -33,8 +33,13 @@ fn stack_position() -> usize {
 
 impl Guard {
     pub(super) fn here() -> Self {
-        let end = stack_position().saturating_sub(stacker::remaining_stack().unwrap_or(2 * RED_ZONE));
-        Self { floor: end + RED_ZONE, lowest_floor: end + LEAST_ROOM, segments: 0 }
+        let end =
+            stack_position().saturating_sub(stacker::remaining_stack().unwrap_or(2 * RED_ZONE));
+        Self {
+            floor: end + RED_ZONE,
+            lowest_floor: end + LEAST_ROOM,
+            segments: 0,
+        }
     }
 
     #[inline(always)]
@@ -49,11 +54,19 @@ impl Guard {
 
     /// Runs `level` with the guard of a new segment.
     pub(super) fn grow<T>(self, level: impl FnOnce(Self) -> T) -> T {
-        stacker::grow(SEGMENT, || level(Self { segments: self.segments + 1, ..Self::here() }))
+        stacker::grow(SEGMENT, || {
+            level(Self {
+                segments: self.segments + 1,
+                ..Self::here()
+            })
+        })
     }
 
     /// The guard to use on coming back, so that a loop at the floor does not map a segment per turn.
     pub(super) fn sunk(self) -> Self {
-        Self { floor: (self.floor - SINK).max(self.lowest_floor), ..self }
+        Self {
+            floor: (self.floor - SINK).max(self.lowest_floor),
+            ..self
+        }
     }
 }

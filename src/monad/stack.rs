@@ -36,9 +36,15 @@ pub trait Monad: Sized + 'static {
     fn run<A: Value>(self, comp: impl Comp<Self, A>) -> Finished<Self, Self::Answer<A>> {
         let mut context = Context::new(self);
         let Ok(value) = Self::handle(comp).step(&mut context) else {
-            panic!("the handler of one of {:?} let its own control effect escape", Self::LAYERS)
+            panic!(
+                "the handler of one of {:?} let its own control effect escape",
+                Self::LAYERS
+            )
         };
-        Finished { value, layers: context.layers }
+        Finished {
+            value,
+            layers: context.layers,
+        }
     }
 }
 

@@ -53,8 +53,11 @@ pub trait Arithmetic: Dynamic {
     fn negate(value: Self::Value, at: Span) -> impl Comp<Self, Self::Value>;
 
     /// Whether the comparison holds.
-    fn compare(comparison: Comparison, left: Self::Value, right: Self::Value)
-    -> impl Comp<Self, Self::Value>;
+    fn compare(
+        comparison: Comparison,
+        left: Self::Value,
+        right: Self::Value,
+    ) -> impl Comp<Self, Self::Value>;
 
     /// The opposite truth value.
     #[inline]

@@ -24,8 +24,13 @@ pub enum Choice {
 
 impl Choice {
     /// Every choice.
-    pub const ALL: &[Self] =
-        &[Self::ByValue, Self::DynamicScope, Self::ConstantFolding, Self::Optimizing, Self::PassSeparated];
+    pub const ALL: &[Self] = &[
+        Self::ByValue,
+        Self::DynamicScope,
+        Self::ConstantFolding,
+        Self::Optimizing,
+        Self::PassSeparated,
+    ];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
@@ -71,7 +76,10 @@ impl Choices {
 
     /// Each of them.
     pub fn iter(self) -> impl Iterator<Item = Choice> {
-        Choice::ALL.iter().copied().filter(move |&choice| self.has(choice))
+        Choice::ALL
+            .iter()
+            .copied()
+            .filter(move |&choice| self.has(choice))
     }
 }
 

@@ -1,8 +1,8 @@
 //! The static monad, and the operations that cross between the two stages.
 
 use super::{
-    Arithmetic, Branching, Choices, Dynamic, Exceptions, Jumps, NextCell, NextLabel, Printing, Procedures,
-    Scope, Store,
+    Arithmetic, Branching, Choices, Dynamic, Exceptions, Jumps, NextCell, NextLabel, Printing,
+    Procedures, Scope, Store,
 };
 use crate::prelude::*;
 use crate::syntax::{Diagnostic, Span};
@@ -92,13 +92,17 @@ pub type BoxedMeta<S> = Boxed<S, Code<S>>;
 /// }
 /// ```
 #[inline]
-pub fn dynamic<S: Stage, A: Value>(code: impl Comp<S::Dynamic, A>) -> impl Comp<S, Boxed<S::Dynamic, A>> {
+pub fn dynamic<S: Stage, A: Value>(
+    code: impl Comp<S::Dynamic, A>,
+) -> impl Comp<S, Boxed<S::Dynamic, A>> {
     pure(code.boxed())
 }
 
 /// Runs both parts of a metacomputation, in a monad that is both stages (Definition 24).
 #[inline]
-pub fn unquote<M: Stage<Dynamic = M>, A: Value>(meta: impl Comp<M, Boxed<M, A>>) -> impl Comp<M, A> {
+pub fn unquote<M: Stage<Dynamic = M>, A: Value>(
+    meta: impl Comp<M, Boxed<M, A>>,
+) -> impl Comp<M, A> {
     join(meta)
 }
 

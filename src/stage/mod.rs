@@ -18,10 +18,14 @@ mod routine;
 mod scope;
 mod staging;
 
-pub use capability::{Arithmetic, Branching, Dynamic, Exceptions, Jumps, Printing, Procedures, Store};
+pub use capability::{
+    Arithmetic, Branching, Dynamic, Exceptions, Jumps, Printing, Procedures, Store,
+};
 pub use choices::{Choice, Choices};
 pub use evaluate::{Evaluator, Interpreter};
-pub use meta::{BoxedMeta, Code, FullStage, Meta, Phrase, ProcedureStage, Stage, boost, dynamic, unquote};
+pub use meta::{
+    BoxedMeta, Code, FullStage, Meta, Phrase, ProcedureStage, Stage, boost, dynamic, unquote,
+};
 pub use residual::Residualizer;
 pub use routine::Routine;
 pub use scope::{Binding, NextCell, NextLabel, Scope, bind_name, fresh_label, lookup, with_cells};

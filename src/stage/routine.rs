@@ -53,7 +53,10 @@ impl<D: Dynamic> Routine<D> {
 
     #[inline]
     pub(super) fn definition(&self) -> Result<Rc<Definition<D>>, Fault> {
-        self.0.as_ref().either(|strong| Some(strong.clone()), Weak::upgrade).ok_or_else(undefined)
+        self.0
+            .as_ref()
+            .either(|strong| Some(strong.clone()), Weak::upgrade)
+            .ok_or_else(undefined)
     }
 }
 

@@ -17,7 +17,10 @@ pub struct NextCell(pub Cell);
 
 /// Runs `body` with `count` more cells taken.
 #[inline]
-pub fn with_cells<M: HasEnv<NextCell>, A: Value>(count: u32, body: impl Comp<M, A>) -> impl Comp<M, A> {
+pub fn with_cells<M: HasEnv<NextCell>, A: Value>(
+    count: u32,
+    body: impl Comp<M, A>,
+) -> impl Comp<M, A> {
     local(move |next: &NextCell| NextCell(next.0.after(count)), body)
 }
 
@@ -62,7 +65,12 @@ impl<S: Stage> Abstraction<S> {
         apply: impl FnOnce(Vec<Binding<S>>, Span) -> C + Value,
     ) -> Self {
         let apply: Apply<S> = Box::new(move |arguments, at| apply.clone()(arguments, at).boxed());
-        Self { apply: Rc::new(Deep::new(apply)), arity, accept: None, subroutine: None }
+        Self {
+            apply: Rc::new(Deep::new(apply)),
+            arity,
+            accept: None,
+            subroutine: None,
+        }
     }
 }
 
@@ -184,7 +192,11 @@ pub fn lookup<S: Stage + HasEnv<Scope<S>> + HasExcept<Diagnostic>>(
     at: Span,
 ) -> impl Comp<S, Binding<S>> {
     let find = move |scope: &Scope<S>| {
-        scope.0.get(&name).cloned().ok_or_else(|| Diagnostic::new(format!("`{name}` is not declared"), at))
+        scope
+            .0
+            .get(&name)
+            .cloned()
+            .ok_or_else(|| Diagnostic::new(format!("`{name}` is not declared"), at))
     };
     bind(asks(find), or_throw)
 }

@@ -88,11 +88,25 @@ impl<D: Dynamic> Staging<D> {
         interface: &Interface,
         choices: Choices,
     ) -> Result<Code<Self>, Diagnostic> {
-        Self::stage_in(meta, &Setting { interface: interface.clone(), choices, budget: usize::MAX })
+        Self::stage_in(
+            meta,
+            &Setting {
+                interface: interface.clone(),
+                choices,
+                budget: usize::MAX,
+            },
+        )
     }
 
-    pub(crate) fn stage_in(meta: impl Meta<Self>, setting: &Setting) -> Result<Code<Self>, Diagnostic> {
-        let Setting { interface, choices, budget } = setting;
+    pub(crate) fn stage_in(
+        meta: impl Meta<Self>,
+        setting: &Setting,
+    ) -> Result<Code<Self>, Diagnostic> {
+        let Setting {
+            interface,
+            choices,
+            budget,
+        } = setting;
         let start = Self {
             scope: Scope::of(interface),
             next_cell: NextCell(interface.first_free()),

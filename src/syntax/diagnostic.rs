@@ -18,7 +18,10 @@ impl Span {
     /// The span of these bytes.
     pub fn new(bytes: Range<usize>) -> Self {
         let offset = |byte| u32::try_from(byte).unwrap_or(u32::MAX);
-        Self { start: offset(bytes.start), end: offset(bytes.end.max(bytes.start)) }
+        Self {
+            start: offset(bytes.start),
+            end: offset(bytes.end.max(bytes.start)),
+        }
     }
 
     /// The bytes it covers.
@@ -29,7 +32,10 @@ impl Span {
     /// The smallest span that covers both.
     #[must_use]
     pub fn to(self, other: Self) -> Self {
-        Self { start: self.start.min(other.start), end: self.end.max(other.end) }
+        Self {
+            start: self.start.min(other.start),
+            end: self.end.max(other.end),
+        }
     }
 }
 
@@ -48,25 +54,37 @@ pub struct Diagnostic {
 impl Diagnostic {
     /// A message about a place.
     pub fn new(message: impl Into<String>, at: Span) -> Self {
-        Self { at: Some(at), ..Self::unplaced(message) }
+        Self {
+            at: Some(at),
+            ..Self::unplaced(message)
+        }
     }
 
     /// A message about the program as a whole.
     pub fn unplaced(message: impl Into<String>) -> Self {
-        Self { message: message.into(), at: None, help: None }
+        Self {
+            message: message.into(),
+            at: None,
+            help: None,
+        }
     }
 
     /// Adds advice.
     #[must_use]
     pub fn with_help(self, help: impl Into<String>) -> Self {
-        Self { help: Some(help.into()), ..self }
+        Self {
+            help: Some(help.into()),
+            ..self
+        }
     }
 }
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(&self.message)?;
-        self.help.iter().try_for_each(|help| write!(formatter, " ({help})"))
+        self.help
+            .iter()
+            .try_for_each(|help| write!(formatter, " ({help})"))
     }
 }
 
@@ -75,7 +93,9 @@ impl std::error::Error for Diagnostic {}
 /// The one of `all` that displays as `name`, in any letter case.
 pub(crate) fn by_name<T: Copy + fmt::Display>(all: &[T], name: &str) -> Result<T, Diagnostic> {
     let names: Vec<_> = all.iter().map(T::to_string).collect();
-    let index = names.iter().position(|known| known.eq_ignore_ascii_case(name));
+    let index = names
+        .iter()
+        .position(|known| known.eq_ignore_ascii_case(name));
     let unknown = || Diagnostic::unplaced(format!("`{name}` is not one of {}", names.join(", ")));
     index.map(|index| all[index]).ok_or_else(unknown)
 }

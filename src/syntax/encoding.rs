@@ -12,7 +12,9 @@ impl Encoding {
     pub(super) fn of(bytes: &[u8]) -> Result<Self, Diagnostic> {
         Ok(match bytes {
             [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
-                return Err(Diagnostic::unplaced("the file is UTF-32").with_help("save it as UTF-8"));
+                return Err(
+                    Diagnostic::unplaced("the file is UTF-32").with_help("save it as UTF-8")
+                );
             }
             [0xFF, 0xFE, ..] => Self::Utf16 { big_endian: false },
             [0xFE, 0xFF, ..] => Self::Utf16 { big_endian: true },
@@ -28,7 +30,12 @@ impl Encoding {
         let Self::Utf16 { big_endian } = self else {
             for chunk in bytes.utf8_chunks() {
                 text.push_str(chunk.valid());
-                replaced.extend(chunk.valid().matches(char::REPLACEMENT_CHARACTER).map(str::as_bytes));
+                replaced.extend(
+                    chunk
+                        .valid()
+                        .matches(char::REPLACEMENT_CHARACTER)
+                        .map(str::as_bytes),
+                );
                 if !chunk.invalid().is_empty() {
                     text.push(char::REPLACEMENT_CHARACTER);
                     replaced.push(chunk.invalid());
@@ -36,9 +43,17 @@ impl Encoding {
             }
             return (text, replaced);
         };
-        let unit = if big_endian { u16::from_be_bytes } else { u16::from_le_bytes };
+        let unit = if big_endian {
+            u16::from_be_bytes
+        } else {
+            u16::from_le_bytes
+        };
         let mut offset = 0;
-        for decoded in char::decode_utf16(bytes.chunks(2).map(|pair| pair.try_into().map_or(0xFFFD, unit))) {
+        for decoded in char::decode_utf16(
+            bytes
+                .chunks(2)
+                .map(|pair| pair.try_into().map_or(0xFFFD, unit)),
+        ) {
             let character = decoded.unwrap_or(char::REPLACEMENT_CHARACTER);
             if character == char::REPLACEMENT_CHARACTER {
                 replaced.push(&bytes[offset..bytes.len().min(offset + 2)]);
@@ -54,12 +69,20 @@ impl Encoding {
         let mut bytes = Vec::with_capacity(text.len());
         for (index, readable) in text.split(char::REPLACEMENT_CHARACTER).enumerate() {
             bytes.extend(
-                index.checked_sub(1).and_then(|last| replaced.get(last)).copied().unwrap_or_default(),
+                index
+                    .checked_sub(1)
+                    .and_then(|last| replaced.get(last))
+                    .copied()
+                    .unwrap_or_default(),
             );
             match self {
                 Self::Utf8 => bytes.extend(readable.as_bytes()),
                 Self::Utf16 { big_endian } => {
-                    let pair = if big_endian { u16::to_be_bytes } else { u16::to_le_bytes };
+                    let pair = if big_endian {
+                        u16::to_be_bytes
+                    } else {
+                        u16::to_le_bytes
+                    };
                     bytes.extend(readable.encode_utf16().flat_map(pair));
                 }
             }
@@ -74,5 +97,8 @@ fn has_zero_high_bytes(bytes: &[u8], high: usize) -> bool {
     let is_ascii = |unit: &[u8]| unit[high] == 0 && unit[1 - high] != 0;
     let start = bytes.chunks_exact(2).take(256);
     2 * start.clone().filter(|unit| is_ascii(unit)).count() > start.len()
-        || bytes.windows(16).step_by(2).any(|run| run.chunks(2).all(is_ascii))
+        || bytes
+            .windows(16)
+            .step_by(2)
+            .any(|run| run.chunks(2).all(is_ascii))
 }

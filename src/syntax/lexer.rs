@@ -43,9 +43,13 @@ fn skip_while(lexer: &mut Lexer<Kind>, accept: impl Fn(char) -> bool) {
 }
 
 fn rest_of_word(lexer: &mut Lexer<Kind>) -> bool {
-    let starts_word = lexer.slice().starts_with(|first| first == '_' || unicode_ident::is_xid_start(first));
+    let starts_word = lexer
+        .slice()
+        .starts_with(|first| first == '_' || unicode_ident::is_xid_start(first));
     if starts_word {
-        skip_while(lexer, |next| next == '\'' || unicode_ident::is_xid_continue(next));
+        skip_while(lexer, |next| {
+            next == '\'' || unicode_ident::is_xid_continue(next)
+        });
     }
     starts_word
 }
@@ -59,7 +63,12 @@ fn rest_of_string(lexer: &mut Lexer<Kind>) -> bool {
                 return true;
             }
             '\n' => break,
-            '\\' if characters.next().is_some_and(|(_, escaped)| escaped == '\n') => break,
+            '\\' if characters
+                .next()
+                .is_some_and(|(_, escaped)| escaped == '\n') =>
+            {
+                break;
+            }
             _ => {}
         }
     }
@@ -106,21 +115,39 @@ pub(super) fn lex<'a>(text: &'a str, own_marks: &[&str]) -> Result<Vec<Token<'a>
     let (mut tokens, mut lexer) = (Vec::new(), Kind::lexer(text));
     while let Some(mut kind) = lexer.next() {
         let mut bytes = lexer.span();
-        let fitting = own_marks.iter().filter(|mark| text[bytes.start..].starts_with(**mark));
-        if let (Ok(Kind::Mark) | Err(()), Some(length)) = (kind, fitting.map(|mark| mark.len()).max()) {
-            (kind, bytes, lexer) = (Ok(Kind::Mark), bytes.start..bytes.start + length, Kind::lexer(text));
+        let fitting = own_marks
+            .iter()
+            .filter(|mark| text[bytes.start..].starts_with(**mark));
+        if let (Ok(Kind::Mark) | Err(()), Some(length)) =
+            (kind, fitting.map(|mark| mark.len()).max())
+        {
+            (kind, bytes, lexer) = (
+                Ok(Kind::Mark),
+                bytes.start..bytes.start + length,
+                Kind::lexer(text),
+            );
             lexer.bump(bytes.end);
         }
-        let Ok(kind) = kind else { return Err(unreadable(text, bytes.start)) };
+        let Ok(kind) = kind else {
+            return Err(unreadable(text, bytes.start));
+        };
         let written = &text[bytes.clone()];
         if let (Kind::Text, Some(offset)) = (kind, written.find(char::REPLACEMENT_CHARACTER)) {
             return Err(unreadable(text, bytes.start + offset));
         }
-        tokens.push(Token { kind, text: ascii_form(written), span: Span::new(bytes) });
+        tokens.push(Token {
+            kind,
+            text: ascii_form(written),
+            span: Span::new(bytes),
+        });
     }
     let last = tokens.iter().rfind(|token| token.kind != Kind::Comment);
     let end = last.map_or(0, |token| token.span.range().end);
-    tokens.push(Token { kind: Kind::End, text: "", span: Span::new(end..end) });
+    tokens.push(Token {
+        kind: Kind::End,
+        text: "",
+        span: Span::new(end..end),
+    });
     Ok(tokens)
 }
 
@@ -138,9 +165,14 @@ pub(super) fn would_fuse(left: Token<'_>, right: Token<'_>, own_marks: &[&str]) 
 
 fn unreadable(text: &str, offset: usize) -> Diagnostic {
     let character = text[offset..].chars().next().unwrap_or_default();
-    let here = |message: &str| Diagnostic::new(message, Span::new(offset..offset + character.len_utf8()));
+    let here =
+        |message: &str| Diagnostic::new(message, Span::new(offset..offset + character.len_utf8()));
     let unexpected = || {
-        here(&format!("unexpected character `{}` (U+{:04X})", character.escape_debug(), u32::from(character)))
+        here(&format!(
+            "unexpected character `{}` (U+{:04X})",
+            character.escape_debug(),
+            u32::from(character)
+        ))
     };
     match character {
         '(' => here("this comment is never closed").with_help("end it with `*)`; comments nest"),

@@ -25,9 +25,16 @@ pub struct Source {
 impl Source {
     /// Drops a byte-order mark, and reads CRLF, CR and Unicode's separators as line ends.
     pub fn new(name: impl Into<String>, text: &str) -> Self {
-        let text =
-            text.strip_prefix('\u{feff}').unwrap_or(text).replace("\r\n", "\n").replace(LINE_ENDS, "\n");
-        Self { name: name.into(), text, line_starts: OnceCell::new() }
+        let text = text
+            .strip_prefix('\u{feff}')
+            .unwrap_or(text)
+            .replace("\r\n", "\n")
+            .replace(LINE_ENDS, "\n");
+        Self {
+            name: name.into(),
+            text,
+            line_starts: OnceCell::new(),
+        }
     }
 
     /// Decodes UTF-8 or UTF-16. Bytes that are neither become U+FFFD, which is an error only
@@ -38,7 +45,9 @@ impl Source {
     pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Result<Self, Diagnostic> {
         if bytes.len() > MAX_SOURCE_BYTES {
             let limit = MAX_SOURCE_BYTES >> 20;
-            return Err(Diagnostic::unplaced(format!("the file is larger than the limit of {limit} MiB")));
+            return Err(Diagnostic::unplaced(format!(
+                "the file is larger than the limit of {limit} MiB"
+            )));
         }
         Ok(Self::new(name, &Encoding::of(bytes)?.decode(bytes).0))
     }
@@ -53,14 +62,26 @@ impl Source {
         let (old, replaced) = encoding.decode(original);
         let [both, returns, feeds] = ["\r\n", "\r", "\n"].map(|end| old.matches(end).count());
         let ends = [(returns - both, "\r"), (both, "\r\n"), (feeds - both, "\n")];
-        let line_end = ends.into_iter().max_by_key(|(count, _)| *count).map_or("\n", |(_, end)| end);
-        let mark = if old.starts_with('\u{feff}') { "\u{feff}" } else { "" };
+        let line_end = ends
+            .into_iter()
+            .max_by_key(|(count, _)| *count)
+            .map_or("\n", |(_, end)| end);
+        let mark = if old.starts_with('\u{feff}') {
+            "\u{feff}"
+        } else {
+            ""
+        };
         let bytes = encoding.encode(&[mark, &text.replace('\n', line_end)].concat(), &replaced);
         match Self::decode("", &bytes) {
             Ok(written) if written.text == text => Ok(bytes),
-            Ok(_) => Err(Diagnostic::unplaced("the result cannot be written in the file's encoding")
-                .with_help("save the file as UTF-8")),
-            Err(error) => Err(Diagnostic::unplaced(format!("once formatted, {}", error.message))),
+            Ok(_) => Err(Diagnostic::unplaced(
+                "the result cannot be written in the file's encoding",
+            )
+            .with_help("save the file as UTF-8")),
+            Err(error) => Err(Diagnostic::unplaced(format!(
+                "once formatted, {}",
+                error.message
+            ))),
         }
     }
 
@@ -83,7 +104,9 @@ impl Source {
 
     fn line_at(&self, offset: usize) -> (usize, usize) {
         let starts = self.line_starts.get_or_init(|| {
-            [0].into_iter().chain(self.text.match_indices('\n').map(|(end, _)| end + 1)).collect()
+            [0].into_iter()
+                .chain(self.text.match_indices('\n').map(|(end, _)| end + 1))
+                .collect()
         });
         let line = starts.partition_point(|&start| start <= offset);
         (line, starts[line - 1])
@@ -102,16 +125,23 @@ impl Source {
             let (quote, marked) = self.quote(span);
             // The renderer counts columns in the quote, which may start inside a long line.
             let shown = quote[..marked.start].chars().count() + 1;
-            correction = Some([shown, column].map(|column| format!("{}:{line}:{column}\n", self.name)));
+            correction =
+                Some([shown, column].map(|column| format!("{}:{line}:{column}\n", self.name)));
             let snippet = Snippet::source(quote).path(&self.name).line_start(line);
             group = group.element(snippet.annotation(AnnotationKind::Primary.span(marked)));
         }
         if let Some(help) = &diagnostic.help {
             group = group.element(Level::HELP.message(help));
         }
-        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        let renderer = if colour {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        };
         let text = renderer.term_width(8 * QUOTED_CHARACTERS).render(&[group]);
-        correction.into_iter().fold(text, |text, [shown, right]| text.replacen(&shown, &right, 1))
+        correction.into_iter().fold(text, |text, [shown, right]| {
+            text.replacen(&shown, &right, 1)
+        })
     }
 
     /// The first line of `span`, shortened if it is long, and the bytes of it to mark.
@@ -123,9 +153,17 @@ impl Source {
             Some((cut, _)) => format!("...{}", &before[cut..]),
             None => before.to_owned(),
         };
-        let mut rest = self.text[start..].chars().take_while(|&character| character != '\n');
+        let mut rest = self.text[start..]
+            .chars()
+            .take_while(|&character| character != '\n');
         let after: String = rest.by_ref().take(2 * QUOTED_CHARACTERS).collect();
         let marked = before.len()..before.len() + after.len().min(end - start);
-        (format!("{before}{after}{}", if rest.next().is_some() { "..." } else { "" }), marked)
+        (
+            format!(
+                "{before}{after}{}",
+                if rest.next().is_some() { "..." } else { "" }
+            ),
+            marked,
+        )
     }
 }

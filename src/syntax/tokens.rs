@@ -12,7 +12,10 @@ pub const MAX_NESTING: usize = 20_000;
 /// Marks that other languages have, and what is meant here.
 const FOREIGN_MARKS: &[(&str, &str)] = &[
     ("==", "equality is written `=`"),
-    ("!=", "assignment is written `:=`, and inequality `<>`, or in little `not (a = b)`"),
+    (
+        "!=",
+        "assignment is written `:=`, and inequality `<>`, or in little `not (a = b)`",
+    ),
     ("&&", "write `and`"),
     ("||", "write `or`"),
     ("#", "comments start with `//`"),
@@ -38,9 +41,16 @@ impl<'a> Tokens<'a> {
     ///
     /// # Errors
     /// If the text has a character that starts no token, or an unclosed comment or string.
-    pub fn new(text: &'a str, keywords: impl IntoIterator<Item = &'a str>) -> Result<Self, Diagnostic> {
+    pub fn new(
+        text: &'a str,
+        keywords: impl IntoIterator<Item = &'a str>,
+    ) -> Result<Self, Diagnostic> {
         let keywords: HashSet<_> = keywords.into_iter().collect();
-        let own_marks: Vec<_> = keywords.iter().copied().filter(|token| is_own_mark(token)).collect();
+        let own_marks: Vec<_> = keywords
+            .iter()
+            .copied()
+            .filter(|token| is_own_mark(token))
+            .collect();
         let mut tokens = lex(text, &own_marks)?;
         tokens.retain(|token| token.kind != Kind::Comment);
         Ok(Self {
@@ -62,13 +72,18 @@ impl<'a> Tokens<'a> {
 
     /// Keeps what is [`record`](Self::record)ed, for [`lay_out`](Self::lay_out).
     pub(crate) fn recording(self) -> Self {
-        Self { outline: Some(Outline::default()), ..self }
+        Self {
+            outline: Some(Outline::default()),
+            ..self
+        }
     }
 
     /// Notes that the tokens taken since `start` are one phrase.
     pub(crate) fn record(&mut self, shape: Shape, start: Span) {
         if let Some(outline) = &mut self.outline {
-            let first = self.tokens.partition_point(|token| token.span.range().start < start.range().start);
+            let first = self
+                .tokens
+                .partition_point(|token| token.span.range().start < start.range().start);
             outline.add(shape, first..self.position);
         }
     }
@@ -121,7 +136,11 @@ impl<'a> Tokens<'a> {
         }
         let error = self.expected(&format!("`{text}`"));
         let ends_statements = ["end", "else", ")", "}", ","].contains(&text);
-        if ends_statements && error.help.is_none() && self.starts_line() && self.kind() != Kind::Mark {
+        if ends_statements
+            && error.help.is_none()
+            && self.starts_line()
+            && self.kind() != Kind::Mark
+        {
             return Err(error.with_help("statements need a `;` between them"));
         }
         Err(error)
@@ -129,8 +148,13 @@ impl<'a> Tokens<'a> {
 
     /// Whether there is a next token, on a later line than the last one taken.
     fn starts_line(&self) -> bool {
-        let before = self.position.checked_sub(1).map_or(0, |last| self.tokens[last].span.range().end);
-        self.text.get(before..self.here().range().start).is_some_and(|gap| gap.contains('\n'))
+        let before = self
+            .position
+            .checked_sub(1)
+            .map_or(0, |last| self.tokens[last].span.range().end);
+        self.text
+            .get(before..self.here().range().start)
+            .is_some_and(|gap| gap.contains('\n'))
     }
 
     pub(crate) fn expect_end(&self, or_else: &str) -> Result<(), Diagnostic> {
@@ -169,8 +193,9 @@ impl<'a> Tokens<'a> {
             return Err(self.expected("an integer"));
         }
         let magnitude = self.peek(0).parse::<u64>().ok().map(i128::from);
-        let number =
-            magnitude.and_then(|magnitude| i64::try_from(if negative { -magnitude } else { magnitude }).ok());
+        let number = magnitude.and_then(|magnitude| {
+            i64::try_from(if negative { -magnitude } else { magnitude }).ok()
+        });
         let at = self.advance();
         number.ok_or_else(|| {
             let range = format!("integers go from {} to {}", i64::MIN, i64::MAX);
@@ -203,17 +228,25 @@ impl<'a> Tokens<'a> {
             _ if text.len() > 40 => format!("`{}...`", &text[..text.floor_char_boundary(40)]),
             _ => format!("`{text}`"),
         };
-        Diagnostic { help: self.hint(), ..Diagnostic::new(format!("expected {wanted}, found {found}"), span) }
+        Diagnostic {
+            help: self.hint(),
+            ..Diagnostic::new(format!("expected {wanted}, found {found}"), span)
+        }
     }
 
     fn hint(&self) -> Option<String> {
         // A keyword in capitals reads as a name, so the error shows a token or two later.
-        let nearby = self.tokens[self.position.saturating_sub(2)..=self.position].iter().rev();
-        let miscased =
-            nearby.filter(|token| token.kind == Kind::Word).find_map(|token| self.case_hint(token.text));
+        let nearby = self.tokens[self.position.saturating_sub(2)..=self.position]
+            .iter()
+            .rev();
+        let miscased = nearby
+            .filter(|token| token.kind == Kind::Word)
+            .find_map(|token| self.case_hint(token.text));
         let foreign = FOREIGN_MARKS.iter().find(|(mark, _)| *mark == self.peek(0));
         let is_fraction = self.peek(0) == "." && self.ahead(1).kind == Kind::Integer;
-        let advice = foreign.map(|(_, hint)| *hint).or(is_fraction.then_some("numbers are integers"));
+        let advice = foreign
+            .map(|(_, hint)| *hint)
+            .or(is_fraction.then_some("numbers are integers"));
         miscased.or(advice.map(str::to_owned))
     }
 

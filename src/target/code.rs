@@ -22,7 +22,10 @@ impl Cell {
     /// The cell `count` places further on in the same record.
     #[must_use]
     pub fn after(self, count: u32) -> Self {
-        Self { offset: self.offset + count, ..self }
+        Self {
+            offset: self.offset + count,
+            ..self
+        }
     }
 }
 
@@ -275,6 +278,10 @@ pub struct Target {
 impl Target {
     /// The program with this interface and code.
     pub fn new(interface: Interface, code: Listing) -> Self {
-        Self { interface, code, places: Vec::new() }
+        Self {
+            interface,
+            code,
+            places: Vec::new(),
+        }
     }
 }

@@ -34,7 +34,10 @@ pub enum FaultKind {
 impl FaultKind {
     /// The fault at this place.
     pub fn at(self, at: Span) -> Fault {
-        Fault { kind: self, at: Some(at) }
+        Fault {
+            kind: self,
+            at: Some(at),
+        }
     }
 
     /// A short name that stays the same across releases.
@@ -57,15 +60,25 @@ impl FaultKind {
 impl fmt::Display for FaultKind {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Overflow => write!(formatter, "integer overflow: the result does not fit in 64 bits"),
+            Self::Overflow => write!(
+                formatter,
+                "integer overflow: the result does not fit in 64 bits"
+            ),
             Self::DivisionByZero => write!(formatter, "division by zero"),
             Self::OutOfFuel => write!(formatter, "out of fuel"),
-            Self::DepthLimit(limit) => write!(formatter, "calls nest deeper than the depth limit of {limit}"),
+            Self::DepthLimit(limit) => write!(
+                formatter,
+                "calls nest deeper than the depth limit of {limit}"
+            ),
             Self::Unhandled(tag) => write!(formatter, "nothing handles this `{tag}`"),
             Self::Output(error) => write!(formatter, "cannot write the output: {error}"),
             Self::Unallocated(cell) => write!(formatter, "the cell {cell} is not allocated"),
-            Self::AlreadyAllocated(cell) => write!(formatter, "the cell {cell} is already allocated"),
-            Self::UndefinedLabel(label) => write!(formatter, "there is no code at the label {label}"),
+            Self::AlreadyAllocated(cell) => {
+                write!(formatter, "the cell {cell} is already allocated")
+            }
+            Self::UndefinedLabel(label) => {
+                write!(formatter, "there is no code at the label {label}")
+            }
             Self::Other(message) => formatter.write_str(message),
         }
     }
@@ -100,7 +113,10 @@ impl From<FaultKind> for Fault {
 
 impl From<&Fault> for Diagnostic {
     fn from(fault: &Fault) -> Self {
-        Self { at: fault.at, ..Self::unplaced(fault.kind.to_string()) }
+        Self {
+            at: fault.at,
+            ..Self::unplaced(fault.kind.to_string())
+        }
     }
 }
 

@@ -35,7 +35,12 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { fuel: None, max_depth: DEFAULT_MAX_DEPTH, inputs: Vec::new(), output: None }
+        Self {
+            fuel: None,
+            max_depth: DEFAULT_MAX_DEPTH,
+            inputs: Vec::new(),
+            output: None,
+        }
     }
 }
 
@@ -43,7 +48,10 @@ impl Settings {
     /// Allows this many loop iterations and calls. There is no limit by default.
     #[must_use]
     pub fn fuel(self, fuel: u64) -> Self {
-        Self { fuel: Some(fuel), ..self }
+        Self {
+            fuel: Some(fuel),
+            ..self
+        }
     }
 
     /// Allows this many live activation records, besides the main program's.
@@ -62,14 +70,20 @@ impl Settings {
     /// Writes lines as they are printed, instead of keeping them in [`Outcome::printed`].
     #[must_use]
     pub fn output(self, output: Rc<RefCell<dyn io::Write>>) -> Self {
-        Self { output: Some(output), ..self }
+        Self {
+            output: Some(output),
+            ..self
+        }
     }
 }
 
 impl fmt::Debug for Settings {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("Settings");
-        fields.field("fuel", &self.fuel).field("max_depth", &self.max_depth).field("inputs", &self.inputs);
+        fields
+            .field("fuel", &self.fuel)
+            .field("max_depth", &self.max_depth)
+            .field("inputs", &self.inputs);
         fields.finish_non_exhaustive()
     }
 }
@@ -101,15 +115,24 @@ impl Outcome {
 
 impl fmt::Display for Outcome {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.printed.iter().try_for_each(|line| writeln!(formatter, "{line}"))?;
-        self.value.iter().try_for_each(|value| writeln!(formatter, "{value}"))?;
-        self.variables.iter().try_for_each(|(name, value)| writeln!(formatter, "{name} = {value}"))
+        self.printed
+            .iter()
+            .try_for_each(|line| writeln!(formatter, "{line}"))?;
+        self.value
+            .iter()
+            .try_for_each(|value| writeln!(formatter, "{value}"))?;
+        self.variables
+            .iter()
+            .try_for_each(|(name, value)| writeln!(formatter, "{name} = {value}"))
     }
 }
 
 impl From<Fault> for Outcome {
     fn from(fault: Fault) -> Self {
-        Self { fault: Some(fault), ..Self::default() }
+        Self {
+            fault: Some(fault),
+            ..Self::default()
+        }
     }
 }
 
@@ -134,36 +157,53 @@ pub struct Host {
 
 impl Host {
     /// A host, and the starting words of the top-level variables.
-    pub(crate) fn start(interface: &Interface, settings: &Settings) -> Result<(Self, Vec<i64>), Fault> {
+    pub(crate) fn start(
+        interface: &Interface,
+        settings: &Settings,
+    ) -> Result<(Self, Vec<i64>), Fault> {
         let host = Self {
             fuel: settings.fuel.unwrap_or(u64::MAX),
             printed: Vec::new(),
             output: settings.output.clone(),
         };
-        Ok((host, interface.starting_words(&settings.inputs).map_err(Fault::other)?))
+        Ok((
+            host,
+            interface
+                .starting_words(&settings.inputs)
+                .map_err(Fault::other)?,
+        ))
     }
 
     #[inline]
     pub(crate) fn tick(&mut self, at: Span) -> Result<(), Fault> {
-        self.fuel = self.fuel.checked_sub(1).ok_or_else(|| FaultKind::OutOfFuel.at(at))?;
+        self.fuel = self
+            .fuel
+            .checked_sub(1)
+            .ok_or_else(|| FaultKind::OutOfFuel.at(at))?;
         Ok(())
     }
 
     pub(crate) fn print(&mut self, line: &Line<i64>) -> Result<(), Fault> {
         match &self.output {
-            Some(output) => {
-                writeln!(output.borrow_mut(), "{line}").map_err(|error| FaultKind::Output(error.kind()))?
-            }
+            Some(output) => writeln!(output.borrow_mut(), "{line}")
+                .map_err(|error| FaultKind::Output(error.kind()))?,
             None => self.printed.push(line.to_string()),
         }
         Ok(())
     }
 
     /// The outcome, given the words of the value and of the top-level variables.
-    pub(crate) fn finish(self, interface: &Interface, ending: Result<(i64, Vec<i64>), Fault>) -> Outcome {
+    pub(crate) fn finish(
+        self,
+        interface: &Interface,
+        ending: Result<(i64, Vec<i64>), Fault>,
+    ) -> Outcome {
         let printed = self.printed;
         match ending {
-            Err(fault) => Outcome { printed, ..fault.into() },
+            Err(fault) => Outcome {
+                printed,
+                ..fault.into()
+            },
             Ok((value, words)) => {
                 let variables = interface.variables.iter().zip(words);
                 Outcome {

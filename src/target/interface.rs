@@ -42,10 +42,15 @@ impl FromStr for Scalar {
     type Err = Diagnostic;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let scalar =
-            text.parse().map(Self::Boolean).or_else(|_| text.replace('−', "-").parse().map(Self::Integer));
-        scalar
-            .map_err(|_| Diagnostic::unplaced(format!("`{text}` is not a 64-bit integer, `true` or `false`")))
+        let scalar = text
+            .parse()
+            .map(Self::Boolean)
+            .or_else(|_| text.replace('−', "-").parse().map(Self::Integer));
+        scalar.map_err(|_| {
+            Diagnostic::unplaced(format!(
+                "`{text}` is not a 64-bit integer, `true` or `false`"
+            ))
+        })
     }
 }
 
@@ -73,7 +78,11 @@ pub enum Sort {
 impl Sort {
     /// The scalar that `word` stands for.
     pub fn read(self, word: i64) -> Scalar {
-        if self == Self::Boolean { Scalar::Boolean(word != 0) } else { Scalar::Integer(word) }
+        if self == Self::Boolean {
+            Scalar::Boolean(word != 0)
+        } else {
+            Scalar::Integer(word)
+        }
     }
 
     /// Whether `value` is of this sort.
@@ -112,12 +121,17 @@ pub struct Variable {
 impl Variable {
     /// A variable that starts with the word `initial`.
     pub fn new(name: impl Into<String>, sort: Sort, initial: i64) -> Self {
-        Self { name: name.into(), sort, initial }
+        Self {
+            name: name.into(),
+            sort,
+            initial,
+        }
     }
 
     /// Why the variable cannot start with `value`, if it cannot.
     pub(crate) fn refuses(&self, value: Scalar) -> Option<String> {
-        (!self.sort.admits(value)).then(|| format!("`{}` must be {}, not {value}", self.name, self.sort))
+        (!self.sort.admits(value))
+            .then(|| format!("`{}` must be {}, not {value}", self.name, self.sort))
     }
 }
 
@@ -139,19 +153,31 @@ impl Interface {
 
     /// Each variable with its cell.
     pub fn cells(&self) -> impl Iterator<Item = (Cell, &Variable)> {
-        (0..).map(|offset| Cell { level: 0, offset }).zip(&self.variables)
+        (0..)
+            .map(|offset| Cell { level: 0, offset })
+            .zip(&self.variables)
     }
 
     /// The first cell after the variables.
     pub fn first_free(&self) -> Cell {
-        Cell { level: 0, offset: self.variables.len() as u32 }
+        Cell {
+            level: 0,
+            offset: self.variables.len() as u32,
+        }
     }
 
     /// The variables' starting words, with `inputs` in place of the defaults.
     pub(crate) fn starting_words(&self, inputs: &[(String, Scalar)]) -> Result<Vec<i64>, String> {
-        let mut words: Vec<i64> = self.variables.iter().map(|variable| variable.initial).collect();
+        let mut words: Vec<i64> = self
+            .variables
+            .iter()
+            .map(|variable| variable.initial)
+            .collect();
         for (name, value) in inputs {
-            let index = self.variables.iter().position(|variable| variable.name == *name);
+            let index = self
+                .variables
+                .iter()
+                .position(|variable| variable.name == *name);
             let index = index.ok_or_else(|| format!("the program has no variable `{name}`"))?;
             if let Some(reason) = self.variables[index].refuses(*value) {
                 return Err(reason);

@@ -6,8 +6,8 @@
 use std::collections::HashMap;
 
 use super::{
-    Branch, Call, Cell, Fault, FaultKind, Host, Instruction, Label, Listing, Mark, Memory, Operand, Outcome,
-    Place, Rhs, Settings, Shape, Tag, Target,
+    Branch, Call, Cell, Fault, FaultKind, Host, Instruction, Label, Listing, Mark, Memory, Operand,
+    Outcome, Place, Rhs, Settings, Shape, Tag, Target,
 };
 use crate::monad::deeper;
 use crate::prelude::*;
@@ -71,7 +71,14 @@ impl Target {
             Err(fault) => return (fault.into(), Vec::new()),
         };
         let memory = Memory::new(&variables, settings.max_depth);
-        let store = Store { memory, sbrs: 0, acc: 0, returns: Vec::new(), handlers: Vec::new(), host };
+        let store = Store {
+            memory,
+            sbrs: 0,
+            acc: 0,
+            returns: Vec::new(),
+            handlers: Vec::new(),
+            host,
+        };
         let main = meaning(&self.code, probe);
         let program = join(callcc(|top| {
             mdo! {
@@ -79,16 +86,31 @@ impl Target {
                 pure(main)
             }
         }));
-        let finished = Dynam { code: CodeStore { jumps, ..CodeStore::default() }, store }.run(program);
+        let finished = Dynam {
+            code: CodeStore {
+                jumps,
+                ..CodeStore::default()
+            },
+            store,
+        }
+        .run(program);
         let mut store = finished.layers.store;
-        let ending = finished.value.and_then(|()| Ok((store.acc, store.memory.variables(&self.interface)?)));
-        (store.host.finish(&self.interface, ending), store.memory.allocated())
+        let ending = finished
+            .value
+            .and_then(|()| Ok((store.acc, store.memory.variables(&self.interface)?)));
+        (
+            store.host.finish(&self.interface, ending),
+            store.memory.allocated(),
+        )
     }
 }
 
 fn meaning(code: &Listing, probe: Probe<'_>) -> Command {
-    let backwards =
-        code.0.iter().rev().map(|instruction| probe(instruction, deeper(|| meaning_of(instruction, probe))));
+    let backwards = code
+        .0
+        .iter()
+        .rev()
+        .map(|instruction| probe(instruction, deeper(|| meaning_of(instruction, probe))));
     let sequence = backwards.reduce(|rest, first| bind(first, |()| rest).boxed());
     sequence.unwrap_or_else(|| pure(()).boxed())
 }
@@ -117,20 +139,29 @@ fn meaning_of(instruction: &Instruction, probe: Probe<'_>) -> Command {
         Instruction::Print(ref line) => {
             let line = line.clone();
             on_store(move |store| {
-                let word = line.value().map_or(Ok(0), |&operand| store.operand(operand))?;
+                let word = line
+                    .value()
+                    .map_or(Ok(0), |&operand| store.operand(operand))?;
                 store.host.print(&line.map(|_| word))
             })
             .boxed()
         }
         Instruction::Tick(at) => on_store(move |store| store.host.tick(at)).boxed(),
-        Instruction::Try(tag, handler) => {
-            modify(move |store: &mut Store| store.handlers.push((tag, handler, store.memory.mark()))).boxed()
-        }
-        Instruction::EndTry => on_store(|store| {
-            store.handlers.pop().map(drop).ok_or_else(|| Fault::other("ENDTRY without a TRY"))
+        Instruction::Try(tag, handler) => modify(move |store: &mut Store| {
+            store.handlers.push((tag, handler, store.memory.mark()))
         })
         .boxed(),
-        Instruction::Raise(tag, at) => bind(on_store(move |store| store.raise(tag, at)), jump).boxed(),
+        Instruction::EndTry => on_store(|store| {
+            store
+                .handlers
+                .pop()
+                .map(drop)
+                .ok_or_else(|| Fault::other("ENDTRY without a TRY"))
+        })
+        .boxed(),
+        Instruction::Raise(tag, at) => {
+            bind(on_store(move |store| store.raise(tag, at)), jump).boxed()
+        }
         Instruction::Fail(ref kind) => throw(Fault::from(FaultKind::clone(kind))).boxed(),
         Instruction::Halt => instead(pure(()).boxed()).boxed(),
     }
@@ -169,7 +200,12 @@ fn jump(label: Label) -> impl Comp<Dynam, ()> {
 }
 
 fn enter(call: Call<Label, Operand>, returns_to: Label) -> impl Comp<Dynam, ()> {
-    let Call { callee, values, routines, at } = call;
+    let Call {
+        callee,
+        values,
+        routines,
+        at,
+    } = call;
     mdo! {
         callee <- on_store(move |store| store.memory.closure(&callee, |&label| Ok(label)));
         let entry = callee.code;
@@ -188,7 +224,9 @@ fn enter(call: Call<Label, Operand>, returns_to: Label) -> impl Comp<Dynam, ()> 
 
 impl Store {
     fn cell(&mut self, cell: Cell) -> Result<&mut i64, Fault> {
-        self.memory.word(cell).ok_or_else(|| FaultKind::Unallocated(cell).into())
+        self.memory
+            .word(cell)
+            .ok_or_else(|| FaultKind::Unallocated(cell).into())
     }
 
     pub(super) fn operand(&mut self, operand: Operand) -> Result<i64, Fault> {
@@ -202,16 +240,19 @@ impl Store {
     pub(super) fn evaluate(&mut self, rhs: Rhs) -> Result<i64, Fault> {
         Ok(match rhs {
             Rhs::Simple(operand) => self.operand(operand)?,
-            Rhs::Negate(operand, at) => {
-                self.operand(operand)?.checked_neg().ok_or(FaultKind::Overflow.at(at))?
-            }
+            Rhs::Negate(operand, at) => self
+                .operand(operand)?
+                .checked_neg()
+                .ok_or(FaultKind::Overflow.at(at))?,
             Rhs::Binary(operator, left, right, at) => {
                 let (left, right) = (self.operand(left)?, self.operand(right)?);
-                operator.apply(left, right).ok_or_else(|| operator.failure(right).at(at))?
+                operator
+                    .apply(left, right)
+                    .ok_or_else(|| operator.failure(right).at(at))?
             }
-            Rhs::Compare(comparison, left, right) => {
-                comparison.holds(self.operand(left)?, self.operand(right)?).into()
-            }
+            Rhs::Compare(comparison, left, right) => comparison
+                .holds(self.operand(left)?, self.operand(right)?)
+                .into(),
         })
     }
 
@@ -226,15 +267,27 @@ impl Store {
     }
 
     fn branch(&mut self, branch: &Branch) -> Result<Label, Fault> {
-        let holds = branch.comparison.holds(self.operand(branch.left)?, self.operand(branch.right)?);
-        branch.frees.iter().try_for_each(|&cell| self.memory.free(cell))?;
+        let holds = branch
+            .comparison
+            .holds(self.operand(branch.left)?, self.operand(branch.right)?);
+        branch
+            .frees
+            .iter()
+            .try_for_each(|&cell| self.memory.free(cell))?;
         Ok(if holds { branch.yes } else { branch.no })
     }
 
     fn leave(&mut self) -> Result<Label, Fault> {
-        let label = self.returns.pop().ok_or_else(|| Fault::other("return without a call"))?;
+        let label = self
+            .returns
+            .pop()
+            .ok_or_else(|| Fault::other("return without a call"))?;
         self.memory.leave();
-        while self.handlers.pop_if(|(.., mark)| mark.depth > self.memory.depth()).is_some() {}
+        while self
+            .handlers
+            .pop_if(|(.., mark)| mark.depth > self.memory.depth())
+            .is_some()
+        {}
         Ok(label)
     }
 

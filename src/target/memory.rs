@@ -47,10 +47,18 @@ pub(crate) struct Memory<R> {
 impl<R: Clone> Memory<R> {
     pub(crate) fn new(variables: &[i64], max_depth: usize) -> Self {
         Self {
-            cells: variables.iter().map(|&word| Slot { word, stamp: 1 }).collect(),
+            cells: variables
+                .iter()
+                .map(|&word| Slot { word, stamp: 1 })
+                .collect(),
             routines: Vec::new(),
             callers: Vec::new(),
-            current: Record { level: 0, parent: 0, first_cell: 0, first_routine: 0 },
+            current: Record {
+                level: 0,
+                parent: 0,
+                first_cell: 0,
+                first_routine: 0,
+            },
             clock: 1,
             max_depth,
         }
@@ -92,8 +100,11 @@ impl<R: Clone> Memory<R> {
     #[inline]
     fn slot(&mut self, cell: Cell) -> Option<&mut Slot> {
         let local = cell.level == self.current.level;
-        let index =
-            if local { self.current.first_cell + cell.offset as usize } else { self.outer_index(cell) };
+        let index = if local {
+            self.current.first_cell + cell.offset as usize
+        } else {
+            self.outer_index(cell)
+        };
         self.cells.get_mut(index).filter(|slot| slot.stamp != 0)
     }
 
@@ -106,7 +117,9 @@ impl<R: Clone> Memory<R> {
     #[inline]
     pub(crate) fn alloc(&mut self, cell: Cell) -> Result<(), Fault> {
         if cell.level != self.current.level {
-            return Err(Fault::other(format!("the cell {cell} is not in the current activation record")));
+            return Err(Fault::other(format!(
+                "the cell {cell} is not in the current activation record"
+            )));
         }
         let index = self.current.first_cell + cell.offset as usize;
         if index >= self.cells.len() {
@@ -116,7 +129,10 @@ impl<R: Clone> Memory<R> {
             return Err(FaultKind::AlreadyAllocated(cell).into());
         }
         self.clock += 1;
-        self.cells[index] = Slot { word: 0, stamp: self.clock };
+        self.cells[index] = Slot {
+            word: 0,
+            stamp: self.clock,
+        };
         Ok(())
     }
 
@@ -135,9 +151,10 @@ impl<R: Clone> Memory<R> {
     ) -> Result<Closure<R>, Fault> {
         let missing = || Fault::other("a call names a subroutine that is not visible");
         match *callee {
-            Callee::Declared(ref declared, level) => {
-                Ok(Closure { code: code(declared)?, record: self.visible(level).ok_or_else(missing)? })
-            }
+            Callee::Declared(ref declared, level) => Ok(Closure {
+                code: code(declared)?,
+                record: self.visible(level).ok_or_else(missing)?,
+            }),
             Callee::Argument { level, index } => {
                 let depth = self.visible(level).ok_or_else(missing)?;
                 let end = if depth == self.depth() {
@@ -164,7 +181,13 @@ impl<R: Clone> Memory<R> {
         at: Span,
     ) -> Result<(), Fault> {
         let level = self.record(callee.record).level + 1;
-        if shape != (Shape { level, values: values.len() as u32, routines: routines.len() as u32 }) {
+        if shape
+            != (Shape {
+                level,
+                values: values.len() as u32,
+                routines: routines.len() as u32,
+            })
+        {
             return Err(FaultKind::Other("a call does not match its subroutine".into()).at(at));
         }
         if self.depth() >= self.max_depth {
@@ -177,8 +200,12 @@ impl<R: Clone> Memory<R> {
             first_cell: self.cells.len(),
             first_routine: self.routines.len(),
         };
-        values.iter().for_each(|&word| self.cells.push(Slot { word, stamp: 1 }));
-        routines.iter().for_each(|routine| self.routines.push(routine.clone()));
+        values
+            .iter()
+            .for_each(|&word| self.cells.push(Slot { word, stamp: 1 }));
+        routines
+            .iter()
+            .for_each(|routine| self.routines.push(routine.clone()));
         Ok(())
     }
 
@@ -200,19 +227,25 @@ impl<R: Clone> Memory<R> {
     ) -> (u32, usize, impl Iterator<Item = Option<i64>>, &[Closure<R>]) {
         let record = self.record(depth);
         let next = (depth < self.depth()).then(|| self.record(depth + 1));
-        let cells = &self.cells[record.first_cell..next.map_or(self.cells.len(), |next| next.first_cell)];
-        let routines =
-            &self.routines[record.first_routine..next.map_or(self.routines.len(), |next| next.first_routine)];
+        let cells =
+            &self.cells[record.first_cell..next.map_or(self.cells.len(), |next| next.first_cell)];
+        let routines = &self.routines
+            [record.first_routine..next.map_or(self.routines.len(), |next| next.first_routine)];
         (
             record.level,
             record.parent,
-            cells.iter().map(|slot| (slot.stamp != 0).then_some(slot.word)),
+            cells
+                .iter()
+                .map(|slot| (slot.stamp != 0).then_some(slot.word)),
             routines,
         )
     }
 
     pub(crate) fn mark(&self) -> Mark {
-        Mark { depth: self.depth(), clock: self.clock }
+        Mark {
+            depth: self.depth(),
+            clock: self.clock,
+        }
     }
 
     /// Frees the records and cells that are newer than `mark`.
@@ -220,19 +253,32 @@ impl<R: Clone> Memory<R> {
         while self.depth() > mark.depth {
             self.leave();
         }
-        for slot in self.cells[self.current.first_cell..].iter_mut().filter(|slot| slot.stamp > mark.clock) {
+        for slot in self.cells[self.current.first_cell..]
+            .iter_mut()
+            .filter(|slot| slot.stamp > mark.clock)
+        {
             slot.stamp = 0;
         }
     }
 
     /// The allocated cells of the current record.
     pub(crate) fn allocated(&self) -> Vec<Cell> {
-        let slots = (0..).zip(&self.cells[self.current.first_cell..]).filter(|(_, slot)| slot.stamp != 0);
-        slots.map(|(offset, _)| Cell { level: self.current.level, offset }).collect()
+        let slots = (0..)
+            .zip(&self.cells[self.current.first_cell..])
+            .filter(|(_, slot)| slot.stamp != 0);
+        slots
+            .map(|(offset, _)| Cell {
+                level: self.current.level,
+                offset,
+            })
+            .collect()
     }
 
     /// The words of the top-level variables.
     pub(crate) fn variables(&mut self, interface: &Interface) -> Result<Vec<i64>, Fault> {
-        interface.cells().map(|(cell, _)| Ok(*self.word(cell).ok_or(FaultKind::Unallocated(cell))?)).collect()
+        interface
+            .cells()
+            .map(|(cell, _)| Ok(*self.word(cell).ok_or(FaultKind::Unallocated(cell))?))
+            .collect()
     }
 }

@@ -15,7 +15,8 @@ mod print;
 pub(crate) mod watch;
 
 pub use code::{
-    Branch, Call, Callee, Cell, Instruction, Label, Line, Listing, Operand, Place, Rhs, Shape, Tag, Target,
+    Branch, Call, Callee, Cell, Instruction, Label, Line, Listing, Operand, Place, Rhs, Shape, Tag,
+    Target,
 };
 pub use fault::{Fault, FaultKind};
 pub use host::{DEFAULT_MAX_DEPTH, Outcome, Settings};

@@ -22,7 +22,13 @@ pub enum Operator {
 
 impl Operator {
     /// Every operator.
-    pub const ALL: &[Self] = &[Self::Add, Self::Subtract, Self::Multiply, Self::Divide, Self::Remainder];
+    pub const ALL: &[Self] = &[
+        Self::Add,
+        Self::Subtract,
+        Self::Multiply,
+        Self::Divide,
+        Self::Remainder,
+    ];
 
     /// The result, or `None` if it does not fit or the divisor is zero.
     #[inline]
@@ -39,7 +45,11 @@ impl Operator {
 
     /// Why [`apply`](Self::apply) gave `None` for this right operand.
     pub fn failure(self, right: i64) -> FaultKind {
-        if right == 0 { FaultKind::DivisionByZero } else { FaultKind::Overflow }
+        if right == 0 {
+            FaultKind::DivisionByZero
+        } else {
+            FaultKind::Overflow
+        }
     }
 
     /// How it is written.
@@ -74,8 +84,14 @@ pub enum Comparison {
 
 impl Comparison {
     /// Every comparison.
-    pub const ALL: &[Self] =
-        &[Self::Less, Self::Equal, Self::LessOrEqual, Self::Greater, Self::NotEqual, Self::GreaterOrEqual];
+    pub const ALL: &[Self] = &[
+        Self::Less,
+        Self::Equal,
+        Self::LessOrEqual,
+        Self::Greater,
+        Self::NotEqual,
+        Self::GreaterOrEqual,
+    ];
 
     /// Whether it holds.
     #[inline]

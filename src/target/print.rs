@@ -6,8 +6,8 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{
-    Branch, Call, Callee, Cell, Comparison, Instruction, Label, Line, Listing, Operand, Place, Rhs, Shape,
-    Target,
+    Branch, Call, Callee, Cell, Comparison, Instruction, Label, Line, Listing, Operand, Place, Rhs,
+    Shape, Target,
 };
 use crate::monad::deeper;
 
@@ -38,7 +38,9 @@ impl Display for Rhs {
         match self {
             Self::Simple(operand) => operand.fmt(formatter),
             Self::Negate(operand, _) => write!(formatter, "-{operand}"),
-            Self::Binary(operator, left, right, _) => write!(formatter, "{left}{}{right}", operator.symbol()),
+            Self::Binary(operator, left, right, _) => {
+                write!(formatter, "{left}{}{right}", operator.symbol())
+            }
             Self::Compare(comparison, left, right) => {
                 write!(formatter, "{left} {} {right}", comparison.symbol())
             }
@@ -56,8 +58,16 @@ impl Display for Branch {
             Comparison::NotEqual => "NEQ",
             Comparison::GreaterOrEqual => "GEQ",
         };
-        write!(formatter, "BR{test} {} {} {} {}", self.left, self.right, self.yes, self.no)?;
-        if self.frees.is_empty() { Ok(()) } else { write!(formatter, " pop {{{}}}", listed(&self.frees)) }
+        write!(
+            formatter,
+            "BR{test} {} {} {} {}",
+            self.left, self.right, self.yes, self.no
+        )?;
+        if self.frees.is_empty() {
+            Ok(())
+        } else {
+            write!(formatter, " pop {{{}}}", listed(&self.frees))
+        }
     }
 }
 
@@ -66,7 +76,9 @@ impl Display for Callee<Label> {
     fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::Declared(label, _) => label.fmt(formatter),
-            Self::Argument { level, index } => write!(formatter, "arg {} {level}", u64::from(*index) + 1),
+            Self::Argument { level, index } => {
+                write!(formatter, "arg {} {level}", u64::from(*index) + 1)
+            }
         }
     }
 }
@@ -75,7 +87,9 @@ impl Display for Call<Label, Operand> {
     fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
         match self.callee {
             Callee::Declared(label, level) => write!(formatter, "call {label} {level}")?,
-            Callee::Argument { level, index } => write!(formatter, "acall {} {level}", u64::from(index) + 1)?,
+            Callee::Argument { level, index } => {
+                write!(formatter, "acall {} {level}", u64::from(index) + 1)?
+            }
         }
         if !self.values.is_empty() {
             write!(formatter, " ({})", listed(&self.values))?;
@@ -85,7 +99,11 @@ impl Display for Call<Label, Operand> {
 }
 
 fn listed(items: &[impl Display]) -> String {
-    items.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
+    items
+        .iter()
+        .map(ToString::to_string)
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 /// The instruction's own line; one that holds code shows only its heading.
@@ -101,7 +119,15 @@ impl Display for Instruction {
             Self::EndLabel(label, _) => write!(formatter, "ENDLABEL {label}:"),
             Self::Segment(label, _) => write!(formatter, "SEGM {label}:"),
             Self::Branch(branch) => branch.fmt(formatter),
-            Self::Subroutine(label, Shape { level, values, routines }, _) => {
+            Self::Subroutine(
+                label,
+                Shape {
+                    level,
+                    values,
+                    routines,
+                },
+                _,
+            ) => {
                 write!(
                     formatter,
                     "SEGM {label}: /* subroutine, level {level}, values {values}, arguments {routines} */"
@@ -141,7 +167,10 @@ impl Instruction {
 impl Listing {
     /// Visits the lines of the flat listing in order. Where the order would make control fall into
     /// a segment, a jump or a halt is put in.
-    pub(crate) fn lines<E>(&self, visit: &mut dyn FnMut(&Instruction) -> Result<(), E>) -> Result<(), E> {
+    pub(crate) fn lines<E>(
+        &self,
+        visit: &mut dyn FnMut(&Instruction) -> Result<(), E>,
+    ) -> Result<(), E> {
         self.lines_until(&Instruction::Halt, visit)
     }
 

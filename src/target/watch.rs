@@ -52,9 +52,19 @@ impl Moment<'_> {
         Record {
             level,
             parent,
-            cells: cells.enumerate().filter_map(|(offset, word)| Some((offset, word?))).take(limit).collect(),
-            arguments: routines.iter().take(limit).map(|closure| (closure.code, closure.record)).collect(),
-            returns_to: depth.checked_sub(1).and_then(|caller| self.store.returns.get(caller).copied()),
+            cells: cells
+                .enumerate()
+                .filter_map(|(offset, word)| Some((offset, word?)))
+                .take(limit)
+                .collect(),
+            arguments: routines
+                .iter()
+                .take(limit)
+                .map(|closure| (closure.code, closure.record))
+                .collect(),
+            returns_to: depth
+                .checked_sub(1)
+                .and_then(|caller| self.store.returns.get(caller).copied()),
         }
     }
 
@@ -70,13 +80,18 @@ impl Moment<'_> {
                 }
             }
             Instruction::Branch(branch) => {
-                let holds =
-                    self.store.evaluate(Rhs::Compare(branch.comparison, branch.left, branch.right)).ok()?
-                        != 0;
+                let holds = self
+                    .store
+                    .evaluate(Rhs::Compare(branch.comparison, branch.left, branch.right))
+                    .ok()?
+                    != 0;
                 format!("{holds}, to {}", if holds { branch.yes } else { branch.no })
             }
             Instruction::Print(line) => {
-                let word = line.value().map_or(Ok(0), |&operand| self.store.operand(operand)).ok()?;
+                let word = line
+                    .value()
+                    .map_or(Ok(0), |&operand| self.store.operand(operand))
+                    .ok()?;
                 format!("prints {}", line.clone().map(|_| word))
             }
             Instruction::Return => format!("to {}", self.store.returns.last()?),
@@ -92,9 +107,9 @@ impl Instruction {
     /// The label and the code that it holds, if it is a heading in a listing.
     pub(crate) fn heading(&self) -> Option<(Label, &Listing)> {
         match self {
-            Self::EndLabel(label, code) | Self::Segment(label, code) | Self::Subroutine(label, _, code) => {
-                Some((*label, code))
-            }
+            Self::EndLabel(label, code)
+            | Self::Segment(label, code)
+            | Self::Subroutine(label, _, code) => Some((*label, code)),
             _ => None,
         }
     }
@@ -123,7 +138,10 @@ impl Instruction {
 fn preorder(code: &Listing, visit: &mut impl FnMut(&Instruction)) {
     for instruction in &code.0 {
         visit(instruction);
-        instruction.heading().into_iter().for_each(|(_, inner)| deeper(|| preorder(inner, visit)));
+        instruction
+            .heading()
+            .into_iter()
+            .for_each(|(_, inner)| deeper(|| preorder(inner, visit)));
     }
 }
 
@@ -152,14 +170,18 @@ impl Target {
         });
         let rows: Rc<[Row]> = rows.into();
         let probe = |instruction: &Instruction, command: Command| {
-            let Some(&row) =
-                indices.get(&std::ptr::from_ref(instruction)).filter(|_| instruction.heading().is_none())
+            let Some(&row) = indices
+                .get(&std::ptr::from_ref(instruction))
+                .filter(|_| instruction.heading().is_none())
             else {
                 return command;
             };
             let (watcher, rows) = (watcher.clone(), rows.clone());
-            bind(on_store(move |store| watcher.borrow_mut()(&mut Moment { row, store }, &rows)), |()| command)
-                .boxed()
+            bind(
+                on_store(move |store| watcher.borrow_mut()(&mut Moment { row, store }, &rows)),
+                |()| command,
+            )
+            .boxed()
         };
         (self.run_probed(settings, u64::MAX, &probe).0, rows)
     }

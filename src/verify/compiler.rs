@@ -7,7 +7,9 @@ use std::rc::Rc;
 use super::linked::{Found, Linked, STANDARD};
 use super::trials::Verdict;
 use super::watch::{Visits, refused};
-use super::{Breach, Disagreement, Productions, Readings, Report, Sample, Specification, Trials, Violation};
+use super::{
+    Breach, Disagreement, Productions, Readings, Report, Sample, Specification, Trials, Violation,
+};
 use crate::program::{Mode, Program};
 use crate::syntax::Diagnostic;
 
@@ -62,7 +64,8 @@ impl Compiler {
         };
         let samples = root.into_iter().fold(self.productions.clone(), narrow);
         trials.search(&samples, &|sample| {
-            self.judge(sample, blocks.as_deref(), trials).unwrap_or_else(|early| early)
+            self.judge(sample, blocks.as_deref(), trials)
+                .unwrap_or_else(|early| early)
         })
     }
 
@@ -72,24 +75,44 @@ impl Compiler {
         blocks: Option<&[&'static str]>,
         trials: &Trials,
     ) -> Result<Verdict<Violation>, Verdict<Violation>> {
-        let (standard, settings) = ((self.standard)(sample).map_err(Verdict::unloaded)?, trials.settings());
+        let (standard, settings) = (
+            (self.standard)(sample).map_err(Verdict::unloaded)?,
+            trials.settings(),
+        );
         let visits = Visits::of(&standard, &settings, trials.steps()).ok_or(Verdict::TooLong)?;
         let expected = standard.run(Mode::Staged, &settings);
         let compiled = (self.compiled)(sample).map_err(|reason| {
             let outcomes = [expected.clone(), refused(Diagnostic::unplaced(reason))];
-            by_place(sample, (Breach::Meaning(Disagreement::new([STANDARD, "staged"], outcomes)), None))
+            by_place(
+                sample,
+                (
+                    Breach::Meaning(Disagreement::new([STANDARD, "staged"], outcomes)),
+                    None,
+                ),
+            )
         })?;
         let steps = visits.allowance();
-        let linked =
-            Linked { sample: Rc::new(sample.clone()), standard, compiled, expected, settings, steps };
+        let linked = Linked {
+            sample: Rc::new(sample.clone()),
+            standard,
+            compiled,
+            expected,
+            settings,
+            steps,
+        };
 
         let written: BTreeSet<_> = sample.nodes.iter().map(|node| node.block).collect();
-        let suspects: Vec<_> =
-            written.into_iter().filter(|block| blocks.is_none_or(|blocks| blocks.contains(block))).collect();
-        linked.check(&suspects).map_err(|found| blame(&linked, suspects, found))?;
+        let suspects: Vec<_> = written
+            .into_iter()
+            .filter(|block| blocks.is_none_or(|blocks| blocks.contains(block)))
+            .collect();
+        linked
+            .check(&suspects)
+            .map_err(|found| blame(&linked, suspects, found))?;
         if blocks.is_none() {
             let compared = Readings::of(&linked.compiled).compare_within(&linked.settings, steps);
-            compared.map_err(|disagreement| by_place(sample, (Breach::Meaning(disagreement), None)))?;
+            compared
+                .map_err(|disagreement| by_place(sample, (Breach::Meaning(disagreement), None)))?;
         }
         Ok(Verdict::Agreed(Box::new(linked.expected), visits))
     }
@@ -98,7 +121,11 @@ impl Compiler {
 /// Clears each suspect without which the program still fails.
 fn blame(linked: &Linked, mut blocks: Vec<&'static str>, mut found: Found) -> Verdict<Violation> {
     for suspect in blocks.clone() {
-        let others: Vec<_> = blocks.iter().copied().filter(|&block| block != suspect).collect();
+        let others: Vec<_> = blocks
+            .iter()
+            .copied()
+            .filter(|&block| block != suspect)
+            .collect();
         if let Err(still) = linked.check(&others) {
             (blocks, found) = (others, still);
         }
@@ -106,19 +133,30 @@ fn blame(linked: &Linked, mut blocks: Vec<&'static str>, mut found: Found) -> Ve
     if blocks.is_empty() {
         by_place(&linked.sample, found)
     } else {
-        Verdict::Failed(Violation { blocks, breach: found.0 })
+        Verdict::Failed(Violation {
+            blocks,
+            breach: found.0,
+        })
     }
 }
 
 /// For a failure that no swap of blocks removes: blames the phrase that was seen to commit it, or
 /// else the root. Once the program is shrunk, its subterms pass on their own.
 fn by_place(sample: &Sample, (breach, at): Found) -> Verdict<Violation> {
-    let node = at.and_then(|at| sample.around(at).next()).or(sample.nodes.last());
-    Verdict::Failed(Violation { blocks: node.map(|node| node.block).into_iter().collect(), breach })
+    let node = at
+        .and_then(|at| sample.around(at).next())
+        .or(sample.nodes.last());
+    Verdict::Failed(Violation {
+        blocks: node.map(|node| node.block).into_iter().collect(),
+        breach,
+    })
 }
 
 impl fmt::Debug for Compiler {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Compiler").field("productions", &self.productions).finish_non_exhaustive()
+        formatter
+            .debug_struct("Compiler")
+            .field("productions", &self.productions)
+            .finish_non_exhaustive()
     }
 }

@@ -36,8 +36,12 @@ impl Linked {
     /// generator's code.
     pub(super) fn check(&self, blocks: &[&'static str]) -> Result<(), Found> {
         let (sample, blocks) = (self.sample.clone(), blocks.to_vec());
-        let chosen: Chosen =
-            Rc::new(move |at| sample.around(at).next().is_none_or(|node| blocks.contains(&node.block)));
+        let chosen: Chosen = Rc::new(move |at| {
+            sample
+                .around(at)
+                .next()
+                .is_none_or(|node| blocks.contains(&node.block))
+        });
         // The staged run says best what is wrong, but nothing would stop it in a cycle of bare jumps.
         let residual = self.residual(&chosen);
         if !matches!(&residual, Err((Breach::Meaning(found), _)) if found.outcomes[1].fault == Some(Fault::endless()))
@@ -51,7 +55,11 @@ impl Linked {
     fn staged(&self, chosen: &Chosen) -> Result<(), Found> {
         let (((root, _), setting), ((standard, _), standard_setting)) =
             (self.compiled.equations(), self.standard.equations());
-        let mixed = mix(chosen, (root.clone(), setting), (standard, standard_setting));
+        let mixed = mix(
+            chosen,
+            (root.clone(), setting),
+            (standard, standard_setting),
+        );
         let monitor = Monitor::new(self.sample.clone(), self.steps);
         let watching = monitor.clone();
         let code = stage(
@@ -59,8 +67,9 @@ impl Linked {
             setting,
             Rc::new(move |at, equation| watching.clone().around(at, mixed(at, equation))),
         );
-        let outcome =
-            code.map_or_else(refused, |code| Evaluator::evaluate(code, &setting.interface, &self.settings));
+        let outcome = code.map_or_else(refused, |code| {
+            Evaluator::evaluate(code, &setting.interface, &self.settings)
+        });
         match monitor.breach.get() {
             Some((breach, at)) => Err((breach.clone(), Some(*at))),
             None => self.expect("staged", outcome),
@@ -70,22 +79,40 @@ impl Linked {
     fn residual(&self, chosen: &Chosen) -> Result<(), Found> {
         let (((_, root), setting), ((_, standard), standard_setting)) =
             (self.compiled.equations(), self.standard.equations());
-        let code = stage(root.clone(), setting, mix(chosen, (root, setting), (standard, standard_setting)));
-        self.run("M[residual]", code.map(|code| Residualizer::residualize(code, &setting.interface)))
-            .map(drop)
+        let code = stage(
+            root.clone(),
+            setting,
+            mix(chosen, (root, setting), (standard, standard_setting)),
+        );
+        self.run(
+            "M[residual]",
+            code.map(|code| Residualizer::residualize(code, &setting.interface)),
+        )
+        .map(drop)
     }
 
     fn direct(&self, chosen: &Chosen) -> Result<(), Found> {
-        let Some(generators) = &self.compiled.direct else { return Ok(()) };
+        let Some(generators) = &self.compiled.direct else {
+            return Ok(());
+        };
         let mixed = generators.only_at(chosen, self.standard.direct.as_ref().unwrap_or(generators));
-        let Some(program) = self.compiled.clone().with_direct(mixed).with_generator(Generator::Direct) else {
+        let Some(program) = self
+            .compiled
+            .clone()
+            .with_direct(mixed)
+            .with_generator(Generator::Direct)
+        else {
             return Ok(());
         };
         let left = self.run("M[direct]", program.compile())?;
         let variables: Vec<_> = program.interface().cells().map(|(cell, _)| cell).collect();
         if self.expected.fault.is_none() && left != variables {
             return Err((
-                Breach::StoreShape { phrase: self.sample.text().to_owned(), before: variables, after: left },
+                Breach::StoreShape {
+                    phrase: self.sample.text().to_owned(),
+                    before: variables,
+                    after: left,
+                },
                 None,
             ));
         }
@@ -105,7 +132,13 @@ impl Linked {
         if found == self.expected {
             return Ok(());
         }
-        Err((Breach::Meaning(Disagreement::new([STANDARD, reading], [self.expected.clone(), found])), None))
+        Err((
+            Breach::Meaning(Disagreement::new(
+                [STANDARD, reading],
+                [self.expected.clone(), found],
+            )),
+            None,
+        ))
     }
 }
 
@@ -119,7 +152,12 @@ fn mix<D: Dynamic>(
     second: (Equation<D>, &Setting),
 ) -> Watch<D> {
     let (chosen, first, second) = (chosen.clone(), by_place(first), by_place(second));
-    Rc::new(move |at, given| if chosen(at) { &first } else { &second }.get(&at).cloned().unwrap_or(given))
+    Rc::new(move |at, given| {
+        if chosen(at) { &first } else { &second }
+            .get(&at)
+            .cloned()
+            .unwrap_or(given)
+    })
 }
 
 /// The equation of each subterm that the static part reaches, with the program's own choices.

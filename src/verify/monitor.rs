@@ -27,11 +27,19 @@ pub(super) struct Monitor {
 
 impl Monitor {
     pub(super) fn new(sample: Rc<Sample>, steps: u64) -> Rc<Self> {
-        Rc::new(Self { sample, steps: Counter::new(steps), breach: OnceCell::new() })
+        Rc::new(Self {
+            sample,
+            steps: Counter::new(steps),
+            breach: OnceCell::new(),
+        })
     }
 
     /// The equation, with observations around its dynamic part.
-    pub(super) fn around(self: Rc<Self>, at: Span, equation: Equation<Evaluator>) -> Equation<Evaluator> {
+    pub(super) fn around(
+        self: Rc<Self>,
+        at: Span,
+        equation: Equation<Evaluator>,
+    ) -> Equation<Evaluator> {
         mdo! {
             NextCell(free) <- ask::<NextCell>();
             NextLabel(first) <- get::<NextLabel>();
@@ -52,8 +60,18 @@ impl Monitor {
         let snapshot = || zip(Evaluator::allocated(), Evaluator::defined());
         let monitor = self.clone();
         let not_fresh = defer(move || {
-            let parent = monitor.sample.around(at).find(|node| node.span != at).map_or(at, |node| node.span);
-            or_throw(monitor.stop(Breach::NotFresh { phrase: monitor.phrase(at), cell: free }, parent))
+            let parent = monitor
+                .sample
+                .around(at)
+                .find(|node| node.span != at)
+                .map_or(at, |node| node.span);
+            or_throw(monitor.stop(
+                Breach::NotFresh {
+                    phrase: monitor.phrase(at),
+                    cell: free,
+                },
+                parent,
+            ))
         });
         mdo! {
             obs(fresh_loc(free), pure(()), not_fresh);
@@ -76,28 +94,50 @@ impl Monitor {
         taken: Range<Label>,
     ) -> Option<Breach> {
         if before.0 != after.0 {
-            return Some(Breach::StoreShape { phrase: self.phrase(at), before: before.0, after: after.0 });
+            return Some(Breach::StoreShape {
+                phrase: self.phrase(at),
+                before: before.0,
+                after: after.0,
+            });
         }
-        if let Some(&label) = after.1.iter().find(|label| !taken.contains(label) && !before.1.contains(label))
+        if let Some(&label) = after
+            .1
+            .iter()
+            .find(|label| !taken.contains(label) && !before.1.contains(label))
         {
-            return Some(Breach::ForeignLabel { phrase: self.phrase(at), label });
+            return Some(Breach::ForeignLabel {
+                phrase: self.phrase(at),
+                label,
+            });
         }
-        let is_boolean =
-            || self.sample.around(at).any(|node| node.span == at && node.result == Type::Boolean);
-        (!matches!(value, 0 | 1) && is_boolean())
-            .then(|| Breach::NotParametric { phrase: self.phrase(at), word: value })
+        let is_boolean = || {
+            self.sample
+                .around(at)
+                .any(|node| node.span == at && node.result == Type::Boolean)
+        };
+        (!matches!(value, 0 | 1) && is_boolean()).then(|| Breach::NotParametric {
+            phrase: self.phrase(at),
+            word: value,
+        })
     }
 
     fn step(&self) -> Result<(), Fault> {
-        self.steps.set(self.steps.get().checked_sub(1).ok_or_else(Fault::endless)?);
+        self.steps
+            .set(self.steps.get().checked_sub(1).ok_or_else(Fault::endless)?);
         Ok(())
     }
 
     fn stop(&self, breach: Breach, at: Span) -> Result<(), Fault> {
-        Err(Fault::other(self.breach.get_or_init(|| (breach, at)).0.to_string()))
+        Err(Fault::other(
+            self.breach.get_or_init(|| (breach, at)).0.to_string(),
+        ))
     }
 
     fn phrase(&self, at: Span) -> String {
-        self.sample.text().get(at.range()).unwrap_or_default().to_owned()
+        self.sample
+            .text()
+            .get(at.range())
+            .unwrap_or_default()
+            .to_owned()
     }
 }

@@ -48,13 +48,17 @@ observable!(Evaluator, Interpreter);
 /// `FreshLoc(a)`: no cell from `first` on is allocated (Definition 20).
 #[doc(alias = "FreshLoc")]
 pub fn fresh_loc<M: Observable>(first: Cell) -> impl Comp<M, bool> {
-    map(M::allocated(), move |cells| cells.iter().all(|&cell| cell < first))
+    map(M::allocated(), move |cells| {
+        cells.iter().all(|&cell| cell < first)
+    })
 }
 
 /// `FreshLabel(L)`: no label from `first` on has code (Definition 21).
 #[doc(alias = "FreshLabel")]
 pub fn fresh_label<M: Observable>(first: Label) -> impl Comp<M, bool> {
-    map(M::defined(), move |labels| labels.iter().all(|&label| label < first))
+    map(M::defined(), move |labels| {
+        labels.iter().all(|&label| label < first)
+    })
 }
 
 /// `Obs(θ, u, v)`: `yes` if the observation holds, otherwise `no` (Definition 22).
@@ -74,8 +78,13 @@ pub fn and<M: Monad>(first: impl Comp<M, bool>, second: impl Comp<M, bool>) -> i
 }
 
 /// `θ₁ ⇒ θ₂`
-pub fn implies<M: Monad>(premise: impl Comp<M, bool>, conclusion: impl Comp<M, bool>) -> impl Comp<M, bool> {
-    map(zip(premise, conclusion), |(premise, conclusion)| !premise || conclusion)
+pub fn implies<M: Monad>(
+    premise: impl Comp<M, bool>,
+    conclusion: impl Comp<M, bool>,
+) -> impl Comp<M, bool> {
+    map(zip(premise, conclusion), |(premise, conclusion)| {
+        !premise || conclusion
+    })
 }
 
 /// Runs `command`, and returns whether `relation` holds of the `snapshot`s before and after it
@@ -85,7 +94,10 @@ pub fn across<M: Monad, S: Value, A: Value>(
     command: impl Comp<M, A>,
     relation: impl FnOnce(S, S) -> bool + Value,
 ) -> impl Comp<M, bool> {
-    map(zip(zip(snapshot.clone(), command), snapshot), |((before, _), after)| relation(before, after))
+    map(
+        zip(zip(snapshot.clone(), command), snapshot),
+        |((before, _), after)| relation(before, after),
+    )
 }
 
 /// Checks Definition 18 for one `other` computation: running `subject` before it or after it
@@ -115,7 +127,11 @@ pub fn innocent<M: Monad, A: Value, B: Value, Seen: PartialEq>(
     let before = map(zip(subject.clone(), other.clone()), |(_, value)| value).boxed();
     let after = map(zip(other.clone(), subject), |(value, _)| value).boxed();
     let without = run(other);
-    match [before, after].into_iter().map(&run).find(|with| *with != without) {
+    match [before, after]
+        .into_iter()
+        .map(&run)
+        .find(|with| *with != without)
+    {
         None => Ok(()),
         Some(with) => Err(NotInnocent { without, with }),
     }
@@ -133,7 +149,11 @@ pub struct NotInnocent<Seen> {
 
 impl<Seen: fmt::Debug> fmt::Display for NotInnocent<Seen> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "the computation is not innocent: it turns {:?} into {:?}", self.without, self.with)
+        write!(
+            formatter,
+            "the computation is not innocent: it turns {:?} into {:?}",
+            self.without, self.with
+        )
     }
 }
 

@@ -33,20 +33,30 @@ impl Readings {
     /// The modes that evaluate, and for each generator that the program has, `M[-]` of its code and
     /// the modes that run that code.
     pub fn of(program: &Program) -> Self {
-        let mut readings = Self { program: program.clone(), runs: Vec::new() };
-        let (evaluating, compiling): (Vec<Mode>, Vec<Mode>) =
-            Mode::ALL.iter().partition(|mode| matches!(mode, Mode::Interpret | Mode::Staged));
+        let mut readings = Self {
+            program: program.clone(),
+            runs: Vec::new(),
+        };
+        let (evaluating, compiling): (Vec<Mode>, Vec<Mode>) = Mode::ALL
+            .iter()
+            .partition(|mode| matches!(mode, Mode::Interpret | Mode::Staged));
         for mode in evaluating {
             readings = readings.and_mode(mode.name(), program, mode);
         }
         for &generator in Generator::ALL {
-            let Some(program) = program.with_generator(generator) else { continue };
+            let Some(program) = program.with_generator(generator) else {
+                continue;
+            };
             // `M[-]` comes before the back ends, which trust the code that they are given.
             let compiled = program.clone();
             let meaning = move |settings: &Settings, jumps| {
-                compiled.compile().map_or_else(refused, |target| target.observe(settings, jumps).0)
+                compiled
+                    .compile()
+                    .map_or_else(refused, |target| target.observe(settings, jumps).0)
             };
-            readings.runs.push((format!("M[{generator}]"), Box::new(meaning)));
+            readings
+                .runs
+                .push((format!("M[{generator}]"), Box::new(meaning)));
             for &mode in &compiling {
                 readings = readings.and_mode(format!("{mode}[{generator}]"), &program, mode);
             }
@@ -56,8 +66,13 @@ impl Readings {
 
     /// Adds a reading, such as a language's own semantics. It must respect the settings' fuel.
     #[must_use]
-    pub fn and(mut self, name: impl Into<String>, run: impl Fn(&Settings) -> Outcome + 'static) -> Self {
-        self.runs.push((name.into(), Box::new(move |settings, _| run(settings))));
+    pub fn and(
+        mut self,
+        name: impl Into<String>,
+        run: impl Fn(&Settings) -> Outcome + 'static,
+    ) -> Self {
+        self.runs
+            .push((name.into(), Box::new(move |settings, _| run(settings))));
         self
     }
 
@@ -85,8 +100,10 @@ impl Readings {
         settings: &Settings,
         jumps: u64,
     ) -> Result<Outcome, Box<Disagreement>> {
-        let mut outcomes =
-            self.runs.iter().map(|(name, run)| (name, without_panic(name, || run(settings, jumps))));
+        let mut outcomes = self
+            .runs
+            .iter()
+            .map(|(name, run)| (name, without_panic(name, || run(settings, jumps))));
         let (first, expected) = outcomes.next().expect("there is always a mode");
         match outcomes.find(|(_, outcome)| *outcome != expected) {
             None => Ok(expected),
@@ -96,7 +113,8 @@ impl Readings {
 }
 
 fn without_panic(name: &str, run: impl FnOnce() -> Outcome) -> Outcome {
-    catch_unwind(AssertUnwindSafe(run)).unwrap_or_else(|_| Fault::other(format!("{name} panicked")).into())
+    catch_unwind(AssertUnwindSafe(run))
+        .unwrap_or_else(|_| Fault::other(format!("{name} panicked")).into())
 }
 
 impl fmt::Debug for Readings {
@@ -117,19 +135,32 @@ pub struct Disagreement {
 
 impl Disagreement {
     pub(super) fn new(readings: [&str; 2], outcomes: [Outcome; 2]) -> Box<Self> {
-        Box::new(Self { readings: readings.map(str::to_owned), outcomes })
+        Box::new(Self {
+            readings: readings.map(str::to_owned),
+            outcomes,
+        })
     }
 }
 
 impl fmt::Display for Disagreement {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{} and {} differ", self.readings[0], self.readings[1])?;
+        write!(
+            formatter,
+            "{} and {} differ",
+            self.readings[0], self.readings[1]
+        )?;
         for (name, outcome) in self.readings.iter().zip(&self.outcomes) {
             write!(formatter, "\n{name}:")?;
-            outcome.to_string().lines().try_for_each(|line| write!(formatter, "\n    {line}"))?;
+            outcome
+                .to_string()
+                .lines()
+                .try_for_each(|line| write!(formatter, "\n    {line}"))?;
             if let Some(fault) = &outcome.fault {
                 write!(formatter, "\n    fault: {fault}")?;
-                fault.at.iter().try_for_each(|at| write!(formatter, " (bytes {:?})", at.range()))?;
+                fault
+                    .at
+                    .iter()
+                    .try_for_each(|at| write!(formatter, " (bytes {:?})", at.range()))?;
             } else if *outcome == Outcome::default() {
                 formatter.write_str("\n    (no output)")?;
             }

@@ -32,7 +32,11 @@ pub struct Sample {
 impl Sample {
     /// The program with this text.
     pub fn new(text: impl Into<String>) -> Self {
-        Self { text: text.into(), inputs: Vec::new(), nodes: Vec::new() }
+        Self {
+            text: text.into(),
+            inputs: Vec::new(),
+            nodes: Vec::new(),
+        }
     }
 
     /// Gives a top-level variable its starting value, as `--set` does.
@@ -59,7 +63,9 @@ impl Sample {
 
     /// The nodes that cover `at`, from the innermost outward.
     pub(super) fn around(&self, at: Span) -> impl Iterator<Item = &Placed> {
-        self.nodes.iter().filter(move |node| node.span.to(at) == node.span)
+        self.nodes
+            .iter()
+            .filter(move |node| node.span.to(at) == node.span)
     }
 }
 
@@ -70,6 +76,8 @@ impl fmt::Display for Sample {
         if !self.inputs.is_empty() {
             formatter.write_str("\n//")?;
         }
-        self.inputs.iter().try_for_each(|(name, value)| write!(formatter, " --set {name}={value}"))
+        self.inputs
+            .iter()
+            .try_for_each(|(name, value)| write!(formatter, " --set {name}={value}"))
     }
 }

@@ -106,13 +106,26 @@ pub enum Breach {
 
 impl fmt::Display for Breach {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let shape = |cells: &[Cell]| cells.iter().map(Cell::to_string).collect::<Vec<_>>().join(" ");
+        let shape = |cells: &[Cell]| {
+            cells
+                .iter()
+                .map(Cell::to_string)
+                .collect::<Vec<_>>()
+                .join(" ")
+        };
         match self {
             Self::Meaning(disagreement) => disagreement.fmt(formatter),
             Self::NotFresh { phrase, cell } => {
-                write!(formatter, "`{phrase}` may use the cells from {cell} on, but one of them is allocated")
+                write!(
+                    formatter,
+                    "`{phrase}` may use the cells from {cell} on, but one of them is allocated"
+                )
             }
-            Self::StoreShape { phrase, before, after } => {
+            Self::StoreShape {
+                phrase,
+                before,
+                after,
+            } => {
                 write!(
                     formatter,
                     "`{phrase}` changes the allocated cells from {{{}}} to {{{}}}",
@@ -121,10 +134,16 @@ impl fmt::Display for Breach {
                 )
             }
             Self::ForeignLabel { phrase, label } => {
-                write!(formatter, "`{phrase}` gives code to the label {label}, which it did not take")
+                write!(
+                    formatter,
+                    "`{phrase}` gives code to the label {label}, which it did not take"
+                )
             }
             Self::NotParametric { phrase, word } => {
-                write!(formatter, "`{phrase}` gives {word}, which is not a truth value")
+                write!(
+                    formatter,
+                    "`{phrase}` gives {word}, which is not a truth value"
+                )
             }
         }
     }
@@ -144,7 +163,12 @@ impl fmt::Display for Violation {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.blocks[..] {
             [block] => write!(formatter, "the block {block} is wrong: {}", self.breach),
-            blocks => write!(formatter, "the blocks {} do not link: {}", blocks.join(" and "), self.breach),
+            blocks => write!(
+                formatter,
+                "the blocks {} do not link: {}",
+                blocks.join(" and "),
+                self.breach
+            ),
         }
     }
 }

@@ -38,7 +38,13 @@ pub struct Trials {
 /// 256 cases from seed 0, with 200 units of fuel and a depth limit of 24.
 impl Default for Trials {
     fn default() -> Self {
-        Self { cases: 256, seed: 0, fuel: 200, max_depth: 24, progress: None }
+        Self {
+            cases: 256,
+            seed: 0,
+            fuel: 200,
+            max_depth: 24,
+            progress: None,
+        }
     }
 }
 
@@ -92,7 +98,10 @@ impl Trials {
     /// Calls `progress` after each program, with the number checked so far.
     #[must_use]
     pub fn on_progress(self, progress: impl Fn(u64) + 'static) -> Self {
-        Self { progress: Some(Rc::new(progress)), ..self }
+        Self {
+            progress: Some(Rc::new(progress)),
+            ..self
+        }
     }
 
     /// Compares the readings that `load` gives to each of the `samples`.
@@ -108,7 +117,9 @@ impl Trials {
     }
 
     pub(crate) fn settings(&self) -> Settings {
-        Settings::default().fuel(self.fuel).max_depth(self.max_depth)
+        Settings::default()
+            .fuel(self.fuel)
+            .max_depth(self.max_depth)
     }
 
     pub(super) fn steps(&self) -> u64 {
@@ -117,7 +128,10 @@ impl Trials {
 
     pub(super) fn runner(&self) -> TestRunner {
         let seed = self.seed.to_le_bytes().repeat(4);
-        let config = Config { max_local_rejects: u32::MAX, ..Config::default() };
+        let config = Config {
+            max_local_rejects: u32::MAX,
+            ..Config::default()
+        };
         TestRunner::new_with_rng(config, TestRng::from_seed(RngAlgorithm::ChaCha, &seed))
     }
 
@@ -145,7 +159,11 @@ impl Trials {
                 Ok(mut tree) => {
                     let sample = tree.current();
                     if let Some(failure) = report.count(&sample, judge(&sample)) {
-                        let found = Counterexample { sample, case, failure };
+                        let found = Counterexample {
+                            sample,
+                            case,
+                            failure,
+                        };
                         report.counterexample = Some(shrink(&mut tree, found, judge));
                         break;
                     }
@@ -164,7 +182,11 @@ fn shrink<F>(
 ) -> Counterexample<F> {
     let mut failed = true;
     for _ in 0..SHRINKING_LIMIT {
-        if !(if failed { tree.simplify() } else { tree.complicate() }) {
+        if !(if failed {
+            tree.simplify()
+        } else {
+            tree.complicate()
+        }) {
             break;
         }
         let sample = tree.current();
@@ -179,8 +201,13 @@ fn shrink<F>(
 impl fmt::Debug for Trials {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("Trials");
-        fields.field("cases", &self.cases).field("seed", &self.seed).field("fuel", &self.fuel);
-        fields.field("max_depth", &self.max_depth).finish_non_exhaustive()
+        fields
+            .field("cases", &self.cases)
+            .field("seed", &self.seed)
+            .field("fuel", &self.fuel);
+        fields
+            .field("max_depth", &self.max_depth)
+            .finish_non_exhaustive()
     }
 }
 
@@ -269,17 +296,40 @@ impl<F> Report<F> {
 /// The counterexample, or else the counts.
 impl<F: fmt::Display> fmt::Display for Report<F> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { seed, agreed, faulted, out_of_fuel, rejected, .. } = self;
-        if let Some(Counterexample { sample, case, failure }) = &self.counterexample {
-            let size = sample.nodes().map(|nodes| format!(" to size {nodes}")).unwrap_or_default();
-            writeln!(formatter, "counterexample: program {case} of seed {seed}, shrunk{size}")?;
+        let Self {
+            seed,
+            agreed,
+            faulted,
+            out_of_fuel,
+            rejected,
+            ..
+        } = self;
+        if let Some(Counterexample {
+            sample,
+            case,
+            failure,
+        }) = &self.counterexample
+        {
+            let size = sample
+                .nodes()
+                .map(|nodes| format!(" to size {nodes}"))
+                .unwrap_or_default();
+            writeln!(
+                formatter,
+                "counterexample: program {case} of seed {seed}, shrunk{size}"
+            )?;
             return write!(formatter, "\n{sample}\n\n{failure}");
         }
-        write!(formatter, "seed {seed}: {agreed} agree ({faulted} of them on a fault), ")?;
+        write!(
+            formatter,
+            "seed {seed}: {agreed} agree ({faulted} of them on a fault), "
+        )?;
         write!(formatter, "{out_of_fuel} out of fuel, {rejected} rejected")?;
         if self.inapplicable > 0 {
             write!(formatter, ", {} with nothing to test", self.inapplicable)?;
         }
-        self.first_rejection.iter().try_for_each(|reason| write!(formatter, "\nfirst rejected: {reason}"))
+        self.first_rejection
+            .iter()
+            .try_for_each(|reason| write!(formatter, "\nfirst rejected: {reason}"))
     }
 }

@@ -18,12 +18,19 @@ pub(super) fn stage<D: Dynamic>(
     setting: &Setting,
     watch: Watch<D>,
 ) -> Result<Phrase<D>, Diagnostic> {
-    Staging::stage_in(local(move |_: &Watcher<D>| Watcher(Some(watch)), root), setting)
+    Staging::stage_in(
+        local(move |_: &Watcher<D>| Watcher(Some(watch)), root),
+        setting,
+    )
 }
 
 /// What the static part threw, as the outcome of a reading.
 pub(super) fn refused(error: Diagnostic) -> Outcome {
-    Fault { at: error.at, ..Fault::other(format!("rejected: {error}")) }.into()
+    Fault {
+        at: error.at,
+        ..Fault::other(format!("rejected: {error}"))
+    }
+    .into()
 }
 
 /// How often control entered each subterm.
@@ -54,9 +61,16 @@ impl Visits {
                 let mut visits = visits.borrow_mut();
                 *visits.counts.entry(at).or_default() += 1;
                 visits.total += 1;
-                or_throw(if visits.total > limit { Err(Fault::other("too long")) } else { Ok(()) })
+                or_throw(if visits.total > limit {
+                    Err(Fault::other("too long"))
+                } else {
+                    Ok(())
+                })
             };
-            map(equation, |code: Phrase<Evaluator>| bind(defer(enter), |()| code).boxed()).boxed()
+            map(equation, |code: Phrase<Evaluator>| {
+                bind(defer(enter), |()| code).boxed()
+            })
+            .boxed()
         });
         let ((root, _), setting) = program.equations();
         if let Ok(code) = stage(root, setting, watch) {

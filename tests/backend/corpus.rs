@@ -30,8 +30,11 @@ pub const ENDLESS: &str = "letrec f(k) = 1 + f(k) in print 1; f(n)";
 
 /// Endless recursion with a thousand variables in each record.
 pub fn endless_and_wide() -> Target {
-    let each =
-        |template: &str| (0..1000).map(|index| template.replace('#', &index.to_string())).collect::<String>();
+    let each = |template: &str| {
+        (0..1000)
+            .map(|index| template.replace('#', &index.to_string()))
+            .collect::<String>()
+    };
     compiled(&format!(
         "letrec f(k) = {} {} f(k) {} in print 1; f(n)",
         each("new v# in "),
@@ -42,17 +45,35 @@ pub fn endless_and_wide() -> Target {
 
 /// The program whose value is this one operation.
 pub fn arithmetic(operator: Operator, left: Operand, right: Operand) -> Target {
-    target([Assign(Place::Acc, Rhs::Binary(operator, left, right, at(1)))])
+    target([Assign(
+        Place::Acc,
+        Rhs::Binary(operator, left, right, at(1)),
+    )])
 }
 
 pub fn cases() -> Vec<Case> {
     let (plain, number) = (Settings::default, Operand::Cell(cell(0, 0)));
-    let nested: String = (0..12).map(|level| format!("letclosed f{level}(a{level}) = ")).collect();
-    let closing: String = (0..12).rev().map(|level| format!(" in f{level}({level} + 1)")).collect();
+    let nested: String = (0..12)
+        .map(|level| format!("letclosed f{level}(a{level}) = "))
+        .collect();
+    let closing: String = (0..12)
+        .rev()
+        .map(|level| format!(" in f{level}({level} + 1)"))
+        .collect();
     let long_loop = "if n % 2 = 0 then n := n + 3 else n := n + 1 end; ".repeat(500);
     vec![
-        ("fuel ends a loop", compiled("while true do print n; n := n + 1 end"), plain().fuel(3), "0 1 2"),
-        ("fuel is just enough", compiled(&format!("print ({COUNTDOWN})")), plain().set("n", 4).fuel(5), "4"),
+        (
+            "fuel ends a loop",
+            compiled("while true do print n; n := n + 1 end"),
+            plain().fuel(3),
+            "0 1 2",
+        ),
+        (
+            "fuel is just enough",
+            compiled(&format!("print ({COUNTDOWN})")),
+            plain().set("n", 4).fuel(5),
+            "4",
+        ),
         (
             "the depth is just enough",
             compiled(&format!("print ({COUNTDOWN})")),
@@ -65,8 +86,18 @@ pub fn cases() -> Vec<Case> {
             plain().set("n", 5).max_depth(5),
             "",
         ),
-        ("no call may nest", compiled(ENDLESS), plain().max_depth(0), "1"),
-        ("a long display", compiled(&format!("print ({nested} a0 + a5 + a11{closing})")), plain(), "19"),
+        (
+            "no call may nest",
+            compiled(ENDLESS),
+            plain().max_depth(0),
+            "1",
+        ),
+        (
+            "a long display",
+            compiled(&format!("print ({nested} a0 + a5 + a11{closing})")),
+            plain(),
+            "19",
+        ),
         (
             "a subroutine that is cut into parts",
             compiled(&format!(
@@ -79,7 +110,15 @@ pub fn cases() -> Vec<Case> {
             "SBRS goes into a call and through one",
             target([
                 subroutine(1, [1, 0, 0], [Return]),
-                subroutine(2, [1, 0, 0], [call(declared(1, 0), &[], &[], 10), print(Operand::Sbrs), Return]),
+                subroutine(
+                    2,
+                    [1, 0, 0],
+                    [
+                        call(declared(1, 0), &[], &[], 10),
+                        print(Operand::Sbrs),
+                        Return,
+                    ],
+                ),
                 set(Place::Sbrs, 7),
                 call(declared(2, 0), &[], &[], 11),
                 print(Operand::Sbrs),
@@ -105,10 +144,18 @@ pub fn cases() -> Vec<Case> {
                 subroutine(
                     2,
                     [1, 0, 0],
-                    [Try("inner", Label(3)), call(declared(1, 0), &[], &[], 10), EndTry, Return],
+                    [
+                        Try("inner", Label(3)),
+                        call(declared(1, 0), &[], &[], 10),
+                        EndTry,
+                        Return,
+                    ],
                 ),
                 segment(3, [print(number), Return]),
-                segment(4, [print(Operand::Sbrs), call(declared(2, 0), &[], &[], 12)]),
+                segment(
+                    4,
+                    [print(Operand::Sbrs), call(declared(2, 0), &[], &[], 12)],
+                ),
                 Try("outer", Label(4)),
                 call(declared(2, 0), &[], &[], 11),
             ]),

@@ -9,8 +9,10 @@ use crate::support::{call, cell, declared, outcomes, print, segment, subroutine,
 
 /// Programs, each with a part of its fault's message.
 pub fn programs() -> Vec<(Target, &'static str)> {
-    let (jump, read) =
-        (|label| Jump(Label(label)), |level, offset| print(Operand::Cell(cell(level, offset))));
+    let (jump, read) = (
+        |label| Jump(Label(label)),
+        |level, offset| print(Operand::Cell(cell(level, offset))),
+    );
     let first = |level| Callee::Argument { level, index: 0 };
     let call_one = || call(declared(1, 0), &[], &[], 9);
     vec![
@@ -19,21 +21,51 @@ pub fn programs() -> Vec<(Target, &'static str)> {
         (target([segment(1, []), segment(1, [])]), "defined twice"),
         (target([read(1, 0)]), "not allocated"),
         (target([read(0, u32::MAX)]), "not allocated"),
-        (target([Alloc(cell(3, 0))]), "not in the current activation record"),
+        (
+            target([Alloc(cell(3, 0))]),
+            "not in the current activation record",
+        ),
         (target([Return]), "return without a call"),
         (target([EndTry]), "ENDTRY without a TRY"),
-        (target([segment(1, [Try("e", Label(2)), jump(1)]), segment(2, []), jump(1)]), "different handlers"),
-        (target([subroutine(1, [1, 0, 0], [jump(9)]), call_one()]), "two subroutines"),
-        (target([subroutine(1, [1, 1, 0], [Return]), call_one()]), "does not match"),
-        (target([subroutine(1, [2, 0, 0], [Return]), call_one()]), "where it is not declared"),
-        (target([subroutine(1, [1, u32::MAX, 0], [Return]), call_one()]), "more than"),
+        (
+            target([
+                segment(1, [Try("e", Label(2)), jump(1)]),
+                segment(2, []),
+                jump(1),
+            ]),
+            "different handlers",
+        ),
+        (
+            target([subroutine(1, [1, 0, 0], [jump(9)]), call_one()]),
+            "two subroutines",
+        ),
+        (
+            target([subroutine(1, [1, 1, 0], [Return]), call_one()]),
+            "does not match",
+        ),
+        (
+            target([subroutine(1, [2, 0, 0], [Return]), call_one()]),
+            "where it is not declared",
+        ),
+        (
+            target([subroutine(1, [1, u32::MAX, 0], [Return]), call_one()]),
+            "more than",
+        ),
         (target([call(first(0), &[], &[], 9)]), "not visible"),
         (
             target([
                 subroutine(
                     1,
                     [1, 0, 1],
-                    [call(first(1), &[Operand::Constant(1), Operand::Constant(8)], &[], 8), Return],
+                    [
+                        call(
+                            first(1),
+                            &[Operand::Constant(1), Operand::Constant(8)],
+                            &[],
+                            8,
+                        ),
+                        Return,
+                    ],
                 ),
                 call(declared(1, 0), &[], &[declared(1, 0)], 9),
             ]),
@@ -46,7 +78,10 @@ pub fn programs() -> Vec<(Target, &'static str)> {
 fn each_broken_rule_is_named() {
     for (target, reason) in programs() {
         for outcome in outcomes(&target, &Settings::default()) {
-            let message = outcome.fault.map(|fault| fault.to_string()).unwrap_or_default();
+            let message = outcome
+                .fault
+                .map(|fault| fault.to_string())
+                .unwrap_or_default();
             assert!(message.contains(reason), "`{message}` for\n{target}");
         }
     }

@@ -13,13 +13,22 @@ pub fn assert_rejected(text: &str, choices: &[Choice], marked: &str, words: &str
         panic!("accepted: {text}")
     };
     assert!(errors[0].to_string().contains(words), "{}", errors[0]);
-    assert_eq!(&text[errors[0].at.unwrap().range()], marked, "{}", errors[0]);
+    assert_eq!(
+        &text[errors[0].at.unwrap().range()],
+        marked,
+        "{}",
+        errors[0]
+    );
 }
 
 #[test]
 fn syntax_errors_mark_the_token() {
     for (text, marked, words) in [
-        ("", "", "expected a statement or an expression, found the end of the program"),
+        (
+            "",
+            "",
+            "expected a statement or an expression, found the end of the program",
+        ),
         ("1 +", "", "expected an expression"),
         ("(1", "", "expected `)`"),
         ("1 2", "2", "expected `;` or the end of the program"),
@@ -30,11 +39,19 @@ fn syntax_errors_mark_the_token() {
         ("1 + print 2", "print", "parentheses"),
         ("1 + not true", "not", "parentheses"),
         ("if true then skip", "", "expected `else` or `end`"),
-        ("new end in 1", "end", "expected a name, found the keyword `end`"),
+        (
+            "new end in 1",
+            "end",
+            "expected a name, found the keyword `end`",
+        ),
         ("9223372036854775808", "9223372036854775808", "does not fit"),
         ("1 (* (* *) 2", "(", "never closed"),
         ("1 ` 2", "`", "U+0060"),
-        ("WHILE true DO skip END", "true", "write `while`, not `WHILE`"),
+        (
+            "WHILE true DO skip END",
+            "true",
+            "write `while`, not `WHILE`",
+        ),
         ("letopen f() = 1 in f", ")", "bare name"),
         ("letopen f: intvar = 1 in f", ": intvar", "a result is"),
     ] {
@@ -49,9 +66,17 @@ fn scope_and_type_errors_mark_the_phrase() {
         ("(new x in skip); x := 1", "x", "not declared"),
         ("new total in Total", "Total", "did you mean `total`"),
         ("SKIP", "SKIP", "write `skip`"),
-        ("if 1 then skip end", "1", "expected a boolean, found an integer"),
+        (
+            "if 1 then skip end",
+            "1",
+            "expected a boolean, found an integer",
+        ),
         ("if true then 1 end", "1", "expected a command"),
-        ("if true then 1 else false end", "false", "expected an integer"),
+        (
+            "if true then 1 else false end",
+            "false",
+            "expected an integer",
+        ),
         ("skip; 1 + 2; skip; skip", "1 + 2", "expected a command"),
         ("new x in x = 1; x", "x = 1", "write `:=`"),
         ("new x in x := true", "true", "expected an integer"),
@@ -61,10 +86,22 @@ fn scope_and_type_errors_mark_the_phrase() {
         ("letopen f(x) = x in f", "f", "takes 1 argument"),
         ("letopen f(x) = x in f(1, 2)", "f(1, 2)", "is given 2"),
         ("letclosed f(n) = f(n) in 1", "f(n)", "letrec"),
-        ("letopen f(x: intvar) = x in f(1)", "1", "the name of a variable"),
-        ("letopen f(g: intexp -> comm) = 1 in letopen h(x) = x in f(h)", "h", "`intexp -> intexp`"),
+        (
+            "letopen f(x: intvar) = x in f(1)",
+            "1",
+            "the name of a variable",
+        ),
+        (
+            "letopen f(g: intexp -> comm) = 1 in letopen h(x) = x in f(h)",
+            "h",
+            "`intexp -> intexp`",
+        ),
         ("letopen f = skip in f", "skip", "write `: comm`"),
-        ("letopen f(x, x) = x in 1", "letopen f(x, x) = x in 1", "two parameters"),
+        (
+            "letopen f(x, x) = x in 1",
+            "letopen f(x, x) = x in 1",
+            "two parameters",
+        ),
     ] {
         assert_rejected(text, &[], marked, words);
     }
@@ -79,21 +116,45 @@ fn an_error_shows_its_line_with_the_place_marked() {
 
 #[test]
 fn an_error_in_a_long_line_quotes_only_its_neighbourhood() {
-    let ran = metacomp("check -", format!("{}true{}", "1 + ".repeat(5000), " + 1".repeat(5000)));
-    assert!(ran.stderr.contains("<stdin>:1:20001\n") && ran.stderr.len() < 800, "{}", ran.stderr);
+    let ran = metacomp(
+        "check -",
+        format!("{}true{}", "1 + ".repeat(5000), " + 1".repeat(5000)),
+    );
+    assert!(
+        ran.stderr.contains("<stdin>:1:20001\n") && ran.stderr.len() < 800,
+        "{}",
+        ran.stderr
+    );
 }
 
 #[test]
 fn arithmetic_faults_are_the_same_after_every_optimisation() {
     for (text, kind, marked) in [
-        ("print 1; 2 * (9223372036854775807 + 1)", FaultKind::Overflow, "9223372036854775807 + 1"),
-        ("-(-9223372036854775808)", FaultKind::Overflow, "-(-9223372036854775808)"),
-        ("-9223372036854775808 / -1", FaultKind::Overflow, "-9223372036854775808 / -1"),
+        (
+            "print 1; 2 * (9223372036854775807 + 1)",
+            FaultKind::Overflow,
+            "9223372036854775807 + 1",
+        ),
+        (
+            "-(-9223372036854775808)",
+            FaultKind::Overflow,
+            "-(-9223372036854775808)",
+        ),
+        (
+            "-9223372036854775808 / -1",
+            FaultKind::Overflow,
+            "-9223372036854775808 / -1",
+        ),
         ("0 * (1 / 0)", FaultKind::DivisionByZero, "1 / 0"),
         ("(1 % 0) + (print 1; 2)", FaultKind::DivisionByZero, "1 % 0"),
     ] {
-        let fault = outcome(text, &Options::default(), &Settings::default()).fault.unwrap();
-        assert_eq!((fault.kind, &text[fault.at.unwrap().range()]), (kind, marked));
+        let fault = outcome(text, &Options::default(), &Settings::default())
+            .fault
+            .unwrap();
+        assert_eq!(
+            (fault.kind, &text[fault.at.unwrap().range()]),
+            (kind, marked)
+        );
     }
 }
 
@@ -102,9 +163,15 @@ fn what_looks_like_a_fault_but_is_not() {
     for (text, expected) in [
         ("-9223372036854775808 % -1", "0"),
         ("print -7 / 2; print -7 % 2; 7 % -2", "-3 -1 1"),
-        ("if false then print 1 / 0 end; false and 1 / 0 = 0", "false"),
+        (
+            "if false then print 1 / 0 end; false and 1 / 0 = 0",
+            "false",
+        ),
         ("true or 1 / 0 = 0", "true"),
-        ("new i in while i < 2 do (new x in print x; x := 5); i := i + 1; end;", "0 0"),
+        (
+            "new i in while i < 2 do (new x in print x; x := 5); i := i + 1; end;",
+            "0 0",
+        ),
         ("¬ 2 × 3 − 1 ≤ 4 and 1 ≠ 2 and 2 ≥ 2 and 1 leq 1", "true"),
     ] {
         assert_eq!(shown(text, &[]), expected);

@@ -70,7 +70,9 @@ fn pieces(text: &str) -> Vec<String> {
             Some(last) if character.is_alphanumeric() && last.ends_with(char::is_alphanumeric) => {
                 last.push(character)
             }
-            Some(last) if character == '=' && last.ends_with([':', '<', '>']) => last.push(character),
+            Some(last) if character == '=' && last.ends_with([':', '<', '>']) => {
+                last.push(character)
+            }
             _ => pieces.push(character.into()),
         }
     }
@@ -78,11 +80,24 @@ fn pieces(text: &str) -> Vec<String> {
 }
 
 fn mutants(lang: Lang) -> impl Strategy<Value = String> {
-    let samples = programs().into_iter().filter(|path| path.extension().unwrap() == lang.name());
-    let samples: Vec<_> = samples.map(|path| pieces(&fs::read_to_string(path).unwrap())).collect();
-    let vocabulary = prop_oneof![select(samples.concat()), select(AWKWARD).prop_map(String::from)];
-    let edits =
-        prop::collection::vec((any::<Index>(), 0..3_usize, prop::collection::vec(vocabulary, 0..3)), 1..4);
+    let samples = programs()
+        .into_iter()
+        .filter(|path| path.extension().unwrap() == lang.name());
+    let samples: Vec<_> = samples
+        .map(|path| pieces(&fs::read_to_string(path).unwrap()))
+        .collect();
+    let vocabulary = prop_oneof![
+        select(samples.concat()),
+        select(AWKWARD).prop_map(String::from)
+    ];
+    let edits = prop::collection::vec(
+        (
+            any::<Index>(),
+            0..3_usize,
+            prop::collection::vec(vocabulary, 0..3),
+        ),
+        1..4,
+    );
     (select(samples), edits).prop_map(|(mut text, edits)| {
         for (place, removed, inserted) in edits {
             let start = place.index(text.len() + 1);
@@ -97,7 +112,9 @@ fn behaviour(lang: Lang, source: &Source) -> Result<String, Vec<String>> {
     let shown = |error: Diagnostic| {
         assert!(source.render(&error, false).starts_with("error"));
         assert!(
-            error.at.is_some_and(|at| source.text().get(at.range()).is_some()),
+            error
+                .at
+                .is_some_and(|at| source.text().get(at.range()).is_some()),
             "no place in the text: {error}"
         );
         error.message
@@ -124,11 +141,26 @@ fn round_trip(lang: Lang, text: &str, layout: Layout) -> bool {
         assert!(before.is_err(), "it runs but cannot be formatted");
         return false;
     };
-    let visible =
-        |text: &str| text.replace(|character: char| character.is_whitespace() || character == '\u{feff}', "");
-    assert_eq!(visible(&formatted), visible(source.text()), "only white space may change");
-    assert_eq!(lang.format(&formatted, layout).as_ref(), Ok(&formatted), "formatting twice");
-    assert_eq!(behaviour(lang, &Source::new("formatted", &formatted)), before);
+    let visible = |text: &str| {
+        text.replace(
+            |character: char| character.is_whitespace() || character == '\u{feff}',
+            "",
+        )
+    };
+    assert_eq!(
+        visible(&formatted),
+        visible(source.text()),
+        "only white space may change"
+    );
+    assert_eq!(
+        lang.format(&formatted, layout).as_ref(),
+        Ok(&formatted),
+        "formatting twice"
+    );
+    assert_eq!(
+        behaviour(lang, &Source::new("formatted", &formatted)),
+        before
+    );
     true
 }
 
@@ -136,14 +168,26 @@ fn round_trip(lang: Lang, text: &str, layout: Layout) -> bool {
 fn mutated_programs_are_rejected_with_a_place_or_survive_formatting() {
     let cases = std::env::var("FUZZ_CASES").map_or(1000, |cases| cases.parse().unwrap());
     for &lang in Lang::ALL {
-        let config =
-            Config { cases, rng_seed: RngSeed::Fixed(9), failure_persistence: None, ..Config::default() };
+        let config = Config {
+            cases,
+            rng_seed: RngSeed::Fixed(9),
+            failure_persistence: None,
+            ..Config::default()
+        };
         let parsed = std::cell::Cell::new(0);
-        let result = TestRunner::new(config).run(&(mutants(lang), 1..100_usize), |(text, width)| {
-            parsed.set(parsed.get() + u32::from(round_trip(lang, &text, Layout::default().width(width))));
-            Ok(())
-        });
+        let result =
+            TestRunner::new(config).run(&(mutants(lang), 1..100_usize), |(text, width)| {
+                parsed.set(
+                    parsed.get()
+                        + u32::from(round_trip(lang, &text, Layout::default().width(width))),
+                );
+                Ok(())
+            });
         result.unwrap_or_else(|failure| panic!("{lang}: {failure}"));
-        assert!(parsed.get() > cases / 20, "{lang}: only {} mutants parse", parsed.get());
+        assert!(
+            parsed.get() > cases / 20,
+            "{lang}: only {} mutants parse",
+            parsed.get()
+        );
     }
 }

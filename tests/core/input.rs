@@ -31,12 +31,18 @@ fn saved_forms(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("NEL", text.replace('\n', "\u{85}").into()),
         (
             "UTF-16, unmarked, in Japanese",
-            utf16(&format!("//{}\n{text}", "注釈".repeat(200)), u16::to_le_bytes),
+            utf16(
+                &format!("//{}\n{text}", "注釈".repeat(200)),
+                u16::to_le_bytes,
+            ),
         ),
         ("tabs", spaced("\t").into()),
         ("no-break spaces", spaced("\u{a0}").into()),
         ("no final newline", text.trim_end().into()),
-        ("Latin-1 in comments", [b"(* caf\xe9*) // na\xefve\xe0\n", text.as_bytes()].concat()),
+        (
+            "Latin-1 in comments",
+            [b"(* caf\xe9*) // na\xefve\xe0\n", text.as_bytes()].concat(),
+        ),
     ]
 }
 
@@ -81,6 +87,10 @@ fn what_cannot_be_read_names_the_cause() {
         ("3 \u{2013} 1".as_bytes(), "write `-` for minus"),
     ] {
         let ran = metacomp("run -", bytes);
-        assert!(ran.status == 1 && ran.stderr.contains(cause), "{}", ran.stderr);
+        assert!(
+            ran.status == 1 && ran.stderr.contains(cause),
+            "{}",
+            ran.stderr
+        );
     }
 }

@@ -13,7 +13,9 @@ use crate::support::{agreed, options};
 #[derive(Clone)]
 struct Trick<L>(&'static str, Term<L>, Term<L>);
 
-const TRICKS: [&str; 7] = ["hold", "spin", "capture", "escape", "foreign", "rescue", "toss"];
+const TRICKS: [&str; 7] = [
+    "hold", "spin", "capture", "escape", "foreign", "rescue", "toss",
+];
 
 impl<L: Language> Typed for Trick<L> {
     fn check(&self, checker: &mut Checker, _: Span) -> Checked {
@@ -36,9 +38,21 @@ impl<S: FullStage, L: Semantics<S>> Equations<S> for Trick<L> {
 
 /// Calls `body` as a subroutine that is made at run time, so that it can hold run-time values.
 fn called<D: Procedures>(body: Phrase<D>, next: Cell, at: Span) -> impl Comp<D, D::Value> {
-    let shape = Shape { level: next.level + 1, values: 0, routines: 0 };
+    let shape = Shape {
+        level: next.level + 1,
+        values: 0,
+        routines: 0,
+    };
     let call = bind(Routine::define(shape, |_| pure(body)), move |callee| {
-        pure(D::call(Call { callee, values: Vec::new(), routines: Vec::new(), at }).boxed())
+        pure(
+            D::call(Call {
+                callee,
+                values: Vec::new(),
+                routines: Vec::new(),
+                at,
+            })
+            .boxed(),
+        )
     });
     Staging::<D>::stage(call, &Interface::default(), Default::default()).unwrap()
 }
@@ -82,11 +96,17 @@ language! {
 
 #[track_caller]
 fn run(text: &str) -> Outcome {
-    let grammar = TRICKS.into_iter().fold(Grammar::<Tricky>::src(), |grammar, name| {
-        grammar.prefix(name, Level::Atom, move |parser| {
-            Ok(Trick(name, parser.phrase_until(",")?, parser.phrase_until("end")?))
-        })
-    });
+    let grammar = TRICKS
+        .into_iter()
+        .fold(Grammar::<Tricky>::src(), |grammar, name| {
+            grammar.prefix(name, Level::Atom, move |parser| {
+                Ok(Trick(
+                    name,
+                    parser.phrase_until(",")?,
+                    parser.phrase_until("end")?,
+                ))
+            })
+        });
     let settings = Settings::default().fuel(50);
     let run = |choices| agreed(&grammar.load(text, &options(choices)).unwrap(), &settings);
     let outcome = run(&[Choice::ByValue]);
@@ -97,25 +117,43 @@ fn run(text: &str) -> Outcome {
 #[track_caller]
 fn assert_value(text: &str, expected: i64) {
     let outcome = run(text);
-    assert_eq!((outcome.fault, outcome.value), (None, Some(expected.into())));
+    assert_eq!(
+        (outcome.fault, outcome.value),
+        (None, Some(expected.into()))
+    );
 }
 
 #[test]
 fn a_value_survives_a_store_a_branch_and_a_recursive_call() {
-    assert_value("new x in x := 1; x + (if x = 1 then x := 10; x * 2 else 0 end) + x", 31);
-    assert_value("letrec f(n) = if n = 0 then 0 else n * n + f(n - 1) + n * n end in f(3)", 28);
+    assert_value(
+        "new x in x := 1; x + (if x = 1 then x := 10; x * 2 else 0 end) + x",
+        31,
+    );
+    assert_value(
+        "letrec f(n) = if n = 0 then 0 else n * n + f(n - 1) + n * n end in f(3)",
+        28,
+    );
 }
 
 #[test]
 fn a_value_survives_the_turns_of_a_loop() {
-    assert_value("new x in x := 2; hold x * 3, (x := x + 1; (x * 1 + x * 0) + (x * 0 + x * 0)) end + x", 6);
+    assert_value(
+        "new x in x := 2; hold x * 3, (x := x + 1; (x * 1 + x * 0) + (x * 0 + x * 0)) end + x",
+        6,
+    );
     let spinning = run("new x in x := 1; spin x, (x := x * 0 + x * 0; print x; 0) end");
-    assert_eq!((spinning.printed.len(), spinning.fault.unwrap().kind), (50, FaultKind::OutOfFuel));
+    assert_eq!(
+        (spinning.printed.len(), spinning.fault.unwrap().kind),
+        (50, FaultKind::OutOfFuel)
+    );
 }
 
 #[test]
 fn a_value_survives_in_a_subroutine_that_holds_it() {
-    assert_value("new x in x := 3; capture x * 2, (x := 0; (x + 1) * (x + 2) + (x + 3) * (x + 4)) end", 20);
+    assert_value(
+        "new x in x := 3; capture x * 2, (x := 0; (x + 1) * (x + 2) + (x + 3) * (x + 4)) end",
+        20,
+    );
 }
 
 #[test]
@@ -141,10 +179,19 @@ fn an_exception_frees_the_cells_that_it_leaves() {
 #[test]
 fn a_continuation_removes_the_handlers_that_it_leaves() {
     assert_value("rescue 10, escape 1, toss 0, 5 end end end", 15);
-    assert_eq!(run("escape 1, toss 0, 5 end end").fault.unwrap().kind, FaultKind::Unhandled("toss"));
+    assert_eq!(
+        run("escape 1, toss 0, 5 end end").fault.unwrap().kind,
+        FaultKind::Unhandled("toss")
+    );
 }
 
 #[test]
 fn a_continuation_cannot_leave_its_activation() {
-    assert!(run("foreign 0, 0 end").fault.unwrap().to_string().contains("another activation"));
+    assert!(
+        run("foreign 0, 0 end")
+            .fault
+            .unwrap()
+            .to_string()
+            .contains("another activation")
+    );
 }

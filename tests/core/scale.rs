@@ -14,7 +14,10 @@ fn nested(open: &str, core: &str, close: &str, depth: usize) -> String {
 
 #[track_caller]
 fn assert_value(text: &str, choices: &[metacomp::stage::Choice], expected: usize) {
-    assert_eq!(agreed(&load(text, choices), &Settings::default()).to_string(), format!("{expected}\n"));
+    assert_eq!(
+        agreed(&load(text, choices), &Settings::default()).to_string(),
+        format!("{expected}\n")
+    );
 }
 
 #[test]
@@ -22,8 +25,14 @@ fn phrases_nest_a_thousand_deep() {
     for text in [
         nested("(1 + ", "0", ")", 1000),
         nested("if true then 1 + ", "0", " else 0 end", 1000),
-        format!("new n in {}", nested("new x in n := n + 1; ", "n", "", 1000)),
-        format!("let x = 0 in {}", nested("let x = x + 1 in ", "x", "", 1000)),
+        format!(
+            "new n in {}",
+            nested("new x in n := n + 1; ", "n", "", 1000)
+        ),
+        format!(
+            "let x = 0 in {}",
+            nested("let x = x + 1 in ", "x", "", 1000)
+        ),
         nested("letclosed f = ", "0", " in f + 1", 1000),
     ] {
         assert_value(&text, &[], 1000);
@@ -45,7 +54,13 @@ fn a_hundred_thousand_statements_or_terms() {
 fn counting(lang: Lang, size: usize) -> [String; 3] {
     let (start, x, end, test, close) = match lang {
         Lang::Imp => ("x := 0; ", "x", "skip", "if 0 <= x then ", " else skip end"),
-        Lang::Dec => ("state x: int = 0; ", "!x", "()", "if !x >= 0 then ", " else () end"),
+        Lang::Dec => (
+            "state x: int = 0; ",
+            "!x",
+            "()",
+            "if !x >= 0 then ",
+            " else () end",
+        ),
         _ => (
             "declarations variable x: integer = 0 in begin ",
             "x",
@@ -60,7 +75,12 @@ fn counting(lang: Lang, size: usize) -> [String; 3] {
         format!("x := 1; x := {x}{}", format!(" + {x}").repeat(size - 1)),
         nested(&format!("{test}x := {x} + 100; "), end, close, size / 100),
     ];
-    bodies.map(|body| format!("{start}{body}{}", if lang == Lang::Little { " end" } else { "" }))
+    bodies.map(|body| {
+        format!(
+            "{start}{body}{}",
+            if lang == Lang::Little { " end" } else { "" }
+        )
+    })
 }
 
 #[test]
@@ -70,7 +90,10 @@ fn the_other_languages_are_as_long_and_as_deep() {
         for text in counting(lang, 100_000) {
             let formatted = lang.format(&text, Default::default()).unwrap();
             let readings = lang.readings(&formatted, &Default::default()).unwrap();
-            assert_eq!(readings.compare(&Settings::default()).unwrap().to_string(), "x = 100000\n");
+            assert_eq!(
+                readings.compare(&Settings::default()).unwrap().to_string(),
+                "x = 100000\n"
+            );
         }
     }
 }
@@ -87,13 +110,20 @@ fn a_file_of_ten_megabytes_runs() {
 fn endless_recursion_through_a_deep_body_is_a_fault() {
     let text = format!("letrec f = {} in f", nested("(1 + ", "f", ")", 1000));
     let ran = metacomp("run - --mode staged", text);
-    assert!(ran.status == 3 && ran.stderr.contains("depth limit"), "{}", ran.stderr);
+    assert!(
+        ran.status == 3 && ran.stderr.contains("depth limit"),
+        "{}",
+        ran.stderr
+    );
 }
 
 #[test]
 fn a_long_sum_is_checked_run_and_dropped() {
     let program = load(&format!("0{}", " + 1".repeat(100_000)), &[]);
-    assert_eq!(program.run(Mode::Staged, &Settings::default()).to_string(), "100000\n");
+    assert_eq!(
+        program.run(Mode::Staged, &Settings::default()).to_string(),
+        "100000\n"
+    );
 }
 
 const RECURSION: &str = "letrec down(n) = if n = 0 then 0 else 1 + down(n - 1) end in down";
@@ -101,34 +131,59 @@ const RECURSION: &str = "letrec down(n) = if n = 0 then 0 else 1 + down(n - 1) e
 #[test]
 fn recursion_does_not_need_a_large_native_stack() {
     assert_value(&format!("{RECURSION}(20000)"), &[ByValue], 20_000);
-    assert_value(&format!("{RECURSION}(5000)"), &[ByValue, PassSeparated], 5000);
+    assert_value(
+        &format!("{RECURSION}(5000)"),
+        &[ByValue, PassSeparated],
+        5000,
+    );
 }
 
 #[test]
 #[ignore = "slow without optimisation: run with --release"]
 fn recursion_a_million_deep() {
     assert_value(&format!("{RECURSION}(1000000)"), &[ByValue], 1_000_000);
-    assert_value(&format!("{RECURSION}(1000000)"), &[ByValue, PassSeparated], 1_000_000);
+    assert_value(
+        &format!("{RECURSION}(1000000)"),
+        &[ByValue, PassSeparated],
+        1_000_000,
+    );
 }
 
 #[test]
 #[ignore = "slow without optimisation: run with --release"]
 fn endless_recursion_stops_at_the_default_depth_limit() {
-    let fault = agreed(&load("letrec f = 1 + f in f", &[]), &Settings::default()).fault.unwrap();
-    assert_eq!(fault.to_string(), "calls nest deeper than the depth limit of 2000000");
+    let fault = agreed(&load("letrec f = 1 + f in f", &[]), &Settings::default())
+        .fault
+        .unwrap();
+    assert_eq!(
+        fault.to_string(),
+        "calls nest deeper than the depth limit of 2000000"
+    );
 }
 
 #[test]
 fn what_is_past_a_limit_is_refused() {
-    for (open, close) in [("(", ")"), ("-", ""), ("not ", ""), ("new x in ", ""), ("while true do ", " end")]
-    {
-        let error =
-            Lang::Src.load(&nested(open, "1", close, MAX_NESTING + 1), &Default::default()).unwrap_err();
+    for (open, close) in [
+        ("(", ")"),
+        ("-", ""),
+        ("not ", ""),
+        ("new x in ", ""),
+        ("while true do ", " end"),
+    ] {
+        let error = Lang::Src
+            .load(
+                &nested(open, "1", close, MAX_NESTING + 1),
+                &Default::default(),
+            )
+            .unwrap_err();
         assert!(error.to_string().contains("limit of 20000"), "{error}");
     }
     let ran = metacomp("check -", vec![b' '; MAX_SOURCE_BYTES + 1]);
     assert_eq!(
         (ran.status, ran.stderr.as_str()),
-        (1, "error: <stdin>: the file is larger than the limit of 32 MiB\n")
+        (
+            1,
+            "error: <stdin>: the file is larger than the limit of 32 MiB\n"
+        )
     );
 }

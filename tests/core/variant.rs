@@ -38,9 +38,17 @@ language! { struct ClockSrc { Exp => Clock, Output } }
 fn a_variant_block_changes_every_mode_and_the_compiled_code() {
     let text = "print 9 + 5 * 3";
     assert_eq!(shown(text, &[]), "24");
-    let program = Grammar::<ClockSrc>::default().exp().output().load(text, &Options::default()).unwrap();
+    let program = Grammar::<ClockSrc>::default()
+        .exp()
+        .output()
+        .load(text, &Options::default())
+        .unwrap();
     for &mode in Mode::ALL {
-        assert_eq!(program.run(mode, &Settings::default()).printed, ["0"], "{mode}");
+        assert_eq!(
+            program.run(mode, &Settings::default()).printed,
+            ["0"],
+            "{mode}"
+        );
     }
     assert!(program.compile().unwrap().to_string().contains("%#12"));
     assert!(program.with_generator(Generator::Direct).is_none());
@@ -51,6 +59,11 @@ fn unquote_runs_a_boosted_static_result() {
     let next = || asks(|next: &NextCell| i64::from(next.0.offset) + 40);
     let both_stages = mdo! { dynamic { unquote(with_cells(2, boost(next()))) } };
     let interface = Interface::new(Vec::new(), Type::Integer.sort());
-    let outcome = Interpreter::interpret(both_stages, &interface, Default::default(), &Settings::default());
+    let outcome = Interpreter::interpret(
+        both_stages,
+        &interface,
+        Default::default(),
+        &Settings::default(),
+    );
     assert_eq!(outcome.to_string(), "42\n");
 }

@@ -14,9 +14,13 @@ type Exp = dec::Exp<Stack>;
 /// Pops up to `fuel` words, and returns them joined.
 fn drain(fuel: u64) -> Prog<Stack> {
     let pop = External::new("pop", |stack: &mut Stack| stack.pop());
-    let is_some = External::new("is_some", |_: &mut Stack, word: Option<String>| word.is_some());
-    let join =
-        External::new("join", |_: &mut Stack, text: String, word: Option<String>| text + &word.unwrap());
+    let is_some = External::new("is_some", |_: &mut Stack, word: Option<String>| {
+        word.is_some()
+    });
+    let join = External::new(
+        "join",
+        |_: &mut Stack, text: String, word: Option<String>| text + &word.unwrap(),
+    );
     let rest = Exp::apply("drain", [Exp::modify(join, &["text", "word"])]);
     let definition = Definition {
         name: "drain".into(),
@@ -30,16 +34,25 @@ fn drain(fuel: u64) -> Prog<Stack> {
         ),
     };
     let main = Exp::apply("drain", [Exp::val(String::new())]);
-    Prog { definitions: vec![("drain".into(), Function::new(definition, fuel))], main }
+    Prog {
+        definitions: vec![("drain".into(), Function::new(definition, fuel))],
+        main,
+    }
 }
 
 #[test]
 fn host_types_are_values_in_the_equations_and_the_steps() {
-    let (stack, settings) = (["a", "b", "c"].map(String::from).to_vec(), Settings::default());
+    let (stack, settings) = (
+        ["a", "b", "c"].map(String::from).to_vec(),
+        Settings::default(),
+    );
     for (fuel, text, left) in [(0, "", 3), (2, "cb", 1), (u64::MAX, "cba", 0)] {
         let expected = Ok((Value::new(text.to_owned()), stack[..left].to_vec()));
         assert_eq!(drain(fuel).run(stack.clone(), &settings), expected);
-        assert_eq!(Steps::new(&drain(fuel), stack.clone(), &settings).finish(), expected);
+        assert_eq!(
+            Steps::new(&drain(fuel), stack.clone(), &settings).finish(),
+            expected
+        );
     }
     assert_eq!(
         drain(2).to_c(&CTypes::default()).unwrap_err().message,
@@ -50,7 +63,13 @@ fn host_types_are_values_in_the_equations_and_the_steps() {
 #[test]
 fn an_ill_typed_program_is_refused_or_stuck() {
     let program = Prog::from(Exp::branch(Exp::val(1), Exp::var("x"), Exp::val(2)));
-    assert!(program.run(vec![], &Settings::default()).unwrap_err().to_string().contains("expected `bool`"));
+    assert!(
+        program
+            .run(vec![], &Settings::default())
+            .unwrap_err()
+            .to_string()
+            .contains("expected `bool`")
+    );
     assert!(
         Steps::new(&program, vec![], &Settings::default())
             .finish()
@@ -74,7 +93,10 @@ fn operands_that_are_used_again_keep_their_names() {
         (
             Node::BindMS(
                 vec![],
-                vec![("b".into(), Value::new(1_i64)), ("b".into(), Value::new(()))],
+                vec![
+                    ("b".into(), Value::new(1_i64)),
+                    ("b".into(), Value::new(())),
+                ],
                 subtract(&["a", "b"]),
             )
             .into(),
@@ -83,7 +105,10 @@ fn operands_that_are_used_again_keep_their_names() {
     ];
     for (body, expected) in cases {
         let program = Prog::from(Exp::bind("a", Exp::val(5_i64), body));
-        assert_eq!(program.run(vec![], &Settings::default()), Ok((Value::new(expected), vec![])));
+        assert_eq!(
+            program.run(vec![], &Settings::default()),
+            Ok((Value::new(expected), vec![]))
+        );
     }
 }
 
@@ -91,8 +116,15 @@ fn operands_that_are_used_again_keep_their_names() {
 fn the_hosted_equations_and_the_hoare_rules_agree_with_the_steps() {
     for text in generated(200) {
         let (script, unlimited) = (script(&text), Settings::default());
-        let (program, start) = (script.syntax(), script.steps(&unlimited).unwrap().state().clone());
-        for settings in [unlimited.clone().fuel(3), unlimited.clone().max_depth(2), unlimited.clone()] {
+        let (program, start) = (
+            script.syntax(),
+            script.steps(&unlimited).unwrap().state().clone(),
+        );
+        for settings in [
+            unlimited.clone().fuel(3),
+            unlimited.clone().max_depth(2),
+            unlimited.clone(),
+        ] {
             assert_eq!(
                 program.run(start.clone(), &settings),
                 script.steps(&settings).unwrap().finish(),
@@ -105,7 +137,11 @@ fn the_hosted_equations_and_the_hoare_rules_agree_with_the_steps() {
             let post = move |result: &Value, state: &dec::Cells| {
                 (Some((result.clone(), state.clone())) == expected) == exactly
             };
-            assert_eq!(program.weakest_precondition(post)(&start), exactly && ending.is_some(), "{text}");
+            assert_eq!(
+                program.weakest_precondition(post)(&start),
+                exactly && ending.is_some(),
+                "{text}"
+            );
         }
     }
 }
@@ -119,16 +155,28 @@ fn triples_are_checked_on_generated_states() {
         };
         Triple::new(move |stack: &Stack| stack.len() <= most, drain(3), post)
     };
-    assert!(emptied(3).check_generated(&stacks, 100, 1).is_ok_and(|met| (20..100).contains(&met)));
-    let Err(Violation::Postcondition { before, after, .. }) = emptied(9).check_generated(&stacks, 100, 1)
+    assert!(
+        emptied(3)
+            .check_generated(&stacks, 100, 1)
+            .is_ok_and(|met| (20..100).contains(&met))
+    );
+    let Err(Violation::Postcondition { before, after, .. }) =
+        emptied(9).check_generated(&stacks, 100, 1)
     else {
         panic!("the triple is false")
     };
     assert_eq!((before.len(), after.len()), (4, 1));
     assert_eq!(
-        (emptied(3).derive(&before), emptied(9).derive(&before), emptied(9).derive(&after)),
+        (
+            emptied(3).derive(&before),
+            emptied(9).derive(&before),
+            emptied(9).derive(&after)
+        ),
         (true, false, true)
     );
     let vacuous = Triple::new(|_| false, drain(3), |_, _, _| false);
-    assert_eq!(vacuous.check_generated(&stacks, 10, 1), Err(Violation::Untested));
+    assert_eq!(
+        vacuous.check_generated(&stacks, 10, 1),
+        Err(Violation::Untested)
+    );
 }

@@ -20,17 +20,36 @@ fn script(text: &str) -> Script {
 }
 
 fn c_text(script: &Script, settings: &Settings) -> String {
-    script.to_c(settings, |fault| format!("{} at {:?}", fault.message, fault.at)).unwrap()
+    script
+        .to_c(settings, |fault| {
+            format!("{} at {:?}", fault.message, fault.at)
+        })
+        .unwrap()
 }
 
 /// The same programs in every run. Their cells are `x`, `y` and `flag`.
 fn generated(count: usize) -> Vec<String> {
-    let (samples, mut runner) = (Lang::Dec.samples(Default::default()), TestRunner::deterministic());
-    (0..count).map(|_| samples.new_tree(&mut runner).unwrap().current().text().to_owned()).collect()
+    let (samples, mut runner) = (
+        Lang::Dec.samples(Default::default()),
+        TestRunner::deterministic(),
+    );
+    (0..count)
+        .map(|_| {
+            samples
+                .new_tree(&mut runner)
+                .unwrap()
+                .current()
+                .text()
+                .to_owned()
+        })
+        .collect()
 }
 
 fn metacomp(arguments: &str, program: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_metacomp"));
-    command.args(arguments.split(' ')).args(["--lang", "dec", "-"]).write_stdin(program);
+    command
+        .args(arguments.split(' '))
+        .args(["--lang", "dec", "-"])
+        .write_stdin(program);
     command
 }

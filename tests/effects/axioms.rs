@@ -103,7 +103,11 @@ fn in_every_order<M: Thesis>(start: fn() -> M) -> Laws<M> {
 
 fn axiom_3_1<M: Thesis>(start: fn() -> M) -> Laws<M> {
     fn rest<M: Thesis>(s: &Case<M>, v: i64, k: Continuation<M, i64>) -> Boxed<M, i64> {
-        bind(s.g(v), move |w| mdo! { if w % 2 == 0 { k.throw(w) } else { pure(w) } }).boxed()
+        bind(
+            s.g(v),
+            move |w| mdo! { if w % 2 == 0 { k.throw(w) } else { pure(w) } },
+        )
+        .boxed()
     }
     equations! { operations(start), s,
         "3.1": { callcc(move |k| mdo! { v <- s.f(s.a); rest(&s, v, k) }) }

@@ -34,7 +34,10 @@ fn a_continuation_is_entered_many_times_after_callcc_returned() {
         when(n < 3, goto(again, n + 1));
         pure(text + "!")
     });
-    assert_eq!((&*finished.value, &finished.notes[..]), ("kept!", &[0, 1, 2, 3][..]));
+    assert_eq!(
+        (&*finished.value, &finished.notes[..]),
+        ("kept!", &[0, 1, 2, 3][..])
+    );
 }
 
 #[test]
@@ -52,7 +55,10 @@ fn entering_a_continuation_enters_its_local_and_its_catch() {
         note(depth);
         if let Some(again) = again { goto(again, 1) }
     });
-    assert_eq!((finished.value, &finished.notes[..]), (Ok(()), &[5, 0, 5, 9, 0][..]));
+    assert_eq!(
+        (finished.value, &finished.notes[..]),
+        (Ok(()), &[5, 0, 5, 9, 0][..])
+    );
 }
 
 #[test]
@@ -60,7 +66,11 @@ fn each_cont_layer_rolls_back_what_is_above_it() {
     struct Upper;
     struct Lower;
     stack! { struct Two { Cont<Upper>, count: State<u32>, Cont<Lower>, notes: State<Vec<u32>> } }
-    let finished = Two { count: 0, notes: vec![] }.run(mdo! {
+    let finished = Two {
+        count: 0,
+        notes: vec![],
+    }
+    .run(mdo! {
         (outer, i) <- label::<Lower, _>();
         (inner, j) <- label::<Upper, _>();
         count <- modify(|count: &mut u32| { *count += 1; *count });
@@ -79,7 +89,10 @@ fn shift_reaches_the_nearest_reset_of_its_type() {
         n: i32 <- shift(|k| map(zip(k.resume(10), k.resume(20)), |(x, y): (String, String)| x + &y));
         pure(inner + n)
     });
-    assert_eq!(Two {}.run(reset(map(number, |n| format!("{n};")))).value, Ok(Ok("11;21;".to_owned())));
+    assert_eq!(
+        Two {}.run(reset(map(number, |n| format!("{n};")))).value,
+        Ok(Ok("11;21;".to_owned()))
+    );
 }
 
 #[test]
@@ -92,7 +105,10 @@ fn a_subcontinuation_and_its_caller_each_keep_their_environment() {
             pure([vec![at_shift], seen, vec![after]].concat())
         }
     };
-    let program = reset(local(|_: &u32| 1, mdo! { shift(caller); asks(|depth: &u32| vec![*depth]) }));
+    let program = reset(local(
+        |_: &u32| 1,
+        mdo! { shift(caller); asks(|depth: &u32| vec![*depth]) },
+    ));
     assert_eq!(Scoped { depth: 0 }.run(program).value, Ok(vec![0, 1, 7]));
 }
 
@@ -114,7 +130,10 @@ fn each_resumption_starts_from_the_state_above_shift() {
 fn control_without_a_delimiter_is_an_error() {
     stack! { struct Shifting { Shift<u8> } }
     stack! { struct Escaping { Escape } }
-    assert_eq!(Shifting {}.run(shift::<u8, _, (), _>(|_| pure(1))).value, Err(Undelimited::Shift));
+    assert_eq!(
+        Shifting {}.run(shift::<u8, _, (), _>(|_| pure(1))).value,
+        Err(Undelimited::Shift)
+    );
 
     #[derive(Clone)]
     struct Kept(Option<Exit<Box<Kept>>>);
@@ -129,7 +148,10 @@ fn control_without_a_delimiter_is_an_error() {
 fn an_exit_passes_inner_escapes_and_catches() {
     stack! { struct Nested { Except<u8>, Escape } }
     let program = escape(|outer| {
-        map(escape(move |_: Exit<u8>| catch(outer.leave(1_u8), |_: u8| pure(2))), |inner| inner + 10)
+        map(
+            escape(move |_: Exit<u8>| catch(outer.leave(1_u8), |_: u8| pure(2))),
+            |inner| inner + 10,
+        )
     });
     assert_eq!(Nested {}.run(program).value, Ok(Ok(1)));
 }
@@ -144,7 +166,10 @@ fn bracket_releases_on_returns_errors_and_exits_but_not_on_jumps() {
     assert_eq!(notes(guarded(note(0))), [1, 0, 2]);
     assert_eq!(notes(catch(guarded(throw(3_u32)), note).boxed()), [1, 2, 3]);
     assert_eq!(notes(guarded(callcc(|_| throw(3_u32)))), [1, 2]);
-    assert_eq!(notes(escape(|exit| guarded(exit.leave(()))).boxed()), [1, 2]);
+    assert_eq!(
+        notes(escape(|exit| guarded(exit.leave(()))).boxed()),
+        [1, 2]
+    );
     assert_eq!(notes(callcc(|k| guarded(k.throw(()))).boxed()), [1]);
     assert_eq!(notes(guarded(fail())), [1]);
     assert_eq!(notes(guarded(choose([(), ()]))), [1, 2, 2]);

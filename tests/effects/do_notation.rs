@@ -66,7 +66,14 @@ fn branches_may_have_different_types() {
             }
         }
     };
-    let expected = [(0, "zero none"), (1, "small"), (10, ""), (11, "odd"), (8, ""), (-5, "minus")];
+    let expected = [
+        (0, "zero none"),
+        (1, "small"),
+        (10, ""),
+        (11, "odd"),
+        (8, ""),
+        (-5, "minus"),
+    ];
     assert_eq!(
         [0, 2, 10, 11, 4, -3].map(|n| run(program(n))),
         expected.map(|(n, notes)| (n, notes.to_owned()))
@@ -82,7 +89,10 @@ fn let_else_replaces_the_rest() {
             pure(n)
         }
     };
-    assert_eq!([run(program("7")), run(program("x"))], [(7, "good".into()), (0, "bad".into())]);
+    assert_eq!(
+        [run(program("7")), run(program("x"))],
+        [(7, "good".into()), (0, "bad".into())]
+    );
 }
 
 #[test]
@@ -128,7 +138,10 @@ fn a_variable_survives_every_kind_of_use() {
         note(format!("{label}{}", list.len()));
         pure((label, list))
     };
-    assert_eq!(run(program), (("s".into(), vec![1, 2]), "s s s s s s s s2".into()));
+    assert_eq!(
+        run(program),
+        (("s".into(), vec![1, 2]), "s s s s s s s s2".into())
+    );
 }
 
 #[test]
@@ -144,7 +157,8 @@ fn operands_that_are_variables_run_in_order_and_shadow() {
     let numbered = |n: u8| map(note(n), move |()| n).boxed();
     let [a, b, c] = [1, 2, 3].map(numbered);
     #[allow(unused_variables)]
-    let program = mdo! { x <- a; y <- b; x <- c; a; z <- b; next <- pure(c); w <- next; pure((x, y, z, w)) };
+    let program =
+        mdo! { x <- a; y <- b; x <- c; a; z <- b; next <- pure(c); w <- next; pure((x, y, z, w)) };
     assert_eq!(run(program), ((3, 2, 2, 3), "1 2 3 1 2 3".into()));
 }
 
@@ -159,11 +173,23 @@ fn only_a_variable_that_is_needed_later_is_cloned() {
     }
     let fresh = || Counted(Rc::default());
     let clones = |value: Counted| pure(value.0.get());
-    assert_eq!(run(mdo! { x <- pure(fresh()); note(1); note(x.0.get()); clones(x) }).0, 0);
-    assert_eq!(run(mdo! { x <- pure(fresh()); pure(vec![x.0.get()]); clones(x) }).0, 0);
+    assert_eq!(
+        run(mdo! { x <- pure(fresh()); note(1); note(x.0.get()); clones(x) }).0,
+        0
+    );
+    assert_eq!(
+        run(mdo! { x <- pure(fresh()); pure(vec![x.0.get()]); clones(x) }).0,
+        0
+    );
     assert_eq!(run(mdo! { x <- pure(fresh()); clones(x); clones(x) }).0, 1);
-    assert_eq!(run(mdo! { x <- pure(fresh()); x <- pure(x); let x = x; clones(x) }).0, 0);
-    assert_eq!(run(mdo! { x <- pure(fresh()); if true { clones(x) } else { clones(x) } }).0, 0);
+    assert_eq!(
+        run(mdo! { x <- pure(fresh()); x <- pure(x); let x = x; clones(x) }).0,
+        0
+    );
+    assert_eq!(
+        run(mdo! { x <- pure(fresh()); if true { clones(x) } else { clones(x) } }).0,
+        0
+    );
 }
 
 #[test]
@@ -181,10 +207,22 @@ fn the_expansion_takes_no_names() {
 fn combinators() {
     let noted = |n: u8| map(note(n), move |()| n);
     assert_eq!(run(traverse(1..4, noted)), (vec![1, 2, 3], "1 2 3".into()));
-    assert_eq!(run(sequence([noted(2), noted(1)])), (vec![2, 1], "2 1".into()));
-    assert_eq!(run(fold(1..4, 0, move |sum, n| noted(10 * sum / 5 + n))), (11, "1 4 11".into()));
-    assert_eq!(run(join(map(noted(1), move |n| noted(n + 1)))), (2, "1 2".into()));
-    assert_eq!(run(zip(when(true, note("yes")), when(false, note("no")))).1, "yes");
+    assert_eq!(
+        run(sequence([noted(2), noted(1)])),
+        (vec![2, 1], "2 1".into())
+    );
+    assert_eq!(
+        run(fold(1..4, 0, move |sum, n| noted(10 * sum / 5 + n))),
+        (11, "1 4 11".into())
+    );
+    assert_eq!(
+        run(join(map(noted(1), move |n| noted(n + 1)))),
+        (2, "1 2".into())
+    );
+    assert_eq!(
+        run(zip(when(true, note("yes")), when(false, note("no")))).1,
+        "yes"
+    );
 }
 
 #[test]
@@ -225,7 +263,11 @@ fn rusts_own_loops_and_closures_may_be_left_early() {
 #[test]
 fn a_throw_may_end_a_block_with_a_semicolon() {
     stack! { struct Failing { Except<u8> } }
-    let checked = |n: u8| Failing {}.run(mdo! { if n > 1 { throw(n); } pure(n) }).value;
+    let checked = |n: u8| {
+        Failing {}
+            .run(mdo! { if n > 1 { throw(n); } pure(n) })
+            .value
+    };
     assert_eq!((checked(1), checked(2)), (Ok(1), Err(2)));
 }
 

@@ -61,25 +61,46 @@ impl<M: HasInteract<Output>> Handler<Output, M> for Countdown {
 }
 
 fn only_trace<A: Value>(tree: &ITree<Output, A>) -> (Vec<u32>, Ending<Output, A>) {
-    let [trace] = &tree.traces(Bits, 100).collect::<Vec<_>>()[..] else { panic!("expected one trace") };
-    (trace.exchanges.iter().map(|exchange| exchange.event.0).collect(), trace.ending.clone())
+    let [trace] = &tree.traces(Bits, 100).collect::<Vec<_>>()[..] else {
+        panic!("expected one trace")
+    };
+    (
+        trace
+            .exchanges
+            .iter()
+            .map(|exchange| exchange.event.0)
+            .collect(),
+        trace.ending.clone(),
+    )
 }
 
 #[test]
 fn an_event_is_answered_many_times_and_only_with_its_own_type() {
     let tree = ITree::<Console, u32>::vis(Input, |n| ITree::ret(n + 1));
-    let Node::Vis(vis) = tree.observe() else { panic!("expected an event") };
+    let Node::Vis(vis) = tree.observe() else {
+        panic!("expected an event")
+    };
     assert_eq!(vis.event(), &Console::Input(Input));
-    assert_eq!([1, 5].map(|n| vis.resume::<Input>(n).unwrap().returned()), [Some(2), Some(6)]);
+    assert_eq!(
+        [1, 5].map(|n| vis.resume::<Input>(n).unwrap().returned()),
+        [Some(2), Some(6)]
+    );
     assert!(vis.resume::<Output>(()).is_none());
 }
 
 #[test]
 fn burn_removes_as_many_silent_steps_as_it_has_fuel() {
-    let three =
-        ITree::<NoEvents, u8>::iter(0, |n| ITree::ret(if n == 3 { Break(n) } else { Continue(n + 1) }));
-    assert_eq!([2, 3, 4].map(|fuel| three.clone().burn(fuel).returned()), [None, Some(3), Some(3)]);
-    assert!(matches!(ITree::<NoEvents, ()>::spin().burn(100_000).observe(), Node::Tau(_)));
+    let three = ITree::<NoEvents, u8>::iter(0, |n| {
+        ITree::ret(if n == 3 { Break(n) } else { Continue(n + 1) })
+    });
+    assert_eq!(
+        [2, 3, 4].map(|fuel| three.clone().burn(fuel).returned()),
+        [None, Some(3), Some(3)]
+    );
+    assert!(matches!(
+        ITree::<NoEvents, ()>::spin().burn(100_000).observe(),
+        Node::Tau(_)
+    ));
     let output = ITree::<Output, ()>::tau(|| ITree::trigger(Output(1))).burn(5);
     assert_eq!(only_trace(&output), (vec![1], Ending::Returned(())));
 }
@@ -88,10 +109,20 @@ fn burn_removes_as_many_silent_steps_as_it_has_fuel() {
 fn traces_follow_every_answer_up_to_the_bound() {
     let traces: Vec<_> = ITree::<Console, _>::new(echo()).traces(Bits, 4).collect();
     let endings: Vec<_> = traces.iter().map(|trace| trace.ending.clone()).collect();
-    assert_eq!(endings, [Ending::Returned(0), Ending::Returned(1), Ending::OutOfFuel]);
-    let inputs: Vec<_> = traces[1].exchanges.iter().map(Exchange::answer::<Input>).collect();
+    assert_eq!(
+        endings,
+        [Ending::Returned(0), Ending::Returned(1), Ending::OutOfFuel]
+    );
+    let inputs: Vec<_> = traces[1]
+        .exchanges
+        .iter()
+        .map(Exchange::answer::<Input>)
+        .collect();
     assert_eq!(inputs, [Some(1), None, Some(0)]);
-    let stuck = ITree::<Input, _>::trigger(Input).traces(|_: Input| fail(), 9).next().unwrap();
+    let stuck = ITree::<Input, _>::trigger(Input)
+        .traces(|_: Input| fail(), 9)
+        .next()
+        .unwrap();
     assert_eq!(stuck.ending, Ending::Unanswered(Input));
 }
 
@@ -101,24 +132,43 @@ fn equivalence_ignores_silent_steps_and_nothing_else() {
     let copy = Tree::vis(Input, |n| Tree::trigger(Output(n)));
     let slow = Tree::tau(|| Tree::vis(Input, |n| Tree::tau(move || Tree::trigger(Output(n)))));
     let zero = Tree::vis(Input, |_| Tree::trigger(Output(0)));
-    assert!(matches!(copy.equivalent(&slow, Bits, 4), Equivalence::Equivalent));
-    assert!(matches!(copy.equivalent(&slow, Bits, 3), Equivalence::Undecided));
-    assert!(matches!(copy.equivalent(&Tree::spin(), Bits, 50), Equivalence::Undecided));
+    assert!(matches!(
+        copy.equivalent(&slow, Bits, 4),
+        Equivalence::Equivalent
+    ));
+    assert!(matches!(
+        copy.equivalent(&slow, Bits, 3),
+        Equivalence::Undecided
+    ));
+    assert!(matches!(
+        copy.equivalent(&Tree::spin(), Bits, 50),
+        Equivalence::Undecided
+    ));
     assert!(
         matches!(copy.equivalent(&Tree::ret(()), Bits, 9), Equivalence::Different(path) if path.is_empty())
     );
     let Equivalence::Different(path) = copy.equivalent(&zero, Bits, 9) else {
         panic!("expected a difference")
     };
-    assert_eq!(path.iter().map(Exchange::answer::<Input>).collect::<Vec<_>>(), [Some(1)]);
+    assert_eq!(
+        path.iter()
+            .map(Exchange::answer::<Input>)
+            .collect::<Vec<_>>(),
+        [Some(1)]
+    );
     let [one, two] = [1, 2].map(ITree::<Console, u8>::ret);
-    assert!(matches!(one.equivalent(&two, Bits, 0), Equivalence::Different(_)));
+    assert!(matches!(
+        one.equivalent(&two, Bits, 0),
+        Equivalence::Different(_)
+    ));
 }
 
 #[test]
 fn interp_runs_in_any_stack() {
     stack! { struct Search { Nondet } }
-    let sums: Vec<_> = answers(Search {}, ITree::<Console, _>::new(echo()).interp(Bits)).take(3).collect();
+    let sums: Vec<_> = answers(Search {}, ITree::<Console, _>::new(echo()).interp(Bits))
+        .take(3)
+        .collect();
     assert_eq!(sums, [0, 1, 2]);
 }
 
@@ -132,12 +182,20 @@ fn interp_state_handles_some_events_and_leaves_others() {
 
 #[test]
 fn interp_distributes_over_bind() {
-    let (first, rest) = (ITree::<Console, u32>::trigger(Input), |n| ITree::<Console, ()>::trigger(Output(n)));
-    let handled =
-        |tree: ITree<Console, ()>, state: u32| tree.interp_state::<u32, Output, _>(Countdown, state);
+    let (first, rest) = (ITree::<Console, u32>::trigger(Input), |n| {
+        ITree::<Console, ()>::trigger(Output(n))
+    });
+    let handled = |tree: ITree<Console, ()>, state: u32| {
+        tree.interp_state::<u32, Output, _>(Countdown, state)
+    };
     let whole = handled(first.clone().bind(rest), 9);
-    let parts = first.interp_state(Countdown, 9_u32).bind(move |(state, n)| handled(rest(n), state));
-    assert!(matches!(whole.equivalent(&parts, Bits, 20), Equivalence::Equivalent));
+    let parts = first
+        .interp_state(Countdown, 9_u32)
+        .bind(move |(state, n)| handled(rest(n), state));
+    assert!(matches!(
+        whole.equivalent(&parts, Bits, 20),
+        Equivalence::Equivalent
+    ));
 }
 
 #[test]
@@ -145,8 +203,14 @@ fn translate_and_widen_keep_the_shape() {
     let tree = ITree::<Next, u32>::tau(|| ITree::trigger(Next));
     let renamed: ITree<Input, u32> = tree.translate(|_: Next| Input);
     let expected = ITree::<Console, u32>::trigger(Input);
-    assert!(matches!(renamed.clone().widen().equivalent(&expected, Bits, 2), Equivalence::Equivalent));
-    assert!(matches!(renamed.widen().equivalent(&expected, Bits, 1), Equivalence::Undecided));
+    assert!(matches!(
+        renamed.clone().widen().equivalent(&expected, Bits, 2),
+        Equivalence::Equivalent
+    ));
+    assert!(matches!(
+        renamed.widen().equivalent(&expected, Bits, 1),
+        Equivalence::Undecided
+    ));
 }
 
 #[test]
@@ -166,7 +230,10 @@ fn mutual_recursion_with_different_result_types() {
         }
     }
     let parity = |n| mrec::<Calls, Output, _, _>(Bodies, Parity(n));
-    assert_eq!(only_trace(&parity(3)), (vec![2, 1, 0], Ending::Returned("odd")));
+    assert_eq!(
+        only_trace(&parity(3)),
+        (vec![2, 1, 0], Ending::Returned("odd"))
+    );
     let deep = parity(20_000).traces(Bits, u64::MAX).next().unwrap();
     assert_eq!(deep.ending, Ending::Returned("even"));
 }
@@ -184,8 +251,14 @@ fn a_stack_over_interact_gives_each_answer_its_own_layers() {
         caught <- attempt::<u32, _, _>(local(|_: &u32| 10, add_input));
         pure(caught.is_err())
     };
-    let tree = Denoting { sum: 1, scale: 1 }.run(zip(program, zip(get::<u32>(), ask::<u32>()))).value;
+    let tree = Denoting { sum: 1, scale: 1 }
+        .run(zip(program, zip(get::<u32>(), ask::<u32>())))
+        .value;
     let endings: Vec<_> = tree.traces(Bits, 9).map(|trace| trace.ending).collect();
-    let returned = |caught, sums: [u32; 2]| Ending::Returned(sums.map(|sum| Ok((caught, (sum, 1)))).to_vec());
-    assert_eq!(endings, [returned(false, [1, 101]), returned(true, [11, 121])]);
+    let returned =
+        |caught, sums: [u32; 2]| Ending::Returned(sums.map(|sum| Ok((caught, (sum, 1)))).to_vec());
+    assert_eq!(
+        endings,
+        [returned(false, [1, 101]), returned(true, [11, 121])]
+    );
 }

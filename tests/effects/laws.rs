@@ -38,19 +38,26 @@ fn delimiters_and_brackets_survive_captures() {
         .continuations()
         .exceptions()
         .operation("choose", |x| choose([x, x + 1]))
-        .scope("first_two", |_, body| map(first_answers(2, body), |found| found.iter().sum()))
-        .scope("escape", |_, body| escape(|exit| bind(body, move |x| exit.leave(x))))
+        .scope("first_two", |_, body| {
+            map(first_answers(2, body), |found| found.iter().sum())
+        })
+        .scope("escape", |_, body| {
+            escape(|exit| bind(body, move |x| exit.leave(x)))
+        })
         .scope("bracket", |n, body| bracket(pure(n), put, |_| body))
         .scope("twice", |n, body| {
-            reset(bind(shift(move |k| bind(k.resume(n), move |x| k.resume(x))), |x: i64| {
-                map(body, move |y| x + y)
-            }))
+            reset(bind(
+                shift(move |k| bind(k.resume(n), move |x| k.resume(x))),
+                |x: i64| map(body, move |y| x + y),
+            ))
         })
         .law("escape unused", |s| {
             let body = s.f(s.a);
             (escape(|_| body), s.f(s.a))
         })
-        .law("leave at once", |s| (escape(move |exit| exit.leave(s.a)), pure(s.a)))
+        .law("leave at once", |s| {
+            (escape(move |exit| exit.leave(s.a)), pure(s.a))
+        })
         .law("resume at once", |s| {
             (
                 reset(bind(shift(move |k| k.resume(s.a)), {

@@ -34,11 +34,23 @@ fn a_jump_rolls_back_the_state_and_the_log_above_it() {
     stack! { struct Above { total: State<i32>, log: Writer<String>, Cont, Escape } }
     stack! { struct Below { Cont, Escape, total: State<i32>, log: Writer<String> } }
     stack! { struct Between { Cont, total: State<i32>, Escape, log: Writer<String> } }
-    let above = Above { total: 0, log: Log::new() }.run(program());
+    let above = Above {
+        total: 0,
+        log: Log::new(),
+    }
+    .run(program());
     assert_eq!((above.total, &*above.log.contents()), (0, "ad"));
-    let below = Below { total: 0, log: Log::new() }.run(program());
+    let below = Below {
+        total: 0,
+        log: Log::new(),
+    }
+    .run(program());
     assert_eq!((below.total, &*below.log.contents()), (11, "abcd"));
-    let between = Between { total: 0, log: Log::new() }.run(program());
+    let between = Between {
+        total: 0,
+        log: Log::new(),
+    }
+    .run(program());
     assert_eq!((between.total, &*between.log.contents()), (1, "abcd"));
 }
 
@@ -58,8 +70,14 @@ fn local_never_leaks() {
     }
     stack! { struct Above { depth: Env<i32>, Cont, Nondet, Except<()> } }
     stack! { struct Below { Cont, Nondet, Except<()>, depth: Env<i32> } }
-    assert_eq!(Above { depth: 0 }.run(program()).value, Ok(vec![[0, 0, 1, 0, 0]; 2]));
-    assert_eq!(Below { depth: 0 }.run(program()).value, Ok(vec![[0, 0, 1, 0, 0]; 2]));
+    assert_eq!(
+        Above { depth: 0 }.run(program()).value,
+        Ok(vec![[0, 0, 1, 0, 0]; 2])
+    );
+    assert_eq!(
+        Below { depth: 0 }.run(program()).value,
+        Ok(vec![[0, 0, 1, 0, 0]; 2])
+    );
 }
 
 #[test]
@@ -95,7 +113,8 @@ fn censor_sees_each_branch_of_a_shared_log_on_its_own() {
 #[test]
 fn a_catch_that_a_choice_passed_does_not_repeat_the_log() {
     stack! { struct Between { Nondet, log: Writer<String>, Except<()> } }
-    let body = mdo! { say("a"); catch(mdo! { choose([1, 2]); say("b"); throw(()) }, |()| say("c")) };
+    let body =
+        mdo! { say("a"); catch(mdo! { choose([1, 2]); say("b"); throw(()) }, |()| say("c")) };
     let finished = Between { log: Log::new() }.run(listen::<String, _, _>(body));
     assert_eq!(finished.log.contents(), "ac");
     assert_eq!(finished.value, Ok(vec![((), "ac".to_owned())]));
@@ -104,7 +123,10 @@ fn a_catch_that_a_choice_passed_does_not_repeat_the_log() {
 #[test]
 fn an_error_ends_one_branch_or_all_since_the_catch() {
     fn program<M: HasExcept<()> + HasNondet>() -> impl Comp<M, i32> {
-        or(catch(or(pure(1), or(throw(()), pure(3))), |()| pure(2)), pure(4))
+        or(
+            catch(or(pure(1), or(throw(()), pure(3))), |()| pure(2)),
+            pure(4),
+        )
     }
     stack! { struct Above { Except<()>, Nondet } }
     stack! { struct Below { Nondet, Except<()> } }
@@ -122,7 +144,15 @@ fn named_layers_of_one_type_stay_apart() {
             kept: State<Kept>, plain: State<i32>, far: Env<Far>, errors: Writer<Errors>,
         }
     }
-    let start = Named { undone: 0, near: 1, out: Log::new(), kept: 0, plain: 0, far: 2, errors: Log::new() };
+    let start = Named {
+        undone: 0,
+        near: 1,
+        out: Log::new(),
+        kept: 0,
+        plain: 0,
+        far: 2,
+        errors: Log::new(),
+    };
     let finished = start.run(mdo! {
         attempt::<(), _, ()>(mdo! {
             Undone::put(1); Kept::put(2); add(3); Out::tell("lost".into());
@@ -132,14 +162,19 @@ fn named_layers_of_one_type_stay_apart() {
         Out::listen(Near::local(|near| near + 10, zip(Near::ask(), Far::asks(|far| *far))))
     });
     assert_eq!((finished.undone, finished.kept, finished.plain), (0, 2, 3));
-    assert_eq!((&*finished.out.contents(), &*finished.errors.contents()), ("", "no!"));
+    assert_eq!(
+        (&*finished.out.contents(), &*finished.errors.contents()),
+        ("", "no!")
+    );
     assert_eq!(finished.value, Ok(((11, 2), String::new())));
 }
 
 #[test]
 fn two_exception_layers_catch_only_their_own() {
     stack! { struct Two { Except<u8>, Except<char> } }
-    let finished = Two {}.run(catch(catch(throw('x'), |n: u8| pure(n)), |_: char| throw(7_u8)));
+    let finished = Two {}.run(catch(catch(throw('x'), |n: u8| pure(n)), |_: char| {
+        throw(7_u8)
+    }));
     assert_eq!(finished.value, Ok(Err(7)));
 }
 
@@ -150,5 +185,13 @@ fn a_layer_may_hold_computations_of_its_own_stack() {
         next <- get::<Option<Boxed<Queue, u8>>>();
         sequence(next)
     };
-    assert_eq!(Queue { next: Some(get::<u8>().boxed()), count: 3 }.run(program).value, [3]);
+    assert_eq!(
+        Queue {
+            next: Some(get::<u8>().boxed()),
+            count: 3
+        }
+        .run(program)
+        .value,
+        [3]
+    );
 }

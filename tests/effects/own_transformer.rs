@@ -1,7 +1,8 @@
 //! Transformers written outside the crate, with nothing but its public API.
 
 use metacomp::monad::{
-    Aborting, ByOrder, Context, Delimited, Layer, Suspending, abort, delimit, primitive, recover, suspend,
+    Aborting, ByOrder, Context, Delimited, Layer, Suspending, abort, delimit, primitive, recover,
+    suspend,
 };
 use metacomp::prelude::*;
 use metacomp::verify::laws::Laws;
@@ -67,28 +68,69 @@ fn emit<M: Has<Emit>>(n: i64) -> impl Comp<M, i64> {
 stack! { #[derive(Debug, PartialEq)] struct Own { Emit, budget: Budget, Except<i64>, Cont, state: State<i64> } }
 
 fn laws() -> Laws<Own> {
-    Laws::new(|| Own { budget: 30, state: 0 }).operation("spend", spend).state().continuations()
+    Laws::new(|| Own {
+        budget: 30,
+        state: 0,
+    })
+    .operation("spend", spend)
+    .state()
+    .continuations()
 }
 
 #[test]
 fn own_layers_take_part_in_the_order() {
-    let program = mdo! { emit(1); catch(mdo! { spend(4); throw(0_i64) }, |_: i64| spend(1)); emit(2) };
-    let finished = Own { budget: 5, state: 0 }.run(program);
-    assert_eq!((finished.budget, finished.value), (4, Ok(Some((vec![1, 2], 2)))));
-    assert_eq!(Own { budget: 5, state: 0 }.run(spend(6)).value, Ok(None));
+    let program =
+        mdo! { emit(1); catch(mdo! { spend(4); throw(0_i64) }, |_: i64| spend(1)); emit(2) };
+    let finished = Own {
+        budget: 5,
+        state: 0,
+    }
+    .run(program);
+    assert_eq!(
+        (finished.budget, finished.value),
+        (4, Ok(Some((vec![1, 2], 2))))
+    );
+    assert_eq!(
+        Own {
+            budget: 5,
+            state: 0
+        }
+        .run(spend(6))
+        .value,
+        Ok(None)
+    );
 }
 
 #[test]
 fn an_own_abort_rolls_back_the_layers_before_it() {
     stack! { struct Around { before: State<u8>, budget: Budget, after: State<u16> } }
-    let finished = Around { before: 1, budget: 0, after: 1 }.run(mdo! { put(7_u8); put(7_u16); spend(1) });
-    assert_eq!((finished.value, finished.before, finished.after), (None, 1, 7));
+    let finished = Around {
+        before: 1,
+        budget: 0,
+        after: 1,
+    }
+    .run(mdo! { put(7_u8); put(7_u16); spend(1) });
+    assert_eq!(
+        (finished.value, finished.before, finished.after),
+        (None, 1, 7)
+    );
 }
 
 #[test]
 fn the_law_kit_tries_at_least_one_case() {
-    let laws = Laws::new(|| Own { budget: 0, state: 0 }).state();
-    assert_eq!(laws.cases(0).law("false", |_| (adjust(1), adjust(2))).check().unwrap_err().law, "false");
+    let laws = Laws::new(|| Own {
+        budget: 0,
+        state: 0,
+    })
+    .state();
+    assert_eq!(
+        laws.cases(0)
+            .law("false", |_| (adjust(1), adjust(2)))
+            .check()
+            .unwrap_err()
+            .law,
+        "false"
+    );
 }
 
 #[test]
@@ -108,7 +150,10 @@ fn the_law_kit_finds_a_scope_that_a_capture_cuts_short() {
     };
     let violation = laws().scope("loan", refunding).check().unwrap_err();
     assert_eq!(violation.law, "unused continuation");
-    assert!(violation.counterexample.contains("loan(1, SIDE)"), "{violation}");
+    assert!(
+        violation.counterexample.contains("loan(1, SIDE)"),
+        "{violation}"
+    );
 }
 
 #[test]
@@ -117,5 +162,8 @@ fn the_law_kit_finds_state_kept_outside_the_stack() {
         let count = std::rc::Rc::new(std::cell::Cell::new(0));
         defer(move || pure(count.replace(1)))
     };
-    assert_eq!(laws().operation("hidden", hidden).check().unwrap_err().law, "a computation can be run again");
+    assert_eq!(
+        laws().operation("hidden", hidden).check().unwrap_err().law,
+        "a computation can be run again"
+    );
 }

@@ -5,7 +5,11 @@ use metacomp::prelude::*;
 stack! { struct Counted { Nondet, tried: State<u32> } }
 
 fn naturals(from: u32) -> Boxed<Counted, u32> {
-    or(mdo! { modify(|tried: &mut u32| *tried += 1); pure(from) }, defer(move || naturals(from + 1))).boxed()
+    or(
+        mdo! { modify(|tried: &mut u32| *tried += 1); pure(from) },
+        defer(move || naturals(from + 1)),
+    )
+    .boxed()
 }
 
 #[test]
@@ -28,14 +32,22 @@ fn a_nested_search_stops_early_and_leaves_the_outer_one_alone() {
 #[test]
 fn the_ending_holds_the_errors() {
     fn program<M: HasNondet + HasExcept<u8>>() -> impl Comp<M, u8> {
-        bind(choose(1..4), |n| or_throw(if n == 2 { Err(n) } else { Ok(n) }))
+        bind(choose(1..4), |n| {
+            or_throw(if n == 2 { Err(n) } else { Ok(n) })
+        })
     }
     stack! { struct Above { Except<u8>, Nondet } }
     stack! { struct Below { Nondet, Except<u8>, Cont } }
     let mut above = answers(Above {}, program());
-    assert_eq!((above.by_ref().collect::<Vec<_>>(), above.ending()), (vec![1, 3], Some(&vec![Err(2)])));
+    assert_eq!(
+        (above.by_ref().collect::<Vec<_>>(), above.ending()),
+        (vec![1, 3], Some(&vec![Err(2)]))
+    );
     let mut below = answers(Below {}, program());
-    assert_eq!((below.by_ref().collect::<Vec<_>>(), below.ending()), (vec![1], Some(&Err(2))));
+    assert_eq!(
+        (below.by_ref().collect::<Vec<_>>(), below.ending()),
+        (vec![1], Some(&Err(2)))
+    );
     assert_eq!(below.next(), None);
 }
 
@@ -43,14 +55,19 @@ fn the_ending_holds_the_errors() {
 fn bind_is_associative_over_a_log() {
     stack! { struct Logged { Nondet, log: Writer<String> } }
     let step = |name: char| move |path: String| mdo! { tell(format!("{name}{path} ")); n <- choose(0..2); pure(format!("{path}{n}")) };
-    let left = Logged { log: Log::new() }.run(bind(bind(step('a')(String::new()), step('b')), step('c')));
-    let right = Logged { log: Log::new() }
-        .run(bind(step('a')(String::new()), move |x| bind(step('b')(x), step('c'))));
+    let left =
+        Logged { log: Log::new() }.run(bind(bind(step('a')(String::new()), step('b')), step('c')));
+    let right = Logged { log: Log::new() }.run(bind(step('a')(String::new()), move |x| {
+        bind(step('b')(x), step('c'))
+    }));
     assert_eq!(left.log.contents(), "a b0 c00 c01 b1 c10 c11 ");
     assert_eq!((&left.value, &left.log), (&right.value, &right.log));
 }
 
 #[test]
 fn an_empty_choice_fails() {
-    assert_eq!(Counted { tried: 0 }.run(or(choose(0..0), pure(5))).value, [5]);
+    assert_eq!(
+        Counted { tried: 0 }.run(or(choose(0..0), pure(5))).value,
+        [5]
+    );
 }

@@ -20,7 +20,10 @@ struct Entries {
 }
 
 fn entries(length: usize) -> Entries {
-    Entries { length, _alive: ALIVE.with(Rc::clone) }
+    Entries {
+        length,
+        _alive: ALIVE.with(Rc::clone),
+    }
 }
 
 impl Clone for Entries {
@@ -52,10 +55,16 @@ stack! { struct Logged { log: Writer<Entries>, Except<()>, Cont, Nondet } }
 
 fn assert_linear(turns: usize, program: impl Comp<Logged, ()>) {
     MOVED.set(0);
-    let finished =
-        Logged { log: Log::new() }.run(map(listen(program), |((), heard): (_, Entries)| heard.length));
+    let finished = Logged { log: Log::new() }
+        .run(map(listen(program), |((), heard): (_, Entries)| {
+            heard.length
+        }));
     assert_eq!(finished.value, [Ok(turns)]);
-    assert!(MOVED.get() <= 8 * turns, "{} entries moved for {turns} told", MOVED.get());
+    assert!(
+        MOVED.get() <= 8 * turns,
+        "{} entries moved for {turns} told",
+        MOVED.get()
+    );
 }
 
 #[test]
@@ -66,9 +75,20 @@ fn a_million_tells_take_constant_memory_and_linear_time() {
 #[test]
 fn a_log_is_not_copied_by_the_control_layers_below_it() {
     let turns = 20_000;
-    assert_linear(turns, for_each(0..turns, |_| catch(tell_one(), |()| pure(()))));
-    assert_linear(turns, for_each(0..turns, |_| catch(mdo! { tell_one(); throw(()) }, |()| tell_one())));
-    assert_linear(turns, for_each(0..turns, |_| mdo! { tell_one(); callcc(|k| k.throw(())) }));
+    assert_linear(
+        turns,
+        for_each(0..turns, |_| catch(tell_one(), |()| pure(()))),
+    );
+    assert_linear(
+        turns,
+        for_each(0..turns, |_| {
+            catch(mdo! { tell_one(); throw(()) }, |()| tell_one())
+        }),
+    );
+    assert_linear(
+        turns,
+        for_each(0..turns, |_| mdo! { tell_one(); callcc(|k| k.throw(())) }),
+    );
     assert_linear(turns, for_each(0..turns, |_| or(fail(), tell_one())));
 }
 
@@ -81,7 +101,10 @@ fn a_log_under_deeply_nested_catches_is_not_moved_at_each_level() {
     }
     let depth = 10_000;
     MOVED.set(0);
-    assert_eq!(Logged { log: Log::new() }.run(nested(depth)).value, [Ok(())]);
+    assert_eq!(
+        Logged { log: Log::new() }.run(nested(depth)).value,
+        [Ok(())]
+    );
     assert!(MOVED.get() < 40 * depth, "{} entries moved", MOVED.get());
 }
 
@@ -89,7 +112,12 @@ fn a_log_under_deeply_nested_catches_is_not_moved_at_each_level() {
 fn a_million_real_appends_and_sums() {
     stack! { struct Both { list: Writer<Vec<usize>>, sum: Writer<Sum<usize>> } }
     let program = mdo! { for n in 0..MILLION { tell(vec![n]); tell(Sum(n)) } };
-    let finished = Both { list: Log::new(), sum: Log::new() }.run(program).layers;
+    let finished = Both {
+        list: Log::new(),
+        sum: Log::new(),
+    }
+    .run(program)
+    .layers;
     assert!(finished.list.into_contents().into_iter().eq(0..MILLION));
     assert_eq!(finished.sum.contents(), Sum(MILLION * (MILLION - 1) / 2));
 }
@@ -106,5 +134,12 @@ fn a_large_state_is_changed_and_read_in_place() {
             attempt::<(), _, _>(modify(move |cells: &mut Vec<Entries>| cells[index].length += before));
         }
     });
-    assert_eq!((finished.cells[9_999].length, finished.cells.as_ptr(), MOVED.get()), (10_000, address, 0));
+    assert_eq!(
+        (
+            finished.cells[9_999].length,
+            finished.cells.as_ptr(),
+            MOVED.get()
+        ),
+        (10_000, address, 0)
+    );
 }

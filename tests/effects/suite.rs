@@ -5,7 +5,10 @@ mod programs;
 
 fn assert_results(cases: &[(&str, i64, i64)]) {
     for &(name, input, output) in cases {
-        let (_, program) = programs::ALL.iter().find(|(known, _)| *known == name).unwrap();
+        let (_, program) = programs::ALL
+            .iter()
+            .find(|(known, _)| *known == name)
+            .unwrap();
         assert_eq!(program(input), output, "{name} {input}");
     }
 }

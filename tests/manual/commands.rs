@@ -26,14 +26,21 @@ fn shows(expected: &[&str], actual: &[&str]) -> bool {
 
 fn run_blocks(with_other_programs: bool) {
     let binary = Path::new(env!("CARGO_BIN_EXE_metacomp"));
-    let search_path = format!("{}:{}", binary.parent().unwrap().display(), std::env::var("PATH").unwrap());
+    let search_path = format!(
+        "{}:{}",
+        binary.parent().unwrap().display(),
+        std::env::var("PATH").unwrap()
+    );
     let mut commands = 0;
     for (path, page) in pages() {
         // What a page's commands write stays out of the repository.
         let folder = tempfile::tempdir().unwrap();
         for linked in ["examples", "tests", "benches"] {
-            std::os::unix::fs::symlink(std::path::absolute(linked).unwrap(), folder.path().join(linked))
-                .unwrap();
+            std::os::unix::fs::symlink(
+                std::path::absolute(linked).unwrap(),
+                folder.path().join(linked),
+            )
+            .unwrap();
         }
         for block in blocks(&page, "console")
             .into_iter()
@@ -41,7 +48,10 @@ fn run_blocks(with_other_programs: bool) {
         {
             for exchange in format!("\n{block}").split("\n$ ").skip(1) {
                 let lines: Vec<_> = exchange.lines().map(str::trim_end).collect();
-                let script = format!("exec 2>&1; {}", lines[0].replace("cargo run -- ", "metacomp "));
+                let script = format!(
+                    "exec 2>&1; {}",
+                    lines[0].replace("cargo run -- ", "metacomp ")
+                );
                 let output = Command::new("sh")
                     .args(["-c", &script])
                     .current_dir(&folder)

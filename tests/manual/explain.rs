@@ -12,8 +12,14 @@ const HOSTILE: &str = "(* </script><script>document.title = 'ran'</script><!-- <
 
 fn page(lang: Lang, text: &str) -> String {
     let source = Source::new("<b>program</b>", text);
-    metacomp::explain::page(lang, &source, &Options::default(), Generator::Residual, &Settings::default())
-        .unwrap()
+    metacomp::explain::page(
+        lang,
+        &source,
+        &Options::default(),
+        Generator::Residual,
+        &Settings::default(),
+    )
+    .unwrap()
 }
 
 /// Opens the page in headless Chromium and returns the value of the JavaScript `expression`.
@@ -35,24 +41,38 @@ fn evaluate(page: &str, expression: &str) -> String {
         "--disable-sync",
         "--dump-dom",
     ]);
-    browser.args(["--disable-background-networking", "--disable-component-update"]);
+    browser.args([
+        "--disable-background-networking",
+        "--disable-component-update",
+    ]);
     // Chromium refuses to start as root with its sandbox on.
     #[cfg(unix)]
     if std::os::unix::fs::MetadataExt::uid(&file.metadata().unwrap()) == 0 {
         browser.arg("--no-sandbox");
     }
     let output = browser
-        .arg(format!("--user-data-dir={}", folder.path().join("profile").display()))
+        .arg(format!(
+            "--user-data-dir={}",
+            folder.path().join("profile").display()
+        ))
         .arg(&file)
         .output()
         .unwrap();
     let document = String::from_utf8(output.stdout).unwrap();
-    let encoded = document.split_once("<body>RESULT ").and_then(|(_, rest)| rest.split_once(" END"));
-    let mut pieces =
-        encoded.unwrap_or_else(|| panic!("{}", String::from_utf8_lossy(&output.stderr))).0.split('%');
+    let encoded = document
+        .split_once("<body>RESULT ")
+        .and_then(|(_, rest)| rest.split_once(" END"));
+    let mut pieces = encoded
+        .unwrap_or_else(|| panic!("{}", String::from_utf8_lossy(&output.stderr)))
+        .0
+        .split('%');
     let mut bytes = pieces.next().unwrap().as_bytes().to_vec();
     pieces.for_each(|piece| {
-        bytes.extend([u8::from_str_radix(&piece[..2], 16).unwrap()].into_iter().chain(piece[2..].bytes()))
+        bytes.extend(
+            [u8::from_str_radix(&piece[..2], 16).unwrap()]
+                .into_iter()
+                .chain(piece[2..].bytes()),
+        )
     });
     String::from_utf8(bytes).unwrap()
 }
@@ -61,12 +81,19 @@ fn evaluate(page: &str, expression: &str) -> String {
 fn the_page_is_self_contained_and_source_text_is_not_markup() {
     let page = page(Lang::Src, HOSTILE);
     assert_eq!(page.matches("</script>").count(), 2);
-    assert!(["<img", "<!--", "<b>", "<link", " href="].iter().all(|markup| !page.contains(markup)));
+    assert!(
+        ["<img", "<!--", "<b>", "<link", " href="]
+            .iter()
+            .all(|markup| !page.contains(markup))
+    );
 }
 
 #[test]
 fn endless_runs_are_cut_off_with_a_note() {
-    for text in ["new x in while true do x := x + 1; print x end", "letrec f(n) = 1 + f(n) in f(0)"] {
+    for text in [
+        "new x in while true do x := x + 1; print x end",
+        "letrec f(n) = 1 + f(n) in f(0)",
+    ] {
         let page = page(Lang::Src, text);
         assert!(page.contains("Cut off: still running") && page.len() < 2_000_000);
     }
@@ -75,33 +102,60 @@ fn endless_runs_are_cut_off_with_a_note() {
 #[test]
 #[ignore = "needs chromium"]
 fn the_browser_shows_source_as_text_and_words_whole() {
-    let shown =
-        evaluate(&page(Lang::Src, HOSTILE), "[document.title, text('#source'), text('#outcome')].join('|')");
-    assert_eq!(shown, format!("<b>program</b>|{HOSTILE}|9007199254740995\n"));
+    let shown = evaluate(
+        &page(Lang::Src, HOSTILE),
+        "[document.title, text('#source'), text('#outcome')].join('|')",
+    );
+    assert_eq!(
+        shown,
+        format!("<b>program</b>|{HOSTILE}|9007199254740995\n")
+    );
 }
 
 #[test]
 #[ignore = "needs chromium"]
 fn source_and_code_are_linked_both_ways() {
     let page = page(Lang::Src, HOSTILE);
-    let from_code = "point(lines.find(line => line.textContent.includes('+#2'))), text('#source .linked')";
+    let from_code =
+        "point(lines.find(line => line.textContent.includes('+#2'))), text('#source .linked')";
     assert_eq!(evaluate(&page, from_code), "x + 2");
-    let from_source = "point(pieces.find(piece => piece.textContent == 'print ')), text('#target .linked')";
-    assert_eq!(evaluate(&page, from_source), "<0,1> := <0,0>+#2|PRINT <0,1>");
+    let from_source =
+        "point(pieces.find(piece => piece.textContent == 'print ')), text('#target .linked')";
+    assert_eq!(
+        evaluate(&page, from_source),
+        "<0,1> := <0,0>+#2|PRINT <0,1>"
+    );
 }
 
 #[test]
 #[ignore = "needs chromium"]
 fn the_stepper_goes_forward_and_back_through_calls() {
-    let page = page(Lang::Src, "new x in x := 4; letclosed f = (new y in y := x + 1; y) in print f");
+    let page = page(
+        Lang::Src,
+        "new x in x := 4; letclosed f = (new y in y := x + 1; y) in print f",
+    );
     let click = |button: &str, times: usize| format!("byId('{button}').click(), ").repeat(times);
-    let machine =
-        "[text('#position'), text('#display .chip'), text('#records .chip'), text('#printed')].join(' / ')";
+    let machine = "[text('#position'), text('#display .chip'), text('#records .chip'), text('#printed')].join(' / ')";
     let inside = "step 8 of 12 / D[0] → record 0|D[1] → record 1|SBRS = 5 / <1,0> = 5|<0,0> = 4 / ";
-    assert_eq!(evaluate(&page, &format!("{}{machine}", click("forward", 7))), inside);
-    assert_eq!(evaluate(&page, &format!("{}{}{machine}", click("last", 1), click("back", 4))), inside);
     assert_eq!(
-        evaluate(&page, &format!("{}text('#printed') + ' in ' + drawn.size + ' blocks'", click("last", 1))),
+        evaluate(&page, &format!("{}{machine}", click("forward", 7))),
+        inside
+    );
+    assert_eq!(
+        evaluate(
+            &page,
+            &format!("{}{}{machine}", click("last", 1), click("back", 4))
+        ),
+        inside
+    );
+    assert_eq!(
+        evaluate(
+            &page,
+            &format!(
+                "{}text('#printed') + ' in ' + drawn.size + ' blocks'",
+                click("last", 1)
+            )
+        ),
         "5 in 3 blocks"
     );
 }
@@ -112,8 +166,15 @@ fn each_language_has_its_own_view() {
     for (lang, text, rule) in [
         (Lang::Dec, "if true then 1 else 2 end", "IfTrue"),
         (Lang::Imp, "X := 1; Y := X", "Write|Read|Write"),
-        (Lang::Little, "declarations variable x : integer = 1 in while x > 0 do x := x - 1", "while"),
+        (
+            Lang::Little,
+            "declarations variable x : integer = 1 in while x > 0 do x := x - 1",
+            "while",
+        ),
     ] {
-        assert!(evaluate(&page(lang, text), "text('#view b')").contains(rule), "{lang}");
+        assert!(
+            evaluate(&page(lang, text), "text('#view b')").contains(rule),
+            "{lang}"
+        );
     }
 }

@@ -10,7 +10,8 @@ use metacomp::target::{FaultKind, Scalar, Settings};
 use crate::support::{declaring, fuel, instruction, little_programs, metacomp};
 
 fn derivations(count: usize) -> impl Iterator<Item = (WellTyped, Derivation)> {
-    little_programs(count).filter_map(|program| Some((program.clone(), program.derive(&fuel(), 3000).ok()?)))
+    little_programs(count)
+        .filter_map(|program| Some((program.clone(), program.derive(&fuel(), 3000).ok()?)))
 }
 
 #[test]
@@ -18,8 +19,13 @@ fn derivations_pass_the_checker_and_use_every_rule() {
     let mut rules = BTreeSet::new();
     for (program, derivation) in derivations(200) {
         derivation.check().unwrap();
-        let Judgement::Program(_, after) = derivation.conclusion() else { panic!("{derivation:?}") };
-        let variables: Vec<_> = after.iter().map(|(name, value)| (name.to_string(), value)).collect();
+        let Judgement::Program(_, after) = derivation.conclusion() else {
+            panic!("{derivation:?}")
+        };
+        let variables: Vec<_> = after
+            .iter()
+            .map(|(name, value)| (name.to_string(), value))
+            .collect();
         assert_eq!(variables, program.run(&fuel()).variables);
         rules.extend(derivation.steps().map(Derivation::rule));
     }
@@ -30,34 +36,51 @@ fn derivations_pass_the_checker_and_use_every_rule() {
 }
 
 fn other(value: Scalar) -> Scalar {
-    if let Scalar::Boolean(truth) = value { (!truth).into() } else { (value.word() ^ 1).into() }
+    if let Scalar::Boolean(truth) = value {
+        (!truth).into()
+    } else {
+        (value.word() ^ 1).into()
+    }
 }
 
 /// The environment with one value changed, for each of its values.
 fn variations(environment: &Environment) -> Vec<Environment> {
-    let Some((name, value, rest)) = environment.split() else { return Vec::new() };
-    let later = variations(rest).into_iter().map(|rest| rest.preceded_by(name.clone(), value));
-    later.chain([rest.clone().preceded_by(name.clone(), other(value))]).collect()
+    let Some((name, value, rest)) = environment.split() else {
+        return Vec::new();
+    };
+    let later = variations(rest)
+        .into_iter()
+        .map(|rest| rest.preceded_by(name.clone(), value));
+    later
+        .chain([rest.clone().preceded_by(name.clone(), other(value))])
+        .collect()
 }
 
 /// The judgement with other results for the same question.
 fn rivals(judgement: &Judgement) -> Vec<Judgement> {
-    let each =
-        |after, rival: &dyn Fn(Environment) -> Judgement| variations(after).into_iter().map(rival).collect();
+    let each = |after, rival: &dyn Fn(Environment) -> Judgement| {
+        variations(after).into_iter().map(rival).collect()
+    };
     match judgement {
-        Judgement::Program(tree, after) => each(after, &|after| Judgement::Program(tree.clone(), after)),
-        Judgement::Exec(before, tree, after) => {
-            each(after, &|after| Judgement::Exec(before.clone(), tree.clone(), after))
+        Judgement::Program(tree, after) => {
+            each(after, &|after| Judgement::Program(tree.clone(), after))
         }
+        Judgement::Exec(before, tree, after) => each(after, &|after| {
+            Judgement::Exec(before.clone(), tree.clone(), after)
+        }),
         Judgement::Eval(within, tree, value) => {
             vec![Judgement::Eval(within.clone(), tree.clone(), other(*value))]
         }
         Judgement::Bound(within, tree, value) => {
-            vec![Judgement::Bound(within.clone(), tree.clone(), other(*value))]
+            vec![Judgement::Bound(
+                within.clone(),
+                tree.clone(),
+                other(*value),
+            )]
         }
-        Judgement::Update(before, tree, value, after) => {
-            each(after, &|after| Judgement::Update(before.clone(), tree.clone(), *value, after))
-        }
+        Judgement::Update(before, tree, value, after) => each(after, &|after| {
+            Judgement::Update(before.clone(), tree.clone(), *value, after)
+        }),
     }
 }
 
@@ -65,9 +88,18 @@ fn rivals(judgement: &Judgement) -> Vec<Judgement> {
 #[test]
 fn the_rules_are_deterministic() {
     let derivations: Vec<_> = derivations(60).map(|(_, derivation)| derivation).collect();
-    let rules: BTreeSet<_> = derivations.iter().flat_map(Derivation::steps).map(Derivation::rule).collect();
-    for step in derivations.iter().flat_map(|derivation| derivation.steps().take(40)) {
-        let conclusions = rivals(step.conclusion()).into_iter().chain([step.conclusion().clone()]);
+    let rules: BTreeSet<_> = derivations
+        .iter()
+        .flat_map(Derivation::steps)
+        .map(Derivation::rule)
+        .collect();
+    for step in derivations
+        .iter()
+        .flat_map(|derivation| derivation.steps().take(40))
+    {
+        let conclusions = rivals(step.conclusion())
+            .into_iter()
+            .chain([step.conclusion().clone()]);
         for (conclusion, &rule) in
             conclusions.flat_map(|claim| rules.iter().map(move |rule| (claim.clone(), rule)))
         {
@@ -92,7 +124,10 @@ fn the_checker_finds_a_wrong_premise_at_any_depth() {
                 assert!(claim(&|premises| premises[index] = derivation.clone()).is_err());
                 let unproved = Derivation::new("axiom", premise.conclusion().clone(), Vec::new());
                 assert_eq!(
-                    claim(&|premises| premises[index] = unproved.clone()).unwrap_err().step.rule(),
+                    claim(&|premises| premises[index] = unproved.clone())
+                        .unwrap_err()
+                        .step
+                        .rule(),
                     "axiom"
                 );
             }
@@ -105,14 +140,24 @@ fn a_sequence_threads_its_environment() {
     let program = WellTyped::load(&declaring("begin x := 5; end"), &Options::default()).unwrap();
     let derivation = program.derive(&fuel(), 100).unwrap();
     let first = derivation.premises()[0].premises()[0].clone();
-    let Judgement::Exec(before, ..) = first.conclusion().clone() else { panic!("{first:?}") };
+    let Judgement::Exec(before, ..) = first.conclusion().clone() else {
+        panic!("{first:?}")
+    };
     let changes_nothing = |text| Judgement::Exec(before.clone(), instruction(text), before.clone());
     // Figure 1 runs the rest of a sequence from the first environment.
-    let rest = Derivation::new("exec_sequence_end", changes_nothing("begin end"), Vec::new());
+    let rest = Derivation::new(
+        "exec_sequence_end",
+        changes_nothing("begin end"),
+        Vec::new(),
+    );
     assert!(
-        Derivation::new("exec_sequence_rec", changes_nothing("begin x := 5; end"), vec![first, rest])
-            .check()
-            .is_err()
+        Derivation::new(
+            "exec_sequence_rec",
+            changes_nothing("begin x := 5; end"),
+            vec![first, rest]
+        )
+        .check()
+        .is_err()
     );
 }
 
@@ -120,18 +165,31 @@ fn a_sequence_threads_its_environment() {
 fn subject_reduction_holds() {
     let mut evaluations = 0;
     for (program, derivation) in derivations(150) {
-        let Judgement::Program(tree, _) = derivation.conclusion() else { panic!("{derivation:?}") };
-        let names = tree.children()[0].children().iter().map(|declaration| &declaration.children()[0]);
-        let sorts: HashMap<_, _> =
-            names.map(|name| (name.to_string(), program.type_of(name).unwrap())).collect();
+        let Judgement::Program(tree, _) = derivation.conclusion() else {
+            panic!("{derivation:?}")
+        };
+        let names = tree.children()[0]
+            .children()
+            .iter()
+            .map(|declaration| &declaration.children()[0]);
+        let sorts: HashMap<_, _> = names
+            .map(|name| (name.to_string(), program.type_of(name).unwrap()))
+            .collect();
         for step in derivation.steps() {
             match step.conclusion() {
                 Judgement::Eval(_, expression, value) => {
-                    assert!(program.type_of(expression).unwrap().admits(*value), "{step:?}");
+                    assert!(
+                        program.type_of(expression).unwrap().admits(*value),
+                        "{step:?}"
+                    );
                     evaluations += 1;
                 }
                 Judgement::Exec(.., after) => {
-                    assert!(after.iter().all(|(name, value)| sorts[&**name].admits(value)))
+                    assert!(
+                        after
+                            .iter()
+                            .all(|(name, value)| sorts[&**name].admits(value))
+                    )
                 }
                 _ => {}
             }
@@ -143,19 +201,33 @@ fn subject_reduction_holds() {
 #[test]
 fn a_derivation_is_refused_beyond_its_limit_or_at_a_fault() {
     let derive = |body, settings, limit| {
-        WellTyped::load(&declaring(body), &Options::default()).unwrap().derive(&settings, limit)
+        WellTyped::load(&declaring(body), &Options::default())
+            .unwrap()
+            .derive(&settings, limit)
     };
     assert_eq!(
         derive("while true do begin end", Settings::default(), 500).unwrap_err(),
         NoDerivation::TooLarge(500)
     );
     let faulted = derive("while true do begin end", fuel(), 500);
-    assert!(matches!(faulted, Err(NoDerivation::Fault(fault)) if fault.kind == FaultKind::OutOfFuel));
+    assert!(
+        matches!(faulted, Err(NoDerivation::Fault(fault)) if fault.kind == FaultKind::OutOfFuel)
+    );
     assert_eq!(derive("x := 1", fuel(), 4).unwrap().steps().count(), 4);
     assert!(derive("x := 1", fuel(), 3).is_err());
-    let long = derive("while x > 0 do x := x - 1", Settings::default().set("x", 20_000), usize::MAX).unwrap();
+    let long = derive(
+        "while x > 0 do x := x - 1",
+        Settings::default().set("x", 20_000),
+        usize::MAX,
+    )
+    .unwrap();
     long.check().unwrap();
-    assert_eq!(long.steps().filter(|step| step.rule() == "exec_while_true").count(), 20_000);
+    assert_eq!(
+        long.steps()
+            .filter(|step| step.rule() == "exec_while_true")
+            .count(),
+        20_000
+    );
 }
 
 #[test]
@@ -172,7 +244,17 @@ fn trace_prints_premises_before_their_conclusions() {
 x = 5
 ";
     assert_eq!((ran.status, &*ran.stdout), (0, expected));
-    let ran = metacomp(&["trace", "--lang", "little", "-", "--set", "x=9223372036854775807"], text);
+    let ran = metacomp(
+        &[
+            "trace",
+            "--lang",
+            "little",
+            "-",
+            "--set",
+            "x=9223372036854775807",
+        ],
+        text,
+    );
     assert_eq!((ran.status, ran.stdout.lines().count()), (3, 3));
 }
 
@@ -182,11 +264,22 @@ fn the_latex_compiles() {
     let text = "declarations variable α_1' : integer = 60 in while α_1' > 0 do α_1' := α_1' - 1";
     let folder = tempfile::tempdir().unwrap();
     for (fuel, status) in [("100", 0), ("2", 3)] {
-        let ran = metacomp(&["trace", "--latex", "--lang", "little", "-", "--fuel", fuel], text);
+        let ran = metacomp(
+            &["trace", "--latex", "--lang", "little", "-", "--fuel", fuel],
+            text,
+        );
         assert_eq!(ran.status, status);
         std::fs::write(folder.path().join("proof.tex"), ran.stdout).unwrap();
         let arguments = ["-interaction=nonstopmode", "-halt-on-error", "proof.tex"];
-        let latex = Command::new("pdflatex").args(arguments).current_dir(&folder).output().unwrap();
-        assert!(latex.status.success(), "{}", String::from_utf8_lossy(&latex.stdout));
+        let latex = Command::new("pdflatex")
+            .args(arguments)
+            .current_dir(&folder)
+            .output()
+            .unwrap();
+        assert!(
+            latex.status.success(),
+            "{}",
+            String::from_utf8_lossy(&latex.stdout)
+        );
     }
 }

@@ -7,7 +7,8 @@ use crate::support::{declaring, fuel, instruction, little_programs, metacomp};
 
 fn bindings(list: &[(&str, Scalar)]) -> Bindings {
     let mut bindings = Bindings::default();
-    list.iter().for_each(|&(name, value)| bindings.set(name, value));
+    list.iter()
+        .for_each(|&(name, value)| bindings.set(name, value));
     bindings
 }
 
@@ -21,8 +22,14 @@ fn sequence(items: impl IntoIterator<Item = Tree>) -> Tree {
 
 #[test]
 fn glb_splits_two_lists() {
-    let numbers =
-        |list: &[(&str, i64)]| bindings(&list.iter().map(|&(name, n)| (name, n.into())).collect::<Vec<_>>());
+    let numbers = |list: &[(&str, i64)]| {
+        bindings(
+            &list
+                .iter()
+                .map(|&(name, n)| (name, n.into()))
+                .collect::<Vec<_>>(),
+        )
+    };
     let meet = numbers(&[("z", 1), ("y", 2), ("x", 3), ("w", 4)]).glb(&numbers(&[
         ("v", 0),
         ("x", 3),
@@ -41,12 +48,17 @@ fn literally(known: &mut Vec<Tree>, tree: &Tree) -> Tree {
         drop(bindings.propagate(&sequence(known.to_vec())));
         bindings.propagate(expression)
     };
-    let position =
-        |list: &[Tree], name: &Tree| list.iter().position(|binding| binding.children()[0] == *name);
+    let position = |list: &[Tree], name: &Tree| {
+        list.iter()
+            .position(|binding| binding.children()[0] == *name)
+    };
     match (tree.operator(), tree.children()) {
         (Operator::Assign, [name, value]) => {
             let assignment = node(Operator::Assign, [name.clone(), evaluate(known, value)]);
-            match (assignment.children()[1].is_in(Phylum::Val), position(known, name)) {
+            match (
+                assignment.children()[1].is_in(Phylum::Val),
+                position(known, name),
+            ) {
                 (true, Some(index)) => known[index] = assignment,
                 (true, None) => known.push(assignment),
                 (false, _) => {
@@ -62,9 +74,13 @@ fn literally(known: &mut Vec<Tree>, tree: &Tree) -> Tree {
                 return literally(known, if test.to_string() == "true" { yes } else { no });
             }
             let (mut first, mut second) = (known.clone(), std::mem::take(known));
-            let (mut yes, mut no) = (vec![literally(&mut first, yes)], vec![literally(&mut second, no)]);
+            let (mut yes, mut no) = (
+                vec![literally(&mut first, yes)],
+                vec![literally(&mut second, no)],
+            );
             for binding in first {
-                let other = position(&second, &binding.children()[0]).map(|index| second.remove(index));
+                let other =
+                    position(&second, &binding.children()[0]).map(|index| second.remove(index));
                 if other.as_ref() == Some(&binding) {
                     known.push(binding);
                 } else {
@@ -72,9 +88,14 @@ fn literally(known: &mut Vec<Tree>, tree: &Tree) -> Tree {
                     no.extend(other);
                 }
             }
-            node(Operator::If, [test, sequence(yes), sequence(no.into_iter().chain(second))])
+            node(
+                Operator::If,
+                [test, sequence(yes), sequence(no.into_iter().chain(second))],
+            )
         }
-        (Operator::While, [test, _]) if evaluate(known, test).to_string() == "false" => sequence([]),
+        (Operator::While, [test, _]) if evaluate(known, test).to_string() == "false" => {
+            sequence([])
+        }
         (Operator::While, _) => sequence([sequence(std::mem::take(known)), tree.clone()]),
         (_, items) => sequence(items.iter().map(|item| literally(known, item))),
     }
@@ -90,21 +111,33 @@ fn propagation_is_appendix_d_and_keeps_every_result() {
     ];
     let mut changed = 0;
     for (program, start) in little_programs(1000).zip(starts.iter().cycle()) {
-        let [declarations, body] = program.tree().children() else { panic!("not a program") };
+        let [declarations, body] = program.tree().children() else {
+            panic!("not a program")
+        };
         let (before, mut after) = (bindings(start), bindings(start));
         let result = after.propagate(body);
 
         let mut list = before.to_sequence().children().to_vec();
-        assert_eq!((literally(&mut list, body), sequence(list)), (result.clone(), after.to_sequence()));
+        assert_eq!(
+            (literally(&mut list, body), sequence(list)),
+            (result.clone(), after.to_sequence())
+        );
 
         let run = |parts: [Tree; 2]| {
-            let outcome = WellTyped::check(node(Operator::Program, [declarations.clone(), sequence(parts)]))
-                .unwrap()
-                .run(&fuel());
+            let outcome = WellTyped::check(node(
+                Operator::Program,
+                [declarations.clone(), sequence(parts)],
+            ))
+            .unwrap()
+            .run(&fuel());
             (outcome.variables, outcome.fault.map(|fault| fault.kind))
         };
         changed += usize::from(result != *body);
-        assert_eq!(run([before.to_sequence(), body.clone()]), run([result, after.to_sequence()]), "{body}");
+        assert_eq!(
+            run([before.to_sequence(), body.clone()]),
+            run([result, after.to_sequence()]),
+            "{body}"
+        );
     }
     assert!(changed > 500);
 }
@@ -113,26 +146,44 @@ fn propagation_is_appendix_d_and_keeps_every_result() {
 fn the_example_of_section_2_3_follows_the_appendix() {
     let text = "begin a := true; if a then begin x := 2; y := z + (x + 4); z := x + y; end else x := 0 end";
     let expected = "begin y := z + 6; z := 2 + y; a := true; x := 2; end";
-    assert_eq!(instruction(text).propagate_constants().flattened().to_string(), expected);
+    assert_eq!(
+        instruction(text)
+            .propagate_constants()
+            .flattened()
+            .to_string(),
+        expected
+    );
 }
 
 #[test]
 fn an_overflow_is_left_to_fault() {
-    let program =
-        Tree::parse(Phylum::Program, &declaring("begin x := 9223372036854775807; y := x + 1 end")).unwrap();
-    let outcome = WellTyped::check(program.propagate_constants()).unwrap().run(&fuel());
+    let program = Tree::parse(
+        Phylum::Program,
+        &declaring("begin x := 9223372036854775807; y := x + 1 end"),
+    )
+    .unwrap();
+    let outcome = WellTyped::check(program.propagate_constants())
+        .unwrap()
+        .run(&fuel());
     assert_eq!(outcome.fault.unwrap().kind, FaultKind::Overflow);
 }
 
 #[test]
 fn opt_prints_a_program() {
     let text = "declarations variable x : integer = 1 in x := 1 + 2";
-    let opt = |more: &[&str]| metacomp(&[&["opt", "-", "--lang", "little"], more].concat(), text).stdout;
-    assert_eq!(opt(&[]), "declarations variable x : integer = 1 in begin x := 3; end\n");
+    let opt =
+        |more: &[&str]| metacomp(&[&["opt", "-", "--lang", "little"], more].concat(), text).stdout;
+    assert_eq!(
+        opt(&[]),
+        "declarations variable x : integer = 1 in begin x := 3; end\n"
+    );
     assert_eq!(
         opt(&["--exact"]),
         "declarations variable x : integer = 1 in\nbegin\n  begin end;\n  x := 3;\nend\n"
     );
     assert_eq!(metacomp(&["opt", "-"], "1 + 2").status, 2);
-    assert_eq!(metacomp(&["opt", "-", "--lang", "little"], &declaring("x := p")).status, 1);
+    assert_eq!(
+        metacomp(&["opt", "-", "--lang", "little"], &declaring("x := p")).status,
+        1
+    );
 }

@@ -9,12 +9,16 @@ use proptest::test_runner::TestRunner;
 
 /// The same programs on every run.
 pub fn samples(lang: Lang, count: usize) -> impl Iterator<Item = Sample> {
-    let (strategy, mut runner) = (lang.samples(Default::default()), TestRunner::deterministic());
+    let (strategy, mut runner) = (
+        lang.samples(Default::default()),
+        TestRunner::deterministic(),
+    );
     (0..count).map(move |_| strategy.new_tree(&mut runner).unwrap().current())
 }
 
 pub fn little_programs(count: usize) -> impl Iterator<Item = WellTyped> {
-    samples(Lang::Little, count).map(|sample| WellTyped::load(sample.text(), &(&sample).into()).unwrap())
+    samples(Lang::Little, count)
+        .map(|sample| WellTyped::load(sample.text(), &(&sample).into()).unwrap())
 }
 
 pub fn fuel() -> Settings {
@@ -25,7 +29,9 @@ pub fn fuel() -> Settings {
 #[track_caller]
 pub fn agreed(lang: Lang, text: &str) -> Outcome {
     let readings = lang.readings(text, &Options::default()).unwrap();
-    readings.compare(&fuel()).unwrap_or_else(|disagreement| panic!("{disagreement}"))
+    readings
+        .compare(&fuel())
+        .unwrap_or_else(|disagreement| panic!("{disagreement}"))
 }
 
 #[track_caller]
@@ -50,5 +56,9 @@ pub fn metacomp(arguments: &[&str], input: &str) -> Ran {
     let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_metacomp"));
     let output = command.args(arguments).write_stdin(input).output().unwrap();
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    Ran { status: output.status.code().unwrap(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    Ran {
+        status: output.status.code().unwrap(),
+        stdout: text(&output.stdout),
+        stderr: text(&output.stderr),
+    }
 }

@@ -6,7 +6,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use metacomp::block::prelude::*;
 use metacomp::stage::{Evaluator, Interpreter};
 use metacomp::target::{Cell, Interface, Label, Line, Outcome, Settings, Sort};
-use metacomp::verify::observe::{Observable, across, and, fresh_label, fresh_loc, implies, innocent, obs};
+use metacomp::verify::observe::{
+    Observable, across, and, fresh_label, fresh_loc, implies, innocent, obs,
+};
 use proptest::prelude::{ProptestConfig, Strategy, any, prop, prop_oneof, proptest};
 use proptest::test_runner::RngSeed;
 
@@ -33,7 +35,12 @@ impl Stack for Evaluator {
 
 impl Stack for Interpreter {
     fn outcome(code: Command<Self>, interface: &Interface) -> Outcome {
-        Self::interpret(pure(code), interface, Default::default(), &Settings::default())
+        Self::interpret(
+            pure(code),
+            interface,
+            Default::default(),
+            &Settings::default(),
+        )
     }
 }
 
@@ -69,7 +76,11 @@ fn then<M: Stack>(first: Command<M>, second: Command<M>) -> Command<M> {
 }
 
 fn all<M: Stack>(actions: &[Action]) -> Command<M> {
-    actions.iter().map(|&action| perform(action)).reduce(then).unwrap_or_else(|| pure(0).boxed())
+    actions
+        .iter()
+        .map(|&action| perform(action))
+        .reduce(then)
+        .unwrap_or_else(|| pure(0).boxed())
 }
 
 /// The variables of a lemma: a store and a code store, three computations, and a few numbers.
@@ -95,15 +106,34 @@ fn cases() -> impl Strategy<Value = Case> {
     ];
     let store = prop::collection::btree_map(0..4_u32, 1..9_i64, 0..4);
     let actions = prop::array::uniform3(prop::collection::vec(action, 0..4));
-    (store, prop::collection::btree_set(place(), 0..3), actions, place(), place(), any::<i64>())
-        .prop_map(|(store, labels, actions, a, b, word)| Case { store, labels, actions, a, b, word })
+    (
+        store,
+        prop::collection::btree_set(place(), 0..3),
+        actions,
+        place(),
+        place(),
+        any::<i64>(),
+    )
+        .prop_map(|(store, labels, actions, a, b, word)| Case {
+            store,
+            labels,
+            actions,
+            a,
+            b,
+            word,
+        })
 }
 
 impl Case {
     /// The value, the output, the store and the defined labels after `code`.
     fn seen<M: Stack>(&self, code: Command<M>) -> Outcome {
-        let cells = self.store.iter().flat_map(|(&a, &word)| [Alloc(a), Write(a, word)]);
-        let start: Vec<_> = cells.chain(self.labels.iter().copied().map(Define)).collect();
+        let cells = self
+            .store
+            .iter()
+            .flat_map(|(&a, &word)| [Alloc(a), Write(a, word)]);
+        let start: Vec<_> = cells
+            .chain(self.labels.iter().copied().map(Define))
+            .collect();
         let whole = mdo! {
             value <- then(all(&start), code);
             (cells, labels) <- zip(M::allocated(), M::defined());
@@ -111,7 +141,10 @@ impl Case {
             M::print(Line::Text(format!("{cells:?} {words:?} {labels:?}").into()));
             pure(value)
         };
-        M::outcome(whole.boxed(), &Interface::new(Vec::new(), Some(Sort::Integer)))
+        M::outcome(
+            whole.boxed(),
+            &Interface::new(Vec::new(), Some(Sort::Integer)),
+        )
     }
 
     #[track_caller]
@@ -120,7 +153,11 @@ impl Case {
     }
 
     fn holds<M: Stack>(&self, observation: Boxed<M, bool>) -> bool {
-        self.seen(map(observation, i64::from).boxed()).value.unwrap().word() == 1
+        self.seen(map(observation, i64::from).boxed())
+            .value
+            .unwrap()
+            .word()
+            == 1
     }
 
     fn commands<M: Stack>(&self) -> [Command<M>; 3] {
@@ -129,10 +166,18 @@ impl Case {
 
     /// `Obs(θ, step; Obs(θ', x, y), z) = Obs(θ, step; x, z)`
     #[track_caller]
-    fn discharges<M: Stack>(&self, before: Boxed<M, bool>, step: Command<M>, after: Boxed<M, bool>) {
+    fn discharges<M: Stack>(
+        &self,
+        before: Boxed<M, bool>,
+        step: Command<M>,
+        after: Boxed<M, bool>,
+    ) {
         let [x, y, z] = self.commands();
         let guarded = then(step.clone(), either(after, x.clone(), y));
-        self.same(either(before.clone(), guarded, z.clone()), either(before, then(step, x), z));
+        self.same(
+            either(before.clone(), guarded, z.clone()),
+            either(before, then(step, x), z),
+        );
     }
 }
 
@@ -257,6 +302,13 @@ proptest! {
 #[should_panic = "left == right"]
 fn a_false_lemma_is_refuted() {
     let actions = [vec![Print(1)], vec![Print(2)], vec![]];
-    let case = Case { store: BTreeMap::new(), labels: BTreeSet::new(), actions, a: 0, b: 0, word: 0 };
+    let case = Case {
+        store: BTreeMap::new(),
+        labels: BTreeSet::new(),
+        actions,
+        a: 0,
+        b: 0,
+        word: 0,
+    };
     case.discharges::<Evaluator>(loc(0), perform(Alloc(0)), loc(0));
 }

@@ -5,18 +5,27 @@ use metacomp::lang::{Lang, LoadError, Options};
 use metacomp::program::Program;
 use metacomp::stage::Choice::{self, ConstantFolding, Optimizing, PassSeparated};
 use metacomp::target::{Instruction, Operand, Place, Rhs, Scalar, Settings};
-use metacomp::verify::{Compiler, Production, Productions, Readings, Sample, Specification, Trials};
+use metacomp::verify::{
+    Compiler, Production, Productions, Readings, Sample, Specification, Trials,
+};
 use proptest::prelude::*;
 
 use crate::lemmas::seeded;
 use crate::support::assert_passes;
 
 fn load(sample: &Sample, choices: &[Choice]) -> Result<Program, LoadError> {
-    Lang::Src.load(sample.text(), &choices.iter().copied().fold(sample.into(), Options::with))
+    Lang::Src.load(
+        sample.text(),
+        &choices.iter().copied().fold(sample.into(), Options::with),
+    )
 }
 
 fn meets(productions: Productions, choices: &'static [Choice], specifications: &[Specification]) {
-    let compiler = Compiler::new(productions, |sample| load(sample, &[]), |sample| load(sample, choices));
+    let compiler = Compiler::new(
+        productions,
+        |sample| load(sample, &[]),
+        |sample| load(sample, choices),
+    );
     for (seed, &specification) in (1..).zip(specifications) {
         assert_passes(&compiler.check(specification, &Trials::default().cases(24).seed(seed)));
     }
@@ -45,19 +54,35 @@ theorems! {
 
 #[test]
 fn the_optimizing_block_meets_every_specification() {
-    meets(Productions::thesis().size(20), &[Optimizing], Specification::THESIS);
+    meets(
+        Productions::thesis().size(20),
+        &[Optimizing],
+        Specification::THESIS,
+    );
 }
 
 #[test]
 fn procedures_and_output_link_too() {
-    let blocks = [Specification::Of("Procedure"), Specification::Of("Output"), Specification::Linked];
-    meets(Productions::src(Default::default()).size(40), &[PassSeparated], &blocks);
+    let blocks = [
+        Specification::Of("Procedure"),
+        Specification::Of("Output"),
+        Specification::Linked,
+    ];
+    meets(
+        Productions::src(Default::default()).size(40),
+        &[PassSeparated],
+        &blocks,
+    );
 }
 
 fn readings_agree(samples: Productions, choices: &[Choice], compared: [&str; 2]) {
     let report = Trials::default().cases(16).compare(samples, |sample| {
         let readings = Readings::of(&load(sample, choices)?);
-        assert!(compared.iter().all(|wanted| readings.names().any(|name| name == *wanted)));
+        assert!(
+            compared
+                .iter()
+                .all(|wanted| readings.names().any(|name| name == *wanted))
+        );
         Ok::<_, LoadError>(readings)
     });
     assert_passes(&report);
@@ -71,25 +96,38 @@ fn theorem_2_staging() {
 /// The samples have free variables below the first free address, which is Lemma 16.
 #[test]
 fn theorem_12_compile() {
-    readings_agree(Productions::thesis(), &[PassSeparated], ["staged", "M[direct]"]);
+    readings_agree(
+        Productions::thesis(),
+        &[PassSeparated],
+        ["staged", "M[direct]"],
+    );
 }
 
 #[test]
 fn lemma_11_assignment() {
     let assignment = Production::new("assignment", Type::Command, "$comm[x := e]");
-    let assignments =
-        Productions::thesis().block("Assignment", [assignment.weight(1)]).rooted_in("Assignment");
+    let assignments = Productions::thesis()
+        .block("Assignment", [assignment.weight(1)])
+        .rooted_in("Assignment");
     meets(assignments, &[PassSeparated], &[Specification::Linked]);
 }
 
 #[test]
 fn lemma_14_separability() {
-    readings_agree(Productions::thesis().rooted_in("Exp"), &[PassSeparated], ["staged", "M[direct]"]);
+    readings_agree(
+        Productions::thesis().rooted_in("Exp"),
+        &[PassSeparated],
+        ["staged", "M[direct]"],
+    );
 }
 
 #[test]
 fn lemma_15_conditionals() {
-    readings_agree(Productions::thesis().rooted_in("ControlFlow"), &[PassSeparated], ["staged", "M[direct]"]);
+    readings_agree(
+        Productions::thesis().rooted_in("ControlFlow"),
+        &[PassSeparated],
+        ["staged", "M[direct]"],
+    );
 }
 
 proptest! {

@@ -9,7 +9,11 @@ use crate::wrong_variants::{FLAW, Flaw, load};
 
 fn compiler(flaw: Flaw) -> Compiler {
     FLAW.set(flaw);
-    Compiler::new(Productions::thesis(), |sample| Lang::Src.load(sample.text(), &sample.into()), load)
+    Compiler::new(
+        Productions::thesis(),
+        |sample| Lang::Src.load(sample.text(), &sample.into()),
+        load,
+    )
 }
 
 const BLOCKS: [(&str, Specification); 5] = [
@@ -30,7 +34,12 @@ fn caught(flaw: Flaw, culprit: &str) -> Breach {
             assert_passes(&compiler.check(specification, &Trials::default().cases(8)));
         }
     }
-    assert_blames(compiler.check(Specification::Linked, &Trials::default()), culprit).failure.breach
+    assert_blames(
+        compiler.check(Specification::Linked, &Trials::default()),
+        culprit,
+    )
+    .failure
+    .breach
 }
 
 macro_rules! flaws {
@@ -85,15 +94,24 @@ fn a_new_block_adds_its_productions_and_is_checked() {
     FLAW.set(Flaw::None);
     let report = compiler.check(Specification::Of("Square"), &Trials::default().cases(20));
     assert_passes(&report);
-    assert!(report.coverage.iter().any(|(block, _, tally)| block == "Square" && tally.ran >= report.agreed));
+    assert!(
+        report
+            .coverage
+            .iter()
+            .any(|(block, _, tally)| block == "Square" && tally.ran >= report.agreed)
+    );
 
     FLAW.set(Flaw::SquareLeaks);
-    let found = assert_blames(compiler.check(Specification::Linked, &Trials::default()), "Square");
+    let found = assert_blames(
+        compiler.check(Specification::Linked, &Trials::default()),
+        "Square",
+    );
     assert_eq!(found.sample.to_string(), "square 0");
 }
 
 #[test]
 fn a_block_without_productions_does_not_pass() {
-    let report = compiler(Flaw::None).check(Specification::Of("Absent"), &Trials::default().cases(3));
+    let report =
+        compiler(Flaw::None).check(Specification::Of("Absent"), &Trials::default().cases(3));
     assert_eq!((report.passed(), report.rejected), (false, 3));
 }

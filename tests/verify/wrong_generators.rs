@@ -11,33 +11,53 @@ use metacomp::verify::{Breach, Counterexample, Trials, Violation};
 use crate::support::{assert_blames, assert_passes};
 use crate::thesis_error::{as_printed, check};
 
-fn caught<Node: Value>(block: &str, rule: fn(Node, Span) -> Generation) -> Counterexample<Violation> {
-    assert_blames(check(Generators::standard::<Src>().with(rule), &Trials::default()), block)
+fn caught<Node: Value>(
+    block: &str,
+    rule: fn(Node, Span) -> Generation,
+) -> Counterexample<Violation> {
+    assert_blames(
+        check(Generators::standard::<Src>().with(rule), &Trials::default()),
+        block,
+    )
 }
 
 #[test]
 fn the_standard_generators_pass() {
-    assert_passes(&check(Generators::standard::<Src>(), &Trials::default().cases(40)));
+    assert_passes(&check(
+        Generators::standard::<Src>(),
+        &Trials::default().cases(40),
+    ));
 }
 
 #[test]
 fn leq_as_printed() {
-    let Breach::Meaning(found) = caught("Bool", as_printed).failure.breach else { panic!("another breach") };
+    let Breach::Meaning(found) = caught("Bool", as_printed).failure.breach else {
+        panic!("another breach")
+    };
     assert_eq!(found.readings, ["S[-]", "M[direct]"]);
-    assert!(matches!(found.outcomes[1].fault.as_ref().unwrap().kind, FaultKind::AlreadyAllocated(_)));
+    assert!(matches!(
+        found.outcomes[1].fault.as_ref().unwrap().kind,
+        FaultKind::AlreadyAllocated(_)
+    ));
 }
 
 #[test]
 fn leaked_temporary() {
     caught("Exp", |node: Exp<Src>, at| {
-        map(node.generate(at), |producer| IntProducer { temporaries: Vec::new(), ..producer }).boxed()
+        map(node.generate(at), |producer| IntProducer {
+            temporaries: Vec::new(),
+            ..producer
+        })
+        .boxed()
     });
 }
 
 #[test]
 fn operand_read_too_late() {
     caught("Exp", |node: Exp<Src>, at| {
-        let Exp::Binary(operator, left, right) = node.clone() else { return node.generate(at) };
+        let Exp::Binary(operator, left, right) = node.clone() else {
+            return node.generate(at);
+        };
         mdo! {
             NextCell(a) <- ask::<NextCell>();
             (left, right) <- with_cells(1, zip(generate(left), generate(right)));
@@ -57,7 +77,9 @@ fn operand_read_too_late() {
 #[test]
 fn reused_label() {
     caught("ControlFlow", |node: ControlFlow<Src>, at| {
-        let ControlFlow::IfThen(test, body) = node else { return node.generate(at) };
+        let ControlFlow::IfThen(test, body) = node else {
+            return node.generate(at);
+        };
         mdo! {
             labels <- get::<NextLabel>();
             (exit, then) <- zip(fresh_label(), fresh_label());
@@ -74,7 +96,9 @@ fn reused_label() {
 #[test]
 fn while_as_printed() {
     let found = caught("ControlFlow", |node: ControlFlow<Src>, at| {
-        let ControlFlow::While(test, body) = node else { return node.generate(at) };
+        let ControlFlow::While(test, body) = node else {
+            return node.generate(at);
+        };
         mdo! {
             (turn, head) <- zip(fresh_label(), fresh_label());
             (test, body) <- zip(generate(test), generate(body));

@@ -39,8 +39,15 @@ language! {
 }
 
 pub fn load(sample: &Sample) -> Result<Program, LoadError> {
-    let grammar = Grammar::<Flawed>::default().exp().imp().block().bool().control_flow();
-    let grammar = grammar.prefix("square", Level::Unary, |parser| parser.term(Level::Unary).map(Square));
+    let grammar = Grammar::<Flawed>::default()
+        .exp()
+        .imp()
+        .block()
+        .bool()
+        .control_flow();
+    let grammar = grammar.prefix("square", Level::Unary, |parser| {
+        parser.term(Level::Unary).map(Square)
+    });
     grammar.load(sample.text(), &sample.into())
 }
 
@@ -82,11 +89,14 @@ fn leaking<S: FullStage<Dynamic = D>, D: Store, L: Semantics<S>>(operand: Term<L
     .boxed()
 }
 
-impl<S: FullStage<Dynamic = D>, D: Arithmetic + Store, L: Semantics<S>> Variant<Exp<L>, S> for Wrong {
+impl<S: FullStage<Dynamic = D>, D: Arithmetic + Store, L: Semantics<S>> Variant<Exp<L>, S>
+    for Wrong
+{
     fn meaning(node: Exp<L>, at: Span) -> impl Meta<S> {
         match (FLAW.get(), node) {
             (Flaw::LeakedTemporary, Exp::Negate(operand)) => {
-                mdo! { operand <- leaking(operand); dynamic { i <- operand; D::negate(i, at) } }.boxed()
+                mdo! { operand <- leaking(operand); dynamic { i <- operand; D::negate(i, at) } }
+                    .boxed()
             }
             (Flaw::AdditionAsPrinted, Exp::Binary(Operator::Add, left, right)) => mdo! {
                 both <- operands([left, right], 0, 1);
@@ -102,16 +112,21 @@ impl<S: FullStage<Dynamic = D>, D: Arithmetic + Store, L: Semantics<S>> Variant<
                 }
                 .boxed()
             }
-            (flaw, node) => {
-                PassSeparated::meaning(node, if flaw == Flaw::MisplacedFault { Span::default() } else { at })
-                    .boxed()
-            }
+            (flaw, node) => PassSeparated::meaning(
+                node,
+                if flaw == Flaw::MisplacedFault {
+                    Span::default()
+                } else {
+                    at
+                },
+            )
+            .boxed(),
         }
     }
 }
 
-impl<S: FullStage<Dynamic = D>, D: Arithmetic + Store + Branching, L: Semantics<S>> Variant<Bool<L>, S>
-    for Wrong
+impl<S: FullStage<Dynamic = D>, D: Arithmetic + Store + Branching, L: Semantics<S>>
+    Variant<Bool<L>, S> for Wrong
 {
     fn meaning(node: Bool<L>, at: Span) -> impl Meta<S> {
         match (FLAW.get(), node) {
@@ -129,7 +144,9 @@ impl<S: FullStage<Dynamic = D>, D: Arithmetic + Store + Branching, L: Semantics<
     }
 }
 
-impl<S: FullStage<Dynamic = D>, D: Branching + Jumps, L: Semantics<S>> Variant<ControlFlow<L>, S> for Wrong {
+impl<S: FullStage<Dynamic = D>, D: Branching + Jumps, L: Semantics<S>> Variant<ControlFlow<L>, S>
+    for Wrong
+{
     fn meaning(node: ControlFlow<L>, at: Span) -> impl Meta<S> {
         match (FLAW.get(), node) {
             (Flaw::WhileAsPrinted, ControlFlow::While(test, body)) => mdo! {
@@ -178,7 +195,9 @@ impl<S: FullStage<Dynamic = D>, D: Store, L: Semantics<S>> Variant<Imp<L>, S> fo
     fn meaning(node: Imp<L>, at: Span) -> impl Meta<S> {
         let right = |node: Imp<L>| -> BoxedMeta<S> { node.meaning(at).boxed() };
         let (first, second, swapped) = match (FLAW.get(), node) {
-            (Flaw::AssignmentRunsTwice, node @ Imp::Assign(..)) => (right(node.clone()), right(node), false),
+            (Flaw::AssignmentRunsTwice, node @ Imp::Assign(..)) => {
+                (right(node.clone()), right(node), false)
+            }
             (Flaw::SequenceReversed, Imp::Sequence(first, second)) => {
                 (meaning(first).boxed(), meaning(second).boxed(), true)
             }
@@ -204,7 +223,11 @@ impl<L: Language> Typed for Square<L> {
 
 impl<S: FullStage<Dynamic = D>, D: Arithmetic + Store, L: Semantics<S>> Equations<S> for Square<L> {
     fn meaning(self, at: Span) -> impl Meta<S> {
-        let operand = if FLAW.get() == Flaw::SquareLeaks { leaking(self.0) } else { meaning(self.0).boxed() };
+        let operand = if FLAW.get() == Flaw::SquareLeaks {
+            leaking(self.0)
+        } else {
+            meaning(self.0).boxed()
+        };
         mdo! { operand <- operand; dynamic { i <- operand; D::binary(Operator::Multiply, i.clone(), i, at) } }
     }
 }

@@ -29,7 +29,9 @@ fn with_monadify(turns: u64) -> u64 {
             if left == floor {
                 Kind::pure(())
             } else {
-                Kind::bind(Kind::put((left - 1, mix(hash, left))), move |()| down_to(floor))
+                Kind::bind(Kind::put((left - 1, mix(hash, left))), move |()| {
+                    down_to(floor)
+                })
             }
         })
     }
@@ -67,7 +69,9 @@ fn with_corophage(turns: u64) -> u64 {
 
 fn best_seconds(expected: u64, run: impl Fn() -> (u64, f64)) -> f64 {
     let runs = (0..5).map(|_| run());
-    runs.inspect(|(result, _)| assert_eq!(*result, expected)).map(|(_, seconds)| seconds).fold(f64::MAX, f64::min)
+    runs.inspect(|(result, _)| assert_eq!(*result, expected))
+        .map(|(_, seconds)| seconds)
+        .fold(f64::MAX, f64::min)
 }
 
 fn in_rust(program: fn(u64) -> u64, input: u64) -> (u64, f64) {
@@ -77,27 +81,59 @@ fn in_rust(program: fn(u64) -> u64, input: u64) -> (u64, f64) {
 
 fn in_haskell(name: &str, input: u64) -> (u64, f64) {
     let mut command = Command::new(format!("{PACKAGE}/target/rivals-hs"));
-    let output = String::from_utf8(command.args([name, &input.to_string()]).output().unwrap().stdout).unwrap();
+    let output = String::from_utf8(
+        command
+            .args([name, &input.to_string()])
+            .output()
+            .unwrap()
+            .stdout,
+    )
+    .unwrap();
     let (result, seconds) = output.trim().split_once(' ').expect("a result and a time");
     (result.parse().unwrap(), seconds.parse().unwrap())
 }
 
 fn main() {
     let mut ghc = Command::new("ghc");
-    ghc.current_dir(PACKAGE).args(["-v0", "-O2", "-outputdir", "target/ghc", "-o", "target/rivals-hs", "Rivals.hs"]);
+    ghc.current_dir(PACKAGE).args([
+        "-v0",
+        "-O2",
+        "-outputdir",
+        "target/ghc",
+        "-o",
+        "target/rivals-hs",
+        "Rivals.hs",
+    ]);
     assert!(ghc.status().expect("ghc is installed").success());
 
     let report = |name: &str, turns: u64, run: &dyn Fn(u64) -> (u64, f64)| {
         let seconds = best_seconds(workloads::by_hand(turns), || run(turns));
-        println!("state loop, {name:10} {:8.2} ns a turn", seconds * 1e9 / turns as f64);
+        println!(
+            "state loop, {name:10} {:8.2} ns a turn",
+            seconds * 1e9 / turns as f64
+        );
     };
-    report("by hand", 100_000_000, &|turns| in_rust(workloads::by_hand, turns));
-    report("metacomp", 100_000_000, &|turns| in_rust(workloads::one_layer, turns));
+    report("by hand", 100_000_000, &|turns| {
+        in_rust(workloads::by_hand, turns)
+    });
+    report("metacomp", 100_000_000, &|turns| {
+        in_rust(workloads::one_layer, turns)
+    });
     report("GHC", 100_000_000, &|turns| in_haskell("loop", turns));
-    report("monadify", 1_000_000, &|turns| in_rust(with_monadify, turns));
-    report("corophage", 1_000_000, &|turns| in_rust(with_corophage, turns));
+    report("monadify", 1_000_000, &|turns| {
+        in_rust(with_monadify, turns)
+    });
+    report("corophage", 1_000_000, &|turns| {
+        in_rust(with_corophage, turns)
+    });
 
     let queens = |n| programs::nqueens(n as i64) as u64;
-    println!("nqueens 12, metacomp   {:8.3} s", best_seconds(14_200, || in_rust(queens, 12)));
-    println!("nqueens 12, GHC        {:8.3} s", best_seconds(14_200, || in_haskell("queens", 12)));
+    println!(
+        "nqueens 12, metacomp   {:8.3} s",
+        best_seconds(14_200, || in_rust(queens, 12))
+    );
+    println!(
+        "nqueens 12, GHC        {:8.3} s",
+        best_seconds(14_200, || in_haskell("queens", 12))
+    );
 }

@@ -26,7 +26,10 @@ struct Exits {
 
 impl Exits {
     fn refuse(&mut self, span: Span, what: &str, advice: &str) {
-        self.first.get_or_insert(syn::Error::new(span, format!("`{what}` cannot leave an `mdo!`: {advice}")));
+        self.first.get_or_insert(syn::Error::new(
+            span,
+            format!("`{what}` cannot leave an `mdo!`: {advice}"),
+        ));
     }
 
     fn is_inside(&self, label: Option<&Lifetime>) -> bool {
@@ -39,9 +42,11 @@ impl Visit<'_> for Exits {
         match expr {
             Expr::Closure(_) | Expr::Async(_) => return,
             Expr::Return(exit) => self.refuse(exit.return_token.span(), "return", LEAVE_EARLY),
-            Expr::Try(exit) => {
-                self.refuse(exit.question_token.span(), "?", "write `value <- or_throw(result);`")
-            }
+            Expr::Try(exit) => self.refuse(
+                exit.question_token.span(),
+                "?",
+                "write `value <- or_throw(result);`",
+            ),
             Expr::Break(exit) if !self.is_inside(exit.label.as_ref()) => {
                 self.refuse(exit.break_token.span(), "break", LEAVE_LOOP);
             }
@@ -51,9 +56,15 @@ impl Visit<'_> for Exits {
             _ => {}
         }
         let outer = (self.loops, self.labels.len());
-        self.loops += usize::from(matches!(expr, Expr::Loop(_) | Expr::While(_) | Expr::ForLoop(_)));
+        self.loops += usize::from(matches!(
+            expr,
+            Expr::Loop(_) | Expr::While(_) | Expr::ForLoop(_)
+        ));
         visit::visit_expr(self, expr);
-        if matches!(expr, Expr::Loop(_) | Expr::While(_) | Expr::ForLoop(_) | Expr::Block(_)) {
+        if matches!(
+            expr,
+            Expr::Loop(_) | Expr::While(_) | Expr::ForLoop(_) | Expr::Block(_)
+        ) {
             self.loops = outer.0;
             self.labels.truncate(outer.1);
         }
@@ -70,8 +81,7 @@ impl Visit<'_> for Exits {
 pub fn loop_test(test: Expr) -> syn::Result<Expr> {
     let is_negation = matches!(&test, Expr::Unary(unary) if matches!(unary.op, syn::UnOp::Not(_)));
     if is_negation || matches!(test, Expr::Binary(_) | Expr::Lit(_)) {
-        let message =
-            "the test of `while` is a computation, run before each turn, such as `gets(|n: &u32| *n < 3)`";
+        let message = "the test of `while` is a computation, run before each turn, such as `gets(|n: &u32| *n < 3)`";
         return Err(syn::Error::new_spanned(test, message));
     }
     confined(test)

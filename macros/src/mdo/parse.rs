@@ -63,7 +63,11 @@ pub struct Arm {
 
 impl Parse for Block {
     fn parse(input: ParseStream) -> syn::Result<Self> {
-        let mut block = Block { statements: Vec::new(), result: None, span: input.span() };
+        let mut block = Block {
+            statements: Vec::new(),
+            result: None,
+            span: input.span(),
+        };
         while !input.is_empty() {
             if input.peek(Token![let]) {
                 block.statements.push(let_statement(input)?);
@@ -77,8 +81,7 @@ impl Parse for Block {
             }
             if input.is_empty() {
                 let binder = binder.map(|binder| binder.pattern);
-                let message =
-                    "a block cannot end with `<-`: follow it with a computation, such as `pure(..)`";
+                let message = "a block cannot end with `<-`: follow it with a computation, such as `pure(..)`";
                 return Err(syn::Error::new_spanned(binder, message));
             }
             if binder.is_some() || matches!(term, Term::Expr(_)) || input.peek(Token![;]) {
@@ -106,7 +109,10 @@ fn let_statement(input: ParseStream) -> syn::Result<Statement> {
     let binder = input.parse()?;
     input.parse::<Token![=]>()?;
     let value = confined(input.parse()?)?;
-    let otherwise = input.parse::<Option<Token![else]>>()?.map(|_| braced(input)).transpose()?;
+    let otherwise = input
+        .parse::<Option<Token![else]>>()?
+        .map(|_| braced(input))
+        .transpose()?;
     input.parse::<Token![;]>()?;
     Ok(Statement::Let(binder, value, otherwise))
 }
@@ -114,8 +120,14 @@ fn let_statement(input: ParseStream) -> syn::Result<Statement> {
 impl Parse for Binder {
     fn parse(input: ParseStream) -> syn::Result<Self> {
         let pattern = Pat::parse_multi(input)?;
-        let annotation = input.parse::<Option<Token![:]>>()?.map(|_| input.parse()).transpose()?;
-        Ok(Binder { pattern, annotation })
+        let annotation = input
+            .parse::<Option<Token![:]>>()?
+            .map(|_| input.parse())
+            .transpose()?;
+        Ok(Binder {
+            pattern,
+            annotation,
+        })
     }
 }
 
@@ -148,7 +160,10 @@ fn binder_before_arrow(input: ParseStream) -> syn::Result<Option<Binder>> {
 fn braced(input: ParseStream) -> syn::Result<Block> {
     let content;
     let braces = syn::braced!(content in input);
-    Ok(Block { span: braces.span.join(), ..content.parse()? })
+    Ok(Block {
+        span: braces.span.join(),
+        ..content.parse()?
+    })
 }
 
 impl Parse for Term {
@@ -161,7 +176,9 @@ impl Parse for Term {
             braced(input).map(Term::Dynamic)
         } else if input.parse::<Option<Token![if]>>()?.is_some() {
             let (test, then) = (head(input)?, braced(input)?);
-            let otherwise = input.parse::<Option<Token![else]>>()?.map(|_| input.parse());
+            let otherwise = input
+                .parse::<Option<Token![else]>>()?
+                .map(|_| input.parse());
             Ok(Term::If(test, then, otherwise.transpose()?))
         } else if input.parse::<Option<Token![match]>>()?.is_some() {
             Ok(Term::Match(head(input)?, arms(input)?))
@@ -171,12 +188,16 @@ impl Parse for Term {
             Ok(Term::For(pattern, head(input)?, braced(input)?))
         } else if input.parse::<Option<Token![while]>>()?.is_some() {
             if input.peek(Token![let]) {
-                return Err(
-                    input.error("write `while pattern <- computation { .. }`, or `for` over an iterator")
-                );
+                return Err(input.error(
+                    "write `while pattern <- computation { .. }`, or `for` over an iterator",
+                ));
             }
             let pattern = binder_before_arrow(input)?.map(|binder| Box::new(binder.pattern));
-            Ok(Term::While(pattern, loop_test(Expr::parse_without_eager_brace(input)?)?, braced(input)?))
+            Ok(Term::While(
+                pattern,
+                loop_test(Expr::parse_without_eager_brace(input)?)?,
+                braced(input)?,
+            ))
         } else if input.peek(Token![loop]) {
             Err(input.error("`mdo!` has no `loop`: use `iter`, or `while pure(true) { .. }`"))
         } else {
@@ -191,13 +212,20 @@ fn arms(input: ParseStream) -> syn::Result<Vec<Arm>> {
     let mut arms = Vec::new();
     while !content.is_empty() {
         let pattern = Pat::parse_multi_with_leading_vert(&content)?;
-        let guard = content.parse::<Option<Token![if]>>()?.map(|_| confined(content.parse()?)).transpose()?;
+        let guard = content
+            .parse::<Option<Token![if]>>()?
+            .map(|_| confined(content.parse()?))
+            .transpose()?;
         content.parse::<Token![=>]>()?;
         let body = content.parse()?;
         if content.peek(Token![,]) || (matches!(body, Term::Expr(_)) && !content.is_empty()) {
             content.parse::<Token![,]>()?;
         }
-        arms.push(Arm { pattern, guard, body });
+        arms.push(Arm {
+            pattern,
+            guard,
+            body,
+        });
     }
     Ok(arms)
 }

@@ -29,9 +29,13 @@ impl Variables {
         struct Binders(Variables);
         impl Visit<'_> for Binders {
             fn visit_pat_ident(&mut self, binder: &syn::PatIdent) {
-                self.0.used.insert(binder.ident.to_string(), binder.ident.clone());
+                self.0
+                    .used
+                    .insert(binder.ident.to_string(), binder.ident.clone());
                 if binder.mutability.is_some() && binder.by_ref.is_none() {
-                    self.0.changing.insert(binder.ident.to_string(), binder.ident.clone());
+                    self.0
+                        .changing
+                        .insert(binder.ident.to_string(), binder.ident.clone());
                 }
                 visit::visit_pat_ident(self, binder);
             }
@@ -45,7 +49,9 @@ impl Variables {
     pub fn bound_by_test(test: &Expr) -> Self {
         match test {
             Expr::Let(binding) => Self::bound_by(&binding.pat),
-            Expr::Binary(both) => Self::bound_by_test(&both.left).with(Self::bound_by_test(&both.right)),
+            Expr::Binary(both) => {
+                Self::bound_by_test(&both.left).with(Self::bound_by_test(&both.right))
+            }
             _ => Self::default(),
         }
     }
@@ -60,7 +66,8 @@ impl Variables {
     pub fn without(mut self, bound: &Self) -> Self {
         self.used.retain(|name, _| !bound.used.contains_key(name));
         self.called.retain(|name, _| !bound.used.contains_key(name));
-        self.changing.retain(|name, _| !bound.used.contains_key(name));
+        self.changing
+            .retain(|name, _| !bound.used.contains_key(name));
         self
     }
 
@@ -88,8 +95,16 @@ impl Variables {
 
     /// `code`, which runs again from the same values on each turn of a loop, and so may not change them.
     pub fn repeated(&self, code: TokenStream, locals: &Self) -> TokenStream {
-        let mutable_closures = self.called.iter().filter(|(name, _)| locals.changing.contains_key(*name));
-        let names: Vec<_> = self.changing.iter().chain(mutable_closures).map(|(_, name)| name).collect();
+        let mutable_closures = self
+            .called
+            .iter()
+            .filter(|(name, _)| locals.changing.contains_key(*name));
+        let names: Vec<_> = self
+            .changing
+            .iter()
+            .chain(mutable_closures)
+            .map(|(_, name)| name)
+            .collect();
         if names.is_empty() {
             return code;
         }
@@ -100,7 +115,11 @@ impl Variables {
     /// The same for the test of a `while`, which leaves the variables to the body.
     pub fn repeated_test(&self, code: TokenStream, locals: &Self) -> TokenStream {
         let names: Vec<_> = self.changing.values().collect();
-        if names.is_empty() { code } else { self.with_copies(&names, code, locals) }
+        if names.is_empty() {
+            code
+        } else {
+            self.with_copies(&names, code, locals)
+        }
     }
 
     /// The copies are not `mut`, so the compiler refuses a change to one that `refusals` cannot see.
@@ -111,8 +130,12 @@ impl Variables {
 
     /// An error for each of the copied `names` that the block declares `mut` and this code may change.
     fn refusals(&self, names: &[&Ident], locals: &Self) -> TokenStream {
-        let mutable = names.iter().map(ToString::to_string).filter(|name| locals.changing.contains_key(name));
-        let changed = mutable.filter_map(|name| self.changing.get(&name).or(self.called.get(&name)));
+        let mutable = names
+            .iter()
+            .map(ToString::to_string)
+            .filter(|name| locals.changing.contains_key(name));
+        let changed =
+            mutable.filter_map(|name| self.changing.get(&name).or(self.called.get(&name)));
         let refuse = |name: &Ident| {
             let message = format!(
                 "this is a copy of `{name}`, so a change to it would be lost: keep it in a `State`, or use \
@@ -141,8 +164,13 @@ impl Variables {
             Expr::Paren(inner) => self.note_change(&inner.expr),
             Expr::Group(inner) => self.note_change(&inner.expr),
             Expr::Unary(inner) => self.note_change(&inner.expr),
-            Expr::Tuple(places) => places.elems.iter().for_each(|place| self.note_change(place)),
-            _ => self.changing.extend(variable(place).map(|name| (name.to_string(), name.clone()))),
+            Expr::Tuple(places) => places
+                .elems
+                .iter()
+                .for_each(|place| self.note_change(place)),
+            _ => self
+                .changing
+                .extend(variable(place).map(|name| (name.to_string(), name.clone()))),
         }
     }
 
@@ -170,7 +198,9 @@ pub fn assigned(expr: &Expr) -> Option<&Expr> {
     use syn::BinOp::{Eq, Ge, Le, Ne};
     match expr {
         Expr::Assign(assignment) => Some(&assignment.left),
-        Expr::Binary(syn::ExprBinary { left, op, .. }) if !matches!(op, Eq(_) | Ne(_) | Le(_) | Ge(_)) => {
+        Expr::Binary(syn::ExprBinary { left, op, .. })
+            if !matches!(op, Eq(_) | Ne(_) | Le(_) | Ge(_)) =>
+        {
             quote!(#op).to_string().ends_with('=').then_some(left)
         }
         _ => None,
@@ -178,20 +208,34 @@ pub fn assigned(expr: &Expr) -> Option<&Expr> {
 }
 
 fn is_mdo(call: &syn::Macro) -> bool {
-    call.path.segments.last().is_some_and(|segment| segment.ident == "mdo")
+    call.path
+        .segments
+        .last()
+        .is_some_and(|segment| segment.ident == "mdo")
 }
 
 fn is_formatting(call: &syn::Macro) -> bool {
-    let name = call.path.segments.last().map(|segment| segment.ident.to_string()).unwrap_or_default();
-    ["format", "print", "write", "assert", "panic"].iter().any(|stem| name.contains(stem))
+    let name = call
+        .path
+        .segments
+        .last()
+        .map(|segment| segment.ident.to_string())
+        .unwrap_or_default();
+    ["format", "print", "write", "assert", "panic"]
+        .iter()
+        .any(|stem| name.contains(stem))
 }
 
 impl Visit<'_> for Variables {
     fn visit_expr(&mut self, expr: &Expr) {
         match expr {
             Expr::MethodCall(call) => self.note_change(&call.receiver),
-            Expr::Reference(borrow) if borrow.mutability.is_some() => self.note_change(&borrow.expr),
-            _ => assigned(expr).into_iter().for_each(|place| self.note_change(place)),
+            Expr::Reference(borrow) if borrow.mutability.is_some() => {
+                self.note_change(&borrow.expr)
+            }
+            _ => assigned(expr)
+                .into_iter()
+                .for_each(|place| self.note_change(place)),
         }
         match expr {
             Expr::Path(_) => variable(expr).into_iter().for_each(|name| self.note(name)),
@@ -200,22 +244,37 @@ impl Visit<'_> for Variables {
                     Some(name) => drop(self.called.insert(name.to_string(), name.clone())),
                     None => self.visit_expr(&call.func),
                 }
-                call.args.iter().for_each(|argument| self.visit_expr(argument));
+                call.args
+                    .iter()
+                    .for_each(|argument| self.visit_expr(argument));
             }
             Expr::Closure(closure) => {
-                let bound = closure.inputs.iter().map(Self::bound_by).fold(Self::default(), Self::with);
+                let bound = closure
+                    .inputs
+                    .iter()
+                    .map(Self::bound_by)
+                    .fold(Self::default(), Self::with);
                 self.scoped(&bound, |inner| inner.visit_expr(&closure.body));
             }
             Expr::If(choice) => {
                 self.visit_test(&choice.cond, |inner| inner.visit_block(&choice.then_branch));
-                choice.else_branch.iter().for_each(|(_, otherwise)| self.visit_expr(otherwise));
+                choice
+                    .else_branch
+                    .iter()
+                    .for_each(|(_, otherwise)| self.visit_expr(otherwise));
             }
-            Expr::While(repeat) => self.visit_test(&repeat.cond, |inner| inner.visit_block(&repeat.body)),
+            Expr::While(repeat) => {
+                self.visit_test(&repeat.cond, |inner| inner.visit_block(&repeat.body))
+            }
             Expr::ForLoop(repeat) => {
                 self.visit_expr(&repeat.expr);
-                self.scoped(&Self::bound_by(&repeat.pat), |inner| inner.visit_block(&repeat.body));
+                self.scoped(&Self::bound_by(&repeat.pat), |inner| {
+                    inner.visit_block(&repeat.body)
+                });
             }
-            Expr::Binary(both) => self.visit_test(&both.left, |inner| inner.visit_expr(&both.right)),
+            Expr::Binary(both) => {
+                self.visit_test(&both.left, |inner| inner.visit_expr(&both.right))
+            }
             _ => visit::visit_expr(self, expr),
         }
     }
@@ -250,25 +309,36 @@ impl Visit<'_> for Variables {
         }
         // The second argument of `matches!` is a pattern, which would pass for an expression.
         let tokens: TokenStream = if call.path.is_ident("matches") {
-            let is_comma =
-                |token: &TokenTree| matches!(token, TokenTree::Punct(mark) if mark.as_char() == ',');
-            call.tokens.clone().into_iter().take_while(|token| !is_comma(token)).collect()
+            let is_comma = |token: &TokenTree| matches!(token, TokenTree::Punct(mark) if mark.as_char() == ',');
+            call.tokens
+                .clone()
+                .into_iter()
+                .take_while(|token| !is_comma(token))
+                .collect()
         } else {
             call.tokens.clone()
         };
-        let list =
-            syn::parse::Parser::parse2(Punctuated::<Expr, Token![,]>::parse_terminated, tokens.clone());
+        let list = syn::parse::Parser::parse2(
+            Punctuated::<Expr, Token![,]>::parse_terminated,
+            tokens.clone(),
+        );
         let arguments: Vec<Expr> = match list {
             Ok(list) => list.into_iter().collect(),
             Err(_) => syn::parse2(quote!([#tokens])).into_iter().collect(),
         };
         if call.path.is_ident("write") || call.path.is_ident("writeln") {
-            arguments.iter().take(1).for_each(|sink| self.note_change(sink));
+            arguments
+                .iter()
+                .take(1)
+                .for_each(|sink| self.note_change(sink));
         }
         let (mut named, mut placeholders) = (Self::default(), Self::default());
         for argument in &arguments {
             match argument {
-                Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(text), .. }) if is_formatting(call) => {
+                Expr::Lit(syn::ExprLit {
+                    lit: syn::Lit::Str(text),
+                    ..
+                }) if is_formatting(call) => {
                     placeholders.note_placeholders(text);
                 }
                 Expr::Assign(assignment) => {
@@ -301,12 +371,22 @@ pub fn share(expr: &mut Expr, later: &Variables, locals: &Variables) {
     }
     let operands: Vec<&mut Expr> = match expr {
         Expr::Call(call) => call.args.iter_mut().collect(),
-        Expr::MethodCall(call) if variable(&call.receiver).is_some() => call.args.iter_mut().collect(),
-        Expr::MethodCall(call) => [&mut *call.receiver].into_iter().chain(&mut call.args).collect(),
+        Expr::MethodCall(call) if variable(&call.receiver).is_some() => {
+            call.args.iter_mut().collect()
+        }
+        Expr::MethodCall(call) => [&mut *call.receiver]
+            .into_iter()
+            .chain(&mut call.args)
+            .collect(),
         Expr::Tuple(tuple) => tuple.elems.iter_mut().collect(),
         Expr::Array(array) => array.elems.iter_mut().collect(),
         Expr::Let(test) => vec![&mut test.expr],
-        Expr::Binary(syn::ExprBinary { left, op: syn::BinOp::And(_), right, .. }) => vec![left, right],
+        Expr::Binary(syn::ExprBinary {
+            left,
+            op: syn::BinOp::And(_),
+            right,
+            ..
+        }) => vec![left, right],
         Expr::Paren(inner) => vec![&mut inner.expr],
         Expr::Group(inner) => vec![&mut inner.expr],
         Expr::Struct(record) => (record.fields.iter_mut())
@@ -317,7 +397,9 @@ pub fn share(expr: &mut Expr, later: &Variables, locals: &Variables) {
                 &mut field.expr
             })
             .collect(),
-        Expr::Closure(syn::ExprClosure { capture: Some(_), .. }) => {
+        Expr::Closure(syn::ExprClosure {
+            capture: Some(_), ..
+        }) => {
             return copy_captures(expr, later, locals);
         }
         Expr::Macro(call) if is_mdo(&call.mac) => return copy_captures(expr, later, locals),
@@ -338,7 +420,9 @@ pub fn share(expr: &mut Expr, later: &Variables, locals: &Variables) {
 /// The contents of a `vec!` are those of an array.
 fn share_elements(call: &mut syn::Macro, later: &Variables, locals: &Variables) {
     let elements = &call.tokens;
-    let Ok(mut array) = syn::parse2(quote!([#elements])) else { return };
+    let Ok(mut array) = syn::parse2(quote!([#elements])) else {
+        return;
+    };
     share(&mut array, later, locals);
     if let Some(TokenTree::Group(shared)) = quote!(#array).into_iter().next() {
         call.tokens = shared.stream();

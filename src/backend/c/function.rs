@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use super::{Literal, Unit, integer, message};
 use crate::backend::flow::{
-    BlockId, Call, Callee, Exit, Expression, Flow, LINK, MAIN, RoutineId, Signature, Slot, Step, Value,
-    mismatch,
+    BlockId, Call, Callee, Exit, Expression, Flow, LINK, MAIN, RoutineId, Signature, Slot, Step,
+    Value, mismatch,
 };
 use crate::syntax::Span;
 use crate::target::{Comparison, Fault, FaultKind, Line, Operator};
@@ -39,21 +39,39 @@ fn parameters(flow: &Flow, id: RoutineId) -> std::ops::Range<usize> {
 }
 
 pub(super) fn heading(flow: &Flow, id: RoutineId) -> String {
-    let parameters: String = parameters(flow, id).map(|index| format!(", word s{index}")).collect();
+    let parameters: String = parameters(flow, id)
+        .map(|index| format!(", word s{index}"))
+        .collect();
     // Compilers inline small recursive functions into themselves more readily when asked.
-    let kind = if flow.routines[id].is_part { "PART" } else { "SUPPORT inline" };
+    let kind = if flow.routines[id].is_part {
+        "PART"
+    } else {
+        "SUPPORT inline"
+    };
     format!("{kind} word {}(word depth{parameters})", name(flow, id))
 }
 
 pub(super) fn define(unit: &mut Unit<'_>, id: RoutineId) -> String {
     let flow = unit.flow;
     let (text, labels, read, written) = Default::default();
-    let mut function = Function { unit, id, text, labels, read, written, calls: false };
-    let blocks = flow.routines[id].blocks.iter().enumerate().map(|(index, block)| {
-        block.steps.iter().for_each(|step| function.step(step));
-        function.exit(&block.exit, index + 1);
-        std::mem::take(&mut function.text)
-    });
+    let mut function = Function {
+        unit,
+        id,
+        text,
+        labels,
+        read,
+        written,
+        calls: false,
+    };
+    let blocks = flow.routines[id]
+        .blocks
+        .iter()
+        .enumerate()
+        .map(|(index, block)| {
+            block.steps.iter().for_each(|step| function.step(step));
+            function.exit(&block.exit, index + 1);
+            std::mem::take(&mut function.text)
+        });
     let blocks: Vec<String> = blocks.collect();
     function.declarations();
     let mut text = format!("\n{} {{\n{}", heading(flow, id), function.text);
@@ -64,7 +82,10 @@ pub(super) fn define(unit: &mut Unit<'_>, id: RoutineId) -> String {
         text += block;
     }
     // A compiler warns about a function that loops for ever and has no `return`.
-    let returns = flow.routines[id].blocks.iter().any(|block| block.exit.targets().is_empty());
+    let returns = flow.routines[id]
+        .blocks
+        .iter()
+        .any(|block| block.exit.targets().is_empty());
     text + if returns { "}\n" } else { "    return 0;\n}\n" }
 }
 
@@ -111,7 +132,10 @@ impl Function<'_, '_> {
 
     /// The visible record of `owner`, as an array.
     fn record(&mut self, owner: RoutineId) -> String {
-        let link = Value::Slot(Slot { owner: self.id, index: LINK });
+        let link = Value::Slot(Slot {
+            owner: self.id,
+            index: LINK,
+        });
         match self.unit.flow.hops(self.id, owner) {
             _ if owner == MAIN => "globals".into(),
             0 => "record".into(),
@@ -124,7 +148,12 @@ impl Function<'_, '_> {
         if let Some(place) = self.unit.layouts[owner].places[index] {
             return format!("{}[{place}]", self.record(owner));
         }
-        if writes { &mut self.written } else { &mut self.read }.insert(index);
+        if writes {
+            &mut self.written
+        } else {
+            &mut self.read
+        }
+        .insert(index);
         format!("s{index}")
     }
 
@@ -132,7 +161,10 @@ impl Function<'_, '_> {
         match value {
             Value::Constant(number) => integer(number),
             Value::Slot(slot) => self.slot(slot, false),
-            Value::Link(callee) => format!("LINK({})", self.record(self.unit.flow.routines[callee].parent)),
+            Value::Link(callee) => format!(
+                "LINK({})",
+                self.record(self.unit.flow.routines[callee].parent)
+            ),
         }
     }
 
@@ -144,8 +176,11 @@ impl Function<'_, '_> {
             Comparison::NotEqual => "!=",
             _ => comparison.symbol(),
         };
-        let wide =
-            if matches!((left, right), (Value::Constant(_), Value::Constant(_))) { "(word)" } else { "" };
+        let wide = if matches!((left, right), (Value::Constant(_), Value::Constant(_))) {
+            "(word)"
+        } else {
+            ""
+        };
         format!("{wide}{} {symbol} {}", self.value(left), self.value(right))
     }
 
@@ -163,16 +198,25 @@ impl Function<'_, '_> {
                             Operator::Divide => "divide",
                             Operator::Remainder => "modulo",
                         };
-                        format!("{function}({}, {}, {})", self.value(left), self.value(right), self.place(at))
+                        format!(
+                            "{function}({}, {}, {})",
+                            self.value(left),
+                            self.value(right),
+                            self.place(at)
+                        )
                     }
-                    Expression::Compare(comparison, left, right) => self.compare(comparison, left, right),
+                    Expression::Compare(comparison, left, right) => {
+                        self.compare(comparison, left, right)
+                    }
                     Expression::Call(ref call) => self.call(call),
                 };
                 format!("{} = {value};", self.slot(slot, true))
             }
             Step::Print(Line::Number(value)) => format!("print(INTEGER, {});", self.value(value)),
             Step::Print(Line::Truth(value)) => format!("print(BOOLEAN, {});", self.value(value)),
-            Step::Print(Line::Text(ref text)) => format!("print_text({}, {});", Literal(text), text.len()),
+            Step::Print(Line::Text(ref text)) => {
+                format!("print_text({}, {});", Literal(text), text.len())
+            }
             Step::Tick(at) if self.unit.metered => format!("tick({});", self.place(at)),
             Step::Tick(_) => return,
         };
@@ -180,7 +224,11 @@ impl Function<'_, '_> {
     }
 
     fn fault(&mut self, fault: &Fault) -> String {
-        format!("fault({}, {});", self.unit.places.number(fault.at), message(&fault.kind))
+        format!(
+            "fault({}, {});",
+            self.unit.places.number(fault.at),
+            message(&fault.kind)
+        )
     }
 
     /// Writes what comes before the call's result is assigned, and returns that result.
@@ -192,11 +240,17 @@ impl Function<'_, '_> {
             Callee::Passed(id, signature) => {
                 let row = format!("routines[{}]", self.value(id));
                 if flow.may_mismatch(signature) {
-                    let (Signature { values, routines }, fault) = (signature, self.fault(&mismatch(call.at)));
-                    self.line(&format!("if ({row}.values != {values} || {row}.routines != {routines})"));
+                    let (Signature { values, routines }, fault) =
+                        (signature, self.fault(&mismatch(call.at)));
+                    self.line(&format!(
+                        "if ({row}.values != {values} || {row}.routines != {routines})"
+                    ));
                     self.line(&format!("    {fault}"));
                 }
-                format!("((word (*)(word{})){row}.code)", ", word".repeat(signature.words()))
+                format!(
+                    "((word (*)(word{})){row}.code)",
+                    ", word".repeat(signature.words())
+                )
             }
         };
         let mut arguments = vec!["depth".to_owned()];
@@ -206,7 +260,9 @@ impl Function<'_, '_> {
             arguments[0] += " - 1";
         }
         arguments.extend(
-            call.arguments[flow.first_argument(call.callee)..].iter().map(|&argument| self.value(argument)),
+            call.arguments[flow.first_argument(call.callee)..]
+                .iter()
+                .map(|&argument| self.value(argument)),
         );
         let result = format!("{callee}({})", arguments.join(", "));
         if !self.unit.raises {
@@ -214,9 +270,17 @@ impl Function<'_, '_> {
         }
         self.line(&format!("returned = {result};"));
         for &(tag, handler) in &call.handlers {
-            let sbrs = self.slot(Slot { owner: self.id, index: flow.routines[self.id].sbrs }, true);
+            let sbrs = self.slot(
+                Slot {
+                    owner: self.id,
+                    index: flow.routines[self.id].sbrs,
+                },
+                true,
+            );
             let (tag, go_to) = (self.unit.tags.number(tag) + 1, self.go_to(handler));
-            self.line(&format!("if (raised.tag == {tag}) {{ raised.tag = 0; {sbrs} = returned; {go_to} }}"));
+            self.line(&format!(
+                "if (raised.tag == {tag}) {{ raised.tag = 0; {sbrs} = returned; {go_to} }}"
+            ));
         }
         self.line("if (raised.tag) return returned;");
         "returned".into()
@@ -228,17 +292,26 @@ impl Function<'_, '_> {
             Exit::Jump(target) => self.go_to(target),
             Exit::Branch(comparison, left, right, [yes, no]) => {
                 let test = self.compare(comparison, left, right);
-                let (test, taken, otherwise) =
-                    if yes == next { (format!("!({test})"), no, yes) } else { (test, yes, no) };
+                let (test, taken, otherwise) = if yes == next {
+                    (format!("!({test})"), no, yes)
+                } else {
+                    (test, yes, no)
+                };
                 let go_to = self.go_to(taken);
                 self.line(&format!("if ({test}) {go_to}"));
                 return self.exit(&Exit::Jump(otherwise), next);
             }
             Exit::Return(value) => format!("return {};", self.value(value)),
             Exit::Raise(tag, value, at) => {
-                let (number, unhandled) =
-                    (self.unit.tags.number(tag) + 1, message(&FaultKind::Unhandled(tag)));
-                format!("return throw_out({number}, {}, {}, {unhandled});", self.value(value), self.place(at))
+                let (number, unhandled) = (
+                    self.unit.tags.number(tag) + 1,
+                    message(&FaultKind::Unhandled(tag)),
+                );
+                format!(
+                    "return throw_out({number}, {}, {}, {unhandled});",
+                    self.value(value),
+                    self.place(at)
+                )
             }
             Exit::Fail(ref fault) => self.fault(fault) + " return 0;",
             Exit::Halt => {

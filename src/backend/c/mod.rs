@@ -39,9 +39,16 @@ pub fn to_c(
     settings: &Settings,
     report: impl Fn(&Diagnostic) -> String,
 ) -> Result<String, Fault> {
-    let starts = target.interface.starting_words(&settings.inputs).map_err(Fault::other)?;
+    let starts = target
+        .interface
+        .starting_words(&settings.inputs)
+        .map_err(Fault::other)?;
     let flow = &Flow::in_parts(target)?;
-    let mut exits = flow.routines.iter().flat_map(|routine| &routine.blocks).map(|block| &block.exit);
+    let mut exits = flow
+        .routines
+        .iter()
+        .flat_map(|routine| &routine.blocks)
+        .map(|block| &block.exit);
     let mut unit = Unit {
         flow,
         layouts: &layouts(flow),
@@ -53,7 +60,10 @@ pub fn to_c(
     unit.places.number(None);
     let code = unit.code();
     // Inlining could put every routine in one frame, and a sanitizer pads it.
-    let frames = flow.routines.iter().map(|routine| 32 * routine.shared.len() + 256 * routine.size());
+    let frames = flow
+        .routines
+        .iter()
+        .map(|routine| 32 * routine.shared.len() + 256 * routine.size());
     let shell = Shell {
         interface: &flow.interface,
         starts: &starts,
@@ -124,7 +134,11 @@ impl Display for Literal<'_> {
 }
 
 pub(crate) fn integer(number: i64) -> String {
-    if number == i64::MIN { "INT64_MIN".into() } else { number.to_string() }
+    if number == i64::MIN {
+        "INT64_MIN".into()
+    } else {
+        number.to_string()
+    }
 }
 
 fn message(kind: &FaultKind) -> String {
@@ -143,11 +157,19 @@ fn sort_name(sort: Option<Sort>) -> &'static str {
 impl Unit<'_> {
     fn code(&mut self) -> String {
         let routines = &self.flow.routines;
-        let mut text: String =
-            (MAIN + 1..routines.len()).map(|id| function::heading(self.flow, id) + ";\n").collect();
-        if routines.iter().any(|routine| routine.passed || routine.signature.routines > 0) {
+        let mut text: String = (MAIN + 1..routines.len())
+            .map(|id| function::heading(self.flow, id) + ";\n")
+            .collect();
+        if routines
+            .iter()
+            .any(|routine| routine.passed || routine.signature.routines > 0)
+        {
             text += "\nSUPPORT const struct routine routines[] = {\n    {NULL, -1, -1},\n";
-            for (id, routine) in routines.iter().enumerate().filter(|(_, routine)| routine.passed) {
+            for (id, routine) in routines
+                .iter()
+                .enumerate()
+                .filter(|(_, routine)| routine.passed)
+            {
                 let (name, takes) = (function::name(self.flow, id), routine.signature);
                 text += &format!(
                     "    [{id}] = {{(void (*)(void)){name}, {}, {}}},\n",
@@ -170,19 +192,44 @@ impl Shell<'_> {
         report: &dyn Fn(&Diagnostic) -> String,
     ) -> String {
         let data = self.data(settings, report);
-        let pieces = SUPPORT.split("/*@ data @*/").flat_map(|half| half.split("/*@ code @*/"));
-        let text = pieces.zip([data.trim_end(), code.trim_end(), ""]).flat_map(|(fixed, made)| [fixed, made]);
-        ["/* Made by metacomp. Build it with `cc -O2 FILE.c`. */\n"].into_iter().chain(text).collect()
+        let pieces = SUPPORT
+            .split("/*@ data @*/")
+            .flat_map(|half| half.split("/*@ code @*/"));
+        let text = pieces
+            .zip([data.trim_end(), code.trim_end(), ""])
+            .flat_map(|(fixed, made)| [fixed, made]);
+        ["/* Made by metacomp. Build it with `cc -O2 FILE.c`. */\n"]
+            .into_iter()
+            .chain(text)
+            .collect()
     }
 
     fn data(&self, settings: &Settings, report: &dyn Fn(&Diagnostic) -> String) -> String {
-        let Self { interface, starts, calls, .. } = *self;
-        let margin = (self.frame_bytes.min(MAX_STACK_BYTES / 8) + (1 << 20)).next_multiple_of(1 << 16);
-        let too_deep =
-            message(&FaultKind::DepthLimit(usize::MAX)).replace(&usize::MAX.to_string(), "%\" PRId64 \"");
+        let Self {
+            interface,
+            starts,
+            calls,
+            ..
+        } = *self;
+        let margin =
+            (self.frame_bytes.min(MAX_STACK_BYTES / 8) + (1 << 20)).next_multiple_of(1 << 16);
+        let too_deep = message(&FaultKind::DepthLimit(usize::MAX))
+            .replace(&usize::MAX.to_string(), "%\" PRId64 \"");
         let definitions = [
-            ("MAX_DEPTH", format!("INT64_C({})", i64::try_from(settings.max_depth).unwrap_or(i64::MAX))),
-            ("STACK_ROOM", format!("((size_t){})", if calls { MAX_STACK_BYTES } else { 1 << 20 })),
+            (
+                "MAX_DEPTH",
+                format!(
+                    "INT64_C({})",
+                    i64::try_from(settings.max_depth).unwrap_or(i64::MAX)
+                ),
+            ),
+            (
+                "STACK_ROOM",
+                format!(
+                    "((size_t){})",
+                    if calls { MAX_STACK_BYTES } else { 1 << 20 }
+                ),
+            ),
             ("STACK_MARGIN", format!("((size_t){margin})")),
             ("VARIABLE_COUNT", starts.len().to_string()),
             ("RESULT_SORT", sort_name(interface.result).into()),
@@ -191,22 +238,38 @@ impl Shell<'_> {
             ("NO_FUEL", message(&FaultKind::OutOfFuel)),
             ("TOO_DEEP", too_deep),
         ];
-        let mut text: String = definitions.map(|(name, value)| format!("#define {name} {value}\n")).concat();
-        text += &format!("\nstatic uint64_t fuel = UINT64_C({});\n", settings.fuel.unwrap_or(u64::MAX));
+        let mut text: String = definitions
+            .map(|(name, value)| format!("#define {name} {value}\n"))
+            .concat();
+        text += &format!(
+            "\nstatic uint64_t fuel = UINT64_C({});\n",
+            settings.fuel.unwrap_or(u64::MAX)
+        );
         text += "\n/* The main program's record: the top-level variables, its value, then other cells. */\n";
         let starts: String = starts.iter().map(|&start| integer(start) + ", ").collect();
         text += &format!("static word globals[{}] = {{{starts}0}};\n", self.globals);
         text += "\nstatic const struct variable variables[] = {\n";
         for variable in &interface.variables {
-            text += &format!("    {{{}, {}}},\n", Literal(&variable.name), sort_name(Some(variable.sort)));
+            text += &format!(
+                "    {{{}, {}}},\n",
+                Literal(&variable.name),
+                sort_name(Some(variable.sort))
+            );
         }
         text += "    {NULL, NONE},\n};\n\nstatic const struct place places[] = {\n";
         // Stands for the message, which is known only when the fault happens.
         const HOLE: &str = "<the message of the fault>";
         for (number, &at) in self.places.iter().enumerate() {
-            let shown = report(&Diagnostic { at, ..Diagnostic::unplaced(HOLE) });
+            let shown = report(&Diagnostic {
+                at,
+                ..Diagnostic::unplaced(HOLE)
+            });
             let (before, after) = shown.split_once(HOLE).unwrap_or((&shown, ""));
-            text += &format!("    [{number}] = {{{}, {}}},\n", Literal(before), Literal(after));
+            text += &format!(
+                "    [{number}] = {{{}, {}}},\n",
+                Literal(before),
+                Literal(after)
+            );
         }
         text + "};\n"
     }

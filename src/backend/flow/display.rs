@@ -32,7 +32,11 @@ pub(super) fn resolve(flow: &mut Flow) {
 }
 
 /// The main program's record is at a fixed address, so reaching it takes no link.
-fn follow_links(flow: &mut Flow, mut reaches: Vec<(RoutineId, RoutineId)>, mut namers: Vec<Vec<RoutineId>>) {
+fn follow_links(
+    flow: &mut Flow,
+    mut reaches: Vec<(RoutineId, RoutineId)>,
+    mut namers: Vec<Vec<RoutineId>>,
+) {
     // The outermost ancestor that each routine is known to reach. An ancestor has a lower id.
     let mut farthest: Vec<RoutineId> = (0..flow.routines.len()).collect();
     reaches.sort_unstable_by_key(|&(_, owner)| std::cmp::Reverse(owner));
@@ -50,7 +54,10 @@ fn follow_links(flow: &mut Flow, mut reaches: Vec<(RoutineId, RoutineId)>, mut n
 
 fn drop_unused_links(flow: &mut Flow) {
     let linked: Vec<bool> = flow.routines.iter().map(|routine| routine.linked).collect();
-    let blocks = flow.routines.iter_mut().flat_map(|routine| &mut routine.blocks);
+    let blocks = flow
+        .routines
+        .iter_mut()
+        .flat_map(|routine| &mut routine.blocks);
     for step in blocks.flat_map(|block| &mut block.steps) {
         step.for_each_value(|value| {
             if matches!(*value, Value::Link(callee) if !linked[callee]) {

@@ -25,7 +25,10 @@ pub(super) struct Runs<'a> {
 
 impl<'a> Runs<'a> {
     pub(super) fn of(code: &'a Listing) -> Result<Self, Fault> {
-        let mut runs = Self { runs: vec![Run::default()], labels: HashMap::new() };
+        let mut runs = Self {
+            runs: vec![Run::default()],
+            labels: HashMap::new(),
+        };
         runs.add(code, 0)?;
         Ok(runs)
     }
@@ -34,7 +37,11 @@ impl<'a> Runs<'a> {
         if self.labels.insert(label, self.runs.len()).is_some() {
             return Err(Fault::other(format!("the label {label} is defined twice")));
         }
-        self.runs.push(Run { label: Some(label), shape, ..Run::default() });
+        self.runs.push(Run {
+            label: Some(label),
+            shape,
+            ..Run::default()
+        });
         Ok(self.runs.len() - 1)
     }
 
@@ -48,14 +55,21 @@ impl<'a> Runs<'a> {
                     self.runs[last].next = Some(current);
                 }
                 Instruction::Segment(label, inner) => self.store(*label, None, inner)?,
-                Instruction::Subroutine(label, shape, inner) => self.store(*label, Some(*shape), inner)?,
+                Instruction::Subroutine(label, shape, inner) => {
+                    self.store(*label, Some(*shape), inner)?
+                }
                 _ => self.runs[current].code.push(instruction),
             }
         }
         Ok(current)
     }
 
-    fn store(&mut self, label: Label, shape: Option<Shape>, code: &'a Listing) -> Result<(), Fault> {
+    fn store(
+        &mut self,
+        label: Label,
+        shape: Option<Shape>,
+        code: &'a Listing,
+    ) -> Result<(), Fault> {
         let first = self.start(label, shape)?;
         deeper(|| self.add(code, first)).map(drop)
     }

@@ -28,23 +28,36 @@ pub(super) fn prune(flow: &mut Flow) {
         solutions = solve_all(flow);
     }
     for (routine, liveness) in flow.routines.iter_mut().zip(solutions) {
-        routine.blocks.iter_mut().for_each(|block| liveness.prune(block));
+        routine
+            .blocks
+            .iter_mut()
+            .for_each(|block| liveness.prune(block));
     }
 }
 
 fn solve_all(flow: &mut Flow) -> Vec<Liveness> {
     let acc = flow.acc();
-    flow.routines.iter_mut().enumerate().map(|(id, routine)| Liveness::of(id, routine, acc)).collect()
+    flow.routines
+        .iter_mut()
+        .enumerate()
+        .map(|(id, routine)| Liveness::of(id, routine, acc))
+        .collect()
 }
 
 /// SBRS is one register for the whole machine. If a subroutine can see what its caller left there,
 /// the word travels through a slot of the main program.
 fn pass_sbrs_into_calls(flow: &mut Flow) {
-    let carrier = Slot { owner: MAIN, index: flow.routines[MAIN].shared.len() };
+    let carrier = Slot {
+        owner: MAIN,
+        index: flow.routines[MAIN].shared.len(),
+    };
     flow.routines[MAIN].shared.push(true);
     let copy = |to, from| Step::Assign(to, Expression::Copy(Value::Slot(from)));
     for (owner, routine) in flow.routines.iter_mut().enumerate() {
-        let sbrs = Slot { owner, index: routine.sbrs };
+        let sbrs = Slot {
+            owner,
+            index: routine.sbrs,
+        };
         for block in &mut routine.blocks {
             let steps = std::mem::take(&mut block.steps).into_iter();
             block.steps = steps
@@ -69,12 +82,16 @@ fn choose_registers(owner: RoutineId, routine: &mut Routine) -> Vec<usize> {
     for (block, begun) in routine.blocks.iter_mut().zip(loops_begun) {
         nesting += begun;
         block.for_each_mention(|value| match value {
-            Value::Slot(slot) if slot.owner == owner => weights[slot.index] += 1 << (3 * nesting.min(8)),
+            Value::Slot(slot) if slot.owner == owner => {
+                weights[slot.index] += 1 << (3 * nesting.min(8))
+            }
             _ => {}
         });
     }
     weights[routine.sbrs] = u64::MAX;
-    let mut registers: Vec<usize> = (0..weights.len()).filter(|&index| !routine.shared[index]).collect();
+    let mut registers: Vec<usize> = (0..weights.len())
+        .filter(|&index| !routine.shared[index])
+        .collect();
     registers.sort_by_key(|&index| Reverse(weights[index]));
     registers.truncate(Set::BITS as usize);
     registers.sort_unstable();
@@ -85,24 +102,45 @@ impl Liveness {
     fn of(owner: RoutineId, routine: &mut Routine, acc: usize) -> Self {
         routine.registers = choose_registers(owner, routine);
         let mut bits = vec![0; routine.shared.len()];
-        routine.registers.iter().enumerate().for_each(|(bit, &index)| bits[index] = 1 << bit);
-        let results = if owner == MAIN { bits[..=acc].iter().sum() } else { 0 };
+        routine
+            .registers
+            .iter()
+            .enumerate()
+            .for_each(|(bit, &index)| bits[index] = 1 << bit);
+        let results = if owner == MAIN {
+            bits[..=acc].iter().sum()
+        } else {
+            0
+        };
         let (blocks, sbrs) = (&mut routine.blocks, bits[routine.sbrs]);
-        let mut liveness = Self { owner, bits, sbrs, results, entering: vec![0; blocks.len()] };
+        let mut liveness = Self {
+            owner,
+            bits,
+            sbrs,
+            results,
+            entering: vec![0; blocks.len()],
+        };
         let mut predecessors = vec![Vec::new(); blocks.len()];
         for (id, block) in blocks.iter().enumerate() {
-            block.successors().for_each(|next| predecessors[next].push(id));
+            block
+                .successors()
+                .for_each(|next| predecessors[next].push(id));
         }
         let (mut pending, mut is_pending): (BinaryHeap<_>, _) =
             ((0..blocks.len()).collect(), vec![true; blocks.len()]);
         while let Some(id) = pending.pop() {
             is_pending[id] = false;
             let Block { steps, exit, .. } = &mut blocks[id];
-            let live =
-                steps.iter_mut().rfold(liveness.before_exit(exit), |live, step| liveness.before(step, live));
+            let live = steps
+                .iter_mut()
+                .rfold(liveness.before_exit(exit), |live, step| {
+                    liveness.before(step, live)
+                });
             if std::mem::replace(&mut liveness.entering[id], live) != live {
                 let affected = predecessors[id].iter().copied();
-                pending.extend(affected.filter(|&before| !std::mem::replace(&mut is_pending[before], true)));
+                pending.extend(
+                    affected.filter(|&before| !std::mem::replace(&mut is_pending[before], true)),
+                );
             }
         }
         liveness
@@ -120,8 +158,14 @@ impl Liveness {
     }
 
     fn after_exit(&self, exit: &Exit) -> Set {
-        let halting = if matches!(exit, Exit::Halt) { self.results } else { 0 };
-        exit.targets().iter().fold(halting, |live, &next| live | self.entering[next])
+        let halting = if matches!(exit, Exit::Halt) {
+            self.results
+        } else {
+            0
+        };
+        exit.targets()
+            .iter()
+            .fold(halting, |live, &next| live | self.entering[next])
     }
 
     fn before_exit(&self, exit: &mut Exit) -> Set {
@@ -143,13 +187,19 @@ impl Liveness {
 
     fn prune(&self, block: &mut Block) {
         let leaving = self.after_exit(&block.exit);
-        while let Some(&Step::Assign(slot, Expression::Copy(source @ (Value::Slot(_) | Value::Constant(_))))) =
-            block.steps.last()
+        while let Some(&Step::Assign(
+            slot,
+            Expression::Copy(source @ (Value::Slot(_) | Value::Constant(_))),
+        )) = block.steps.last()
             && self.is_dead(slot, leaving)
         {
-            block
-                .exit
-                .for_each_value(|value| *value = if *value == Value::Slot(slot) { source } else { *value });
+            block.exit.for_each_value(|value| {
+                *value = if *value == Value::Slot(slot) {
+                    source
+                } else {
+                    *value
+                }
+            });
             block.steps.pop();
         }
         let (mut live, mut kept) = (self.before_exit(&mut block.exit), Vec::new());

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use super::flatten::Runs;
 use super::{
-    Block, BlockId, Call, Callee, Exit, Expression, Flow, LINK, MAIN, Routine, RoutineId, Signature, Slot,
-    Step, Value, mismatch,
+    Block, BlockId, Call, Callee, Exit, Expression, Flow, LINK, MAIN, Routine, RoutineId,
+    Signature, Slot, Step, Value, mismatch,
 };
 use crate::target::{
     self, Cell, Fault, FaultKind, Instruction, Label, Operand, Operator, Place, Rhs, Tag, Target,
@@ -42,10 +42,18 @@ struct Lowering<'a> {
 pub(super) fn lower(target: &Target) -> Result<Flow, Fault> {
     let runs = Runs::of(&target.code)?;
     let variables = target.interface.variables.len();
-    let main = Routine { shared: vec![false; variables + 2], sbrs: variables + 1, ..Routine::default() };
+    let main = Routine {
+        shared: vec![false; variables + 2],
+        sbrs: variables + 1,
+        ..Routine::default()
+    };
     let mut lowering = Lowering {
         runs: &runs,
-        flow: Flow { interface: target.interface.clone(), routines: vec![main], passed: Default::default() },
+        flow: Flow {
+            interface: target.interface.clone(),
+            routines: vec![main],
+            passed: Default::default(),
+        },
         entries: vec![0],
         routine_at: HashMap::new(),
         reached: vec![None; runs.runs.len()],
@@ -62,9 +70,13 @@ pub(super) fn lower(target: &Target) -> Result<Flow, Fault> {
     }
     let Lowering { flow, cells, .. } = lowering;
     let unallocated = cells.into_iter().filter(|(_, (_, allocated))| !allocated);
-    let unallocated =
-        unallocated.map(|((owner, offset), _)| Cell { level: flow.routines[owner].level as u32, offset });
-    unallocated.min().map_or(Ok(flow), |cell| Err(FaultKind::Unallocated(cell).into()))
+    let unallocated = unallocated.map(|((owner, offset), _)| Cell {
+        level: flow.routines[owner].level as u32,
+        offset,
+    });
+    unallocated
+        .min()
+        .map_or(Ok(flow), |cell| Err(FaultKind::Unallocated(cell).into()))
 }
 
 fn fail(fault: impl Into<Fault>) -> Exit {
@@ -93,7 +105,8 @@ impl Lowering<'_> {
     /// Rewrites only the levels that differ from those of the routine before.
     fn move_display(&mut self) {
         let mut ancestor = self.current;
-        self.display.resize(self.flow.routines[ancestor].level + 1, MAIN);
+        self.display
+            .resize(self.flow.routines[ancestor].level + 1, MAIN);
         while self.display[self.flow.routines[ancestor].level] != ancestor {
             self.display[self.flow.routines[ancestor].level] = ancestor;
             ancestor = self.flow.routines[ancestor].parent;
@@ -116,7 +129,11 @@ impl Lowering<'_> {
         if (routine, expected) == (self.current, handlers) {
             return Ok(block);
         }
-        let how = if routine == self.current { "under different handlers" } else { "from two subroutines" };
+        let how = if routine == self.current {
+            "under different handlers"
+        } else {
+            "from two subroutines"
+        };
         let label = self.runs.runs[run].label.unwrap_or_default();
         Err(Fault::other(format!("the label {label} is reached {how}")))
     }
@@ -124,13 +141,19 @@ impl Lowering<'_> {
     fn block_at(&mut self, label: Label, handlers: usize) -> Result<BlockId, Fault> {
         match self.runs.labels.get(&label) {
             Some(&run) => self.reach(run, handlers),
-            None => {
-                Ok(self.new_block(Block { exit: fail(FaultKind::UndefinedLabel(label)), ..Block::default() }))
-            }
+            None => Ok(self.new_block(Block {
+                exit: fail(FaultKind::UndefinedLabel(label)),
+                ..Block::default()
+            })),
         }
     }
 
-    fn run(&mut self, run: usize, mut handlers: usize, steps: &mut Vec<Step>) -> Result<Exit, Fault> {
+    fn run(
+        &mut self,
+        run: usize,
+        mut handlers: usize,
+        steps: &mut Vec<Step>,
+    ) -> Result<Exit, Fault> {
         let run = &self.runs.runs[run];
         for instruction in &run.code {
             match instruction {
@@ -138,12 +161,16 @@ impl Lowering<'_> {
                     steps.push(Step::Assign(self.place(*place)?, self.rhs(*rhs)?))
                 }
                 Instruction::Alloc(cell) => {
-                    steps.push(Step::Assign(self.alloc(*cell)?, Expression::Copy(Value::Constant(0))));
+                    steps.push(Step::Assign(
+                        self.alloc(*cell)?,
+                        Expression::Copy(Value::Constant(0)),
+                    ));
                 }
                 Instruction::Dealloc(cell) => drop(self.slot(*cell)?),
                 Instruction::Print(line) => {
-                    let value =
-                        line.value().map_or(Ok(Value::Constant(0)), |&operand| self.value(operand))?;
+                    let value = line
+                        .value()
+                        .map_or(Ok(Value::Constant(0)), |&operand| self.value(operand))?;
                     steps.push(Step::Print(line.clone().map(|_| value)));
                 }
                 Instruction::Tick(at) => steps.push(Step::Tick(*at)),
@@ -155,7 +182,10 @@ impl Lowering<'_> {
                 Instruction::Jump(label) => return self.block_at(*label, handlers).map(Exit::Jump),
                 Instruction::Branch(branch) => {
                     let (left, right) = (self.value(branch.left)?, self.value(branch.right)?);
-                    let targets = [self.block_at(branch.yes, handlers)?, self.block_at(branch.no, handlers)?];
+                    let targets = [
+                        self.block_at(branch.yes, handlers)?,
+                        self.block_at(branch.no, handlers)?,
+                    ];
                     return Ok(Exit::Branch(branch.comparison, left, right, targets));
                 }
                 Instruction::Call(call, back) => {
@@ -171,7 +201,11 @@ impl Lowering<'_> {
                 Instruction::Return => return Ok(Exit::Return(Value::Slot(self.sbrs()))),
                 Instruction::Raise(tag, at) => {
                     return Ok(
-                        match self.stacks[handlers].newest.iter().find(|(handled, _)| handled == tag) {
+                        match self.stacks[handlers]
+                            .newest
+                            .iter()
+                            .find(|(handled, _)| handled == tag)
+                        {
                             Some(&(_, handler)) => Exit::Jump(handler),
                             None => Exit::Raise(tag, Value::Slot(self.sbrs()), *at),
                         },
@@ -179,10 +213,14 @@ impl Lowering<'_> {
                 }
                 Instruction::Fail(kind) => return Ok(fail(FaultKind::clone(kind))),
                 Instruction::Halt => return Ok(Exit::Halt),
-                Instruction::EndLabel(..) | Instruction::Segment(..) | Instruction::Subroutine(..) => {}
+                Instruction::EndLabel(..)
+                | Instruction::Segment(..)
+                | Instruction::Subroutine(..) => {}
             }
         }
-        run.next.map_or(Ok(Exit::Halt), |next| self.reach(next, handlers).map(Exit::Jump))
+        run.next.map_or(Ok(Exit::Halt), |next| {
+            self.reach(next, handlers).map(Exit::Jump)
+        })
     }
 
     fn install(&mut self, outer: usize, tag: Tag, label: Label) -> Result<usize, Fault> {
@@ -192,24 +230,43 @@ impl Lowering<'_> {
             return Err(FaultKind::UndefinedLabel(label).into());
         }
         Ok(*self.pushed.entry((outer, tag, label)).or_insert_with(|| {
-            let others = self.stacks[outer].newest.iter().copied().filter(|(handled, _)| *handled != tag);
+            let others = self.stacks[outer]
+                .newest
+                .iter()
+                .copied()
+                .filter(|(handled, _)| *handled != tag);
             let newest = others.chain([(tag, handler)]).collect();
-            self.stacks.push(Handlers { outer: Some(outer), newest });
+            self.stacks.push(Handlers {
+                outer: Some(outer),
+                newest,
+            });
             self.stacks.len() - 1
         }))
     }
 
     fn sbrs(&self) -> Slot {
-        Slot { owner: self.current, index: self.flow.routines[self.current].sbrs }
+        Slot {
+            owner: self.current,
+            index: self.flow.routines[self.current].sbrs,
+        }
     }
 
     fn slot(&mut self, cell: Cell) -> Result<Slot, Fault> {
-        let owner = *self.display.get(cell.level as usize).ok_or(FaultKind::Unallocated(cell))?;
+        let owner = *self
+            .display
+            .get(cell.level as usize)
+            .ok_or(FaultKind::Unallocated(cell))?;
         let (variables, routine) = (self.flow.acc(), &mut self.flow.routines[owner]);
-        let (first, count) =
-            if owner == MAIN { (0, variables) } else { (LINK + 1, routine.signature.values) };
+        let (first, count) = if owner == MAIN {
+            (0, variables)
+        } else {
+            (LINK + 1, routine.signature.values)
+        };
         if (cell.offset as usize) < count {
-            return Ok(Slot { owner, index: first + cell.offset as usize });
+            return Ok(Slot {
+                owner,
+                index: first + cell.offset as usize,
+            });
         }
         let (index, _) = *self.cells.entry((owner, cell.offset)).or_insert_with(|| {
             routine.shared.push(false);
@@ -220,10 +277,14 @@ impl Lowering<'_> {
 
     fn alloc(&mut self, cell: Cell) -> Result<Slot, Fault> {
         if cell.level as usize + 1 != self.display.len() {
-            return Err(Fault::other(format!("the cell {cell} is not in the current activation record")));
+            return Err(Fault::other(format!(
+                "the cell {cell} is not in the current activation record"
+            )));
         }
         let slot = self.slot(cell)?;
-        self.cells.entry((slot.owner, cell.offset)).and_modify(|(_, allocated)| *allocated = true);
+        self.cells
+            .entry((slot.owner, cell.offset))
+            .and_modify(|(_, allocated)| *allocated = true);
         Ok(slot)
     }
 
@@ -231,7 +292,10 @@ impl Lowering<'_> {
         match place {
             Place::Cell(cell) => self.slot(cell),
             Place::Sbrs => Ok(self.sbrs()),
-            Place::Acc => Ok(Slot { owner: MAIN, index: self.flow.acc() }),
+            Place::Acc => Ok(Slot {
+                owner: MAIN,
+                index: self.flow.acc(),
+            }),
         }
     }
 
@@ -246,9 +310,12 @@ impl Lowering<'_> {
     fn rhs(&mut self, rhs: Rhs) -> Result<Expression, Fault> {
         Ok(match rhs {
             Rhs::Simple(operand) => Expression::Copy(self.value(operand)?),
-            Rhs::Negate(operand, at) => {
-                Expression::Binary(Operator::Subtract, Value::Constant(0), self.value(operand)?, at)
-            }
+            Rhs::Negate(operand, at) => Expression::Binary(
+                Operator::Subtract,
+                Value::Constant(0),
+                self.value(operand)?,
+                at,
+            ),
             Rhs::Binary(operator, left, right, at) => {
                 Expression::Binary(operator, self.value(left)?, self.value(right)?, at)
             }
@@ -258,8 +325,15 @@ impl Lowering<'_> {
         })
     }
 
-    fn call(&mut self, call: &target::Call<Label, Operand>, handlers: usize) -> Result<Call, Fault> {
-        let signature = Signature { values: call.values.len(), routines: call.routines.len() };
+    fn call(
+        &mut self,
+        call: &target::Call<Label, Operand>,
+        handlers: usize,
+    ) -> Result<Call, Fault> {
+        let signature = Signature {
+            values: call.values.len(),
+            routines: call.routines.len(),
+        };
         let (callee, link) = match call.callee {
             target::Callee::Declared(label, level) => {
                 let id = self.declared(label, level)?;
@@ -280,7 +354,12 @@ impl Lowering<'_> {
         for routine in &call.routines {
             arguments.extend(self.closure(routine)?);
         }
-        Ok(Call { callee, arguments, handlers: self.stacks[handlers].newest.clone(), at: call.at })
+        Ok(Call {
+            callee,
+            arguments,
+            handlers: self.stacks[handlers].newest.clone(),
+            at: call.at,
+        })
     }
 
     /// The two words of a subroutine that is passed.
@@ -297,7 +376,11 @@ impl Lowering<'_> {
                 if index as usize >= signature.routines {
                     return Err(invisible());
                 }
-                let code = Signature { routines: index as usize, ..signature }.words();
+                let code = Signature {
+                    routines: index as usize,
+                    ..signature
+                }
+                .words();
                 Ok([code, code + 1].map(|index| Value::Slot(Slot { owner, index })))
             }
         }
@@ -305,21 +388,39 @@ impl Lowering<'_> {
 
     fn declared(&mut self, label: Label, level: u32) -> Result<RoutineId, Fault> {
         let parent = *self.display.get(level as usize).ok_or_else(invisible)?;
-        let entry = self.runs.labels.get(&label).and_then(|&run| Some((run, self.runs.runs[run].shape?)));
+        let entry = self
+            .runs
+            .labels
+            .get(&label)
+            .and_then(|&run| Some((run, self.runs.runs[run].shape?)));
         let (run, shape) = entry.ok_or(FaultKind::UndefinedLabel(label))?;
-        let signature = Signature { values: shape.values as usize, routines: shape.routines as usize };
+        let signature = Signature {
+            values: shape.values as usize,
+            routines: shape.routines as usize,
+        };
         if shape.values.max(shape.routines) > MAX_PARAMETERS {
-            return Err(Fault::other(format!("a subroutine takes more than {MAX_PARAMETERS} arguments")));
+            return Err(Fault::other(format!(
+                "a subroutine takes more than {MAX_PARAMETERS} arguments"
+            )));
         }
         let id = *self.routine_at.entry(run).or_insert_with(|| {
             let (level, sbrs) = (level as usize + 1, signature.words());
             let shared = vec![false; sbrs + 1];
-            self.flow.routines.push(Routine { level, parent, signature, shared, sbrs, ..Routine::default() });
+            self.flow.routines.push(Routine {
+                level,
+                parent,
+                signature,
+                shared,
+                sbrs,
+                ..Routine::default()
+            });
             self.entries.push(run);
             self.entries.len() - 1
         });
         if shape.level != level + 1 || self.flow.routines[id].parent != parent {
-            return Err(Fault::other(format!("the subroutine {label} is named where it is not declared")));
+            return Err(Fault::other(format!(
+                "the subroutine {label} is named where it is not declared"
+            )));
         }
         Ok(id)
     }

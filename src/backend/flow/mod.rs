@@ -144,8 +144,12 @@ impl Flow {
         let mut flow = lower::lower(target)?;
         flow.routines.iter_mut().for_each(tidy::sort_blocks);
         display::resolve(&mut flow);
-        flow.passed
-            .extend(flow.routines.iter().filter(|routine| routine.passed).map(|routine| routine.signature));
+        flow.passed.extend(
+            flow.routines
+                .iter()
+                .filter(|routine| routine.passed)
+                .map(|routine| routine.signature),
+        );
         Ok(flow)
     }
 
@@ -197,8 +201,14 @@ impl Flow {
 
     /// The first argument that a call must pass: the link is left out if the callee cannot want it.
     pub(crate) fn first_argument(&self, callee: Callee) -> usize {
-        let Callee::Known(id) = callee else { return LINK };
-        if self.routines[id].linked || self.routines[id].passed { LINK } else { LINK + 1 }
+        let Callee::Known(id) = callee else {
+            return LINK;
+        };
+        if self.routines[id].linked || self.routines[id].passed {
+            LINK
+        } else {
+            LINK + 1
+        }
     }
 }
 
@@ -221,14 +231,21 @@ pub(crate) fn opposite(comparison: Comparison) -> Comparison {
 
 impl Step {
     pub(crate) fn call(&self) -> Option<&Call> {
-        if let Self::Assign(_, Expression::Call(call)) = self { Some(call) } else { None }
+        if let Self::Assign(_, Expression::Call(call)) = self {
+            Some(call)
+        } else {
+            None
+        }
     }
 
     fn for_each_value(&mut self, mut visit: impl FnMut(&mut Value)) {
         match self {
             Self::Assign(_, Expression::Copy(value))
             | Self::Print(Line::Number(value) | Line::Truth(value)) => visit(value),
-            Self::Assign(_, Expression::Binary(_, left, right, _) | Expression::Compare(_, left, right)) => {
+            Self::Assign(
+                _,
+                Expression::Binary(_, left, right, _) | Expression::Compare(_, left, right),
+            ) => {
                 [left, right].into_iter().for_each(visit);
             }
             Self::Assign(_, Expression::Call(call)) => {
@@ -274,14 +291,24 @@ impl Block {
 
     /// Where control can go from it: its exit's targets, then its calls' handlers.
     pub(crate) fn successors(&self) -> impl Iterator<Item = BlockId> {
-        let handlers = self.steps.iter().filter_map(Step::call).flat_map(|call| &call.handlers);
-        self.exit.targets().iter().copied().chain(handlers.map(|&(_, handler)| handler))
+        let handlers = self
+            .steps
+            .iter()
+            .filter_map(Step::call)
+            .flat_map(|call| &call.handlers);
+        self.exit
+            .targets()
+            .iter()
+            .copied()
+            .chain(handlers.map(|&(_, handler)| handler))
     }
 
     fn for_each_successor(&mut self, mut visit: impl FnMut(&mut BlockId)) {
         for step in &mut self.steps {
             if let Step::Assign(_, Expression::Call(call)) = step {
-                call.handlers.iter_mut().for_each(|(_, handler)| visit(handler));
+                call.handlers
+                    .iter_mut()
+                    .for_each(|(_, handler)| visit(handler));
             }
         }
         match &mut self.exit {

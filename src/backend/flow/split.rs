@@ -7,8 +7,8 @@ use std::collections::HashMap;
 use std::mem;
 
 use super::{
-    Block, BlockId, Call, Callee, Exit, Expression, Flow, LINK, Routine, RoutineId, Signature, Slot, Step,
-    Value, display, tidy,
+    Block, BlockId, Call, Callee, Exit, Expression, Flow, LINK, Routine, RoutineId, Signature,
+    Slot, Step, Value, display, tidy,
 };
 use crate::target::Comparison;
 
@@ -32,14 +32,20 @@ pub(super) fn split_huge_routines(flow: &mut Flow) {
     }
     if flow.routines.len() > whole {
         display::resolve(flow);
-        for Routine { registers, shared, .. } in &mut flow.routines {
+        for Routine {
+            registers, shared, ..
+        } in &mut flow.routines
+        {
             registers.retain(|&index| !shared[index]);
         }
     }
 }
 
 fn exit_only(exit: Exit) -> Block {
-    Block { exit, ..Block::default() }
+    Block {
+        exit,
+        ..Block::default()
+    }
 }
 
 fn add(blocks: &mut Vec<Block>, block: Block) -> BlockId {
@@ -56,7 +62,12 @@ fn search(blocks: &mut Vec<Block>, number: Slot, cases: &[(i64, BlockId)]) -> Bl
     let targets = [search(blocks, number, below), search(blocks, number, above)];
     add(
         blocks,
-        exit_only(Exit::Branch(Comparison::Less, Value::Slot(number), Value::Constant(above[0].0), targets)),
+        exit_only(Exit::Branch(
+            Comparison::Less,
+            Value::Slot(number),
+            Value::Constant(above[0].0),
+            targets,
+        )),
     )
 }
 
@@ -65,9 +76,15 @@ fn cut_long_blocks(routine: &mut Routine) {
         while let Some(kept @ 1..) = routine.blocks[id].steps.len().checked_sub(PART_SIZE) {
             let next = routine.blocks.len();
             let block = &mut routine.blocks[id];
-            let (steps, exit) =
-                (block.steps.split_off(kept), mem::replace(&mut block.exit, Exit::Jump(next)));
-            routine.blocks.push(Block { label: None, steps, exit });
+            let (steps, exit) = (
+                block.steps.split_off(kept),
+                mem::replace(&mut block.exit, Exit::Jump(next)),
+            );
+            routine.blocks.push(Block {
+                label: None,
+                steps,
+                exit,
+            });
         }
     }
     tidy::sort_blocks(routine);
@@ -76,8 +93,17 @@ fn cut_long_blocks(routine: &mut Routine) {
 fn split(flow: &mut Flow, owner: RoutineId) {
     let routine = &mut flow.routines[owner];
     cut_long_blocks(routine);
-    let (level, sbrs) = (routine.level + 1, Slot { owner, index: routine.sbrs });
-    let next = Slot { owner, index: routine.shared.len() };
+    let (level, sbrs) = (
+        routine.level + 1,
+        Slot {
+            owner,
+            index: routine.sbrs,
+        },
+    );
+    let next = Slot {
+        owner,
+        index: routine.shared.len(),
+    };
     routine.shared.push(false);
     routine.registers.push(next.index);
     let blocks = mem::take(&mut routine.blocks);
@@ -93,12 +119,20 @@ fn split(flow: &mut Flow, owner: RoutineId) {
     let parts: Vec<usize> = parts.collect();
     let mut is_entrance: Vec<bool> = (0..blocks.len()).map(|id| id == 0).collect();
     for (id, block) in blocks.iter().enumerate() {
-        block.successors().for_each(|next| is_entrance[next] |= parts[next] != parts[id]);
+        block
+            .successors()
+            .for_each(|next| is_entrance[next] |= parts[next] != parts[id]);
     }
 
     let (mut driver, mut cases) = (vec![Block::default(), Block::default()], Vec::new());
-    if blocks.iter().any(|block| matches!(block.exit, Exit::Return(_))) {
-        cases.push((RETURNED, add(&mut driver, exit_only(Exit::Return(Value::Slot(sbrs))))));
+    if blocks
+        .iter()
+        .any(|block| matches!(block.exit, Exit::Return(_)))
+    {
+        cases.push((
+            RETURNED,
+            add(&mut driver, exit_only(Exit::Return(Value::Slot(sbrs)))),
+        ));
     }
     if blocks.iter().any(|block| matches!(block.exit, Exit::Halt)) {
         cases.push((HALTED, add(&mut driver, exit_only(Exit::Halt))));
@@ -107,15 +141,35 @@ fn split(flow: &mut Flow, owner: RoutineId) {
     for length in parts.chunk_by(usize::eq).map(<[usize]>::len) {
         let id = flow.routines.len();
         let own = blocks.by_ref().take(length).collect();
-        flow.routines.push(Routine { level, parent: owner, ..make_part(id, own, first, &is_entrance, sbrs) });
+        flow.routines.push(Routine {
+            level,
+            parent: owner,
+            ..make_part(id, own, first, &is_entrance, sbrs)
+        });
         let arguments = vec![Value::Link(id), Value::Slot(next)];
-        let call =
-            Call { callee: Callee::Known(id), arguments, handlers: Vec::new(), at: Default::default() };
+        let call = Call {
+            callee: Callee::Known(id),
+            arguments,
+            handlers: Vec::new(),
+            at: Default::default(),
+        };
         let steps = vec![Step::Assign(next, Expression::Call(Box::new(call)))];
-        cases.push((first as i64, add(&mut driver, Block { label: None, steps, exit: Exit::Jump(1) })));
+        cases.push((
+            first as i64,
+            add(
+                &mut driver,
+                Block {
+                    label: None,
+                    steps,
+                    exit: Exit::Jump(1),
+                },
+            ),
+        ));
         first += length;
     }
-    driver[0].steps.push(Step::Assign(next, Expression::Copy(Value::Constant(0))));
+    driver[0]
+        .steps
+        .push(Step::Assign(next, Expression::Copy(Value::Constant(0))));
     driver[0].exit = Exit::Jump(1);
     driver[1].exit = Exit::Jump(search(&mut driver, next, &cases));
     flow.routines[owner].blocks = driver;
@@ -123,7 +177,13 @@ fn split(flow: &mut Flow, owner: RoutineId) {
 }
 
 /// The part `id`, whose blocks were numbered from `first` in a routine with this SBRS.
-fn make_part(id: RoutineId, own: Vec<Block>, first: BlockId, is_entrance: &[bool], sbrs: Slot) -> Routine {
+fn make_part(
+    id: RoutineId,
+    own: Vec<Block>,
+    first: BlockId,
+    is_entrance: &[bool],
+    sbrs: Slot,
+) -> Routine {
     let range = first..first + own.len();
     let leave = |number: i64| Exit::Return(Value::Constant(number));
     let set_sbrs = |value| Step::Assign(sbrs, Expression::Copy(value));
@@ -135,14 +195,28 @@ fn make_part(id: RoutineId, own: Vec<Block>, first: BlockId, is_entrance: &[bool
             *next = if range.contains(next) {
                 *next - first + 1
             } else {
-                *stubs.entry(*next).or_insert_with(|| add(&mut blocks, exit_only(leave(*next as i64))))
+                *stubs
+                    .entry(*next)
+                    .or_insert_with(|| add(&mut blocks, exit_only(leave(*next as i64))))
             };
         });
         for step in &mut block.steps {
-            let Step::Assign(_, Expression::Call(call)) = step else { continue };
+            let Step::Assign(_, Expression::Call(call)) = step else {
+                continue;
+            };
             for (_, handler) in &mut call.handlers {
-                let steps = vec![set_sbrs(Value::Slot(Slot { owner: id, index: CAUGHT }))];
-                *handler = add(&mut blocks, Block { label: None, steps, exit: Exit::Jump(*handler) });
+                let steps = vec![set_sbrs(Value::Slot(Slot {
+                    owner: id,
+                    index: CAUGHT,
+                }))];
+                *handler = add(
+                    &mut blocks,
+                    Block {
+                        label: None,
+                        steps,
+                        exit: Exit::Jump(*handler),
+                    },
+                );
             }
         }
         match block.exit {
@@ -155,11 +229,23 @@ fn make_part(id: RoutineId, own: Vec<Block>, first: BlockId, is_entrance: &[bool
         }
         blocks[place] = block;
     }
-    let entrances = range.filter(|&block| is_entrance[block]).map(|block| (block as i64, block - first + 1));
-    let start = search(&mut blocks, Slot { owner: id, index: START }, &entrances.collect::<Vec<_>>());
+    let entrances = range
+        .filter(|&block| is_entrance[block])
+        .map(|block| (block as i64, block - first + 1));
+    let start = search(
+        &mut blocks,
+        Slot {
+            owner: id,
+            index: START,
+        },
+        &entrances.collect::<Vec<_>>(),
+    );
     blocks[0].exit = Exit::Jump(start);
     let mut part = Routine {
-        signature: Signature { values: 1, routines: 0 },
+        signature: Signature {
+            values: 1,
+            routines: 0,
+        },
         blocks,
         shared: vec![false; CAUGHT + 1],
         registers: vec![LINK, START, CAUGHT],

@@ -24,9 +24,17 @@ pub(super) fn sort_blocks(routine: &mut Routine) {
     }
     order.reverse();
     let mut places = vec![0; blocks.len()];
-    order.iter().enumerate().for_each(|(place, &block)| places[block] = place);
-    *blocks = order.into_iter().map(|block| mem::take(&mut blocks[block])).collect();
-    blocks.iter_mut().for_each(|block| block.for_each_successor(|next| *next = places[*next]));
+    order
+        .iter()
+        .enumerate()
+        .for_each(|(place, &block)| places[block] = place);
+    *blocks = order
+        .into_iter()
+        .map(|block| mem::take(&mut blocks[block]))
+        .collect();
+    blocks
+        .iter_mut()
+        .for_each(|block| block.for_each_successor(|next| *next = places[*next]));
 }
 
 /// Does the arithmetic on constants that does not fault. A negative literal is such a subtraction.
@@ -59,16 +67,20 @@ fn skip_empty_blocks(blocks: &mut [Block]) {
             destinations[id] = destinations[*next];
         }
     }
-    blocks.iter_mut().for_each(|block| block.for_each_successor(|next| *next = destinations[*next]));
+    blocks
+        .iter_mut()
+        .for_each(|block| block.for_each_successor(|next| *next = destinations[*next]));
 }
 
 /// Replaces a jump to a short return, or back to a short loop test, with a copy of it.
 fn copy_short_tails(blocks: &mut [Block]) {
     for id in (0..blocks.len()).rev() {
-        let Exit::Jump(next) = blocks[id].exit else { continue };
+        let Exit::Jump(next) = blocks[id].exit else {
+            continue;
+        };
         let tail = &blocks[next];
-        let saves_a_jump =
-            matches!(tail.exit, Exit::Return(_)) || next < id && matches!(tail.exit, Exit::Branch(..));
+        let saves_a_jump = matches!(tail.exit, Exit::Return(_))
+            || next < id && matches!(tail.exit, Exit::Branch(..));
         if saves_a_jump
             && tail.steps.len() <= MAX_COPIED_STEPS
             && tail.steps.iter().all(|step| step.call().is_none())
@@ -83,7 +95,10 @@ fn copy_short_tails(blocks: &mut [Block]) {
 /// Appends a block to the only one that leads to it.
 fn merge_chains(blocks: &mut [Block]) {
     let mut entrances = vec![0_usize; blocks.len()];
-    blocks.iter().flat_map(Block::successors).for_each(|next| entrances[next] += 1);
+    blocks
+        .iter()
+        .flat_map(Block::successors)
+        .for_each(|next| entrances[next] += 1);
     for id in 0..blocks.len() {
         while let Exit::Jump(next) = blocks[id].exit
             && entrances[next] == 1

@@ -13,29 +13,57 @@ use crate::syntax::Span;
 use crate::target::{FaultKind, Operator};
 
 impl Function<'_, '_, '_> {
-    pub(super) fn binary(&mut self, operator: Operator, left: Value, right: Value, at: Span) -> ir::Value {
-        let swap = matches!((operator, left), (Operator::Add | Operator::Multiply, Value::Constant(_)));
+    pub(super) fn binary(
+        &mut self,
+        operator: Operator,
+        left: Value,
+        right: Value,
+        at: Span,
+    ) -> ir::Value {
+        let swap = matches!(
+            (operator, left),
+            (Operator::Add | Operator::Multiply, Value::Constant(_))
+        );
         let (left, right) = if swap { (right, left) } else { (left, right) };
-        let known = if let Value::Constant(number) = right { Some(number) } else { None };
+        let known = if let Value::Constant(number) = right {
+            Some(number)
+        } else {
+            None
+        };
         let (operand, left, right) = (left, self.read(left), self.read(right));
         let (result, overflows) = match (operator, known) {
             (Operator::Add | Operator::Subtract, Some(number)) => {
                 let adds = operator == Operator::Add;
-                let result =
-                    self.builder.ins().iadd_imm_s(left, if adds { number } else { number.wrapping_neg() });
-                let added = if adds { i128::from(number) } else { -i128::from(number) };
-                if self.bounds.is_some_and(|bounds| bounds.has_room(operand, added)) {
+                let result = self
+                    .builder
+                    .ins()
+                    .iadd_imm_s(left, if adds { number } else { number.wrapping_neg() });
+                let added = if adds {
+                    i128::from(number)
+                } else {
+                    -i128::from(number)
+                };
+                if self
+                    .bounds
+                    .is_some_and(|bounds| bounds.has_room(operand, added))
+                {
                     return result;
                 }
-                let wrapped =
-                    if adds == (number > 0) { IntCC::SignedLessThan } else { IntCC::SignedGreaterThan };
+                let wrapped = if adds == (number > 0) {
+                    IntCC::SignedLessThan
+                } else {
+                    IntCC::SignedGreaterThan
+                };
                 (result, self.builder.ins().icmp(wrapped, result, left))
             }
             (Operator::Multiply, Some(factor @ 1..)) => {
                 let (least, greatest) = (i64::MIN / factor, i64::MAX / factor);
                 let above_least = self.builder.ins().iadd_imm_s(left, least.wrapping_neg());
                 let width = greatest.wrapping_sub(least);
-                let overflows = self.builder.ins().icmp_imm_s(IntCC::UnsignedGreaterThan, above_least, width);
+                let overflows =
+                    self.builder
+                        .ins()
+                        .icmp_imm_s(IntCC::UnsignedGreaterThan, above_least, width);
                 (self.builder.ins().imul(left, right), overflows)
             }
             (Operator::Add, _) => self.builder.ins().sadd_overflow(left, right),
@@ -65,7 +93,8 @@ impl Function<'_, '_, '_> {
         if operator == Operator::Remainder {
             let remainder = self.builder.ins().srem(left, right);
             let power = known.filter(|&divisor| divisor > 0 && divisor.count_ones() == 1);
-            self.masks.extend(power.map(|power| (remainder, (left, power - 1))));
+            self.masks
+                .extend(power.map(|power| (remainder, (left, power - 1))));
             return remainder;
         }
         if matches!(known, None | Some(-1)) {

@@ -18,14 +18,24 @@ impl Bounds {
     }
 
     fn either(self, other: Self) -> Option<Self> {
-        let (least, greatest) = (self.least.min(other.least), self.greatest.max(other.greatest));
-        (self.slot == other.slot).then_some(Self { slot: self.slot, least, greatest })
+        let (least, greatest) = (
+            self.least.min(other.least),
+            self.greatest.max(other.greatest),
+        );
+        (self.slot == other.slot).then_some(Self {
+            slot: self.slot,
+            least,
+            greatest,
+        })
     }
 
     /// Of a `slot` that passed the comparison with `right`.
     fn after(slot: Slot, comparison: Comparison, right: Value) -> Self {
-        let (low, high) =
-            if let Value::Constant(number) = right { (number, number) } else { (i64::MIN, i64::MAX) };
+        let (low, high) = if let Value::Constant(number) = right {
+            (number, number)
+        } else {
+            (i64::MIN, i64::MAX)
+        };
         let (least, greatest) = match comparison {
             Comparison::Less => (i64::MIN, high.saturating_sub(1)),
             Comparison::LessOrEqual => (i64::MIN, high),
@@ -34,7 +44,11 @@ impl Bounds {
             Comparison::Equal => (low, high),
             Comparison::NotEqual => (i64::MIN, i64::MAX),
         };
-        Self { slot, least, greatest }
+        Self {
+            slot,
+            least,
+            greatest,
+        }
     }
 }
 
@@ -44,7 +58,15 @@ pub(super) fn on_entry(id: RoutineId, routine: &Routine) -> Vec<Option<Bounds>> 
         Exit::Branch(comparison, Value::Slot(slot), right, _)
             if edge < 2 && slot.owner == id && !routine.shared[slot.index] =>
         {
-            Some(Bounds::after(slot, if edge == 0 { comparison } else { opposite(comparison) }, right))
+            Some(Bounds::after(
+                slot,
+                if edge == 0 {
+                    comparison
+                } else {
+                    opposite(comparison)
+                },
+                right,
+            ))
         }
         _ => None,
     };

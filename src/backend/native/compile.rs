@@ -58,13 +58,25 @@ impl Unit<'_> {
 
 pub(super) fn signature(convention: CallConv, parameters: usize, results: usize) -> ir::Signature {
     let words = |count| vec![AbiParam::new(I64); count];
-    ir::Signature { params: words(parameters), returns: words(results), call_conv: convention }
+    ir::Signature {
+        params: words(parameters),
+        returns: words(results),
+        call_conv: convention,
+    }
 }
 
 /// For a subroutine that takes this many words.
 pub(super) fn subroutine_signature(words: usize) -> ir::Signature {
     // `Tail` has more argument registers, but its callee pops the rest, and x86 pops at most 64 KiB.
-    signature(if words < 4096 { CallConv::Tail } else { CallConv::SystemV }, 1 + words, 2)
+    signature(
+        if words < 4096 {
+            CallConv::Tail
+        } else {
+            CallConv::SystemV
+        },
+        1 + words,
+        2,
+    )
 }
 
 /// The word that an indirect call compares.
@@ -80,20 +92,37 @@ fn host_isa(is_small: bool) -> Result<OwnedTargetIsa, Fault> {
     let mut flags = settings::builder();
     for (name, value) in [
         ("opt_level", if is_small { "speed" } else { "none" }),
-        ("enable_verifier", if is_small && cfg!(debug_assertions) { "true" } else { "false" }),
+        (
+            "enable_verifier",
+            if is_small && cfg!(debug_assertions) {
+                "true"
+            } else {
+                "false"
+            },
+        ),
         ("unwind_info", "false"),
         // Windows commits a stack a page at a time.
-        ("enable_probestack", if cfg!(windows) { "true" } else { "false" }),
+        (
+            "enable_probestack",
+            if cfg!(windows) { "true" } else { "false" },
+        ),
         ("probestack_strategy", "inline"),
     ] {
         flags.set(name, value).map_err(failed)?;
     }
-    cranelift_native::builder().map_err(failed)?.finish(settings::Flags::new(flags)).map_err(failed)
+    cranelift_native::builder()
+        .map_err(failed)?
+        .finish(settings::Flags::new(flags))
+        .map_err(failed)
 }
 
 pub(super) fn compile(flow: &Flow, checks: Checks) -> Result<Image, Fault> {
     let size: usize = flow.routines.iter().map(Routine::size).sum();
-    let allowance = if size <= MAX_OPTIMIZED_SIZE / 10 { INLINING_ALLOWANCE } else { 0 };
+    let allowance = if size <= MAX_OPTIMIZED_SIZE / 10 {
+        INLINING_ALLOWANCE
+    } else {
+        0
+    };
     let module = JITModule::new(JITBuilder::with_isa(
         host_isa(size <= MAX_OPTIMIZED_SIZE)?,
         cranelift_module::default_libcall_names(),
@@ -101,20 +130,34 @@ pub(super) fn compile(flow: &Flow, checks: Checks) -> Result<Image, Fault> {
     let (host, mut context) = (module.target_config(), module.make_context());
     let signature_of = |id: RoutineId| match id {
         MAIN => signature(host.default_call_conv, 1, 1),
-        _ => {
-            subroutine_signature(flow.routines[id].signature.words() - flow.first_argument(Callee::Known(id)))
-        }
+        _ => subroutine_signature(
+            flow.routines[id].signature.words() - flow.first_argument(Callee::Known(id)),
+        ),
     };
     let mut code = Executable(ManuallyDrop::new(module));
-    let functions = (0..flow.routines.len())
-        .map(|id| code.0.declare_anonymous_function(&signature_of(id)).map_err(failed));
+    let functions = (0..flow.routines.len()).map(|id| {
+        code.0
+            .declare_anonymous_function(&signature_of(id))
+            .map_err(failed)
+    });
     let functions = functions.collect::<Result<_, _>>()?;
     let layouts = &layouts(flow);
     let table = state::RECORD + layouts[MAIN].words;
     let state = vec![Cell::new(0); table + 2 * flow.routines.len()];
     let state_address = state.as_ptr().expose_provenance() as i64;
     let (stops, lines, tags) = Default::default();
-    let mut unit = Unit { flow, layouts, checks, code, functions, state_address, table, stops, lines, tags };
+    let mut unit = Unit {
+        flow,
+        layouts,
+        checks,
+        code,
+        functions,
+        state_address,
+        table,
+        stops,
+        lines,
+        tags,
+    };
 
     let (mut scratch, mut frames) = (FunctionBuilderContext::new(), Vec::new());
     for id in 0..flow.routines.len() {
@@ -122,24 +165,43 @@ pub(super) fn compile(flow: &Flow, checks: Checks) -> Result<Image, Fault> {
         let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
         function::build(&mut unit, &mut builder, id, allowance);
         builder.finalize(host);
-        unit.code.0.define_function(unit.functions[id], &mut context).map_err(failed)?;
-        let frame = context.compiled_code().and_then(|compiled| compiled.buffer.frame_layout());
+        unit.code
+            .0
+            .define_function(unit.functions[id], &mut context)
+            .map_err(failed)?;
+        let frame = context
+            .compiled_code()
+            .and_then(|compiled| compiled.buffer.frame_layout());
         frames.push(
-            frame.ok_or_else(|| failed("a frame has no layout"))?.frame_to_fp_offset as usize
+            frame
+                .ok_or_else(|| failed("a frame has no layout"))?
+                .frame_to_fp_offset as usize
                 + FRAME_OVERHEAD,
         );
         unit.code.0.clear_context(&mut context);
     }
-    let Unit { mut code, functions, stops, lines, .. } = unit;
+    let Unit {
+        mut code,
+        functions,
+        stops,
+        lines,
+        ..
+    } = unit;
     code.0.finalize_definitions().map_err(failed)?;
-    for ((entry, routine), &function) in state[table..].chunks(2).zip(&flow.routines).zip(&functions) {
+    for ((entry, routine), &function) in
+        state[table..].chunks(2).zip(&flow.routines).zip(&functions)
+    {
         entry[0].set(code.0.get_finalized_function(function).expose_provenance() as i64);
         entry[1].set(signature_word(routine.signature));
     }
 
     let widest = |is_part: bool| {
-        let frames =
-            flow.routines.iter().zip(&frames).skip(1).filter(|(routine, _)| routine.is_part == is_part);
+        let frames = flow
+            .routines
+            .iter()
+            .zip(&frames)
+            .skip(1)
+            .filter(|(routine, _)| routine.is_part == is_part);
         frames.map(|(_, &bytes)| bytes).max().unwrap_or(0)
     };
     Ok(Image {

@@ -51,11 +51,23 @@ pub(super) struct Body {
 impl Body {
     pub(super) fn new(unit: &Unit<'_>, builder: &mut FunctionBuilder<'_>, id: RoutineId) -> Self {
         let routine = &unit.flow.routines[id];
-        let bytes = if id == MAIN { 0 } else { 8 * unit.layouts[id].words as u32 };
+        let bytes = if id == MAIN {
+            0
+        } else {
+            8 * unit.layouts[id].words as u32
+        };
         Self {
             id,
-            blocks: routine.blocks.iter().map(|_| builder.create_block()).collect(),
-            registers: routine.registers.iter().map(|&index| (index, builder.declare_var(I64))).collect(),
+            blocks: routine
+                .blocks
+                .iter()
+                .map(|_| builder.create_block())
+                .collect(),
+            registers: routine
+                .registers
+                .iter()
+                .map(|&index| (index, builder.declare_var(I64)))
+                .collect(),
             record: builder.create_sized_stack_slot(StackSlotData::new(
                 StackSlotKind::ExplicitSlot,
                 bytes,
@@ -69,15 +81,32 @@ impl Body {
 }
 
 /// Builds the function for the routine `id`, with at most `allowance` steps of others inlined.
-pub(super) fn build(unit: &mut Unit<'_>, builder: &mut FunctionBuilder<'_>, id: RoutineId, allowance: usize) {
-    let (body, depth, entry) =
-        (Body::new(unit, builder, id), builder.declare_var(I64), builder.create_block());
+pub(super) fn build(
+    unit: &mut Unit<'_>,
+    builder: &mut FunctionBuilder<'_>,
+    id: RoutineId,
+    allowance: usize,
+) {
+    let (body, depth, entry) = (
+        Body::new(unit, builder, id),
+        builder.declare_var(I64),
+        builder.create_block(),
+    );
     builder.append_block_params_for_function_params(entry);
     builder.switch_to_block(entry);
     let parameters = builder.block_params(entry).to_vec();
     let (callees, masks, bounds) = Default::default();
-    let mut function =
-        Function { unit, builder, body, is_main: id == MAIN, depth, callees, allowance, bounds, masks };
+    let mut function = Function {
+        unit,
+        builder,
+        body,
+        is_main: id == MAIN,
+        depth,
+        callees,
+        allowance,
+        bounds,
+        masks,
+    };
     for index in function.unit.flow.results_in_registers(id) {
         let start = function.load_state(state::RECORD + index);
         function.write(Slot { owner: id, index }, start);
@@ -94,10 +123,18 @@ impl Function<'_, '_, '_> {
     /// Writes the body, which starts with this depth and then these arguments.
     pub(super) fn enter(&mut self, parameters: &[ir::Value]) {
         let (id, routine) = (self.body.id, &self.unit.flow.routines[self.body.id]);
-        let loops = routine.blocks.iter().any(|block| self.own_tail_call(block).is_some());
+        let loops = routine
+            .blocks
+            .iter()
+            .any(|block| self.own_tail_call(block).is_some());
         self.body.entry_depth = loops.then_some(parameters[0]);
         self.start(parameters);
-        for (index, (block, bounds)) in routine.blocks.iter().zip(bounds::on_entry(id, routine)).enumerate() {
+        for (index, (block, bounds)) in routine
+            .blocks
+            .iter()
+            .zip(bounds::on_entry(id, routine))
+            .enumerate()
+        {
             self.builder.switch_to_block(self.body.blocks[index]);
             self.bounds = bounds;
             let tail_call = self.own_tail_call(block);
@@ -117,7 +154,9 @@ impl Function<'_, '_, '_> {
     fn start(&mut self, parameters: &[ir::Value]) {
         let id = self.body.id;
         self.builder.def_var(self.depth, parameters[0]);
-        for (index, &argument) in (self.unit.flow.first_argument(Callee::Known(id))..).zip(&parameters[1..]) {
+        for (index, &argument) in
+            (self.unit.flow.first_argument(Callee::Known(id))..).zip(&parameters[1..])
+        {
             self.write(Slot { owner: id, index }, argument);
         }
         self.builder.ins().jump(self.body.blocks[0], &[]);
@@ -128,11 +167,15 @@ impl Function<'_, '_, '_> {
     }
 
     pub(super) fn load(&mut self, address: ir::Value, word: usize) -> ir::Value {
-        self.builder.ins().load(I64, MemFlagsData::trusted(), address, offset(word))
+        self.builder
+            .ins()
+            .load(I64, MemFlagsData::trusted(), address, offset(word))
     }
 
     fn store(&mut self, address: ir::Value, word: usize, value: ir::Value) {
-        self.builder.ins().store(MemFlagsData::trusted(), value, address, offset(word));
+        self.builder
+            .ins()
+            .store(MemFlagsData::trusted(), value, address, offset(word));
     }
 
     pub(super) fn load_state(&mut self, word: usize) -> ir::Value {
@@ -153,7 +196,10 @@ impl Function<'_, '_, '_> {
         let Some(hops) = self.unit.flow.hops(self.body.id, owner).checked_sub(1) else {
             return self.builder.ins().stack_addr(I64, self.body.record, 0);
         };
-        let parent = self.read(Value::Slot(Slot { owner: self.body.id, index: LINK }));
+        let parent = self.read(Value::Slot(Slot {
+            owner: self.body.id,
+            index: LINK,
+        }));
         if hops <= MAX_UNROLLED_HOPS {
             return (0..hops).fold(parent, |record, _| self.load(record, LINK));
         }
@@ -162,8 +208,13 @@ impl Function<'_, '_, '_> {
         let hops = self.constant(hops as i64);
         self.builder.ins().jump(turn, &[parent.into(), hops.into()]);
         self.builder.switch_to_block(turn);
-        let (record, left) = (self.load(record, LINK), self.builder.ins().iadd_imm_s(left, -1));
-        self.builder.ins().brif(left, turn, &[record.into(), left.into()], done, &[]);
+        let (record, left) = (
+            self.load(record, LINK),
+            self.builder.ins().iadd_imm_s(left, -1),
+        );
+        self.builder
+            .ins()
+            .brif(left, turn, &[record.into(), left.into()], done, &[]);
         self.builder.switch_to_block(done);
         record
     }
@@ -198,7 +249,9 @@ impl Function<'_, '_, '_> {
         let [rare, usual] = [(); 2].map(|()| self.builder.create_block());
         self.builder.ins().brif(condition, rare, &[], usual, &[]);
         self.builder.set_cold_block(rare);
-        [rare, usual].into_iter().for_each(|block| self.builder.seal_block(block));
+        [rare, usual]
+            .into_iter()
+            .for_each(|block| self.builder.seal_block(block));
         self.builder.switch_to_block(rare);
         leave(self);
         self.builder.switch_to_block(usual);
@@ -216,10 +269,14 @@ impl Function<'_, '_, '_> {
 
     pub(super) fn unwind(&mut self, value: Option<ir::Value>, status: ir::Value) {
         if self.is_main {
-            value.into_iter().for_each(|value| self.store_state(state::STOP_VALUE, value));
+            value
+                .into_iter()
+                .for_each(|value| self.store_state(state::STOP_VALUE, value));
             self.builder.ins().return_(&[status]);
         } else {
-            self.builder.ins().return_(&[value.unwrap_or(status), status]);
+            self.builder
+                .ins()
+                .return_(&[value.unwrap_or(status), status]);
         }
     }
 
@@ -232,7 +289,8 @@ impl Function<'_, '_, '_> {
             Comparison::NotEqual => IntCC::NotEqual,
             Comparison::GreaterOrEqual => IntCC::SignedGreaterThanOrEqual,
         };
-        let tests_zero = right == Value::Constant(0) && matches!(condition, IntCC::Equal | IntCC::NotEqual);
+        let tests_zero =
+            right == Value::Constant(0) && matches!(condition, IntCC::Equal | IntCC::NotEqual);
         let (mut left, right) = (self.read(left), self.read(right));
         if let Some(&(dividend, mask)) = self.masks.get(&left).filter(|_| tests_zero) {
             left = self.builder.ins().band_imm_s(dividend, mask);
@@ -245,7 +303,9 @@ impl Function<'_, '_, '_> {
             Step::Assign(slot, ref expression) => {
                 let value = match *expression {
                     Expression::Copy(value) => self.read(value),
-                    Expression::Binary(operator, left, right, at) => self.binary(operator, left, right, at),
+                    Expression::Binary(operator, left, right, at) => {
+                        self.binary(operator, left, right, at)
+                    }
                     Expression::Compare(comparison, left, right) => {
                         let holds = self.compare(comparison, left, right);
                         self.builder.ins().uextend(I64, holds)
@@ -268,11 +328,25 @@ impl Function<'_, '_, '_> {
 
     fn print(&mut self, line: &Line<Value>) {
         let value = self.read(line.value().copied().unwrap_or(Value::Constant(0)));
-        let arguments = [self.load_state(state::PRINTER), self.constant(self.unit.lines.len() as i64), value];
+        let arguments = [
+            self.load_state(state::PRINTER),
+            self.constant(self.unit.lines.len() as i64),
+            value,
+        ];
         self.unit.lines.push(line.clone().map(drop));
-        let signature = signature(self.unit.code.0.target_config().default_call_conv, arguments.len(), 1);
-        let (signature, print) = (self.builder.import_signature(signature), self.constant(print_address()));
-        let call = self.builder.ins().call_indirect(signature, print, &arguments);
+        let signature = signature(
+            self.unit.code.0.target_config().default_call_conv,
+            arguments.len(),
+            1,
+        );
+        let (signature, print) = (
+            self.builder.import_signature(signature),
+            self.constant(print_address()),
+        );
+        let call = self
+            .builder
+            .ins()
+            .call_indirect(signature, print, &arguments);
         self.stop_if(self.builder.inst_results(call)[0], Stop::Output);
     }
 
@@ -284,7 +358,13 @@ impl Function<'_, '_, '_> {
             Exit::Jump(target) => _ = self.builder.ins().jump(self.body.blocks[target], &[]),
             Exit::Branch(comparison, left, right, [yes, no]) => {
                 let holds = self.compare(comparison, left, right);
-                self.builder.ins().brif(holds, self.body.blocks[yes], &[], self.body.blocks[no], &[]);
+                self.builder.ins().brif(
+                    holds,
+                    self.body.blocks[yes],
+                    &[],
+                    self.body.blocks[no],
+                    &[],
+                );
             }
             Exit::Return(value) if let Some(back) = self.body.returns_to => {
                 let result = self.read(value);
@@ -296,7 +376,11 @@ impl Function<'_, '_, '_> {
             }
             Exit::Raise(tag, value, at) => {
                 let (number, value) = (self.unit.tag_number(tag), self.read(value));
-                self.stop(Stop::Fault(FaultKind::Unhandled(tag).at(at)), number, Some(value));
+                self.stop(
+                    Stop::Fault(FaultKind::Unhandled(tag).at(at)),
+                    number,
+                    Some(value),
+                );
             }
             Exit::Fail(ref fault) => self.stop(Stop::Fault((**fault).clone()), 0, None),
             Exit::Halt => {

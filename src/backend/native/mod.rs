@@ -49,7 +49,10 @@ impl Native {
     /// # Errors
     /// The rule of the machine that the code breaks.
     pub fn compile(target: &Target) -> Result<Self, Fault> {
-        Ok(Self { flow: Flow::in_parts(target)?, images: Default::default() })
+        Ok(Self {
+            flow: Flow::in_parts(target)?,
+            images: Default::default(),
+        })
     }
 
     /// Whether Cranelift can make code for this processor. If not, every run is a fault.
@@ -63,9 +66,13 @@ impl Native {
             Ok(started) => started,
             Err(fault) => return fault.into(),
         };
-        let ending =
-            self.image_for(settings).and_then(|image| image.run(&variables, settings.max_depth, &mut host));
-        host.finish(&self.flow.interface, ending.map(|words| (words[self.flow.acc()], words)))
+        let ending = self
+            .image_for(settings)
+            .and_then(|image| image.run(&variables, settings.max_depth, &mut host));
+        host.finish(
+            &self.flow.interface,
+            ending.map(|words| (words[self.flow.acc()], words)),
+        )
     }
 
     /// Calls watch the stack only if the depth limit alone may not keep them inside it.
@@ -78,7 +85,14 @@ impl Native {
                 .as_ref()
                 .map_err(Fault::clone)
         };
-        let slots = self.flow.routines.iter().skip(1).map(|routine| routine.shared.len()).max().unwrap_or(0);
+        let slots = self
+            .flow
+            .routines
+            .iter()
+            .skip(1)
+            .map(|routine| routine.shared.len())
+            .max()
+            .unwrap_or(0);
         if settings.max_depth.saturating_mul(32 * slots) <= MAX_STACK_BYTES {
             let unwatched = image(false)?;
             if unwatched.has_stack_for(settings.max_depth) {
@@ -91,6 +105,9 @@ impl Native {
 
 impl fmt::Debug for Native {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Native").field("interface", &self.flow.interface).finish_non_exhaustive()
+        formatter
+            .debug_struct("Native")
+            .field("interface", &self.flow.interface)
+            .finish_non_exhaustive()
     }
 }

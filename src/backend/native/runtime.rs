@@ -76,7 +76,11 @@ extern "C" fn print(printer: *mut Printer<'_>, line: usize, value: i64) -> i64 {
     // SAFETY: generated code passes the address that `Image::run` stored, of a printer that outlives
     // the call and that nothing else uses during it.
     let printer = unsafe { &mut *printer };
-    let print = || printer.host.print(&printer.lines[line].clone().map(|()| value));
+    let print = || {
+        printer
+            .host
+            .print(&printer.lines[line].clone().map(|()| value))
+    };
     printer.outcome = panic::catch_unwind(AssertUnwindSafe(print));
     i64::from(!matches!(printer.outcome, Ok(Ok(()))))
 }
@@ -88,7 +92,9 @@ pub(super) fn print_address() -> i64 {
 /// Asks first, because `stacker` panics if the system refuses.
 fn can_reserve(bytes: usize) -> bool {
     let mut probe = Vec::<u8>::new();
-    let granted = probe.try_reserve_exact(bytes.saturating_add(HOST_STACK_BYTES)).is_ok();
+    let granted = probe
+        .try_reserve_exact(bytes.saturating_add(HOST_STACK_BYTES))
+        .is_ok();
     std::hint::black_box(probe);
     granted
 }
@@ -128,7 +134,11 @@ impl Image {
             .for_each(|(word, &start)| word.set(start));
         self.state[state::FUEL].set(host.fuel as i64);
         let allowed = i64::try_from(max_depth).unwrap_or(i64::MAX);
-        let mut printer = Printer { lines: &self.lines, host, outcome: Ok(Ok(())) };
+        let mut printer = Printer {
+            lines: &self.lines,
+            host,
+            outcome: Ok(Ok(())),
+        };
         let main = self.code.0.get_finalized_function(self.main);
         let status = stacker::grow(room + self.margin(), || {
             let top = 0_u8;
@@ -140,12 +150,15 @@ impl Image {
             unsafe { std::mem::transmute::<*const u8, extern "C" fn(i64) -> i64>(main)(allowed) }
         });
         self.state[state::PRINTER].set(0);
-        printer.outcome.unwrap_or_else(|payload| panic::resume_unwind(payload))?;
+        printer
+            .outcome
+            .unwrap_or_else(|payload| panic::resume_unwind(payload))?;
         match &self.stops[!status as u32 as usize] {
             Stop::Halt | Stop::Output => Ok(record.iter().map(Cell::get).collect()),
-            Stop::TooDeep(at) => {
-                Err(FaultKind::DepthLimit((allowed - self.state[state::STOP_VALUE].get()) as usize).at(*at))
-            }
+            Stop::TooDeep(at) => Err(FaultKind::DepthLimit(
+                (allowed - self.state[state::STOP_VALUE].get()) as usize,
+            )
+            .at(*at)),
             Stop::Fault(fault) => Err(fault.clone()),
         }
     }

@@ -19,7 +19,13 @@ struct Assembler<'a> {
 
 /// Without `metered`, fuel is not counted.
 pub(super) fn assemble(flow: &Flow, metered: bool) -> Code {
-    let mut assembler = Assembler { flow, code: Code::default(), metered, current: MAIN, scratch: 0 };
+    let mut assembler = Assembler {
+        flow,
+        code: Code::default(),
+        metered,
+        current: MAIN,
+        scratch: 0,
+    };
     (0..flow.routines.len()).for_each(|id| assembler.routine(id));
     let mut code = assembler.code;
     for op in &mut code.ops {
@@ -31,7 +37,11 @@ pub(super) fn assemble(flow: &Flow, metered: bool) -> Code {
 }
 
 fn small(value: Value) -> Option<i32> {
-    if let Value::Constant(number) = value { number.try_into().ok() } else { None }
+    if let Value::Constant(number) = value {
+        number.try_into().ok()
+    } else {
+        None
+    }
 }
 
 fn index_in<T>(table: &mut Vec<T>, item: T) -> u32 {
@@ -40,7 +50,11 @@ fn index_in<T>(table: &mut Vec<T>, item: T) -> u32 {
 }
 
 fn target_of(instruction: &mut Instruction) -> Option<&mut Address> {
-    if let Instruction::If(.., target) = instruction { Some(target) } else { None }
+    if let Instruction::If(.., target) = instruction {
+        Some(target)
+    } else {
+        None
+    }
 }
 
 impl Assembler<'_> {
@@ -69,9 +83,15 @@ impl Assembler<'_> {
             block.steps.iter().for_each(|step| self.step(step));
             self.exit(&block.exit, id + 1);
         }
-        let jumps = self.code.ops[entry as usize..].iter_mut().filter_map(target_of);
-        let handlers = self.code.handlers[first_handler..].iter_mut().map(|handler| &mut handler.entry);
-        jumps.chain(handlers).for_each(|target| *target = starts[*target as usize]);
+        let jumps = self.code.ops[entry as usize..]
+            .iter_mut()
+            .filter_map(target_of);
+        let handlers = self.code.handlers[first_handler..]
+            .iter_mut()
+            .map(|handler| &mut handler.entry);
+        jumps
+            .chain(handlers)
+            .for_each(|target| *target = starts[*target as usize]);
     }
 
     fn hops(&self, owner: RoutineId) -> u32 {
@@ -81,12 +101,22 @@ impl Assembler<'_> {
     fn copy(&mut self, to: Register, value: Value) {
         self.emit(match value {
             Value::Constant(number) => Op::Constant(to, number),
-            Value::Slot(Slot { owner, index }) if owner == self.current => Op::Copy(to, index as Register),
-            Value::Slot(Slot { owner: MAIN, index }) => Op::LoadMain { to, index: index as u32 },
-            Value::Slot(Slot { owner, index }) => {
-                Op::Load { to, hops: self.hops(owner), index: index as u32 }
+            Value::Slot(Slot { owner, index }) if owner == self.current => {
+                Op::Copy(to, index as Register)
             }
-            Value::Link(callee) => Op::Record { to, hops: self.hops(self.flow.routines[callee].parent) },
+            Value::Slot(Slot { owner: MAIN, index }) => Op::LoadMain {
+                to,
+                index: index as u32,
+            },
+            Value::Slot(Slot { owner, index }) => Op::Load {
+                to,
+                hops: self.hops(owner),
+                index: index as u32,
+            },
+            Value::Link(callee) => Op::Record {
+                to,
+                hops: self.hops(self.flow.routines[callee].parent),
+            },
         });
     }
 
@@ -117,7 +147,9 @@ impl Assembler<'_> {
                 });
             }
             Step::Print(ref line) => {
-                let value = line.value().map_or(self.scratch, |&value| self.register(value, 0));
+                let value = line
+                    .value()
+                    .map_or(self.scratch, |&value| self.register(value, 0));
                 let line = index_in(&mut self.code.lines, line.clone().map(drop));
                 self.emit(Op::Print(value, line));
             }
@@ -134,14 +166,25 @@ impl Assembler<'_> {
                 self.emit_at(op, at);
             }
             Expression::Compare(comparison, left, right) => {
-                let op = Op::Compare(comparison, to, self.register(left, 0), self.register(right, 1));
+                let op = Op::Compare(
+                    comparison,
+                    to,
+                    self.register(left, 0),
+                    self.register(right, 1),
+                );
                 self.emit(op);
             }
             Expression::Call(ref call) => self.call(to, call),
         }
     }
 
-    fn binary(&mut self, operator: Operator, to: Register, left: Value, right: Value) -> Instruction {
+    fn binary(
+        &mut self,
+        operator: Operator,
+        to: Register,
+        left: Value,
+        right: Value,
+    ) -> Instruction {
         let swap = matches!(operator, Operator::Add | Operator::Multiply) && small(left).is_some();
         let (left, right) = if swap { (right, left) } else { (left, right) };
         let left = self.register(left, 0);
@@ -169,32 +212,56 @@ impl Assembler<'_> {
     fn call(&mut self, result: Register, call: &Call) {
         let record = self.scratch + 2;
         self.code.widest = self.code.widest.max(record as usize + call.arguments.len());
-        for (to, &argument) in (record..).zip(&call.arguments).skip(self.flow.first_argument(call.callee)) {
+        for (to, &argument) in (record..)
+            .zip(&call.arguments)
+            .skip(self.flow.first_argument(call.callee))
+        {
             self.copy(to, argument);
         }
         let op = match call.callee {
-            Callee::Known(id) => Op::Call { result, record, entry: id as Address },
+            Callee::Known(id) => Op::Call {
+                result,
+                record,
+                entry: id as Address,
+            },
             Callee::Passed(routine, signature) => {
                 self.copy(record - 1, routine);
-                Op::CallPassed { result, record, signature: index_in(&mut self.code.signatures, signature) }
+                Op::CallPassed {
+                    result,
+                    record,
+                    signature: index_in(&mut self.code.signatures, signature),
+                }
             }
         };
         self.emit_at(op, call.at);
-        let (resume, value) = (self.here(), self.flow.routines[self.current].sbrs as Register);
-        let handlers =
-            call.handlers.iter().map(|&(tag, block)| Handler { resume, tag, value, entry: block as Address });
+        let (resume, value) = (
+            self.here(),
+            self.flow.routines[self.current].sbrs as Register,
+        );
+        let handlers = call.handlers.iter().map(|&(tag, block)| Handler {
+            resume,
+            tag,
+            value,
+            entry: block as Address,
+        });
         self.code.handlers.extend(handlers);
     }
 
     fn exit(&mut self, exit: &Exit, next: BlockId) {
         match *exit {
             Exit::Jump(target) if target == next => {}
-            Exit::Jump(target) => {
-                self.emit(Instruction::If(Comparison::Equal, 0, Operand::Register(0), target as Address))
-            }
+            Exit::Jump(target) => self.emit(Instruction::If(
+                Comparison::Equal,
+                0,
+                Operand::Register(0),
+                target as Address,
+            )),
             Exit::Branch(comparison, left, right, [yes, no]) => {
-                let (comparison, taken, otherwise) =
-                    if yes == next { (opposite(comparison), no, yes) } else { (comparison, yes, no) };
+                let (comparison, taken, otherwise) = if yes == next {
+                    (opposite(comparison), no, yes)
+                } else {
+                    (comparison, yes, no)
+                };
                 self.branch(comparison, left, right, taken as Address);
                 self.exit(&Exit::Jump(otherwise), next);
             }
@@ -215,11 +282,19 @@ impl Assembler<'_> {
     }
 
     fn branch(&mut self, comparison: Comparison, left: Value, right: Value, target: Address) {
-        let jump = Instruction::If(comparison, self.register(left, 0), self.right_operand(right), target);
+        let jump = Instruction::If(
+            comparison,
+            self.register(left, 0),
+            self.right_operand(right),
+            target,
+        );
         self.emit(jump);
     }
 
     fn right_operand(&mut self, value: Value) -> Operand {
-        small(value).map_or_else(|| Operand::Register(self.register(value, 1)), Operand::Small)
+        small(value).map_or_else(
+            || Operand::Register(self.register(value, 1)),
+            Operand::Small,
+        )
     }
 }

@@ -127,11 +127,19 @@ pub(super) struct Code {
 impl Code {
     /// The place of the op before `next`.
     pub(super) fn place(&self, next: usize) -> Span {
-        self.places[self.places.partition_point(|&(address, _)| (address as usize) < next) - 1].1
+        self.places[self
+            .places
+            .partition_point(|&(address, _)| (address as usize) < next)
+            - 1]
+        .1
     }
 
     pub(super) fn handler(&self, resume: Address, tag: Tag) -> Option<&Handler> {
-        let from = &self.handlers[self.handlers.partition_point(|handler| handler.resume < resume)..];
-        from.iter().take_while(|handler| handler.resume == resume).find(|handler| handler.tag == tag)
+        let from = &self.handlers[self
+            .handlers
+            .partition_point(|handler| handler.resume < resume)..];
+        from.iter()
+            .take_while(|handler| handler.resume == resume)
+            .find(|handler| handler.tag == tag)
     }
 }

@@ -40,12 +40,27 @@ pub(super) fn run(
     host: &mut Host,
 ) -> Result<Vec<i64>, Fault> {
     words.resize(code.widest, 0);
-    let mut machine = Machine { code, host, callers: Vec::new(), depth: 0, next: 0, base: 0 };
-    while let Pause::NeedsRoom(base) = machine.dispatch(Cell::from_mut(&mut words[..]).as_slice_of_cells())? {
+    let mut machine = Machine {
+        code,
+        host,
+        callers: Vec::new(),
+        depth: 0,
+        next: 0,
+        base: 0,
+    };
+    while let Pause::NeedsRoom(base) =
+        machine.dispatch(Cell::from_mut(&mut words[..]).as_slice_of_cells())?
+    {
         let (depth, spare) = (machine.depth, MAX_STACK_BYTES / 2);
-        if !(grow(&mut machine.callers, depth + 1, max_depth.min(spare / size_of::<Caller>()))
-            && grow(&mut words, base + code.widest, MAX_STACK_BYTES / size_of::<i64>()))
-        {
+        if !(grow(
+            &mut machine.callers,
+            depth + 1,
+            max_depth.min(spare / size_of::<Caller>()),
+        ) && grow(
+            &mut words,
+            base + code.widest,
+            MAX_STACK_BYTES / size_of::<i64>(),
+        )) {
             return Err(FaultKind::DepthLimit(depth).at(code.place(machine.next + 1)));
         }
     }
@@ -124,7 +139,11 @@ impl Machine<'_> {
                 let (base, shift) = (base!(), $record as usize);
                 match self.callers.get_mut(self.depth) {
                     Some(caller) if shift + code.widest <= record.len() => {
-                        *caller = Caller { resume: next as Address, base: base as u32, result: $result };
+                        *caller = Caller {
+                            resume: next as Address,
+                            base: base as u32,
+                            result: $result,
+                        };
                         self.depth += 1;
                         (next, record) = ($entry as usize, &record[shift..]);
                     }
@@ -160,21 +179,31 @@ impl Machine<'_> {
                 Op::Multiply(to, left, right) => arithmetic!(Multiply, to, left, get!(right)),
                 Op::Divide(to, left, right) => arithmetic!(Divide, to, left, get!(right)),
                 Op::Remainder(to, left, right) => arithmetic!(Remainder, to, left, get!(right)),
-                Op::MultiplySmall(to, left, right) => arithmetic!(Multiply, to, left, i64::from(right)),
+                Op::MultiplySmall(to, left, right) => {
+                    arithmetic!(Multiply, to, left, i64::from(right))
+                }
                 Op::DivideSmall(to, left, right) => arithmetic!(Divide, to, left, i64::from(right)),
-                Op::RemainderSmall(to, left, right) => arithmetic!(Remainder, to, left, i64::from(right)),
+                Op::RemainderSmall(to, left, right) => {
+                    arithmetic!(Remainder, to, left, i64::from(right))
+                }
                 Op::DivideShift(to, left, shift) => {
                     set!(to, (get!(left) + rounding(get!(left), shift)) >> shift)
                 }
                 Op::RemainderShift(to, left, shift) => {
                     let rounding = rounding(get!(left), shift);
-                    set!(to, ((get!(left) + rounding) & ((1 << shift) - 1)) - rounding);
+                    set!(
+                        to,
+                        ((get!(left) + rounding) & ((1 << shift) - 1)) - rounding
+                    );
                 }
                 Op::Compare(comparison, to, left, right) => {
                     set!(to, comparison.holds(get!(left), get!(right)).into())
                 }
                 Op::Load { to, hops, index } => {
-                    set!(to, words[outer(words, base!(), hops) + index as usize].get())
+                    set!(
+                        to,
+                        words[outer(words, base!(), hops) + index as usize].get()
+                    )
                 }
                 Op::LoadMain { to, index } => set!(to, words[index as usize].get()),
                 Op::Store { from, hops, index } => {
@@ -182,8 +211,16 @@ impl Machine<'_> {
                 }
                 Op::StoreMain { from, index } => words[index as usize].set(get!(from)),
                 Op::Record { to, hops } => set!(to, outer(words, base!(), hops) as i64),
-                Op::Call { result, record: start, entry } => enter!(result, start, entry),
-                Op::CallPassed { result, record: start, signature } => {
+                Op::Call {
+                    result,
+                    record: start,
+                    entry,
+                } => enter!(result, start, entry),
+                Op::CallPassed {
+                    result,
+                    record: start,
+                    signature,
+                } => {
                     let (entry, takes) = code.routines[get!(start - 1) as usize];
                     if takes != code.signatures[signature as usize] {
                         return Err(mismatch(code.place(next)));
@@ -214,16 +251,24 @@ impl Machine<'_> {
 
     #[cold]
     fn print(&mut self, line: u32, value: i64) -> Result<(), Fault> {
-        self.host.print(&self.code.lines[line as usize].clone().map(|()| value))
+        self.host
+            .print(&self.code.lines[line as usize].clone().map(|()| value))
     }
 
     /// Moves to the newest handler for the exception that the op before `next` raises.
     #[cold]
-    fn raise(&mut self, tag: u32, value: i64, next: usize, words: &[Cell<i64>]) -> Result<(), Fault> {
+    fn raise(
+        &mut self,
+        tag: u32,
+        value: i64,
+        next: usize,
+        words: &[Cell<i64>],
+    ) -> Result<(), Fault> {
         let tag = self.code.tags[tag as usize];
         for (depth, caller) in self.callers[..self.depth].iter().enumerate().rev() {
             if let Some(handler) = self.code.handler(caller.resume, tag) {
-                (self.depth, self.next, self.base) = (depth, handler.entry as usize, caller.base as usize);
+                (self.depth, self.next, self.base) =
+                    (depth, handler.entry as usize, caller.base as usize);
                 words[self.base + handler.value as usize].set(value);
                 return Ok(());
             }

@@ -35,7 +35,10 @@ impl Vm {
     /// # Errors
     /// The rule of the machine that the code breaks.
     pub fn compile(target: &Target) -> Result<Self, Fault> {
-        Ok(Self { flow: Flow::optimized(target)?, variants: Default::default() })
+        Ok(Self {
+            flow: Flow::optimized(target)?,
+            variants: Default::default(),
+        })
     }
 
     /// Runs the program.
@@ -45,15 +48,21 @@ impl Vm {
             Err(fault) => return fault.into(),
         };
         let metered = settings.fuel.is_some();
-        let code =
-            self.variants[usize::from(metered)].get_or_init(|| assemble::assemble(&self.flow, metered));
+        let code = self.variants[usize::from(metered)]
+            .get_or_init(|| assemble::assemble(&self.flow, metered));
         let ending = machine::run(code, variables, settings.max_depth, &mut host);
-        host.finish(&self.flow.interface, ending.map(|words| (words[self.flow.acc()], words)))
+        host.finish(
+            &self.flow.interface,
+            ending.map(|words| (words[self.flow.acc()], words)),
+        )
     }
 }
 
 impl fmt::Debug for Vm {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Vm").field("interface", &self.flow.interface).finish_non_exhaustive()
+        formatter
+            .debug_struct("Vm")
+            .field("interface", &self.flow.interface)
+            .finish_non_exhaustive()
     }
 }

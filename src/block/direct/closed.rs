@@ -27,21 +27,52 @@ pub(super) fn subroutine(
 }
 
 fn define(label: Label, shape: Shape, body: Generation) -> impl Comp<Generating, Instruction> {
-    let body = local(move |_| NextCell(Cell { level: shape.level, offset: shape.values }), body);
+    let body = local(
+        move |_| {
+            NextCell(Cell {
+                level: shape.level,
+                offset: shape.values,
+            })
+        },
+        body,
+    );
     map(body, move |body| {
-        Instruction::Subroutine(label, shape, body.assigned_to(Place::Sbrs).then([Instruction::Return]))
+        Instruction::Subroutine(
+            label,
+            shape,
+            body.assigned_to(Place::Sbrs).then([Instruction::Return]),
+        )
     })
 }
 
 /// Assigns to an `intvar` parameter, through the second of its two subroutines.
 pub(super) fn call_acceptor(level: u32, index: u32, value: Generation, at: Span) -> Generation {
-    enter(Callee::Argument { level, index: index + 1 }, vec![value], Vec::new(), false, at)
+    enter(
+        Callee::Argument {
+            level,
+            index: index + 1,
+        },
+        vec![value],
+        Vec::new(),
+        false,
+        at,
+    )
 }
 
 /// `mkcall` and `mkargcall`
-pub(super) fn call(callee: Callee<Label>, declared: &Type, arguments: Vec<Entity>, at: Span) -> Generation {
+pub(super) fn call(
+    callee: Callee<Label>,
+    declared: &Type,
+    arguments: Vec<Entity>,
+    at: Span,
+) -> Generation {
     let has_value = declared.result().sort().is_some();
-    let arguments: Vec<_> = declared.parameters().iter().cloned().zip(arguments).collect();
+    let arguments: Vec<_> = declared
+        .parameters()
+        .iter()
+        .cloned()
+        .zip(arguments)
+        .collect();
     mdo! {
         choices <- ask::<Choices>();
         let (values, routines): (Vec<_>, Vec<_>) = arguments.into_iter().partition(|(declared, _)| passes_value(declared, choices));
@@ -86,11 +117,23 @@ fn enter(
 
 /// `savereg`: the next call would overwrite SBRS.
 fn save_register(code: Listing, cell: Cell) -> IntProducer {
-    IntProducer::in_cell(IntProducer { code, ..IntProducer::simple(Operand::Sbrs) }.held_in(cell), cell)
+    IntProducer::in_cell(
+        IntProducer {
+            code,
+            ..IntProducer::simple(Operand::Sbrs)
+        }
+        .held_in(cell),
+        cell,
+    )
 }
 
 /// Adds the subroutines that stand for an argument passed by name.
-fn pass(mut calling: Calling, argument: Entity, declared: Type, at: Span) -> impl Comp<Generating, Calling> {
+fn pass(
+    mut calling: Calling,
+    argument: Entity,
+    declared: Type,
+    at: Span,
+) -> impl Comp<Generating, Calling> {
     let is_variable = declared == Type::Variable;
     mdo! {
         if let Entity::Subroutine(callee, _) = argument {

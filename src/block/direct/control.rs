@@ -52,11 +52,22 @@ pub(super) fn conditional(test: Generation, yes: Generation, no: Generation) -> 
     .boxed()
 }
 
-fn joined(test: IntProducer, branches: [(Label, IntProducer); 2], exit: Label, result: Cell) -> IntProducer {
-    let is_command = branches.iter().all(|(_, branch)| branch.rhs == Rhs::Simple(Operand::Constant(0)));
+fn joined(
+    test: IntProducer,
+    branches: [(Label, IntProducer); 2],
+    exit: Label,
+    result: Cell,
+) -> IntProducer {
+    let is_command = branches
+        .iter()
+        .all(|(_, branch)| branch.rhs == Rhs::Simple(Operand::Constant(0)));
     let test = test.branching(branches[0].0, branches[1].0);
     let segments = branches.map(|(label, branch)| {
-        let code = if is_command { branch.discarded() } else { branch.assigned_to(Place::Cell(result)) };
+        let code = if is_command {
+            branch.discarded()
+        } else {
+            branch.assigned_to(Place::Cell(result))
+        };
         Segment(label, code.then([Jump(exit)]))
     });
     let code = EndLabel(exit, Listing::from_iter(segments).then(test));

@@ -11,10 +11,16 @@ impl<L: Language> Generate for Exp<L> {
     fn generate(self, at: Span) -> Generation {
         match self {
             Self::Literal(number) => constant(number),
-            Self::Negate(operand) => unary(generate(operand), move |i| Rhs::Negate(i, at), i64::checked_neg),
-            Self::Binary(operator, left, right) => {
-                binary(generate(left), generate(right), Operation::Arithmetic(operator, at))
-            }
+            Self::Negate(operand) => unary(
+                generate(operand),
+                move |i| Rhs::Negate(i, at),
+                i64::checked_neg,
+            ),
+            Self::Binary(operator, left, right) => binary(
+                generate(left),
+                generate(right),
+                Operation::Arithmetic(operator, at),
+            ),
         }
     }
 }
@@ -23,9 +29,11 @@ impl<L: Language> Generate for Bool<L> {
     fn generate(self, _: Span) -> Generation {
         match self {
             Self::Literal(truth) => constant(truth.into()),
-            Self::Compare(comparison, left, right) => {
-                binary(generate(left), generate(right), Operation::Comparison(comparison))
-            }
+            Self::Compare(comparison, left, right) => binary(
+                generate(left),
+                generate(right),
+                Operation::Comparison(comparison),
+            ),
             Self::Not(operand) => unary(
                 generate(operand),
                 |b| Rhs::Compare(Comparison::Equal, b, Operand::Constant(0)),
@@ -43,10 +51,17 @@ pub(super) fn constant(number: i64) -> Generation {
 
 /// The producer's code and temporaries, and its value as an operand. That is the right-hand side
 /// itself if it is simple and may be `left_as_is`; otherwise `cell` holds it.
-pub(super) fn as_operand(producer: IntProducer, cell: Cell, left_as_is: bool) -> (IntProducer, Operand) {
+pub(super) fn as_operand(
+    producer: IntProducer,
+    cell: Cell,
+    left_as_is: bool,
+) -> (IntProducer, Operand) {
     match producer.rhs {
         Rhs::Simple(operand) if left_as_is => (producer, operand),
-        _ => (IntProducer::in_cell(producer.held_in(cell), cell), Operand::Cell(cell)),
+        _ => (
+            IntProducer::in_cell(producer.held_in(cell), cell),
+            Operand::Cell(cell),
+        ),
     }
 }
 
@@ -106,7 +121,8 @@ fn combine(
     }
     let optimizing = choices.has(Choice::Optimizing);
     // A cell on the left is read after the right operand's code, which could change it.
-    let left_can_wait = left.constant().is_some() || (left.temporaries.is_empty() && right.code.0.is_empty());
+    let left_can_wait =
+        left.constant().is_some() || (left.temporaries.is_empty() && right.code.0.is_empty());
     let (left, i) = as_operand(left, cells[0], optimizing && left_can_wait);
     let (right, j) = as_operand(right, cells[1], optimizing);
     let rhs = match operation {

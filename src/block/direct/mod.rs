@@ -72,8 +72,10 @@ impl Generators {
     /// These, with `rule` as the generator of the block `Node`.
     #[must_use]
     pub fn with<Node: Value>(self, rule: impl Fn(Node, Span) -> Generation + 'static) -> Self {
-        let rule: Rule =
-            Rc::new(move |node, at| node.downcast_ref::<Node>().map(|node| rule(node.clone(), at)));
+        let rule: Rule = Rc::new(move |node, at| {
+            node.downcast_ref::<Node>()
+                .map(|node| rule(node.clone(), at))
+        });
         Self(self.0.insert(TypeId::of::<Node>(), rule))
     }
 
@@ -81,10 +83,18 @@ impl Generators {
     #[cfg(feature = "verify")]
     pub(crate) fn only_at(&self, chosen: &Rc<dyn Fn(Span) -> bool>, others: &Self) -> Self {
         let mixed = self.0.iter().map(|(block, rule)| {
-            let (chosen, rule, other) =
-                (chosen.clone(), rule.clone(), others.0.get(block).unwrap_or(rule).clone());
-            let rule: Rule =
-                Rc::new(move |node, at| if chosen(at) { rule(node, at) } else { other(node, at) });
+            let (chosen, rule, other) = (
+                chosen.clone(),
+                rule.clone(),
+                others.0.get(block).unwrap_or(rule).clone(),
+            );
+            let rule: Rule = Rc::new(move |node, at| {
+                if chosen(at) {
+                    rule(node, at)
+                } else {
+                    other(node, at)
+                }
+            });
             (*block, rule)
         });
         Self(mixed.collect())
@@ -104,9 +114,15 @@ impl Generators {
             next_label: NextLabel::default(),
         };
         let producer = start.run(program).value?;
-        let code =
-            if interface.result.is_some() { producer.assigned_to(Place::Acc) } else { producer.discarded() };
-        Ok(Target::new(interface.clone(), code.then([Instruction::Halt])))
+        let code = if interface.result.is_some() {
+            producer.assigned_to(Place::Acc)
+        } else {
+            producer.discarded()
+        };
+        Ok(Target::new(
+            interface.clone(),
+            code.then([Instruction::Halt]),
+        ))
     }
 }
 
@@ -121,10 +137,16 @@ impl fmt::Debug for Generators {
 pub fn generate<L: Language>(term: Term<L>) -> Generation {
     let find = move |generators: &Generators| {
         let node = term.node().block();
-        let generation = generators.0.get(&node.type_id()).and_then(|rule| rule(node, term.span()));
+        let generation = generators
+            .0
+            .get(&node.type_id())
+            .and_then(|rule| rule(node, term.span()));
         generation.ok_or_else(|| {
-            Diagnostic::new("this phrase's block has no direct code generator", term.span())
-                .with_help("use the residual generator")
+            Diagnostic::new(
+                "this phrase's block has no direct code generator",
+                term.span(),
+            )
+            .with_help("use the residual generator")
         })
     };
     join(bind(asks(find), or_throw)).boxed()

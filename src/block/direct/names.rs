@@ -25,7 +25,10 @@ pub(super) enum Entity {
 }
 
 impl Entity {
-    pub(super) fn phrase(arity: usize, expand: impl Fn(Vec<Self>, Span) -> Generation + 'static) -> Self {
+    pub(super) fn phrase(
+        arity: usize,
+        expand: impl Fn(Vec<Self>, Span) -> Generation + 'static,
+    ) -> Self {
         Self::Phrase(arity, Rc::new(Deep::new(Box::new(expand))))
     }
 
@@ -41,9 +44,10 @@ impl Entity {
 
     pub(super) fn assign(&self, value: Generation, at: Span) -> Generation {
         match *self {
-            Self::Variable(cell) => {
-                map(value, move |value| IntProducer::command(value.assigned_to(Place::Cell(cell)))).boxed()
-            }
+            Self::Variable(cell) => map(value, move |value| {
+                IntProducer::command(value.assigned_to(Place::Cell(cell)))
+            })
+            .boxed(),
             Self::Subroutine(Callee::Argument { level, index }, Type::Variable) => {
                 super::closed::call_acceptor(level, index, value, at)
             }
@@ -82,7 +86,10 @@ impl Names {
 
 pub(super) fn entity(name: Symbol, at: Span) -> impl Comp<Generating, Entity> {
     let find = move |names: &Names| {
-        names.get(&name).cloned().ok_or_else(|| Diagnostic::new(format!("`{name}` is not declared"), at))
+        names
+            .get(&name)
+            .cloned()
+            .ok_or_else(|| Diagnostic::new(format!("`{name}` is not declared"), at))
     };
     bind(asks(find), or_throw)
 }
@@ -91,12 +98,15 @@ impl<L: Language> Generate for Imp<L> {
     fn generate(self, at: Span) -> Generation {
         match self {
             Self::Skip => constant(0),
-            Self::Assign(name, value) => {
-                bind(entity(name, at), move |target| target.assign(generate(value), at)).boxed()
-            }
+            Self::Assign(name, value) => bind(entity(name, at), move |target| {
+                target.assign(generate(value), at)
+            })
+            .boxed(),
             Self::Sequence(first, second) => {
-                map(zip(generate(first), generate(second)), |(first, second)| second.after(first.discarded()))
-                    .boxed()
+                map(zip(generate(first), generate(second)), |(first, second)| {
+                    second.after(first.discarded())
+                })
+                .boxed()
             }
         }
     }

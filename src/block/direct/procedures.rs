@@ -50,24 +50,43 @@ fn argument<L: Language>(term: &Term<L>, names: &Names) -> Entity {
 }
 
 fn spending_fuel(call: Generation, at: Span) -> Generation {
-    map(call, move |call| call.after(Listing(vec![Instruction::Tick(at)]))).boxed()
+    map(call, move |call| {
+        call.after(Listing(vec![Instruction::Tick(at)]))
+    })
+    .boxed()
 }
 
 /// One without parameters is called by its bare name, so it spends the call's fuel itself.
 fn procedure(arity: usize, call: impl Fn(Vec<Entity>, Span) -> Generation + 'static) -> Entity {
     Entity::phrase(arity, move |arguments, at| {
-        if arity == 0 { spending_fuel(call(arguments, at), at) } else { call(arguments, at) }
+        if arity == 0 {
+            spending_fuel(call(arguments, at), at)
+        } else {
+            call(arguments, at)
+        }
     })
 }
 
 fn open<L: Language>(declaration: Rc<Declaration<L>>, declared: Names, choices: Choices) -> Entity {
     procedure(declaration.parameters.len(), move |arguments, at| {
-        let passed: Vec<_> = declaration.parameters.iter().cloned().zip(arguments).collect();
+        let passed: Vec<_> = declaration
+            .parameters
+            .iter()
+            .cloned()
+            .zip(arguments)
+            .collect();
         let (declared, body) = (declared.clone(), generate(declaration.body.clone()));
-        let scope = asks(
-            move |called: &Names| if choices.has(Choice::DynamicScope) { called.clone() } else { declared },
-        );
-        bind(scope, move |names| inline(passed.into_iter(), names, body, choices, at)).boxed()
+        let scope = asks(move |called: &Names| {
+            if choices.has(Choice::DynamicScope) {
+                called.clone()
+            } else {
+                declared
+            }
+        });
+        bind(scope, move |names| {
+            inline(passed.into_iter(), names, body, choices, at)
+        })
+        .boxed()
     })
 }
 
@@ -94,7 +113,11 @@ fn inline(
     names.around(body)
 }
 
-fn closed<L: Language>(declaration: Rc<Declaration<L>>, outer: Names, rest: Generation) -> Generation {
+fn closed<L: Language>(
+    declaration: Rc<Declaration<L>>,
+    outer: Names,
+    rest: Generation,
+) -> Generation {
     let declared = declaration.declared_type();
     mdo! {
         NextCell(next) <- ask::<NextCell>();

@@ -19,23 +19,41 @@ pub struct IntProducer {
 impl IntProducer {
     /// A value that needs no code.
     pub fn simple(operand: Operand) -> Self {
-        Self { code: Listing::default(), rhs: Rhs::Simple(operand), temporaries: Vec::new() }
+        Self {
+            code: Listing::default(),
+            rhs: Rhs::Simple(operand),
+            temporaries: Vec::new(),
+        }
     }
 
     /// A command.
     pub fn command(code: Listing) -> Self {
-        Self { code, ..Self::simple(Operand::Constant(0)) }
+        Self {
+            code,
+            ..Self::simple(Operand::Constant(0))
+        }
     }
 
     /// Code that leaves its value in `cell`, which it allocates.
     pub fn in_cell(code: Listing, cell: Cell) -> Self {
-        Self { code, rhs: Rhs::Simple(Operand::Cell(cell)), temporaries: vec![cell] }
+        Self {
+            code,
+            rhs: Rhs::Simple(Operand::Cell(cell)),
+            temporaries: vec![cell],
+        }
     }
 
     /// The same, after `first`.
     #[must_use]
     pub fn after(self, first: Listing) -> Self {
-        if first.0.is_empty() { self } else { Self { code: first.then(self.code), ..self } }
+        if first.0.is_empty() {
+            self
+        } else {
+            Self {
+                code: first.then(self.code),
+                ..self
+            }
+        }
     }
 
     /// The same, with `cell` freed at the end.
@@ -55,12 +73,18 @@ impl IntProducer {
 
     /// `π; place := rhs; pop tmps`
     pub fn assigned_to(self, place: Place) -> Listing {
-        self.code.then([Instruction::Assign(place, self.rhs)]).then(pop(self.temporaries))
+        self.code
+            .then([Instruction::Assign(place, self.rhs)])
+            .then(pop(self.temporaries))
     }
 
     /// `π; ALLOC cell; cell := rhs; pop tmps`. If `cell` is one of the temporaries, it is reused.
     pub fn held_in(mut self, cell: Cell) -> Listing {
-        match self.temporaries.iter().position(|&temporary| temporary == cell) {
+        match self
+            .temporaries
+            .iter()
+            .position(|&temporary| temporary == cell)
+        {
             Some(index) => _ = self.temporaries.remove(index),
             None => self.code.0.push(Instruction::Alloc(cell)),
         }
@@ -73,7 +97,11 @@ impl IntProducer {
 
     /// `π ⋄ ⟨JUMP yes, JUMP no⟩`, for a boolean, whose `rhs` is a comparison or simple.
     pub fn branching(self, yes: Label, no: Label) -> Listing {
-        let Self { mut code, rhs, temporaries: frees } = self;
+        let Self {
+            mut code,
+            rhs,
+            temporaries: frees,
+        } = self;
         let (comparison, left, right) = match rhs {
             Rhs::Compare(comparison, left, right) => (comparison, left, right),
             Rhs::Simple(truth) => (Comparison::NotEqual, truth, Operand::Constant(0)),
@@ -82,12 +110,21 @@ impl IntProducer {
                 (Comparison::NotEqual, Operand::Sbrs, Operand::Constant(0))
             }
         };
-        code.then([Instruction::Branch(Box::new(Branch { comparison, left, right, frees, yes, no }))])
+        code.then([Instruction::Branch(Box::new(Branch {
+            comparison,
+            left,
+            right,
+            frees,
+            yes,
+            no,
+        }))])
     }
 
     /// The number, if that is all there is to it.
     pub(super) fn constant(&self) -> Option<i64> {
-        let Rhs::Simple(Operand::Constant(number)) = self.rhs else { return None };
+        let Rhs::Simple(Operand::Constant(number)) = self.rhs else {
+            return None;
+        };
         self.code.0.is_empty().then_some(number)
     }
 }

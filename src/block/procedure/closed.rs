@@ -21,13 +21,26 @@ pub(in crate::block) enum Slot {
 }
 
 /// The shape of a subroutine at `level` with these parameters, and the slot of each.
-pub(in crate::block) fn slots(parameters: &[Type], level: u32, choices: Choices) -> (Shape, Vec<Slot>) {
-    let mut shape = Shape { level, values: 0, routines: 0 };
+pub(in crate::block) fn slots(
+    parameters: &[Type],
+    level: u32,
+    choices: Choices,
+) -> (Shape, Vec<Slot>) {
+    let mut shape = Shape {
+        level,
+        values: 0,
+        routines: 0,
+    };
     let slots = parameters.iter().map(|parameter| {
-        let Shape { values, routines, .. } = shape;
+        let Shape {
+            values, routines, ..
+        } = shape;
         if passes_value(parameter, choices) {
             shape.values += 1;
-            return Slot::Value(Cell { level, offset: values });
+            return Slot::Value(Cell {
+                level,
+                offset: values,
+            });
         }
         shape.routines += if *parameter == Type::Variable { 2 } else { 1 };
         Slot::Routine(routines)
@@ -40,7 +53,13 @@ pub(in crate::block) fn slots(parameters: &[Type], level: u32, choices: Choices)
 pub(in crate::block) fn as_passed<R>(callee: Callee<R>, declared: &Type) -> Vec<Callee<R>> {
     match callee {
         Callee::Argument { level, index } if *declared == Type::Variable => {
-            vec![callee, Callee::Argument { level, index: index + 1 }]
+            vec![
+                callee,
+                Callee::Argument {
+                    level,
+                    index: index + 1,
+                },
+            ]
         }
         _ => vec![callee],
     }
@@ -53,9 +72,11 @@ pub(super) fn declare<S: ProcedureStage, L: Semantics<S>>(
 ) -> impl Comp<S, Binding<S>> {
     let declared = declaration.declared_type();
     let named = move |declared: Type, callee: Subroutine<S>| {
-        procedure(declared.parameters().len(), Some(callee.clone()), move |arguments, at| {
-            call(callee, declared, arguments, choices, at)
-        })
+        procedure(
+            declared.parameters().len(),
+            Some(callee.clone()),
+            move |arguments, at| call(callee, declared, arguments, choices, at),
+        )
     };
     mdo! {
         scope <- ask::<Scope<S>>();
@@ -93,7 +114,10 @@ fn define<S: ProcedureStage>(
     shape: Shape,
     body: impl FnOnce(Subroutine<S>) -> BoxedMeta<S> + Value,
 ) -> impl Comp<S, Subroutine<S>> {
-    let first_free = NextCell(Cell { level: shape.level, offset: shape.values });
+    let first_free = NextCell(Cell {
+        level: shape.level,
+        offset: shape.values,
+    });
     local(move |_| first_free, Routine::define(shape, body))
 }
 
@@ -106,12 +130,21 @@ fn parameter<S: ProcedureStage<Dynamic = D>, D: Procedures>(
 ) -> Binding<S> {
     let is_variable = declared == Type::Variable;
     let mut abstraction = Abstraction::new(declared.parameters().len(), move |arguments, at| {
-        call(Callee::Argument { level, index }, declared, arguments, choices, at)
+        call(
+            Callee::Argument { level, index },
+            declared,
+            arguments,
+            choices,
+            at,
+        )
     });
     abstraction.subroutine = Some(Callee::Argument { level, index });
     if is_variable {
         abstraction.accept = Some(Rc::new(move |value, at| {
-            let callee = Callee::Argument { level, index: index + 1 };
+            let callee = Callee::Argument {
+                level,
+                index: index + 1,
+            };
             mdo! { dynamic { D::call(Call { callee, values: vec![value], routines: Vec::new(), at }) } }
                 .boxed()
         }));

@@ -57,7 +57,10 @@ pub struct Declaration<L> {
 impl<L> Declaration<L> {
     pub(super) fn declared_type(&self) -> Type {
         Type::procedure(
-            self.parameters.iter().map(|(_, declared)| declared.clone()).collect(),
+            self.parameters
+                .iter()
+                .map(|(_, declared)| declared.clone())
+                .collect(),
             self.result.clone(),
         )
     }
@@ -68,8 +71,8 @@ pub(super) fn passes_value(parameter: &Type, choices: Choices) -> bool {
     choices.has(Choice::ByValue) && parameter.sort().is_some()
 }
 
-impl<S: ProcedureStage<Dynamic = D>, D: Store + Branching + Procedures, L: Semantics<S>> Equations<S>
-    for Procedure<L>
+impl<S: ProcedureStage<Dynamic = D>, D: Store + Branching + Procedures, L: Semantics<S>>
+    Equations<S> for Procedure<L>
 {
     fn meaning(self, at: Span) -> impl Meta<S> {
         mdo! {
@@ -143,7 +146,9 @@ fn procedure<S: Stage<Dynamic = D>, D: Branching, C: Meta<S>>(
     call: impl FnOnce(Vec<Binding<S>>, Span) -> C + Value,
 ) -> Binding<S> {
     if arity == 0 {
-        return Binding::phrase(move |at| bind(call(Vec::new(), at), move |call| spending_fuel(call, at)));
+        return Binding::phrase(move |at| {
+            bind(call(Vec::new(), at), move |call| spending_fuel(call, at))
+        });
     }
     let mut abstraction = Abstraction::new(arity, call);
     abstraction.subroutine = subroutine;

@@ -27,7 +27,9 @@ impl<L: Language> Typed for Procedure<L> {
             }
             Self::Declare(declaration, rest) => {
                 let entry = check_declaration(declaration, checker, at)?;
-                checker.with_all([(declaration.name.clone(), entry)], |checker| checker.tail(rest))
+                checker.with_all([(declaration.name.clone(), entry)], |checker| {
+                    checker.tail(rest)
+                })
             }
             Self::Call(name, arguments) => checker.check_use(name, arguments, at),
         }
@@ -39,34 +41,51 @@ fn check_declaration<L: Language>(
     checker: &mut Checker,
     at: Span,
 ) -> Result<Entry, Diagnostic> {
-    let Declaration { linkage, name, parameters, .. } = &**declaration;
+    let Declaration {
+        linkage,
+        name,
+        parameters,
+        ..
+    } = &**declaration;
     let mut seen = HashSet::new();
     if let Some((repeated, _)) = parameters.iter().find(|(name, _)| !seen.insert(name)) {
-        return Err(Diagnostic::new(format!("`{name}` has two parameters named `{repeated}`"), at));
+        return Err(Diagnostic::new(
+            format!("`{name}` has two parameters named `{repeated}`"),
+            at,
+        ));
     }
     let declared = declaration.declared_type();
     if checker.choices.has(Choice::DynamicScope) {
         if *linkage != Linkage::Open {
             let message = "`letclosed` and `letrec` cannot have dynamic scope: a subroutine is compiled once, so its names cannot depend on the call";
-            return Err(
-                Diagnostic::new(message, at).with_help("use `letopen`, or leave out `--with dynamic-scope`")
-            );
+            return Err(Diagnostic::new(message, at)
+                .with_help("use `letopen`, or leave out `--with dynamic-scope`"));
         }
         let declaration = declaration.clone();
         let check_call: CheckCall =
             Rc::new(move |checker, arguments| check_body(&declaration, arguments, checker));
-        return Ok(Entry { declared, check_call: Some(check_call) });
+        return Ok(Entry {
+            declared,
+            check_call: Some(check_call),
+        });
     }
     let itself = (*linkage == Linkage::Recursive).then(|| (name.clone(), declared.clone().into()));
-    let arguments = parameters.iter().map(|(_, declared)| declared.clone().into()).collect();
-    checker.with_all(itself, |checker| check_body(declaration, arguments, checker)).map_err(|error| {
-        let is_own_name = error.message == format!("`{name}` is not declared");
-        if is_own_name {
-            error.with_help("a procedure that calls itself is declared with `letrec`")
-        } else {
-            error
-        }
-    })?;
+    let arguments = parameters
+        .iter()
+        .map(|(_, declared)| declared.clone().into())
+        .collect();
+    checker
+        .with_all(itself, |checker| {
+            check_body(declaration, arguments, checker)
+        })
+        .map_err(|error| {
+            let is_own_name = error.message == format!("`{name}` is not declared");
+            if is_own_name {
+                error.with_help("a procedure that calls itself is declared with `letrec`")
+            } else {
+                error
+            }
+        })?;
     Ok(declared.into())
 }
 
@@ -75,14 +94,26 @@ fn check_body<L: Language>(
     arguments: Vec<Entry>,
     checker: &mut Checker,
 ) -> Result<(), Diagnostic> {
-    let Declaration { name, parameters, result, body, .. } = declaration;
-    let entries = parameters.iter().map(|(name, _)| name.clone()).zip(arguments);
+    let Declaration {
+        name,
+        parameters,
+        result,
+        body,
+        ..
+    } = declaration;
+    let entries = parameters
+        .iter()
+        .map(|(name, _)| name.clone())
+        .zip(arguments);
     let checked = checker.with_all(entries, |checker| checker.expect(body, result.clone()));
-    checked.map(drop).map_err(|error| match body.checked_type() {
-        Some(found) if found != result => error
-            .with_help(format!("`{name}` is declared to give `{result}`: write `: {found}` before its `=`")),
-        _ => error,
-    })
+    checked
+        .map(drop)
+        .map_err(|error| match body.checked_type() {
+            Some(found) if found != result => error.with_help(format!(
+                "`{name}` is declared to give `{result}`: write `: {found}` before its `=`"
+            )),
+            _ => error,
+        })
 }
 
 impl Checker {
@@ -93,18 +124,32 @@ impl Checker {
         arguments: &[Term<L>],
         at: Span,
     ) -> Checked {
-        let Entry { declared, check_call } = self.entry(name, at)?;
+        let Entry {
+            declared,
+            check_call,
+        } = self.entry(name, at)?;
         let parameters = declared.parameters();
         if parameters.len() != arguments.len() {
             let message = match parameters.len() {
-                0 => format!("`{name}` takes no arguments: it is {}", declared.described()),
-                1 => format!("`{name}` takes 1 argument, but is given {}", arguments.len()),
-                count => format!("`{name}` takes {count} arguments, but is given {}", arguments.len()),
+                0 => format!(
+                    "`{name}` takes no arguments: it is {}",
+                    declared.described()
+                ),
+                1 => format!(
+                    "`{name}` takes 1 argument, but is given {}",
+                    arguments.len()
+                ),
+                count => format!(
+                    "`{name}` takes {count} arguments, but is given {}",
+                    arguments.len()
+                ),
             };
             return Err(Diagnostic::new(message, at));
         }
-        let arguments =
-            arguments.iter().zip(parameters).map(|(argument, wanted)| self.check_argument(argument, wanted));
+        let arguments = arguments
+            .iter()
+            .zip(parameters)
+            .map(|(argument, wanted)| self.check_argument(argument, wanted));
         let arguments = arguments.collect::<Result<_, _>>()?;
         if let Some(check_call) = check_call {
             if self.inlined >= DEEPEST_INLINING || self.repeats > self.size + INLINING_LIMIT {
@@ -128,13 +173,20 @@ impl Checker {
         }
         let at = argument.span();
         let Some(name) = bare_name(argument) else {
-            return Err(Diagnostic::new(format!("expected the name of {}", wanted.described()), at));
+            return Err(Diagnostic::new(
+                format!("expected the name of {}", wanted.described()),
+                at,
+            ));
         };
         match self.entry(name, at)? {
             entry if entry.declared == *wanted => Ok(entry),
             _ if *wanted == Type::Variable => Err(not_a_variable(name, at)),
             Entry { declared, .. } => Err(Diagnostic::new(
-                format!("expected {}, found {}", wanted.described(), declared.described()),
+                format!(
+                    "expected {}, found {}",
+                    wanted.described(),
+                    declared.described()
+                ),
                 at,
             )),
         }

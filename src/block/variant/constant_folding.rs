@@ -40,14 +40,19 @@ fn fold<L: Language>(node: &Exp<L>) -> Exp<Folded<L>> {
             Some(node) => Folded::Exp(deeper(|| fold(node))),
             None => Folded::Other(term.clone()),
         };
-        let number = if let Folded::Exp(Exp::Literal(number)) = folded { Some(number) } else { None };
+        let number = if let Folded::Exp(Exp::Literal(number)) = folded {
+            Some(number)
+        } else {
+            None
+        };
         (Term::new(folded, term.span()), number)
     };
     match *node {
         Exp::Literal(number) => Exp::Literal(number),
         Exp::Negate(ref term) => {
             let (term, i) = operand(term);
-            i.and_then(i64::checked_neg).map_or(Exp::Negate(term), Exp::Literal)
+            i.and_then(i64::checked_neg)
+                .map_or(Exp::Negate(term), Exp::Literal)
         }
         Exp::Binary(operator, ref left, ref right) => {
             let ((left, i), (right, j)) = (operand(left), operand(right));

@@ -53,7 +53,10 @@ impl<S: FullStage, L: Semantics<S>> Variant<ControlFlow<L>, S> for Chosen {
     }
 }
 
-fn separated_if_chosen<S: FullStage, Node: Equations<S> + Value>(node: Node, at: Span) -> impl Meta<S>
+fn separated_if_chosen<S: FullStage, Node: Equations<S> + Value>(
+    node: Node,
+    at: Span,
+) -> impl Meta<S>
 where
     PassSeparated: Variant<Node, S>,
 {

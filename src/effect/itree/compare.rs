@@ -72,7 +72,10 @@ struct Walk<E, Place> {
 
 impl<E: Value, Place> Walk<E, Place> {
     fn from(root: Place) -> Self {
-        Self { path: Vec::new(), waiting: vec![(root, 0, None)] }
+        Self {
+            path: Vec::new(),
+            waiting: vec![(root, 0, None)],
+        }
     }
 
     fn next(&mut self) -> Option<Place> {
@@ -89,8 +92,12 @@ impl<E: Value, Place> Walk<E, Place> {
     {
         let replies = Possible {}.run(event.clone().dispatch(world)).value;
         for reply in replies.iter().rev() {
-            let exchange = Exchange { event: event.clone(), reply: reply.clone() };
-            self.waiting.push((after(reply.clone()), self.path.len(), Some(exchange)));
+            let exchange = Exchange {
+                event: event.clone(),
+                reply: reply.clone(),
+            };
+            self.waiting
+                .push((after(reply.clone()), self.path.len(), Some(exchange)));
         }
         !replies.is_empty()
     }
@@ -112,7 +119,11 @@ impl<E: Value, A: Value> ITree<E, A> {
     }
 
     /// The paths of at most `fuel` steps that the answers of `world` lead along, depth first.
-    pub fn traces<H: Value>(&self, world: H, fuel: u64) -> impl Iterator<Item = Trace<E, A>> + use<E, A, H>
+    pub fn traces<H: Value>(
+        &self,
+        world: H,
+        fuel: u64,
+    ) -> impl Iterator<Item = Trace<E, A>> + use<E, A, H>
     where
         E: HandledBy<H, Possible>,
     {
@@ -130,7 +141,10 @@ impl<E: Value, A: Value> ITree<E, A> {
                     }
                     _ => Ending::OutOfFuel,
                 };
-                return Some(Trace { exchanges: walk.path.clone(), ending });
+                return Some(Trace {
+                    exchanges: walk.path.clone(),
+                    ending,
+                });
             }
         })
     }
@@ -149,11 +163,15 @@ impl<E: Value, A: Value> ITree<E, A> {
             match pair.map(|(tree, fuel)| tree.visible(fuel)) {
                 [None, _] | [_, None] => verdict = Equivalence::Undecided,
                 [Some((Node::Ret(left), _)), Some((Node::Ret(right), _))] if left == right => {}
-                [Some((Node::Vis(left), left_fuel)), Some((Node::Vis(right), right_fuel))]
-                    if left.event() == right.event() =>
-                {
+                [
+                    Some((Node::Vis(left), left_fuel)),
+                    Some((Node::Vis(right), right_fuel)),
+                ] if left.event() == right.event() => {
                     walk.branch(left.event(), &world, |reply| {
-                        [(left.after(reply.clone()), left_fuel), (right.after(reply), right_fuel)]
+                        [
+                            (left.after(reply.clone()), left_fuel),
+                            (right.after(reply), right_fuel),
+                        ]
                     });
                 }
                 _ => return Equivalence::Different(walk.path),

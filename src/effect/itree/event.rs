@@ -34,7 +34,9 @@ impl<Ev: Event> Includes<Ev> for Ev {
 }
 
 /// The meaning of the event `Ev` in the stack `M`. A closure from `Ev` to a computation is one.
-#[diagnostic::on_unimplemented(message = "`{Self}` does not handle the event `{Ev}` in the stack `{M}`")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` does not handle the event `{Ev}` in the stack `{M}`"
+)]
 pub trait Handler<Ev: Event, M: Monad>: Value {
     /// The computation that answers `event`.
     fn handle(&self, event: Ev) -> impl Comp<M, Ev::Answer>;

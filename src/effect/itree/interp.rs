@@ -2,7 +2,9 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::{Event, HandledBy, Handler, HasInteract, ITree, Includes, Interact, Node, Trees, trigger};
+use super::{
+    Event, HandledBy, Handler, HasInteract, ITree, Includes, Interact, Node, Trees, trigger,
+};
 use crate::effect::state::{State, get};
 use crate::monad::{Comp, Monad, Value, iter, pure};
 use crate::{mdo, stack};
@@ -91,7 +93,11 @@ impl<E: Value, A: Value> ITree<E, A> {
 
     /// The tree that threads `state` through `handler`, and returns the last state with the result.
     /// The handler may trigger the events `F`.
-    pub fn interp_state<S: Value, F: Value, H: Value>(self, handler: H, state: S) -> ITree<F, (S, A)>
+    pub fn interp_state<S: Value, F: Value, H: Value>(
+        self,
+        handler: H,
+        state: S,
+    ) -> ITree<F, (S, A)>
     where
         E: HandledBy<H, Stateful<S, F>>,
     {

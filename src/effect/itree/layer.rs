@@ -6,8 +6,8 @@ use std::rc::Rc;
 use super::{Event, ITree, Includes, Reply};
 use crate::mdo;
 use crate::monad::{
-    Boxed, ByOrder, Comp, Context, Delimited, Has, Interrupt, Layer, Parcel, Value, delimit_any, map,
-    primitive, pure, suspend_any,
+    Boxed, ByOrder, Comp, Context, Delimited, Has, Interrupt, Layer, Parcel, Value, delimit_any,
+    map, primitive, pure, suspend_any,
 };
 
 /// The base monad of interaction trees with the events `E`.
@@ -41,7 +41,9 @@ impl<E: Value> Layer for Interact<E> {
     const PAUSES: bool = true;
 
     fn handle<M: Has<Self>, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, ITree<E, A>> {
-        primitive(move |context: &mut Context<M>| Ok(unfold(Rc::new(context.layers.fork()), body.boxed())))
+        primitive(move |context: &mut Context<M>| {
+            Ok(unfold(Rc::new(context.layers.fork()), body.boxed()))
+        })
     }
 
     fn between_turns<M: Has<Self>>(context: &mut Context<M>) -> Interrupt {
@@ -55,7 +57,9 @@ pub trait HasInteract<E: Value>: Has<Interact<E>> {}
 impl<E: Value, M: Has<Interact<E>>> HasInteract<E> for M {}
 
 /// Shows `event`, and returns the answer to it.
-pub fn trigger<Ev: Event, E: Includes<Ev>, M: HasInteract<E>>(event: Ev) -> impl Comp<M, Ev::Answer> {
+pub fn trigger<Ev: Event, E: Includes<Ev>, M: HasInteract<E>>(
+    event: Ev,
+) -> impl Comp<M, Ev::Answer> {
     map(show(E::inject(event)), |reply| reply.0.unpack())
 }
 
@@ -73,7 +77,8 @@ pub(super) fn advance<E: Value, M: HasInteract<E>, A: Value>(
     layers: M,
     body: Boxed<M, A>,
 ) -> Delimited<M, Option<E>, A> {
-    let Ok(stopped) = delimit_any::<Interact<E>, M, _, A>(body).step(&mut Context::new(layers)) else {
+    let Ok(stopped) = delimit_any::<Interact<E>, M, _, A>(body).step(&mut Context::new(layers))
+    else {
         panic!("a layer's handler let its own control effect escape")
     };
     stopped

@@ -33,14 +33,18 @@ impl<D: Value, F: Value> fmt::Debug for Definitions<D, F> {
 }
 
 /// A recursive call in a definition of [`mrec`]. It takes a silent step.
-pub fn call<Ev: Event, D: Includes<Ev>, F: Value>(function: Ev) -> impl Comp<Recursive<D, F>, Ev::Answer> {
+pub fn call<Ev: Event, D: Includes<Ev>, F: Value>(
+    function: Ev,
+) -> impl Comp<Recursive<D, F>, Ev::Answer> {
     mdo! {
         tau::<F, _>();
         enter(function)
     }
 }
 
-fn enter<Ev: Event, D: Includes<Ev>, F: Value>(function: Ev) -> impl Comp<Recursive<D, F>, Ev::Answer> {
+fn enter<Ev: Event, D: Includes<Ev>, F: Value>(
+    function: Ev,
+) -> impl Comp<Recursive<D, F>, Ev::Answer> {
     mdo! {
         definitions: Definitions<D, F> <- ask::<Definitions<D, F>>();
         reply: Reply <- (definitions.0)(D::inject(function));
@@ -70,5 +74,10 @@ where
     D: Includes<Ev> + HandledBy<H, Recursive<D, F>>,
 {
     let definitions = Definitions(Rc::new(move |function: D| function.dispatch(&definitions)));
-    Recursive { definitions, events: () }.run(enter(first)).value
+    Recursive {
+        definitions,
+        events: (),
+    }
+    .run(enter(first))
+    .value
 }

@@ -7,7 +7,9 @@ use std::ops::ControlFlow;
 
 use super::layer::{advance, show};
 use super::{Event, HasInteract, Includes, Interact, Reply, tau, trigger};
-use crate::monad::{Boxed, Comp, Context, Delimited, Parcel, Resumption, Step, Value, bind, iter, map, pure};
+use crate::monad::{
+    Boxed, Comp, Context, Delimited, Parcel, Resumption, Step, Value, bind, iter, map, pure,
+};
 use crate::stack;
 
 stack! {
@@ -54,7 +56,9 @@ impl<E: Value, A: Value> Vis<E, A> {
     where
         E: Includes<Ev>,
     {
-        self.event.project().map(|_| self.after(Reply(Parcel::pack(answer))))
+        self.event
+            .project()
+            .map(|_| self.after(Reply(Parcel::pack(answer))))
     }
 
     pub(super) fn after(&self, reply: Reply) -> ITree<E, A> {

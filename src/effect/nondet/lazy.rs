@@ -24,18 +24,31 @@ pub struct Answers<M: Monad, A> {
 /// The items are the results of the branches that return. What became of the others, and an error
 /// that ends the whole search, is in [`Answers::ending`].
 pub fn answers<M: HasNondet, A: Value>(layers: M, search: impl Comp<M, A>) -> Answers<M, A> {
-    const { assert!(!M::PAUSES, "a search over `Interact` is a tree: use `run` with `first_answers`") };
+    const {
+        assert!(
+            !M::PAUSES,
+            "a search over `Interact` is a tree: use `run` with `first_answers`"
+        )
+    };
     let run = M::handle(bind(search, |answer| {
         primitive::<M, ()>(move |context| {
             let request = Parcel::pack(answer);
-            let interrupt =
-                context.raise(Signal::Capture { layer: TypeId::of::<Found>(), request, at_once: false });
+            let interrupt = context.raise(Signal::Capture {
+                layer: TypeId::of::<Found>(),
+                request,
+                at_once: false,
+            });
             context.push(|_, context| Err(backtrack(context)));
             Err(interrupt)
         })
     }));
     let rest = Frames::single(move |_, context| run.step(context).map(Parcel::pack));
-    Answers { context: Context::new(layers), rest, ending: None, unpack: Parcel::unpack }
+    Answers {
+        context: Context::new(layers),
+        rest,
+        ending: None,
+        unpack: Parcel::unpack,
+    }
 }
 
 impl<M: Monad, A> Answers<M, A> {

@@ -44,7 +44,8 @@ pub use lazy::{Answers, answers};
 use super::writer::Rope;
 use crate::mdo;
 use crate::monad::{
-    Branching, Choices, Comp, Context, Has, Interrupt, Layer, Parcel, Signal, Step, Value, primitive,
+    Branching, Choices, Comp, Context, Has, Interrupt, Layer, Parcel, Signal, Step, Value,
+    primitive,
 };
 
 /// The nondeterminism transformer. A run returns a `Vec` of the answers.
@@ -83,7 +84,9 @@ pub fn choose<M: HasNondet, I: IntoIterator<IntoIter: Value, Item: Value>>(
 
 #[inline]
 fn backtrack<M: HasNondet>(context: &mut Context<M>) -> Interrupt {
-    context.raise(Signal::Fail { layer: TypeId::of::<Nondet>() })
+    context.raise(Signal::Fail {
+        layer: TypeId::of::<Nondet>(),
+    })
 }
 
 /// Has no answer.
@@ -96,13 +99,22 @@ pub fn fail<M: HasNondet, A: Value>() -> impl Comp<M, A> {
 /// Fails unless `condition` holds.
 #[inline]
 pub fn guard<M: HasNondet>(condition: bool) -> impl Comp<M, ()> {
-    primitive(move |context| if condition { Ok(()) } else { Err(backtrack(context)) })
+    primitive(move |context| {
+        if condition {
+            Ok(())
+        } else {
+            Err(backtrack(context))
+        }
+    })
 }
 
 /// The answers of `first`, then those of `second`.
 #[doc(alias = "mplus")]
 #[inline]
-pub fn or<M: HasNondet, A: Value>(first: impl Comp<M, A>, second: impl Comp<M, A>) -> impl Comp<M, A> {
+pub fn or<M: HasNondet, A: Value>(
+    first: impl Comp<M, A>,
+    second: impl Comp<M, A>,
+) -> impl Comp<M, A> {
     mdo! {
         is_first <- choose([true, false]);
         if is_first { first } else { second }
@@ -122,12 +134,19 @@ pub fn all_answers<M: HasNondet, A: Value>(body: impl Comp<M, A>) -> impl Comp<M
 /// continuation captured inside holds the search as it was then.
 #[doc(alias = "observeMany", alias = "once")]
 #[inline]
-pub fn first_answers<M: HasNondet, A: Value>(wanted: usize, body: impl Comp<M, A>) -> impl Comp<M, Vec<A>> {
+pub fn first_answers<M: HasNondet, A: Value>(
+    wanted: usize,
+    body: impl Comp<M, A>,
+) -> impl Comp<M, Vec<A>> {
     primitive(move |context: &mut Context<M>| {
         if wanted == 0 {
             return Ok(Vec::new());
         }
-        let search = Search { found: Rope::default(), wanted, start: context.save::<Nondet>() };
+        let search = Search {
+            found: Rope::default(),
+            wanted,
+            start: context.save::<Nondet>(),
+        };
         let outer = mem::replace(&mut context.choices, Choices::NONE);
         search.drive(outer, body.step(context).map(Parcel::pack), context)
     })
@@ -152,7 +171,9 @@ impl<A: Value, Saved: Value> Search<A, Saved> {
         loop {
             match &mut outcome {
                 Ok(answer) => {
-                    self.found.end().push(mem::replace(answer, Parcel::Unit).unpack());
+                    self.found
+                        .end()
+                        .push(mem::replace(answer, Parcel::Unit).unpack());
                     self.wanted -= 1;
                     if self.wanted == 0 {
                         break;
@@ -173,7 +194,9 @@ impl<A: Value, Saved: Value> Search<A, Saved> {
                     }
                 },
             }
-            let Some(frames) = context.choices.backtrack(&mut outcome) else { break };
+            let Some(frames) = context.choices.backtrack(&mut outcome) else {
+                break;
+            };
             frames.resume_in_place(&mut outcome, context);
         }
         context.choices = outer;
@@ -187,7 +210,8 @@ impl<A: Value, Saved: Value> Search<A, Saved> {
         let untried = mem::replace(&mut context.choices, outer);
         context.enclose(move |inner, outcome, context| {
             let outer = mem::replace(&mut context.choices, untried);
-            self.drive(outer, inner.resume(outcome, context), context).map(Parcel::pack)
+            self.drive(outer, inner.resume(outcome, context), context)
+                .map(Parcel::pack)
         });
     }
 }

@@ -26,7 +26,10 @@ struct Scope<W: Monoid> {
 impl<W: Monoid> Log<W> {
     /// An empty log.
     pub fn new() -> Self {
-        Self { told: Rope::default(), scopes: rpds::List::new() }
+        Self {
+            told: Rope::default(),
+            scopes: rpds::List::new(),
+        }
     }
 
     /// A copy of everything told.
@@ -46,7 +49,9 @@ impl<W: Monoid> Log<W> {
 
     /// Closes the innermost scope, and returns what it was told and what it had heard before.
     fn close(&mut self) -> (Rope<W>, Rope<W>) {
-        let Some(Scope { outside, heard }) = self.scopes.first().cloned() else { return Default::default() };
+        let Some(Scope { outside, heard }) = self.scopes.first().cloned() else {
+            return Default::default();
+        };
         self.scopes.drop_first_mut();
         (mem::replace(&mut self.told, outside), heard)
     }
@@ -68,7 +73,10 @@ impl<W: Monoid + Eq> Eq for Log<W> {}
 
 impl<W: Monoid + fmt::Debug> fmt::Debug for Log<W> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_tuple("Log").field(&self.contents()).finish()
+        formatter
+            .debug_tuple("Log")
+            .field(&self.contents())
+            .finish()
     }
 }
 
@@ -110,7 +118,9 @@ pub(super) fn scoped<K: Key<Held: Monoid>, M: HasWriter<K>, A: Value>(
     body: impl Comp<M, A>,
 ) -> impl Comp<M, (A, K::Held)> {
     primitive(move |context: &mut Context<M>| {
-        context.slot::<Writer<K>>().open(Rope::default(), Rope::default());
+        context
+            .slot::<Writer<K>>()
+            .open(Rope::default(), Rope::default());
         let outcome = body.step(context);
         leave::<K, M, A, _>(filter, outcome, context)
     })
@@ -130,7 +140,9 @@ fn leave<K: Key<Held: Monoid>, M: HasWriter<K>, A: Value, F: Filter<K::Held>>(
     let log = context.slot::<Writer<K>>();
     let (mut told, mut heard) = log.close();
     if !keeps_output {
-        log.told.end().append(filter.pass(mem::take(&mut told).into_contents(), &mut heard));
+        log.told
+            .end()
+            .append(filter.pass(mem::take(&mut told).into_contents(), &mut heard));
     }
     let interrupt = match outcome {
         Ok(value) => return Ok((value, heard.into_contents())),

@@ -102,7 +102,9 @@ pub trait NamedWriter: Name<Held: Monoid> {
     }
 
     /// [`listen`] for this layer.
-    fn listen<M: HasWriter<Self>, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, (A, Self::Held)> {
+    fn listen<M: HasWriter<Self>, A: Value>(
+        body: impl Comp<M, A>,
+    ) -> impl Comp<M, (A, Self::Held)> {
         scoped::<Self, M, A>(Listen, body)
     }
 
@@ -111,7 +113,9 @@ pub trait NamedWriter: Name<Held: Monoid> {
         change: impl FnOnce(Self::Held) -> Self::Held + Value,
         body: impl Comp<M, A>,
     ) -> impl Comp<M, A> {
-        map(scoped::<Self, M, A>(Censor(change), body), |(value, _)| value)
+        map(scoped::<Self, M, A>(Censor(change), body), |(value, _)| {
+            value
+        })
     }
 }
 

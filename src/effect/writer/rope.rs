@@ -19,7 +19,11 @@ struct Chunk<W> {
 
 impl<W: Monoid> Chunk<W> {
     fn after(earlier: Option<Rc<Self>>) -> Self {
-        Self { earlier, entries: W::empty(), weight: 0 }
+        Self {
+            earlier,
+            entries: W::empty(),
+            weight: 0,
+        }
     }
 
     fn take_entries(&mut self) -> W {
@@ -31,7 +35,9 @@ impl<W: Monoid> Chunk<W> {
         while let Some(earlier) = self.earlier.as_mut().and_then(Rc::get_mut)
             && 2 * earlier.weight >= self.weight
         {
-            earlier.entries.append(mem::replace(&mut self.entries, W::empty()));
+            earlier
+                .entries
+                .append(mem::replace(&mut self.entries, W::empty()));
             let merged = Self {
                 earlier: earlier.earlier.take(),
                 entries: earlier.take_entries(),
@@ -73,7 +79,10 @@ impl<W: Monoid> Rope<W> {
             };
             later.push(mem::replace(&mut first, entries));
         }
-        later.into_iter().rev().for_each(|entries| first.append(entries));
+        later
+            .into_iter()
+            .rev()
+            .for_each(|entries| first.append(entries));
         first
     }
 }

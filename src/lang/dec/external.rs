@@ -32,9 +32,21 @@ impl<W: 'static> External<W> {
     pub fn new<Signature, F: Importable<W, Signature>>(name: &str, function: F) -> Self {
         let (inputs, output) = F::signature();
         let action: Action = Box::new(move |state, arguments| {
-            state.downcast_mut().and_then(|state| function.call(state, arguments)).ok_or_else(mismatch)
+            state
+                .downcast_mut()
+                .and_then(|state| function.call(state, arguments))
+                .ok_or_else(mismatch)
         });
-        Self(Rc::new(Import { name: name.into(), inputs, output, action, standard: None }), PhantomData)
+        Self(
+            Rc::new(Import {
+                name: name.into(),
+                inputs,
+                output,
+                action,
+                standard: None,
+            }),
+            PhantomData,
+        )
     }
 
     /// Calls it.
@@ -52,7 +64,11 @@ pub(super) fn mismatch() -> FaultKind {
 
 impl<W> fmt::Debug for External<W> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}: {:?} -> {}", self.0.name, self.0.inputs, self.0.output)
+        write!(
+            formatter,
+            "{}: {:?} -> {}",
+            self.0.name, self.0.inputs, self.0.output
+        )
     }
 }
 

@@ -54,13 +54,19 @@ pub enum Violation<W> {
 impl<W: fmt::Debug> fmt::Display for Violation<W> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Postcondition { before, result, after } => {
+            Self::Postcondition {
+                before,
+                result,
+                after,
+            } => {
                 write!(
                     formatter,
                     "the postcondition fails: from {before:?} the result is {result:?}, in {after:?}"
                 )
             }
-            Self::Fault(before, fault) => write!(formatter, "from {before:?} the run faults: {fault}"),
+            Self::Fault(before, fault) => {
+                write!(formatter, "from {before:?} the run faults: {fault}")
+            }
             Self::Untested => formatter.write_str("no generated state meets the precondition"),
         }
     }
@@ -93,7 +99,11 @@ impl<W: World> Triple<W> {
         }
         match Steps::new(&self.program, state.clone(), &Settings::default()).finish() {
             Ok((result, after)) if (self.postcondition)(&result, state, &after) => Ok(true),
-            Ok((result, after)) => Err(Violation::Postcondition { before: state.clone(), result, after }),
+            Ok((result, after)) => Err(Violation::Postcondition {
+                before: state.clone(),
+                result,
+                after,
+            }),
             Err(fault) => Err(Violation::Fault(state.clone(), fault)),
         }
     }
@@ -102,8 +112,9 @@ impl<W: World> Triple<W> {
     /// [`weakest_precondition`](Prog::weakest_precondition). It takes no small step.
     pub fn derive(&self, state: &W) -> bool {
         let (postcondition, before) = (self.postcondition.clone(), state.clone());
-        let weakest =
-            self.program.weakest_precondition(move |result, after| postcondition(result, &before, after));
+        let weakest = self
+            .program
+            .weakest_precondition(move |result, after| postcondition(result, &before, after));
         !(self.precondition)(state) || weakest(state)
     }
 
@@ -124,18 +135,28 @@ impl<W: World> Triple<W> {
     {
         use proptest::test_runner::{Config, RngSeed, TestCaseError, TestError, TestRunner};
 
-        let config =
-            Config { cases, rng_seed: RngSeed::Fixed(seed), failure_persistence: None, ..Config::default() };
+        let config = Config {
+            cases,
+            rng_seed: RngSeed::Fixed(seed),
+            failure_persistence: None,
+            ..Config::default()
+        };
         let met = std::cell::Cell::new(0);
         let tested = TestRunner::new(config).run(states, |state| {
-            let meets = self.check(&state).map_err(|_| TestCaseError::fail("violated"))?;
+            let meets = self
+                .check(&state)
+                .map_err(|_| TestCaseError::fail("violated"))?;
             met.set(met.get() + u32::from(meets));
             Ok(())
         });
         if let Err(TestError::Fail(_, smallest)) = &tested {
             self.check(smallest)?;
         }
-        if tested.is_ok() && met.get() > 0 { Ok(met.get()) } else { Err(Violation::Untested) }
+        if tested.is_ok() && met.get() > 0 {
+            Ok(met.get())
+        } else {
+            Err(Violation::Untested)
+        }
     }
 }
 
@@ -170,7 +191,10 @@ impl<W: World> Prog<W> {
         &self,
         postcondition: Q,
     ) -> impl Fn(&W) -> bool + use<W, Q> {
-        let (main, environment) = (self.main.clone(), Environment::default().under(self.functions(), []));
+        let (main, environment) = (
+            self.main.clone(),
+            Environment::default().under(self.functions(), []),
+        );
         let post = Post::new(move |result, state| postcondition(&result, &state));
         move |state| wp(&main, &environment, post.share(), state.clone())
     }
@@ -189,17 +213,26 @@ fn wp<W: World>(e: &Exp<W>, env: &Environment<W>, q: Post<Value, W>, mut w: W) -
         // {Q (ρ x)} return x {Q}
         Node::Return(_, quasi) => value_of(&quasi).is_some_and(|v| q.holds(v, w)),
         // {P} e1 {λ_. R} and {R} e2 {Q} give {P} e1; e2 {Q}
-        Node::BindN(e1, e2) => wp(&e1, env, Post::new(move |_, w| wp(&e2, &inner, q.share(), w)), w),
+        Node::BindN(e1, e2) => wp(
+            &e1,
+            env,
+            Post::new(move |_, w| wp(&e2, &inner, q.share(), w)),
+            w,
+        ),
         // {P} e1 {R} and, for all v, {R v} e2 {Q} with x = v give {P} let x = e1 in e2 {Q}
-        Node::BindS(x, e1, e2) => {
-            wp(&e1, env, Post::new(move |v, w| wp(&e2, &inner.with_value(&x, v), q.share(), w)), w)
-        }
+        Node::BindS(x, e1, e2) => wp(
+            &e1,
+            env,
+            Post::new(move |v, w| wp(&e2, &inner.with_value(&x, v), q.share(), w)),
+            w,
+        ),
         // {P} e {Q} in the larger environments gives {P} bindMS φ ρ e {Q}
         Node::BindMS(functions, values, e) => wp(&e, &env.under(functions, values), q, w),
         // {P} e1 {R}, {R true} e2 {Q} and {R false} e3 {Q} give {P} if e1 then e2 else e3 {Q}
         Node::IfThenElse(e1, e2, e3) => {
             let r = move |v: Value, w| {
-                v.get().is_some_and(|&b| wp(if b { &e2 } else { &e3 }, &inner, q.share(), w))
+                v.get()
+                    .is_some_and(|&b| wp(if b { &e2 } else { &e3 }, &inner, q.share(), w))
             };
             wp(&e1, env, Post::new(r), w)
         }
@@ -213,14 +246,20 @@ fn wp<W: World>(e: &Exp<W>, env: &Environment<W>, q: Post<Value, W>, mut w: W) -
             let Some(f) = f else { return false };
             let r = move |vs, w| {
                 let (functions, values, body) = f.unfold(vs);
-                wp(&body, &Environment::default().under(functions, values), q.share(), w)
+                wp(
+                    &body,
+                    &Environment::default().under(functions, values),
+                    q.share(),
+                    w,
+                )
             };
             wp_parameters(es.into(), Vec::new(), env, Post::new(r), w)
         }
         // {λw. Q (eval xf w vs) (exec xf w vs)} modify xf vs {Q}
         Node::Modify(xf, quasis) => {
             let vs: Option<Vec<_>> = quasis.iter().map(value_of).collect();
-            vs.and_then(|vs| xf.call(&mut w, &vs).ok()).is_some_and(|v| q.holds(v, w))
+            vs.and_then(|vs| xf.call(&mut w, &vs).ok())
+                .is_some_and(|v| q.holds(v, w))
         }
     })
 }
@@ -233,7 +272,9 @@ fn wp_parameters<W: World>(
     q: Post<Vec<Value>, W>,
     w: W,
 ) -> bool {
-    let Some(next) = es.get(vs.len()).cloned() else { return q.holds(vs, w) };
+    let Some(next) = es.get(vs.len()).cloned() else {
+        return q.holds(vs, w);
+    };
     let inner = env.clone();
     let r = move |v, w| wp_parameters(es.clone(), [&vs[..], &[v]].concat(), &inner, q.share(), w);
     wp(&next, env, Post::new(r), w)

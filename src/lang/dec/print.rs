@@ -24,7 +24,9 @@ impl<W> Debug for Function<W> {
 
 fn list(formatter: &mut Formatter<'_>, items: impl IntoIterator<Item: Display>) -> fmt::Result {
     let mut items = items.into_iter().enumerate();
-    items.try_for_each(|(index, item)| write!(formatter, "{}{item}", if index == 0 { "" } else { ", " }))
+    items.try_for_each(|(index, item)| {
+        write!(formatter, "{}{item}", if index == 0 { "" } else { ", " })
+    })
 }
 
 impl<W> Display for Exp<W> {
@@ -38,13 +40,19 @@ impl<W> Display for Exp<W> {
             },
             Node::BindS(name, value, body) => write!(formatter, "let {name} = {value} in {body}"),
             Node::BindMS(functions, values, body) => {
-                let functions = functions.iter().map(|(name, function)| format!("{name} = {function:?}"));
-                let values = values.iter().map(|(name, value)| format!("{name} = {value:?}"));
+                let functions = functions
+                    .iter()
+                    .map(|(name, function)| format!("{name} = {function:?}"));
+                let values = values
+                    .iter()
+                    .map(|(name, value)| format!("{name} = {value:?}"));
                 formatter.write_str("{")?;
                 list(formatter, functions.chain(values))?;
                 write!(formatter, "}}({body})")
             }
-            Node::IfThenElse(test, yes, no) => write!(formatter, "if {test} then {yes} else {no} end"),
+            Node::IfThenElse(test, yes, no) => {
+                write!(formatter, "if {test} then {yes} else {no} end")
+            }
             Node::Apply(function, arguments) => {
                 match function {
                     QFun::Var(name) => write!(formatter, "{name}(")?,
@@ -77,7 +85,9 @@ impl<W> Debug for Exp<W> {
 
 impl<W> Display for Prog<W> {
     fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
-        self.definitions.iter().try_for_each(|(name, _)| write!(formatter, "define {name} in "))?;
+        self.definitions
+            .iter()
+            .try_for_each(|(name, _)| write!(formatter, "define {name} in "))?;
         Display::fmt(&self.main, formatter)
     }
 }
@@ -90,7 +100,11 @@ pub(super) fn shortened(text: impl Display, limit: usize) -> String {
         fn write_str(&mut self, part: &str) -> fmt::Result {
             let fitting = &part[..part.floor_char_boundary(self.1 - self.0.len())];
             self.0.push_str(fitting);
-            if fitting.len() == part.len() { Ok(()) } else { Err(fmt::Error) }
+            if fitting.len() == part.len() {
+                Ok(())
+            } else {
+                Err(fmt::Error)
+            }
         }
     }
 

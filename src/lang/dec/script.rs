@@ -67,23 +67,50 @@ impl Script {
     /// If the program is rejected, or the options do not suit it.
     pub fn load(text: &str, options: &Options) -> Result<Self, LoadError> {
         if let Some(choice) = options.choices.iter().next() {
-            return Err(LoadError::Options(format!("`--with {choice}` swaps a block of Src, not of DEC")));
+            return Err(LoadError::Options(format!(
+                "`--with {choice}` swaps a block of Src, not of DEC"
+            )));
         }
-        let Expanded { cells, program, requires, ensures } = parse(text)?;
+        let Expanded {
+            cells,
+            program,
+            requires,
+            ensures,
+        } = parse(text)?;
         let mut typing = Typing::new(TypeSystem::Declarative);
         let result = typing.program(&program)?;
-        let ensures: Vec<_> =
-            ensures.into_iter().map(|clause| with_result(clause, result, cells.len())).collect();
+        let ensures: Vec<_> = ensures
+            .into_iter()
+            .map(|clause| with_result(clause, result, cells.len()))
+            .collect();
         for clause in requires.iter().chain(&ensures) {
-            agree(typing.program(&clause.clone().into())?, Type::of::<bool>(), clause)?;
+            agree(
+                typing.program(&clause.clone().into())?,
+                Type::of::<bool>(),
+                clause,
+            )?;
         }
         let variables = cells.iter().filter_map(|(cell, initial)| {
-            Some(Variable::new(&*cell.name, cell.holds.sort()?, initial.word()))
+            Some(Variable::new(
+                &*cell.name,
+                cell.holds.sort()?,
+                initial.word(),
+            ))
         });
         let mut interface = Interface::new(variables.collect(), result.sort());
-        let words = interface.starting_words(&options.inputs).map_err(LoadError::Options)?;
-        interface.variables.iter_mut().zip(words).for_each(|(variable, word)| variable.initial = word);
-        Ok(Self { body: Unit { program, interface }, requires, ensures })
+        let words = interface
+            .starting_words(&options.inputs)
+            .map_err(LoadError::Options)?;
+        interface
+            .variables
+            .iter_mut()
+            .zip(words)
+            .for_each(|(variable, word)| variable.initial = word);
+        Ok(Self {
+            body: Unit { program, interface },
+            requires,
+            ensures,
+        })
     }
 
     /// Its abstract syntax.
@@ -109,9 +136,16 @@ impl Script {
     /// # Errors
     /// If the settings' starting values do not suit its cells.
     pub fn steps(&self, settings: &Settings) -> Result<Steps<Cells>, Fault> {
-        let words = self.interface().starting_words(&settings.inputs).map_err(Fault::other)?;
-        let values =
-            self.interface().variables.iter().zip(words).map(|(cell, word)| cell.sort.read(word).into());
+        let words = self
+            .interface()
+            .starting_words(&settings.inputs)
+            .map_err(Fault::other)?;
+        let values = self
+            .interface()
+            .variables
+            .iter()
+            .zip(words)
+            .map(|(cell, word)| cell.sort.read(word).into());
         Ok(Steps::new(self.syntax(), Cells(values.collect()), settings))
     }
 
@@ -122,8 +156,15 @@ impl Script {
 
     /// Its first steps, at most `limit`. A fault ends them early.
     pub fn first_steps(&self, limit: usize, settings: &Settings) -> Vec<TracedStep> {
-        let Ok(mut steps) = self.steps(settings) else { return Vec::new() };
-        let next = || Some(TracedStep { rule: steps.step().ok()??, term: steps.excerpt() });
+        let Ok(mut steps) = self.steps(settings) else {
+            return Vec::new();
+        };
+        let next = || {
+            Some(TracedStep {
+                rule: steps.step().ok()??,
+                term: steps.excerpt(),
+            })
+        };
         std::iter::from_fn(next).take(limit).collect()
     }
 
@@ -148,8 +189,12 @@ impl Script {
                 }
                 Err(fault) => return Ok(fault.into()),
             }
-            for ((cell, before), now) in
-                self.interface().variables.iter().zip(&mut shown.0).zip(&steps.state().0)
+            for ((cell, before), now) in self
+                .interface()
+                .variables
+                .iter()
+                .zip(&mut shown.0)
+                .zip(&steps.state().0)
             {
                 if before != now {
                     writeln!(output, "{:16}!{} is now {now:?}", "", cell.name)?;
@@ -168,7 +213,12 @@ impl Script {
     }
 
     pub(super) fn named(&self, values: impl IntoIterator<Item = Scalar>) -> Vec<(String, Scalar)> {
-        self.interface().variables.iter().map(|cell| cell.name.clone()).zip(values).collect()
+        self.interface()
+            .variables
+            .iter()
+            .map(|cell| cell.name.clone())
+            .zip(values)
+            .collect()
     }
 
     /// A `requires` or an `ensures` as a program, on all the cells that `ensures` runs on.
@@ -177,16 +227,29 @@ impl Script {
         use crate::target::Sort;
 
         let cells = &self.interface().variables;
-        let old = cells.iter().map(|cell| Variable { name: format!("old({})", cell.name), ..cell.clone() });
+        let old = cells.iter().map(|cell| Variable {
+            name: format!("old({})", cell.name),
+            ..cell.clone()
+        });
         let result = Variable::new(RESULT_CELL, Sort::Integer, 0);
         let variables = cells.iter().cloned().chain(old).chain([result]).collect();
-        Unit { program: clause.clone().into(), interface: Interface::new(variables, Some(Sort::Boolean)) }
+        Unit {
+            program: clause.clone().into(),
+            interface: Interface::new(variables, Some(Sort::Boolean)),
+        }
     }
 }
 
 /// Closes an `ensures` of a program with `count` cells and a value of this type.
 fn with_result(clause: Exp<Cells>, holds: Type, count: usize) -> Exp<Cells> {
-    let read = Standard::Read(StateCell { name: RESULT_CELL.into(), holds, index: 2 * count });
+    let read = Standard::Read(StateCell {
+        name: RESULT_CELL.into(),
+        holds,
+        index: 2 * count,
+    });
     let at = clause.span();
-    Exp::new(Node::BindS(RESULT.into(), Exp::modify(read.external(), &[]), clause), at)
+    Exp::new(
+        Node::BindS(RESULT.into(), Exp::modify(read.external(), &[]), clause),
+        at,
+    )
 }

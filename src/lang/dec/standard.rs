@@ -31,7 +31,11 @@ pub(super) struct StateCell {
 impl StateCell {
     /// The cell that `ensures` finds this one's starting value in, where there are `count` cells.
     pub(super) fn old(&self, count: usize) -> Self {
-        Self { name: format!("old({})", self.name).into(), holds: self.holds, index: count + self.index }
+        Self {
+            name: format!("old({})", self.name).into(),
+            holds: self.holds,
+            index: count + self.index,
+        }
     }
 }
 
@@ -60,18 +64,34 @@ impl Standard {
             Self::Discard => ("_ :=".into(), vec![unit], unit),
         };
         let standard = Some(self.clone());
-        let action = Box::new(move |state: &mut dyn Any, arguments: &[Value]| self.apply(state, arguments));
-        External(Rc::new(Import { name, inputs, output, action, standard }), PhantomData)
+        let action =
+            Box::new(move |state: &mut dyn Any, arguments: &[Value]| self.apply(state, arguments));
+        External(
+            Rc::new(Import {
+                name,
+                inputs,
+                output,
+                action,
+                standard,
+            }),
+            PhantomData,
+        )
     }
 
     fn apply(&self, state: &mut dyn Any, arguments: &[Value]) -> Result<Value, FaultKind> {
         let int = |value: &Value| value.get::<i64>().copied().ok_or_else(mismatch);
         let compute = |operator: Operator, left, right| {
-            operator.apply(left, right).map(Value::new).ok_or_else(|| operator.failure(right))
+            operator
+                .apply(left, right)
+                .map(Value::new)
+                .ok_or_else(|| operator.failure(right))
         };
         let cells = state.downcast_mut::<Cells>();
-        let slot =
-            |cell: &StateCell| cells.and_then(|cells| cells.0.get_mut(cell.index)).ok_or_else(mismatch);
+        let slot = |cell: &StateCell| {
+            cells
+                .and_then(|cells| cells.0.get_mut(cell.index))
+                .ok_or_else(mismatch)
+        };
         match (self, arguments) {
             (Self::Binary(operator), [left, right]) => compute(*operator, int(left)?, int(right)?),
             (Self::Compare(comparison), [left, right]) => {

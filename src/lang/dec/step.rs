@@ -36,10 +36,15 @@ impl<W: World> Frame<W> {
                 *part = hole;
             }
             Node::Apply(_, parts) => {
-                let values = self.arguments.iter().map(|value| Node::Val(value.clone()).into());
+                let values = self
+                    .arguments
+                    .iter()
+                    .map(|value| Node::Val(value.clone()).into());
                 parts.splice(..=self.arguments.len(), values.chain([hole]));
             }
-            Node::Val(_) | Node::Return(..) | Node::Modify(..) => unreachable!("these have no subexpression"),
+            Node::Val(_) | Node::Return(..) | Node::Modify(..) => {
+                unreachable!("these have no subexpression")
+            }
         }
         Exp::new(node, self.around.span())
     }
@@ -142,13 +147,23 @@ impl<W: World> Steps<W> {
 
     /// The whole program now.
     pub fn term(&self) -> Prog<W> {
-        Prog { definitions: self.definitions.clone(), main: self.within(self.frames.len()) }
+        Prog {
+            definitions: self.definitions.clone(),
+            main: self.within(self.frames.len()),
+        }
     }
 
     /// The main expression now, as text. Of a large one it is the part around the last step.
     pub fn excerpt(&self) -> String {
-        let cut = if self.frames.len() > SHOWN_FRAMES { "... " } else { "" };
-        shortened(format_args!("{cut}{}", self.within(SHOWN_FRAMES)), SHOWN_BYTES)
+        let cut = if self.frames.len() > SHOWN_FRAMES {
+            "... "
+        } else {
+            ""
+        };
+        shortened(
+            format_args!("{cut}{}", self.within(SHOWN_FRAMES)),
+            SHOWN_BYTES,
+        )
     }
 
     /// The rules that derive the last step, from the root to the axiom.
@@ -159,12 +174,24 @@ impl<W: World> Steps<W> {
         }
         // A call's own frame is what its step made, not what the step was under.
         let made = usize::from(matches!(self.last, [Rule::ApplyZero | Rule::ApplySucc]));
-        rules.extend(self.frames.iter().rev().skip(made).rev().flat_map(Frame::rules).chain(self.last));
+        rules.extend(
+            self.frames
+                .iter()
+                .rev()
+                .skip(made)
+                .rev()
+                .flat_map(Frame::rules)
+                .chain(self.last),
+        );
         rules
     }
 
     fn within(&self, frames: usize) -> Exp<W> {
-        self.frames.iter().rev().take(frames).fold(self.focus.clone(), |hole, frame| frame.fill(hole))
+        self.frames
+            .iter()
+            .rev()
+            .take(frames)
+            .fold(self.focus.clone(), |hole, frame| frame.fill(hole))
     }
 
     fn rewrite(&mut self, node: Node<W>, at: Span, rules: &'static [Rule]) -> Stepped {
@@ -174,17 +201,30 @@ impl<W: World> Steps<W> {
 
     fn descend(&mut self, around: &Exp<W>, part: &Exp<W>, is_call: bool) {
         let outside = if let Node::BindMS(functions, values, _) = around.node() {
-            let inside = self.environment.under(functions.iter().cloned(), values.iter().cloned());
+            let inside = self
+                .environment
+                .under(functions.iter().cloned(), values.iter().cloned());
             Some(mem::replace(&mut self.environment, inside))
         } else {
             None
         };
-        self.frames.push(Frame { around: around.clone(), arguments: Vec::new(), outside, is_call });
+        self.frames.push(Frame {
+            around: around.clone(),
+            arguments: Vec::new(),
+            outside,
+            is_call,
+        });
         self.focus = part.clone();
     }
 
     fn look_up(&self, name: &Symbol, at: Span) -> Result<QValue, Fault> {
-        Ok(self.environment.values.get(name).ok_or_else(|| stuck(at))?.clone().into())
+        Ok(self
+            .environment
+            .values
+            .get(name)
+            .ok_or_else(|| stuck(at))?
+            .clone()
+            .into())
     }
 
     /// Steps the focus, or moves it inward.
@@ -195,9 +235,11 @@ impl<W: World> Steps<W> {
             Node::Return(_, QValue::Value(value)) => {
                 self.rewrite(Node::Val(value.clone()), at, &[Rule::Return])
             }
-            Node::Return(tag, QValue::Var(name)) => {
-                self.rewrite(Node::Return(*tag, self.look_up(name, at)?), at, &[Rule::InReturn, Rule::Var])
-            }
+            Node::Return(tag, QValue::Var(name)) => self.rewrite(
+                Node::Return(*tag, self.look_up(name, at)?),
+                at,
+                &[Rule::InReturn, Rule::Var],
+            ),
             Node::BindN(part, _)
             | Node::BindS(_, part, _)
             | Node::BindMS(_, _, part)
@@ -206,7 +248,12 @@ impl<W: World> Steps<W> {
                 Ok(None)
             }
             Node::Apply(QFun::Var(name), arguments) => {
-                let function = self.environment.functions.get(name).ok_or_else(|| stuck(at))?.clone();
+                let function = self
+                    .environment
+                    .functions
+                    .get(name)
+                    .ok_or_else(|| stuck(at))?
+                    .clone();
                 self.rewrite(
                     Node::Apply(QFun::Fun(function), arguments.clone()),
                     at,
@@ -215,8 +262,13 @@ impl<W: World> Steps<W> {
             }
             Node::Apply(QFun::Fun(function), arguments) => {
                 // As in the blocks, a call is counted before its arguments run.
-                self.fuel = self.fuel.checked_sub(1).ok_or(FaultKind::OutOfFuel.at(at))?;
-                let Some(first) = arguments.first() else { return self.call(function, Vec::new(), at) };
+                self.fuel = self
+                    .fuel
+                    .checked_sub(1)
+                    .ok_or(FaultKind::OutOfFuel.at(at))?;
+                let Some(first) = arguments.first() else {
+                    return self.call(function, Vec::new(), at);
+                };
                 self.descend(focus, first, false);
                 Ok(None)
             }
@@ -233,7 +285,9 @@ impl<W: World> Steps<W> {
                         }
                     }
                 }
-                let result = external.call(&mut self.state, &values).map_err(|kind| kind.at(at))?;
+                let result = external
+                    .call(&mut self.state, &values)
+                    .map_err(|kind| kind.at(at))?;
                 self.rewrite(Node::Val(result), at, &[Rule::Modify])
             }
         }
@@ -248,7 +302,11 @@ impl<W: World> Steps<W> {
             (Node::IfThenElse(_, yes, _), Some(true)) => (yes, &[Rule::IfTrue]),
             (Node::IfThenElse(_, _, no), Some(false)) => (no, &[Rule::IfFalse]),
             (Node::BindS(name, _, body), _) => {
-                let node = Node::BindMS(Vec::new(), vec![(name.clone(), value.clone())], body.clone());
+                let node = Node::BindMS(
+                    Vec::new(),
+                    vec![(name.clone(), value.clone())],
+                    body.clone(),
+                );
                 return self.rewrite(node, at, &[Rule::BindS]);
             }
             (Node::BindMS(..), _) => {
@@ -277,8 +335,16 @@ impl<W: World> Steps<W> {
         }
         self.depth += 1;
         let (functions, values, body) = function.unfold(arguments);
-        self.descend(&Exp::new(Node::BindMS(functions, values, body.clone()), at), &body, true);
-        Ok(Some(if function.fuel() == 0 { &[Rule::ApplyZero] } else { &[Rule::ApplySucc] }))
+        self.descend(
+            &Exp::new(Node::BindMS(functions, values, body.clone()), at),
+            &body,
+            true,
+        );
+        Ok(Some(if function.fuel() == 0 {
+            &[Rule::ApplyZero]
+        } else {
+            &[Rule::ApplySucc]
+        }))
     }
 }
 

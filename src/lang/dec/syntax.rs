@@ -105,7 +105,11 @@ impl<W> Exp<W> {
     }
 
     pub(super) fn with_operands(node: Node<W>, span: Span, operands: Box<[Span]>) -> Self {
-        Self(Rc::new(Placed { node: Deep::new(node), span, operands }))
+        Self(Rc::new(Placed {
+            node: Deep::new(node),
+            span,
+            operands,
+        }))
     }
 
     /// Its root.
@@ -155,7 +159,11 @@ impl<W> Exp<W> {
 
     /// A call of `external` on these variables.
     pub fn modify(external: External<W>, variables: &[&str]) -> Self {
-        Node::Modify(external, variables.iter().map(|&name| name.into()).collect()).into()
+        Node::Modify(
+            external,
+            variables.iter().map(|&name| name.into()).collect(),
+        )
+        .into()
     }
 }
 
@@ -188,28 +196,68 @@ pub(super) type FunctionKey = (*const (), bool);
 impl<W: World> Function<W> {
     /// The function with this much fuel.
     pub fn new(definition: Definition<W>, fuel: u64) -> Self {
-        Self { definition: Rc::new(Deep::new(definition)), fuel }
+        Self {
+            definition: Rc::new(Deep::new(definition)),
+            fuel,
+        }
     }
 
     /// A function that does not call itself: `body` is its `zero` body, and it has no fuel.
-    pub fn plain(name: Symbol, locals: FunEnv<W>, parameters: Vec<(Symbol, Type)>, body: Exp<W>) -> Self {
-        let succ = Exp::apply(&name, parameters.iter().map(|(parameter, _)| Exp::var(parameter)));
-        Self::new(Definition { name, locals, parameters, zero: body, succ }, 0)
+    pub fn plain(
+        name: Symbol,
+        locals: FunEnv<W>,
+        parameters: Vec<(Symbol, Type)>,
+        body: Exp<W>,
+    ) -> Self {
+        let succ = Exp::apply(
+            &name,
+            parameters.iter().map(|(parameter, _)| Exp::var(parameter)),
+        );
+        Self::new(
+            Definition {
+                name,
+                locals,
+                parameters,
+                zero: body,
+                succ,
+            },
+            0,
+        )
     }
 
     /// The same function with other fuel.
     #[must_use]
     pub fn with_fuel(&self, fuel: u64) -> Self {
-        Self { fuel, ..self.clone() }
+        Self {
+            fuel,
+            ..self.clone()
+        }
     }
 
     /// The body that a call runs, and the functions and values that it runs among (rules 71, 72).
     pub(super) fn unfold(&self, arguments: Vec<Value>) -> (FunEnv<W>, ValEnv, Exp<W>) {
-        let Definition { name, locals, parameters, zero, succ } = self.definition();
-        let itself = self.fuel.checked_sub(1).map(|less| (name.clone(), self.with_fuel(less)));
+        let Definition {
+            name,
+            locals,
+            parameters,
+            zero,
+            succ,
+        } = self.definition();
+        let itself = self
+            .fuel
+            .checked_sub(1)
+            .map(|less| (name.clone(), self.with_fuel(less)));
         let body = if itself.is_some() { succ } else { zero };
-        let values = parameters.iter().map(|(name, _)| name.clone()).zip(arguments).collect();
-        (itself.into_iter().chain(locals.iter().cloned()).collect(), values, body.clone())
+        let values = parameters
+            .iter()
+            .map(|(name, _)| name.clone())
+            .zip(arguments)
+            .collect();
+        (
+            itself.into_iter().chain(locals.iter().cloned()).collect(),
+            values,
+            body.clone(),
+        )
     }
 }
 
@@ -240,7 +288,10 @@ pub struct Prog<W> {
 
 impl<W> From<Exp<W>> for Prog<W> {
     fn from(main: Exp<W>) -> Self {
-        Self { definitions: Vec::new(), main }
+        Self {
+            definitions: Vec::new(),
+            main,
+        }
     }
 }
 
@@ -253,7 +304,10 @@ pub(super) struct Names<V, F> {
 
 impl<V, F> Default for Names<V, F> {
     fn default() -> Self {
-        Self { values: RedBlackTreeMap::new(), functions: RedBlackTreeMap::new() }
+        Self {
+            values: RedBlackTreeMap::new(),
+            functions: RedBlackTreeMap::new(),
+        }
     }
 }
 
@@ -265,8 +319,14 @@ impl<V: Clone, F: Clone> Names<V, F> {
         values: impl IntoIterator<Item = (Symbol, V), IntoIter: DoubleEndedIterator>,
     ) -> Self {
         let mut inner = self.clone();
-        functions.into_iter().rev().for_each(|(name, function)| inner.functions.insert_mut(name, function));
-        values.into_iter().rev().for_each(|(name, value)| inner.values.insert_mut(name, value));
+        functions
+            .into_iter()
+            .rev()
+            .for_each(|(name, function)| inner.functions.insert_mut(name, function));
+        values
+            .into_iter()
+            .rev()
+            .for_each(|(name, value)| inner.values.insert_mut(name, value));
         inner
     }
 

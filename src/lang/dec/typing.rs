@@ -48,7 +48,10 @@ pub(super) struct Typing {
 
 impl Typing {
     pub(super) fn new(system: TypeSystem) -> Self {
-        Self { system, known: HashMap::new() }
+        Self {
+            system,
+            known: HashMap::new(),
+        }
     }
 
     /// Rules 56, 57, 95 and 96.
@@ -62,9 +65,15 @@ impl Typing {
         &mut self,
         functions: &[(Symbol, Function<W>)],
     ) -> Typed<Vec<(Symbol, Rc<Signature>)>> {
-        let typed =
-            functions.iter().rev().map(|(name, function)| Ok((name.clone(), self.function(function)?)));
-        Ok(typed.collect::<Typed<Vec<_>>>()?.into_iter().rev().collect())
+        let typed = functions
+            .iter()
+            .rev()
+            .map(|(name, function)| Ok((name.clone(), self.function(function)?)));
+        Ok(typed
+            .collect::<Typed<Vec<_>>>()?
+            .into_iter()
+            .rev()
+            .collect())
     }
 
     /// Rules 44, 45 and 84.
@@ -72,12 +81,22 @@ impl Typing {
         if let Some(known) = self.known.get(&function.key()) {
             return Ok(known.clone());
         }
-        let Definition { name, locals, parameters, zero, succ } = function.definition();
-        let inside =
-            Contexts::default().under(deeper(|| self.functions(locals))?, parameters.iter().cloned());
+        let Definition {
+            name,
+            locals,
+            parameters,
+            zero,
+            succ,
+        } = function.definition();
+        let inside = Contexts::default().under(
+            deeper(|| self.functions(locals))?,
+            parameters.iter().cloned(),
+        );
         let result = self.exp(zero, &inside)?;
-        let signature =
-            Rc::new(Signature { parameters: parameters.iter().map(|(_, each)| *each).collect(), result });
+        let signature = Rc::new(Signature {
+            parameters: parameters.iter().map(|(_, each)| *each).collect(),
+            result,
+        });
         if self.system == TypeSystem::Declarative || function.fuel() > 0 {
             let found = self.exp(succ, &inside.under([(name.clone(), signature.clone())], []))?;
             agree(found, result, succ)
@@ -101,7 +120,9 @@ impl Typing {
                 self.exp(body, &contexts.with_value(name, bound))
             }
             Node::BindMS(functions, values, body) => {
-                let values = values.iter().map(|(name, value)| (name.clone(), value.value_type()));
+                let values = values
+                    .iter()
+                    .map(|(name, value)| (name.clone(), value.value_type()));
                 let inside = contexts.under(self.functions(functions)?, values);
                 self.exp(body, &inside)
             }
@@ -110,11 +131,19 @@ impl Typing {
                 let first = self.exp(yes, contexts)?;
                 agree(self.exp(no, contexts)?, first, no)
             }
-            Node::Apply(function, arguments) => self.apply(function, arguments, contexts, exp.span()),
+            Node::Apply(function, arguments) => {
+                self.apply(function, arguments, contexts, exp.span())
+            }
             Node::Modify(external, arguments) => {
                 let import = &external.0;
-                count_arguments(&import.name, import.inputs.len(), arguments.len(), exp.span())?;
-                for (index, (argument, &wanted)) in arguments.iter().zip(&import.inputs).enumerate() {
+                count_arguments(
+                    &import.name,
+                    import.inputs.len(),
+                    arguments.len(),
+                    exp.span(),
+                )?;
+                for (index, (argument, &wanted)) in arguments.iter().zip(&import.inputs).enumerate()
+                {
                     let at = exp.operand_span(index);
                     let found = quasi_value(argument, contexts, at)?;
                     if found != wanted {
@@ -135,9 +164,14 @@ impl Typing {
         at: Span,
     ) -> Typed {
         let (name, signature) = match function {
-            QFun::Var(name) => {
-                (name, contexts.functions.get(name).ok_or_else(|| no_function(name, at))?.clone())
-            }
+            QFun::Var(name) => (
+                name,
+                contexts
+                    .functions
+                    .get(name)
+                    .ok_or_else(|| no_function(name, at))?
+                    .clone(),
+            ),
             QFun::Fun(function) => (&function.definition().name, self.function(function)?),
         };
         count_arguments(name, signature.parameters.len(), arguments.len(), at)?;
@@ -151,7 +185,11 @@ impl Typing {
 /// Rules 39 and 40.
 fn quasi_value(quasi: &QValue, contexts: &Contexts, at: Span) -> Typed {
     match quasi {
-        QValue::Var(name) => contexts.values.get(name).copied().ok_or_else(|| no_variable(name, at)),
+        QValue::Var(name) => contexts
+            .values
+            .get(name)
+            .copied()
+            .ok_or_else(|| no_variable(name, at)),
         QValue::Value(value) => Ok(value.value_type()),
     }
 }
@@ -161,7 +199,8 @@ pub(super) fn agree<W>(found: Type, wanted: Type, mut exp: &Exp<W>) -> Typed {
     if found == wanted {
         return Ok(found);
     }
-    while let Node::BindN(_, last) | Node::BindS(_, _, last) | Node::BindMS(_, _, last) = exp.node() {
+    while let Node::BindN(_, last) | Node::BindS(_, _, last) | Node::BindMS(_, _, last) = exp.node()
+    {
         exp = last;
     }
     Err(mismatch(found, wanted, exp.span()))
@@ -176,7 +215,10 @@ fn count_arguments(name: &str, wanted: usize, given: usize, at: Span) -> Typed<(
         return Ok(());
     }
     let plural = if wanted == 1 { "" } else { "s" };
-    Err(Diagnostic::new(format!("`{name}` takes {wanted} argument{plural}, but is given {given}"), at))
+    Err(Diagnostic::new(
+        format!("`{name}` takes {wanted} argument{plural}, but is given {given}"),
+        at,
+    ))
 }
 
 pub(super) fn no_variable(name: &str, at: Span) -> Diagnostic {

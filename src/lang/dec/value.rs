@@ -22,7 +22,10 @@ impl Type {
     /// The type of the values that hold a `T`.
     #[doc(alias = "vtyp")]
     pub fn of<T: Admissible>() -> Self {
-        Self { id: TypeId::of::<T>(), name: type_name::<T>() }
+        Self {
+            id: TypeId::of::<T>(),
+            name: type_name::<T>(),
+        }
     }
 
     pub(super) fn is<T: Admissible>(self) -> bool {
@@ -30,7 +33,9 @@ impl Type {
     }
 
     pub(super) fn sort(self) -> Option<Sort> {
-        self.is::<i64>().then_some(Sort::Integer).or(self.is::<bool>().then_some(Sort::Boolean))
+        self.is::<i64>()
+            .then_some(Sort::Integer)
+            .or(self.is::<bool>().then_some(Sort::Boolean))
     }
 }
 
@@ -87,7 +92,10 @@ impl Value {
     }
 
     pub(super) fn scalar(&self) -> Option<Scalar> {
-        self.get().copied().map(Scalar::Integer).or_else(|| self.get().copied().map(Scalar::Boolean))
+        self.get()
+            .copied()
+            .map(Scalar::Integer)
+            .or_else(|| self.get().copied().map(Scalar::Boolean))
     }
 
     /// What a cell holds for it; `()` is 0.

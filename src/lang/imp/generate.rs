@@ -15,7 +15,9 @@ fn repeat(draw: &mut Draw<'_>) -> Option<()> {
     let (counter, bound) = (draw.pick(&VARIABLES)?, draw.below(8));
     let read = format!("$int[variable=@{counter}]");
     let step = format!("$comm[X := a=@{counter} := $int[a + a={read} + $int[n=1]]]");
-    draw.write(&format!("while $bool[a <= a={read} <= $int[n={bound}]] do $comm[c; c={step}; $comm] end"))
+    draw.write(&format!(
+        "while $bool[a <= a={read} <= $int[n={bound}]] do $comm[c; c={step}; $comm] end"
+    ))
 }
 
 pub(in crate::lang) fn productions() -> Productions {
@@ -32,8 +34,16 @@ pub(in crate::lang) fn productions() -> Productions {
                 Production::new("a * a", Integer, "$int:5 * $int:6").level(5),
             ],
         )
-        .block("Monus", [Production::new("a - a", Integer, "$int:4 - $int:5").level(4).weight(15)])
-        .block("Block", [Production::new("variable", Integer, "$var").weight(40)])
+        .block(
+            "Monus",
+            [Production::new("a - a", Integer, "$int:4 - $int:5")
+                .level(4)
+                .weight(15)],
+        )
+        .block(
+            "Block",
+            [Production::new("variable", Integer, "$var").weight(40)],
+        )
         .block(
             "Bool",
             [
@@ -46,7 +56,12 @@ pub(in crate::lang) fn productions() -> Productions {
                 comparison("a > a", "$int > $int"),
             ],
         )
-        .block("Strict", [Production::new("b && b", Boolean, "$bool:1 && $bool:2").level(1).weight(15)])
+        .block(
+            "Strict",
+            [Production::new("b && b", Boolean, "$bool:1 && $bool:2")
+                .level(1)
+                .weight(15)],
+        )
         .block(
             "Imp",
             [

@@ -24,9 +24,24 @@ pub(super) struct Names(Rc<[Symbol]>);
 pub(super) struct Fuel(u64);
 
 impl Interacting {
-    pub(super) fn tree(code: Phrase<Self>, interface: &Interface, fuel: u64) -> ITree<Events, Ending> {
-        let names = Names(interface.variables.iter().map(|variable| variable.name.as_str().into()).collect());
-        Self { names, fuel: Fuel(fuel) }.run(map(code, drop)).value
+    pub(super) fn tree(
+        code: Phrase<Self>,
+        interface: &Interface,
+        fuel: u64,
+    ) -> ITree<Events, Ending> {
+        let names = Names(
+            interface
+                .variables
+                .iter()
+                .map(|variable| variable.name.as_str().into())
+                .collect(),
+        );
+        Self {
+            names,
+            fuel: Fuel(fuel),
+        }
+        .run(map(code, drop))
+        .value
     }
 
     fn name_of(cell: Cell) -> impl Comp<Self, Symbol> {
@@ -44,7 +59,11 @@ impl Dynamic for Interacting {
 
 impl Arithmetic for Interacting {
     fn binary(operator: Operator, left: i64, right: i64, at: Span) -> impl Comp<Self, i64> {
-        or_throw(operator.apply(left, right).ok_or_else(|| operator.failure(right).at(at)))
+        or_throw(
+            operator
+                .apply(left, right)
+                .ok_or_else(|| operator.failure(right).at(at)),
+        )
     }
 
     fn negate(value: i64, at: Span) -> impl Comp<Self, i64> {
@@ -103,7 +122,9 @@ impl Branching for Interacting {
 
     fn tick(at: Span) -> impl Comp<Self, ()> {
         let spend = move |Fuel(left): &mut Fuel| {
-            left.checked_sub(1).map(|less| *left = less).ok_or_else(|| FaultKind::OutOfFuel.at(at))
+            left.checked_sub(1)
+                .map(|less| *left = less)
+                .ok_or_else(|| FaultKind::OutOfFuel.at(at))
         };
         bind(modify(spend), or_throw)
     }

@@ -68,11 +68,18 @@ impl Command {
         options.without_choices()?;
         let (term, names) = parser::parse(text)?;
         let natural = |name: &str, initial| Variable::new(name, Sort::Natural, initial);
-        let mut variables: BTreeMap<&str, _> = names.iter().map(|name| (&**name, natural(name, 0))).collect();
+        let mut variables: BTreeMap<&str, _> = names
+            .iter()
+            .map(|name| (&**name, natural(name, 0)))
+            .collect();
         variables.extend(options.declared(Sort::Natural, parser::KEYWORDS.iter().copied())?);
         let interface = Interface::new(variables.into_values().collect(), None);
         let code = Staging::stage(meaning(term.clone()), &interface, Choices::default())?;
-        Ok(Self { term, interface, code })
+        Ok(Self {
+            term,
+            interface,
+            code,
+        })
     }
 
     /// `⟦c⟧`: the tree of its reads, writes and prints. What they mean is left to a handler.
@@ -94,6 +101,8 @@ impl Command {
 }
 
 pub(super) fn load(text: &str, options: &Options) -> Result<Program, LoadError> {
-    let Command { term, interface, .. } = Command::load(text, options)?;
+    let Command {
+        term, interface, ..
+    } = Command::load(text, options)?;
     Ok(Program::prechecked(term, interface, Choices::default())?)
 }

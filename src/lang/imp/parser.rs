@@ -9,12 +9,16 @@ use crate::monad::deeper;
 use crate::syntax::{Diagnostic, Kind, Layout, Shape, Symbol, Tokens};
 use crate::target::{Comparison, Operator};
 
-pub(super) const KEYWORDS: &[&str] =
-    &["skip", "if", "then", "else", "end", "while", "do", "true", "false", "print"];
+pub(super) const KEYWORDS: &[&str] = &[
+    "skip", "if", "then", "else", "end", "while", "do", "true", "false", "print",
+];
 
 /// Operators that other languages have, and what to write here.
 const MISSING: &[(&[&str], &str)] = &[
-    (&["<", ">="], "the comparisons are `=`, `<>`, `<=` and `>`: swap the operands"),
+    (
+        &["<", ">="],
+        "the comparisons are `=`, `<>`, `<=` and `>`: swap the operands",
+    ),
     (&["||", "or"], "write `~(~a && ~b)`"),
     (&["and"], "write `&&`"),
     (&["/", "%"], "the operators are `+`, `-` and `*`"),
@@ -32,7 +36,11 @@ impl Expression {
         if found == *wanted {
             return Ok(term);
         }
-        let message = format!("expected {}, found {}", wanted.described(), found.described());
+        let message = format!(
+            "expected {}, found {}",
+            wanted.described(),
+            found.described()
+        );
         Err(Diagnostic::new(message, term.span()))
     }
 }
@@ -51,10 +59,18 @@ type Join = fn(Term, Term) -> ImpBlocks;
 fn operator(level: Level, token: &str) -> Option<Join> {
     Some(match (level, token) {
         (Level::Conjunction, "&&") => |left, right| Strict::And(left, right).into(),
-        (Level::Comparison, "=") => |left, right| Bool::Compare(Comparison::Equal, left, right).into(),
-        (Level::Comparison, "<>") => |left, right| Bool::Compare(Comparison::NotEqual, left, right).into(),
-        (Level::Comparison, "<=") => |left, right| Bool::Compare(Comparison::LessOrEqual, left, right).into(),
-        (Level::Comparison, ">") => |left, right| Bool::Compare(Comparison::Greater, left, right).into(),
+        (Level::Comparison, "=") => {
+            |left, right| Bool::Compare(Comparison::Equal, left, right).into()
+        }
+        (Level::Comparison, "<>") => {
+            |left, right| Bool::Compare(Comparison::NotEqual, left, right).into()
+        }
+        (Level::Comparison, "<=") => {
+            |left, right| Bool::Compare(Comparison::LessOrEqual, left, right).into()
+        }
+        (Level::Comparison, ">") => {
+            |left, right| Bool::Compare(Comparison::Greater, left, right).into()
+        }
         (Level::Sum, "+") => |left, right| Exp::Binary(Operator::Add, left, right).into(),
         (Level::Sum, "-") => |left, right| Monus(left, right).into(),
         (Level::Product, "*") => |left, right| Exp::Binary(Operator::Multiply, left, right).into(),
@@ -81,7 +97,10 @@ pub(in crate::lang) fn format(text: &str, layout: Layout) -> Parsed<String> {
 
 impl<'a> Parser<'a> {
     fn new(tokens: Tokens<'a>) -> Self {
-        Self { tokens, variables: BTreeSet::new() }
+        Self {
+            tokens,
+            variables: BTreeSet::new(),
+        }
     }
 
     fn program(&mut self) -> Parsed {
@@ -115,7 +134,9 @@ impl<'a> Parser<'a> {
     fn commands(&mut self) -> Parsed {
         let start = self.tokens.here();
         let mut commands = vec![self.nested(Self::command)?];
-        while self.tokens.eat(";") && !matches!(self.tokens.peek(0), "" | "end" | "else" | ")" | "}") {
+        while self.tokens.eat(";")
+            && !matches!(self.tokens.peek(0), "" | "end" | "else" | ")" | "}")
+        {
             commands.push(self.nested(Self::command)?);
         }
         self.tokens.record(Shape::Statements, start);
@@ -143,7 +164,12 @@ impl<'a> Parser<'a> {
             Imp::Skip.into()
         } else if self.tokens.eat("if") {
             let test = self.test_until("then")?;
-            ControlFlow::IfElse(test, self.commands_until("else")?, self.commands_until("end")?).into()
+            ControlFlow::IfElse(
+                test,
+                self.commands_until("else")?,
+                self.commands_until("end")?,
+            )
+            .into()
         } else if self.tokens.eat("while") {
             ControlFlow::While(self.test_until("do")?, self.commands_until("end")?).into()
         } else if self.tokens.eat("print") {
@@ -167,16 +193,21 @@ impl<'a> Parser<'a> {
         let (quoted, at) = (self.tokens.peek(0), self.tokens.advance());
         let (mut characters, mut text) = (quoted[1..quoted.len() - 1].chars(), String::new());
         while let Some(character) = characters.next() {
-            text.push(match (character == '\\').then(|| characters.next()).flatten() {
-                None => character,
-                Some(escaped @ ('\\' | '"')) => escaped,
-                Some('n') => '\n',
-                Some('t') => '\t',
-                Some(other) => {
-                    let error = Diagnostic::new(format!("unknown escape `\\{}`", other.escape_debug()), at);
-                    return Err(error.with_help(r#"the escapes are `\\`, `\"`, `\n` and `\t`"#));
-                }
-            });
+            text.push(
+                match (character == '\\').then(|| characters.next()).flatten() {
+                    None => character,
+                    Some(escaped @ ('\\' | '"')) => escaped,
+                    Some('n') => '\n',
+                    Some('t') => '\t',
+                    Some(other) => {
+                        let error = Diagnostic::new(
+                            format!("unknown escape `\\{}`", other.escape_debug()),
+                            at,
+                        );
+                        return Err(error.with_help(r#"the escapes are `\\`, `\"`, `\n` and `\t`"#));
+                    }
+                },
+            );
         }
         Ok(text.into())
     }
@@ -185,9 +216,11 @@ impl<'a> Parser<'a> {
         let expression = self.chain(Level::Conjunction)?;
         let next = self.tokens.peek(0);
         match MISSING.iter().find(|(marks, _)| marks.contains(&next)) {
-            Some((_, help)) => {
-                Err(Diagnostic::new(format!("Imp has no `{next}`"), self.tokens.here()).with_help(*help))
-            }
+            Some((_, help)) => Err(Diagnostic::new(
+                format!("Imp has no `{next}`"),
+                self.tokens.here(),
+            )
+            .with_help(*help)),
             None => Ok(expression),
         }
     }
@@ -209,7 +242,10 @@ impl<'a> Parser<'a> {
         while let Some(join) = operator(level, self.tokens.peek(0)) {
             self.tokens.advance();
             let node = join(left.of(&operands)?, operand(self)?.of(&operands)?);
-            (left, joined) = (Expression(Term::new(node, self.tokens.since(start)), result.clone()), true);
+            (left, joined) = (
+                Expression(Term::new(node, self.tokens.since(start)), result.clone()),
+                true,
+            );
         }
         if joined {
             self.tokens.record(Shape::Chain, start);
@@ -224,7 +260,10 @@ impl<'a> Parser<'a> {
         self.nested(|parser| {
             let start = parser.tokens.advance();
             let node = Bool::Not(parser.negation()?.of(&Type::Boolean)?);
-            Ok(Expression(Term::new(node, parser.tokens.since(start)), Type::Boolean))
+            Ok(Expression(
+                Term::new(node, parser.tokens.since(start)),
+                Type::Boolean,
+            ))
         })
     }
 
@@ -243,11 +282,15 @@ impl<'a> Parser<'a> {
                 (Bool::Literal(truth == "true").into(), Type::Boolean)
             }
             "-" => {
-                return Err(self.tokens.expected("an expression").with_help("Imp has no negative numbers"));
+                return Err(self
+                    .tokens
+                    .expected("an expression")
+                    .with_help("Imp has no negative numbers"));
             }
-            _ if self.tokens.kind() == Kind::Integer => {
-                (Exp::Literal(self.tokens.integer(false)?).into(), Type::Integer)
-            }
+            _ if self.tokens.kind() == Kind::Integer => (
+                Exp::Literal(self.tokens.integer(false)?).into(),
+                Type::Integer,
+            ),
             _ if self.tokens.at_name() => (Block::Name(self.variable()?).into(), Type::Integer),
             _ => return Err(self.tokens.expected("an expression")),
         };

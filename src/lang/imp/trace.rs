@@ -101,18 +101,31 @@ impl Command {
     fn hosted<B>(
         &self,
         settings: &Settings,
-        follow: impl FnOnce(ITree<Events, Ending>, Memory, &mut Host) -> ControlFlow<B, (Memory, Ending)>,
+        follow: impl FnOnce(
+            ITree<Events, Ending>,
+            Memory,
+            &mut Host,
+        ) -> ControlFlow<B, (Memory, Ending)>,
     ) -> ControlFlow<B, Outcome> {
         let (mut host, words) = match Host::start(&self.interface, settings) {
             Ok(start) => start,
             Err(fault) => return Continue(fault.into()),
         };
-        let names = || self.interface.variables.iter().map(|variable| variable.name.as_str());
+        let names = || {
+            self.interface
+                .variables
+                .iter()
+                .map(|variable| variable.name.as_str())
+        };
         let start = names()
             .zip(words)
-            .fold(Memory::default(), |memory, (name, word)| memory.with(name, word.cast_unsigned()));
+            .fold(Memory::default(), |memory, (name, word)| {
+                memory.with(name, word.cast_unsigned())
+            });
         let (memory, ending) = follow(self.denotation_within(host.fuel), start, &mut host)?;
-        let words = names().map(|name| memory.get(name).unwrap_or(0).cast_signed()).collect();
+        let words = names()
+            .map(|name| memory.get(name).unwrap_or(0).cast_signed())
+            .collect();
         Continue(host.finish(&self.interface, ending.map(|()| (0, words))))
     }
 }

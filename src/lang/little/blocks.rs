@@ -44,7 +44,9 @@ fn lower(tree: &Tree) -> Term<LittleBlocks> {
         Head::If => ControlFlow::IfElse(child(0), child(1), child(2)).into(),
         Head::While => ControlFlow::While(child(0), child(1)).into(),
         Head::Sequence if tree.children().is_empty() => Imp::Skip.into(),
-        Head::Sequence => return Imp::sequence(&(0..tree.children().len()).map(child).collect::<Vec<_>>()),
+        Head::Sequence => {
+            return Imp::sequence(&(0..tree.children().len()).map(child).collect::<Vec<_>>());
+        }
         Head::Program | Head::Decls | Head::Decl | Head::Integer | Head::Boolean => {
             unreachable!("no instruction has such a child")
         }

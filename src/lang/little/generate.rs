@@ -12,7 +12,11 @@ const PROGRAM: Type = Type::Variable;
 fn program(draw: &mut Draw<'_>) -> Option<()> {
     let integers = INTEGERS.map(|name| format!("variable {name} : integer = {}", draw.below(4)));
     let booleans = BOOLEANS.map(|name| format!("variable {name} : boolean = {}", draw.percent(50)));
-    draw.write(&format!("declarations {}; {} in $comm", integers.join("; "), booleans.join("; ")))
+    draw.write(&format!(
+        "declarations {}; {} in $comm",
+        integers.join("; "),
+        booleans.join("; ")
+    ))
 }
 
 /// Writes `template` with a boolean variable in place of `P`.
@@ -45,7 +49,10 @@ pub(in crate::lang) fn productions() -> Productions {
     Productions::default()
         .variables(INTEGERS)
         .results([PROGRAM])
-        .block("Program", [Production::from_rule("declarations", PROGRAM, program)])
+        .block(
+            "Program",
+            [Production::from_rule("declarations", PROGRAM, program)],
+        )
         .block(
             "Exp",
             [
@@ -68,9 +75,13 @@ pub(in crate::lang) fn productions() -> Productions {
                 Production::new("true", Boolean, "true"),
                 Production::new("false", Boolean, "false"),
                 Production::new("not", Boolean, "not($bool)"),
-                Production::new("e > e", Boolean, "$int > $int").level(2).weight(20),
+                Production::new("e > e", Boolean, "$int > $int")
+                    .level(2)
+                    .weight(20),
                 Production::new("e = e", Boolean, "$int = $int").level(2),
-                Production::new("b = b", Boolean, "$bool:3 = $bool:3").level(2).weight(5),
+                Production::new("b = b", Boolean, "$bool:3 = $bool:3")
+                    .level(2)
+                    .weight(5),
             ],
         )
         .block(

@@ -31,7 +31,9 @@ mod rewrite;
 mod tree;
 mod typing;
 
-pub use natural::{Derivation, Environment, Inference, InvalidStep, Judgement, NoDerivation, Notation};
+pub use natural::{
+    Derivation, Environment, Inference, InvalidStep, Judgement, NoDerivation, Notation,
+};
 pub use propagation::{Bindings, Meet};
 pub use rewrite::Rewrite;
 #[cfg(feature = "verify")]

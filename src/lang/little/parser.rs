@@ -36,7 +36,10 @@ pub(super) const COMPARISONS: usize = 1;
 
 /// Operators that other languages have, and what to write here.
 const MISSING: &[(&[&str], &str)] = &[
-    (&["<", "<=", ">=", "<>", "!="], "the comparisons are `>` and `=`: swap the operands, or use `not(..)`"),
+    (
+        &["<", "<=", ">=", "<>", "!="],
+        "the comparisons are `>` and `=`: swap the operands, or use `not(..)`",
+    ),
     (&["*", "/", "%"], "the arithmetic operators are `+` and `-`"),
 ];
 
@@ -87,7 +90,9 @@ impl Tree {
     /// Rewriting shares subtrees, so a tree can be far larger than the memory that it takes.
     pub(super) fn within_limit(&self) -> Result<(), Diagnostic> {
         if self.size() > MAX_SOURCE_BYTES {
-            return Err(Diagnostic::unplaced(format!("the result has more than {MAX_SOURCE_BYTES} nodes")));
+            return Err(Diagnostic::unplaced(format!(
+                "the result has more than {MAX_SOURCE_BYTES} nodes"
+            )));
         }
         Ok(())
     }
@@ -122,7 +127,13 @@ impl Parser<'_> {
         })
     }
 
-    fn node(&mut self, shape: Shape, start: Span, operator: Operator, children: Vec<Tree>) -> Parsed {
+    fn node(
+        &mut self,
+        shape: Shape,
+        start: Span,
+        operator: Operator,
+        children: Vec<Tree>,
+    ) -> Parsed {
         self.0.record(shape, start);
         Ok(Tree::placed(operator, children, self.0.since(start)))
     }
@@ -152,7 +163,12 @@ impl Parser<'_> {
         }
         let body = self.instruction()?;
         self.0.record(Shape::Statements, body.span());
-        self.node(Shape::Form, start, Operator::Program, vec![declarations, body])
+        self.node(
+            Shape::Form,
+            start,
+            Operator::Program,
+            vec![declarations, body],
+        )
     }
 
     fn declarations(&mut self) -> Parsed {
@@ -184,7 +200,11 @@ impl Parser<'_> {
 
     fn identifier(&mut self) -> Parsed {
         let at = self.0.here();
-        Ok(Tree::placed(Operator::Ident(self.0.name()?), Vec::new(), at))
+        Ok(Tree::placed(
+            Operator::Ident(self.0.name()?),
+            Vec::new(),
+            at,
+        ))
     }
 
     fn value(&mut self, wanted: &str) -> Parsed {
@@ -198,7 +218,12 @@ impl Parser<'_> {
     fn integer(&mut self) -> Parsed {
         let (start, negative) = (self.0.here(), self.0.eat("-"));
         let number = self.0.integer(negative)?;
-        self.node(Shape::Form, start, Operator::Value(number.into()), Vec::new())
+        self.node(
+            Shape::Form,
+            start,
+            Operator::Value(number.into()),
+            Vec::new(),
+        )
     }
 
     fn truth(&mut self, wanted: &str) -> Parsed {
@@ -217,16 +242,24 @@ impl Parser<'_> {
                     let test = parser.after("if", Self::expression)?;
                     (
                         Operator::If,
-                        vec![test, parser.after("then", Self::body)?, parser.after("else", Self::body)?],
+                        vec![
+                            test,
+                            parser.after("then", Self::body)?,
+                            parser.after("else", Self::body)?,
+                        ],
                     )
                 }
                 "while" => (
                     Operator::While,
-                    vec![parser.after("while", Self::expression)?, parser.after("do", Self::body)?],
+                    vec![
+                        parser.after("while", Self::expression)?,
+                        parser.after("do", Self::body)?,
+                    ],
                 ),
-                _ if parser.0.at_name() => {
-                    (Operator::Assign, vec![parser.identifier()?, parser.after(":=", Self::expression)?])
-                }
+                _ if parser.0.at_name() => (
+                    Operator::Assign,
+                    vec![parser.identifier()?, parser.after(":=", Self::expression)?],
+                ),
                 _ => return Err(parser.0.expected("an instruction")),
             };
             parser.node(Shape::Form, start, operator, children)
@@ -234,7 +267,8 @@ impl Parser<'_> {
     }
 
     fn body(&mut self) -> Parsed {
-        self.instruction().inspect(|body| self.0.record(Shape::Body, body.span()))
+        self.instruction()
+            .inspect(|body| self.0.record(Shape::Body, body.span()))
     }
 
     fn sequence(&mut self) -> Parsed {
@@ -255,25 +289,33 @@ impl Parser<'_> {
         let expression = self.chain(0)?;
         let next = self.0.peek(0);
         match MISSING.iter().find(|(marks, _)| marks.contains(&next)) {
-            Some((_, help)) => {
-                Err(Diagnostic::new(format!("little has no `{next}`"), self.0.here()).with_help(*help))
-            }
+            Some((_, help)) => Err(Diagnostic::new(
+                format!("little has no `{next}`"),
+                self.0.here(),
+            )
+            .with_help(*help)),
             None => Ok(expression),
         }
     }
 
     fn chain(&mut self, level: usize) -> Parsed {
-        let Some(operators) = LEVELS.get(level) else { return self.atom() };
+        let Some(operators) = LEVELS.get(level) else {
+            return self.atom();
+        };
         let start = self.0.here();
         let (mut left, mut joined) = (self.chain(level + 1)?, false);
-        while let Some((_, operator)) = operators.iter().find(|(token, _)| *token == self.0.peek(0)) {
+        while let Some((_, operator)) = operators.iter().find(|(token, _)| *token == self.0.peek(0))
+        {
             if joined && level == COMPARISONS {
                 let error = self.0.expected("the end of the comparison");
                 return Err(error.with_help("comparisons do not chain: use parentheses"));
             }
             self.0.advance();
             let children = vec![left, self.chain(level + 1)?];
-            (left, joined) = (Tree::placed(operator.clone(), children, self.0.since(start)), true);
+            (left, joined) = (
+                Tree::placed(operator.clone(), children, self.0.since(start)),
+                true,
+            );
         }
         if joined {
             self.0.record(Shape::Chain, start);
@@ -284,11 +326,19 @@ impl Parser<'_> {
     fn atom(&mut self) -> Parsed {
         let (start, negated) = (self.0.here(), self.0.eat("not") || self.0.eat("¬"));
         if !negated && self.0.peek(0) != "(" {
-            return if self.0.at_name() { self.identifier() } else { self.value("an expression") };
+            return if self.0.at_name() {
+                self.identifier()
+            } else {
+                self.value("an expression")
+            };
         }
         let inner = self.nested(|parser| parser.after("(", Self::expression))?;
         self.0.expect(")")?;
         self.0.record(Shape::Form, start);
-        Ok(if negated { Tree::placed(Operator::Not, vec![inner], self.0.since(start)) } else { inner })
+        Ok(if negated {
+            Tree::placed(Operator::Not, vec![inner], self.0.since(start))
+        } else {
+            inner
+        })
     }
 }

@@ -33,16 +33,21 @@ pub(super) const NAMES: &[(&str, Operator)] = &[
 ];
 
 pub(super) fn abridged_name(name: &str) -> impl Display {
-    fmt::from_fn(move |formatter| match name.char_indices().nth(NAME_LENGTH) {
-        Some((cut, _)) => write!(formatter, "{}...", &name[..cut]),
-        None => formatter.write_str(name),
-    })
+    fmt::from_fn(
+        move |formatter| match name.char_indices().nth(NAME_LENGTH) {
+            Some((cut, _)) => write!(formatter, "{}...", &name[..cut]),
+            None => formatter.write_str(name),
+        },
+    )
 }
 
 /// The level and the token of a binary operator.
 fn infix(operator: &Operator) -> Option<(usize, &'static str)> {
     LEVELS.iter().enumerate().find_map(|(level, operators)| {
-        operators.iter().find(|(_, known)| known == operator).map(|(token, _)| (level, *token))
+        operators
+            .iter()
+            .find(|(_, known)| known == operator)
+            .map(|(token, _)| (level, *token))
     })
 }
 
@@ -56,16 +61,29 @@ pub(super) struct Text<'a> {
 
 impl Text<'_> {
     fn child(self, index: usize) -> Self {
-        let budget = self.budget.map(|budget| if self.tree.size() > budget { budget / 2 } else { budget });
-        Self { tree: &self.tree.children()[index], budget }
+        let budget = self.budget.map(|budget| {
+            if self.tree.size() > budget {
+                budget / 2
+            } else {
+                budget
+            }
+        });
+        Self {
+            tree: &self.tree.children()[index],
+            budget,
+        }
     }
 
     fn operand(self, index: usize, least: usize) -> impl Display {
         let child = self.child(index);
         let is_loose = infix(child.tree.operator()).is_some_and(|(level, _)| level < least);
-        fmt::from_fn(
-            move |formatter| if is_loose { write!(formatter, "({child})") } else { child.fmt(formatter) },
-        )
+        fmt::from_fn(move |formatter| {
+            if is_loose {
+                write!(formatter, "({child})")
+            } else {
+                child.fmt(formatter)
+            }
+        })
     }
 
     /// The items, with `; ` between them, until the budget is spent.
@@ -73,7 +91,10 @@ impl Text<'_> {
         let mut spent = 0_usize;
         for (index, item) in self.tree.children().iter().enumerate() {
             formatter.write_str(if index > 0 { "; " } else { "" })?;
-            if self.budget.is_some_and(|budget| self.tree.size() > budget && spent > budget / 2) {
+            if self
+                .budget
+                .is_some_and(|budget| self.tree.size() > budget && spent > budget / 2)
+            {
                 return formatter.write_str("...");
             }
             self.child(index).fmt(formatter)?;
@@ -92,15 +113,33 @@ impl Display for Text<'_> {
             Operator::Value(value) => write!(formatter, "{value}"),
             Operator::Integer => formatter.write_str("integer"),
             Operator::Boolean => formatter.write_str("boolean"),
-            Operator::Sequence if self.tree.children().is_empty() => formatter.write_str("begin end"),
+            Operator::Sequence if self.tree.children().is_empty() => {
+                formatter.write_str("begin end")
+            }
             _ if self.budget.is_some_and(|budget| budget < 3) => formatter.write_str("..."),
             Operator::Program => write!(formatter, "declarations {} in {}", child(0), child(1)),
             Operator::Decls => self.list(formatter),
-            Operator::Decl => write!(formatter, "variable {} : {} = {}", child(0), child(1), child(2)),
+            Operator::Decl => write!(
+                formatter,
+                "variable {} : {} = {}",
+                child(0),
+                child(1),
+                child(2)
+            ),
             Operator::Assign => write!(formatter, "{} := {}", child(0), child(1)),
-            Operator::If => write!(formatter, "if {} then {} else {}", child(0), child(1), child(2)),
+            Operator::If => write!(
+                formatter,
+                "if {} then {} else {}",
+                child(0),
+                child(1),
+                child(2)
+            ),
             Operator::While => write!(formatter, "while {} do {}", child(0), child(1)),
-            Operator::Sequence => write!(formatter, "begin {}; end", fmt::from_fn(|items| self.list(items))),
+            Operator::Sequence => write!(
+                formatter,
+                "begin {}; end",
+                fmt::from_fn(|items| self.list(items))
+            ),
             operator => match infix(operator) {
                 None => write!(formatter, "not({})", child(0)),
                 Some((level, token)) => {
@@ -114,7 +153,11 @@ impl Display for Text<'_> {
 
 impl Display for Tree {
     fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
-        Text { tree: self, budget: None }.fmt(formatter)
+        Text {
+            tree: self,
+            budget: None,
+        }
+        .fmt(formatter)
     }
 }
 
@@ -124,7 +167,10 @@ impl fmt::Debug for Tree {
             Operator::Ident(name) => return write!(formatter, "ident {name}"),
             Operator::Value(Scalar::Integer(number)) => return write!(formatter, "int {number}"),
             operator => {
-                let name = NAMES.iter().find(|(_, known)| known == operator).map_or("", |(name, _)| name);
+                let name = NAMES
+                    .iter()
+                    .find(|(_, known)| known == operator)
+                    .map_or("", |(name, _)| name);
                 write!(formatter, "{name}(")?;
             }
         }

@@ -48,7 +48,10 @@ impl Bindings {
     #[doc(alias = "partial_update")]
     pub fn set(&mut self, name: impl Into<Symbol>, value: impl Into<Scalar>) {
         let name = name.into();
-        let rank = self.known.get(&name).map_or(self.next_rank, |&(rank, _)| rank);
+        let rank = self
+            .known
+            .get(&name)
+            .map_or(self.next_rank, |&(rank, _)| rank);
         self.known.insert_mut(name, (rank, value.into()));
         self.next_rank += 1;
     }
@@ -60,22 +63,39 @@ impl Bindings {
 
     /// The greatest lower bound of two lists, and what each has besides (Appendix D.1).
     pub fn glb(&self, other: &Self) -> Meet {
-        self.glb_among(other, &self.known.keys().chain(other.known.keys()).cloned().collect())
+        self.glb_among(
+            other,
+            &self
+                .known
+                .keys()
+                .chain(other.known.keys())
+                .cloned()
+                .collect(),
+        )
     }
 
     /// `glb` for lists that agree outside `names`, in time that does not depend on the rest.
     fn glb_among(&self, other: &Self, names: &BTreeSet<Symbol>) -> Meet {
-        let mut meet = Meet { common: self.clone(), ..Meet::default() };
+        let mut meet = Meet {
+            common: self.clone(),
+            ..Meet::default()
+        };
         for (name, value) in self.in_order(names) {
             // glb_equal keeps the binding; glb_diff and glb_not_in move it.
             if other.get(name) != Some(value) {
                 meet.common.known.remove_mut(name);
                 meet.left.set(name.clone(), value);
-                other.get(name).into_iter().for_each(|differing| meet.right.set(name.clone(), differing));
+                other
+                    .get(name)
+                    .into_iter()
+                    .for_each(|differing| meet.right.set(name.clone(), differing));
             }
         }
         // glb_end
-        for (name, value) in other.in_order(names).filter(|(name, _)| self.get(name).is_none()) {
+        for (name, value) in other
+            .in_order(names)
+            .filter(|(name, _)| self.get(name).is_none())
+        {
             meet.right.set(name.clone(), value);
         }
         meet
@@ -85,7 +105,10 @@ impl Bindings {
         &self,
         names: impl IntoIterator<Item = &'a Symbol>,
     ) -> std::vec::IntoIter<(&'a Symbol, Scalar)> {
-        let mut bound: Vec<_> = names.into_iter().filter_map(|name| Some((name, self.get(name)?))).collect();
+        let mut bound: Vec<_> = names
+            .into_iter()
+            .filter_map(|name| Some((name, self.get(name)?)))
+            .collect();
         bound.sort_by_cached_key(|(name, _)| self.known[*name].0);
         bound.into_iter()
     }
@@ -112,8 +135,11 @@ impl Bindings {
         if let Operator::Ident(name) = tree.operator() {
             return self.get(name).map_or_else(|| tree.clone(), Tree::from);
         }
-        let operands: Vec<_> =
-            tree.children().iter().map(|operand| deeper(|| self.expression(operand))).collect();
+        let operands: Vec<_> = tree
+            .children()
+            .iter()
+            .map(|operand| deeper(|| self.expression(operand)))
+            .collect();
         let values: Option<Vec<_>> = operands.iter().map(Tree::value).collect();
         values
             .and_then(|values| tree.operator().apply(&values))
@@ -142,12 +168,23 @@ impl Bindings {
                     return self.instruction(if truth { yes } else { no }, changed);
                 }
                 // propag_if_no_val
-                let (mut after_yes, mut after_no, mut names) = (self.clone(), self.clone(), Vec::new());
-                let (yes, no) =
-                    (after_yes.instruction(yes, &mut names), after_no.instruction(no, &mut names));
+                let (mut after_yes, mut after_no, mut names) =
+                    (self.clone(), self.clone(), Vec::new());
+                let (yes, no) = (
+                    after_yes.instruction(yes, &mut names),
+                    after_no.instruction(no, &mut names),
+                );
                 let names = names.into_iter().collect();
-                let Meet { common, left, right } = after_yes.glb_among(&after_no, &names);
-                changed.extend(names.into_iter().filter(|name| common.get(name) != self.get(name)));
+                let Meet {
+                    common,
+                    left,
+                    right,
+                } = after_yes.glb_among(&after_no, &names);
+                changed.extend(
+                    names
+                        .into_iter()
+                        .filter(|name| common.get(name) != self.get(name)),
+                );
                 *self = common;
                 tree.over(vec![test, prepend(yes, &left), prepend(no, &right)])
             }
@@ -161,7 +198,12 @@ impl Bindings {
                 sequence(vec![std::mem::take(self).to_sequence(), tree.clone()])
             }
             // propag_sequence_end, propag_sequence_rec
-            (_, items) => tree.over(items.iter().map(|item| self.instruction(item, changed)).collect()),
+            (_, items) => tree.over(
+                items
+                    .iter()
+                    .map(|item| self.instruction(item, changed))
+                    .collect(),
+            ),
         })
     }
 }
@@ -184,7 +226,11 @@ impl Tree {
         }
         let mut bindings = Bindings::default();
         let result = bindings.propagate(self);
-        if self.is_in(Phylum::Inst) { prepend(result, &bindings) } else { result }
+        if self.is_in(Phylum::Inst) {
+            prepend(result, &bindings)
+        } else {
+            result
+        }
     }
 }
 
@@ -198,6 +244,9 @@ impl Eq for Bindings {}
 
 impl fmt::Debug for Bindings {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_map().entries(self.in_order(self.known.keys())).finish()
+        formatter
+            .debug_map()
+            .entries(self.in_order(self.known.keys()))
+            .finish()
     }
 }

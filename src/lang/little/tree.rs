@@ -37,7 +37,9 @@ impl Phylum {
     /// Every phylum, each before those that it includes.
     pub const ALL: &[Self] = {
         use Phylum::*;
-        &[Program, Decls, Decl, Type, Inst, Exp, Sequence, Id, Val, Int, Bool]
+        &[
+            Program, Decls, Decl, Type, Inst, Exp, Sequence, Id, Val, Int, Bool,
+        ]
     };
 
     /// Its name in the report, such as `INST`.
@@ -137,7 +139,9 @@ impl Operator {
             Self::Integer | Self::Boolean => Phylum::Type,
             Self::Assign | Self::If | Self::While => Phylum::Inst,
             Self::Sequence => Phylum::Sequence,
-            Self::And | Self::Or | Self::Gt | Self::Eq | Self::Plus | Self::Minus | Self::Not => Phylum::Exp,
+            Self::And | Self::Or | Self::Gt | Self::Eq | Self::Plus | Self::Minus | Self::Not => {
+                Phylum::Exp
+            }
             Self::Ident(_) => Phylum::Id,
             Self::Value(Scalar::Integer(_)) => Phylum::Int,
             Self::Value(Scalar::Boolean(_)) => Phylum::Bool,
@@ -168,7 +172,9 @@ impl Operator {
             (Self::Or, &[Boolean(left), Boolean(right)]) => Some(Boolean(left || right)),
             (Self::Not, &[Boolean(truth)]) => Some(Boolean(!truth)),
             (Self::Gt, &[Integer(left), Integer(right)]) => Some(Boolean(left > right)),
-            (Self::Eq, &[left, right]) if sort_of(left) == sort_of(right) => Some(Boolean(left == right)),
+            (Self::Eq, &[left, right]) if sort_of(left) == sort_of(right) => {
+                Some(Boolean(left == right))
+            }
             (Self::Plus, &[Integer(left), Integer(right)]) => left.checked_add(right).map(Integer),
             (Self::Minus, &[Integer(left), Integer(right)]) => left.checked_sub(right).map(Integer),
             _ => None,
@@ -177,7 +183,11 @@ impl Operator {
 }
 
 pub(super) fn sort_of(value: Scalar) -> Sort {
-    if let Scalar::Boolean(_) = value { Sort::Boolean } else { Sort::Integer }
+    if let Scalar::Boolean(_) = value {
+        Sort::Boolean
+    } else {
+        Sort::Integer
+    }
 }
 
 struct Node {
@@ -202,19 +212,35 @@ impl Tree {
     /// The tree with this head, if the children suit it and an identifier is a name.
     pub fn new(operator: Operator, children: Vec<Self>) -> Option<Self> {
         let misnamed = matches!(&operator, Operator::Ident(name) if !super::parser::is_name(name));
-        if misnamed { None } else { Self::checked(operator, children, Span::default()) }
+        if misnamed {
+            None
+        } else {
+            Self::checked(operator, children, Span::default())
+        }
     }
 
     pub(super) fn checked(operator: Operator, children: Vec<Self>, span: Span) -> Option<Self> {
         let arity = operator.arity();
-        let fits = |(index, child): (usize, &Self)| arity.slot(index).is_some_and(|slot| child.is_in(slot));
+        let fits = |(index, child): (usize, &Self)| {
+            arity.slot(index).is_some_and(|slot| child.is_in(slot))
+        };
         (arity.allows(children.len()) && children.iter().enumerate().all(fits))
             .then(|| Self::placed(operator, children, span))
     }
 
     pub(super) fn placed(operator: Operator, children: Vec<Self>, span: Span) -> Self {
-        let size = children.iter().fold(1, |size: usize, child| size.saturating_add(child.size()));
-        Self { node: Rc::new(Node { operator, children: Deep::new(children), span, size }), skipped: 0 }
+        let size = children
+            .iter()
+            .fold(1, |size: usize, child| size.saturating_add(child.size()));
+        Self {
+            node: Rc::new(Node {
+                operator,
+                children: Deep::new(children),
+                span,
+                size,
+            }),
+            skipped: 0,
+        }
     }
 
     /// This tree's head and place, over other children.
@@ -249,7 +275,8 @@ impl Tree {
 
     /// The subtree that `path` leads to. Each step is the index of a child, from 0.
     pub fn at(&self, path: &[usize]) -> Option<&Self> {
-        path.iter().try_fold(self, |tree, &index| tree.children().get(index))
+        path.iter()
+            .try_fold(self, |tree, &index| tree.children().get(index))
     }
 
     /// The same tree, with each sequence that is an item of another spliced into it.
@@ -275,17 +302,28 @@ impl Tree {
     }
 
     pub(super) fn value(&self) -> Option<Scalar> {
-        if let Operator::Value(value) = self.operator() { Some(*value) } else { None }
+        if let Operator::Value(value) = self.operator() {
+            Some(*value)
+        } else {
+            None
+        }
     }
 
     /// The name of an identifier, or of the one that a declaration or an assignment starts with.
     pub(super) fn name(&self) -> &Symbol {
-        if let Operator::Ident(name) = self.operator() { name } else { self.children()[0].name() }
+        if let Operator::Ident(name) = self.operator() {
+            name
+        } else {
+            self.children()[0].name()
+        }
     }
 
     /// A list without its first item.
     pub(super) fn tail(&self) -> Self {
-        Self { node: self.node.clone(), skipped: self.skipped + 1 }
+        Self {
+            node: self.node.clone(),
+            skipped: self.skipped + 1,
+        }
     }
 }
 

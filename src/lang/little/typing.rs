@@ -25,7 +25,9 @@ impl WellTyped {
     pub fn load(text: &str, options: &Options) -> Result<Self, LoadError> {
         options.without_choices()?;
         let program = Self::check(Tree::parse(Phylum::Program, text)?)?;
-        program.starting_with(&options.inputs).map_err(LoadError::Options)
+        program
+            .starting_with(&options.inputs)
+            .map_err(LoadError::Options)
     }
 
     /// Checks a tree of the phylum `PROGRAM`.
@@ -39,18 +41,38 @@ impl WellTyped {
         };
         let (mut sorts, mut errors) = (HashMap::new(), Vec::new());
         for declaration in declarations.children() {
-            let [name, declared, value] = declaration.children() else { continue };
-            let sort = if *declared.operator() == Operator::Boolean { Sort::Boolean } else { Sort::Integer };
+            let [name, declared, value] = declaration.children() else {
+                continue;
+            };
+            let sort = if *declared.operator() == Operator::Boolean {
+                Sort::Boolean
+            } else {
+                Sort::Integer
+            };
             if sorts.contains_key(name.name()) {
-                errors.push(Diagnostic::new(format!("`{name}` is declared twice"), name.span()));
+                errors.push(Diagnostic::new(
+                    format!("`{name}` is declared twice"),
+                    name.span(),
+                ));
             }
             sorts.entry(name.name().clone()).or_insert(sort);
-            Checker { sorts: &sorts, errors: &mut errors }.expect(value, Some(sort));
+            Checker {
+                sorts: &sorts,
+                errors: &mut errors,
+            }
+            .expect(value, Some(sort));
         }
-        Checker { sorts: &sorts, errors: &mut errors }.phrase(body);
+        Checker {
+            sorts: &sorts,
+            errors: &mut errors,
+        }
+        .phrase(body);
         errors.sort_by_key(|error| error.at);
         if errors.is_empty() {
-            Ok(Self { tree, sorts: Rc::new(sorts) })
+            Ok(Self {
+                tree,
+                sorts: Rc::new(sorts),
+            })
         } else {
             Err(LoadError::Rejected(errors))
         }
@@ -64,7 +86,12 @@ impl WellTyped {
     /// `D ⊢ E : τ`: the type of an expression under the program's declarations, if it has one.
     pub fn type_of(&self, expression: &Tree) -> Option<Sort> {
         let mut errors = Vec::new();
-        Checker { sorts: &self.sorts, errors: &mut errors }.phrase(expression).filter(|_| errors.is_empty())
+        Checker {
+            sorts: &self.sorts,
+            errors: &mut errors,
+        }
+        .phrase(expression)
+        .filter(|_| errors.is_empty())
     }
 
     pub(super) fn body(&self) -> &Tree {
@@ -79,14 +106,26 @@ impl WellTyped {
 
     /// The program with `inputs` in place of its declared values.
     pub(super) fn starting_with(&self, inputs: &[(String, Scalar)]) -> Result<Self, String> {
-        let (words, declarations) = (self.interface().starting_words(inputs)?, &self.tree.children()[0]);
+        let (words, declarations) = (
+            self.interface().starting_words(inputs)?,
+            &self.tree.children()[0],
+        );
         let redeclare = |(declaration, word): (&Tree, i64)| {
             let value = self.sorts[declaration.name()].read(word).into();
             declaration.over([&declaration.children()[..2], &[value]].concat())
         };
-        let declarations =
-            declarations.over(declarations.children().iter().zip(words).map(redeclare).collect());
-        Ok(Self { tree: self.tree.over(vec![declarations, self.body().clone()]), sorts: self.sorts.clone() })
+        let declarations = declarations.over(
+            declarations
+                .children()
+                .iter()
+                .zip(words)
+                .map(redeclare)
+                .collect(),
+        );
+        Ok(Self {
+            tree: self.tree.over(vec![declarations, self.body().clone()]),
+            sorts: self.sorts.clone(),
+        })
     }
 }
 
@@ -94,7 +133,9 @@ impl Tree {
     /// A program's variables and their starting values.
     pub(super) fn declared(&self) -> impl DoubleEndedIterator<Item = (&Symbol, Scalar)> {
         let declarations = self.children()[0].children().iter();
-        declarations.filter_map(|declaration| Some((declaration.name(), declaration.children()[2].value()?)))
+        declarations.filter_map(|declaration| {
+            Some((declaration.name(), declaration.children()[2].value()?))
+        })
     }
 }
 
@@ -106,17 +147,26 @@ struct Checker<'a> {
 impl Checker<'_> {
     /// An unknown type comes from an error that is already reported, so it suits anything.
     fn expect(&mut self, expression: &Tree, wanted: Option<Sort>) {
-        let described = |sort| if sort == Sort::Boolean { "a boolean" } else { "an integer" };
+        let described = |sort| {
+            if sort == Sort::Boolean {
+                "a boolean"
+            } else {
+                "an integer"
+            }
+        };
         if let (Some(found), Some(wanted)) = (self.phrase(expression), wanted)
             && found != wanted
         {
             let message = format!("expected {}, found {}", described(wanted), described(found));
-            self.errors.push(Diagnostic::new(message, expression.span()));
+            self.errors
+                .push(Diagnostic::new(message, expression.span()));
         }
     }
 
     fn operation(&mut self, operands: &[Tree], wanted: Sort, result: Sort) -> Option<Sort> {
-        operands.iter().for_each(|operand| self.expect(operand, Some(wanted)));
+        operands
+            .iter()
+            .for_each(|operand| self.expect(operand, Some(wanted)));
         Some(result)
     }
 
@@ -125,7 +175,10 @@ impl Checker<'_> {
         deeper(|| match (tree.operator(), tree.children()) {
             (Operator::Value(value), _) => Some(sort_of(*value)),
             (Operator::Ident(name), _) => self.sorts.get(name).copied().or_else(|| {
-                self.errors.push(Diagnostic::new(format!("`{name}` is not declared"), tree.span()));
+                self.errors.push(Diagnostic::new(
+                    format!("`{name}` is not declared"),
+                    tree.span(),
+                ));
                 None
             }),
             (Operator::And | Operator::Or | Operator::Not, operands) => {

@@ -97,7 +97,10 @@ impl<L: 'static> Grammar<L> {
         level: Level,
         rule: impl Fn(&mut Parser<'_, L>) -> Parsed<Node> + 'static,
     ) -> Self {
-        self.prefixes.insert(token, (level, Rc::new(move |parser| rule(parser).map(Into::into))));
+        self.prefixes.insert(
+            token,
+            (level, Rc::new(move |parser| rule(parser).map(Into::into))),
+        );
         self.keywords([token])
     }
 
@@ -109,14 +112,20 @@ impl<L: 'static> Grammar<L> {
         level: Level,
         node: impl Fn(Term<L>, Term<L>) -> Node + 'static,
     ) -> Self {
-        self.infixes.insert(token, (level, Rc::new(move |left, right| node(left, right).into())));
+        self.infixes.insert(
+            token,
+            (level, Rc::new(move |left, right| node(left, right).into())),
+        );
         self.keywords([token])
     }
 
     /// Adds integer literals.
     #[must_use]
     pub fn integers(self, node: fn(i64) -> L) -> Self {
-        Self { integer: Some(node), ..self }
+        Self {
+            integer: Some(node),
+            ..self
+        }
     }
 
     /// Reserves words that stand inside a form, such as `then`, so that they are not names.
@@ -140,7 +149,11 @@ impl<L: 'static> Grammar<L> {
     /// # Errors
     /// The first syntax error.
     pub fn format(&self, text: &str, layout: Layout) -> Parsed<String> {
-        Parser::new(self, Tokens::new(text, self.keywords.iter().copied())?.recording()).format(layout)
+        Parser::new(
+            self,
+            Tokens::new(text, self.keywords.iter().copied())?.recording(),
+        )
+        .format(layout)
     }
 
     /// Parses and checks a program. Its top-level variables are those that `options` set.
@@ -151,8 +164,15 @@ impl<L: 'static> Grammar<L> {
     where
         L: Runnable,
     {
-        let variables = options.declared(Sort::Integer, self.keywords.iter().map(|keyword| &**keyword))?;
-        let program = Program::new(self.parse(text)?, variables.into_values().collect(), options.choices);
+        let variables = options.declared(
+            Sort::Integer,
+            self.keywords.iter().map(|keyword| &**keyword),
+        )?;
+        let program = Program::new(
+            self.parse(text)?,
+            variables.into_values().collect(),
+            options.choices,
+        );
         Ok(program.map_err(|error| self.with_case_hint(error, text))?)
     }
 
@@ -162,13 +182,23 @@ impl<L: 'static> Grammar<L> {
             .at
             .and_then(|at| text.get(at.range()))
             .filter(|word| error.message == format!("`{word}` is not declared"));
-        let hint = word.and_then(|word| Tokens::new("", self.keywords.iter().copied()).ok()?.case_hint(word));
-        Diagnostic { help: hint.or(error.help), ..error }
+        let hint = word.and_then(|word| {
+            Tokens::new("", self.keywords.iter().copied())
+                .ok()?
+                .case_hint(word)
+        });
+        Diagnostic {
+            help: hint.or(error.help),
+            ..error
+        }
     }
 }
 
 impl<L> fmt::Debug for Grammar<L> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Grammar").field("keywords", &self.keywords).finish_non_exhaustive()
+        formatter
+            .debug_struct("Grammar")
+            .field("keywords", &self.keywords)
+            .finish_non_exhaustive()
     }
 }

@@ -32,5 +32,7 @@ language! {
 }
 
 pub(super) fn load(text: &str, options: &Options) -> Result<Program, LoadError> {
-    Ok(Grammar::<Src>::src().load(text, options)?.with_direct(Generators::standard::<Src>()))
+    Ok(Grammar::<Src>::src()
+        .load(text, options)?
+        .with_direct(Generators::standard::<Src>()))
 }

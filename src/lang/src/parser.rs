@@ -21,7 +21,11 @@ impl<'a, L> Parser<'a, L> {
 
     pub(super) fn program(&mut self) -> Parsed<Term<L>> {
         let program = self.phrase()?;
-        self.expect_end(if self.grammar.sequence.is_some() { "`;`" } else { "an operator" })?;
+        self.expect_end(if self.grammar.sequence.is_some() {
+            "`;`"
+        } else {
+            "an operator"
+        })?;
         Ok(program)
     }
 
@@ -92,7 +96,12 @@ impl<'a, L> Parser<'a, L> {
             self.advance();
             let right = self.operations(&|inner| inner > level)?;
             (left, tightness) = (Term::new(node(left, right), self.since(start)), level);
-            if self.grammar.infixes.get(self.peek(0)).is_none_or(|(next, _)| *next != level) {
+            if self
+                .grammar
+                .infixes
+                .get(self.peek(0))
+                .is_none_or(|(next, _)| *next != level)
+            {
                 self.record(Shape::Chain, start);
             }
         }
@@ -103,7 +112,9 @@ impl<'a, L> Parser<'a, L> {
         let (grammar, start) = (self.grammar, self.here());
         let (node, level) = if let Some(&(level, ref rule)) = grammar.prefixes.get(self.peek(0)) {
             if !admits(level) {
-                return Err(self.expected("an operand").with_help("put it in parentheses"));
+                return Err(self
+                    .expected("an operand")
+                    .with_help("put it in parentheses"));
             }
             self.advance();
             (rule(self)?, level)

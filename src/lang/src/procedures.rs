@@ -23,11 +23,21 @@ impl<L: From<Procedure<L>> + 'static> Grammar<L> {
             .prefix("let", Level::Statement, |parser| {
                 let name = parser.name()?;
                 parser.expect("=")?;
-                Ok(Procedure::Let(name, parser.phrase_until("in")?, parser.phrase()?))
+                Ok(Procedure::Let(
+                    name,
+                    parser.phrase_until("in")?,
+                    parser.phrase()?,
+                ))
             })
-            .prefix("letopen", Level::Statement, |parser| declaration(Linkage::Open, parser))
-            .prefix("letclosed", Level::Statement, |parser| declaration(Linkage::Closed, parser))
-            .prefix("letrec", Level::Statement, |parser| declaration(Linkage::Recursive, parser))
+            .prefix("letopen", Level::Statement, |parser| {
+                declaration(Linkage::Open, parser)
+            })
+            .prefix("letclosed", Level::Statement, |parser| {
+                declaration(Linkage::Closed, parser)
+            })
+            .prefix("letrec", Level::Statement, |parser| {
+                declaration(Linkage::Recursive, parser)
+            })
     }
 }
 
@@ -38,28 +48,51 @@ fn listed<'a, L, T>(
 ) -> Parsed<Vec<T>> {
     if parser.peek(0) == ")" {
         let error = Diagnostic::new("there is nothing in these parentheses", parser.here());
-        return Err(error.with_help("a procedure with no parameters is declared and used by its bare name"));
+        return Err(
+            error.with_help("a procedure with no parameters is declared and used by its bare name")
+        );
     }
     let mut items = vec![item(parser)?];
     while parser.eat(",") {
         items.push(item(parser)?);
     }
-    if parser.eat(")") { Ok(items) } else { Err(parser.expected("`,` or `)`")) }
+    if parser.eat(")") {
+        Ok(items)
+    } else {
+        Err(parser.expected("`,` or `)`"))
+    }
 }
 
 fn declaration<L>(linkage: Linkage, parser: &mut Parser<'_, L>) -> Parsed<Procedure<L>> {
     let name = parser.name()?;
     let parameter = |parser: &mut Parser<'_, L>| Ok((parser.name()?, annotation(parser)?));
-    let parameters = if parser.eat("(") { listed(parser, parameter)? } else { Vec::new() };
+    let parameters = if parser.eat("(") {
+        listed(parser, parameter)?
+    } else {
+        Vec::new()
+    };
     let start = parser.here();
     let result = result_type(annotation(parser)?, parser, start)?;
     parser.expect("=")?;
     let body = parser.phrase_until("in")?;
-    Ok(Procedure::Declare(Rc::new(Declaration { linkage, name, parameters, result, body }), parser.phrase()?))
+    Ok(Procedure::Declare(
+        Rc::new(Declaration {
+            linkage,
+            name,
+            parameters,
+            result,
+            body,
+        }),
+        parser.phrase()?,
+    ))
 }
 
 fn annotation(tokens: &mut Tokens<'_>) -> Parsed<Type> {
-    if tokens.eat(":") { arrows(tokens, 0) } else { Ok(Type::Integer) }
+    if tokens.eat(":") {
+        arrows(tokens, 0)
+    } else {
+        Ok(Type::Integer)
+    }
 }
 
 fn result_type(result: Type, tokens: &Tokens<'_>, start: Span) -> Parsed<Type> {
@@ -82,10 +115,14 @@ fn arrows(tokens: &mut Tokens<'_>, nesting: usize) -> Parsed<Type> {
     }
     match last {
         _ if parameters.is_empty() => Ok(last),
-        Type::Procedure(_) => {
-            Ok(Type::procedure([&parameters, last.parameters()].concat(), last.result().clone()))
-        }
-        _ => Ok(Type::procedure(parameters, result_type(last, tokens, start)?)),
+        Type::Procedure(_) => Ok(Type::procedure(
+            [&parameters, last.parameters()].concat(),
+            last.result().clone(),
+        )),
+        _ => Ok(Type::procedure(
+            parameters,
+            result_type(last, tokens, start)?,
+        )),
     }
 }
 

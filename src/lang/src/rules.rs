@@ -16,7 +16,14 @@ impl<L: 'static> Grammar<L> {
             + From<Output<L>>
             + From<Procedure<L>>,
     {
-        Self::default().exp().imp().block().bool().control_flow().output().procedures()
+        Self::default()
+            .exp()
+            .imp()
+            .block()
+            .bool()
+            .control_flow()
+            .output()
+            .procedures()
     }
 
     /// Adds integers, `-e`, and `+ - * / %`.
@@ -25,20 +32,25 @@ impl<L: 'static> Grammar<L> {
     where
         L: From<Exp<L>>,
     {
-        let negation =
-            self.integers(|number| Exp::Literal(number).into()).prefix("-", Level::Unary, |parser| {
+        let negation = self.integers(|number| Exp::Literal(number).into()).prefix(
+            "-",
+            Level::Unary,
+            |parser| {
                 if parser.peek(0).parse() == Ok(i64::MIN.unsigned_abs()) {
                     return Ok(Exp::Literal(parser.integer(true)?));
                 }
                 Ok(Exp::Negate(parser.term(Level::Unary)?))
-            });
+            },
+        );
         Operator::ALL.iter().fold(negation, |grammar, &operator| {
             let level = if matches!(operator, Operator::Add | Operator::Subtract) {
                 Level::Sum
             } else {
                 Level::Product
             };
-            grammar.infix(operator.symbol(), level, move |left, right| Exp::Binary(operator, left, right))
+            grammar.infix(operator.symbol(), level, move |left, right| {
+                Exp::Binary(operator, left, right)
+            })
         })
     }
 
@@ -51,7 +63,9 @@ impl<L: 'static> Grammar<L> {
         self.sequence = Some(Imp::sequence);
         self.after_name.insert(
             ":=",
-            (Level::Statement, |name, parser| Ok(Imp::Assign(name, parser.term(Level::Or)?).into())),
+            (Level::Statement, |name, parser| {
+                Ok(Imp::Assign(name, parser.term(Level::Or)?).into())
+            }),
         );
         self.prefix("skip", Level::Atom, |_| Ok(Imp::Skip))
     }
@@ -63,11 +77,12 @@ impl<L: 'static> Grammar<L> {
         L: From<Block<L>>,
     {
         self.name = Some(|name| Block::Name(name).into());
-        self.keywords(["in"]).prefix("new", Level::Statement, |parser| {
-            let name = parser.name()?;
-            parser.expect("in")?;
-            Ok(Block::New(name, parser.phrase()?))
-        })
+        self.keywords(["in"])
+            .prefix("new", Level::Statement, |parser| {
+                let name = parser.name()?;
+                parser.expect("in")?;
+                Ok(Block::New(name, parser.phrase()?))
+            })
     }
 
     /// Adds `true`, `false`, comparisons, `not`, `and` and `or`.
@@ -76,7 +91,9 @@ impl<L: 'static> Grammar<L> {
     where
         L: From<Bool<L>>,
     {
-        let comparisons = Comparison::ALL.iter().map(|&comparison| (comparison.symbol(), comparison));
+        let comparisons = Comparison::ALL
+            .iter()
+            .map(|&comparison| (comparison.symbol(), comparison));
         comparisons
             .chain([("leq", Comparison::LessOrEqual)])
             .fold(self, |grammar, (token, comparison)| {
@@ -86,8 +103,12 @@ impl<L: 'static> Grammar<L> {
             })
             .prefix("true", Level::Atom, |_| Ok(Bool::Literal(true)))
             .prefix("false", Level::Atom, |_| Ok(Bool::Literal(false)))
-            .prefix("not", Level::Not, |parser| parser.term(Level::Not).map(Bool::Not))
-            .prefix("¬", Level::Not, |parser| parser.term(Level::Not).map(Bool::Not))
+            .prefix("not", Level::Not, |parser| {
+                parser.term(Level::Not).map(Bool::Not)
+            })
+            .prefix("¬", Level::Not, |parser| {
+                parser.term(Level::Not).map(Bool::Not)
+            })
             .infix("and", Level::And, Bool::And)
             .infix("or", Level::Or, Bool::Or)
     }
@@ -110,7 +131,10 @@ impl<L: 'static> Grammar<L> {
                 }
             })
             .prefix("while", Level::Atom, |parser| {
-                Ok(ControlFlow::While(parser.phrase_until("do")?, parser.phrase_until("end")?))
+                Ok(ControlFlow::While(
+                    parser.phrase_until("do")?,
+                    parser.phrase_until("end")?,
+                ))
             })
     }
 
@@ -120,6 +144,8 @@ impl<L: 'static> Grammar<L> {
     where
         L: From<Output<L>>,
     {
-        self.prefix("print", Level::Statement, |parser| parser.term(Level::Or).map(Output::Print))
+        self.prefix("print", Level::Statement, |parser| {
+            parser.term(Level::Or).map(Output::Print)
+        })
     }
 }

@@ -25,19 +25,31 @@ pub fn trace(
 ) -> io::Result<Outcome> {
     let (source, lines) = (source.clone(), output.clone());
     let mut places: Vec<Option<String>> = Vec::new();
-    let watcher: Watcher = Rc::new(RefCell::new(move |moment: &mut Moment<'_>, rows: &[Row]| {
-        let Row { instruction, at } = &rows[moment.row];
-        places.resize(rows.len(), None);
-        let place = places[moment.row].get_or_insert_with(|| {
-            at.map(|at| source.position(at))
-                .map_or_else(String::new, |(line, column)| format!("{line}:{column}"))
-        });
-        let text = format!("{:indent$}{instruction}", "", indent = 2 * moment.depth().min(DEEPEST_INDENT));
-        let line = format!("{place:<8}{text:<32} {}", moment.effect(instruction).unwrap_or_default());
-        writeln!(lines.borrow_mut(), "{}", line.trim_end())
-            .map_err(|error| FaultKind::Output(error.kind()).into())
-    }));
-    let (outcome, _) = target.watch(&settings.clone().output(Rc::new(RefCell::new(io::sink()))), &watcher);
+    let watcher: Watcher = Rc::new(RefCell::new(
+        move |moment: &mut Moment<'_>, rows: &[Row]| {
+            let Row { instruction, at } = &rows[moment.row];
+            places.resize(rows.len(), None);
+            let place = places[moment.row].get_or_insert_with(|| {
+                at.map(|at| source.position(at))
+                    .map_or_else(String::new, |(line, column)| format!("{line}:{column}"))
+            });
+            let text = format!(
+                "{:indent$}{instruction}",
+                "",
+                indent = 2 * moment.depth().min(DEEPEST_INDENT)
+            );
+            let line = format!(
+                "{place:<8}{text:<32} {}",
+                moment.effect(instruction).unwrap_or_default()
+            );
+            writeln!(lines.borrow_mut(), "{}", line.trim_end())
+                .map_err(|error| FaultKind::Output(error.kind()).into())
+        },
+    ));
+    let (outcome, _) = target.watch(
+        &settings.clone().output(Rc::new(RefCell::new(io::sink()))),
+        &watcher,
+    );
     if let Some(FaultKind::Output(error)) = outcome.fault.as_ref().map(|fault| &fault.kind) {
         return Err((*error).into());
     }

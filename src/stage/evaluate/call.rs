@@ -63,7 +63,12 @@ impl<M: Evaluating> Invocation<M> {
 
     #[inline(always)]
     fn enter(&self, values: &[i64], machine: &mut Machine<M>) -> Result<Rc<Definition<M>>, Fault> {
-        let Call { callee, routines, at, .. } = &*self.0;
+        let Call {
+            callee,
+            routines,
+            at,
+            ..
+        } = &*self.0;
         let memory = &mut machine.memory;
         let callee = memory.closure(callee, Routine::definition)?;
         if routines.is_empty() {

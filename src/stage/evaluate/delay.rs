@@ -51,9 +51,9 @@ impl<Static: Meta<Interpreter>> Comp<Interpreter, i64> for Delayed<Static> {
         let labels = *context.slot::<State<NextLabel>>();
         match static_part(&self.0, context) {
             Ok(code) => dynamic_part(code, labels, context),
-            Err(interrupt) => {
-                Err(context.then(interrupt, move |code, context| dynamic_part(code, labels, context)))
-            }
+            Err(interrupt) => Err(context.then(interrupt, move |code, context| {
+                dynamic_part(code, labels, context)
+            })),
         }
     }
 }

@@ -26,10 +26,13 @@ impl<M: Evaluating, Test: Comp<M, i64>, Yes: Comp<M, i64>, No: Comp<M, i64>> Com
             Ok(_) => self.yes.step_shared(context),
             Err(interrupt) => {
                 let (yes, no) = (self.yes.clone(), self.no.clone());
-                Err(context.then(
-                    interrupt,
-                    move |truth: i64, context| if truth == 0 { no.step(context) } else { yes.step(context) },
-                ))
+                Err(context.then(interrupt, move |truth: i64, context| {
+                    if truth == 0 {
+                        no.step(context)
+                    } else {
+                        yes.step(context)
+                    }
+                }))
             }
         }
     }
@@ -55,9 +58,9 @@ impl<Test, Body> Loop<Test, Body> {
                 Ok(_) => M::tick(self.at).step(context)?,
                 Err(interrupt) => {
                     let rest = self.clone();
-                    return Err(
-                        context.then(interrupt, move |truth: i64, context| rest.resume(Ok(truth), context))
-                    );
+                    return Err(context.then(interrupt, move |truth: i64, context| {
+                        rest.resume(Ok(truth), context)
+                    }));
                 }
             }
             if let Err(interrupt) = self.body.step_shared(context) {

@@ -84,14 +84,23 @@ pub struct Machine<M: Evaluating> {
 
 impl<M: Evaluating> Clone for Machine<M> {
     fn clone(&self) -> Self {
-        Self { memory: self.memory.clone(), code: self.code.clone() }
+        Self {
+            memory: self.memory.clone(),
+            code: self.code.clone(),
+        }
     }
 }
 
 impl<M: Evaluating> Machine<M> {
     fn start(interface: &Interface, settings: &Settings) -> Result<(Self, Host), Fault> {
         let (host, variables) = Host::start(interface, settings)?;
-        Ok((Self { memory: Memory::new(&variables, settings.max_depth), code: BTreeMap::new() }, host))
+        Ok((
+            Self {
+                memory: Memory::new(&variables, settings.max_depth),
+                code: BTreeMap::new(),
+            },
+            host,
+        ))
     }
 
     fn finish(
@@ -100,8 +109,9 @@ impl<M: Evaluating> Machine<M> {
         interface: &Interface,
         answer: Result<Result<i64, Raised>, Fault>,
     ) -> Outcome {
-        let value =
-            answer.and_then(|value| value.map_err(|raised| FaultKind::Unhandled(raised.tag).at(raised.at)));
+        let value = answer.and_then(|value| {
+            value.map_err(|raised| FaultKind::Unhandled(raised.tag).at(raised.at))
+        });
         let ending = value.and_then(|value| Ok((value, self.memory.variables(interface)?)));
         host.finish(interface, ending)
     }
@@ -115,13 +125,20 @@ impl<M: Evaluating> Machine<M> {
     /// The labels that have code in the current activation.
     #[cfg(feature = "verify")]
     pub(crate) fn defined(&self) -> Vec<Label> {
-        self.code.range((self.memory.depth(), Label(0))..).map(|(&(_, label), _)| label).collect()
+        self.code
+            .range((self.memory.depth(), Label(0))..)
+            .map(|(&(_, label), _)| label)
+            .collect()
     }
 
     /// Drops the code of activations that have ended.
     #[inline]
     fn forget_code(&mut self) {
-        while let Some(newest) = self.code.last_entry().filter(|entry| entry.key().0 > self.memory.depth()) {
+        while let Some(newest) = self
+            .code
+            .last_entry()
+            .filter(|entry| entry.key().0 > self.memory.depth())
+        {
             newest.remove();
         }
     }
@@ -148,7 +165,10 @@ impl Evaluator {
     pub fn evaluate(code: Phrase<Self>, interface: &Interface, settings: &Settings) -> Outcome {
         Machine::start(interface, settings).map_or_else(Outcome::from, |(machine, host)| {
             let finished = Self { machine, host }.run(code);
-            finished.layers.machine.finish(finished.layers.host, interface, finished.value)
+            finished
+                .layers
+                .machine
+                .finish(finished.layers.host, interface, finished.value)
         })
     }
 }
@@ -163,10 +183,21 @@ impl Interpreter {
     ) -> Outcome {
         Machine::start(interface, settings).map_or_else(Outcome::from, |(machine, host)| {
             let (scope, next_cell) = (Scope::of(interface), NextCell(interface.first_free()));
-            let finished =
-                Self { scope, next_cell, choices, next_label: NextLabel::default(), machine, host }
-                    .run(unquote(meta).boxed());
-            let rejected = |error: Diagnostic| Err(Fault { at: error.at, ..Fault::other(error.message) });
+            let finished = Self {
+                scope,
+                next_cell,
+                choices,
+                next_label: NextLabel::default(),
+                machine,
+                host,
+            }
+            .run(unquote(meta).boxed());
+            let rejected = |error: Diagnostic| {
+                Err(Fault {
+                    at: error.at,
+                    ..Fault::other(error.message)
+                })
+            };
             finished.layers.machine.finish(
                 finished.layers.host,
                 interface,

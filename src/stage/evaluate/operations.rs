@@ -9,7 +9,9 @@ use super::{Evaluating, Machine, Raised, fail, machine, or_fail};
 use crate::monad::{Context, Step, primitive};
 use crate::prelude::*;
 use crate::stage::capability::FOREIGN_EXIT;
-use crate::stage::{Arithmetic, Branching, Exceptions, Jumps, Phrase, Printing, Procedures, Routine, Store};
+use crate::stage::{
+    Arithmetic, Branching, Exceptions, Jumps, Phrase, Printing, Procedures, Routine, Store,
+};
 use crate::syntax::Span;
 use crate::target::{Call, Cell, Comparison, Fault, FaultKind, Host, Label, Line, Operator, Tag};
 
@@ -91,12 +93,20 @@ impl<M: Evaluating> Store for M {
 
 impl<M: Evaluating> Branching for M {
     #[inline]
-    fn branch(test: impl Comp<M, i64>, yes: impl Comp<M, i64>, no: impl Comp<M, i64>) -> impl Comp<M, i64> {
+    fn branch(
+        test: impl Comp<M, i64>,
+        yes: impl Comp<M, i64>,
+        no: impl Comp<M, i64>,
+    ) -> impl Comp<M, i64> {
         Choose { test, yes, no }
     }
 
     #[inline]
-    fn repeat_while(test: impl Comp<M, i64>, body: impl Comp<M, i64>, at: Span) -> impl Comp<M, i64> {
+    fn repeat_while(
+        test: impl Comp<M, i64>,
+        body: impl Comp<M, i64>,
+        at: Span,
+    ) -> impl Comp<M, i64> {
         Loop { test, body, at }
     }
 
@@ -152,7 +162,10 @@ impl<M: Evaluating> Jumps for M {
 
     fn callcc<C: Comp<M, i64>>(body: impl FnOnce(Self::Exit) -> C + Value) -> impl Comp<M, i64> {
         callcc(move |exit| {
-            bind(gets(|machine: &Machine<M>| machine.memory.depth()), move |depth| body((exit, depth)))
+            bind(
+                gets(|machine: &Machine<M>| machine.memory.depth()),
+                move |depth| body((exit, depth)),
+            )
         })
     }
 

@@ -10,7 +10,9 @@ use crate::monad::Boxed;
 use crate::stage::routine::Definition;
 use crate::stage::{Phrase, Routine};
 use crate::syntax::Span;
-use crate::target::{Callee, Cell, Fault, Instruction, Interface, Label, Operand, Place, Rhs, Shape, Tag};
+use crate::target::{
+    Callee, Cell, Fault, Instruction, Interface, Label, Operand, Place, Rhs, Shape, Tag,
+};
 
 /// A block, with what must hold on entering it.
 #[derive(Clone, Debug)]
@@ -53,8 +55,20 @@ impl Builder {
     pub(super) fn new(interface: &Interface) -> Self {
         let mut graph = Graph::default();
         let entry = graph.new_block(None);
-        graph.routines.push((entry, Shape { level: 0, values: interface.first_free().offset, routines: 0 }));
-        let here = Point { label: entry, routine: entry, handlers: Rc::default(), at: Span::default() };
+        graph.routines.push((
+            entry,
+            Shape {
+                level: 0,
+                values: interface.first_free().offset,
+                routines: 0,
+            },
+        ));
+        let here = Point {
+            label: entry,
+            routine: entry,
+            handlers: Rc::default(),
+            at: Span::default(),
+        };
         Self {
             graph,
             here,
@@ -68,13 +82,21 @@ impl Builder {
     /// Moves to a subroutine that is called but not yet written, and returns its body.
     pub(super) fn start_next_routine(&mut self) -> Option<Phrase<Residualizer>> {
         let (entry, level, body) = self.unwritten.pop_front()?;
-        self.here = Point { label: entry, routine: entry, handlers: Rc::default(), at: Span::default() };
+        self.here = Point {
+            label: entry,
+            routine: entry,
+            handlers: Rc::default(),
+            at: Span::default(),
+        };
         self.level = level;
         self.code = HashMap::new();
         Some(body)
     }
 
-    pub(super) fn entry(&mut self, callee: &Callee<Routine<Residualizer>>) -> Result<Callee<Label>, Fault> {
+    pub(super) fn entry(
+        &mut self,
+        callee: &Callee<Routine<Residualizer>>,
+    ) -> Result<Callee<Label>, Fault> {
         let (definition, level) = match *callee {
             Callee::Declared(ref routine, level) => (routine.definition()?, level),
             Callee::Argument { level, index } => return Ok(Callee::Argument { level, index }),
@@ -85,13 +107,18 @@ impl Builder {
         let body = definition.body()?.clone();
         let entry = self.graph.new_block(None);
         self.graph.routines.push((entry, definition.shape));
-        self.unwritten.push_back((entry, definition.shape.level, body));
-        self.entries.insert(Rc::as_ptr(&definition), (entry, definition));
+        self.unwritten
+            .push_back((entry, definition.shape.level, body));
+        self.entries
+            .insert(Rc::as_ptr(&definition), (entry, definition));
         Ok(Callee::Declared(entry, level))
     }
 
     pub(super) fn emit(&mut self, instruction: Instruction) {
-        self.graph.block(self.here.label).code.push((instruction, self.here.at));
+        self.graph
+            .block(self.here.label)
+            .code
+            .push((instruction, self.here.at));
     }
 
     /// Computes `rhs` into a new temporary.
@@ -104,13 +131,20 @@ impl Builder {
     /// A new block under the current handlers.
     pub(super) fn new_point(&mut self) -> Point {
         let handler = self.here.handlers.last().map(|&(_, label)| label);
-        Point { label: self.graph.new_block(handler), ..self.here.clone() }
+        Point {
+            label: self.graph.new_block(handler),
+            ..self.here.clone()
+        }
     }
 
     /// A new block under one more handler.
     pub(super) fn new_guarded_point(&mut self, tag: Tag, handler: Label) -> Point {
         let handlers = Rc::new([&self.here.handlers[..], &[(tag, handler)]].concat());
-        Point { label: self.graph.new_block(Some(handler)), handlers, ..self.here }
+        Point {
+            label: self.graph.new_block(Some(handler)),
+            handlers,
+            ..self.here
+        }
     }
 
     pub(super) fn new_join(&mut self) -> Join {
@@ -136,15 +170,26 @@ impl Builder {
     pub(super) fn jump_to(&mut self, point: &Point) {
         let (from, to) = (self.here.handlers.clone(), &point.handlers);
         if !Rc::ptr_eq(&from, to) {
-            let shared = from.iter().zip(to.iter()).take_while(|(ours, theirs)| ours == theirs).count();
-            from[shared..].iter().for_each(|_| self.emit(Instruction::EndTry));
-            to[shared..].iter().for_each(|&(tag, handler)| self.emit(Instruction::Try(tag, handler)));
+            let shared = from
+                .iter()
+                .zip(to.iter())
+                .take_while(|(ours, theirs)| ours == theirs)
+                .count();
+            from[shared..]
+                .iter()
+                .for_each(|_| self.emit(Instruction::EndTry));
+            to[shared..]
+                .iter()
+                .for_each(|&(tag, handler)| self.emit(Instruction::Try(tag, handler)));
         }
         self.emit(Instruction::Jump(point.label));
     }
 
     pub(super) fn arrive(&mut self, join: &Join, value: Operand) {
-        self.emit(Instruction::Assign(Place::Cell(join.result), Rhs::Simple(value)));
+        self.emit(Instruction::Assign(
+            Place::Cell(join.result),
+            Rhs::Simple(value),
+        ));
         self.jump_to(&join.point);
     }
 }

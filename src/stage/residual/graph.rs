@@ -34,13 +34,20 @@ impl Graph {
     }
 
     pub(super) fn new_block(&mut self, handler: Option<Label>) -> Label {
-        self.blocks.push(Block { code: Vec::new(), handler, result: None });
+        self.blocks.push(Block {
+            code: Vec::new(),
+            handler,
+            result: None,
+        });
         Label(self.blocks.len() as u32 - 1)
     }
 
     pub(super) fn new_temporary(&mut self, level: u32) -> Cell {
         self.temporaries += 1;
-        Cell { level, offset: FIRST_TEMPORARY + self.temporaries as u32 - 1 }
+        Cell {
+            level,
+            offset: FIRST_TEMPORARY + self.temporaries as u32 - 1,
+        }
     }
 
     /// Where control can go from the block, within its routine.
@@ -80,11 +87,17 @@ impl Graph {
 
 /// The number of the temporary, if the cell is one.
 pub(super) fn temporary(cell: Cell) -> Option<usize> {
-    cell.offset.checked_sub(FIRST_TEMPORARY).map(|number| number as usize)
+    cell.offset
+        .checked_sub(FIRST_TEMPORARY)
+        .map(|number| number as usize)
 }
 
 pub(super) fn temporary_in(operand: Operand) -> Option<usize> {
-    if let Operand::Cell(cell) = operand { temporary(cell) } else { None }
+    if let Operand::Cell(cell) = operand {
+        temporary(cell)
+    } else {
+        None
+    }
 }
 
 pub(super) fn for_each_operand(instruction: &mut Instruction, mut visit: impl FnMut(&mut Operand)) {
@@ -94,7 +107,9 @@ pub(super) fn for_each_operand(instruction: &mut Instruction, mut visit: impl Fn
         Instruction::Assign(_, Rhs::Binary(_, left, right, _) | Rhs::Compare(_, left, right)) => {
             [left, right].into_iter().for_each(visit);
         }
-        Instruction::Branch(branch) => [&mut branch.left, &mut branch.right].into_iter().for_each(visit),
+        Instruction::Branch(branch) => [&mut branch.left, &mut branch.right]
+            .into_iter()
+            .for_each(visit),
         Instruction::Call(call, _) => call.values.iter_mut().for_each(visit),
         _ => {}
     }
@@ -115,15 +130,21 @@ pub(super) fn for_each_cell(instruction: &mut Instruction, mut visit: impl FnMut
 /// Visits the labels of the same routine that the instruction names.
 pub(super) fn for_each_target(instruction: &mut Instruction, mut visit: impl FnMut(&mut Label)) {
     match instruction {
-        Instruction::Jump(label) | Instruction::Call(_, label) | Instruction::Try(_, label) => visit(label),
-        Instruction::Branch(branch) => [&mut branch.yes, &mut branch.no].into_iter().for_each(visit),
+        Instruction::Jump(label) | Instruction::Call(_, label) | Instruction::Try(_, label) => {
+            visit(label)
+        }
+        Instruction::Branch(branch) => [&mut branch.yes, &mut branch.no]
+            .into_iter()
+            .for_each(visit),
         _ => {}
     }
 }
 
 /// Visits the entries of the subroutines that the instruction calls or passes.
 pub(super) fn for_each_entry(instruction: &mut Instruction, mut visit: impl FnMut(&mut Label)) {
-    let Instruction::Call(call, _) = instruction else { return };
+    let Instruction::Call(call, _) = instruction else {
+        return;
+    };
     for callee in [&mut call.callee].into_iter().chain(&mut call.routines) {
         if let Callee::Declared(entry, _) = callee {
             visit(entry);

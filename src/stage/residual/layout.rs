@@ -31,7 +31,8 @@ impl Written {
     fn store(&mut self, code: Vec<Placed>, holder: impl FnOnce(Listing) -> Instruction) {
         let (code, places): (Vec<_>, Vec<_>) = code.into_iter().unzip();
         self.code.push(holder(Listing(code)));
-        self.places.extend([Span::default()].into_iter().chain(places));
+        self.places
+            .extend([Span::default()].into_iter().chain(places));
     }
 }
 
@@ -39,13 +40,19 @@ pub(super) fn lay_out(mut graph: Graph) -> (Listing, Vec<Span>) {
     let orders = graph.orders();
     let (offsets, cells) = assign_cells(&mut graph, &orders);
     let mut numbers = vec![Label(0); graph.blocks.len()];
-    orders.iter().flatten().zip(0..).for_each(|(label, number)| numbers[label.0 as usize] = Label(number));
+    orders
+        .iter()
+        .flatten()
+        .zip(0..)
+        .for_each(|(label, number)| numbers[label.0 as usize] = Label(number));
     let number = |label: &mut Label| *label = numbers[label.0 as usize];
 
     let (mut stored, mut main) = (Written::default(), Vec::new());
     for (index, (order, cells)) in orders.iter().zip(cells).enumerate() {
         let each_cell = |instruction: fn(Cell) -> Instruction| {
-            cells.iter().map(move |&cell| (instruction(cell), Span::default()))
+            cells
+                .iter()
+                .map(move |&cell| (instruction(cell), Span::default()))
         };
         let (entry, shape) = graph.routines[index];
         for &label in order {
@@ -75,7 +82,10 @@ pub(super) fn lay_out(mut graph: Graph) -> (Listing, Vec<Span>) {
         }
     }
     let (main, places): (Vec<_>, Vec<_>) = main.into_iter().unzip();
-    (Listing(stored.code).then(main), [stored.places, places].concat())
+    (
+        Listing(stored.code).then(main),
+        [stored.places, places].concat(),
+    )
 }
 
 /// The offset of each temporary, and the cells that each routine needs for its own.
@@ -94,13 +104,23 @@ fn assign_cells(graph: &mut Graph, orders: &[Vec<Label>]) -> (Vec<u32>, Vec<Vec<
                     first_free = first_free.max(cell.offset + 1);
                 }
                 for_each_cell(instruction, |cell| {
-                    let Some(number) = temporary(*cell) else { return };
+                    let Some(number) = temporary(*cell) else {
+                        return;
+                    };
                     let lifetime = lifetimes[number].get_or_insert_with(|| {
                         owned.push(number);
-                        Lifetime { routine, start: position, end: position }
+                        Lifetime {
+                            routine,
+                            start: position,
+                            end: position,
+                        }
                     });
                     // An inner subroutine may read it during any later call.
-                    lifetime.end = if lifetime.routine == routine { position } else { usize::MAX };
+                    lifetime.end = if lifetime.routine == routine {
+                        position
+                    } else {
+                        usize::MAX
+                    };
                 });
             }
             let heads = graph
@@ -115,22 +135,33 @@ fn assign_cells(graph: &mut Graph, orders: &[Vec<Label>]) -> (Vec<u32>, Vec<Vec<
     }
 
     let mut offsets = vec![0; graph.temporaries];
-    let cells = routines.into_iter().zip(&graph.routines).map(|((first_free, owned, loops), (_, shape))| {
-        let (mut next, mut busy, mut idle) = (first_free, BinaryHeap::new(), BinaryHeap::new());
-        for (number, lifetime) in owned.into_iter().filter_map(|number| Some((number, lifetimes[number]?))) {
-            while let Some(&Reverse((_, offset))) =
-                busy.peek().filter(|Reverse((end, _))| *end <= lifetime.start)
+    let cells = routines.into_iter().zip(&graph.routines).map(
+        |((first_free, owned, loops), (_, shape))| {
+            let (mut next, mut busy, mut idle) = (first_free, BinaryHeap::new(), BinaryHeap::new());
+            for (number, lifetime) in owned
+                .into_iter()
+                .filter_map(|number| Some((number, lifetimes[number]?)))
             {
-                busy.pop();
-                idle.push(Reverse(offset));
+                while let Some(&Reverse((_, offset))) = busy
+                    .peek()
+                    .filter(|Reverse((end, _))| *end <= lifetime.start)
+                {
+                    busy.pop();
+                    idle.push(Reverse(offset));
+                }
+                let offset = idle.pop().map_or(next, |Reverse(offset)| offset);
+                next = next.max(offset + 1);
+                busy.push(Reverse((end_after_loops(lifetime, &loops), offset)));
+                offsets[number] = offset;
             }
-            let offset = idle.pop().map_or(next, |Reverse(offset)| offset);
-            next = next.max(offset + 1);
-            busy.push(Reverse((end_after_loops(lifetime, &loops), offset)));
-            offsets[number] = offset;
-        }
-        (first_free..next).map(|offset| Cell { level: shape.level, offset }).collect()
-    });
+            (first_free..next)
+                .map(|offset| Cell {
+                    level: shape.level,
+                    offset,
+                })
+                .collect()
+        },
+    );
     let cells = cells.collect();
     (offsets, cells)
 }

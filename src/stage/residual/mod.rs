@@ -38,7 +38,10 @@ impl Dynamic for Residualizer {
 
     fn located(code: Phrase<Self>, at: Span) -> Phrase<Self> {
         let locate = |at| modify(move |builder: &mut Builder| builder.locate(at));
-        bind(zip(locate(at), code), move |(outer, value)| map(locate(outer), move |_| value)).boxed()
+        bind(zip(locate(at), code), move |(outer, value)| {
+            map(locate(outer), move |_| value)
+        })
+        .boxed()
     }
 }
 
@@ -53,14 +56,24 @@ impl Residualizer {
         let mut graph = builder.graph;
         simplify::simplify(&mut graph);
         let (code, places) = layout::lay_out(graph);
-        Target { places, ..Target::new(interface.clone(), code) }
+        Target {
+            places,
+            ..Target::new(interface.clone(), code)
+        }
     }
 
-    fn routine(builder: Builder, body: Phrase<Self>, result: Option<Place>, last: Instruction) -> Builder {
+    fn routine(
+        builder: Builder,
+        body: Phrase<Self>,
+        result: Option<Place>,
+        last: Instruction,
+    ) -> Builder {
         let finished = Self { builder }.run(body);
         let mut builder = finished.layers.builder;
         if let Ok(value) = finished.value {
-            result.into_iter().for_each(|place| builder.emit(Instruction::Assign(place, Rhs::Simple(value))));
+            result
+                .into_iter()
+                .for_each(|place| builder.emit(Instruction::Assign(place, Rhs::Simple(value))));
             builder.emit(last);
         }
         builder

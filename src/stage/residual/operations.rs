@@ -11,8 +11,8 @@ use crate::stage::{
 };
 use crate::syntax::Span;
 use crate::target::{
-    Branch, Call, Cell, Comparison, Fault, FaultKind, Instruction, Label, Line, Operand, Operator, Place,
-    Rhs, Tag,
+    Branch, Call, Cell, Comparison, Fault, FaultKind, Instruction, Label, Line, Operand, Operator,
+    Place, Rhs, Tag,
 };
 
 fn build<A: Value>(action: impl FnOnce(&mut Builder) -> A + Value) -> impl Comp<Residualizer, A> {
@@ -32,7 +32,11 @@ fn fail<A: Value>(kind: FaultKind) -> impl Comp<Residualizer, A> {
 }
 
 /// Writes `path` at `start`, and takes its value to `join` unless it leaves.
-fn path(start: Option<Point>, path: Phrase<Residualizer>, join: Join) -> impl Comp<Residualizer, ()> {
+fn path(
+    start: Option<Point>,
+    path: Phrase<Residualizer>,
+    join: Join,
+) -> impl Comp<Residualizer, ()> {
     mdo! {
         build(move |builder| start.into_iter().for_each(|start| builder.move_to(start)));
         outcome: Result<Operand, Left> <- attempt(path);
@@ -53,15 +57,26 @@ fn branch(truth: Operand) -> impl Comp<Residualizer, (Point, Point)> {
     build(move |builder| {
         let (yes, no) = (builder.new_point(), builder.new_point());
         let (comparison, right) = (Comparison::NotEqual, Operand::Constant(0));
-        let branch =
-            Branch { comparison, left: truth, right, frees: Vec::new(), yes: yes.label, no: no.label };
+        let branch = Branch {
+            comparison,
+            left: truth,
+            right,
+            frees: Vec::new(),
+            yes: yes.label,
+            no: no.label,
+        };
         builder.emit(Instruction::Branch(Box::new(branch)));
         (yes, no)
     })
 }
 
 impl Arithmetic for Residualizer {
-    fn binary(operator: Operator, left: Operand, right: Operand, at: Span) -> impl Comp<Self, Operand> {
+    fn binary(
+        operator: Operator,
+        left: Operand,
+        right: Operand,
+        at: Span,
+    ) -> impl Comp<Self, Operand> {
         compute(Rhs::Binary(operator, left, right, at))
     }
 
@@ -154,7 +169,12 @@ impl Printing for Residualizer {
 
 impl Procedures for Residualizer {
     fn call(call: Call<Routine<Self>, Phrase<Self>>) -> impl Comp<Self, Operand> {
-        let Call { callee, values, routines, at } = call;
+        let Call {
+            callee,
+            values,
+            routines,
+            at,
+        } = call;
         mdo! {
             values <- sequence(values);
             called <- build(move |builder| {
@@ -205,7 +225,9 @@ impl Exceptions for Residualizer {
 impl Jumps for Residualizer {
     type Exit = Join;
 
-    fn callcc<C: Comp<Self, Operand>>(body: impl FnOnce(Join) -> C + Value) -> impl Comp<Self, Operand> {
+    fn callcc<C: Comp<Self, Operand>>(
+        body: impl FnOnce(Join) -> C + Value,
+    ) -> impl Comp<Self, Operand> {
         mdo! {
             join <- build(Builder::new_join);
             path(None, body(join).boxed(), join);
@@ -228,7 +250,13 @@ impl Jumps for Residualizer {
     fn update_code(label: Label, segment: impl Comp<Self, Infallible>) -> impl Comp<Self, ()> {
         build(move |builder| {
             let point = builder.new_point();
-            builder.code.insert(label, Segment { point, unwritten: Some(segment.boxed()) });
+            builder.code.insert(
+                label,
+                Segment {
+                    point,
+                    unwritten: Some(segment.boxed()),
+                },
+            );
         })
     }
 

@@ -16,7 +16,8 @@ pub(super) fn simplify(graph: &mut Graph) {
     for &label in &order {
         let code = &mut graph.block(label).code;
         forward_copies(code);
-        code.iter_mut().for_each(|(instruction, _)| uses.count(instruction, 1));
+        code.iter_mut()
+            .for_each(|(instruction, _)| uses.count(instruction, 1));
     }
     // Backwards, so that a block is finished before those that lead to it.
     for &label in order.iter().rev() {
@@ -35,7 +36,9 @@ struct Uses(Vec<i32>);
 impl Uses {
     fn count(&mut self, instruction: &mut Instruction, change: i32) {
         for_each_operand(instruction, |operand| {
-            temporary_in(*operand).into_iter().for_each(|number| self.0[number] += change)
+            temporary_in(*operand)
+                .into_iter()
+                .for_each(|number| self.0[number] += change)
         });
     }
 
@@ -57,14 +60,22 @@ fn merge_blocks(graph: &mut Graph) {
         // A handler keeps its label, which the blocks it guards record too.
         for (instruction, _) in &mut graph.block(label).code {
             if !matches!(instruction, Instruction::Try(..)) {
-                for_each_target(instruction, |target| *target = destinations[target.0 as usize]);
+                for_each_target(instruction, |target| {
+                    *target = destinations[target.0 as usize]
+                });
             }
         }
     }
     let order = graph.orders().concat();
     let mut arrivals = vec![0_u32; graph.blocks.len()];
-    graph.routines.iter().for_each(|(entry, _)| arrivals[entry.0 as usize] += 1);
-    order.iter().flat_map(|&label| graph.successors(label)).for_each(|next| arrivals[next.0 as usize] += 1);
+    graph
+        .routines
+        .iter()
+        .for_each(|(entry, _)| arrivals[entry.0 as usize] += 1);
+    order
+        .iter()
+        .flat_map(|&label| graph.successors(label))
+        .for_each(|next| arrivals[next.0 as usize] += 1);
     for label in order {
         while let Some(&(Instruction::Jump(next), _)) = graph.block(label).code.last() {
             let handler = graph.block(label).handler;
@@ -147,12 +158,18 @@ fn assign_directly(code: Vec<Placed>, uses: &Uses) -> Vec<Placed> {
 
 /// Makes the last computation in `code` write `place`, if it wrote `source`.
 fn retarget(code: &mut Vec<Placed>, source: Cell, place: Place, at: Span) -> bool {
-    let is_storage =
-        |instruction: &Instruction| matches!(instruction, Instruction::Alloc(_) | Instruction::Dealloc(_));
-    let Some(index) = code.iter().rposition(|(instruction, _)| !is_storage(instruction)) else {
+    let is_storage = |instruction: &Instruction| {
+        matches!(instruction, Instruction::Alloc(_) | Instruction::Dealloc(_))
+    };
+    let Some(index) = code
+        .iter()
+        .rposition(|(instruction, _)| !is_storage(instruction))
+    else {
         return false;
     };
-    let (Instruction::Assign(Place::Cell(written), rhs), computed_at) = code[index] else { return false };
+    let (Instruction::Assign(Place::Cell(written), rhs), computed_at) = code[index] else {
+        return false;
+    };
     if written != source {
         return false;
     }
@@ -160,16 +177,26 @@ fn retarget(code: &mut Vec<Placed>, source: Cell, place: Place, at: Span) -> boo
         Instruction::Alloc(cell) | Instruction::Dealloc(cell) => place == Place::Cell(cell),
         _ => false,
     };
-    let (own, others): (Vec<_>, Vec<_>) = code[index + 1..].iter().cloned().partition(concerns_place);
+    let (own, others): (Vec<_>, Vec<_>) =
+        code[index + 1..].iter().cloned().partition(concerns_place);
     let before = match own[..] {
         [] | [(Instruction::Dealloc(_), _), (Instruction::Alloc(_), _)] => None,
         [(Instruction::Alloc(cell), at)] => Some((Instruction::Alloc(cell), at)),
         _ => return false,
     };
     // The line is now the assignment to a variable, or still the computation.
-    let at = if matches!(place, Place::Cell(cell) if temporary(cell).is_none()) { at } else { computed_at };
+    let at = if matches!(place, Place::Cell(cell) if temporary(cell).is_none()) {
+        at
+    } else {
+        computed_at
+    };
     code.truncate(index);
-    code.extend(before.into_iter().chain([(Instruction::Assign(place, rhs), at)]).chain(others));
+    code.extend(
+        before
+            .into_iter()
+            .chain([(Instruction::Assign(place, rhs), at)])
+            .chain(others),
+    );
     true
 }
 
@@ -177,20 +204,32 @@ fn retarget(code: &mut Vec<Placed>, source: Cell, place: Place, at: Span) -> boo
 fn tested(branch: &Branch, uses: &Uses) -> Option<Cell> {
     let is_truth_test = matches!(branch.comparison, Comparison::Equal | Comparison::NotEqual)
         && branch.right == Operand::Constant(0);
-    let Operand::Cell(cell) = branch.left else { return None };
+    let Operand::Cell(cell) = branch.left else {
+        return None;
+    };
     (is_truth_test && uses.is_temporary_read(cell, 1)).then_some(cell)
 }
 
 /// Turns `t := a <= b; DEALLOC ..; BRNEQ t #0` into `BRLEQ a b`, which frees the cells itself.
 fn fuse_comparison(code: &mut Vec<Placed>, uses: &Uses) -> bool {
-    let Some(((Instruction::Branch(branch), at), before)) = code.split_last_mut() else { return false };
-    let freed = |(instruction, _): &Placed| {
-        if let Instruction::Dealloc(cell) = *instruction { Some(cell) } else { None }
-    };
-    let Some(index) = before.iter().rposition(|instruction| freed(instruction).is_none()) else {
+    let Some(((Instruction::Branch(branch), at), before)) = code.split_last_mut() else {
         return false;
     };
-    let Instruction::Assign(Place::Cell(written), Rhs::Compare(comparison, left, right)) = before[index].0
+    let freed = |(instruction, _): &Placed| {
+        if let Instruction::Dealloc(cell) = *instruction {
+            Some(cell)
+        } else {
+            None
+        }
+    };
+    let Some(index) = before
+        .iter()
+        .rposition(|instruction| freed(instruction).is_none())
+    else {
+        return false;
+    };
+    let Instruction::Assign(Place::Cell(written), Rhs::Compare(comparison, left, right)) =
+        before[index].0
     else {
         return false;
     };
@@ -202,7 +241,9 @@ fn fuse_comparison(code: &mut Vec<Placed>, uses: &Uses) -> bool {
     }
     (branch.comparison, branch.left, branch.right) = (comparison, left, right);
     *at = before[index].1;
-    branch.frees.splice(..0, before[index + 1..].iter().filter_map(freed));
+    branch
+        .frees
+        .splice(..0, before[index + 1..].iter().filter_map(freed));
     code.drain(index..code.len() - 1);
     true
 }
@@ -210,20 +251,40 @@ fn fuse_comparison(code: &mut Vec<Placed>, uses: &Uses) -> bool {
 /// Turns `t := rhs; JUMP L`, where `L` only branches on `t`, into that branch on `rhs`. This makes
 /// `and` and `or` plain jumps.
 fn branch_early(code: &mut Vec<Placed>, graph: &mut Graph, uses: &Uses) -> bool {
-    let [.., (Instruction::Assign(Place::Cell(written), rhs), at), (Instruction::Jump(join), _)] = code[..]
+    let [
+        ..,
+        (Instruction::Assign(Place::Cell(written), rhs), at),
+        (Instruction::Jump(join), _),
+    ] = code[..]
     else {
         return false;
     };
     let join = graph.block(join);
-    let [(Instruction::Branch(branch), _)] = &join.code[..] else { return false };
-    if join.result != Some(written) || tested(branch, uses) != Some(written) || !branch.frees.is_empty() {
+    let [(Instruction::Branch(branch), _)] = &join.code[..] else {
+        return false;
+    };
+    if join.result != Some(written)
+        || tested(branch, uses) != Some(written)
+        || !branch.frees.is_empty()
+    {
         return false;
     }
     let (replaced, last) = match rhs {
-        Rhs::Simple(Operand::Constant(word)) => {
-            (2, Instruction::Jump(if branch.comparison.holds(word, 0) { branch.yes } else { branch.no }))
-        }
-        Rhs::Simple(left) => (2, Instruction::Branch(Box::new(Branch { left, ..Branch::clone(branch) }))),
+        Rhs::Simple(Operand::Constant(word)) => (
+            2,
+            Instruction::Jump(if branch.comparison.holds(word, 0) {
+                branch.yes
+            } else {
+                branch.no
+            }),
+        ),
+        Rhs::Simple(left) => (
+            2,
+            Instruction::Branch(Box::new(Branch {
+                left,
+                ..Branch::clone(branch)
+            })),
+        ),
         // `fuse_comparison` takes the assignment next.
         Rhs::Compare(..) => (1, Instruction::Branch(branch.clone())),
         _ => return false,

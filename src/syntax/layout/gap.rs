@@ -42,7 +42,10 @@ impl<'a> Filled<'a> {
 
 /// Text that does not count towards the width of its line.
 fn weightless<'a>(arena: &'a Arena<'a>, text: &'a str) -> Document<'a> {
-    DocBuilder(arena, Doc::RenderLen(0, arena.alloc(Doc::BorrowedText(text))).into())
+    DocBuilder(
+        arena,
+        Doc::RenderLen(0, arena.alloc(Doc::BorrowedText(text))).into(),
+    )
 }
 
 fn has_empty_line(space: &str) -> bool {
@@ -51,12 +54,20 @@ fn has_empty_line(space: &str) -> bool {
 
 /// A line break in place of the white `space`.
 fn new_line<'a>(arena: &'a Arena<'a>, space: &str) -> Document<'a> {
-    if has_empty_line(space) { weightless(arena, "\n").append(arena.hardline()) } else { arena.hardline() }
+    if has_empty_line(space) {
+        weightless(arena, "\n").append(arena.hardline())
+    } else {
+        arena.hardline()
+    }
 }
 
 /// Lays out `written`, the white space and comments between two tokens.
 pub(super) fn fill<'a>(arena: &'a Arena<'a>, written: &'a str, gap: Gap) -> Filled<'a> {
-    let found = if written.contains(['/', '(']) { lex(written, &[]).unwrap_or_default() } else { Vec::new() };
+    let found = if written.contains(['/', '(']) {
+        lex(written, &[]).unwrap_or_default()
+    } else {
+        Vec::new()
+    };
     let (mut comments, mut offset) = (arena.nil(), 0);
     let (mut own_line, mut ends_line) = (false, false);
     for comment in found.iter().filter(|token| token.kind == Kind::Comment) {
@@ -72,8 +83,15 @@ pub(super) fn fill<'a>(arena: &'a Arena<'a>, written: &'a str, gap: Gap) -> Fill
         };
         let text = comment.text.trim_end();
         ends_line = text.starts_with("//") || text.contains('\n');
-        let text = if ends_line { weightless(arena, text) } else { arena.text(text) };
-        (comments, offset) = (comments.append(before).append(text), comment.span.range().end);
+        let text = if ends_line {
+            weightless(arena, text)
+        } else {
+            arena.text(text)
+        };
+        (comments, offset) = (
+            comments.append(before).append(text),
+            comment.span.range().end,
+        );
     }
     let space = &written[offset..];
     ends_line |= own_line && space.contains('\n') || gap == Gap::Paragraph && has_empty_line(space);
@@ -87,5 +105,9 @@ pub(super) fn fill<'a>(arena: &'a Arena<'a>, written: &'a str, gap: Gap) -> Fill
         Gap::TightBreak | Gap::Break | Gap::Paragraph => arena.line(),
         Gap::Line => new_line(arena, space),
     };
-    Filled { comments, separator, ends_line: ends_line || own_line }
+    Filled {
+        comments,
+        separator,
+        ends_line: ends_line || own_line,
+    }
 }

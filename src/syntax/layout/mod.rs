@@ -19,7 +19,10 @@ pub struct Layout {
 
 impl Default for Layout {
     fn default() -> Self {
-        Self { width: Self::DEFAULT_WIDTH, detail: usize::MAX }
+        Self {
+            width: Self::DEFAULT_WIDTH,
+            detail: usize::MAX,
+        }
     }
 }
 
@@ -33,7 +36,10 @@ impl Layout {
     /// Breaks lines to fit this many columns, where they can be broken.
     #[must_use]
     pub fn width(self, width: usize) -> Self {
-        Self { width: width.min(Self::MAX_WIDTH), ..self }
+        Self {
+            width: width.min(Self::MAX_WIDTH),
+            ..self
+        }
     }
 
     /// Shows this many levels of phrases, and `...` for each deeper one. The result is an outline,
@@ -81,11 +87,16 @@ impl Outline {
     pub(super) fn add(&mut self, shape: Shape, tokens: Range<usize>) {
         let is_block = matches!(shape, Shape::Statements | Shape::Body);
         if tokens.len() > 1 || (is_block && !tokens.is_empty()) {
-            let before =
-                self.outermost.partition_point(|&part| self.phrases[part].tokens.start < tokens.start);
+            let before = self
+                .outermost
+                .partition_point(|&part| self.phrases[part].tokens.start < tokens.start);
             let parts = self.outermost.split_off(before);
             self.outermost.push(self.phrases.len());
-            self.phrases.push(Phrase { shape, tokens, parts });
+            self.phrases.push(Phrase {
+                shape,
+                tokens,
+                parts,
+            });
         }
     }
 }

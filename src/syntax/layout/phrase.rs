@@ -41,22 +41,48 @@ struct Printer<'a> {
 /// The text of the last of `phrases`, which is the whole program.
 pub(super) fn render(source: &Tokens<'_>, phrases: &[Phrase], layout: Layout) -> String {
     let arena = Arena::new();
-    let printer = Printer { arena: &arena, source, phrases, layout };
-    let Some(program) = phrases.last() else { return source.text.to_owned() };
+    let printer = Printer {
+        arena: &arena,
+        source,
+        phrases,
+        layout,
+    };
+    let Some(program) = phrases.last() else {
+        return source.text.to_owned();
+    };
     let document = (printer.gap(0, Gap::Start).whole())
-        .append(printer.item(Item { first_token: 0, part: Some(program) }, Place::default()))
+        .append(printer.item(
+            Item {
+                first_token: 0,
+                part: Some(program),
+            },
+            Place::default(),
+        ))
         .append(printer.gap(program.tokens.end, Gap::End).whole());
     document.pretty(layout.width).to_string()
 }
 
 impl<'a> Printer<'a> {
     fn gap(&self, before: usize, gap: Gap) -> Filled<'a> {
-        let Tokens { tokens, text, own_marks, .. } = self.source;
-        let start = before.checked_sub(1).map_or(0, |previous| tokens[previous].span.range().end);
-        let end = if gap == Gap::End { text.len() } else { tokens[before].span.range().start };
+        let Tokens {
+            tokens,
+            text,
+            own_marks,
+            ..
+        } = self.source;
+        let start = before
+            .checked_sub(1)
+            .map_or(0, |previous| tokens[previous].span.range().end);
+        let end = if gap == Gap::End {
+            text.len()
+        } else {
+            tokens[before].span.range().start
+        };
         let gap = match gap {
             Gap::Nothing if would_fuse(tokens[before - 1], tokens[before], own_marks) => Gap::Space,
-            Gap::TightBreak if would_fuse(tokens[before - 1], tokens[before], own_marks) => Gap::Break,
+            Gap::TightBreak if would_fuse(tokens[before - 1], tokens[before], own_marks) => {
+                Gap::Break
+            }
             other => other,
         };
         fill(self.arena, &text[start..end], gap)
@@ -64,10 +90,17 @@ impl<'a> Printer<'a> {
 
     fn items(&self, phrase: &'a Phrase) -> impl Iterator<Item = Item<'a>> + use<'a> {
         let phrases = self.phrases;
-        let mut parts = phrase.parts.iter().map(move |&part| &phrases[part]).peekable();
+        let mut parts = phrase
+            .parts
+            .iter()
+            .map(move |&part| &phrases[part])
+            .peekable();
         let mut next = phrase.tokens.start;
         std::iter::from_fn(move || {
-            let item = Item { first_token: next, part: parts.next_if(|part| part.tokens.start == next) };
+            let item = Item {
+                first_token: next,
+                part: parts.next_if(|part| part.tokens.start == next),
+            };
             next = item.part.map_or(next + 1, |part| part.tokens.end);
             (item.first_token < phrase.tokens.end).then_some(item)
         })
@@ -75,26 +108,51 @@ impl<'a> Printer<'a> {
 
     /// The item's text if it is a token, and otherwise nothing.
     fn word(&self, item: Item<'a>) -> &'a str {
-        if item.part.is_some() { "" } else { self.source.tokens[item.first_token].text }
+        if item.part.is_some() {
+            ""
+        } else {
+            self.source.tokens[item.first_token].text
+        }
     }
 
     /// Lays out `inner` further in. Indentation stops at half the width, so output stays linear.
-    fn indented(&self, place: Place, by: usize, inner: impl FnOnce(Place) -> Document<'a>) -> Document<'a> {
-        let by = if place.indentation + by > (self.layout.width / 2).max(4 * INDENT) { 0 } else { by };
-        inner(Place { indentation: place.indentation + by, ..place }).nest(by as isize)
+    fn indented(
+        &self,
+        place: Place,
+        by: usize,
+        inner: impl FnOnce(Place) -> Document<'a>,
+    ) -> Document<'a> {
+        let by = if place.indentation + by > (self.layout.width / 2).max(4 * INDENT) {
+            0
+        } else {
+            by
+        };
+        inner(Place {
+            indentation: place.indentation + by,
+            ..place
+        })
+        .nest(by as isize)
     }
 
     /// The gap before `item`, and then the item.
     fn after(&self, gap: Gap, item: Item<'a>, place: Place) -> Document<'a> {
-        self.gap(item.first_token, gap).whole().append(self.item(item, place))
+        self.gap(item.first_token, gap)
+            .whole()
+            .append(self.item(item, place))
     }
 
     fn item(&self, item: Item<'a>, place: Place) -> Document<'a> {
         let Some(phrase) = item.part else {
-            return self.arena.text(&self.source.text[self.source.tokens[item.first_token].span.range()]);
+            return self
+                .arena
+                .text(&self.source.text[self.source.tokens[item.first_token].span.range()]);
         };
         let items: Vec<_> = self.items(phrase).collect();
-        let inner = Place { depth: place.depth + 1, in_brackets: false, ..place };
+        let inner = Place {
+            depth: place.depth + 1,
+            in_brackets: false,
+            ..place
+        };
         deeper(|| match phrase.shape {
             Shape::Statements | Shape::Body => self.statements(&items, place),
             _ if place.depth >= self.layout.detail => self.arena.text("..."),
@@ -105,21 +163,39 @@ impl<'a> Printer<'a> {
     }
 
     fn statements(&self, items: &[Item<'a>], place: Place) -> Document<'a> {
-        let between = if place.in_brackets { Gap::Break } else { Gap::Line };
-        items[1..].iter().fold(self.item(items[0], place), |document, &item| {
-            let gap = if matches!(self.word(item), ";" | ",") { Gap::Nothing } else { between };
-            document.append(self.after(gap, item, place))
-        })
+        let between = if place.in_brackets {
+            Gap::Break
+        } else {
+            Gap::Line
+        };
+        items[1..]
+            .iter()
+            .fold(self.item(items[0], place), |document, &item| {
+                let gap = if matches!(self.word(item), ";" | ",") {
+                    Gap::Nothing
+                } else {
+                    between
+                };
+                document.append(self.after(gap, item, place))
+            })
     }
 
     /// The first item, then runs of `run` items, each on the current line if it fits there.
     fn filled(&self, items: &[Item<'a>], run: usize, place: Place) -> Document<'a> {
-        self.item(items[0], place).append(self.indented(place, 2 * INDENT, |place| {
-            self.arena.concat(items[1..].chunks(run).map(|run| {
-                let gaps = [Gap::Break].into_iter().chain(std::iter::repeat(Gap::Space));
-                self.arena.concat(gaps.zip(run).map(|(gap, &item)| self.after(gap, item, place))).group()
+        self.item(items[0], place)
+            .append(self.indented(place, 2 * INDENT, |place| {
+                self.arena.concat(items[1..].chunks(run).map(|run| {
+                    let gaps = [Gap::Break]
+                        .into_iter()
+                        .chain(std::iter::repeat(Gap::Space));
+                    self.arena
+                        .concat(
+                            gaps.zip(run)
+                                .map(|(gap, &item)| self.after(gap, item, place)),
+                        )
+                        .group()
+                }))
             }))
-        }))
     }
 
     fn form(&self, items: &[Item<'a>], place: Place) -> Document<'a> {
@@ -130,8 +206,12 @@ impl<'a> Printer<'a> {
             _ => (items, None),
         };
         let rest = (1..items.len()).map(|index| self.continuation(items, index, place));
-        let head = self.item(items[0], place).append(self.arena.concat(rest)).group();
-        head.append(tail.map(|tail| self.after(Gap::Paragraph, tail, place))).group()
+        let head = self
+            .item(items[0], place)
+            .append(self.arena.concat(rest))
+            .group();
+        head.append(tail.map(|tail| self.after(Gap::Paragraph, tail, place)))
+            .group()
     }
 
     fn is_bracketed(&self, items: &[Item<'a>], index: usize) -> bool {
@@ -143,7 +223,9 @@ impl<'a> Printer<'a> {
 
     /// Whether the item gets lines of its own when its form does not fit on one.
     fn is_body(&self, items: &[Item<'a>], index: usize) -> bool {
-        let Some(part) = items[index].part.filter(|_| index > 0) else { return false };
+        let Some(part) = items[index].part.filter(|_| index > 0) else {
+            return false;
+        };
         let is_test = || index == 1 && items.len() > 3 && self.items(part).nth(1).is_none();
         self.is_bracketed(items, index)
             || part.shape == Shape::Body
@@ -152,16 +234,30 @@ impl<'a> Printer<'a> {
 
     /// An item of a form, with what leads up to it.
     fn continuation(&self, items: &[Item<'a>], index: usize, place: Place) -> Document<'a> {
-        let (item, previous, word) = (items[index], self.word(items[index - 1]), self.word(items[index]));
-        let hanging = |gap, place| self.indented(place, INDENT, |place| self.after(gap, item, place));
+        let (item, previous, word) = (
+            items[index],
+            self.word(items[index - 1]),
+            self.word(items[index]),
+        );
+        let hanging =
+            |gap, place| self.indented(place, INDENT, |place| self.after(gap, item, place));
         let soft = |tight| if tight { Gap::TightBreak } else { Gap::Break };
         if self.is_body(items, index) {
             let in_brackets = self.is_bracketed(items, index);
-            return hanging(soft(matches!(previous, "(" | "[")), Place { in_brackets, ..place });
+            return hanging(
+                soft(matches!(previous, "(" | "[")),
+                Place {
+                    in_brackets,
+                    ..place
+                },
+            );
         }
         if self.is_body(items, index - 1) && !matches!(word, "," | ";") {
-            let Filled { comments, separator, .. } =
-                self.gap(item.first_token, soft(matches!(word, ")" | "]")));
+            let Filled {
+                comments,
+                separator,
+                ..
+            } = self.gap(item.first_token, soft(matches!(word, ")" | "]")));
             return self
                 .indented(place, INDENT, |_| comments)
                 .append(separator)
@@ -170,9 +266,15 @@ impl<'a> Printer<'a> {
         if matches!(previous, ":=" | ",") {
             return hanging(Gap::Break, place).group();
         }
-        let gap = if self.is_tight(items, index) { Gap::Nothing } else { Gap::Space };
+        let gap = if self.is_tight(items, index) {
+            Gap::Nothing
+        } else {
+            Gap::Space
+        };
         match self.gap(item.first_token, gap) {
-            Filled { ends_line: true, .. } => hanging(gap, place),
+            Filled {
+                ends_line: true, ..
+            } => hanging(gap, place),
             filled => filled.whole().append(self.item(item, place)),
         }
     }

@@ -14,8 +14,17 @@ use crate::block::Type;
 use crate::syntax::Symbol;
 
 /// Where arithmetic overflows, and where machine code changes its encoding.
-const EXTREMES: &[i64] =
-    &[i64::MAX, i64::MAX - 1, 1 << 62, 1 << 32, 3_037_000_500, 1 << 31, (1 << 31) - 1, 1 << 16, 128];
+const EXTREMES: &[i64] = &[
+    i64::MAX,
+    i64::MAX - 1,
+    1 << 62,
+    1 << 32,
+    3_037_000_500,
+    1 << 31,
+    (1 << 31) - 1,
+    1 << 16,
+    128,
+];
 
 fn naturals() -> BoxedStrategy<i64> {
     prop_oneof![2 => 0..1_i64, 30 => 1..10_i64, 3 => 10..1000_i64, 2 => select(EXTREMES)].boxed()
@@ -43,35 +52,66 @@ pub(super) struct Grower<'a> {
 
 impl<'a> Grower<'a> {
     pub(super) fn new(productions: &'a Productions, runner: &'a mut TestRunner) -> Self {
-        Self { productions, runner, naturals: naturals(), fresh_names: 0 }
+        Self {
+            productions,
+            runner,
+            naturals: naturals(),
+            fresh_names: 0,
+        }
     }
 
     fn top_level(&self) -> Names {
-        self.productions.variables.iter().map(|&name| (name.into(), Type::Variable)).collect()
+        self.productions
+            .variables
+            .iter()
+            .map(|&name| (name.into(), Type::Variable))
+            .collect()
     }
 
     pub(super) fn program(&mut self) -> Option<Tree> {
-        let Productions { table, variables, inputs, results, size, root, .. } = self.productions;
+        let Productions {
+            table,
+            variables,
+            inputs,
+            results,
+            size,
+            root,
+            ..
+        } = self.productions;
         let admits = |production: &Production| root.is_none_or(|block| block == production.block);
-        let is_written = |result: &&Type| table.iter().any(|entry| admits(entry) && entry.gives(result));
+        let is_written = |result: &&Type| {
+            table
+                .iter()
+                .any(|entry| admits(entry) && entry.gives(result))
+        };
         let results: Vec<_> = results.iter().filter(is_written).collect();
         let result = results.get(below(results.len(), self.runner))?;
         let (size, mut scope) = (1 + below(*size, self.runner), self.top_level());
         let root = self.grow(result, size, &mut scope, &admits)?;
-        let inputs = variables.iter().map(|&name| Some((name, any(inputs, self.runner)?)));
-        Some(Tree { inputs: inputs.collect::<Option<_>>()?, root })
+        let inputs = variables
+            .iter()
+            .map(|&name| Some((name, any(inputs, self.runner)?)));
+        Some(Tree {
+            inputs: inputs.collect::<Option<_>>()?,
+            root,
+        })
     }
 
     /// The phrases without subterms that shrinking may put in place of others.
     pub(super) fn leaves(&mut self) -> Vec<Rc<Node>> {
         let (scope, mut leaves) = (self.top_level(), Vec::new());
         for production in &self.productions.table {
-            let Some(result) = &production.result else { continue };
-            let Some(leaf) = self.apply(production, result, &scope).filter(Node::is_leaf) else { continue };
+            let Some(result) = &production.result else {
+                continue;
+            };
+            let Some(leaf) = self.apply(production, result, &scope).filter(Node::is_leaf) else {
+                continue;
+            };
             match leaf.pieces[..] {
-                [Piece::Number(_)] => leaves.extend(
-                    (0..3).map(|number| Node { pieces: vec![Piece::Number(number)], ..leaf.clone() }),
-                ),
+                [Piece::Number(_)] => leaves.extend((0..3).map(|number| Node {
+                    pieces: vec![Piece::Number(number)],
+                    ..leaf.clone()
+                })),
                 _ => leaves.push(leaf),
             }
         }
@@ -87,13 +127,20 @@ impl<'a> Grower<'a> {
         admits: &dyn Fn(&Production) -> bool,
     ) -> Option<Rc<Node>> {
         let table = self.productions.table.iter();
-        let mut untried: Vec<_> =
-            table.filter(|entry| entry.weight > 0 && entry.gives(wanted) && admits(entry)).collect();
+        let mut untried: Vec<_> = table
+            .filter(|entry| entry.weight > 0 && entry.gives(wanted) && admits(entry))
+            .collect();
         let mut nearest: Option<Node> = None;
         while let Some(production) = self.take_one(&mut untried) {
-            let Some(node) = self.apply(production, wanted, scope) else { continue };
+            let Some(node) = self.apply(production, wanted, scope) else {
+                continue;
+            };
             let holes = holes(&node);
-            if if node.is_leaf() { size <= 2 } else { holes < size && size > 1 } {
+            if if node.is_leaf() {
+                size <= 2
+            } else {
+                holes < size && size > 1
+            } {
                 return self.fill(node, size, scope);
             }
             // Only a leaf may stand in at size 0, so that growing ends.
@@ -105,10 +152,16 @@ impl<'a> Grower<'a> {
     }
 
     fn take_one(&mut self, untried: &mut Vec<&'a Production>) -> Option<&'a Production> {
-        let mut point = below(untried.iter().map(|entry| entry.weight as usize).sum(), self.runner);
-        let index = untried
-            .iter()
-            .position(|entry| point.checked_sub(entry.weight as usize).map(|rest| point = rest).is_none())?;
+        let mut point = below(
+            untried.iter().map(|entry| entry.weight as usize).sum(),
+            self.runner,
+        );
+        let index = untried.iter().position(|entry| {
+            point
+                .checked_sub(entry.weight as usize)
+                .map(|rest| point = rest)
+                .is_none()
+        })?;
         Some(untried.swap_remove(index))
     }
 
@@ -124,22 +177,50 @@ impl<'a> Grower<'a> {
         scope: &Names,
         rule: &dyn Fn(&mut Draw<'_>) -> Option<()>,
     ) -> Option<Node> {
-        let Self { productions, runner, naturals, fresh_names } = self;
-        let grower = Grower { productions, runner, naturals: naturals.clone(), fresh_names: *fresh_names };
-        let mut draw = Draw { grower, wanted, scope, pieces: Vec::new() };
+        let Self {
+            productions,
+            runner,
+            naturals,
+            fresh_names,
+        } = self;
+        let grower = Grower {
+            productions,
+            runner,
+            naturals: naturals.clone(),
+            fresh_names: *fresh_names,
+        };
+        let mut draw = Draw {
+            grower,
+            wanted,
+            scope,
+            pieces: Vec::new(),
+        };
         rule(&mut draw)?;
         *fresh_names = draw.grower.fresh_names;
-        let &Production { block, name, level, .. } = production;
-        Some(Node { block, construct: name, result: wanted.clone(), level, pieces: draw.pieces })
+        let &Production {
+            block, name, level, ..
+        } = production;
+        Some(Node {
+            block,
+            construct: name,
+            result: wanted.clone(),
+            level,
+            pieces: draw.pieces,
+        })
     }
 
     /// Shares what is left of `size` among the holes, at random.
     fn fill(&mut self, node: Node, size: usize, scope: &mut Names) -> Option<Rc<Node>> {
         let holes = holes(&node);
         let spare = size.saturating_sub(1 + holes);
-        let mut cuts: Vec<_> = (1..holes).map(|_| below(spare + 1, self.runner)).chain([0, spare]).collect();
+        let mut cuts: Vec<_> = (1..holes)
+            .map(|_| below(spare + 1, self.runner))
+            .chain([0, spare])
+            .collect();
         cuts.sort_unstable();
-        let mut sizes = cuts.windows(2).map(|cut| cut[1] - cut[0] + usize::from(size > holes));
+        let mut sizes = cuts
+            .windows(2)
+            .map(|cut| cut[1] - cut[0] + usize::from(size > holes));
         self.fill_with(node, &mut sizes, scope)
     }
 
@@ -154,7 +235,9 @@ impl<'a> Grower<'a> {
         }
         for piece in &mut node.pieces {
             if let Piece::Part(Part { declared, node, .. }) = piece {
-                *node = within(scope, declared, |scope| self.fill_with(Node::clone(node), sizes, scope))?;
+                *node = within(scope, declared, |scope| {
+                    self.fill_with(Node::clone(node), sizes, scope)
+                })?;
             }
         }
         Some(Rc::new(node))
@@ -162,7 +245,11 @@ impl<'a> Grower<'a> {
 }
 
 fn holes(node: &Node) -> usize {
-    if node.pieces.is_empty() { 1 } else { node.parts().map(|part| holes(part)).sum() }
+    if node.pieces.is_empty() {
+        1
+    } else {
+        node.parts().map(|part| holes(part)).sum()
+    }
 }
 
 /// What a [`Production`]'s rule writes its phrase with.
@@ -222,7 +309,9 @@ impl Draw<'_> {
         while !rest.is_empty() {
             let piece = if let Some(after) = rest.strip_prefix('@') {
                 rest = after;
-                let name = take(&mut rest, |letter| letter.is_alphanumeric() || letter == '_');
+                let name = take(&mut rest, |letter| {
+                    letter.is_alphanumeric() || letter == '_'
+                });
                 Piece::Mention(name.into(), type_of(self.scope, name)?.clone())
             } else if let Some(after) = rest.strip_prefix('$') {
                 rest = after;
@@ -230,7 +319,10 @@ impl Draw<'_> {
             } else {
                 let text = take(&mut rest, |letter| !"$@".contains(letter));
                 // A literal that is a whole phrase shrinks as `$number` does.
-                let number = text.parse().ok().filter(|&number| number >= 0 && text == template);
+                let number = text
+                    .parse()
+                    .ok()
+                    .filter(|&number| number >= 0 && text == template);
                 number.map_or_else(|| Piece::Text(text.into()), Piece::Number)
             };
             self.pieces.push(piece);
@@ -242,7 +334,8 @@ impl Draw<'_> {
         let result = match take(rest, |letter| letter.is_ascii_alphabetic()) {
             "number" => return any(&self.grower.naturals, self.grower.runner).map(Piece::Number),
             "var" => {
-                let (name, declared) = self.pick(&self.names(|declared| *declared == Type::Variable))?;
+                let (name, declared) =
+                    self.pick(&self.names(|declared| *declared == Type::Variable))?;
                 return Some(Piece::Mention(name, declared));
             }
             "int" => Type::Integer,
@@ -253,34 +346,64 @@ impl Draw<'_> {
         };
         let level = rest.strip_prefix(':').map_or(0, |after| {
             *rest = after;
-            take(rest, |digit| digit.is_ascii_digit()).parse().expect("a level from 0 to 255 follows `:`")
+            take(rest, |digit| digit.is_ascii_digit())
+                .parse()
+                .expect("a level from 0 to 255 follows `:`")
         });
         let node = match bracketed(rest) {
             Some(prescription) => self.prescribed(prescription, &result, declared),
             None => None,
         };
-        let hole = Node { block: "", construct: "", result, level: 0, pieces: Vec::new() };
-        Some(Piece::Part(Part { declared: declared.to_vec(), level, node: Rc::new(node.unwrap_or(hole)) }))
+        let hole = Node {
+            block: "",
+            construct: "",
+            result,
+            level: 0,
+            pieces: Vec::new(),
+        };
+        Some(Piece::Part(Part {
+            declared: declared.to_vec(),
+            level,
+            node: Rc::new(node.unwrap_or(hole)),
+        }))
     }
 
     /// The subterm that `name` or `name=template` asks for, if the grammar has it and it applies.
-    fn prescribed(&mut self, prescription: &str, wanted: &Type, declared: &[(Symbol, Type)]) -> Option<Node> {
+    fn prescribed(
+        &mut self,
+        prescription: &str,
+        wanted: &Type,
+        declared: &[(Symbol, Type)],
+    ) -> Option<Node> {
         let scope = [self.scope, declared].concat();
-        let mut suitable = self.grower.productions.table.iter().filter(|production| production.gives(wanted));
+        let mut suitable = self
+            .grower
+            .productions
+            .table
+            .iter()
+            .filter(|production| production.gives(wanted));
         let (production, template) = suitable.find_map(|production| {
             let rest = prescription.strip_prefix(production.name)?;
             (rest.is_empty() || rest.starts_with('=')).then(|| (production, rest.strip_prefix('=')))
         })?;
         match template {
-            Some(template) => self.grower.draw(production, wanted, &scope, &|draw| draw.write(template)),
+            Some(template) => self
+                .grower
+                .draw(production, wanted, &scope, &|draw| draw.write(template)),
             None => self.grower.apply(production, wanted, &scope),
         }
     }
 }
 
 fn visible(scope: &Names, suits: impl Fn(&Type) -> bool) -> Names {
-    let is_hidden = |index: usize| scope[index + 1..].iter().any(|(later, _)| *later == scope[index].0);
-    let indices = (0..scope.len()).rev().filter(|&index| suits(&scope[index].1) && !is_hidden(index));
+    let is_hidden = |index: usize| {
+        scope[index + 1..]
+            .iter()
+            .any(|(later, _)| *later == scope[index].0)
+    };
+    let indices = (0..scope.len())
+        .rev()
+        .filter(|&index| suits(&scope[index].1) && !is_hidden(index));
     indices.map(|index| scope[index].clone()).collect()
 }
 
@@ -306,6 +429,9 @@ fn bracketed<'t>(rest: &mut &'t str) -> Option<&'t str> {
 impl fmt::Debug for Draw<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("Draw");
-        fields.field("wanted", self.wanted).field("scope", self.scope).finish_non_exhaustive()
+        fields
+            .field("wanted", self.wanted)
+            .field("scope", self.scope)
+            .finish_non_exhaustive()
     }
 }

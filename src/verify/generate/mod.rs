@@ -47,7 +47,11 @@ pub struct Production {
 
 impl Production {
     /// The construct `name`, which has the type `result`, or any type if that is `None`.
-    pub fn new(name: &'static str, result: impl Into<Option<Type>>, template: impl Into<String>) -> Self {
+    pub fn new(
+        name: &'static str,
+        result: impl Into<Option<Type>>,
+        template: impl Into<String>,
+    ) -> Self {
         let template = template.into();
         Self::from_rule(name, result, move |draw| draw.write(&template))
     }
@@ -73,7 +77,14 @@ impl Production {
         result: impl Into<Option<Type>>,
         rule: impl Fn(&mut Draw<'_>) -> Option<()> + 'static,
     ) -> Self {
-        Self { block: "", name, result: result.into(), weight: 10, level: u8::MAX, rule: Rc::new(rule) }
+        Self {
+            block: "",
+            name,
+            result: result.into(),
+            weight: 10,
+            level: u8::MAX,
+            rule: Rc::new(rule),
+        }
     }
 
     /// How often it is chosen, relative to the others. The default is 10.
@@ -146,8 +157,16 @@ impl Default for Productions {
 impl Productions {
     /// Adds productions to the block with this name.
     #[must_use]
-    pub fn block(mut self, block: &'static str, productions: impl IntoIterator<Item = Production>) -> Self {
-        self.table.extend(productions.into_iter().map(|production| Production { block, ..production }));
+    pub fn block(
+        mut self,
+        block: &'static str,
+        productions: impl IntoIterator<Item = Production>,
+    ) -> Self {
+        self.table
+            .extend(productions.into_iter().map(|production| Production {
+                block,
+                ..production
+            }));
         self
     }
 
@@ -161,31 +180,46 @@ impl Productions {
     /// Where the starting values come from. They shrink toward 0. By default they have either sign.
     #[must_use]
     pub fn inputs(self, values: impl Strategy<Value = i64> + 'static) -> Self {
-        Self { inputs: values.boxed(), ..self }
+        Self {
+            inputs: values.boxed(),
+            ..self
+        }
     }
 
     /// The types that a whole program may have. By default it may have any.
     #[must_use]
     pub fn results(self, types: impl IntoIterator<Item = Type>) -> Self {
-        Self { results: types.into_iter().collect(), ..self }
+        Self {
+            results: types.into_iter().collect(),
+            ..self
+        }
     }
 
     /// Roughly the most nodes that a program has. The default is 60.
     #[must_use]
     pub fn size(self, size: usize) -> Self {
-        Self { size: size.max(1), ..self }
+        Self {
+            size: size.max(1),
+            ..self
+        }
     }
 
     /// Only programs whose root is a construct of this block. They may shrink to others.
     #[must_use]
     pub fn rooted_in(self, block: &'static str) -> Self {
-        Self { root: Some(block), ..self }
+        Self {
+            root: Some(block),
+            ..self
+        }
     }
 
     /// Only programs with a construct of this block somewhere in them. They may shrink to others.
     #[must_use]
     pub fn containing(self, block: &'static str) -> Self {
-        Self { contained: Some(block), ..self }
+        Self {
+            contained: Some(block),
+            ..self
+        }
     }
 }
 
@@ -194,21 +228,41 @@ impl Strategy for Productions {
     type Value = Sample;
 
     fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
-        let is_known = |block: &&str| self.table.iter().any(|production| production.block == *block);
-        if let Some(block) = self.root.into_iter().chain(self.contained).find(|block| !is_known(block)) {
-            let known: BTreeSet<_> = self.table.iter().map(|production| production.block).collect();
+        let is_known = |block: &&str| {
+            self.table
+                .iter()
+                .any(|production| production.block == *block)
+        };
+        if let Some(block) = self
+            .root
+            .into_iter()
+            .chain(self.contained)
+            .find(|block| !is_known(block))
+        {
+            let known: BTreeSet<_> = self
+                .table
+                .iter()
+                .map(|production| production.block)
+                .collect();
             return Err(format!("there is no block {block:?} among {known:?}").into());
         }
         for _ in 0..ATTEMPTS {
             let mut grower = Grower::new(self, runner);
-            let program =
-                grower.program().ok_or("no production applies: a type needs one without subterms")?;
+            let program = grower
+                .program()
+                .ok_or("no production applies: a type needs one without subterms")?;
             let tree = Shrinking::new(program, grower.leaves(), self.results.clone());
-            if self.contained.is_none_or(|block| tree.current().nodes.iter().any(|node| node.block == block))
+            if self
+                .contained
+                .is_none_or(|block| tree.current().nodes.iter().any(|node| node.block == block))
             {
                 return Ok(tree);
             }
         }
-        Err(format!("no production of the block {:?} applies", self.contained.unwrap_or_default()).into())
+        Err(format!(
+            "no production of the block {:?} applies",
+            self.contained.unwrap_or_default()
+        )
+        .into())
     }
 }

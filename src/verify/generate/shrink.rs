@@ -21,7 +21,13 @@ pub struct Shrinking {
 
 impl Shrinking {
     pub(super) fn new(program: Tree, leaves: Vec<Rc<Node>>, results: Vec<Type>) -> Self {
-        Self { smallest: program, trying: None, untried: Vec::new().into_iter(), leaves, results }
+        Self {
+            smallest: program,
+            trying: None,
+            untried: Vec::new().into_iter(),
+            leaves,
+            results,
+        }
     }
 
     /// The programs one edit away, the boldest edits first.
@@ -33,12 +39,23 @@ impl Shrinking {
         let roots = retyped
             .chain(anywhere(root, &|node| self.replacements(node)))
             .chain(anywhere(root, &with_smaller_numbers));
-        let mut edits: Vec<_> = roots.map(|root| Tree { inputs: inputs.clone(), root }).collect();
+        let mut edits: Vec<_> = roots
+            .map(|root| Tree {
+                inputs: inputs.clone(),
+                root,
+            })
+            .collect();
         for (index, &(name, value)) in inputs.iter().enumerate() {
-            for replacement in [None].into_iter().chain(smaller(value).map(|value| Some((name, value)))) {
+            for replacement in [None]
+                .into_iter()
+                .chain(smaller(value).map(|value| Some((name, value))))
+            {
                 let mut inputs = inputs.clone();
                 inputs.splice(index..=index, replacement);
-                edits.push(Tree { inputs, root: root.clone() });
+                edits.push(Tree {
+                    inputs,
+                    root: root.clone(),
+                });
             }
         }
         edits
@@ -46,9 +63,20 @@ impl Shrinking {
 
     /// The leaves and the subterms of the same type. Of the leaves, only a name gives way to another.
     fn replacements(&self, node: &Rc<Node>) -> Vec<Rc<Node>> {
-        let is_name = |node: &Node| node.pieces.iter().any(|piece| matches!(piece, Piece::Mention(..)));
-        let leaves = self.leaves.iter().filter(|leaf| !node.is_leaf() || is_name(node) && !is_name(leaf));
-        leaves.cloned().chain(descendants(node)).filter(|other| other.result == node.result).collect()
+        let is_name = |node: &Node| {
+            node.pieces
+                .iter()
+                .any(|piece| matches!(piece, Piece::Mention(..)))
+        };
+        let leaves = self
+            .leaves
+            .iter()
+            .filter(|leaf| !node.is_leaf() || is_name(node) && !is_name(leaf));
+        leaves
+            .cloned()
+            .chain(descendants(node))
+            .filter(|other| other.result == node.result)
+            .collect()
     }
 }
 
@@ -59,7 +87,9 @@ impl fmt::Debug for Shrinking {
 }
 
 fn descendants(node: &Node) -> Vec<Rc<Node>> {
-    node.parts().flat_map(|part| [part.clone()].into_iter().chain(descendants(part))).collect()
+    node.parts()
+        .flat_map(|part| [part.clone()].into_iter().chain(descendants(part)))
+        .collect()
 }
 
 type Edit<'a> = &'a dyn Fn(&Rc<Node>) -> Vec<Rc<Node>>;
@@ -69,7 +99,10 @@ fn anywhere(node: &Rc<Node>, edit: Edit<'_>) -> Vec<Rc<Node>> {
     let mut edited = edit(node);
     for (index, piece) in node.pieces.iter().enumerate() {
         if let Piece::Part(part) = piece {
-            let parts = anywhere(&part.node, edit).into_iter().map(|node| Part { node, ..part.clone() });
+            let parts = anywhere(&part.node, edit).into_iter().map(|node| Part {
+                node,
+                ..part.clone()
+            });
             edited.extend(parts.map(|part| with_piece(node, index, Piece::Part(part))));
         }
     }
@@ -86,14 +119,20 @@ fn with_smaller_numbers(node: &Rc<Node>) -> Vec<Rc<Node>> {
     let mut edited = Vec::new();
     for (index, piece) in node.pieces.iter().enumerate() {
         if let Piece::Number(number) = *piece {
-            edited.extend(smaller(number).map(|number| with_piece(node, index, Piece::Number(number))));
+            edited.extend(
+                smaller(number).map(|number| with_piece(node, index, Piece::Number(number))),
+            );
         }
     }
     edited
 }
 
 fn smaller(number: i64) -> impl Iterator<Item = i64> {
-    let step = if number.unsigned_abs() < 16 { number - number.signum() } else { number - number / 4 };
+    let step = if number.unsigned_abs() < 16 {
+        number - number.signum()
+    } else {
+        number - number / 4
+    };
     [0, number.signum(), number / 2, step]
         .into_iter()
         .filter(move |other| other.unsigned_abs() < number.unsigned_abs())

@@ -40,9 +40,13 @@ pub(super) struct Node {
 
 impl Node {
     pub(super) fn parts(&self) -> impl Iterator<Item = &Rc<Self>> {
-        self.pieces
-            .iter()
-            .filter_map(|piece| if let Piece::Part(part) = piece { Some(&part.node) } else { None })
+        self.pieces.iter().filter_map(|piece| {
+            if let Piece::Part(part) = piece {
+                Some(&part.node)
+            } else {
+                None
+            }
+        })
     }
 
     pub(super) fn is_leaf(&self) -> bool {
@@ -66,7 +70,11 @@ impl Node {
                 Piece::Text(text) | Piece::Mention(text, _) => sample.text.push_str(text),
                 Piece::Number(number) => sample.text.push_str(&number.to_string()),
                 Piece::Part(Part { level, node, .. }) => {
-                    let (open, close) = if node.level < *level { ("(", ")") } else { ("", "") };
+                    let (open, close) = if node.level < *level {
+                        ("(", ")")
+                    } else {
+                        ("", "")
+                    };
                     sample.text.push_str(open);
                     parts.push(node.write(sample));
                     sample.text.push_str(close);
@@ -86,10 +94,18 @@ impl Node {
 }
 
 pub(super) fn type_of<'a>(scope: &'a [(Symbol, Type)], name: &str) -> Option<&'a Type> {
-    scope.iter().rev().find(|(declared, _)| **declared == *name).map(|(_, found)| found)
+    scope
+        .iter()
+        .rev()
+        .find(|(declared, _)| **declared == *name)
+        .map(|(_, found)| found)
 }
 
-pub(super) fn within<T>(scope: &mut Names, declared: &Names, action: impl FnOnce(&mut Names) -> T) -> T {
+pub(super) fn within<T>(
+    scope: &mut Names,
+    declared: &Names,
+    action: impl FnOnce(&mut Names) -> T,
+) -> T {
     scope.extend_from_slice(declared);
     let result = action(scope);
     scope.truncate(scope.len() - declared.len());
@@ -105,12 +121,22 @@ pub(super) struct Tree {
 
 impl Tree {
     pub(super) fn is_closed(&self) -> bool {
-        self.root.is_closed(&mut self.inputs.iter().map(|&(name, _)| (name.into(), Type::Variable)).collect())
+        self.root.is_closed(
+            &mut self
+                .inputs
+                .iter()
+                .map(|&(name, _)| (name.into(), Type::Variable))
+                .collect(),
+        )
     }
 
     pub(super) fn sample(&self) -> Sample {
-        let mut sample =
-            self.inputs.iter().fold(Sample::new(""), |sample, &(name, value)| sample.set(name, value));
+        let mut sample = self
+            .inputs
+            .iter()
+            .fold(Sample::new(""), |sample, &(name, value)| {
+                sample.set(name, value)
+            });
         self.root.write(&mut sample);
         sample
     }

@@ -70,7 +70,10 @@ impl<M: Monad> Laws<M> {
         name: &'static str,
         operation: impl Fn(i64) -> C + 'static,
     ) -> Self {
-        self.operations.push(Named(name, Rc::new(move |number| operation(number).boxed())));
+        self.operations.push(Named(
+            name,
+            Rc::new(move |number| operation(number).boxed()),
+        ));
         self
     }
 
@@ -80,7 +83,10 @@ impl<M: Monad> Laws<M> {
         name: &'static str,
         scope: impl Fn(i64, Boxed<M, i64>) -> C + 'static,
     ) -> Self {
-        self.scopes.push(Named(name, Rc::new(move |number, body| scope(number, body).boxed())));
+        self.scopes.push(Named(
+            name,
+            Rc::new(move |number, body| scope(number, body).boxed()),
+        ));
         self
     }
 
@@ -102,7 +108,10 @@ impl<M: Monad> Laws<M> {
 
     /// Sets how many cases each law is tried on. The default is 200, and the least is 1.
     pub fn cases(self, cases: u32) -> Self {
-        Self { cases: cases.max(1), ..self }
+        Self {
+            cases: cases.max(1),
+            ..self
+        }
     }
 
     /// Tests the laws in the order they were added.
@@ -116,16 +125,25 @@ impl<M: Monad> Laws<M> {
     {
         let cases = program::cases(&self.operations, &self.scopes);
         self.laws.iter().try_for_each(|Named(law, sides)| {
-            let config = Config { cases: self.cases, failure_persistence: None, ..Config::default() };
-            let mut runner =
-                TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::XorShift));
+            let config = Config {
+                cases: self.cases,
+                failure_persistence: None,
+                ..Config::default()
+            };
+            let mut runner = TestRunner::new_with_rng(
+                config,
+                TestRng::deterministic_rng(RngAlgorithm::XorShift),
+            );
             let verdict = runner.run(&cases, |(sample, setting)| {
                 let (left, right) = sides(sample);
-                let [left, right] = [left, right].map(|side| (self.start)().run(setting.around(side)));
+                let [left, right] =
+                    [left, right].map(|side| (self.start)().run(setting.around(side)));
                 if left == right {
                     return Ok(());
                 }
-                Err(TestCaseError::fail(format!("left:  {left:?}\nright: {right:?}")))
+                Err(TestCaseError::fail(format!(
+                    "left:  {left:?}\nright: {right:?}"
+                )))
             });
             verdict.map_err(|error| BrokenLaw {
                 law,
@@ -158,7 +176,11 @@ pub struct BrokenLaw {
 
 impl fmt::Display for BrokenLaw {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "the law \"{}\" fails\n{}", self.law, self.counterexample)
+        write!(
+            formatter,
+            "the law \"{}\" fails\n{}",
+            self.law, self.counterexample
+        )
     }
 }
 

@@ -100,14 +100,24 @@ impl<M: Monad> Case<M> {
 
 impl<M: Monad> Clone for Case<M> {
     fn clone(&self) -> Self {
-        Self { programs: self.programs.clone(), ..*self }
+        Self {
+            programs: self.programs.clone(),
+            ..*self
+        }
     }
 }
 
 impl<M: Monad> Debug for Case<M> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { a, b, programs: [f, g, h] } = self;
-        write!(formatter, "a = {a}, b = {b}, f(x) = {f:?}, g(x) = {g:?}, h(x) = {h:?}")
+        let Self {
+            a,
+            b,
+            programs: [f, g, h],
+        } = self;
+        write!(
+            formatter,
+            "a = {a}, b = {b}, f(x) = {f:?}, g(x) = {g:?}, h(x) = {h:?}"
+        )
     }
 }
 
@@ -120,17 +130,28 @@ pub(super) struct Setting<M: Monad> {
 
 impl<M: Monad> Setting<M> {
     pub(super) fn around(&self, side: Boxed<M, i64>) -> Boxed<M, i64> {
-        let scoped = self.scopes.iter().rfold(side, |body, (scope, number)| scope.1(*number, body));
+        let scoped = self
+            .scopes
+            .iter()
+            .rfold(side, |body, (scope, number)| scope.1(*number, body));
         bind(bind(self.before.apply(0), |_| scoped), self.after.arrow()).boxed()
     }
 }
 
 impl<M: Monad> Debug for Setting<M> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { before, scopes, after } = self;
-        let scoped =
-            scopes.iter().rfold("SIDE".to_owned(), |body, (scope, n)| format!("{scope:?}({n}, {body})"));
-        write!(formatter, "{{ let x = 0; {before:?}; x <- {scoped}; {after:?} }}")
+        let Self {
+            before,
+            scopes,
+            after,
+        } = self;
+        let scoped = scopes.iter().rfold("SIDE".to_owned(), |body, (scope, n)| {
+            format!("{scope:?}({n}, {body})")
+        });
+        write!(
+            formatter,
+            "{{ let x = 0; {before:?}; x <- {scoped}; {after:?} }}"
+        )
     }
 }
 
@@ -147,12 +168,17 @@ pub(super) fn cases<M: Monad>(
         .prop_map(|(operation, offset)| Rc::new(Program::Call(operation, offset)));
     let scopes = proptest::collection::vec(scope.clone(), 0..3);
     let program = call.prop_recursive(3, 8, 2, move |part| {
-        let then = (part.clone(), part.clone()).prop_map(|(first, rest)| Program::Then(first, rest));
-        let within =
-            (scope.clone(), part).prop_map(|((scope, number), body)| Program::Within(scope, number, body));
+        let then =
+            (part.clone(), part.clone()).prop_map(|(first, rest)| Program::Then(first, rest));
+        let within = (scope.clone(), part)
+            .prop_map(|((scope, number), body)| Program::Within(scope, number, body));
         Union::new([then.boxed(), within.boxed()]).prop_map(Rc::new)
     });
-    let sample = (number(), number(), proptest::array::uniform3(program.clone()))
+    let sample = (
+        number(),
+        number(),
+        proptest::array::uniform3(program.clone()),
+    )
         .prop_map(|(a, b, programs)| Case { a, b, programs });
     let setting = (program.clone(), scopes, program).prop_map(|(before, scopes, after)| Setting {
         before,

@@ -21,7 +21,9 @@ struct Outcome {
 impl Outcome {
     /// Takes the result of a naive run apart, the bottom layer's wrapping first.
     fn read(&mut self, order: &[Transformer], result: Term, is_global: bool) {
-        let Some((bottom, upper)) = order.split_last() else { return self.answers.push(Ok(result.int())) };
+        let Some((bottom, upper)) = order.split_last() else {
+            return self.answers.push(Ok(result.int()));
+        };
         match bottom {
             Transformer::Env | Transformer::Cont => self.read(upper, result, is_global),
             Transformer::State => {
@@ -58,18 +60,30 @@ impl Flatten for Answers {
 
 impl Flatten for Result<Vec<i64>, i64> {
     fn flatten(self) -> Answers {
-        self.map_or_else(|error| vec![Err(error)], |answers| answers.into_iter().map(Ok).collect())
+        self.map_or_else(
+            |error| vec![Err(error)],
+            |answers| answers.into_iter().map(Ok).collect(),
+        )
     }
 }
 
 fn agree(order: &'static [Transformer], run: fn(&program::Program) -> (Answers, i64, Vec<i64>)) {
-    let config = Config { cases: 500, failure_persistence: None, ..Config::default() };
-    let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::XorShift));
+    let config = Config {
+        cases: 500,
+        failure_persistence: None,
+        ..Config::default()
+    };
+    let mut runner =
+        TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::XorShift));
     let verdict = runner.run(&program::programs(order), |program| {
         let mut expected = Outcome::default();
         // The naive transformers make no tail calls.
         stacker::maybe_grow(128 << 20, 256 << 20, || {
-            expected.read(order, Naive(order).run(program::naive(Naive(order), &program, 0, &[])), true);
+            expected.read(
+                order,
+                Naive(order).run(program::naive(Naive(order), &program, 0, &[])),
+                true,
+            );
         });
         let (answers, state, log) = run(&program);
         let found = Outcome {

@@ -33,22 +33,30 @@ fn right(value: Term) -> Term {
 
 impl Term {
     pub fn apply(&self, argument: Term) -> Term {
-        let Term::Function(body) = self else { panic!("not a function") };
+        let Term::Function(body) = self else {
+            panic!("not a function")
+        };
         body(argument)
     }
 
     pub fn int(&self) -> i64 {
-        let Term::Int(number) = self else { panic!("not a number") };
+        let Term::Int(number) = self else {
+            panic!("not a number")
+        };
         *number
     }
 
     pub fn list(&self) -> Vec<i64> {
-        let Term::List(entries) = self else { panic!("not a list") };
+        let Term::List(entries) = self else {
+            panic!("not a list")
+        };
         entries.clone()
     }
 
     pub fn split(&self) -> (Term, Term) {
-        let Term::Pair(both) = self else { panic!("not a pair") };
+        let Term::Pair(both) = self else {
+            panic!("not a pair")
+        };
         (**both).clone()
     }
 
@@ -89,7 +97,11 @@ impl Naive {
     }
 
     pub fn unit(self, a: Term) -> Term {
-        if self.0.is_empty() { a } else { self.lift(self.top().1.unit(a)) }
+        if self.0.is_empty() {
+            a
+        } else {
+            self.lift(self.top().1.unit(a))
+        }
     }
 
     pub fn map(self, m: Term, f: impl Fn(Term) -> Term + 'static) -> Term {
@@ -138,10 +150,12 @@ impl Naive {
                 Ok(a) => f.apply(a),
                 Err(_) => inner.unit(result),
             }),
-            (Nondet, inner) => inner.bind(m, move |cell| match cell.side().map(|cell| cell.split()) {
-                Ok((a, rest)) => self.append(f.apply(a), self.bind_term(rest, f.clone())),
-                Err(_) => self.fail(),
-            }),
+            (Nondet, inner) => {
+                inner.bind(m, move |cell| match cell.side().map(|cell| cell.split()) {
+                    Ok((a, rest)) => self.append(f.apply(a), self.bind_term(rest, f.clone())),
+                    Err(_) => self.fail(),
+                })
+            }
             (Cont, _) => function(move |k| {
                 let f = f.clone();
                 m.apply(function(move |a| f.apply(a).apply(k.clone())))
@@ -160,11 +174,17 @@ impl Naive {
     /// An operation that takes no computation, lifted from the layer that defines it.
     fn at(self, layer: Transformer, define: impl FnOnce(Naive, Naive) -> Term) -> Term {
         let (top, inner) = self.top();
-        if top == layer { define(self, inner) } else { self.lift(inner.at(layer, define)) }
+        if top == layer {
+            define(self, inner)
+        } else {
+            self.lift(inner.at(layer, define))
+        }
     }
 
     pub fn swap(self, new: i64) -> Term {
-        self.at(State, |_, inner| function(move |old| inner.unit(pair(old, Term::Int(new)))))
+        self.at(State, |_, inner| {
+            function(move |old| inner.unit(pair(old, Term::Int(new))))
+        })
     }
 
     pub fn ask(self) -> Term {
@@ -172,7 +192,9 @@ impl Naive {
     }
 
     pub fn tell(self, entry: i64) -> Term {
-        self.at(Writer, |_, inner| inner.unit(pair(Term::Int(entry), Term::List(vec![entry]))))
+        self.at(Writer, |_, inner| {
+            inner.unit(pair(Term::Int(entry), Term::List(vec![entry])))
+        })
     }
 
     pub fn throw(self, error: i64) -> Term {
@@ -184,22 +206,28 @@ impl Naive {
     }
 
     pub fn flip(self) -> Term {
-        self.at(Nondet, |own, _| own.append(own.unit(Term::Int(0)), own.unit(Term::Int(1))))
+        self.at(Nondet, |own, _| {
+            own.append(own.unit(Term::Int(0)), own.unit(Term::Int(1)))
+        })
     }
 
     /// Applies `change` to the rest of a `Nondet` computation, wherever it has one.
     fn on_rest(self, m: Term, change: impl Fn(Term) -> Term + 'static) -> Term {
-        self.top().1.map(m, move |cell| match cell.side().map(|cell| cell.split()) {
-            Ok((a, rest)) => right(pair(a, change(rest))),
-            Err(_) => cell,
-        })
+        self.top()
+            .1
+            .map(m, move |cell| match cell.side().map(|cell| cell.split()) {
+                Ok((a, rest)) => right(pair(a, change(rest))),
+                Err(_) => cell,
+            })
     }
 
     /// Lifts a transformation of the computations of `layer`.
     fn hoist(self, layer: Transformer, change: Term, m: Term) -> Term {
         match self.top() {
             (top, _) if top == layer => change.apply(m),
-            (State | Env, inner) => function(move |x| inner.hoist(layer, change.clone(), m.apply(x))),
+            (State | Env, inner) => {
+                function(move |x| inner.hoist(layer, change.clone(), m.apply(x)))
+            }
             (Writer | Except, inner) => inner.hoist(layer, change, m),
             (Nondet, inner) => inner.hoist(
                 layer,
@@ -211,12 +239,17 @@ impl Naive {
     }
 
     pub fn local(self, added: i64, m: Term) -> Term {
-        self.hoist(Env, function(move |m| function(move |r| m.apply(Term::Int(r.int() + added)))), m)
+        self.hoist(
+            Env,
+            function(move |m| function(move |r| m.apply(Term::Int(r.int() + added)))),
+            m,
+        )
     }
 
     pub fn censor(self, f: fn(Vec<i64>) -> Vec<i64>, m: Term) -> Term {
         let below = Naive(self.0.rsplit(|layer| *layer == Writer).next().unwrap());
-        let change = move |result: Term| pair(result.split().0, Term::List(f(result.split().1.list())));
+        let change =
+            move |result: Term| pair(result.split().0, Term::List(f(result.split().1.list())));
         self.hoist(Writer, function(move |m| below.map(m, change)), m)
     }
 
@@ -246,12 +279,18 @@ impl Naive {
             }),
             (State | Env, inner) => function(move |x| {
                 let h = h.clone();
-                inner.catch(m.apply(x.clone()), function(move |e| h.apply(e).apply(x.clone())))
+                inner.catch(
+                    m.apply(x.clone()),
+                    function(move |e| h.apply(e).apply(x.clone())),
+                )
             }),
             (Writer, inner) => inner.catch(m, h),
             (Nondet, inner) => {
                 let again = h.clone();
-                inner.catch(self.on_rest(m, move |rest| self.catch(rest, again.clone())), h)
+                inner.catch(
+                    self.on_rest(m, move |rest| self.catch(rest, again.clone())),
+                    h,
+                )
             }
             (Cont, _) => panic!("no lifting through Cont"),
         }
@@ -261,7 +300,9 @@ impl Naive {
         let (top, inner) = self.top();
         // The body, given the inner monad's continuation, for layers that wrap a result.
         let wrapped = |wrap: fn(Naive, Term) -> Term, f: Term| {
-            inner.callcc(function(move |k| f.apply(function(move |a| k.apply(wrap(self, a))))))
+            inner.callcc(function(move |k| {
+                f.apply(function(move |a| k.apply(wrap(self, a))))
+            }))
         };
         match top {
             Cont => function(move |k| {
@@ -277,7 +318,11 @@ impl Naive {
                 inner.callcc(function(move |k| {
                     let then = x.clone();
                     let jump = move |a: Term| {
-                        let jumped = k.apply(if top == State { pair(a, then.clone()) } else { a });
+                        let jumped = k.apply(if top == State {
+                            pair(a, then.clone())
+                        } else {
+                            a
+                        });
                         function(move |_| jumped.clone())
                     };
                     f.apply(function(jump)).apply(x.clone())

@@ -39,8 +39,12 @@ pub fn programs(order: &[Transformer]) -> impl Strategy<Value = Rc<Program>> + u
     let place = |layer| order.iter().position(|&listed| listed == layer);
     let above = |first, second| place(first) < place(second);
     let between = |layer| above(Layer::Nondet, layer) && above(layer, Layer::Except);
-    let catches = above(Layer::Except, Layer::Cont) && !between(Layer::State) && !between(Layer::Writer);
-    let (locals, censors) = (above(Layer::Env, Layer::Cont), above(Layer::Writer, Layer::Cont));
+    let catches =
+        above(Layer::Except, Layer::Cont) && !between(Layer::State) && !between(Layer::Writer);
+    let (locals, censors) = (
+        above(Layer::Env, Layer::Cont),
+        above(Layer::Writer, Layer::Cont),
+    );
     let listens = censors && above(Layer::Writer, Layer::Nondet);
     let leaf = prop_oneof![
         2 => (1..5_i64).prop_map(Add),
@@ -51,21 +55,26 @@ pub fn programs(order: &[Transformer]) -> impl Strategy<Value = Rc<Program>> + u
         1 => Just(Fail),
         2 => (0..3_usize).prop_map(Jump),
     ];
-    let program = leaf.prop_map(Rc::new).prop_recursive(6, 96, 2, move |part| {
-        (0..13, part.clone(), part).prop_map(move |(kind, first, second)| {
-            Rc::new(match kind {
-                0 | 1 => Or(first, second),
-                2 => IfEven(first),
-                3 | 4 if catches => Catch(first, second),
-                5 if locals => Local(first),
-                6 if listens => Listen(first),
-                7 if listens => Censor(|log| log.into_iter().rev().chain([0]).collect(), first),
-                7 if censors => Censor(|log| log.into_iter().map(|entry| entry + 1).collect(), first),
-                8 => Callcc(first),
-                _ => Then(first, second),
+    let program = leaf
+        .prop_map(Rc::new)
+        .prop_recursive(6, 96, 2, move |part| {
+            (0..13, part.clone(), part).prop_map(move |(kind, first, second)| {
+                Rc::new(match kind {
+                    0 | 1 => Or(first, second),
+                    2 => IfEven(first),
+                    3 | 4 if catches => Catch(first, second),
+                    5 if locals => Local(first),
+                    6 if listens => Listen(first),
+                    7 if listens => Censor(|log| log.into_iter().rev().chain([0]).collect(), first),
+                    7 if censors => Censor(
+                        |log| log.into_iter().map(|entry| entry + 1).collect(),
+                        first,
+                    ),
+                    8 => Callcc(first),
+                    _ => Then(first, second),
+                })
             })
-        })
-    });
+        });
     // Makes the state and the log of each branch a part of its answer.
     program.prop_map(move |body| {
         let body = Rc::new(Then(body, Rc::new(Swap)));
@@ -118,18 +127,22 @@ pub fn naive(monad: Naive, program: &Program, x: i64, jumps: &[Term]) -> Term {
         Jump(_) if jumps.is_empty() => now(&Add(0)),
         Jump(index) => jumps[index % jumps.len()].apply(Term::Int(x)),
         Then(first, rest) => monad.bind(now(&first), move |y| naive(monad, &rest, y.int(), &kept)),
-        Or(first, second) => monad
-            .bind(monad.flip(), move |side| naive(monad, [&first, &second][side.int() as usize], x, &kept)),
+        Or(first, second) => monad.bind(monad.flip(), move |side| {
+            naive(monad, [&first, &second][side.int() as usize], x, &kept)
+        }),
         IfEven(body) => now(if x % 2 == 0 { &body } else { &Add(0) }),
-        Catch(body, handler) => {
-            monad.catch(now(&body), function(move |error| naive(monad, &handler, error.int(), &kept)))
-        }
+        Catch(body, handler) => monad.catch(
+            now(&body),
+            function(move |error| naive(monad, &handler, error.int(), &kept)),
+        ),
         Local(body) => monad.local(x + 1, now(&body)),
         Listen(body) => monad.map(monad.listen(now(&body)), |result| {
             let (y, heard) = result.split();
             Term::Int(heard.list().into_iter().fold(y.int(), mix))
         }),
         Censor(change, body) => monad.censor(change, now(&body)),
-        Callcc(body) => monad.callcc(function(move |k| naive(monad, &body, x, &[&kept[..], &[k]].concat()))),
+        Callcc(body) => monad.callcc(function(move |k| {
+            naive(monad, &body, x, &[&kept[..], &[k]].concat())
+        })),
     }
 }

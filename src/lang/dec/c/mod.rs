@@ -36,18 +36,28 @@ pub struct CTypes {
 
 impl Default for CTypes {
     fn default() -> Self {
-        Self { types: HashMap::new(), includes: String::new() }
-            .with("int64_t", |&number| integer(number))
-            .with("bool", bool::to_string)
-            .with("int", |()| "0".to_owned())
+        Self {
+            types: HashMap::new(),
+            includes: String::new(),
+        }
+        .with("int64_t", |&number| integer(number))
+        .with("bool", bool::to_string)
+        .with("int", |()| "0".to_owned())
     }
 }
 
 impl CTypes {
     /// Makes `T` the C type `name`. `literal` writes a value as a C expression with no effect.
     #[must_use]
-    pub fn with<T: Admissible>(mut self, name: &str, literal: impl Fn(&T) -> String + 'static) -> Self {
-        self.types.insert(Type::of::<T>(), (name.into(), Rc::new(move |value| value.get().map(&literal))));
+    pub fn with<T: Admissible>(
+        mut self,
+        name: &str,
+        literal: impl Fn(&T) -> String + 'static,
+    ) -> Self {
+        self.types.insert(
+            Type::of::<T>(),
+            (name.into(), Rc::new(move |value| value.get().map(&literal))),
+        );
         self
     }
 
@@ -59,27 +69,41 @@ impl CTypes {
     }
 
     fn name(&self, of: Type, at: Span) -> Result<CType, Diagnostic> {
-        self.types.get(&of).map(|(name, _)| name.clone()).ok_or_else(|| unknown(of, at))
+        self.types
+            .get(&of)
+            .map(|(name, _)| name.clone())
+            .ok_or_else(|| unknown(of, at))
     }
 
     fn literal(&self, value: &Value, at: Span) -> Result<String, Diagnostic> {
         let of = value.value_type();
-        self.types.get(&of).and_then(|(_, literal)| literal(value)).ok_or_else(|| unknown(of, at))
+        self.types
+            .get(&of)
+            .and_then(|(_, literal)| literal(value))
+            .ok_or_else(|| unknown(of, at))
     }
 }
 
 fn unknown(of: Type, at: Span) -> Diagnostic {
-    Diagnostic::new(format!("`{of}` has no C type"), at).with_help("give it one with `CTypes::with`")
+    Diagnostic::new(format!("`{of}` has no C type"), at)
+        .with_help("give it one with `CTypes::with`")
 }
 
 impl fmt::Debug for CTypes {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_map().entries(self.types.iter().map(|(of, (name, _))| (of, name))).finish()
+        formatter
+            .debug_map()
+            .entries(self.types.iter().map(|(of, (name, _))| (of, name)))
+            .finish()
     }
 }
 
 fn functions(translation: &Translation<'_>) -> String {
-    translation.functions.iter().map(|function| format!("\n{function}")).collect()
+    translation
+        .functions
+        .iter()
+        .map(|function| format!("\n{function}"))
+        .collect()
 }
 
 impl<W: World> Prog<W> {
@@ -103,9 +127,16 @@ impl<W: World> Prog<W> {
     pub fn to_c(&self, types: &CTypes) -> Result<String, Diagnostic> {
         self.check(TypeSystem::Algorithmic)?;
         let translation = Translation::of(self, types, None)?;
-        let externals: String =
-            translation.externals.values().map(|heading| format!("extern {heading};\n")).collect();
-        Ok(format!("{HEADERS}{}\n{externals}{}", types.includes, functions(&translation)))
+        let externals: String = translation
+            .externals
+            .values()
+            .map(|heading| format!("extern {heading};\n"))
+            .collect();
+        Ok(format!(
+            "{HEADERS}{}\n{externals}{}",
+            types.includes,
+            functions(&translation)
+        ))
     }
 }
 
@@ -122,9 +153,13 @@ impl Script {
     ) -> Result<String, Diagnostic> {
         let (types, interface) = (CTypes::default(), self.interface());
         let translation = Translation::of(self.syntax(), &types, Some(settings))?;
-        let starts = interface.starting_words(&settings.inputs).map_err(Diagnostic::unplaced)?;
-        let variables =
-            translation.functions.iter().map(|each| 1 + each.parameters.len() + each.locals.len());
+        let starts = interface
+            .starting_words(&settings.inputs)
+            .map_err(Diagnostic::unplaced)?;
+        let variables = translation
+            .functions
+            .iter()
+            .map(|each| 1 + each.parameters.len() + each.locals.len());
         let shell = Shell {
             interface,
             starts: &starts,

@@ -50,7 +50,15 @@ pub(super) struct Translation<'a> {
 }
 
 fn identifier(name: &str) -> String {
-    name.chars().map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' }).collect()
+    name.chars()
+        .map(|letter| {
+            if letter.is_ascii_alphanumeric() {
+                letter
+            } else {
+                '_'
+            }
+        })
+        .collect()
 }
 
 impl<'a> Translation<'a> {
@@ -78,18 +86,45 @@ impl<'a> Translation<'a> {
     }
 
     fn finish(&mut self, name: Rc<str>, arity: usize, zero: Expression, succ: Option<Expression>) {
-        let Frame { variables: mut parameters, read } = mem::take(&mut self.frame);
-        let unread = parameters.iter().filter(|variable| !read.contains(&variable.name)).cloned().collect();
+        let Frame {
+            variables: mut parameters,
+            read,
+        } = mem::take(&mut self.frame);
+        let unread = parameters
+            .iter()
+            .filter(|variable| !read.contains(&variable.name))
+            .cloned()
+            .collect();
         let locals = parameters.split_off(arity);
         if succ.is_some() {
-            parameters.insert(0, Variable { name: "fuel".into(), of: "uint64_t".into() });
+            parameters.insert(
+                0,
+                Variable {
+                    name: "fuel".into(),
+                    of: "uint64_t".into(),
+                },
+            );
         }
-        self.functions.push(tree::Function { name, parameters, locals, unread, zero, succ });
+        self.functions.push(tree::Function {
+            name,
+            parameters,
+            locals,
+            unread,
+            zero,
+            succ,
+        });
     }
 
     fn declare(&mut self, name: &str, of: CType) -> Variable {
-        let name = format!("v{}_{}", self.frame.variables.len(), identifier(name.trim_start_matches('%')));
-        let variable = Variable { name: name.into(), of };
+        let name = format!(
+            "v{}_{}",
+            self.frame.variables.len(),
+            identifier(name.trim_start_matches('%'))
+        );
+        let variable = Variable {
+            name: name.into(),
+            of,
+        };
         self.frame.variables.push(variable.clone());
         variable
     }
@@ -110,9 +145,15 @@ impl<'a> Translation<'a> {
         &mut self,
         functions: &[(Symbol, Function<W>)],
     ) -> Translated<Vec<(Symbol, Callee)>> {
-        let callees =
-            functions.iter().rev().map(|(name, function)| Ok((name.clone(), self.function(function)?)));
-        Ok(callees.collect::<Translated<Vec<_>>>()?.into_iter().rev().collect())
+        let callees = functions
+            .iter()
+            .rev()
+            .map(|(name, function)| Ok((name.clone(), self.function(function)?)));
+        Ok(callees
+            .collect::<Translated<Vec<_>>>()?
+            .into_iter()
+            .rev()
+            .collect())
     }
 
     fn function<W: World>(&mut self, function: &Function<W>) -> Translated<Callee> {
@@ -131,21 +172,34 @@ impl<'a> Translation<'a> {
     }
 
     fn define<W: World>(&mut self, function: &Function<W>) -> Translated<(Rc<str>, CType)> {
-        let Definition { name: own_name, locals, parameters, zero, succ } = function.definition();
+        let Definition {
+            name: own_name,
+            locals,
+            parameters,
+            zero,
+            succ,
+        } = function.definition();
         let mut name = format!("dec_{}", identifier(own_name));
         while !self.taken.insert(name.clone()) {
             name = format!("{name}_{}", self.taken.len());
         }
         let (name, mut variables) = (Rc::<str>::from(name), Vec::new());
         for (parameter, of) in parameters {
-            variables.push((parameter.clone(), self.declare(parameter, self.types.name(*of, zero.span())?)));
+            variables.push((
+                parameter.clone(),
+                self.declare(parameter, self.types.name(*of, zero.span())?),
+            ));
         }
         let inside = Scope::default().under(self.callees(locals)?, variables);
         let zero = self.closed(zero, &inside)?;
         let result = zero.of.clone();
-        let itself = Callee { name: name.clone(), fuel: Some("fuel - 1".into()), result: result.clone() };
-        let succ =
-            (function.fuel() > 0).then(|| self.closed(succ, &inside.under([(own_name.clone(), itself)], [])));
+        let itself = Callee {
+            name: name.clone(),
+            fuel: Some("fuel - 1".into()),
+            result: result.clone(),
+        };
+        let succ = (function.fuel() > 0)
+            .then(|| self.closed(succ, &inside.under([(own_name.clone(), itself)], [])));
         self.finish(name.clone(), parameters.len(), zero, succ.transpose()?);
         Ok((name, result))
     }
@@ -158,7 +212,12 @@ impl<'a> Translation<'a> {
     }
 
     /// `Ψe`, as the last operand of a comma expression whose other operands are added to `effects`.
-    fn exp<W: World>(&mut self, exp: &Exp<W>, scope: &Scope, effects: &mut Vec<Expression>) -> Translated {
+    fn exp<W: World>(
+        &mut self,
+        exp: &Exp<W>,
+        scope: &Scope,
+        effects: &mut Vec<Expression>,
+    ) -> Translated {
         let at = exp.span();
         deeper(|| match exp.node() {
             Node::Val(value) => Ok((&self.constant(value, at)?).into()),
@@ -174,14 +233,20 @@ impl<'a> Translation<'a> {
                 self.exp(body, &scope.with_value(name, variable), effects)
             }
             Node::BindMS(functions, values, body) => {
-                let values = values.iter().map(|(name, value)| Ok((name.clone(), self.constant(value, at)?)));
+                let values = values
+                    .iter()
+                    .map(|(name, value)| Ok((name.clone(), self.constant(value, at)?)));
                 let values = values.collect::<Translated<Vec<_>>>()?;
                 let inside = scope.under(self.callees(functions)?, values);
                 self.exp(body, &inside, effects)
             }
             Node::IfThenElse(test, yes, no) => {
                 let test = self.exp(test, scope, effects)?;
-                Ok(Expression::condition(test, self.closed(yes, scope)?, self.closed(no, scope)?))
+                Ok(Expression::condition(
+                    test,
+                    self.closed(yes, scope)?,
+                    self.closed(no, scope)?,
+                ))
             }
             Node::Apply(QFun::Var(name), arguments) => {
                 self.apply(&scope.functions[name], arguments, scope, effects, at)
@@ -191,7 +256,9 @@ impl<'a> Translation<'a> {
                 self.apply(&callee, arguments, scope, effects, at)
             }
             Node::Modify(external, arguments) => {
-                let arguments = arguments.iter().map(|argument| self.quasi_value(argument, scope, at));
+                let arguments = arguments
+                    .iter()
+                    .map(|argument| self.quasi_value(argument, scope, at));
                 let arguments = arguments.collect::<Translated<_>>()?;
                 self.modify(&external.0, arguments, at)
             }
@@ -221,15 +288,26 @@ impl<'a> Translation<'a> {
         at: Span,
     ) -> Translated {
         let support = |name: &str, arguments| Expression::call(name, arguments, "void".into());
-        if self.settings.is_some_and(|settings| settings.fuel.is_some()) {
+        if self
+            .settings
+            .is_some_and(|settings| settings.fuel.is_some())
+        {
             effects.push(support("tick", vec![self.place(at)]));
         }
-        let mut passed =
-            Vec::from_iter(callee.fuel.clone().map(|fuel| Expression::atom(fuel, "uint64_t".into())));
+        let mut passed = Vec::from_iter(
+            callee
+                .fuel
+                .clone()
+                .map(|fuel| Expression::atom(fuel, "uint64_t".into())),
+        );
         for argument in arguments {
             // A variable is assigned once, so a later argument cannot change it.
             let value = self.exp(argument, scope, effects)?;
-            passed.push(if value.is_atom() { value } else { self.computed("argument", value, effects) });
+            passed.push(if value.is_atom() {
+                value
+            } else {
+                self.computed("argument", value, effects)
+            });
         }
         let call = Expression::call(callee.name.clone(), passed, callee.result.clone());
         if self.settings.is_none() {
@@ -241,7 +319,12 @@ impl<'a> Translation<'a> {
         Ok(result)
     }
 
-    fn computed(&mut self, name: &str, value: Expression, effects: &mut Vec<Expression>) -> Expression {
+    fn computed(
+        &mut self,
+        name: &str,
+        value: Expression,
+        effects: &mut Vec<Expression>,
+    ) -> Expression {
         let variable = self.keep(name, value, effects);
         self.read(&variable)
     }
@@ -251,7 +334,12 @@ impl<'a> Translation<'a> {
     }
 
     fn modify(&mut self, import: &Import, mut arguments: Vec<Expression>, at: Span) -> Translated {
-        let refuse = |why| Err(Diagnostic::new(format!("the external function `{}` {why}", import.name), at));
+        let refuse = |why| {
+            Err(Diagnostic::new(
+                format!("the external function `{}` {why}", import.name),
+                at,
+            ))
+        };
         let name: Symbol = match &import.standard {
             Some(standard) => standard_name(standard).into(),
             None if is_free_in_c(&import.name) => import.name.clone(),
@@ -267,8 +355,17 @@ impl<'a> Translation<'a> {
             _ => {}
         }
         let result = self.types.name(import.output, at)?;
-        let heading = tree::heading(&result, &name, arguments.iter().map(|argument| argument.of.to_string()));
-        if *self.externals.entry(name.clone()).or_insert_with(|| heading.clone()) != heading {
+        let heading = tree::heading(
+            &result,
+            &name,
+            arguments.iter().map(|argument| argument.of.to_string()),
+        );
+        if *self
+            .externals
+            .entry(name.clone())
+            .or_insert_with(|| heading.clone())
+            != heading
+        {
             return refuse("is used at two types, which C does not allow");
         }
         Ok(Expression::call(name, arguments, result))
@@ -278,9 +375,11 @@ impl<'a> Translation<'a> {
 /// Whether `name` is an identifier, and not of a kind that the translation makes.
 fn is_free_in_c(name: &str) -> bool {
     let starts_with_digit = |text: &str| text.starts_with(|first: char| first.is_ascii_digit());
-    let is_variable =
-        name.strip_prefix('v').is_some_and(|rest| starts_with_digit(rest) && rest.contains('_'));
-    let is_made = is_variable || name.starts_with("dec_") || name.starts_with("rt_") || name == "fuel";
+    let is_variable = name
+        .strip_prefix('v')
+        .is_some_and(|rest| starts_with_digit(rest) && rest.contains('_'));
+    let is_made =
+        is_variable || name.starts_with("dec_") || name.starts_with("rt_") || name == "fuel";
     identifier(name) == name && !name.is_empty() && !starts_with_digit(name) && !is_made
 }
 

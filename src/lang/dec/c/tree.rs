@@ -35,7 +35,10 @@ pub(super) struct Expression {
 
 impl Expression {
     fn new(form: Form, of: CType) -> Self {
-        Self { form: Box::new(Deep::new(form)), of }
+        Self {
+            form: Box::new(Deep::new(form)),
+            of,
+        }
     }
 
     pub(super) fn atom(text: impl Into<Rc<str>>, of: CType) -> Self {
@@ -44,7 +47,11 @@ impl Expression {
 
     pub(super) fn comma(effects: Vec<Self>, value: Self) -> Self {
         let of = value.of.clone();
-        if effects.is_empty() { value } else { Self::new(Form::Comma(effects, value), of) }
+        if effects.is_empty() {
+            value
+        } else {
+            Self::new(Form::Comma(effects, value), of)
+        }
     }
 
     pub(super) fn assign(variable: &Variable, value: Self) -> Self {
@@ -71,7 +78,9 @@ impl Expression {
         let Form::Comma(effects, value) = &**self.form else {
             return writeln!(formatter, "{indent}return {self};");
         };
-        effects.iter().try_for_each(|effect| writeln!(formatter, "{indent}{};", Effect(effect)))?;
+        effects
+            .iter()
+            .try_for_each(|effect| writeln!(formatter, "{indent}{};", Effect(effect)))?;
         value.lift(indent, formatter)
     }
 }
@@ -100,11 +109,15 @@ impl Display for Expression {
             Form::Atom(text) => formatter.write_str(text),
             Form::Comma(effects, value) => {
                 formatter.write_str("(")?;
-                effects.iter().try_for_each(|effect| write!(formatter, "{}, ", Effect(effect)))?;
+                effects
+                    .iter()
+                    .try_for_each(|effect| write!(formatter, "{}, ", Effect(effect)))?;
                 write!(formatter, "{value})")
             }
             Form::Assign(variable, value) => write!(formatter, "{} = {value}", variable.name),
-            Form::Condition(test, yes, no) => write!(formatter, "({test}\n        ? {yes}\n        : {no})"),
+            Form::Condition(test, yes, no) => {
+                write!(formatter, "({test}\n        ? {yes}\n        : {no})")
+            }
             Form::Call(function, arguments) => {
                 let arguments: Vec<_> = arguments.iter().map(ToString::to_string).collect();
                 write!(formatter, "{function}({})", arguments.join(", "))
@@ -126,9 +139,20 @@ pub(super) struct Function {
 }
 
 /// `result name(parameters)`
-pub(super) fn heading(result: &str, name: &str, parameters: impl Iterator<Item = String>) -> String {
+pub(super) fn heading(
+    result: &str,
+    name: &str,
+    parameters: impl Iterator<Item = String>,
+) -> String {
     let parameters = parameters.collect::<Vec<_>>().join(", ");
-    format!("{result} {name}({})", if parameters.is_empty() { "void" } else { &parameters })
+    format!(
+        "{result} {name}({})",
+        if parameters.is_empty() {
+            "void"
+        } else {
+            &parameters
+        }
+    )
 }
 
 impl Display for Function {
@@ -137,16 +161,27 @@ impl Display for Function {
         writeln!(
             formatter,
             "{} {{",
-            heading(&self.zero.of, &self.name, self.parameters.iter().map(declaration))
+            heading(
+                &self.zero.of,
+                &self.name,
+                self.parameters.iter().map(declaration)
+            )
         )?;
-        self.locals.iter().try_for_each(|local| writeln!(formatter, "    {};", declaration(local)))?;
-        self.unread.iter().try_for_each(|unread| writeln!(formatter, "    (void)sizeof {};", unread.name))?;
+        self.locals
+            .iter()
+            .try_for_each(|local| writeln!(formatter, "    {};", declaration(local)))?;
+        self.unread
+            .iter()
+            .try_for_each(|unread| writeln!(formatter, "    (void)sizeof {};", unread.name))?;
         if self.succ.is_some() {
             writeln!(formatter, "    if (fuel == 0) {{")?;
             self.zero.lift("        ", formatter)?;
             writeln!(formatter, "    }}")?;
         }
-        self.succ.as_ref().unwrap_or(&self.zero).lift("    ", formatter)?;
+        self.succ
+            .as_ref()
+            .unwrap_or(&self.zero)
+            .lift("    ", formatter)?;
         writeln!(formatter, "}}")
     }
 }

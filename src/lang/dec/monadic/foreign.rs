@@ -10,7 +10,11 @@ use crate::lang::dec::external::Import;
 pub(super) trait Externals: Dynamic {
     fn embed(value: dec::Value) -> Self::Value;
 
-    fn modify(external: Rc<Import>, arguments: Vec<Self::Value>, at: Span) -> impl Comp<Self, Self::Value>;
+    fn modify(
+        external: Rc<Import>,
+        arguments: Vec<Self::Value>,
+        at: Span,
+    ) -> impl Comp<Self, Self::Value>;
 }
 
 #[derive(Clone)]
@@ -21,7 +25,10 @@ pub(super) enum Foreign<L> {
 
 impl<L: Language> Typed for Foreign<L> {
     fn check(&self, _: &mut Checker, at: Span) -> Checked {
-        Err(Diagnostic::new("only DEC's own type systems know host types", at))
+        Err(Diagnostic::new(
+            "only DEC's own type systems know host types",
+            at,
+        ))
     }
 }
 

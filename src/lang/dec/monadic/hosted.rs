@@ -54,7 +54,9 @@ impl Externals for Hosted {
 
     fn modify(external: Rc<Import>, arguments: Vec<Value>, at: Span) -> impl Comp<Self, Value> {
         let run = move |host: &Shared| (external.action)(&mut *host.borrow_mut(), &arguments);
-        bind(gets(run), move |result| or_throw(result.map_err(|kind| kind.at(at))))
+        bind(gets(run), move |result| {
+            or_throw(result.map_err(|kind| kind.at(at)))
+        })
     }
 }
 
@@ -80,7 +82,11 @@ impl Branching for Hosted {
 
     fn tick(at: Span) -> impl Comp<Self, ()> {
         let spend = move |limits: &mut Limits| {
-            limits.fuel.checked_sub(1).map(|left| limits.fuel = left).ok_or(FaultKind::OutOfFuel.at(at))
+            limits
+                .fuel
+                .checked_sub(1)
+                .map(|left| limits.fuel = left)
+                .ok_or(FaultKind::OutOfFuel.at(at))
         };
         bind(modify(spend), or_throw)
     }
@@ -118,7 +124,9 @@ impl<W: World> Prog<W> {
         self.check(TypeSystem::Algorithmic).map_err(rejected)?;
         let leaves = Leaves {
             value: |value, at| Term::new(Foreign::Val(value.clone()), at),
-            external: |external, arguments, at| Term::new(Foreign::Modify(external.clone(), arguments), at),
+            external: |external, arguments, at| {
+                Term::new(Foreign::Modify(external.clone(), arguments), at)
+            },
         };
         let (term, choices) = lower(self, leaves);
         let host = Rc::new(RefCell::new(state));
@@ -128,7 +136,10 @@ impl<W: World> Prog<W> {
 }
 
 fn rejected(error: Diagnostic) -> Fault {
-    Fault { at: error.at, ..Fault::other(error.message) }
+    Fault {
+        at: error.at,
+        ..Fault::other(error.message)
+    }
 }
 
 fn evaluate(
@@ -137,8 +148,19 @@ fn evaluate(
     host: Shared,
     settings: &Settings,
 ) -> Result<Value, Fault> {
-    let code = Staging::<Hosted>::stage(meaning(term), &Interface::default(), choices).map_err(rejected)?;
-    let limits = Limits { fuel: settings.fuel.unwrap_or(u64::MAX), depth: 0, max_depth: settings.max_depth };
+    let code = Staging::<Hosted>::stage(meaning(term), &Interface::default(), choices)
+        .map_err(rejected)?;
+    let limits = Limits {
+        fuel: settings.fuel.unwrap_or(u64::MAX),
+        depth: 0,
+        max_depth: settings.max_depth,
+    };
     // The code is kept until the end, because its subroutines refer to themselves weakly.
-    Hosted { records: Records::new(Vec::new()), limits, host }.run(code.clone()).value
+    Hosted {
+        records: Records::new(Vec::new()),
+        limits,
+        host,
+    }
+    .run(code.clone())
+    .value
 }

@@ -10,7 +10,9 @@ use std::rc::Rc;
 use crate::block::{Block, ControlFlow, Declaration, Imp, Linkage, Procedure, Term, Type};
 use crate::lang::dec::external::Import;
 use crate::lang::dec::syntax::{FunctionKey, Names};
-use crate::lang::dec::{Definition, Exp, External, Function, Node, Prog, QFun, QValue, Value, World};
+use crate::lang::dec::{
+    Definition, Exp, External, Function, Node, Prog, QFun, QValue, Value, World,
+};
 use crate::monad::deeper;
 use crate::stage::{Choice, Choices};
 use crate::syntax::{Span, Symbol};
@@ -56,16 +58,37 @@ struct Lowering<L> {
 }
 
 /// The term for a well-typed program, and the variants of the blocks that give it its meaning.
-pub(super) fn lower<L: Structure, W: World>(program: &Prog<W>, leaves: Leaves<L>) -> (Term<L>, Choices) {
-    let mut lowering = Lowering { leaves, subroutines: Vec::new(), known: HashMap::new(), names: 0 };
-    let main = lowering.exp(&program.main, &Scope::default().under(callees(&program.functions()), []));
-    let declare =
-        |rest, subroutine| Term::new(Procedure::Declare(Rc::new(subroutine), rest), program.main.span());
-    (lowering.subroutines.into_iter().rfold(main, declare), Choices::default().with(Choice::ByValue))
+pub(super) fn lower<L: Structure, W: World>(
+    program: &Prog<W>,
+    leaves: Leaves<L>,
+) -> (Term<L>, Choices) {
+    let mut lowering = Lowering {
+        leaves,
+        subroutines: Vec::new(),
+        known: HashMap::new(),
+        names: 0,
+    };
+    let main = lowering.exp(
+        &program.main,
+        &Scope::default().under(callees(&program.functions()), []),
+    );
+    let declare = |rest, subroutine| {
+        Term::new(
+            Procedure::Declare(Rc::new(subroutine), rest),
+            program.main.span(),
+        )
+    };
+    (
+        lowering.subroutines.into_iter().rfold(main, declare),
+        Choices::default().with(Choice::ByValue),
+    )
 }
 
 fn callees<W: World>(functions: &[(Symbol, Function<W>)]) -> Vec<(Symbol, Callee<W>)> {
-    functions.iter().map(|(name, function)| (name.clone(), Callee::Other(function.clone()))).collect()
+    functions
+        .iter()
+        .map(|(name, function)| (name.clone(), Callee::Other(function.clone())))
+        .collect()
 }
 
 fn is_variable(quasi: &QValue, name: &Symbol) -> bool {
@@ -84,26 +107,37 @@ impl<L: Structure> Lowering<L> {
         deeper(|| match exp.node() {
             Node::Val(value) => (self.leaves.value)(value, at),
             Node::Return(_, returned) => self.quasi_value(returned, scope, at),
-            Node::BindN(first, second) => {
-                Term::new(Imp::Sequence(self.exp(first, scope), self.exp(second, scope)), at)
-            }
+            Node::BindN(first, second) => Term::new(
+                Imp::Sequence(self.exp(first, scope), self.exp(second, scope)),
+                at,
+            ),
             Node::BindS(name, value, body) => self.bind(name, value, body, scope, at),
             Node::BindMS(functions, values, body) => {
-                let values =
-                    values.iter().map(|(name, value)| (name.clone(), Variable::Known(value.clone())));
+                let values = values
+                    .iter()
+                    .map(|(name, value)| (name.clone(), Variable::Known(value.clone())));
                 self.exp(body, &scope.under(callees(functions), values))
             }
             Node::IfThenElse(test, yes, no) => Term::new(
-                ControlFlow::IfElse(self.exp(test, scope), self.exp(yes, scope), self.exp(no, scope)),
+                ControlFlow::IfElse(
+                    self.exp(test, scope),
+                    self.exp(yes, scope),
+                    self.exp(no, scope),
+                ),
                 at,
             ),
             Node::Apply(function, arguments) => {
                 let (name, fuel) = self.callee(function, scope, at);
                 let arguments = arguments.iter().map(|argument| self.exp(argument, scope));
-                Term::new(Procedure::Call(name, fuel.into_iter().chain(arguments).collect()), at)
+                Term::new(
+                    Procedure::Call(name, fuel.into_iter().chain(arguments).collect()),
+                    at,
+                )
             }
             Node::Modify(external, arguments) => {
-                let arguments = arguments.iter().map(|argument| self.quasi_value(argument, scope, at));
+                let arguments = arguments
+                    .iter()
+                    .map(|argument| self.quasi_value(argument, scope, at));
                 (self.leaves.external)(&external.0, arguments.collect(), at)
             }
         })
@@ -133,7 +167,11 @@ impl<L: Structure> Lowering<L> {
     ) -> Term<L> {
         let value = self.exp(value, scope);
         if let Node::Modify(external, arguments) = body.node()
-            && arguments.iter().filter(|argument| is_variable(argument, name)).count() == 1
+            && arguments
+                .iter()
+                .filter(|argument| is_variable(argument, name))
+                .count()
+                == 1
         {
             let operand = |argument| {
                 if is_variable(argument, name) {
@@ -142,7 +180,11 @@ impl<L: Structure> Lowering<L> {
                     self.quasi_value(argument, scope, at)
                 }
             };
-            return (self.leaves.external)(&external.0, arguments.iter().map(operand).collect(), body.span());
+            return (self.leaves.external)(
+                &external.0,
+                arguments.iter().map(operand).collect(),
+                body.span(),
+            );
         }
         let (fresh, used) = (self.fresh(name), Rc::new(Cell::new(false)));
         let inside = scope.with_value(name, Variable::Bound(fresh.clone(), used.clone()));
@@ -180,19 +222,29 @@ impl<L: Structure> Lowering<L> {
                 Callee::Itself(name, fuel) => {
                     return (
                         name.clone(),
-                        Some(self.on_fuel::<W>(External::operator(Operator::Subtract), fuel, 1, at)),
+                        Some(self.on_fuel::<W>(
+                            External::operator(Operator::Subtract),
+                            fuel,
+                            1,
+                            at,
+                        )),
                     );
                 }
             },
         };
         // No run lives to tell a larger fuel from the largest integer.
         let fuel = i64::try_from(function.fuel()).unwrap_or(i64::MAX);
-        (self.subroutine(function), (fuel > 0).then(|| (self.leaves.value)(&Value::new(fuel), at)))
+        (
+            self.subroutine(function),
+            (fuel > 0).then(|| (self.leaves.value)(&Value::new(fuel), at)),
+        )
     }
 
     fn on_fuel<W>(&self, external: External<W>, fuel: &Symbol, number: i64, at: Span) -> Term<L> {
-        let operands =
-            vec![Term::new(Block::Name(fuel.clone()), at), (self.leaves.value)(&Value::new(number), at)];
+        let operands = vec![
+            Term::new(Block::Name(fuel.clone()), at),
+            (self.leaves.value)(&Value::new(number), at),
+        ];
         (self.leaves.external)(&external.0, operands, at)
     }
 
@@ -200,12 +252,19 @@ impl<L: Structure> Lowering<L> {
         if let Some(known) = self.known.get(&function.key()) {
             return known.clone();
         }
-        let Definition { name: own_name, locals, parameters: declared, zero, succ } = function.definition();
+        let Definition {
+            name: own_name,
+            locals,
+            parameters: declared,
+            zero,
+            succ,
+        } = function.definition();
         let name = self.fresh(own_name);
         let mut parameters: Vec<_> = declared.iter().map(|(name, _)| self.fresh(name)).collect();
         let variables = declared.iter().zip(&parameters);
-        let variables =
-            variables.map(|((name, _), fresh)| (name.clone(), Variable::Bound(fresh.clone(), Rc::default())));
+        let variables = variables.map(|((name, _), fresh)| {
+            (name.clone(), Variable::Bound(fresh.clone(), Rc::default()))
+        });
         let inside = Scope::default().under(callees(locals), variables);
         let (mut body, mut linkage) = (self.exp(zero, &inside), Linkage::Closed);
         if function.fuel() > 0 {
@@ -220,7 +279,10 @@ impl<L: Structure> Lowering<L> {
             parameters.insert(0, fuel);
         }
         // To the blocks, `intexp` is what is passed by value.
-        let parameters = parameters.into_iter().map(|name| (name, Type::Integer)).collect();
+        let parameters = parameters
+            .into_iter()
+            .map(|name| (name, Type::Integer))
+            .collect();
         self.subroutines.push(Declaration {
             linkage,
             name: name.clone(),

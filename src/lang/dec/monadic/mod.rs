@@ -21,7 +21,13 @@ pub(super) fn lower_standard<L: Structure + From<Exp<L>> + From<Bool<L>>>(
     program: &Prog<Cells>,
 ) -> (Term<L>, Choices) {
     let value = |value: &Value, at| Term::new(Exp::Literal(value.word()), at);
-    lower(program, Leaves { value, external: standard })
+    lower(
+        program,
+        Leaves {
+            value,
+            external: standard,
+        },
+    )
 }
 
 fn standard<L: Structure + From<Exp<L>> + From<Bool<L>>>(
@@ -30,9 +36,17 @@ fn standard<L: Structure + From<Exp<L>> + From<Bool<L>>>(
     at: Span,
 ) -> Term<L> {
     let argument = |index: usize| arguments[index].clone();
-    match import.standard.as_ref().expect("the parser makes only standard external functions") {
-        Standard::Binary(operator) => Term::new(Exp::Binary(*operator, argument(0), argument(1)), at),
-        Standard::Compare(comparison) => Term::new(Bool::Compare(*comparison, argument(0), argument(1)), at),
+    match import
+        .standard
+        .as_ref()
+        .expect("the parser makes only standard external functions")
+    {
+        Standard::Binary(operator) => {
+            Term::new(Exp::Binary(*operator, argument(0), argument(1)), at)
+        }
+        Standard::Compare(comparison) => {
+            Term::new(Bool::Compare(*comparison, argument(0), argument(1)), at)
+        }
         Standard::Negate => Term::new(Exp::Negate(argument(0)), at),
         Standard::Not => Term::new(Bool::Not(argument(0)), at),
         Standard::Read(cell) => Term::new(Block::Name(cell.name.clone()), at),

@@ -17,11 +17,18 @@ pub(in crate::lang::dec) struct Records<V> {
 
 impl<V: Clone> Records<V> {
     pub(in crate::lang::dec) fn new(main: Vec<V>) -> Self {
-        Self { main, current: Vec::new() }
+        Self {
+            main,
+            current: Vec::new(),
+        }
     }
 
     pub(in crate::lang::dec) fn record(&mut self, cell: Cell) -> &mut Vec<V> {
-        if cell.level == 0 { &mut self.main } else { &mut self.current }
+        if cell.level == 0 {
+            &mut self.main
+        } else {
+            &mut self.current
+        }
     }
 }
 
@@ -34,7 +41,9 @@ macro_rules! store_in_records {
 
             impl crate::stage::Store for $Monad {
                 fn alloc(cell: Cell) -> impl Comp<Self, ()> {
-                    modify(move |records: &mut Records<Word>| records.record(cell).push(Self::constant(0)))
+                    modify(move |records: &mut Records<Word>| {
+                        records.record(cell).push(Self::constant(0))
+                    })
                 }
 
                 fn free(cell: Cell) -> impl Comp<Self, ()> {

@@ -14,11 +14,21 @@ use crate::target::{Comparison, Operator};
 /// The level of an infix token and of its right operand, and its external function if it has one.
 fn infix(token: &str) -> Option<(Level, Level, Option<Standard>)> {
     let token = if token == "leq" { "<=" } else { token };
-    if let Some(&comparison) = Comparison::ALL.iter().find(|comparison| comparison.symbol() == token) {
-        return Some((Level::Comparison, Level::Sum, Some(Standard::Compare(comparison))));
+    if let Some(&comparison) = Comparison::ALL
+        .iter()
+        .find(|comparison| comparison.symbol() == token)
+    {
+        return Some((
+            Level::Comparison,
+            Level::Sum,
+            Some(Standard::Compare(comparison)),
+        ));
     }
-    let operator =
-        Operator::ALL.iter().find(|operator| operator.symbol() == token).copied().map(Standard::Binary);
+    let operator = Operator::ALL
+        .iter()
+        .find(|operator| operator.symbol() == token)
+        .copied()
+        .map(Standard::Binary);
     match token {
         "or" => Some((Level::Or, Level::And, None)),
         "and" => Some((Level::And, Level::Not, None)),
@@ -33,7 +43,8 @@ impl Parser<'_> {
     pub(super) fn sequence(&mut self) -> Parsed {
         let start = self.tokens.here();
         let (mut earlier, mut last) = (Vec::new(), self.statement()?);
-        while self.tokens.eat(";") && !["", "}", ")", ",", "in", "else", "end"].contains(&self.tokens.peek(0))
+        while self.tokens.eat(";")
+            && !["", "}", ")", ",", "in", "else", "end"].contains(&self.tokens.peek(0))
         {
             earlier.push(mem::replace(&mut last, self.statement()?));
         }
@@ -61,7 +72,10 @@ impl Parser<'_> {
                 let body = parser.after(&["in"])?;
                 parser.names = outside;
                 parser.tokens.record(Shape::Form, start);
-                Ok(Exp::new(Node::BindS(name, value, body), parser.tokens.since(start)))
+                Ok(Exp::new(
+                    Node::BindS(name, value, body),
+                    parser.tokens.since(start),
+                ))
             });
         }
         if !(self.tokens.at_name() && self.tokens.peek(1) == ":=") {
@@ -72,7 +86,11 @@ impl Parser<'_> {
         self.tokens.advance();
         let value = self.operation()?;
         self.tokens.record(Shape::Form, start);
-        let write = if cell.holds.sort().is_some() { Standard::Write(cell) } else { Standard::Discard };
+        let write = if cell.holds.sort().is_some() {
+            Standard::Write(cell)
+        } else {
+            Standard::Discard
+        };
         Ok(self.modify(write, vec![value], start))
     }
 
@@ -99,7 +117,9 @@ impl Parser<'_> {
             let truth = |truth: bool| Exp::new(Node::Val(Value::new(truth)), right.span());
             left = match external {
                 Some(external) => self.modify(external, vec![left, right], start),
-                None if level == Level::Or => Exp::new(Node::IfThenElse(left, truth(true), right), at),
+                None if level == Level::Or => {
+                    Exp::new(Node::IfThenElse(left, truth(true), right), at)
+                }
                 None => Exp::new(Node::IfThenElse(left, right.clone(), truth(false)), at),
             };
         }
@@ -111,19 +131,30 @@ impl Parser<'_> {
         let at = self.tokens.since(start);
         let spans = operands.iter().map(Exp::span).collect();
         let mut bound = Vec::new();
-        let arguments = operands.into_iter().zip(["%1", "%2"]).map(|(operand, name)| match operand.node() {
-            Node::Val(value) => value.clone().into(),
-            Node::Return(_, quasi) => quasi.clone(),
-            _ => {
-                let name = Symbol::from(name);
-                bound.push((name.clone(), operand));
-                QValue::Var(name)
-            }
-        });
-        let external =
-            self.externals.entry(standard).or_insert_with_key(|standard| standard.clone().external());
-        let call = Exp::with_operands(Node::Modify(external.clone(), arguments.collect()), at, spans);
-        bound.into_iter().rfold(call, |body, (name, value)| Exp::new(Node::BindS(name, value, body), at))
+        let arguments = operands
+            .into_iter()
+            .zip(["%1", "%2"])
+            .map(|(operand, name)| match operand.node() {
+                Node::Val(value) => value.clone().into(),
+                Node::Return(_, quasi) => quasi.clone(),
+                _ => {
+                    let name = Symbol::from(name);
+                    bound.push((name.clone(), operand));
+                    QValue::Var(name)
+                }
+            });
+        let external = self
+            .externals
+            .entry(standard)
+            .or_insert_with_key(|standard| standard.clone().external());
+        let call = Exp::with_operands(
+            Node::Modify(external.clone(), arguments.collect()),
+            at,
+            spans,
+        );
+        bound.into_iter().rfold(call, |body, (name, value)| {
+            Exp::new(Node::BindS(name, value, body), at)
+        })
     }
 
     pub(super) fn literal(&mut self) -> Parsed<Option<Value>> {
@@ -136,7 +167,9 @@ impl Parser<'_> {
                 self.tokens.advance();
                 (Value::new(self.tokens.integer(true)?), 0)
             }
-            _ if self.tokens.kind() == Kind::Integer => (Value::new(self.tokens.integer(false)?), 0),
+            _ if self.tokens.kind() == Kind::Integer => {
+                (Value::new(self.tokens.integer(false)?), 0)
+            }
             _ => return Ok(None),
         };
         for _ in 0..length {
@@ -161,17 +194,21 @@ impl Parser<'_> {
         match self.tokens.peek(0) {
             "not" | "¬" if least <= Level::Not => self.prefix(Standard::Not, Level::Not),
             "-" => self.prefix(Standard::Negate, Level::Unary),
-            "not" | "¬" | "let" => {
-                Err(self.tokens.expected("an operand").with_help("put it in parentheses"))
-            }
+            "not" | "¬" | "let" => Err(self
+                .tokens
+                .expected("an operand")
+                .with_help("put it in parentheses")),
             "!" => self.read(),
             "(" => {
                 let inner = self.after(&["("])?;
                 self.tokens.expect(")").and(Ok(inner))
             }
             "if" => {
-                let node =
-                    Node::IfThenElse(self.after(&["if"])?, self.after(&["then"])?, self.after(&["else"])?);
+                let node = Node::IfThenElse(
+                    self.after(&["if"])?,
+                    self.after(&["then"])?,
+                    self.after(&["else"])?,
+                );
                 self.tokens.expect("end")?;
                 Ok(Exp::new(node, self.tokens.since(start)))
             }
@@ -197,9 +234,16 @@ impl Parser<'_> {
         let start = self.tokens.advance();
         let cell = self.cell()?;
         if cell.holds.sort().is_none() {
-            return Ok(Exp::new(Node::Val(Value::new(())), self.tokens.since(start)));
+            return Ok(Exp::new(
+                Node::Val(Value::new(())),
+                self.tokens.since(start),
+            ));
         }
-        let cell = if matches!(self.within, Within::Old) { cell.old(self.stored) } else { cell };
+        let cell = if matches!(self.within, Within::Old) {
+            cell.old(self.stored)
+        } else {
+            cell
+        };
         Ok(self.modify(Standard::Read(cell), Vec::new(), start))
     }
 
@@ -214,7 +258,11 @@ impl Parser<'_> {
             format!("declare it with `state {name}: int = 0;`")
         };
         self.note(Diagnostic::new(format!("there is no state cell `{name}`"), at).with_help(help));
-        Ok(StateCell { name, holds: Type::of::<()>(), index: 0 })
+        Ok(StateCell {
+            name,
+            holds: Type::of::<()>(),
+            index: 0,
+        })
     }
 
     fn variable(&mut self) -> Parsed {
@@ -223,13 +271,18 @@ impl Parser<'_> {
             let help = if self.cells.contains_key(&name) {
                 Some(format!("a state cell is read with `!{name}`"))
             } else if self.names.functions.contains_key(&name) {
-                Some(format!("a function is not a value: call it with `{name}(..)`"))
+                Some(format!(
+                    "a function is not a value: call it with `{name}(..)`"
+                ))
             } else if *name == *RESULT {
                 Some("only `ensures` sees the result".to_owned())
             } else {
                 self.tokens.case_hint(&name)
             };
-            self.note(Diagnostic { help, ..no_variable(&name, at) });
+            self.note(Diagnostic {
+                help,
+                ..no_variable(&name, at)
+            });
         }
         Ok(Exp::new(Node::Return(Tag::Left, QValue::Var(name)), at))
     }
@@ -253,7 +306,10 @@ impl Parser<'_> {
         }
         self.tokens.advance();
         let arguments = self.list(Self::sequence)?;
-        Ok(Exp::new(Node::Apply(QFun::Var(name), arguments), self.tokens.since(at)))
+        Ok(Exp::new(
+            Node::Apply(QFun::Var(name), arguments),
+            self.tokens.since(at),
+        ))
     }
 
     fn refuse_in_old(&mut self, at: Span) {

@@ -14,8 +14,8 @@ use crate::syntax::{Diagnostic, Kind, Layout, Shape, Span, Symbol, Tokens};
 
 /// `fuel`, `zero`, `succ`, `result`, `old` and the types are special only where they are expected.
 const KEYWORDS: [&str; 16] = [
-    "state", "requires", "ensures", "fun", "let", "in", "if", "then", "else", "end", "true", "false", "and",
-    "or", "not", "leq",
+    "state", "requires", "ensures", "fun", "let", "in", "if", "then", "else", "end", "true",
+    "false", "and", "or", "not", "leq",
 ];
 
 /// The variable that `ensures` finds the program's value in.
@@ -112,9 +112,16 @@ impl<'a> Parser<'a> {
             }
             let at = self.tokens.here();
             let (name, initial) = self.state()?;
-            let cell = StateCell { name: name.clone(), holds: initial.value_type(), index: stored.len() };
+            let cell = StateCell {
+                name: name.clone(),
+                holds: initial.value_type(),
+                index: stored.len(),
+            };
             if self.cells.insert(name.clone(), cell.clone()).is_some() {
-                self.note(Diagnostic::new(format!("the cell `{name}` is declared twice"), at));
+                self.note(Diagnostic::new(
+                    format!("the cell `{name}` is declared twice"),
+                    at,
+                ));
             }
             if cell.holds.sort().is_some() {
                 stored.push((cell, initial));
@@ -128,9 +135,13 @@ impl<'a> Parser<'a> {
         let (name, declared) = self.typed_name()?;
         self.tokens.expect("=")?;
         let start = self.tokens.here();
-        let initial = self.literal()?.ok_or_else(|| self.tokens.expected("a literal"))?;
+        let initial = self
+            .literal()?
+            .ok_or_else(|| self.tokens.expected("a literal"))?;
         let written: Exp<Cells> = Exp::new(Node::Val(initial.clone()), self.tokens.since(start));
-        agree(initial.value_type(), declared, &written).map(drop).unwrap_or_else(|error| self.note(error));
+        agree(initial.value_type(), declared, &written)
+            .map(drop)
+            .unwrap_or_else(|error| self.note(error));
         self.tokens.expect(";")?;
         Ok((name, initial))
     }
@@ -138,9 +149,20 @@ impl<'a> Parser<'a> {
     fn typed_name(&mut self) -> Parsed<(Symbol, Type)> {
         let name = self.tokens.name()?;
         self.tokens.expect(":")?;
-        let types = [("int", Type::of::<i64>()), ("bool", Type::of::<bool>()), ("unit", Type::of::<()>())];
-        let found = types.into_iter().find(|(written, _)| self.tokens.eat(written));
-        Ok((name, found.ok_or_else(|| self.tokens.expected("`int`, `bool` or `unit`"))?.1))
+        let types = [
+            ("int", Type::of::<i64>()),
+            ("bool", Type::of::<bool>()),
+            ("unit", Type::of::<()>()),
+        ];
+        let found = types
+            .into_iter()
+            .find(|(written, _)| self.tokens.eat(written));
+        Ok((
+            name,
+            found
+                .ok_or_else(|| self.tokens.expected("`int`, `bool` or `unit`"))?
+                .1,
+        ))
     }
 
     fn program(&mut self, cells: Vec<(StateCell, Value)>) -> Parsed<Expanded> {
@@ -162,7 +184,13 @@ impl<'a> Parser<'a> {
         let main = self.sequence()?;
         self.tokens.expect_end("`;`")?;
         let (mut requires, mut ensures) = (Vec::new(), Vec::new());
-        for Clause { is_ensures, condition, mut called, awaited } in clauses {
+        for Clause {
+            is_ensures,
+            condition,
+            mut called,
+            awaited,
+        } in clauses
+        {
             for (name, at) in awaited {
                 match self.names.functions.get(&name) {
                     Some(function) => drop(called.insert(name, function.clone())),
@@ -170,17 +198,36 @@ impl<'a> Parser<'a> {
                 }
             }
             let at = condition.span();
-            let closed = Exp::new(Node::BindMS(called.into_iter().collect(), Vec::new(), condition), at);
-            if is_ensures { &mut ensures } else { &mut requires }.push(closed);
+            let closed = Exp::new(
+                Node::BindMS(called.into_iter().collect(), Vec::new(), condition),
+                at,
+            );
+            if is_ensures {
+                &mut ensures
+            } else {
+                &mut requires
+            }
+            .push(closed);
         }
-        Ok(Expanded { cells, program: Prog { definitions, main }, requires, ensures })
+        Ok(Expanded {
+            cells,
+            program: Prog { definitions, main },
+            requires,
+            ensures,
+        })
     }
 
     fn clause(&mut self) -> Parsed<Clause> {
         let is_ensures = self.tokens.peek(0) == "ensures";
         let start = self.tokens.advance();
-        self.within = if is_ensures { Within::Ensures } else { Within::Requires };
-        let inside = self.names.under([], is_ensures.then(|| (RESULT.into(), ())));
+        self.within = if is_ensures {
+            Within::Ensures
+        } else {
+            Within::Requires
+        };
+        let inside = self
+            .names
+            .under([], is_ensures.then(|| (RESULT.into(), ())));
         let outside = mem::replace(&mut self.names, inside);
         let condition = self.operation()?;
         self.names = outside;
@@ -213,7 +260,10 @@ impl<'a> Parser<'a> {
             let at = parser.tokens.here();
             let (name, declared) = parser.typed_name()?;
             if !seen.insert(name.clone()) {
-                parser.note(Diagnostic::new(format!("there are two parameters named `{name}`"), at));
+                parser.note(Diagnostic::new(
+                    format!("there are two parameters named `{name}`"),
+                    at,
+                ));
             }
             parser.tokens.record(Shape::Form, at);
             Ok((name, declared))
@@ -227,15 +277,25 @@ impl<'a> Parser<'a> {
         let (name, parameters) = (self.tokens.name()?, self.parameters()?);
         self.tokens.record(Shape::Form, heading);
         let outside = self.names.clone();
-        let fuel = self.tokens.eat("fuel").then(|| self.tokens.integer(false)).transpose()?;
+        let fuel = self
+            .tokens
+            .eat("fuel")
+            .then(|| self.tokens.integer(false))
+            .transpose()?;
         if !self.tokens.eat("{") {
-            return Err(self.tokens.expected(if fuel.is_some() { "`{`" } else { "`{` or `fuel`" }));
+            return Err(self.tokens.expected(if fuel.is_some() {
+                "`{`"
+            } else {
+                "`{` or `fuel`"
+            }));
         }
         let (mut locals, inside) = (Vec::new(), self.tokens.here());
         while fuel.is_some() && self.tokens.peek(0) == "fun" {
             locals.push(deeper(|| self.function())?);
         }
-        self.names = self.names.under([], parameters.iter().map(|(name, _)| (name.clone(), ())));
+        self.names = self
+            .names
+            .under([], parameters.iter().map(|(name, _)| (name.clone(), ())));
         let (zero, succ) = self.bodies(&name, fuel.is_some())?;
         self.tokens.record(Shape::Body, inside);
         self.tokens.expect("}")?;
@@ -243,10 +303,20 @@ impl<'a> Parser<'a> {
 
         locals.reverse();
         let own: HashSet<_> = locals.iter().map(|(name, _)| name.clone()).collect();
-        locals.extend(mem::take(&mut self.called).into_iter().filter(|(name, _)| !own.contains(name)));
+        locals.extend(
+            mem::take(&mut self.called)
+                .into_iter()
+                .filter(|(name, _)| !own.contains(name)),
+        );
         let function = match fuel.zip(succ) {
             Some((fuel, succ)) => Function::new(
-                Definition { name: name.clone(), locals, parameters, zero, succ },
+                Definition {
+                    name: name.clone(),
+                    locals,
+                    parameters,
+                    zero,
+                    succ,
+                },
                 fuel.unsigned_abs(),
             ),
             None => Function::plain(name.clone(), locals, parameters, zero),
@@ -256,7 +326,11 @@ impl<'a> Parser<'a> {
         Ok((name, function))
     }
 
-    fn bodies(&mut self, name: &Symbol, has_fuel: bool) -> Parsed<(Exp<Cells>, Option<Exp<Cells>>)> {
+    fn bodies(
+        &mut self,
+        name: &Symbol,
+        has_fuel: bool,
+    ) -> Parsed<(Exp<Cells>, Option<Exp<Cells>>)> {
         self.within = Within::Zero(name.clone());
         if !has_fuel {
             return Ok((self.sequence()?, None));
@@ -280,7 +354,9 @@ impl<'a> Parser<'a> {
 
     /// These tokens, then an expression.
     fn after(&mut self, tokens: &[&str]) -> Parsed {
-        tokens.iter().try_for_each(|token| self.tokens.expect(token).map(drop))?;
+        tokens
+            .iter()
+            .try_for_each(|token| self.tokens.expect(token).map(drop))?;
         self.sequence()
     }
 }

@@ -95,13 +95,20 @@ impl Exploration {
     /// Starts a call of `function`, unless the path is dead or is cut off here.
     pub(super) fn enter(&mut self, function: usize) -> bool {
         let path = self.path;
-        let caller = self.active.get(&function).and_then(|calls| calls.last()).copied();
+        let caller = self
+            .active
+            .get(&function)
+            .and_then(|calls| calls.last())
+            .copied();
         let is_symbolic = caller.is_some_and(|caller| caller.path != path);
         let level = caller.map_or(0, |caller| caller.level) + usize::from(is_symbolic);
         if !self.may_continue() || is_symbolic && !self.unroll(level) {
             return false;
         }
-        self.active.entry(function).or_default().push(Activation { path, level });
+        self.active
+            .entry(function)
+            .or_default()
+            .push(Activation { path, level });
         self.calls += 1;
         self.depth += 1;
         true
@@ -120,6 +127,10 @@ impl Exploration {
         self.left.calls -= 1;
         // A solver that fails rules nothing out, which is safe.
         let is_checked = level <= CHECKED_LEVELS || level.is_power_of_two();
-        !(is_checked && self.solver.rules_out(&self.formulas, self.path, CHECK_TIME).unwrap_or(false))
+        !(is_checked
+            && self
+                .solver
+                .rules_out(&self.formulas, self.path, CHECK_TIME)
+                .unwrap_or(false))
     }
 }

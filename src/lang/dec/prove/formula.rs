@@ -40,7 +40,11 @@ impl Node {
 
     /// The cell whose starting value it is.
     pub(super) fn cell(self) -> Option<usize> {
-        if let Self::Integer(cell) | Self::Boolean(cell) = self { Some(cell) } else { None }
+        if let Self::Integer(cell) | Self::Boolean(cell) = self {
+            Some(cell)
+        } else {
+            None
+        }
     }
 
     fn parts(self) -> Vec<Formula> {
@@ -73,7 +77,11 @@ impl Formulas {
     }
 
     pub(super) fn node(&self, formula: Formula) -> Option<Node> {
-        if let Formula::Node(index) = formula { Some(self.nodes[index]) } else { None }
+        if let Formula::Node(index) = formula {
+            Some(self.nodes[index])
+        } else {
+            None
+        }
     }
 
     /// The nodes that `formula` is made of, as far as they are `wanted`, each after its own parts.
@@ -136,10 +144,11 @@ impl Formulas {
     /// Constants that are added one after another become one, which keeps counters shallow.
     pub(super) fn binary(&mut self, operator: Operator, left: Formula, right: Formula) -> Formula {
         let added = match (operator, left, right) {
-            (Operator::Add, other, Formula::Known(step)) | (Operator::Add, Formula::Known(step), other) => {
-                Some((other, step))
+            (Operator::Add, other, Formula::Known(step))
+            | (Operator::Add, Formula::Known(step), other) => Some((other, step)),
+            (Operator::Subtract, other, Formula::Known(step)) => {
+                step.checked_neg().map(|step| (other, step))
             }
-            (Operator::Subtract, other, Formula::Known(step)) => step.checked_neg().map(|step| (other, step)),
             _ => None,
         };
         let summed = added.and_then(|(other, step)| {
@@ -148,7 +157,9 @@ impl Formulas {
         });
         match summed {
             Some((base, 0)) => base,
-            Some((base, offset)) => self.make(Node::Binary(Operator::Add, base, Formula::Known(offset))),
+            Some((base, offset)) => {
+                self.make(Node::Binary(Operator::Add, base, Formula::Known(offset)))
+            }
             None => self.make(Node::Binary(operator, left, right)),
         }
     }

@@ -25,9 +25,18 @@ use word::Word;
 
 /// Shallow rounds come first, because they find shallow counterexamples quickly.
 const ROUNDS: [Unrolling; 3] = [
-    Unrolling { levels: 24, calls: 300 },
-    Unrolling { levels: 160, calls: 2500 },
-    Unrolling { levels: 1100, calls: 6000 },
+    Unrolling {
+        levels: 24,
+        calls: 300,
+    },
+    Unrolling {
+        levels: 160,
+        calls: 2500,
+    },
+    Unrolling {
+        levels: 1100,
+        calls: 6000,
+    },
 ];
 
 /// The solver's time in a round that has cut off some runs, and so may well prove nothing.
@@ -86,8 +95,14 @@ impl From<&Counterexample> for Diagnostic {
     fn from(counterexample: &Counterexample) -> Self {
         match (&counterexample.fault, counterexample.clause) {
             (Some(fault), None) => fault.into(),
-            (Some(fault), Some(_)) => Self { message: format!("`ensures` faults: {fault}"), ..fault.into() },
-            (None, at) => Self { at, ..Self::unplaced("this `ensures` does not hold") },
+            (Some(fault), Some(_)) => Self {
+                message: format!("`ensures` faults: {fault}"),
+                ..fault.into()
+            },
+            (None, at) => Self {
+                at,
+                ..Self::unplaced("this `ensures` does not hold")
+            },
         }
     }
 }
@@ -154,10 +169,18 @@ impl Script {
     pub fn prove(&self, timeout: Duration) -> Result<Verdict, ProveError> {
         let timeout = timeout.min(Duration::from_secs(1 << 20));
         let stage = |clauses: &[Exp<Cells>]| -> Result<Vec<_>, _> {
-            clauses.iter().map(|clause| Staged::new(&self.condition(clause))).collect()
+            clauses
+                .iter()
+                .map(|clause| Staged::new(&self.condition(clause)))
+                .collect()
         };
         let (requires, ensures) = (stage(&self.requires)?, stage(&self.ensures)?);
-        let obligation = Obligation { script: self, requires, body: Staged::new(&self.body)?, ensures };
+        let obligation = Obligation {
+            script: self,
+            requires,
+            body: Staged::new(&self.body)?,
+            ensures,
+        };
         let deadline = Instant::now() + timeout;
         for unrolling in ROUNDS {
             if let Some(verdict) = obligation.round(unrolling, deadline)? {
@@ -170,26 +193,46 @@ impl Script {
 
 impl Obligation<'_> {
     /// `None` if a deeper round may do better.
-    fn round(&self, unrolling: Unrolling, deadline: Instant) -> Result<Option<Verdict>, ProveError> {
+    fn round(
+        &self,
+        unrolling: Unrolling,
+        deadline: Instant,
+    ) -> Result<Option<Verdict>, ProveError> {
         let time = deadline.saturating_duration_since(Instant::now()) / 2;
-        let exploration =
-            Exploration::new(unrolling, Instant::now() + time, Solver::start(Theory::Integers, time)?);
+        let exploration = Exploration::new(
+            unrolling,
+            Instant::now() + time,
+            Solver::start(Theory::Integers, time)?,
+        );
         let shared = Rc::new(RefCell::new(exploration));
-        let Conditions { admitted, failing, unfollowed, start } = self.conditions(&shared);
+        let Conditions {
+            admitted,
+            failing,
+            unfollowed,
+            start,
+        } = self.conditions(&shared);
         let exploration = shared.borrow();
-        let solve =
-            |goal, time| solve(&exploration.formulas, goal, &start, deadline.min(Instant::now() + time));
+        let solve = |goal, time| {
+            solve(
+                &exploration.formulas,
+                goal,
+                &start,
+                deadline.min(Instant::now() + time),
+            )
+        };
         let is_complete = matches!(solve(unfollowed, time / 2)?, Answer::Impossible);
-        Ok(Some(match solve(failing, if is_complete { 2 * time } else { GLANCE })? {
-            Answer::Possible(words) => self.replay(words)?,
-            Answer::Impossible if is_complete => match solve(admitted, GLANCE)? {
-                Answer::Impossible => Verdict::Vacuous,
-                _ => Verdict::Proved,
+        Ok(Some(
+            match solve(failing, if is_complete { 2 * time } else { GLANCE })? {
+                Answer::Possible(words) => self.replay(words)?,
+                Answer::Impossible if is_complete => match solve(admitted, GLANCE)? {
+                    Answer::Impossible => Verdict::Vacuous,
+                    _ => Verdict::Proved,
+                },
+                _ if is_complete => Verdict::Undecided(Obstacle::Timeout),
+                _ if exploration.exhausted => Verdict::Undecided(Obstacle::TooLarge),
+                _ => return Ok(None),
             },
-            _ if is_complete => Verdict::Undecided(Obstacle::Timeout),
-            _ if exploration.exhausted => Verdict::Undecided(Obstacle::TooLarge),
-            _ => return Ok(None),
-        }))
+        ))
     }
 
     fn conditions(&self, shared: &Shared) -> Conditions {
@@ -209,14 +252,22 @@ impl Obligation<'_> {
             let holds = truth(clause, &start, &start, Word::known(0));
             let exploration = &mut *shared.borrow_mut();
             // A state in which `requires` faults does not meet it.
-            let met = exploration.formulas.and_not(holds, std::mem::replace(&mut exploration.faulted, FALSE));
+            let met = exploration
+                .formulas
+                .and_not(holds, std::mem::replace(&mut exploration.faulted, FALSE));
             exploration.path = exploration.formulas.and(exploration.path, met);
             for fact in exploration.formulas.facts(holds) {
-                start.iter_mut().for_each(|word| word.learn(fact, &exploration.formulas));
+                start
+                    .iter_mut()
+                    .for_each(|word| word.learn(fact, &exploration.formulas));
             }
         }
         let admitted = shared.borrow().path;
-        let bounds = if shared.borrow().cut == FALSE { start.clone() } else { unbounded };
+        let bounds = if shared.borrow().cut == FALSE {
+            start.clone()
+        } else {
+            unbounded
+        };
         if let Some((result, cells)) = self.body.run(start.clone(), shared) {
             for clause in &self.ensures {
                 let holds = truth(clause, &cells, &start, result);
@@ -228,17 +279,30 @@ impl Obligation<'_> {
         let exploration = &mut *shared.borrow_mut();
         // Each way to fail includes `requires`. Said once more, it gives the solver its bounds at once.
         let failing = exploration.formulas.and(admitted, exploration.faulted);
-        Conditions { admitted, failing, unfollowed: exploration.cut, start: bounds }
+        Conditions {
+            admitted,
+            failing,
+            unfollowed: exploration.cut,
+            start: bounds,
+        }
     }
 
     /// Runs the clauses and the program on the interpreter, from the state that the solver gave.
     fn replay(&self, words: Vec<(usize, i64)>) -> Result<Verdict, Diagnostic> {
         let script = self.script;
         let cells = &script.interface().variables;
-        let mut start: Vec<_> = cells.iter().map(|cell| cell.sort.read(cell.initial)).collect();
-        words.into_iter().for_each(|(index, word)| start[index] = cells[index].sort.read(word));
+        let mut start: Vec<_> = cells
+            .iter()
+            .map(|cell| cell.sort.read(cell.initial))
+            .collect();
+        words
+            .into_iter()
+            .for_each(|(index, word)| start[index] = cells[index].sort.read(word));
         let condition = |clause, cells: &[Scalar], result: Scalar| {
-            interpret(script.condition(clause), &[cells, &start, &[result]].concat())
+            interpret(
+                script.condition(clause),
+                &[cells, &start, &[result]].concat(),
+            )
         };
         let holds = |outcome: &Outcome| outcome.value == Some(true.into());
         for clause in &script.requires {
@@ -249,7 +313,12 @@ impl Obligation<'_> {
         let outcome = interpret(script.body.clone(), &start)?;
         let refuted = |clause, fault| {
             let start = script.named(start.iter().copied());
-            Ok(Verdict::Refuted(Box::new(Counterexample { start, outcome: outcome.clone(), clause, fault })))
+            Ok(Verdict::Refuted(Box::new(Counterexample {
+                start,
+                outcome: outcome.clone(),
+                clause,
+                fault,
+            })))
         };
         if outcome.fault.is_some() {
             return refuted(None, outcome.fault.clone());
@@ -266,6 +335,10 @@ impl Obligation<'_> {
 }
 
 fn interpret(mut unit: Unit, start: &[Scalar]) -> Result<Outcome, Diagnostic> {
-    unit.interface.variables.iter_mut().zip(start).for_each(|(cell, value)| cell.initial = value.word());
+    unit.interface
+        .variables
+        .iter_mut()
+        .zip(start)
+        .for_each(|(cell, value)| cell.initial = value.word());
     Ok(unit.staged()?.run(Mode::Interpret, &Settings::default()))
 }

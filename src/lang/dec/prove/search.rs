@@ -12,11 +12,20 @@ use super::word::Word;
 const MAX_WORK: u128 = 200_000_000;
 
 /// Whether `goal` holds in some state within the bounds of `start`.
-pub(super) fn search(formulas: &Formulas, goal: Formula, start: &[Word], deadline: Instant) -> Answer {
+pub(super) fn search(
+    formulas: &Formulas,
+    goal: Formula,
+    start: &[Word],
+    deadline: Instant,
+) -> Answer {
     let needed = formulas.parts_of(goal, |_| true);
-    let cells = needed.iter().filter_map(|&index| formulas.nodes[index].cell());
+    let cells = needed
+        .iter()
+        .filter_map(|&index| formulas.nodes[index].cell());
     let mut state: Vec<_> = cells.map(|cell| (cell, start[cell].least)).collect();
-    let sizes = state.iter().map(|&(cell, least)| u128::from(start[cell].greatest.abs_diff(least)) + 1);
+    let sizes = state
+        .iter()
+        .map(|&(cell, least)| u128::from(start[cell].greatest.abs_diff(least)) + 1);
     if sizes.fold(needed.len() as u128, u128::saturating_mul) > MAX_WORK {
         return Answer::Unknown;
     }
@@ -24,17 +33,24 @@ pub(super) fn search(formulas: &Formulas, goal: Formula, start: &[Word], deadlin
     while Instant::now() < deadline {
         let mut inputs = state.iter().map(|&(_, word)| word);
         for &index in &needed {
-            values[index] = evaluate(formulas.nodes[index], &values).or_else(|| inputs.next()).unwrap_or(0);
+            values[index] = evaluate(formulas.nodes[index], &values)
+                .or_else(|| inputs.next())
+                .unwrap_or(0);
         }
         if value_of(goal, &values) != 0 {
             return Answer::Possible(state);
         }
         // Counts as an odometer does.
-        let Some(turning) = state.iter().position(|&(cell, word)| word < start[cell].greatest) else {
+        let Some(turning) = state
+            .iter()
+            .position(|&(cell, word)| word < start[cell].greatest)
+        else {
             return Answer::Impossible;
         };
         state[turning].1 += 1;
-        state[..turning].iter_mut().for_each(|(cell, word)| *word = start[*cell].least);
+        state[..turning]
+            .iter_mut()
+            .for_each(|(cell, word)| *word = start[*cell].least);
     }
     Answer::Unknown
 }
@@ -52,7 +68,9 @@ fn evaluate(node: Node, values: &[i64]) -> Option<i64> {
     Some(match node {
         Node::Integer(_) | Node::Boolean(_) => return None,
         Node::Binary(operator, left, right) => operator.apply(word(left), word(right)).unwrap_or(0),
-        Node::Overflows(operator, left, right) => operator.apply(word(left), word(right)).is_none().into(),
+        Node::Overflows(operator, left, right) => {
+            operator.apply(word(left), word(right)).is_none().into()
+        }
         Node::Compare(comparison, left, right) => comparison.holds(word(left), word(right)).into(),
         Node::Not(operand) => (word(operand) == 0).into(),
         Node::And(left, right) => (word(left) != 0 && word(right) != 0).into(),

@@ -59,7 +59,11 @@ pub(super) fn solve(
     deadline: Instant,
 ) -> io::Result<Answer> {
     if let Formula::Known(word) = goal {
-        return Ok(if word == 0 { Answer::Impossible } else { Answer::Possible(Vec::new()) });
+        return Ok(if word == 0 {
+            Answer::Impossible
+        } else {
+            Answer::Possible(Vec::new())
+        });
     }
     let mut turn = Duration::from_millis(500);
     for (attempt, (theory, engine)) in STRATEGIES.into_iter().cycle().enumerate() {
@@ -87,8 +91,16 @@ impl Solver {
     pub(super) fn start(theory: Theory, lifetime: Duration) -> io::Result<Self> {
         let limit = format!("-T:{}", lifetime.as_secs().min(1 << 20) + 2);
         let arguments = ["-smt2", "-in", "-v:0", "-memory:2048", &limit];
-        let context = ContextBuilder::new().solver("z3").solver_args(arguments).build()?;
-        Ok(Self { context, theory, defined: HashSet::new(), inputs: Vec::new() })
+        let context = ContextBuilder::new()
+            .solver("z3")
+            .solver_args(arguments)
+            .build()?;
+        Ok(Self {
+            context,
+            theory,
+            defined: HashSet::new(),
+            inputs: Vec::new(),
+        })
     }
 
     /// Whether `formula` is found impossible within `time`. It may be asked again and again.
@@ -119,20 +131,30 @@ impl Solver {
             Response::Unsat => Ok(Answer::Impossible),
             Response::Unknown => Ok(Answer::Unknown),
             Response::Sat => {
-                let names = self.inputs.iter().map(|&(node, _)| self.name(node)).collect();
+                let names = self
+                    .inputs
+                    .iter()
+                    .map(|&(node, _)| self.name(node))
+                    .collect();
                 let values = self.context.get_value(names)?;
                 let words = self
                     .inputs
                     .iter()
                     .zip(values)
                     .map(|(input, (_, value))| Some((input.1, self.word(value)?)));
-                Ok(words.collect::<Option<_>>().map_or(Answer::Unknown, Answer::Possible))
+                Ok(words
+                    .collect::<Option<_>>()
+                    .map_or(Answer::Unknown, Answer::Possible))
             }
         }
     }
 
     fn word(&self, value: SExpr) -> Option<i64> {
-        let text = self.context.display(value).to_string().replace(['(', ')', ' '], "");
+        let text = self
+            .context
+            .display(value)
+            .to_string()
+            .replace(['(', ')', ' '], "");
         match (text.parse::<bool>(), text.strip_prefix("#x")) {
             (Ok(truth), _) => Some(truth.into()),
             (_, Some(digits)) => u64::from_str_radix(digits, 16).ok().map(u64::cast_signed),
@@ -141,7 +163,12 @@ impl Solver {
     }
 
     /// Defines a constant for each new node of `formula`, so that what is shared is sent once.
-    fn prepare(&mut self, formulas: &Formulas, formula: Formula, time: Duration) -> io::Result<SExpr> {
+    fn prepare(
+        &mut self,
+        formulas: &Formulas,
+        formula: Formula,
+        time: Duration,
+    ) -> io::Result<SExpr> {
         for index in formulas.parts_of(formula, |index| !self.defined.contains(&index)) {
             self.defined.insert(index);
             let node = formulas.nodes[index];
@@ -155,7 +182,8 @@ impl Solver {
             self.context.assert(self.definition(formulas, node, name))?;
         }
         let milliseconds = time.as_millis().clamp(1, 1 << 30) as u32;
-        self.context.set_option(":timeout", self.context.numeral(milliseconds))?;
+        self.context
+            .set_option(":timeout", self.context.numeral(milliseconds))?;
         Ok(self.truth(formulas, formula))
     }
 
@@ -165,16 +193,23 @@ impl Solver {
 
     /// Applies the function that has the first name for integers, and the second for bit vectors.
     fn apply(&self, names: [&str; 2], arguments: &[SExpr]) -> SExpr {
-        let function = self.context.atom(names[usize::from(self.theory == Theory::BitVectors)]);
-        self.context.list([function].into_iter().chain(arguments.iter().copied()).collect())
+        let function = self
+            .context
+            .atom(names[usize::from(self.theory == Theory::BitVectors)]);
+        self.context.list(
+            [function]
+                .into_iter()
+                .chain(arguments.iter().copied())
+                .collect(),
+        )
     }
 
     fn number(&self, number: i64) -> SExpr {
         match self.theory {
             Theory::BitVectors => self.context.atom(format!("#x{number:016x}")),
-            Theory::Integers if number < 0 => {
-                self.context.negate(self.context.numeral(number.unsigned_abs()))
-            }
+            Theory::Integers if number < 0 => self
+                .context
+                .negate(self.context.numeral(number.unsigned_abs())),
             Theory::Integers => self.context.numeral(number.unsigned_abs()),
         }
     }
@@ -183,7 +218,8 @@ impl Solver {
         match formula {
             Formula::Known(number) => self.number(number),
             Formula::Node(index) if formulas.nodes[index].is_truth() => {
-                self.context.ite(self.name(index), self.number(1), self.number(0))
+                self.context
+                    .ite(self.name(index), self.number(1), self.number(0))
             }
             Formula::Node(index) => self.name(index),
         }
@@ -192,19 +228,28 @@ impl Solver {
     fn truth(&self, formulas: &Formulas, formula: Formula) -> SExpr {
         match formula {
             Formula::Node(index) if formulas.nodes[index].is_truth() => self.name(index),
-            _ => self.context.distinct(self.integer(formulas, formula), self.number(0)),
+            _ => self
+                .context
+                .distinct(self.integer(formulas, formula), self.number(0)),
         }
     }
 
     /// What is asserted of the constant `name`, which stands for `node`.
     fn definition(&self, formulas: &Formulas, node: Node, name: SExpr) -> SExpr {
         let context = &self.context;
-        let (integer, truth) = (|part| self.integer(formulas, part), |part| self.truth(formulas, part));
+        let (integer, truth) = (
+            |part| self.integer(formulas, part),
+            |part| self.truth(formulas, part),
+        );
         let value = match node {
             Node::Integer(_) if self.theory == Theory::Integers => return self.fits(name),
             Node::Integer(_) | Node::Boolean(_) => return context.true_(),
-            Node::Binary(operator, left, right) => self.binary(operator, integer(left), integer(right)),
-            Node::Overflows(operator, left, right) => self.overflows(operator, integer(left), integer(right)),
+            Node::Binary(operator, left, right) => {
+                self.binary(operator, integer(left), integer(right))
+            }
+            Node::Overflows(operator, left, right) => {
+                self.overflows(operator, integer(left), integer(right))
+            }
             Node::Compare(comparison, left, right) => {
                 let names = match comparison {
                     Comparison::Less => ["<", "bvslt"],
@@ -225,7 +270,8 @@ impl Solver {
     }
 
     fn fits(&self, integer: SExpr) -> SExpr {
-        self.context.lte_many([self.number(i64::MIN), integer, self.number(i64::MAX)])
+        self.context
+            .lte_many([self.number(i64::MIN), integer, self.number(i64::MAX)])
     }
 
     fn binary(&self, operator: Operator, left: SExpr, right: SExpr) -> SExpr {
@@ -237,12 +283,17 @@ impl Solver {
             Operator::Remainder => ["mod", "bvsrem"],
         };
         let direct = self.apply(names, &[left, right]);
-        if self.theory == Theory::BitVectors || !matches!(operator, Operator::Divide | Operator::Remainder) {
+        if self.theory == Theory::BitVectors
+            || !matches!(operator, Operator::Divide | Operator::Remainder)
+        {
             return direct;
         }
         // `div` and `mod` round toward zero only for a dividend that is not negative.
-        let mirrored = self.context.negate(self.apply(names, &[self.context.negate(left), right]));
-        self.context.ite(self.context.gte(left, self.number(0)), direct, mirrored)
+        let mirrored = self
+            .context
+            .negate(self.apply(names, &[self.context.negate(left), right]));
+        self.context
+            .ite(self.context.gte(left, self.number(0)), direct, mirrored)
     }
 
     fn overflows(&self, operator: Operator, left: SExpr, right: SExpr) -> SExpr {
@@ -250,10 +301,15 @@ impl Solver {
         if self.theory == Theory::Integers {
             return self.context.not(self.fits(result));
         }
-        let bits = self.context.numeral(if operator == Operator::Multiply { 64 } else { 1 });
+        let bits = self.context.numeral(if operator == Operator::Multiply {
+            64
+        } else {
+            1
+        });
         let extend = self.apply(["_"; 2], &[self.context.atom("sign_extend"), bits]);
         let wide = |word| self.context.list(vec![extend, word]);
-        self.context.distinct(self.binary(operator, wide(left), wide(right)), wide(result))
+        self.context
+            .distinct(self.binary(operator, wide(left), wide(right)), wide(result))
     }
 }
 
@@ -271,30 +327,55 @@ mod tests {
         let mut differs = FALSE;
         let mut expect = |node, value: i64| {
             let computed = formulas.make(node);
-            let wrong = formulas.make(Node::Compare(Comparison::NotEqual, computed, Formula::Known(value)));
+            let wrong = formulas.make(Node::Compare(
+                Comparison::NotEqual,
+                computed,
+                Formula::Known(value),
+            ));
             differs = formulas.or(differs, wrong);
         };
-        for (left, right) in EDGES.into_iter().flat_map(|left| EDGES.map(|right| (left, right))) {
+        for (left, right) in EDGES
+            .into_iter()
+            .flat_map(|left| EDGES.map(|right| (left, right)))
+        {
             let (first, second) = (Formula::Known(left), Formula::Known(right));
             for &operator in Operator::ALL {
                 let result = operator.apply(left, right);
-                result.into_iter().for_each(|result| expect(Node::Binary(operator, first, second), result));
+                result
+                    .into_iter()
+                    .for_each(|result| expect(Node::Binary(operator, first, second), result));
                 if !matches!(operator, Operator::Divide | Operator::Remainder) {
-                    expect(Node::Overflows(operator, first, second), result.is_none().into());
+                    expect(
+                        Node::Overflows(operator, first, second),
+                        result.is_none().into(),
+                    );
                 }
             }
             for &comparison in Comparison::ALL {
-                expect(Node::Compare(comparison, first, second), comparison.holds(left, right).into());
+                expect(
+                    Node::Compare(comparison, first, second),
+                    comparison.holds(left, right).into(),
+                );
             }
         }
         let input = formulas.make(Node::Integer(3));
-        let is_least = formulas.make(Node::Compare(Comparison::Less, input, Formula::Known(i64::MIN + 1)));
+        let is_least = formulas.make(Node::Compare(
+            Comparison::Less,
+            input,
+            Formula::Known(i64::MIN + 1),
+        ));
         for (theory, engine) in STRATEGIES {
             let time = Duration::from_secs(100);
-            let decide =
-                |goal| Solver::start(theory, time).unwrap().decide(&formulas, goal, engine, time).unwrap();
+            let decide = |goal| {
+                Solver::start(theory, time)
+                    .unwrap()
+                    .decide(&formulas, goal, engine, time)
+                    .unwrap()
+            };
             assert!(matches!(decide(differs), Answer::Impossible));
-            assert!(matches!(decide(is_least), Answer::Possible(words) if words == [(3, i64::MIN)]));
+            assert!(
+                matches!(decide(is_least), Answer::Possible(words) if words == [(3, i64::MIN)])
+            );
         }
     }
 }

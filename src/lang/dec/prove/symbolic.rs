@@ -45,8 +45,11 @@ impl Staged {
 
     /// The value and the cells at the end, unless no run gets there.
     pub(super) fn run(&self, cells: Vec<Word>, exploration: &Shared) -> Option<(Word, Vec<Word>)> {
-        let finished =
-            Symbolic { records: Records::new(cells), exploration: exploration.clone() }.run(self.0.clone());
+        let finished = Symbolic {
+            records: Records::new(cells),
+            exploration: exploration.clone(),
+        }
+        .run(self.0.clone());
         Some((finished.value.ok()?, finished.layers.records.main))
     }
 }
@@ -75,7 +78,11 @@ impl Arithmetic for Symbolic {
         let compute = move |exploration: &mut Exploration| {
             let (result, fails) = exploration.formulas.arithmetic(operator, left, right);
             exploration.fault_if(fails);
-            if fails == TRUE { Err(Ended) } else { Ok(result) }
+            if fails == TRUE {
+                Err(Ended)
+            } else {
+                Ok(result)
+            }
         };
         bind(explore(compute), or_throw)
     }
@@ -97,7 +104,11 @@ impl Arithmetic for Symbolic {
 type Branch = Result<(Word, Records<Word>), Ended>;
 
 /// Runs `code` from `records`, for the starting states where `test` holds.
-fn branch(test: Formula, mut records: Records<Word>, code: Phrase<Symbolic>) -> impl Comp<Symbolic, Branch> {
+fn branch(
+    test: Formula,
+    mut records: Records<Word>,
+    code: Phrase<Symbolic>,
+) -> impl Comp<Symbolic, Branch> {
     let narrow = move |exploration: &mut Exploration| {
         for fact in exploration.formulas.facts(test) {
             let words = records.main.iter_mut().chain(&mut records.current);
@@ -158,7 +169,11 @@ impl Branching for Symbolic {
     }
 
     /// DEC has no loops, so none is followed.
-    fn repeat_while(_: impl Comp<Self, Word>, _: impl Comp<Self, Word>, _: Span) -> impl Comp<Self, Word> {
+    fn repeat_while(
+        _: impl Comp<Self, Word>,
+        _: impl Comp<Self, Word>,
+        _: Span,
+    ) -> impl Comp<Self, Word> {
         mdo! { explore(Exploration::cut_off); throw(Ended) }
     }
 

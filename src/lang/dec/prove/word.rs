@@ -22,12 +22,19 @@ const SEARCHED: usize = 256;
 /// The comparison that holds in the orderings where `holds` does.
 fn comparison_where(holds: impl Fn(i64, i64) -> bool) -> Comparison {
     let agrees = |found: &&Comparison| (-1..=1).all(|left| found.holds(left, 0) == holds(left, 0));
-    *Comparison::ALL.iter().find(agrees).expect("comparisons are closed under negation and exchange")
+    *Comparison::ALL
+        .iter()
+        .find(agrees)
+        .expect("comparisons are closed under negation and exchange")
 }
 
 impl Word {
     pub(super) fn known(number: i64) -> Self {
-        Self { formula: Formula::Known(number), least: number, greatest: number }
+        Self {
+            formula: Formula::Known(number),
+            least: number,
+            greatest: number,
+        }
     }
 
     pub(super) fn integer(formula: Formula) -> Self {
@@ -42,13 +49,21 @@ impl Word {
         let fit = |bound: i128| bound.clamp(i64::MIN.into(), i64::MAX.into()) as i64;
         match (formula, fit(least), fit(greatest)) {
             (Formula::Known(number), ..) => Self::known(number),
-            (_, least, greatest) => Self { formula, least, greatest },
+            (_, least, greatest) => Self {
+                formula,
+                least,
+                greatest,
+            },
         }
     }
 
     /// The constant that it is on this path, or else itself.
     pub(super) fn settled(self) -> Self {
-        if self.least == self.greatest { Self::known(self.least) } else { self }
+        if self.least == self.greatest {
+            Self::known(self.least)
+        } else {
+            self
+        }
     }
 
     fn bounds(self) -> (i128, i128) {
@@ -82,14 +97,20 @@ impl Formulas {
     pub(super) fn facts(&self, test: Formula) -> Vec<Fact> {
         let (mut facts, mut pending) = (Vec::new(), vec![(test, true)]);
         for _ in 0..SEARCHED {
-            let Some((formula, holds)) = pending.pop() else { break };
+            let Some((formula, holds)) = pending.pop() else {
+                break;
+            };
             match (self.node(formula), holds) {
                 (Some(Node::Not(inner)), _) => pending.push((inner, !holds)),
                 (Some(Node::And(left, right)), true) | (Some(Node::Or(left, right)), false) => {
                     pending.extend([(left, holds), (right, holds)]);
                 }
                 (Some(Node::Compare(comparison, left, Formula::Known(number))), _) => {
-                    facts.push((left, comparison_where(|i, j| comparison.holds(i, j) == holds), number));
+                    facts.push((
+                        left,
+                        comparison_where(|i, j| comparison.holds(i, j) == holds),
+                        number,
+                    ));
                 }
                 _ => {}
             }
@@ -102,59 +123,97 @@ impl Formulas {
         let same = left.formula == right.formula;
         let orderings = [
             (-1, !same && left.least < right.greatest),
-            (0, same || left.least <= right.greatest && right.least <= left.greatest),
+            (
+                0,
+                same || left.least <= right.greatest && right.least <= left.greatest,
+            ),
             (1, !same && left.greatest > right.least),
         ];
-        let may_be =
-            |truth| orderings.iter().any(|&(sign, possible)| possible && comparison.holds(sign, 0) == truth);
+        let may_be = |truth| {
+            orderings
+                .iter()
+                .any(|&(sign, possible)| possible && comparison.holds(sign, 0) == truth)
+        };
         if !(may_be(true) && may_be(false)) {
             return Word::known(may_be(true).into());
         }
         Word::truth(self.make(match left.formula {
-            Formula::Known(_) => {
-                Node::Compare(comparison_where(|i, j| comparison.holds(j, i)), right.formula, left.formula)
-            }
+            Formula::Known(_) => Node::Compare(
+                comparison_where(|i, j| comparison.holds(j, i)),
+                right.formula,
+                left.formula,
+            ),
             Formula::Node(_) => Node::Compare(comparison, left.formula, right.formula),
         }))
     }
 
     /// The result, and when there is none.
-    pub(super) fn arithmetic(&mut self, operator: Operator, left: Word, right: Word) -> (Word, Formula) {
+    pub(super) fn arithmetic(
+        &mut self,
+        operator: Operator,
+        left: Word,
+        right: Word,
+    ) -> (Word, Formula) {
         let (left, right) = (left.settled(), right.settled());
         if let (Formula::Known(left), Formula::Known(right)) = (left.formula, right.formula) {
             let result = operator.apply(left, right);
-            return (Word::known(result.unwrap_or(0)), Formula::Known(result.is_none().into()));
+            return (
+                Word::known(result.unwrap_or(0)),
+                Formula::Known(result.is_none().into()),
+            );
         }
         let (least, greatest) = exact_bounds(operator, left.bounds(), right.bounds());
         let is_square = operator == Operator::Multiply && left.formula == right.formula;
         let least = if is_square { least.max(0) } else { least };
-        let mut is = |word, number| self.compare(Comparison::Equal, word, Word::known(number)).formula;
+        let mut is = |word, number| {
+            self.compare(Comparison::Equal, word, Word::known(number))
+                .formula
+        };
         let fails = match operator {
             Operator::Remainder => is(right, 0),
             Operator::Divide => {
-                let (by_zero, is_least, by_minus_one) = (is(right, 0), is(left, i64::MIN), is(right, -1));
+                let (by_zero, is_least, by_minus_one) =
+                    (is(right, 0), is(left, i64::MIN), is(right, -1));
                 let overflows = self.and(is_least, by_minus_one);
                 self.or(by_zero, overflows)
             }
             _ if i64::try_from(least).is_ok() && i64::try_from(greatest).is_ok() => FALSE,
             _ => self.make(Node::Overflows(operator, left.formula, right.formula)),
         };
-        (Word::between(self.binary(operator, left.formula, right.formula), least, greatest), fails)
+        (
+            Word::between(
+                self.binary(operator, left.formula, right.formula),
+                least,
+                greatest,
+            ),
+            fails,
+        )
     }
 
     /// The value after two branches meet.
     pub(super) fn merge(&mut self, test: Formula, yes: Word, no: Word) -> Word {
         let formula = self.select(test, yes.formula, no.formula);
-        Word::between(formula, yes.least.min(no.least).into(), yes.greatest.max(no.greatest).into())
+        Word::between(
+            formula,
+            yes.least.min(no.least).into(),
+            yes.greatest.max(no.greatest).into(),
+        )
     }
 }
 
 /// Bounds on the mathematical result, given bounds on the operands.
 fn exact_bounds(operator: Operator, left: (i128, i128), right: (i128, i128)) -> (i128, i128) {
     let corners = |apply: fn(i128, i128) -> i128| {
-        let all =
-            [apply(left.0, right.0), apply(left.0, right.1), apply(left.1, right.0), apply(left.1, right.1)];
-        all.iter().fold((all[0], all[0]), |(least, greatest), &next| (least.min(next), greatest.max(next)))
+        let all = [
+            apply(left.0, right.0),
+            apply(left.0, right.1),
+            apply(left.1, right.0),
+            apply(left.1, right.1),
+        ];
+        all.iter()
+            .fold((all[0], all[0]), |(least, greatest), &next| {
+                (least.min(next), greatest.max(next))
+            })
     };
     let magnitude = |(least, greatest): (i128, i128)| least.abs().max(greatest.abs());
     match operator {

@@ -25,18 +25,22 @@ impl Environment {
 
     /// The first variable, its value and the rest of the list.
     pub fn split(&self) -> Option<(&Symbol, Scalar, &Self)> {
-        self.0.as_deref().map(|(name, value, rest)| (name, *value, &**rest))
+        self.0
+            .as_deref()
+            .map(|(name, value, rest)| (name, *value, &**rest))
     }
 
     /// The variables and their values, in the order declared.
     pub fn iter(&self) -> impl Iterator<Item = (&Symbol, Scalar)> {
-        std::iter::successors(self.split(), |(.., rest)| rest.split()).map(|(name, value, _)| (name, value))
+        std::iter::successors(self.split(), |(.., rest)| rest.split())
+            .map(|(name, value, _)| (name, value))
     }
 }
 
 impl PartialEq for Environment {
     fn eq(&self, other: &Self) -> bool {
-        self.0.as_ref().map(Rc::as_ptr) == other.0.as_ref().map(Rc::as_ptr) || self.iter().eq(other.iter())
+        self.0.as_ref().map(Rc::as_ptr) == other.0.as_ref().map(Rc::as_ptr)
+            || self.iter().eq(other.iter())
     }
 }
 
@@ -112,16 +116,29 @@ impl Judgement {
         const ENDS_IN: Piece<'_> = Piece::Sign("->", r"\rightarrow");
         const YIELDS: Piece<'_> = Piece::Sign("|->", r"\mapsto");
         const GETS: Piece<'_> = Piece::Sign("\\", r"\backslash");
-        let subject = Text { tree: self.subject(), budget: Some(SHOWN_NODES) };
+        let subject = Text {
+            tree: self.subject(),
+            budget: Some(SHOWN_NODES),
+        };
         let (subject, text) = (Piece::Text(&subject), Piece::Text);
         let pieces = match self {
             Self::Program(_, after) => vec![PROVES, subject, ENDS_IN, text(after)],
-            Self::Exec(before, _, after) => vec![text(before), PROVES, subject, ENDS_IN, text(after)],
+            Self::Exec(before, _, after) => {
+                vec![text(before), PROVES, subject, ENDS_IN, text(after)]
+            }
             Self::Eval(within, _, value) | Self::Bound(within, _, value) => {
                 vec![text(within), PROVES, subject, YIELDS, text(value)]
             }
             Self::Update(before, _, value, after) => {
-                vec![text(before), PROVES, subject, GETS, text(value), ENDS_IN, text(after)]
+                vec![
+                    text(before),
+                    PROVES,
+                    subject,
+                    GETS,
+                    text(value),
+                    ENDS_IN,
+                    text(after),
+                ]
             }
         };
         pieces.iter().enumerate().try_for_each(|(index, piece)| {

@@ -44,7 +44,11 @@ pub struct Derivation {
 impl Derivation {
     /// Claims that `rule` gives `conclusion` from `premises`. [`check`](Self::check) says if it does.
     pub fn new(rule: &'static str, conclusion: Judgement, premises: Vec<Self>) -> Self {
-        Self { rule, conclusion, premises: Rc::new(Deep::new(premises)) }
+        Self {
+            rule,
+            conclusion,
+            premises: Rc::new(Deep::new(premises)),
+        }
     }
 
     /// The name of the last rule.
@@ -65,7 +69,11 @@ impl Derivation {
     /// It and every derivation in it, each before its premises.
     pub fn steps(&self) -> impl Iterator<Item = &Self> {
         let mut waiting = vec![self];
-        std::iter::from_fn(move || waiting.pop().inspect(|step| waiting.extend(step.premises().iter().rev())))
+        std::iter::from_fn(move || {
+            waiting
+                .pop()
+                .inspect(|step| waiting.extend(step.premises().iter().rev()))
+        })
     }
 }
 
@@ -89,7 +97,9 @@ impl fmt::Display for NoDerivation {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Fault(fault) => fault.fmt(formatter),
-            Self::TooLarge(limit) => write!(formatter, "the derivation has more than {limit} inferences"),
+            Self::TooLarge(limit) => {
+                write!(formatter, "the derivation has more than {limit} inferences")
+            }
         }
     }
 }
@@ -120,13 +130,29 @@ impl WellTyped {
     /// If the run faults, or needs more than `limit` inferences.
     pub fn derive(&self, settings: &Settings, limit: usize) -> Result<Derivation, NoDerivation> {
         let (mut unused, mut count) = (Vec::new(), 0);
-        let ended = self.infer(settings, |Inference { rule, conclusion, premises, .. }| {
-            let premises = unused.split_off(unused.len() - premises);
-            unused.push(Derivation::new(rule, conclusion, premises));
-            count += 1;
-            if count > limit { Break(()) } else { Continue(()) }
-        });
-        match ended.continue_value().ok_or(NoDerivation::TooLarge(limit))?.fault {
+        let ended = self.infer(
+            settings,
+            |Inference {
+                 rule,
+                 conclusion,
+                 premises,
+                 ..
+             }| {
+                let premises = unused.split_off(unused.len() - premises);
+                unused.push(Derivation::new(rule, conclusion, premises));
+                count += 1;
+                if count > limit {
+                    Break(())
+                } else {
+                    Continue(())
+                }
+            },
+        );
+        match ended
+            .continue_value()
+            .ok_or(NoDerivation::TooLarge(limit))?
+            .fault
+        {
             Some(fault) => Err(NoDerivation::Fault(fault)),
             None => Ok(unused.remove(0)),
         }

@@ -25,7 +25,9 @@ pub(super) fn run<B>(
     settings: &Settings,
     visit: Option<Visit<'_, B>>,
 ) -> ControlFlow<B, Outcome> {
-    let started = program.starting_with(&settings.inputs).map_err(Fault::other);
+    let started = program
+        .starting_with(&settings.inputs)
+        .map_err(Fault::other);
     let interface = program.interface();
     let (program, (host, _)) =
         match started.and_then(|program| Ok((program, Host::start(&interface, settings)?))) {
@@ -42,7 +44,10 @@ pub(super) fn run<B>(
 }
 
 /// The list from the variable `name` on, and the longer lists that are passed on the way to it.
-fn find<'a>(within: &'a Environment, name: &Tree) -> Option<(&'a Environment, Vec<&'a Environment>)> {
+fn find<'a>(
+    within: &'a Environment,
+    name: &Tree,
+) -> Option<(&'a Environment, Vec<&'a Environment>)> {
     let (mut here, mut passed) = (within, Vec::new());
     loop {
         let (first, _, rest) = here.split()?;
@@ -65,18 +70,32 @@ impl<B> Deriver<'_, B> {
         depth: usize,
         conclusion: impl FnOnce() -> Judgement,
     ) -> Result<(), Stop<B>> {
-        let Some(visit) = &mut self.visit else { return Ok(()) };
-        match visit(Inference { rule, conclusion: conclusion(), premises, depth }) {
+        let Some(visit) = &mut self.visit else {
+            return Ok(());
+        };
+        match visit(Inference {
+            rule,
+            conclusion: conclusion(),
+            premises,
+            depth,
+        }) {
             Continue(()) => Ok(()),
             Break(reason) => Err(Stop::Asked(reason)),
         }
     }
 
     fn program(&mut self, program: &WellTyped) -> Result<Environment, Stop<B>> {
-        let declare = |rest: Environment, (name, value)| rest.preceded_by(Clone::clone(name), value);
-        let before = program.tree().declared().rev().fold(Environment::default(), declare);
+        let declare =
+            |rest: Environment, (name, value)| rest.preceded_by(Clone::clone(name), value);
+        let before = program
+            .tree()
+            .declared()
+            .rev()
+            .fold(Environment::default(), declare);
         let after = self.exec(before, program.body().clone(), 1)?;
-        self.conclude("start_program", 1, 0, || Judgement::Program(program.tree().clone(), after.clone()))?;
+        self.conclude("start_program", 1, 0, || {
+            Judgement::Program(program.tree().clone(), after.clone())
+        })?;
         Ok(after)
     }
 
@@ -119,20 +138,29 @@ impl<B> Deriver<'_, B> {
         };
         waiting.push((rule, premises, before, subject));
         for (rule, premises, before, subject) in waiting.into_iter().rev() {
-            self.conclude(rule, premises, depth, || Judgement::Exec(before, subject, after.clone()))?;
+            self.conclude(rule, premises, depth, || {
+                Judgement::Exec(before, subject, after.clone())
+            })?;
         }
         Ok(after)
     }
 
-    fn eval(&mut self, within: &Environment, subject: &Tree, depth: usize) -> Result<Scalar, Stop<B>> {
+    fn eval(
+        &mut self,
+        within: &Environment,
+        subject: &Tree,
+        depth: usize,
+    ) -> Result<Scalar, Stop<B>> {
         let (rule, premises, value) = match subject.operator() {
             Operator::Value(value @ Scalar::Integer(_)) => ("eval_int", 0, *value),
             Operator::Value(value @ Scalar::Boolean(true)) => ("eval_true", 0, *value),
             Operator::Value(value) => ("eval_false", 0, *value),
             Operator::Ident(_) => ("eval_ident", 1, self.bound(within, subject, depth + 1)?),
             operator => {
-                let operands =
-                    subject.children().iter().map(|operand| deeper(|| self.eval(within, operand, depth + 1)));
+                let operands = subject
+                    .children()
+                    .iter()
+                    .map(|operand| deeper(|| self.eval(within, operand, depth + 1)));
                 let operands: Vec<_> = operands.collect::<Result<_, _>>()?;
                 let value = operator
                     .apply(&operands)
@@ -150,16 +178,27 @@ impl<B> Deriver<'_, B> {
                 (rule, operands.len(), value)
             }
         };
-        self.conclude(rule, premises, depth, || Judgement::Eval(within.clone(), subject.clone(), value))?;
+        self.conclude(rule, premises, depth, || {
+            Judgement::Eval(within.clone(), subject.clone(), value)
+        })?;
         Ok(value)
     }
 
-    fn bound(&mut self, within: &Environment, name: &Tree, depth: usize) -> Result<Scalar, Stop<B>> {
+    fn bound(
+        &mut self,
+        within: &Environment,
+        name: &Tree,
+        depth: usize,
+    ) -> Result<Scalar, Stop<B>> {
         let (found, passed) = declared(find(within, name));
         let (_, value, _) = declared(found.split());
-        self.conclude("lookup_found", 0, depth, || Judgement::Bound(found.clone(), name.clone(), value))?;
+        self.conclude("lookup_found", 0, depth, || {
+            Judgement::Bound(found.clone(), name.clone(), value)
+        })?;
         for longer in passed.into_iter().rev() {
-            self.conclude("lookup_rec", 1, depth, || Judgement::Bound(longer.clone(), name.clone(), value))?;
+            self.conclude("lookup_rec", 1, depth, || {
+                Judgement::Bound(longer.clone(), name.clone(), value)
+            })?;
         }
         Ok(value)
     }
@@ -175,7 +214,10 @@ impl<B> Deriver<'_, B> {
             Judgement::Update(before.clone(), name.clone(), value, after.clone())
         };
         let (found, passed) = declared(find(before, name));
-        let mut after = declared(found.split()).2.clone().preceded_by(name.name().clone(), value);
+        let mut after = declared(found.split())
+            .2
+            .clone()
+            .preceded_by(name.name().clone(), value);
         self.conclude("update_exact", 0, depth, || updates(found, &after))?;
         for longer in passed.into_iter().rev() {
             let (other, kept, _) = declared(longer.split());

@@ -68,7 +68,11 @@ impl WellTyped {
             (Notation::Text, _) => write!(output, "{outcome}")?,
             (Notation::Latex, None) => writeln!(output, r"\end{{document}}")?,
             (Notation::Latex, Some(fault)) => {
-                writeln!(output, "The run stops here: {}.\n\\end{{document}}", escaped(fault))?;
+                writeln!(
+                    output,
+                    "The run stops here: {}.\n\\end{{document}}",
+                    escaped(fault)
+                )?;
             }
         }
         Ok(outcome)
@@ -81,9 +85,21 @@ fn write_line(
     premises: &[(u64, Judgement)],
     output: &mut dyn Write,
 ) -> io::Result<()> {
-    let Inference { rule, conclusion, depth, .. } = inference;
-    let numbers: Vec<_> = premises.iter().map(|(number, _)| number.to_string()).collect();
-    let from = if numbers.is_empty() { String::new() } else { format!("({})", numbers.join(", ")) };
+    let Inference {
+        rule,
+        conclusion,
+        depth,
+        ..
+    } = inference;
+    let numbers: Vec<_> = premises
+        .iter()
+        .map(|(number, _)| number.to_string())
+        .collect();
+    let from = if numbers.is_empty() {
+        String::new()
+    } else {
+        format!("({})", numbers.join(", "))
+    };
     writeln!(
         output,
         "{number:>4} {:indent$}{rule}{from}: {conclusion}",
@@ -118,12 +134,14 @@ fn numbered(number: u64, judgement: &Judgement) -> impl Display {
 
 /// Only names have characters that LaTeX cannot set: `_`, and those beyond ASCII.
 fn escaped(text: &dyn Display) -> String {
-    text.to_string().chars().fold(String::new(), |mut latex, character| {
-        match character {
-            '_' => latex.push_str(r"\char95{}"),
-            _ if character.is_ascii() => latex.push(character),
-            _ => latex.push_str(&format!("<U+{:04X}>", u32::from(character))),
-        }
-        latex
-    })
+    text.to_string()
+        .chars()
+        .fold(String::new(), |mut latex, character| {
+            match character {
+                '_' => latex.push_str(r"\char95{}"),
+                _ if character.is_ascii() => latex.push(character),
+                _ => latex.push_str(&format!("<U+{:04X}>", u32::from(character))),
+            }
+            latex
+        })
 }

@@ -61,9 +61,12 @@ impl Rewrite {
 
     /// The tree with the subtree at `path` rewritten, if the rule applies there.
     pub fn apply_at(&self, tree: &Tree, path: &[usize]) -> Option<Tree> {
-        replace_at(tree, tree.operator().phylum().widest(), path, |subtree, slot| {
-            self.apply_here(subtree, slot)
-        })
+        replace_at(
+            tree,
+            tree.operator().phylum().widest(),
+            path,
+            |subtree, slot| self.apply_here(subtree, slot),
+        )
     }
 
     /// The tree rewritten in one pass from the leaves to the root. What the rule makes is not
@@ -75,11 +78,16 @@ impl Rewrite {
     /// The first `limit` paths at which it applies, from left to right and outer before inner.
     pub fn places(&self, tree: &Tree, limit: usize) -> Vec<Vec<usize>> {
         let mut places = Vec::new();
-        visit_places(tree, tree.operator().phylum().widest(), &mut Vec::new(), &mut |subtree, slot, path| {
-            if places.len() < limit && self.apply_here(subtree, slot).is_some() {
-                places.push(path.to_vec());
-            }
-        });
+        visit_places(
+            tree,
+            tree.operator().phylum().widest(),
+            &mut Vec::new(),
+            &mut |subtree, slot, path| {
+                if places.len() < limit && self.apply_here(subtree, slot).is_some() {
+                    places.push(path.to_vec());
+                }
+            },
+        );
         places
     }
 
@@ -92,12 +100,17 @@ impl Rewrite {
         {
             return None;
         }
-        self.result.instantiate(&matches, tree.span()).filter(|result| result.is_in(slot))
+        self.result
+            .instantiate(&matches, tree.span())
+            .filter(|result| result.is_in(slot))
     }
 
     fn apply_within(&self, tree: &Tree, slot: Phylum) -> Tree {
-        let tree =
-            tree.over(slots(tree).map(|(child, slot)| deeper(|| self.apply_within(child, slot))).collect());
+        let tree = tree.over(
+            slots(tree)
+                .map(|(child, slot)| deeper(|| self.apply_within(child, slot)))
+                .collect(),
+        );
         self.apply_here(&tree, slot).unwrap_or(tree)
     }
 }
@@ -124,7 +137,9 @@ fn replace_at(
     path: &[usize],
     change: impl FnOnce(&Tree, Phylum) -> Option<Tree>,
 ) -> Option<Tree> {
-    let Some((&index, rest)) = path.split_first() else { return change(tree, slot) };
+    let Some((&index, rest)) = path.split_first() else {
+        return change(tree, slot);
+    };
     let (mut children, (child, slot)) = (tree.children().to_vec(), slots(tree).nth(index)?);
     children[index] = deeper(|| replace_at(child, slot, rest, change))?;
     Some(tree.over(children))
@@ -133,7 +148,10 @@ fn replace_at(
 /// Each child, with the phylum of its place.
 fn slots(tree: &Tree) -> impl Iterator<Item = (&Tree, Phylum)> {
     let arity = tree.operator().arity();
-    tree.children().iter().enumerate().filter_map(move |(index, child)| Some((child, arity.slot(index)?)))
+    tree.children()
+        .iter()
+        .enumerate()
+        .filter_map(move |(index, child)| Some((child, arity.slot(index)?)))
 }
 
 impl fmt::Display for Rewrite {

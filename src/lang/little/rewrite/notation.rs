@@ -24,14 +24,22 @@ struct Scanner<'a> {
 }
 
 pub(super) fn rules(text: &str) -> Parsed<Vec<Rewrite>> {
-    let mut scanner = Scanner { text, offset: 0, taken: 0, variables: HashMap::new(), in_result: false };
+    let mut scanner = Scanner {
+        text,
+        offset: 0,
+        taken: 0,
+        variables: HashMap::new(),
+        in_result: false,
+    };
     let (mut rules, mut names) = (Vec::new(), HashSet::new());
     scanner.take(0);
     while scanner.offset < text.len() {
         let start = scanner.offset;
         let rule = scanner.rule()?;
         if !names.insert(rule.name.clone()) {
-            return Err(scanner.error_since(start, format!("there is already a rule '{}'", rule.name)));
+            return Err(
+                scanner.error_since(start, format!("there is already a rule '{}'", rule.name))
+            );
         }
         rules.push(rule);
         scanner.eat(";");
@@ -61,11 +69,18 @@ impl<'a> Scanner<'a> {
 
     fn expected(&self, wanted: &str) -> Diagnostic {
         let next = self.rest().chars().next().map_or(0, char::len_utf8);
-        Diagnostic::new(format!("expected {wanted}"), Span::new(self.offset..self.offset + next))
+        Diagnostic::new(
+            format!("expected {wanted}"),
+            Span::new(self.offset..self.offset + next),
+        )
     }
 
     fn expect(&mut self, mark: &str) -> Parsed<()> {
-        if self.eat(mark) { Ok(()) } else { Err(self.expected(&format!("`{mark}`"))) }
+        if self.eat(mark) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{mark}`")))
+        }
     }
 
     fn error_since(&self, start: usize, message: impl Into<String>) -> Diagnostic {
@@ -73,7 +88,11 @@ impl<'a> Scanner<'a> {
     }
 
     fn word(&mut self, wanted: &str) -> Parsed<&'a str> {
-        match self.rest().find(|next| !unicode_ident::is_xid_continue(next)).unwrap_or(self.rest().len()) {
+        match self
+            .rest()
+            .find(|next| !unicode_ident::is_xid_continue(next))
+            .unwrap_or(self.rest().len())
+        {
             0 => Err(self.expected(wanted)),
             length => Ok(self.take(length)),
         }
@@ -81,15 +100,22 @@ impl<'a> Scanner<'a> {
 
     fn rule(&mut self) -> Parsed<Rewrite> {
         let start = self.offset;
-        let quoted = self.rest().strip_prefix('\'').and_then(|rest| rest.split_once('\''));
-        let name = quoted.map(|(name, _)| name).filter(|name| !name.contains('\n'));
+        let quoted = self
+            .rest()
+            .strip_prefix('\'')
+            .and_then(|rest| rest.split_once('\''));
+        let name = quoted
+            .map(|(name, _)| name)
+            .filter(|name| !name.contains('\n'));
         let name = name.ok_or_else(|| self.expected("a rule's name in single quotes"))?;
         self.take(name.len() + 2);
         self.expect(":")?;
         (self.variables, self.in_result) = (HashMap::new(), false);
         let pattern_start = self.offset;
         let pattern = self.pattern(None, 0)?;
-        [":", "{"].into_iter().try_for_each(|mark| self.expect(mark))?;
+        [":", "{"]
+            .into_iter()
+            .try_for_each(|mark| self.expect(mark))?;
         let context = self.phylum()?;
         self.expect("}")?;
         if let Pattern::Node(operator, _) = &pattern {
@@ -109,11 +135,15 @@ impl<'a> Scanner<'a> {
 
     fn phylum(&mut self) -> Parsed<Phylum> {
         let (start, word) = (self.offset, self.word("a phylum")?);
-        Phylum::ALL.iter().copied().find(|phylum| phylum.name() == word).ok_or_else(|| {
-            let names: Vec<_> = Phylum::ALL.iter().map(|phylum| phylum.name()).collect();
-            self.error_since(start, format!("`{word}` is not a phylum"))
-                .with_help(format!("they are {}", names.join(", ")))
-        })
+        Phylum::ALL
+            .iter()
+            .copied()
+            .find(|phylum| phylum.name() == word)
+            .ok_or_else(|| {
+                let names: Vec<_> = Phylum::ALL.iter().map(|phylum| phylum.name()).collect();
+                self.error_since(start, format!("`{word}` is not a phylum"))
+                    .with_help(format!("they are {}", names.join(", ")))
+            })
     }
 
     /// The narrower of two phyla, which must have trees in common.
@@ -128,7 +158,11 @@ impl<'a> Scanner<'a> {
     fn misplaced(&self, found: Phylum, wanted: Phylum, start: usize) -> Diagnostic {
         self.error_since(
             start,
-            format!("expected a tree of {}, found one of {}", wanted.name(), found.name()),
+            format!(
+                "expected a tree of {}, found one of {}",
+                wanted.name(),
+                found.name()
+            ),
         )
     }
 
@@ -148,7 +182,9 @@ impl<'a> Scanner<'a> {
         let (arity, mut parts) = (operator.arity(), Vec::new());
         if self.eat("(") && !self.eat(")") {
             loop {
-                let slot = arity.slot(parts.len()).ok_or_else(|| self.expected("no more subtrees"))?;
+                let slot = arity
+                    .slot(parts.len())
+                    .ok_or_else(|| self.expected("no more subtrees"))?;
                 let is_many = matches!(arity, Arity::List { .. }) && self.rest().starts_with("**");
                 parts.push(if is_many {
                     self.variable(Some(slot), true)?
@@ -163,8 +199,16 @@ impl<'a> Scanner<'a> {
         if !arity.allows(parts.len()) {
             return Err(self.error_since(start, "this operator needs more subtrees"));
         }
-        if !self.in_result && parts.iter().filter(|part| matches!(part, Pattern::Many(..))).count() > 1 {
-            return Err(self.error_since(start, "a list in a pattern has at most one `**` variable"));
+        if !self.in_result
+            && parts
+                .iter()
+                .filter(|part| matches!(part, Pattern::Many(..)))
+                .count()
+                > 1
+        {
+            return Err(
+                self.error_since(start, "a list in a pattern has at most one `**` variable")
+            );
         }
         Ok(Pattern::Node(operator, parts))
     }
@@ -183,12 +227,19 @@ impl<'a> Scanner<'a> {
                     .ok()
                     .map(|number| Operator::Value(number.into()))
             }
-            word => NAMES.iter().find(|(name, _)| *name == word).map(|(_, operator)| operator.clone()),
+            word => NAMES
+                .iter()
+                .find(|(name, _)| *name == word)
+                .map(|(_, operator)| operator.clone()),
         };
         found.ok_or_else(|| {
             let names: Vec<_> = NAMES.iter().map(|(name, _)| *name).collect();
-            let help = format!("write `*variable`, `ident x`, `int 5`, or one of {}", names.join(", "));
-            self.error_since(start, "this is not an operator of little").with_help(help)
+            let help = format!(
+                "write `*variable`, `ident x`, `int 5`, or one of {}",
+                names.join(", ")
+            );
+            self.error_since(start, "this is not an operator of little")
+                .with_help(help)
         })
     }
 
@@ -196,10 +247,16 @@ impl<'a> Scanner<'a> {
         let start = self.offset;
         self.take(if is_many { 2 } else { 1 });
         let name = self.word("a variable's name (`**` is only for the items of a list)")?;
-        let constraint = if self.eat("^") { Some(self.phylum()?) } else { None };
+        let constraint = if self.eat("^") {
+            Some(self.phylum()?)
+        } else {
+            None
+        };
         let earlier = match self.variables.get(name) {
             Some(&(was_many, phylum)) if was_many == is_many => Some(phylum),
-            Some(_) => return Err(self.error_since(start, format!("`{name}` has both `*` and `**`"))),
+            Some(_) => {
+                return Err(self.error_since(start, format!("`{name}` has both `*` and `**`")));
+            }
             None if self.in_result => {
                 return Err(self.error_since(start, format!("`{name}` is not in the pattern")));
             }
@@ -210,8 +267,14 @@ impl<'a> Scanner<'a> {
             self.error_since(start, "a pattern that is only a variable needs its phylum")
                 .with_help("write `*x^EXP`")
         })?;
-        let phylum = known.try_fold(first, |found, wanted| self.narrow(found, Some(wanted), start))?;
+        let phylum = known.try_fold(first, |found, wanted| {
+            self.narrow(found, Some(wanted), start)
+        })?;
         self.variables.insert(name, (is_many, phylum));
-        Ok(if is_many { Pattern::Many(name.into(), phylum) } else { Pattern::One(name.into(), phylum) })
+        Ok(if is_many {
+            Pattern::Many(name.into(), phylum)
+        } else {
+            Pattern::One(name.into(), phylum)
+        })
     }
 }

@@ -29,14 +29,17 @@ impl Pattern {
             Self::Node(operator, parts) => (operator, parts),
             Self::One(name, phylum) | Self::Many(name, phylum) => {
                 return trees.iter().all(|tree| tree.is_in(*phylum))
-                    && matches.insert(name, trees).is_none_or(|earlier| earlier == trees);
+                    && matches
+                        .insert(name, trees)
+                        .is_none_or(|earlier| earlier == trees);
             }
         };
         let mut rest = trees[0].children();
         let spare = (rest.len() + 1).saturating_sub(parts.len());
         let mut matches_next = |part: &'a Self| {
             let count = if let Self::Many(..) = part { spare } else { 1 };
-            rest.split_off(..count).is_some_and(|taken| part.matches_all(taken, matches))
+            rest.split_off(..count)
+                .is_some_and(|taken| part.matches_all(taken, matches))
         };
         trees[0].operator() == operator && parts.iter().all(&mut matches_next) && rest.is_empty()
     }
@@ -50,11 +53,21 @@ impl Pattern {
         match self {
             Self::One(name, phylum) | Self::Many(name, phylum) => {
                 let trees = *matches.get(&**name)?;
-                trees.iter().all(|tree| tree.is_in(*phylum)).then(|| trees.to_vec())
+                trees
+                    .iter()
+                    .all(|tree| tree.is_in(*phylum))
+                    .then(|| trees.to_vec())
             }
             Self::Node(operator, parts) => {
-                let children: Option<Vec<_>> = parts.iter().map(|part| part.instances(matches, at)).collect();
-                Some(vec![Tree::checked(operator.clone(), children?.concat(), at)?])
+                let children: Option<Vec<_>> = parts
+                    .iter()
+                    .map(|part| part.instances(matches, at))
+                    .collect();
+                Some(vec![Tree::checked(
+                    operator.clone(),
+                    children?.concat(),
+                    at,
+                )?])
             }
         }
     }

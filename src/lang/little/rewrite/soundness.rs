@@ -38,7 +38,12 @@ impl fmt::Display for Unsound {
             Some(fault) => format!("a fault: {fault}"),
             None => outcome.to_string().trim_end().replace('\n', ", "),
         };
-        write!(formatter, "gives {}, but rewritten to\n\n{}\n\n", shown(&self.expected), self.rewritten)?;
+        write!(
+            formatter,
+            "gives {}, but rewritten to\n\n{}\n\n",
+            shown(&self.expected),
+            self.rewritten
+        )?;
         match &self.found {
             Ok(outcome) => write!(formatter, "it gives {}", shown(outcome)),
             Err(error) => write!(formatter, "it is rejected: {error}"),
@@ -73,10 +78,13 @@ impl Rewrite {
         let dice = vec(any::<u32>(), 509).no_shrink();
         let samples = (productions(), dice).prop_map(move |(sample, dice)| {
             let mut dice = dice.iter().cycle();
-            let mut below = |bound: usize| dice.next().map_or(0, |&roll| roll as usize % bound.max(1));
+            let mut below =
+                |bound: usize| dice.next().map_or(0, |&roll| roll as usize % bound.max(1));
             let host = WellTyped::load(sample.text(), &(&sample).into());
             let mut plant = |host: &Tree| rule.plant(host, &settings, &mut below);
-            let planted = host.ok().and_then(|host| plant(host.tree()).or_else(|| plant(&extended(&host)?)));
+            let planted = host
+                .ok()
+                .and_then(|host| plant(host.tree()).or_else(|| plant(&extended(&host)?)));
             planted.map_or(sample, |program| Sample::new(program.to_string()))
         });
         trials.search(&samples, &|sample| self.judge(sample, &trials.settings()))
@@ -84,29 +92,55 @@ impl Rewrite {
 
     /// `host` with an instance of the pattern in place of a subtree. The pattern's variables stand
     /// for other subtrees.
-    fn plant(&self, host: &Tree, settings: &Settings, below: &mut dyn FnMut(usize) -> usize) -> Option<Tree> {
-        let basics = [(Phylum::Inst, "begin x := y; end"), (Phylum::Inst, "begin end")];
-        let mut pool: Vec<_> =
-            basics.iter().filter_map(|(phylum, text)| Tree::parse(*phylum, text).ok()).collect();
+    fn plant(
+        &self,
+        host: &Tree,
+        settings: &Settings,
+        below: &mut dyn FnMut(usize) -> usize,
+    ) -> Option<Tree> {
+        let basics = [
+            (Phylum::Inst, "begin x := y; end"),
+            (Phylum::Inst, "begin end"),
+        ];
+        let mut pool: Vec<_> = basics
+            .iter()
+            .filter_map(|(phylum, text)| Tree::parse(*phylum, text).ok())
+            .collect();
         let mut paths = Vec::new();
-        visit_places(host, Phylum::Program, &mut Vec::new(), &mut |subtree, slot, path| {
-            pool.push(subtree.clone());
-            // The declarations are many, and a value in them is seldom worth replacing.
-            let is_declared = path.first() == Some(&0) && Phylum::Exp.includes(self.context);
-            if slot.includes(self.context) && !is_declared {
-                paths.push(path.to_vec());
-            }
-        });
+        visit_places(
+            host,
+            Phylum::Program,
+            &mut Vec::new(),
+            &mut |subtree, slot, path| {
+                pool.push(subtree.clone());
+                // The declarations are many, and a value in them is seldom worth replacing.
+                let is_declared = path.first() == Some(&0) && Phylum::Exp.includes(self.context);
+                if slot.includes(self.context) && !is_declared {
+                    paths.push(path.to_vec());
+                }
+            },
+        );
         (0..ATTEMPTS).find_map(|_| {
             let mut chosen = HashMap::new();
             self.pattern.choose(&pool, below, &mut chosen)?;
-            let matches = chosen.iter().map(|(name, trees)| (*name, &trees[..])).collect();
-            let (instance, path) =
-                (self.pattern.instantiate(&matches, host.span())?, paths.get(below(paths.len()))?);
-            let planted =
-                replace_at(host, Phylum::Program, path, |_, slot| instance.is_in(slot).then_some(instance))?;
+            let matches = chosen
+                .iter()
+                .map(|(name, trees)| (*name, &trees[..]))
+                .collect();
+            let (instance, path) = (
+                self.pattern.instantiate(&matches, host.span())?,
+                paths.get(below(paths.len()))?,
+            );
+            let planted = replace_at(host, Phylum::Program, path, |_, slot| {
+                instance.is_in(slot).then_some(instance)
+            })?;
             self.apply_at(&planted, path)?;
-            WellTyped::check(planted.clone()).ok()?.run(settings).fault.is_none().then_some(planted)
+            WellTyped::check(planted.clone())
+                .ok()?
+                .run(settings)
+                .fault
+                .is_none()
+                .then_some(planted)
         })
     }
 
@@ -120,12 +154,18 @@ impl Rewrite {
         if places.is_empty() || expected.fault.is_some() {
             return Verdict::Inapplicable;
         }
-        let generous = settings.clone().fuel(settings.fuel.unwrap_or(u64::MAX).saturating_mul(SLOWDOWN));
+        let generous = settings
+            .clone()
+            .fuel(settings.fuel.unwrap_or(u64::MAX).saturating_mul(SLOWDOWN));
         let singly = places.iter().filter_map(|path| self.apply_at(tree, path));
         for rewritten in singly.chain([self.apply_everywhere(tree)]) {
             let found = WellTyped::check(rewritten.clone()).map(|program| program.run(&generous));
             if found.as_ref() != Ok(&expected) && rewritten.within_limit().is_ok() {
-                return Verdict::Failed(Unsound { rewritten, expected, found });
+                return Verdict::Failed(Unsound {
+                    rewritten,
+                    expected,
+                    found,
+                });
             }
         }
         Verdict::Agreed(Box::new(expected), Default::default())
@@ -142,7 +182,9 @@ impl Pattern {
     ) -> Option<()> {
         let (name, phylum, count) = match self {
             Self::Node(_, parts) => {
-                return parts.iter().try_for_each(|part| part.choose(pool, below, chosen));
+                return parts
+                    .iter()
+                    .try_for_each(|part| part.choose(pool, below, chosen));
             }
             Self::One(name, phylum) => (name, phylum, 1),
             Self::Many(name, phylum) => (name, phylum, below(3)),

@@ -21,7 +21,13 @@ impl Productions {
 
     /// The Src of the thesis's chapters 4 and 5: Exp, Imp, Block, Bool and ControlFlow.
     pub fn thesis() -> Self {
-        Self::default().variables(VARIABLES).exp().imp().block_structure().bool().control_flow()
+        Self::default()
+            .variables(VARIABLES)
+            .exp()
+            .imp()
+            .block_structure()
+            .bool()
+            .control_flow()
     }
 
     /// Adds the block Exp: integers, `-e`, and `+ - * / %`.
@@ -34,13 +40,17 @@ impl Productions {
                 let divisor = if draw.percent(60) { "[n]" } else { "" };
                 draw.write(&format!("$int:7 {symbol} $int:8{divisor}"))
             };
-            Production::from_rule(name, Integer, rule).level(7).weight(5)
+            Production::from_rule(name, Integer, rule)
+                .level(7)
+                .weight(5)
         };
         self.block(
             "Exp",
             [
                 Production::new("n", Integer, "$number").weight(40),
-                Production::new("least integer", Integer, "-9223372036854775808").level(8).weight(1),
+                Production::new("least integer", Integer, "-9223372036854775808")
+                    .level(8)
+                    .weight(1),
                 Production::new("-e", Integer, "-$int:8").level(8),
                 integer("e + e", "$int:6 + $int:7", 6).weight(14),
                 integer("e - e", "$int:6 - $int:7", 6).weight(14),
@@ -58,7 +68,9 @@ impl Productions {
             "Imp",
             [
                 Production::new("skip", Command, "skip").weight(3),
-                Production::new("x := e", Command, "$var := $int:2").level(1).weight(35),
+                Production::new("x := e", Command, "$var := $int:2")
+                    .level(1)
+                    .weight(35),
                 Production::from_rule("c; p", None, |draw| {
                     let first = if draw.percent(40) { "[x := e]" } else { "" };
                     draw.write(&format!("$comm:1{first}; $same"))
@@ -93,14 +105,27 @@ impl Productions {
     /// Adds the block Bool: `true`, `false`, comparisons, `not`, `and` and `or`.
     #[must_use]
     pub fn bool(self) -> Self {
-        let comparisons = ["e <= e", "e leq e", "e < e", "e = e", "e <> e", "e > e", "e >= e"]
-            .map(|name| binary(name, Boolean, &format!("$int:6{}$int:6", &name[1..name.len() - 1])).level(5));
+        let comparisons = [
+            "e <= e", "e leq e", "e < e", "e = e", "e <> e", "e > e", "e >= e",
+        ]
+        .map(|name| {
+            binary(
+                name,
+                Boolean,
+                &format!("$int:6{}$int:6", &name[1..name.len() - 1]),
+            )
+            .level(5)
+        });
         let connectives = [
             Production::new("true", Boolean, "true"),
             Production::new("false", Boolean, "false"),
             Production::new("not", Boolean, "not $bool:4").level(4),
-            binary("and", Boolean, "$bool:3 and $bool:4").level(3).weight(25),
-            binary("or", Boolean, "$bool:2 or $bool:3").level(2).weight(25),
+            binary("and", Boolean, "$bool:3 and $bool:4")
+                .level(3)
+                .weight(25),
+            binary("or", Boolean, "$bool:2 or $bool:3")
+                .level(2)
+                .weight(25),
         ];
         self.block("Bool", comparisons).block("Bool", connectives)
     }
@@ -109,8 +134,9 @@ impl Productions {
     #[must_use]
     pub fn control_flow(self) -> Self {
         let repeat = |draw: &mut Draw<'_>| {
-            let Some((counter, _)) =
-                draw.pick(&draw.names(|declared| *declared == Variable)).filter(|_| draw.percent(90))
+            let Some((counter, _)) = draw
+                .pick(&draw.names(|declared| *declared == Variable))
+                .filter(|_| draw.percent(90))
             else {
                 return draw.write("while $bool do $comm end");
             };
@@ -136,7 +162,10 @@ impl Productions {
         let print = |name, template| Production::new(name, Command, template).level(1);
         self.block(
             "Output",
-            [print("print e", "print $int:2").weight(20), print("print b", "print $bool:2").weight(5)],
+            [
+                print("print e", "print $int:2").weight(20),
+                print("print b", "print $bool:2").weight(5),
+            ],
         )
     }
 }
@@ -152,5 +181,9 @@ fn binary(name: &'static str, result: Type, template: &str) -> Production {
 
 /// One of the names, with a liking for the first.
 fn recent(names: Vec<(Symbol, Type)>, draw: &mut Draw<'_>) -> Option<(Symbol, Type)> {
-    if draw.percent(50) { names.into_iter().next() } else { draw.pick(&names) }
+    if draw.percent(50) {
+        names.into_iter().next()
+    } else {
+        draw.pick(&names)
+    }
 }

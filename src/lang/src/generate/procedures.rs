@@ -17,18 +17,25 @@ impl Productions {
             draw.write(&format!("let {name} = $int in "))?;
             draw.write_with(&[(name, Integer)], "$same")
         };
-        let keywords: &[_] = if is_dynamic { &["letopen"] } else { &["letopen", "letclosed", "letrec"] };
+        let keywords: &[_] = if is_dynamic {
+            &["letopen"]
+        } else {
+            &["letopen", "letclosed", "letrec"]
+        };
         let declarations = keywords.iter().map(|&keyword| {
-            Production::from_rule(keyword, None, move |draw| declaration(keyword, is_dynamic, draw))
-                .level(0)
-                .weight(21 / keywords.len() as u32)
+            Production::from_rule(keyword, None, move |draw| {
+                declaration(keyword, is_dynamic, draw)
+            })
+            .level(0)
+            .weight(21 / keywords.len() as u32)
         });
         let calls = [
             Production::from_rule("let", None, bind).level(0).weight(5),
             Production::from_rule("call", None, |draw| call(false, draw)).weight(50),
             Production::from_rule("higher-order call", None, |draw| call(true, draw)).weight(80),
         ];
-        self.block("Procedure", declarations).block("Procedure", calls)
+        self.block("Procedure", declarations)
+            .block("Procedure", calls)
     }
 }
 
@@ -40,7 +47,10 @@ fn using_parameter(name: &str, declared: &Type) -> String {
     };
     match declared.result() {
         _ if *declared == Variable => format!("$comm:1[x := e=@{name} := $int:2]"),
-        Integer => format!("$comm:1[print e=print {}]", phrase.replacen("$int", "$int:2", 1)),
+        Integer => format!(
+            "$comm:1[print e=print {}]",
+            phrase.replacen("$int", "$int:2", 1)
+        ),
         Boolean => format!("$comm:1[if then=if {phrase} then $comm end]"),
         _ => phrase.replacen("$comm", "$comm:1", 1),
     }
@@ -85,13 +95,19 @@ fn counter_of(procedure: &str) -> Symbol {
     format!("n_{procedure}").into()
 }
 
-fn parameters(first: Option<Symbol>, is_dynamic: bool, draw: &mut Draw<'_>) -> Option<Vec<(Symbol, Type)>> {
+fn parameters(
+    first: Option<Symbol>,
+    is_dynamic: bool,
+    draw: &mut Draw<'_>,
+) -> Option<Vec<(Symbol, Type)>> {
     let mut parameters: Vec<_> = first.into_iter().map(|name| (name, Integer)).collect();
     for _ in 0..draw.pick(&[0, 1, 1, 1, 2, 2, 3])? {
         // The type of a procedure in scope, so that there is something to pass.
         let declared = match recent(draw.names(is_procedure), draw) {
             Some((_, declared)) if draw.percent(45) => declared,
-            _ => draw.pick(&[Integer, Integer, Integer, Variable, Variable, Boolean, Command])?,
+            _ => draw.pick(&[
+                Integer, Integer, Integer, Variable, Variable, Boolean, Command,
+            ])?,
         };
         let name = parameter_name(&declared, is_dynamic, draw)?;
         if parameters.iter().all(|(other, _)| *other != name) {
@@ -105,18 +121,40 @@ fn declaration(keyword: &str, is_dynamic: bool, draw: &mut Draw<'_>) -> Option<(
     let (name, is_recursive) = (draw.fresh("f"), keyword == "letrec");
     let counter = (is_recursive && draw.percent(95)).then(|| counter_of(&name));
     let mut visible = parameters(counter.clone(), is_dynamic, draw)?;
-    let result =
-        if draw.percent(75) { draw.wanted().clone() } else { draw.pick(&[Integer, Boolean, Command])? };
-    let declared =
-        Type::procedure(visible.iter().map(|(_, declared)| declared.clone()).collect(), result.clone());
-    let annotated =
-        |declared: &Type| if *declared == Integer { String::new() } else { format!(": {declared}") };
-    let list: Vec<_> =
-        visible.iter().map(|(name, declared)| format!("{name}{}", annotated(declared))).collect();
-    let list = if list.is_empty() { String::new() } else { format!("({})", list.join(", ")) };
+    let result = if draw.percent(75) {
+        draw.wanted().clone()
+    } else {
+        draw.pick(&[Integer, Boolean, Command])?
+    };
+    let declared = Type::procedure(
+        visible
+            .iter()
+            .map(|(_, declared)| declared.clone())
+            .collect(),
+        result.clone(),
+    );
+    let annotated = |declared: &Type| {
+        if *declared == Integer {
+            String::new()
+        } else {
+            format!(": {declared}")
+        }
+    };
+    let list: Vec<_> = visible
+        .iter()
+        .map(|(name, declared)| format!("{name}{}", annotated(declared)))
+        .collect();
+    let list = if list.is_empty() {
+        String::new()
+    } else {
+        format!("({})", list.join(", "))
+    };
     draw.write(&format!("{keyword} {name}{list}{} = ", annotated(&result)))?;
 
-    let (using, used) = (using(&declared), visible.split_at(usize::from(counter.is_some())).1.to_vec());
+    let (using, used) = (
+        using(&declared),
+        visible.split_at(usize::from(counter.is_some())).1.to_vec(),
+    );
     if is_recursive {
         visible.insert(0, (name.clone(), declared.clone()));
     }
@@ -139,7 +177,11 @@ fn declaration(keyword: &str, is_dynamic: bool, draw: &mut Draw<'_>) -> Option<(
         format!("{any}[c; p={}; {rest}]", using_parameter(name, declared))
     });
     draw.write_with(&visible, &body)?;
-    let next = if is_dynamic { "[letopen]" } else { draw.pick(&["[letopen]", "[letclosed]", "[letrec]"])? };
+    let next = if is_dynamic {
+        "[letopen]"
+    } else {
+        draw.pick(&["[letopen]", "[letclosed]", "[letrec]"])?
+    };
     let rest = draw.pick(&[using, using, using, next, ""])?;
     draw.write_with(&[(name, declared)], &format!(" in $same{rest}"))
 }
@@ -152,22 +194,33 @@ fn call(is_higher_order: bool, draw: &mut Draw<'_>) -> Option<()> {
     };
     let (name, declared) = recent(draw.names(suits), draw)?;
     // A call that passes only names costs no size, and too many of them make inlining explode.
-    if declared.parameters().iter().all(|parameter| *parameter == Variable || is_procedure(parameter))
+    if declared
+        .parameters()
+        .iter()
+        .all(|parameter| *parameter == Variable || is_procedure(parameter))
         && draw.percent(60)
     {
         return None;
     }
     let counter = counter_of(&name);
-    let is_inside = draw.names(|_| true).iter().any(|(name, _)| *name == counter);
+    let is_inside = draw
+        .names(|_| true)
+        .iter()
+        .any(|(name, _)| *name == counter);
     let mut arguments = Vec::new();
     for parameter in declared.parameters() {
         arguments.push(match parameter {
             Integer if arguments.is_empty() && is_inside => {
                 format!("$int[e - e=$int[name=@{counter}] - $int[n=1]]")
             }
-            Integer if arguments.is_empty() && draw.percent(30) => format!("$int[n={}]", 1 + draw.below(4)),
+            Integer if arguments.is_empty() && draw.percent(30) => {
+                format!("$int[n={}]", 1 + draw.below(4))
+            }
             Integer | Boolean | Command => hole(parameter).to_owned(),
-            _ => format!("@{}", draw.pick(&draw.names(|declared| declared == parameter))?.0),
+            _ => format!(
+                "@{}",
+                draw.pick(&draw.names(|declared| declared == parameter))?.0
+            ),
         });
     }
     draw.write(&format!("@{name}({})", arguments.join(", ")))
