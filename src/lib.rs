@@ -21,6 +21,7 @@
 //! | to | start at |
 //! |---|---|
 //! | program with effects | [`prelude`], [`mdo!`], [`stack!`], [`effect`] |
+//! | borrow, or hold values that cannot be cloned | [`borrowing`] |
 //! | write a transformer | [`monad::Layer`] |
 //! | write a language feature | [`block`], [`language!`], [`stage`] |
 //! | run and compile programs | [`program::Program`], [`target`], [`backend`] |
@@ -49,6 +50,7 @@
 
 pub mod backend;
 pub mod block;
+pub mod borrowing;
 pub mod effect;
 #[cfg(feature = "lang")]
 pub mod explain;
@@ -68,12 +70,22 @@ pub mod verify;
 /// What the macros expand to. Not part of the API.
 #[doc(hidden)]
 pub mod __support {
-    pub use either::Either::{Left, Right};
     pub use frunk_core::coproduct::{CNil, Coproduct};
     pub use metacomp_macros::{language, mdo, stack};
 
     pub use crate::block::language::run_equation;
     pub use crate::monad::support::*;
-    pub use crate::monad::{bind, defer, for_each, primitive, pure, zip};
-    pub use crate::stage::dynamic;
+
+    /// What an `mdo!` names.
+    pub mod owned {
+        pub use crate::effect::propagate::propagate;
+        pub use crate::monad::notation::owned::*;
+        pub use crate::monad::{bind, zip};
+        pub use crate::stage::dynamic;
+    }
+
+    /// What a borrowing `mdo!` names.
+    pub mod borrowing {
+        pub use crate::borrowing::notation::support::*;
+    }
 }

@@ -10,6 +10,7 @@ macro_rules! pages {
 pages! {
     readme: "../README.md",
     backends: "../docs/backends.md",
+    borrowing: "../docs/borrowing.md",
     dec: "../docs/dec.md",
     effects: "../docs/effects.md",
     formatting: "../docs/formatting.md",

@@ -3,6 +3,7 @@
 //! `metacomp` wraps each in a `macro_rules!` that passes `[$crate]` first, so they work under any
 //! name the crate is given. They are documented there.
 
+mod borrowing_stack;
 mod language;
 mod mdo;
 mod stack;
@@ -46,4 +47,11 @@ pub fn stack(tokens: proc_macro::TokenStream) -> proc_macro::TokenStream {
 pub fn language(tokens: proc_macro::TokenStream) -> proc_macro::TokenStream {
     let Invocation { root, input } = syn::parse_macro_input!(tokens);
     language::expand(&root, &input).into()
+}
+
+#[doc(hidden)]
+#[proc_macro]
+pub fn borrowing_stack(tokens: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let Invocation { root, input } = syn::parse_macro_input!(tokens);
+    borrowing_stack::expand(&root, input).into()
 }

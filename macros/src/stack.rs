@@ -7,17 +7,17 @@ use syn::spanned::Spanned;
 use syn::{Attribute, Generics, Ident, Token, Type, Visibility};
 
 pub struct Stack {
-    attributes: Vec<Attribute>,
-    visibility: Visibility,
-    name: Ident,
-    generics: Generics,
-    layers: Vec<Layer>,
+    pub attributes: Vec<Attribute>,
+    pub visibility: Visibility,
+    pub name: Ident,
+    pub generics: Generics,
+    pub layers: Vec<Layer>,
 }
 
-struct Layer {
-    attributes: Vec<Attribute>,
-    field: Option<Ident>,
-    kind: Type,
+pub struct Layer {
+    pub attributes: Vec<Attribute>,
+    pub field: Option<Ident>,
+    pub kind: Type,
 }
 
 impl Parse for Layer {
@@ -61,14 +61,14 @@ impl Parse for Stack {
 }
 
 impl Stack {
-    fn is_repeat(&self, index: usize) -> bool {
+    pub fn is_repeat(&self, index: usize) -> bool {
         let spelling = |layer: &Layer| layer.kind.to_token_stream().to_string();
         self.layers[..index]
             .iter()
             .any(|earlier| spelling(earlier) == spelling(&self.layers[index]))
     }
 
-    fn mistake(&self, index: usize) -> Option<syn::Error> {
+    pub fn mistake(&self, index: usize) -> Option<syn::Error> {
         let layer = &self.layers[index];
         if self.is_repeat(index) {
             let message = "this layer is already in the stack: tell the two apart with `name!`";
@@ -105,12 +105,12 @@ pub fn expand(root: &TokenStream, stack: &Stack) -> TokenStream {
             Some(quote!(#(#attributes)* #visibility #field: <#kind as #monad::Layer>::Slot))
         },
     );
-    let kinds = layers.iter().map(|layer| &layer.kind);
+    let kinds: Vec<&Type> = layers.iter().map(|layer| &layer.kind).collect();
     let spellings = kinds
-        .clone()
+        .iter()
         .map(|kind| kind.to_token_stream().to_string().replace(' ', ""));
     let (mut answer, mut handled) = (quote!(Returned), quote!(body));
-    for kind in kinds.clone() {
+    for kind in &kinds {
         answer = quote!(<#kind as #monad::Layer>::Answer<#answer>);
         handled = quote!(<#kind as #monad::Layer>::handle::<Self, _>(#handled));
     }
@@ -128,12 +128,20 @@ pub fn expand(root: &TokenStream, stack: &Stack) -> TokenStream {
             }
         }
     });
-    let bases_are_last = kinds.clone().rev().skip(1).map(|kind| {
+    let copies = copies(&monad, layers);
+    let bases_are_last = kinds.iter().rev().skip(1).map(|kind| {
         let is_base = quote!(<#kind as #monad::Layer>::BASE);
         quote_spanned!(kind.span()=> ::core::assert!(!#is_base, "this layer is a base: list it last");)
     });
     // A free constant is checked even if the stack is never run, but cannot name its parameters or `Self`.
     let checks = quote!(#(#bases_are_last)*);
+    let is_closed = generics.params.is_empty()
+        && !kinds
+            .iter()
+            .any(|kind| mentions_self(kind.to_token_stream()));
+    let captures = quote!(false #(|| <#kinds as #monad::Layer>::CAPTURES)*);
+    // Nor can a constant in a type, so such a stack is taken to capture.
+    let may_capture = if is_closed { &captures } else { &quote!(true) };
     let (now, when_used) = if generics.params.is_empty() && !mentions_self(checks.clone()) {
         (checks, quote!())
     } else {
@@ -146,8 +154,12 @@ pub fn expand(root: &TokenStream, stack: &Stack) -> TokenStream {
         #visibility struct #name #generics #bounds { #(#fields,)* }
 
         impl #parameters #monad::Monad for #name #arguments #bounds {
-            const CAPTURES: bool = { #when_used false #(|| <#kinds as #monad::Layer>::CAPTURES)* };
+            const CAPTURES: bool = { #when_used #captures };
+            const __INTERRUPTS: bool = false #(|| <#kinds as #monad::Layer>::__INTERRUPTS)*;
+            type Suspension =
+                <#root::__support::Captures<{ #may_capture }> as #root::__support::Suspends>::Suspension;
             #pauses
+            #copies
             const LAYERS: &[&str] = &[#(#spellings),*];
             type Answer<Returned: #monad::Value> = #answer;
             #[inline]
@@ -169,6 +181,31 @@ fn mentions_self(tokens: TokenStream) -> bool {
     })
 }
 
+/// The items of the `Monad` impl that copy the environments, or all the slots.
+fn copies(monad: &TokenStream, layers: &[Layer]) -> TokenStream {
+    let (fields, kinds): (Vec<_>, Vec<_>) = layers
+        .iter()
+        .filter_map(|layer| Some((layer.field.as_ref()?, &layer.kind)))
+        .unzip();
+    let rules: Vec<_> = kinds
+        .iter()
+        .map(|kind| quote!(<<#kind as #monad::Layer>::Rollback as #monad::Rollback>))
+        .collect();
+    let parts = (0..fields.len()).map(syn::Index::from);
+    quote! {
+        type SavedEnvironments = (#(#rules::Kept<<#kinds as #monad::Layer>::Slot>,)*);
+        #[inline]
+        #[allow(clippy::unused_unit)]
+        fn save_environments(&self) -> Self::SavedEnvironments { (#(#rules::keep(&self.#fields),)*) }
+        #[inline]
+        fn restore_environments(&mut self, _saved: Self::SavedEnvironments) {
+            #(#rules::restore(&mut self.#fields, _saved.#parts);)*
+        }
+        #[inline]
+        fn clone_layers(&self) -> Self { Self { #(#fields: ::core::clone::Clone::clone(&self.#fields),)* } }
+    }
+}
+
 /// The `Has` impl of one layer: its slot, and what its control effects roll back.
 fn access(root: &TokenStream, stack: &Stack, index: usize) -> TokenStream {
     let (monad, support) = (quote!(#root::monad), quote!(#root::__support));
@@ -184,12 +221,12 @@ fn access(root: &TokenStream, stack: &Stack, index: usize) -> TokenStream {
         Some(field) => quote!(&mut self.#field),
         None => quote_spanned!(kind.span()=> #support::empty_slot()),
     };
-    let (mut types, mut saves, mut restores, mut environments) = (vec![], vec![], vec![], vec![]);
+    let (mut types, mut saves, mut restores) = (vec![], vec![], vec![]);
     for (position, Layer { field, kind, .. }) in layers.iter().enumerate() {
         let own_rule = quote!(<<#kind as #monad::Layer>::Rollback as #monad::Rollback>);
         if position < index {
             let part = syn::Index::from(types.len());
-            types.push(quote!(#own_rule::Pending<Self>));
+            types.push(quote!(#own_rule::Pending));
             saves.push(quote!(#own_rule::keep_pending(_choices)));
             restores.push(quote!(#own_rule::restore_pending(_choices, _saved.#part);));
         }
@@ -202,14 +239,11 @@ fn access(root: &TokenStream, stack: &Stack, index: usize) -> TokenStream {
             &own_rule
         };
         let part = syn::Index::from(types.len());
-        let restore = quote!(#rule::restore(&mut self.#field, _saved.#part););
         types.push(quote!(#rule::Kept<<#kind as #monad::Layer>::Slot>));
         saves.push(quote!(#rule::keep(&self.#field)));
-        environments.push(quote!(if #own_rule::ALWAYS { #restore }));
-        restores.push(restore);
+        restores.push(quote!(#rule::restore(&mut self.#field, _saved.#part);));
     }
     let below = layers[index + 1..].iter().map(|layer| &layer.kind);
-    let fields = layers.iter().filter_map(|layer| layer.field.as_ref());
     quote! {
         impl #parameters #monad::Has<#kind> for #name #arguments #bounds {
             type Saved = (#(#types,)*);
@@ -217,17 +251,13 @@ fn access(root: &TokenStream, stack: &Stack, index: usize) -> TokenStream {
             fn slot(&mut self) -> &mut <#kind as #monad::Layer>::Slot { #slot }
             #[inline]
             #[allow(clippy::unused_unit)]
-            fn save(&self, _choices: &#support::Choices<Self>) -> Self::Saved { (#(#saves,)*) }
+            fn save(&self, _choices: &#support::Choices) -> Self::Saved { (#(#saves,)*) }
             #[inline]
-            fn restore(&mut self, _choices: &mut #support::Choices<Self>, _saved: Self::Saved) { #(#restores)* }
+            fn restore(&mut self, _choices: &mut #support::Choices, _saved: Self::Saved) { #(#restores)* }
             #[inline]
-            fn restore_environments(&mut self, _saved: Self::Saved) { #(#environments)* }
-            #[inline]
-            fn is_above(_layer: ::core::any::TypeId) -> bool {
+            fn is_above(&self, _layer: ::core::any::TypeId) -> bool {
                 false #(|| _layer == ::core::any::TypeId::of::<#below>())*
             }
-            #[inline]
-            fn fork(&self) -> Self { Self { #(#fields: ::core::clone::Clone::clone(&self.#fields),)* } }
         }
     }
 }

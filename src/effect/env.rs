@@ -26,7 +26,10 @@
 use std::marker::PhantomData;
 use std::mem;
 
-use crate::monad::{Always, Comp, Context, Has, Key, Layer, Name, Step, Value, primitive};
+use crate::monad::{
+    Always, Comp, Context, Has, Key, Layer, Local, Monad, Name, Step, Value, map, primitive,
+    with_slot,
+};
 
 /// The environment transformer. `K` is the type of the environment, or a [`name!`](crate::name).
 #[doc(alias = "ReaderT", alias = "Reader", alias = "EnvT")]
@@ -37,6 +40,7 @@ impl<K: Key> Layer for Env<K> {
     type Slot = K::Held;
     type Rollback = Always;
     type Answer<A: Value> = A;
+    const __INTERRUPTS: bool = false;
 
     #[inline]
     fn handle<M: Has<Self>, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, A> {
@@ -134,6 +138,28 @@ fn leave_when_resumed<K: Key, M: HasEnv<K>>(outer: K::Held, context: &mut Contex
     });
 }
 
+/// Runs `body` with an environment of its own, which is a [`Local`] layer.
+///
+/// ```
+/// use metacomp::prelude::*;
+///
+/// stack! { struct Total { total: State<u32> } }
+/// let program = run_env(3_u8, mdo! { step <- ask::<u8>(); put(u32::from(step)) });
+/// assert_eq!(Total { total: 0 }.run(program).total, 3);
+/// ```
+#[doc(alias = "runReaderT", alias = "runReader")]
+#[inline]
+pub fn run_env<R: Value, M: Monad, A: Value>(
+    environment: R,
+    body: impl Comp<Local<Env<R>, M>, A>,
+) -> impl Comp<M, A> {
+    map(with_slot(environment, body), result)
+}
+
+fn result<A, R>((value, _): (A, R)) -> A {
+    value
+}
+
 /// The environment operations for a layer that is asked for by [`name!`](crate::name).
 pub trait NamedEnv: Name {
     /// [`ask`] for this layer.
@@ -157,6 +183,22 @@ pub trait NamedEnv: Name {
         body: impl Comp<M, A>,
     ) -> impl Comp<M, A> {
         scoped::<Self, M, A>(change, body)
+    }
+
+    /// [`run_env`] for this layer.
+    ///
+    /// ```
+    /// use metacomp::prelude::*;
+    ///
+    /// name!(Indent: usize);
+    /// assert_eq!(Identity.run(Indent::run_env(4, Indent::ask())).value, 4);
+    /// ```
+    #[inline]
+    fn run_env<M: Monad, A: Value>(
+        environment: Self::Held,
+        body: impl Comp<Local<Env<Self>, M>, A>,
+    ) -> impl Comp<M, A> {
+        map(with_slot(environment, body), result)
     }
 }
 

@@ -32,6 +32,7 @@
 use std::any::TypeId;
 use std::cell::Cell;
 use std::marker::PhantomData;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::Undelimited;
 use crate::monad::{
@@ -121,11 +122,19 @@ pub fn escape<M: HasEscape, A: Value, C: Comp<M, A>>(
     })
 }
 
-/// Labels differ between runs too, so an exit from an earlier run matches nothing.
+/// Labels differ between runs and threads, so an exit from elsewhere matches nothing. A thread takes
+/// them in batches, since an atomic operation costs more than the rest of an `escape`.
 #[inline]
 fn fresh_label() -> u64 {
+    const BATCH: u64 = 1 << 16;
+    static UNTAKEN: AtomicU64 = AtomicU64::new(0);
     thread_local!(static NEXT: Cell<u64> = const { Cell::new(0) });
-    NEXT.replace(NEXT.get() + 1)
+    let mut label = NEXT.get();
+    if label.is_multiple_of(BATCH) {
+        label = UNTAKEN.fetch_add(BATCH, Ordering::Relaxed);
+    }
+    NEXT.set(label + 1);
+    label
 }
 
 /// Stops an exit whose label `is_ours`.

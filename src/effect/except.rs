@@ -26,7 +26,8 @@ use std::marker::PhantomData;
 
 use crate::mdo;
 use crate::monad::{
-    Aborting, ByOrder, Comp, Has, Layer, Monad, Value, abort, intercept, primitive, pure, recover,
+    Aborting, ByOrder, Comp, Has, Layer, Local, Monad, Value, abort, bind, defer, intercept,
+    intercept_panic, map, primitive, pure, recover, with_slot,
 };
 
 /// The exception transformer, for errors of type `E`.
@@ -96,12 +97,61 @@ pub fn catch<E: Value, M: HasExcept<E>, A: Value, C: Comp<M, A>>(
     }
 }
 
-/// Acquires a resource, runs `body` with it, and releases it when `body` returns or throws.
+/// Runs `body` with an exception layer of its own, and returns its result or the error that it threw.
+///
+/// The layer is [`Local`], so it is the top one: its errors roll back only environments, and the local
+/// layers that `body` adds. Name `E` if `body` also throws errors of another type.
+///
+/// ```
+/// use metacomp::prelude::*;
+///
+/// stack! { struct Total { total: State<u32> } }
+/// let finished = Total { total: 0 }.run(run_except(mdo! { put(1_u32); throw::<_, _, ()>("no") }));
+/// assert_eq!((finished.value, finished.total), (Err("no"), 1));
+/// ```
+#[doc(alias = "runExceptT", alias = "runExcept")]
+#[inline]
+pub fn run_except<E: Value, M: Monad, A: Value>(
+    body: impl Comp<Local<Except<E>, M>, A>,
+) -> impl Comp<M, Result<A, E>> {
+    map(with_slot((), attempt::<E, _, A>(body)), result)
+}
+
+fn result<A>((value, ()): (A, ())) -> A {
+    value
+}
+
+/// Runs `body` as [`run_except`] does, and throws what `change` makes of its error.
+///
+/// ```
+/// use metacomp::prelude::*;
+///
+/// fn read<M: HasExcept<u8>>() -> impl Comp<M, ()> {
+///     throw(4_u8)
+/// }
+///
+/// stack! { struct App { Except<String> } }
+/// let explained = map_error(|code: u8| format!("code {code}"), read());
+/// assert_eq!(App {}.run(explained).value, Err("code 4".to_owned()));
+/// ```
+#[doc(alias = "withExceptT", alias = "modifyError", alias = "map_err")]
+#[inline]
+pub fn map_error<Inner: Value, Outer: Value, M: HasExcept<Outer>, A: Value>(
+    change: impl FnOnce(Inner) -> Outer + Value,
+    body: impl Comp<Local<Except<Inner>, M>, A>,
+) -> impl Comp<M, A> {
+    bind(run_except(body), move |outcome| {
+        or_throw(outcome.map_err(change))
+    })
+}
+
+/// Acquires a resource, runs `body` with it, and releases it when `body` returns, throws or panics.
 ///
 /// | `body` is left by | `release` |
 /// |---|---|
 /// | returning | runs, once for each return: twice if two alternatives succeed |
 /// | an error of any layer, or an [`escape`](super::escape::escape) | runs, and the unwinding goes on |
+/// | a panic | runs, and then the panic goes on, whatever `release` does |
 /// | a [`callcc`](super::cont::callcc) continuation, a [`shift`](super::shift::shift), a failed alternative | does not run, since `body` may be entered again |
 ///
 /// An error thrown by `release` replaces the one from `body`. For a resource that must be freed
@@ -121,13 +171,17 @@ pub fn bracket<M: Monad, Resource: Value, A: Value, Release: Comp<M, ()>, Body: 
     release: impl FnOnce(Resource) -> Release + Value,
     body: impl FnOnce(Resource) -> Body + Value,
 ) -> impl Comp<M, A> {
-    mdo! {
-        resource <- acquire;
-        outcome <- intercept(body(resource));
-        release(resource);
-        match outcome {
-            Ok(value) => pure(value),
-            Err(abort) => abort.pass_on(),
-        }
-    }
+    bind(acquire, move |resource: Resource| {
+        let lent = resource.clone();
+        let used = intercept_panic(intercept(defer(move || body(lent))));
+        bind(used, move |ending| {
+            bind(intercept(release(resource)), move |released| {
+                primitive(move |context| match (ending, released) {
+                    (Err(panic), _) => panic.go_on(),
+                    (_, Err(abort)) | (Ok(Err(abort)), _) => abort.pass_on().step(context),
+                    (Ok(Ok(value)), Ok(())) => Ok(value),
+                })
+            })
+        })
+    })
 }

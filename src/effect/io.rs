@@ -30,6 +30,7 @@ impl Layer for Io {
     type Slot = ();
     type Rollback = ByOrder;
     type Answer<A: Value> = A;
+    const __INTERRUPTS: bool = false;
     const BASE: bool = true;
 
     #[inline]

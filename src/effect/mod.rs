@@ -11,6 +11,7 @@ pub mod shift;
 pub mod state;
 pub mod writer;
 
+pub(crate) mod propagate;
 mod undelimited;
 
 pub use undelimited::Undelimited;

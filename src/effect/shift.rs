@@ -4,6 +4,10 @@
 //! listed after keep their changes. The body of a `shift` runs in the environment of its `reset`.
 //! A run returns `Err(Undelimited::Shift)` if a `shift` has no `reset` around it.
 //!
+//! When a [`Local`](crate::monad::Local) layer lies between a `shift` and its `reset`, it belongs to
+//! the subcontinuation, and the body of the `shift` works on a copy. An error that the body throws to
+//! that layer is thrown from the `shift`.
+//!
 //! # Laws
 //! ```text
 //! reset(pure(r))                  =  pure(r)
@@ -25,12 +29,11 @@
 
 use std::fmt;
 use std::marker::PhantomData;
-use std::rc::Rc;
 
 use super::Undelimited;
 use crate::monad::{
-    ByOrder, Comp, Context, Delimited, Has, Layer, Monad, Resumption, Step, Value, delimit_any,
-    delimited, map, primitive, suspend_any,
+    ByOrder, Comp, Context, Delimited, Errand, Frames, Has, Layer, Monad, Parcel, Remainder, Step,
+    Value, delimit_any, delimited, map, primitive, suspend_any,
 };
 
 /// The transformer for delimited continuations whose [`reset`] returns an `R`.
@@ -46,7 +49,7 @@ impl<R: Value> Layer for Shift<R> {
     #[inline]
     fn handle<M: Has<Self>, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, Self::Answer<A>> {
         map(
-            delimit_any::<Self, M, Body<M, R>, A>(body),
+            delimit_any::<Self, M, Errand, A>(body),
             |stopped| match stopped {
                 Delimited::Done(value) => Ok(value),
                 Delimited::Suspended(..) => Err(Undelimited::Shift),
@@ -60,11 +63,8 @@ impl<R: Value> Layer for Shift<R> {
 pub trait HasShift<R: Value>: Has<Shift<R>> {}
 impl<R: Value, M: Has<Shift<R>>> HasShift<R> for M {}
 
-/// The body of a `shift`, on its way to the `reset`.
-type Body<M, R> = Rc<dyn Fn(Resumption<M, R>, &mut Context<M>) -> Step<R>>;
-
 /// The rest of a [`reset`] that returns an `R`, waiting for an `A`.
-pub struct Subcontinuation<M: Monad, A, R>(Resumption<M, R>, PhantomData<fn(A)>);
+pub struct Subcontinuation<M: Monad, A, R>(Remainder, PhantomData<fn(M, A) -> R>);
 
 impl<M: HasShift<R>, A: Value, R: Value> Subcontinuation<M, A, R> {
     /// Runs the rest with `value`, under a `reset` of its own, and returns its result.
@@ -72,28 +72,39 @@ impl<M: HasShift<R>, A: Value, R: Value> Subcontinuation<M, A, R> {
     pub fn resume(&self, value: A) -> impl Comp<M, R> + use<M, A, R> {
         let rest = self.0.clone();
         primitive(move |context: &mut Context<M>| {
-            let caller = context.save::<Shift<R>>();
-            let outcome = reset(rest.resume_any(value)).step(context);
-            return_to(caller, outcome, context)
+            let reply = Ok(Parcel::pack(value));
+            match rest {
+                Remainder::Bare(rest, _) => resume_under_reset(rest, reply, context),
+                Remainder::Delimited(rest) => rest.resume(reply, context).map(Parcel::unpack),
+            }
         })
     }
 }
 
-/// Gives the caller of a subcontinuation its own environments back.
+fn under_reset<R: Value, M: HasShift<R>>(rest: Frames) -> Frames {
+    Frames::single(move |reply, context| {
+        resume_under_reset::<R, M>(rest, reply, context).map(Parcel::pack)
+    })
+}
+
+/// Runs `rest` under a `reset` of its own, and gives the caller its environments back.
 #[inline]
-fn return_to<M: HasShift<R>, R: Value>(
-    caller: M::Saved,
-    outcome: Step<R>,
+fn resume_under_reset<R: Value, M: HasShift<R>>(
+    rest: Frames,
+    reply: Step<Parcel>,
     context: &mut Context<M>,
 ) -> Step<R> {
-    if size_of::<M::Saved>() != 0 && outcome.is_err() && context.is_capturing() {
+    let caller = context.layers().save_environments();
+    let outcome = rest.resume(reply, context).map(Parcel::unpack);
+    let outcome = serve(delimited::<Shift<R>, M, _, R, _>(outcome, context), context);
+    if size_of::<M::SavedEnvironments>() != 0 && outcome.is_err() && context.is_capturing() {
         let caller = caller.clone();
         context.push(move |outcome, context| {
-            context.layers.restore_environments(caller);
+            context.layers_mut().restore_environments(caller);
             outcome
         });
     }
-    context.layers.restore_environments(caller);
+    context.layers_mut().restore_environments(caller);
     outcome
 }
 
@@ -115,8 +126,10 @@ pub fn shift<R: Value, M: HasShift<R>, A: Value, C: Comp<M, R>>(
     body: impl FnOnce(Subcontinuation<M, A, R>) -> C + Value,
 ) -> impl Comp<M, A> {
     primitive(move |context| {
-        let body: Body<M, R> = Rc::new(move |rest, context| {
-            body.clone()(Subcontinuation(rest, PhantomData)).step(context)
+        let body = Errand::new(move |rest, context: &mut Context<M>| {
+            body(Subcontinuation(rest, PhantomData))
+                .step(context)
+                .map(Parcel::pack)
         });
         suspend_any::<Shift<R>, M, A>(body).step(context)
     })
@@ -134,7 +147,7 @@ pub fn reset<R: Value, M: HasShift<R>>(body: impl Comp<M, R>) -> impl Comp<M, R>
 }
 
 fn serve<R: Value, M: HasShift<R>>(
-    mut stopped: Step<Delimited<M, Body<M, R>, R>>,
+    mut stopped: Step<Delimited<M, Errand, R>>,
     context: &mut Context<M>,
 ) -> Step<R> {
     // A body that resumes comes back here before it returns.
@@ -145,7 +158,8 @@ fn serve<R: Value, M: HasShift<R>>(
         stopped = match stopped {
             Ok(Delimited::Done(result)) => return Ok(result),
             Ok(Delimited::Suspended(body, rest)) => {
-                delimited::<Shift<R>, M, _, R, _>(body(rest, context), context)
+                let outcome = body.run(Remainder::Bare(rest.0, under_reset::<R, M>), context);
+                delimited::<Shift<R>, M, _, R, _>(outcome.map(Parcel::unpack), context)
             }
             Err(interrupt) => {
                 return Err(context.then(interrupt, |stopped, context| serve(Ok(stopped), context)));

@@ -41,7 +41,7 @@ pub fn abort<L: Aborting, M: Has<L>, A: Value>(payload: L::Payload) -> impl Comp
     primitive(move |context: &mut Context<M>| {
         Abort {
             layer: TypeId::of::<L>(),
-            label: 0,
+            label: context.layers().local_depth(),
             payload: Parcel::pack(payload),
         }
         .pass_on()
@@ -61,7 +61,7 @@ pub fn recover<L: Aborting, M: Has<L>, A: Value>(
             bind(intercept(body), move |outcome| {
                 primitive(move |context: &mut Context<M>| match outcome {
                     Ok(value) => Ok(Ok(value)),
-                    Err(abort) if abort.layer == TypeId::of::<L>() => {
+                    Err(abort) if abort.is_for::<L>(context.layers().local_depth()) => {
                         context.restore::<L>(saved);
                         Ok(Err(abort.payload.unpack()))
                     }
@@ -76,12 +76,18 @@ pub fn recover<L: Aborting, M: Has<L>, A: Value>(
 #[derive(Clone)]
 pub(crate) struct Abort {
     pub(crate) layer: TypeId,
-    /// Tells the handlers of one layer apart, where the nearest is not always the one meant.
+    /// Tells the handlers of one layer apart, where the nearest is not always the one meant: the
+    /// layer's [`local_depth`](Has::local_depth), or the label of an exit.
     pub(crate) label: u64,
     pub(crate) payload: Parcel,
 }
 
 impl Abort {
+    #[inline]
+    pub(crate) fn is_for<L: Layer>(&self, label: u64) -> bool {
+        self.layer == TypeId::of::<L>() && self.label == label
+    }
+
     /// Continues unwinding.
     #[inline]
     pub(crate) fn pass_on<M: Monad, A: Value>(self) -> impl Comp<M, A> {

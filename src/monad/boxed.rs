@@ -3,13 +3,15 @@
 use std::fmt;
 use std::rc::Rc;
 
-use super::{Comp, Context, Monad, Step, Value, deeper};
+use super::comp::steps_not_last;
+use super::{Comp, Context, Monad, Step, Tail, Value, deeper};
 
-type Erased<M, A> = Rc<dyn Fn(&mut Context<M>) -> Step<A>>;
+type Erased<M, A> = Rc<dyn Fn(&mut Context<M>, Tail) -> Step<A>>;
 
 /// A computation behind a pointer, cheap to clone. Made by [`Comp::boxed`].
 ///
-/// Running or dropping one grows the native stack as needed, so they may nest to any depth.
+/// Running or dropping one grows the native stack as needed, so they may nest to any depth. A call of
+/// one that is the last thing that another does takes no memory.
 #[must_use = "a computation does nothing until it is run"]
 pub struct Boxed<M: Monad, A: Value>(
     /// `None` only while it is being dropped.
@@ -18,13 +20,16 @@ pub struct Boxed<M: Monad, A: Value>(
 
 impl<M: Monad, A: Value> Boxed<M, A> {
     pub(super) fn new(comp: impl Comp<M, A>) -> Self {
-        Self(Some(Rc::new(move |context| comp.step_shared(context))))
+        Self(Some(Rc::new(move |context, tail| {
+            comp.step_shared_last(context, tail)
+        })))
     }
 
     #[cold]
     #[inline(never)]
-    fn step_on_new_stack(&self, context: &mut Context<M>) -> Step<A> {
-        context.on_new_stack(|context| self.step_shared(context))
+    fn step_elsewhere(&self, context: &mut Context<M>, tail: Tail) -> Step<A> {
+        let this = self.clone();
+        tail.elsewhere(move |context, tail| this.step_last(context, tail), context)
     }
 
     #[inline(never)]
@@ -35,16 +40,18 @@ impl<M: Monad, A: Value> Boxed<M, A> {
 }
 
 impl<M: Monad, A: Value> Comp<M, A> for Boxed<M, A> {
+    steps_not_last!(A);
+
     #[inline]
-    fn step(self, context: &mut Context<M>) -> Step<A> {
-        self.step_shared(context)
+    fn step_last(self, context: &mut Context<M>, tail: Tail) -> Step<A> {
+        self.step_shared_last(context, tail)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn step_shared(&self, context: &mut Context<M>) -> Step<A> {
+    fn step_shared_last(&self, context: &mut Context<M>, tail: Tail) -> Step<A> {
         match &self.0 {
-            Some(comp) if context.has_stack() => comp(context),
-            _ => self.step_on_new_stack(context),
+            Some(comp) if tail.has_room(context) => tail.call(&**comp, context),
+            _ => self.step_elsewhere(context, tail),
         }
     }
 

@@ -1,15 +1,20 @@
 //! Loops and the usual combinators. All take constant native stack.
+//!
+//! `iter`, `fold`, `for_each` and `traverse` take a closure that a call may use up, so each turn gets a
+//! clone of it. The `_mut` forms call one closure in place.
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use either::Either::{Left, Right};
 
-use super::{Comp, Context, Monad, Step, Value, bind, defer, map, pure};
+use super::folded::Folded;
+use super::{Comp, Context, Monad, Replay, Rope, Step, Value, bind, defer, map, pure};
 
 /// Repeats `turn`, from `seed`, until it returns `Break`.
 ///
-/// `turn` is cloned for each turn, so keep large data in the seed, a state or an `Rc`. Over the base
-/// [`Interact`](crate::effect::itree::Interact), each `Continue` is a silent step of the tree.
+/// Each turn gets a clone of `turn`, so what must change or is large belongs in the seed; `loop` in
+/// [`mdo!`](crate::mdo) clones nothing. Over the base [`Interact`](crate::effect::itree::Interact), each `Continue`
+/// is a silent step of the tree.
 ///
 /// ```
 /// use metacomp::prelude::*;
@@ -50,13 +55,14 @@ fn repeat<M: Monad, Seed: Value, A: Value, C: Comp<M, ControlFlow<A, Seed>>>(
 ) -> Step<A> {
     loop {
         match turn.clone()(seed).step(context) {
-            Ok(Continue(next)) if const { M::PAUSES } => return pause(next, turn, context),
+            Ok(Continue(seed)) if const { M::PAUSES } => {
+                return next_turn(Iter { seed, turn }, context);
+            }
             Ok(Continue(next)) => seed = next,
             Ok(Break(result)) => return Ok(result),
             Err(interrupt) => {
                 return Err(context.then(interrupt, move |flow, context| match flow {
-                    Continue(next) if const { M::PAUSES } => pause(next, turn, context),
-                    Continue(next) => repeat(next, turn, context),
+                    Continue(seed) => next_turn(Iter { seed, turn }, context),
                     Break(result) => Ok(result),
                 }));
             }
@@ -64,14 +70,14 @@ fn repeat<M: Monad, Seed: Value, A: Value, C: Comp<M, ControlFlow<A, Seed>>>(
     }
 }
 
-/// Hands control to the base, which always suspends, before the next turn.
-fn pause<M: Monad, Seed: Value, A: Value, C: Comp<M, ControlFlow<A, Seed>>>(
-    next: Seed,
-    turn: impl FnOnce(Seed) -> C + Value,
-    context: &mut Context<M>,
-) -> Step<A> {
+/// Goes on with the `rest` of a loop, after handing control to a base that wants to see each turn.
+#[inline]
+fn next_turn<M: Monad, A: Value>(rest: impl Comp<M, A>, context: &mut Context<M>) -> Step<A> {
+    if const { !M::PAUSES } {
+        return rest.step(context);
+    }
     let interrupt = M::between_turns(context);
-    Err(context.then(interrupt, move |(), context| repeat(next, turn, context)))
+    Err(context.then(interrupt, move |(), context| rest.step(context)))
 }
 
 /// Runs `outer`, then the computation that it returns.
@@ -91,22 +97,76 @@ pub fn when<M: Monad>(condition: bool, comp: impl Comp<M, ()>) -> impl Comp<M, (
 }
 
 /// Combines `items` from the left, starting from `start`.
+///
+/// Each turn gets a clone of `combine`, so a change to what it holds is lost. [`fold_mut`] keeps it.
 #[inline]
 pub fn fold<M: Monad, I: IntoIterator<IntoIter: Value>, A: Value, C: Comp<M, A>>(
     items: I,
     start: A,
     combine: impl FnOnce(A, I::Item) -> C + Value,
 ) -> impl Comp<M, A> {
-    iter(
-        (items.into_iter(), start),
-        move |(mut items, sum)| match items.next() {
-            Some(item) => Left(map(combine(sum, item), move |sum| Continue((items, sum)))),
-            None => Right(pure(Break(sum))),
-        },
-    )
+    Fold {
+        items: Folded::new::<M>(items.into_iter()),
+        sum: start,
+        combine: move |sum, item| combine.clone()(sum, item),
+    }
 }
 
-/// Runs `visit` on each of `items`, for its effects. This is `for` in [`mdo!`](crate::mdo).
+/// A loop of its own and not an [`iter`], so that a capture in a turn adds one frame.
+#[derive(Clone)]
+struct Fold<I, A, Combine> {
+    items: I,
+    sum: A,
+    combine: Combine,
+}
+
+impl<M: Monad, I: Iterator + Value, A: Value, C, Combine> Comp<M, A> for Fold<I, A, Combine>
+where
+    C: Comp<M, A>,
+    Combine: FnMut(A, I::Item) -> C + Value,
+{
+    #[inline]
+    fn step(self, context: &mut Context<M>) -> Step<A> {
+        let Self {
+            mut items,
+            mut sum,
+            mut combine,
+        } = self;
+        while let Some(item) = items.next() {
+            match combine(sum, item).step(context) {
+                Ok(sum) if const { M::PAUSES } => {
+                    return next_turn(
+                        Self {
+                            items,
+                            sum,
+                            combine,
+                        },
+                        context,
+                    );
+                }
+                Ok(next) => sum = next,
+                Err(interrupt) => {
+                    let rest = move |sum, context: &mut _| {
+                        next_turn(
+                            Self {
+                                items,
+                                sum,
+                                combine,
+                            },
+                            context,
+                        )
+                    };
+                    return Err(context.then(interrupt, rest));
+                }
+            }
+        }
+        Ok(sum)
+    }
+}
+
+/// Runs `visit` on each of `items`, for its effects.
+///
+/// Each turn gets a clone of `visit`, so a change to what it holds is lost. [`for_each_mut`] keeps it.
 #[inline]
 pub fn for_each<M: Monad, I: IntoIterator<IntoIter: Value>, C: Comp<M, ()>>(
     items: I,
@@ -117,6 +177,8 @@ pub fn for_each<M: Monad, I: IntoIterator<IntoIter: Value>, C: Comp<M, ()>>(
 }
 
 /// Runs `visit` on each of `items`, and collects the results.
+///
+/// Each turn gets a clone of `visit`, so a change to what it holds is lost. [`traverse_mut`] keeps it.
 #[doc(alias = "mapM")]
 #[inline]
 pub fn traverse<M: Monad, I: IntoIterator<IntoIter: Value>, A: Value, C: Comp<M, A>>(
@@ -125,13 +187,71 @@ pub fn traverse<M: Monad, I: IntoIterator<IntoIter: Value>, A: Value, C: Comp<M,
 ) -> impl Comp<M, Vec<A>> {
     let items = items.into_iter();
     defer(move || {
-        fold(items, Vec::new(), move |mut results, item| {
-            map(visit(item), move |result| {
-                results.push(result);
-                results
-            })
-        })
+        let results = fold(items, Rope::default(), move |results, item| {
+            map(visit(item), move |result| with_result(results, result))
+        });
+        map(results, Rope::into_contents)
     })
+}
+
+/// The results are in a rope, so that a continuation that is resumed twice shares the earlier ones.
+#[inline]
+fn with_result<A: Value>(mut results: Rope<Vec<A>>, result: A) -> Rope<Vec<A>> {
+    results.end().push(result);
+    results
+}
+
+/// [`fold`] with a closure that is not cloned for each turn, over any iterator.
+#[inline]
+pub fn fold_mut<
+    M: Monad,
+    I: IntoIterator<IntoIter: 'static, Item: Value>,
+    A: Value,
+    C: Comp<M, A>,
+>(
+    items: I,
+    start: A,
+    combine: impl FnMut(A, I::Item) -> C + Value,
+) -> impl Comp<M, A> {
+    Fold {
+        items: Replay::new(items.into_iter()),
+        sum: start,
+        combine,
+    }
+}
+
+/// [`for_each`] with a closure that is not cloned for each turn, over any iterator.
+#[inline]
+pub fn for_each_mut<M: Monad, I: IntoIterator<IntoIter: 'static, Item: Value>, C: Comp<M, ()>>(
+    items: I,
+    mut visit: impl FnMut(I::Item) -> C + Value,
+) -> impl Comp<M, ()> {
+    fold_mut(items, (), move |(), item| visit(item))
+}
+
+/// [`traverse`] with a closure that is not cloned for each turn, over any iterator.
+///
+/// ```
+/// use metacomp::prelude::*;
+///
+/// let mut count = 0;
+/// let numbered = traverse_mut(["a", "b"], move |name| { count += 1; pure((count, name)) });
+/// assert_eq!(Identity.run(numbered).value, [(1, "a"), (2, "b")]);
+/// ```
+#[inline]
+pub fn traverse_mut<
+    M: Monad,
+    I: IntoIterator<IntoIter: 'static, Item: Value>,
+    A: Value,
+    C: Comp<M, A>,
+>(
+    items: I,
+    mut visit: impl FnMut(I::Item) -> C + Value,
+) -> impl Comp<M, Vec<A>> {
+    let results = fold_mut(items, Rope::default(), move |results, item| {
+        map(visit(item), move |result| with_result(results, result))
+    });
+    map(results, Rope::into_contents)
 }
 
 /// Runs `comps` in order, and collects the results.
@@ -140,19 +260,4 @@ pub fn sequence<M: Monad, A: Value, I: IntoIterator<IntoIter: Value, Item: Comp<
     comps: I,
 ) -> impl Comp<M, Vec<A>> {
     traverse(comps, std::convert::identity)
-}
-
-/// Runs `test`, and goes round again as long as `body` makes a computation of its result. This is
-/// `while` in [`mdo!`](crate::mdo).
-#[inline]
-pub fn while_some<M: Monad, A: Value, C: Comp<M, ()>>(
-    test: impl Comp<M, A>,
-    body: impl FnOnce(A) -> Option<C> + Value,
-) -> impl Comp<M, ()> {
-    iter((), move |()| {
-        bind(test, move |tested| match body(tested) {
-            Some(body) => Left(map(body, Continue)),
-            None => Right(pure(Break(()))),
-        })
-    })
 }

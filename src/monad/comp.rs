@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 
 use either::Either;
 
-use super::{Boxed, Context, Interrupt, Monad, Step};
+use super::{Boxed, Context, Interrupt, Monad, Step, Tail};
 
 /// What a computation may return or hold. A continuation can run twice, or after its creator has
 /// returned, so values are owned and can be cloned.
@@ -46,21 +46,53 @@ pub trait Comp<M: Monad, A: Value>: Value {
         self.clone().step(context)
     }
 
+    /// [`step`](Self::step) as the last thing that the caller does.
+    #[doc(hidden)]
+    #[inline]
+    fn step_last(self, context: &mut Context<M>, _tail: Tail) -> Step<A> {
+        self.step(context)
+    }
+
+    /// [`step_shared`](Self::step_shared) as the last thing that the caller does.
+    #[doc(hidden)]
+    #[inline]
+    fn step_shared_last(&self, context: &mut Context<M>, _tail: Tail) -> Step<A> {
+        self.step_shared(context)
+    }
+
     /// Erases the computation's type.
     fn boxed(self) -> Boxed<M, A> {
         Boxed::new(self)
     }
 }
 
+/// The methods of a [`Comp`] that passes tail calls on, given its `step_last` and `step_shared_last`.
+macro_rules! steps_not_last {
+    ($result:ty) => {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn step(self, context: &mut Context<M>) -> Step<$result> {
+            self.step_last(context, Tail::NONE)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn step_shared(&self, context: &mut Context<M>) -> Step<$result> {
+            self.step_shared_last(context, Tail::NONE)
+        }
+    };
+}
+pub(super) use steps_not_last;
+
 impl<M: Monad, A: Value, L: Comp<M, A>, R: Comp<M, A>> Comp<M, A> for Either<L, R> {
+    steps_not_last!(A);
+
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn step(self, context: &mut Context<M>) -> Step<A> {
-        either::for_both!(self, side => side.step(context))
+    fn step_last(self, context: &mut Context<M>, tail: Tail) -> Step<A> {
+        either::for_both!(self, side => side.step_last(context, tail))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn step_shared(&self, context: &mut Context<M>) -> Step<A> {
-        either::for_both!(self, side => side.step_shared(context))
+    fn step_shared_last(&self, context: &mut Context<M>, tail: Tail) -> Step<A> {
+        either::for_both!(self, side => side.step_shared_last(context, tail))
     }
 }
 
@@ -87,29 +119,6 @@ pub fn primitive<M: Monad, A: Value>(
     Primitive(operation)
 }
 
-#[derive(Clone)]
-struct Guarded<F>(F);
-
-impl<M: Monad, A: Value, F: FnOnce(&mut Context<M>) -> Step<A> + Value> Comp<M, A> for Guarded<F> {
-    #[inline]
-    fn step(self, context: &mut Context<M>) -> Step<A> {
-        if context.has_stack() {
-            (self.0)(context)
-        } else {
-            context.on_new_stack(self.0)
-        }
-    }
-}
-
-/// A [`primitive`] that first makes room on the native stack. Its type does not mention the
-/// computations that `level` steps, so they may include itself.
-#[inline]
-pub fn guarded<M: Monad, A: Value>(
-    level: impl FnOnce(&mut Context<M>) -> Step<A> + Value,
-) -> impl Comp<M, A> {
-    Guarded(level)
-}
-
 /// Returns `value` and has no effect.
 #[doc(alias = "unit", alias = "return")]
 #[inline]
@@ -121,9 +130,16 @@ pub fn pure<M: Monad, A: Value>(value: A) -> impl Comp<M, A> {
 struct Defer<F>(F);
 
 impl<M: Monad, A: Value, C: Comp<M, A>, F: FnOnce() -> C + Value> Comp<M, A> for Defer<F> {
+    steps_not_last!(A);
+
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn step(self, context: &mut Context<M>) -> Step<A> {
-        (self.0)().step(context)
+    fn step_last(self, context: &mut Context<M>, tail: Tail) -> Step<A> {
+        (self.0)().step_last(context, tail)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step_shared_last(&self, context: &mut Context<M>, tail: Tail) -> Step<A> {
+        self.clone().step_last(context, tail)
     }
 }
 
@@ -135,18 +151,9 @@ pub fn defer<M: Monad, A: Value, C: Comp<M, A>>(
     Defer(build)
 }
 
-/// Steps what `build` returns, once its other variables have been dropped.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn step_built<M: Monad, A: Value, C: Comp<M, A>>(
-    build: impl FnOnce() -> C,
-    context: &mut Context<M>,
-) -> Step<A> {
-    build().step(context)
-}
-
 /// What a [`Bind`] does with its first result.
 trait Sequel<M: Monad, A, B>: Value {
-    fn follow(self, value: A, context: &mut Context<M>) -> Step<B>;
+    fn follow(self, value: A, context: &mut Context<M>, tail: Tail) -> Step<B>;
 }
 
 #[derive(Clone)]
@@ -154,8 +161,8 @@ struct Then<F>(F);
 
 impl<M: Monad, A, B: Value, C: Comp<M, B>, F: FnOnce(A) -> C + Value> Sequel<M, A, B> for Then<F> {
     #[inline]
-    fn follow(self, value: A, context: &mut Context<M>) -> Step<B> {
-        (self.0)(value).step(context)
+    fn follow(self, value: A, context: &mut Context<M>, tail: Tail) -> Step<B> {
+        (self.0)(value).step_last(context, tail)
     }
 }
 
@@ -164,7 +171,7 @@ struct Change<F>(F);
 
 impl<M: Monad, A, B, F: FnOnce(A) -> B + Value> Sequel<M, A, B> for Change<F> {
     #[inline]
-    fn follow(self, value: A, _: &mut Context<M>) -> Step<B> {
+    fn follow(self, value: A, _: &mut Context<M>, _: Tail) -> Step<B> {
         Ok((self.0)(value))
     }
 }
@@ -182,24 +189,28 @@ fn postpone<M: Monad, A: Value, B: Value>(
     interrupt: Interrupt,
     context: &mut Context<M>,
 ) -> Interrupt {
-    context.then(interrupt, move |value, context| rest.follow(value, context))
+    context.then(interrupt, move |value, context| {
+        rest.follow(value, context, Tail::NONE)
+    })
 }
 
 impl<M: Monad, A: Value, B: Value, First: Comp<M, A>, Rest: Sequel<M, A, B>> Comp<M, B>
     for Bind<First, Rest, A>
 {
+    steps_not_last!(B);
+
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn step(self, context: &mut Context<M>) -> Step<B> {
+    fn step_last(self, context: &mut Context<M>, tail: Tail) -> Step<B> {
         match self.first.step(context) {
-            Ok(value) => self.rest.follow(value, context),
+            Ok(value) => self.rest.follow(value, context, tail),
             Err(interrupt) => Err(postpone(self.rest, interrupt, context)),
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn step_shared(&self, context: &mut Context<M>) -> Step<B> {
+    fn step_shared_last(&self, context: &mut Context<M>, tail: Tail) -> Step<B> {
         match self.first.step_shared(context) {
-            Ok(value) => self.rest.clone().follow(value, context),
+            Ok(value) => self.rest.clone().follow(value, context, tail),
             Err(interrupt) => Err(postpone(self.rest.clone(), interrupt, context)),
         }
     }

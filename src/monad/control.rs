@@ -83,7 +83,7 @@ impl<M: Monad, Request: Clone, A: Clone, Reply> Clone for Delimited<M, Request, 
 }
 
 /// The rest of the body of a [`delimit`], which returns an `A`. It may be resumed many times.
-pub struct Resumption<M: Monad, A, Reply = ()>(Frames<M>, PhantomData<fn(Reply) -> A>);
+pub struct Resumption<M: Monad, A, Reply = ()>(pub(crate) Frames, PhantomData<fn(M, Reply) -> A>);
 
 impl<M: Monad, A: Value, Reply: Value> Resumption<M, A, Reply> {
     /// Continues with `reply` as the result of the [`suspend`]. The delimiter is not put back.
@@ -139,7 +139,7 @@ pub(crate) fn delimited<L: Layer, M: Has<L>, Request: Value, A: Value, Reply: Va
         Ok(value) => return Ok(Delimited::Done(value)),
         Err(interrupt) => interrupt,
     };
-    let is_ours = |signal: &mut Signal<M>| matches!(signal, Signal::Capture { layer, .. } if *layer == TypeId::of::<L>());
+    let is_ours = |signal: &mut Signal| matches!(signal, Signal::Capture { layer, .. } if *layer == TypeId::of::<L>());
     if let Some(Signal::Capture { request, .. }) = context.signal.take_if(is_ours) {
         return Ok(Delimited::Suspended(
             request.unpack(),
@@ -179,7 +179,7 @@ impl<M: Monad> Context<M> {
     /// `reenter` gets those inner frames, and resumes them under the delimiter again.
     pub(crate) fn enclose(
         &mut self,
-        reenter: impl FnOnce(Frames<M>, Step<Parcel>, &mut Self) -> Step<Parcel> + Value,
+        reenter: impl FnOnce(Frames, Step<Parcel>, &mut Self) -> Step<Parcel> + Value,
     ) {
         if self.is_capturing() {
             let inner = self.take_captured();

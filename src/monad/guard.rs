@@ -18,7 +18,7 @@ pub(crate) fn deeper<T>(level: impl FnOnce() -> T) -> T {
 /// A check cheap enough for every boxed step: one comparison, where [`deeper`] reads a
 /// thread-local. Stacks grow downward on every platform that `stacker` supports.
 #[derive(Clone, Copy)]
-pub(super) struct Guard {
+pub(crate) struct Guard {
     floor: usize,
     lowest_floor: usize,
     /// How many segments lie beneath this one.
@@ -32,7 +32,7 @@ fn stack_position() -> usize {
 }
 
 impl Guard {
-    pub(super) fn here() -> Self {
+    pub(crate) fn here() -> Self {
         let end =
             stack_position().saturating_sub(stacker::remaining_stack().unwrap_or(2 * RED_ZONE));
         Self {
@@ -43,17 +43,17 @@ impl Guard {
     }
 
     #[inline(always)]
-    pub(super) fn has_room(&self) -> bool {
+    pub(crate) fn has_room(&self) -> bool {
         stack_position() > self.floor
     }
 
     #[inline]
-    pub(super) fn is_spent(&self) -> bool {
+    pub(crate) fn is_spent(&self) -> bool {
         self.segments >= MANY_SEGMENTS
     }
 
     /// Runs `level` with the guard of a new segment.
-    pub(super) fn grow<T>(self, level: impl FnOnce(Self) -> T) -> T {
+    pub(crate) fn grow<T>(self, level: impl FnOnce(Self) -> T) -> T {
         stacker::grow(SEGMENT, || {
             level(Self {
                 segments: self.segments + 1,
@@ -63,7 +63,7 @@ impl Guard {
     }
 
     /// The guard to use on coming back, so that a loop at the floor does not map a segment per turn.
-    pub(super) fn sunk(self) -> Self {
+    pub(crate) fn sunk(self) -> Self {
         Self {
             floor: (self.floor - SINK).max(self.lowest_floor),
             ..self

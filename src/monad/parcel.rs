@@ -1,6 +1,6 @@
 //! A value of any type, on its way between the frames of a captured continuation.
 
-use std::any::{Any, type_name};
+use std::any::{Any, TypeId, type_name};
 use std::rc::Rc;
 
 use super::Value;
@@ -38,19 +38,40 @@ impl Parcel {
         }
     }
 
+    /// The contents, if they are an `A` that is not one of the small types.
+    pub(crate) fn peek<A: Value>(&self) -> Option<&A> {
+        match self {
+            Self::Other(other) => other.downcast_ref(),
+            _ => None,
+        }
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn unpack<A: Value>(self) -> A {
-        // A cast in each arm is resolved at compile time; one after the `match` would not be.
+        // All guards but one are false at compile time, which leaves a single test of the tag.
         let value = match self {
-            Self::Unit => cast(&()),
-            Self::Bool(truth) => cast(&(truth != 0)),
-            Self::Signed(number) => cast(&number),
-            Self::Unsigned(number) => cast(&number),
-            Self::Size(number) => cast(&number),
-            Self::Other(other) => other.downcast().ok().map(Rc::unwrap_or_clone),
+            Self::Unit if is::<A, ()>() => cast(&()),
+            Self::Bool(truth) if is::<A, bool>() => cast(&(truth != 0)),
+            Self::Signed(number) if is::<A, i64>() => cast(&number),
+            Self::Unsigned(number) if is::<A, u64>() => cast(&number),
+            Self::Size(number) if is::<A, usize>() => cast(&number),
+            Self::Other(other) if !is_small::<A>() => {
+                other.downcast().ok().map(Rc::unwrap_or_clone)
+            }
+            unexpected => mismatch(Some(unexpected), type_name::<A>()),
         };
-        value.unwrap_or_else(|| mismatch(type_name::<A>()))
+        value.unwrap_or_else(|| mismatch(None, type_name::<A>()))
     }
+}
+
+#[inline]
+fn is<A: 'static, B: 'static>() -> bool {
+    TypeId::of::<A>() == TypeId::of::<B>()
+}
+
+#[inline]
+fn is_small<A: 'static>() -> bool {
+    is::<A, ()>() || is::<A, bool>() || is::<A, i64>() || is::<A, u64>() || is::<A, usize>()
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -59,6 +80,6 @@ fn cast<A: Value>(value: &dyn Any) -> Option<A> {
 }
 
 #[cold]
-fn mismatch(expected: &str) -> ! {
+fn mismatch(_found: Option<Parcel>, expected: &str) -> ! {
     panic!("expected a `{expected}`: a continuation was used outside its run")
 }

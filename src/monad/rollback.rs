@@ -1,12 +1,9 @@
 //! What a control effect puts back: the rules that `stack!` applies to each layer.
 
-use super::{Choices, Monad, Value};
+use super::{Choices, Value};
 
 /// When a layer's slot is rolled back: [`ByOrder`] or [`Always`].
 pub trait Rollback: sealed::Sealed {
-    #[doc(hidden)]
-    const ALWAYS: bool = false;
-
     /// What the effects of higher layers keep of the slot.
     #[doc(hidden)]
     type Kept<S: Value>: Value;
@@ -17,11 +14,11 @@ pub trait Rollback: sealed::Sealed {
 
     /// What the effects of lower layers keep of the untried alternatives.
     #[doc(hidden)]
-    type Pending<M: Monad>: Value;
+    type Pending: Value;
     #[doc(hidden)]
-    fn keep_pending<M: Monad>(choices: &Choices<M>) -> Self::Pending<M>;
+    fn keep_pending(choices: &Choices) -> Self::Pending;
     #[doc(hidden)]
-    fn restore_pending<M: Monad>(_choices: &mut Choices<M>, _kept: Self::Pending<M>) {}
+    fn restore_pending(_choices: &mut Choices, _kept: Self::Pending) {}
 }
 
 mod sealed {
@@ -37,9 +34,10 @@ pub enum ByOrder {}
 
 impl Rollback for ByOrder {
     type Kept<S: Value> = ();
-    type Pending<M: Monad> = ();
+    type Pending = ();
     fn keep<S: Value>(_: &S) {}
-    fn keep_pending<M: Monad>(_: &Choices<M>) {}
+    #[inline]
+    fn keep_pending(_: &Choices) {}
 }
 
 /// Every control effect rolls the slot back, as for an environment.
@@ -47,9 +45,8 @@ impl Rollback for ByOrder {
 pub enum Always {}
 
 impl Rollback for Always {
-    const ALWAYS: bool = true;
     type Kept<S: Value> = S;
-    type Pending<M: Monad> = ();
+    type Pending = ();
     #[inline]
     fn keep<S: Value>(slot: &S) -> S {
         slot.clone()
@@ -58,7 +55,8 @@ impl Rollback for Always {
     fn restore<S: Value>(slot: &mut S, kept: S) {
         *slot = kept;
     }
-    fn keep_pending<M: Monad>(_: &Choices<M>) {}
+    #[inline]
+    fn keep_pending(_: &Choices) {}
 }
 
 /// [`ByOrder`] for nondeterminism, whose alternatives live in the context so that it needs no field.
@@ -67,12 +65,14 @@ pub enum Branching {}
 
 impl Rollback for Branching {
     type Kept<S: Value> = ();
-    type Pending<M: Monad> = Choices<M>;
+    type Pending = Choices;
     fn keep<S: Value>(_: &S) {}
-    fn keep_pending<M: Monad>(choices: &Choices<M>) -> Choices<M> {
+    #[inline]
+    fn keep_pending(choices: &Choices) -> Choices {
         choices.clone()
     }
-    fn restore_pending<M: Monad>(choices: &mut Choices<M>, kept: Choices<M>) {
+    #[inline]
+    fn restore_pending(choices: &mut Choices, kept: Choices) {
         *choices = kept;
     }
 }

@@ -3,16 +3,41 @@
 use std::any::TypeId;
 use std::ops::Deref;
 
-use super::{Choices, Comp, Context, Interrupt, Rollback, Value};
+use super::{Choices, Comp, Context, Interrupt, Never, Rollback, Suspension, Value};
 
-/// A stack of layers. Only [`stack!`](crate::stack) implements this; a value holds the layers' contents.
+/// A stack of layers. Only [`stack!`](crate::stack) and [`Local`](super::Local) implement this; a value
+/// holds the layers' contents.
 pub trait Monad: Sized + 'static {
     /// Whether any layer captures continuations.
     const CAPTURES: bool;
 
+    /// [`CAPTURES`](Self::CAPTURES) as a type, which has no values if the stack is known to capture nothing.
+    #[doc(hidden)]
+    type Suspension: Suspension;
+
+    /// Whether any layer has a control effect.
+    #[doc(hidden)]
+    const __INTERRUPTS: bool = true;
+
     /// Whether loops call [`between_turns`](Self::between_turns).
     #[doc(hidden)]
     const PAUSES: bool = false;
+
+    /// How many [`Local`](super::Local) layers lie on the declared stack.
+    #[doc(hidden)]
+    const LOCAL_LAYERS: u64 = 0;
+
+    /// The slots that are [`Always`](super::Always) rolled back.
+    #[doc(hidden)]
+    type SavedEnvironments: Value;
+    #[doc(hidden)]
+    fn save_environments(&self) -> Self::SavedEnvironments;
+    #[doc(hidden)]
+    fn restore_environments(&mut self, saved: Self::SavedEnvironments);
+
+    /// A clone, which the stack's struct need not derive.
+    #[doc(hidden)]
+    fn clone_layers(&self) -> Self;
 
     /// The layers as they were declared, the top one first.
     const LAYERS: &[&str] = &[];
@@ -43,7 +68,7 @@ pub trait Monad: Sized + 'static {
         };
         Finished {
             value,
-            layers: context.layers,
+            layers: context.take_layers(),
         }
     }
 }
@@ -115,6 +140,10 @@ pub trait Layer: Sized + 'static {
     /// Whether the layer is a base monad, which `stack!` accepts only in the last place.
     const BASE: bool = false;
 
+    /// False for a layer that is known to have no control effect.
+    #[doc(hidden)]
+    const __INTERRUPTS: bool = true;
+
     /// Whether this base wants [`between_turns`](Self::between_turns) called by every loop.
     #[doc(hidden)]
     const PAUSES: bool = false;
@@ -141,18 +170,18 @@ pub trait Has<L: Layer>: Monad {
     #[doc(hidden)]
     fn slot(&mut self) -> &mut L::Slot;
     #[doc(hidden)]
-    fn save(&self, choices: &Choices<Self>) -> Self::Saved;
+    fn save(&self, choices: &Choices) -> Self::Saved;
     #[doc(hidden)]
-    fn restore(&mut self, choices: &mut Choices<Self>, saved: Self::Saved);
-    /// Restores only the slots that are [`Always`](super::Always) rolled back.
-    #[doc(hidden)]
-    fn restore_environments(&mut self, saved: Self::Saved);
+    fn restore(&mut self, choices: &mut Choices, saved: Self::Saved);
     /// Whether `layer` is listed after `L`.
     #[doc(hidden)]
-    fn is_above(layer: TypeId) -> bool;
-    /// A clone, which the stack's struct need not derive.
+    fn is_above(&self, layer: TypeId) -> bool;
+    /// How many local layers there are up to and with `L`, which tells it from an `L` that it hides.
     #[doc(hidden)]
-    fn fork(&self) -> Self;
+    #[inline]
+    fn local_depth(&self) -> u64 {
+        0
+    }
 }
 
 mod sealed {
@@ -177,7 +206,18 @@ pub struct Identity;
 
 impl Monad for Identity {
     const CAPTURES: bool = false;
+    const __INTERRUPTS: bool = false;
+    type Suspension = Never;
+    type SavedEnvironments = ();
     type Answer<A: Value> = A;
+
+    fn save_environments(&self) {}
+
+    fn restore_environments(&mut self, (): ()) {}
+
+    fn clone_layers(&self) -> Self {
+        Self
+    }
 
     fn handle<A: Value>(body: impl Comp<Self, A>) -> impl Comp<Self, A> {
         body

@@ -15,6 +15,6 @@ fn main() {
         pure(x)
     };
     let _ = mdo! {
-        while let Some(x) = None { pure(x) }
+        'outer: if true { pure(()) }
     };
 }

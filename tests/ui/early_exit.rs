@@ -1,22 +1,19 @@
 use metacomp::prelude::*;
 
-fn main() {
-    let _ = mdo! {
-        if true { return pure(1) }
-        pure(2)
-    };
-    let _ = mdo! {
-        let n = "1".parse::<u8>()?;
-        pure(n)
-    };
-    let _ = mdo! {
-        for n in 0..3 { if n == 1 { break } }
-    };
-    let _ = mdo! {
-        loop { pure(()) }
-    };
-    let _ = mdo! {
-        n <- pure(0);
-        while n < 3 { pure(()) }
-    };
+stack! { struct App { Except<String> } }
+
+fn out_of_a_nested_block() -> impl Comp<App, ()> {
+    mdo! {
+        for _ in 0..3 { catch(mdo! { break }, |_: String| pure(())) }
+    }
 }
+
+fn after_an_option(text: String) -> impl Comp<App, char> {
+    mdo! { pure(text.chars().next()?) }
+}
+
+fn with_another_error(text: String) -> impl Comp<App, u8> {
+    mdo! { pure(text.parse::<u8>()?) }
+}
+
+fn main() {}

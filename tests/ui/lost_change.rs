@@ -1,23 +1,40 @@
 use metacomp::prelude::*;
 
-fn in_a_loop() -> impl Comp<Identity, u8> {
-    mdo! {
-        let mut total = 0;
-        for n in [1, 2] { let _ = std::mem::replace(&mut total, n); }
-        pure(0)
-    }
-}
+stack! { struct App { Except<()>, Nondet } }
 
-fn in_a_branch() -> impl Comp<Identity, Vec<u8>> {
+fn in_a_nested_block() -> impl Comp<App, Vec<u8>> {
     mdo! {
-        mut items <- pure(vec![1]);
-        if true { pure(items.pop()); }
+        let mut items = vec![1];
+        catch(mdo! { items.push(2); pure(()) }, |()| pure(()));
         pure(items)
     }
 }
 
-fn from_outside(mut items: Vec<u8>) -> impl Comp<Identity, ()> {
-    mdo! { while Some(_) <- pure(items.pop()) {} }
+fn in_a_move_closure() -> impl Comp<App, u8> {
+    mdo! {
+        let mut total = 0;
+        for_each([1, 2], move |n| { total += n; pure(()) });
+        pure(total)
+    }
+}
+
+fn in_a_closure_from_outside(mut fresh: impl FnMut() -> u8 + Value) -> impl Comp<App, u8> {
+    mdo! {
+        first <- choose([fresh()]);
+        map(pure(fresh()), move |second| u8::max(first, double(second)))
+    }
+}
+
+fn in_a_cell() -> impl Comp<App, u8> {
+    mdo! {
+        let count = std::cell::Cell::new(0);
+        catch(mdo! { count.set(1); }, |()| pure(()));
+        pure(count.get())
+    }
+}
+
+fn double(n: u8) -> u8 {
+    2 * n
 }
 
 fn main() {}

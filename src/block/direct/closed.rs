@@ -137,7 +137,7 @@ fn pass(
     let is_variable = declared == Type::Variable;
     mdo! {
         if let Entity::Subroutine(callee, _) = argument {
-            let () = calling.routines.extend(as_passed(callee, &declared));
+            calling.routines.extend(as_passed(callee, &declared));
             pure(calling)
         } else {
             NextCell(Cell { level, .. }) <- ask::<NextCell>();
@@ -149,7 +149,7 @@ fn pass(
                 zip(pure(label), define(label, Shape { level: level + 1, values: 1, routines: 0 }, variable.assign(value, at)))
             });
             let (labels, definitions): (Vec<_>, Vec<_>) = [(label, user)].into_iter().chain(acceptor).unzip();
-            let () = calling.routines.extend(labels.into_iter().map(|label| Callee::Declared(label, level)));
+            calling.routines.extend(labels.into_iter().map(|label| Callee::Declared(label, level)));
             pure(Calling { code: calling.code.then(definitions), ..calling })
         }
     }

@@ -94,7 +94,7 @@ fn print(line: fn(Operand) -> Line<Operand>, value: Generation) -> Generation {
         NextCell(cell) <- ask::<NextCell>();
         value <- value;
         let (mut value, operand) = as_operand(value, cell, true);
-        let () = value.code.0.push(Print(line(operand)));
+        value.code.0.push(Print(line(operand)));
         pure(IntProducer::command(value.discarded()))
     }
     .boxed()

@@ -42,7 +42,10 @@ impl<E: Value> Layer for Interact<E> {
 
     fn handle<M: Has<Self>, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, ITree<E, A>> {
         primitive(move |context: &mut Context<M>| {
-            Ok(unfold(Rc::new(context.layers.fork()), body.boxed()))
+            Ok(unfold(
+                Rc::new(context.layers().clone_layers()),
+                body.boxed(),
+            ))
         })
     }
 
@@ -87,7 +90,7 @@ pub(super) fn advance<E: Value, M: HasInteract<E>, A: Value>(
 /// `start` serves every step, since a resumption begins by putting back all the layers.
 fn unfold<E: Value, M: HasInteract<E>, A: Value>(start: Rc<M>, body: Boxed<M, A>) -> ITree<E, A> {
     ITree::new(mdo! {
-        let stopped = advance::<E, M, A>(start.fork(), body);
+        let stopped = advance::<E, M, A>(start.clone_layers(), body);
         match stopped {
             Delimited::Done(value) => pure(value),
             Delimited::Suspended(None, rest) => { tau(); unfold(start, rest.resume(()).boxed()) }

@@ -14,7 +14,7 @@ enum Found {}
 #[must_use = "a search does nothing until its answers are asked for"]
 pub struct Answers<M: Monad, A> {
     context: Context<M>,
-    rest: Frames<M>,
+    rest: Frames,
     ending: Option<M::Answer<()>>,
     unpack: fn(Parcel) -> A,
 }
@@ -54,7 +54,7 @@ pub fn answers<M: HasNondet, A: Value>(layers: M, search: impl Comp<M, A>) -> An
 impl<M: Monad, A> Answers<M, A> {
     /// What the layers hold: after an answer, as its branch left them.
     pub fn layers(&self) -> &M {
-        &self.context.layers
+        self.context.layers()
     }
 
     /// Once the search is over, what [`run`](Monad::run) returns, less the answers already given.

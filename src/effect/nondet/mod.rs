@@ -44,8 +44,8 @@ pub use lazy::{Answers, answers};
 use super::writer::Rope;
 use crate::mdo;
 use crate::monad::{
-    Branching, Choices, Comp, Context, Has, Interrupt, Layer, Parcel, Signal, Step, Value,
-    primitive,
+    Branching, Choices, Comp, Context, Has, Interrupt, Items, Layer, Parcel, Signal, Step, Value,
+    bind, primitive,
 };
 
 /// The nondeterminism transformer. A run returns a `Vec` of the answers.
@@ -71,11 +71,15 @@ pub trait HasNondet: Has<Nondet> {}
 impl<M: Has<Nondet>> HasNondet for M {}
 
 /// Returns each of `items` in turn. They are taken as they are needed, so there may be no end to them.
+///
+/// The iterator is read once. While a clone of this computation is kept, such as a
+/// [`Boxed`](crate::monad::Boxed) one, so are the items that were read, unless they come from a range of
+/// integers. Call `choose` inside [`defer`](crate::monad::defer) to make them anew each time.
 #[inline]
-pub fn choose<M: HasNondet, I: IntoIterator<IntoIter: Value, Item: Value>>(
+pub fn choose<M: HasNondet, I: IntoIterator<IntoIter: 'static, Item: Value>>(
     items: I,
 ) -> impl Comp<M, I::Item> {
-    let items = items.into_iter();
+    let items = Items::new(items.into_iter());
     primitive(move |context: &mut Context<M>| {
         context.choices.push(items);
         Err(context.capture::<Nondet>(Parcel::Unit, true))
@@ -116,8 +120,8 @@ pub fn or<M: HasNondet, A: Value>(
     second: impl Comp<M, A>,
 ) -> impl Comp<M, A> {
     mdo! {
-        is_first <- choose([true, false]);
-        if is_first { first } else { second }
+        side: usize <- choose(0..2);
+        if side == 0 { first } else { second }
     }
 }
 
@@ -132,7 +136,7 @@ pub fn all_answers<M: HasNondet, A: Value>(body: impl Comp<M, A>) -> impl Comp<M
 ///
 /// An error or a jump that leaves `body` ends this search, whatever the order of the layers. A
 /// continuation captured inside holds the search as it was then.
-#[doc(alias = "observeMany", alias = "once")]
+#[doc(alias = "observeMany")]
 #[inline]
 pub fn first_answers<M: HasNondet, A: Value>(
     wanted: usize,
@@ -145,26 +149,66 @@ pub fn first_answers<M: HasNondet, A: Value>(
         let search = Search {
             found: Rope::default(),
             wanted,
-            start: context.save::<Nondet>(),
+            start: Some(context.save::<Nondet>()),
         };
-        let outer = mem::replace(&mut context.choices, Choices::NONE);
-        search.drive(outer, body.step(context).map(Parcel::pack), context)
+        search.run(body, context)
     })
+}
+
+/// The first answer of `body`, with the layers as its branch left them. Fails if there is none.
+///
+/// The other alternatives of `body` are dropped, also when an error or a jump leaves it.
+///
+/// ```
+/// use metacomp::prelude::*;
+///
+/// stack! { struct Parser { position: State<usize>, Nondet } }
+/// let longest = mdo! { once(bind(choose([3_usize, 2, 1]), put)); get::<usize>() };
+/// assert_eq!(Parser { position: 0 }.run(longest).value, [3]);
+/// ```
+#[doc(alias = "cut")]
+#[inline]
+pub fn once<M: HasNondet, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, A> {
+    let found = primitive(move |context: &mut Context<M>| {
+        let search = Search {
+            found: Rope::default(),
+            wanted: 1,
+            start: None,
+        };
+        search.run(body, context)
+    });
+    bind(found, only_answer)
+}
+
+#[inline]
+fn only_answer<M: HasNondet, A: Value>(mut found: Vec<A>) -> impl Comp<M, A> {
+    primitive(move |context| found.pop().ok_or_else(|| backtrack(context)))
 }
 
 #[derive(Clone)]
 struct Search<A: Value, Saved> {
     found: Rope<Vec<A>>,
     wanted: usize,
-    start: Saved,
+    /// What to roll back to when the search ends.
+    start: Option<Saved>,
 }
 
 impl<A: Value, Saved: Value> Search<A, Saved> {
+    #[inline]
+    fn run<M: Has<Nondet, Saved = Saved>>(
+        self,
+        body: impl Comp<M, A>,
+        context: &mut Context<M>,
+    ) -> Step<Vec<A>> {
+        let outer = mem::replace(&mut context.choices, Choices::NONE);
+        self.drive(outer, body.step(context).map(Parcel::pack), context)
+    }
+
     /// Tries alternatives until there are none, or another layer takes over. `outer` belongs to the
     /// enclosing search.
     fn drive<M: Has<Nondet, Saved = Saved>>(
         mut self,
-        outer: Choices<M>,
+        outer: Choices,
         mut outcome: Step<Parcel>,
         context: &mut Context<M>,
     ) -> Step<Vec<A>> {
@@ -179,10 +223,7 @@ impl<A: Value, Saved: Value> Search<A, Saved> {
                         break;
                     }
                 }
-                // Only this layer fails, and the signal holds nothing to drop.
-                Err(_) if matches!(context.signal, Some(Signal::Fail { .. })) => {
-                    mem::forget(context.signal.take())
-                }
+                Err(_) if context.take_failure() => {}
                 Err(_) => match context.take_signal::<Nondet>() {
                     Some(_) => {
                         let frames = context.take_captured();
@@ -194,19 +235,20 @@ impl<A: Value, Saved: Value> Search<A, Saved> {
                     }
                 },
             }
-            let Some(frames) = context.choices.backtrack(&mut outcome) else {
+            if !context.try_alternatives(&mut outcome) {
                 break;
-            };
-            frames.resume_in_place(&mut outcome, context);
+            }
         }
         context.choices = outer;
-        context.restore::<Nondet>(self.start);
+        if let Some(start) = self.start {
+            context.restore::<Nondet>(start);
+        }
         Ok(self.found.into_contents())
     }
 
     /// Lets another layer's effect pass, and joins its continuation if it captures one.
     #[cold]
-    fn give_way<M: Has<Nondet, Saved = Saved>>(self, outer: Choices<M>, context: &mut Context<M>) {
+    fn give_way<M: Has<Nondet, Saved = Saved>>(self, outer: Choices, context: &mut Context<M>) {
         let untried = mem::replace(&mut context.choices, outer);
         context.enclose(move |inner, outcome, context| {
             let outer = mem::replace(&mut context.choices, untried);

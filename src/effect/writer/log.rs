@@ -11,7 +11,7 @@ use crate::monad::{Comp, Context, Key, Parcel, Signal, Step, Value, primitive};
 #[derive(Clone)]
 pub struct Log<W: Monoid> {
     /// What was told in the innermost scope, and has not been passed outward.
-    pub(super) told: Rope<W>,
+    pub(crate) told: Rope<W>,
     /// The scopes are part of the slot so that a rollback puts them back together with `told`.
     scopes: rpds::List<Scope<W>>,
 }
@@ -121,7 +121,8 @@ pub(super) fn scoped<K: Key<Held: Monoid>, M: HasWriter<K>, A: Value>(
         context
             .slot::<Writer<K>>()
             .open(Rope::default(), Rope::default());
-        let outcome = body.step(context);
+        // A continuation holds what the scope has heard at the `callcc`, not later.
+        let outcome = context.capturing_at_once(|context| body.step(context));
         leave::<K, M, A, _>(filter, outcome, context)
     })
 }
@@ -134,7 +135,7 @@ fn leave<K: Key<Held: Monoid>, M: HasWriter<K>, A: Value, F: Filter<K::Held>>(
     let keeps_output = match &context.signal {
         None | Some(Signal::Abort(_)) => false,
         // The continuation that is entered next brings its own log.
-        Some(signal) if M::is_above(signal.layer()) => true,
+        Some(signal) if context.layers().is_above(signal.layer()) => true,
         Some(signal) => F::WHOLE && matches!(signal, Signal::Capture { at_once: true, .. }),
     };
     let log = context.slot::<Writer<K>>();
@@ -153,7 +154,9 @@ fn leave<K: Key<Held: Monoid>, M: HasWriter<K>, A: Value, F: Filter<K::Held>>(
         let kept = Rc::new(Cell::new(told));
         context.enclose(move |inner, outcome, context| {
             context.slot::<Writer<K>>().open(kept.take(), heard);
-            let outcome = inner.resume(outcome, context).map(Parcel::unpack);
+            let outcome = context
+                .capturing_at_once(|context| inner.resume(outcome, context))
+                .map(Parcel::unpack);
             leave::<K, M, A, F>(filter, outcome, context).map(Parcel::pack)
         });
     }

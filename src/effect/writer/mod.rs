@@ -30,17 +30,18 @@
 //! ```
 
 mod log;
-mod monoid;
-mod rope;
 
 use std::marker::PhantomData;
 
 pub use log::Log;
 use log::{Censor, Listen, scoped};
-pub use monoid::{Monoid, Sum};
-pub(crate) use rope::Rope;
 
-use crate::monad::{ByOrder, Comp, Context, Has, Key, Layer, Name, Value, map, primitive};
+pub(crate) use crate::monad::Rope;
+pub use crate::monad::monoid::{Monoid, Sum};
+
+use crate::monad::{
+    ByOrder, Comp, Context, Has, Key, Layer, Local, Monad, Name, Value, map, primitive, with_slot,
+};
 
 /// The writer transformer. `K` is the [`Monoid`] that is logged, or a [`name!`](crate::name).
 #[doc(alias = "WriterT")]
@@ -51,6 +52,7 @@ impl<K: Key<Held: Monoid>> Layer for Writer<K> {
     type Slot = Log<K::Held>;
     type Rollback = ByOrder;
     type Answer<A: Value> = A;
+    const __INTERRUPTS: bool = false;
 
     #[inline]
     fn handle<M: Has<Self>, A: Value>(body: impl Comp<M, A>) -> impl Comp<M, A> {
@@ -93,6 +95,29 @@ pub fn censor<W: Monoid, M: HasWriter<W>, A: Value>(
     map(scoped::<W, M, A>(Censor(change), body), |(value, _)| value)
 }
 
+/// Runs `body` with a log of its own, and returns its result with what it told.
+///
+/// The log is a [`Local`] layer, so every control effect of the stack rolls it back.
+///
+/// ```
+/// use metacomp::prelude::*;
+///
+/// stack! { struct Search { Nondet } }
+/// let path = run_writer(mdo! { tell(vec![0]); n <- choose([1, 2]); tell(vec![n]) });
+/// assert_eq!(Search {}.run(path).value, [((), vec![0, 1]), ((), vec![0, 2])]);
+/// ```
+#[doc(alias = "runWriterT", alias = "runWriter", alias = "execWriterT")]
+#[inline]
+pub fn run_writer<W: Monoid, M: Monad, A: Value>(
+    body: impl Comp<Local<Writer<W>, M>, A>,
+) -> impl Comp<M, (A, W)> {
+    map(with_slot(Log::new(), body), with_contents)
+}
+
+fn with_contents<A, W: Monoid>((value, log): (A, Log<W>)) -> (A, W) {
+    (value, log.into_contents())
+}
+
 /// The writer operations for a layer that is asked for by [`name!`](crate::name).
 pub trait NamedWriter: Name<Held: Monoid> {
     /// [`tell`] for this layer.
@@ -116,6 +141,21 @@ pub trait NamedWriter: Name<Held: Monoid> {
         map(scoped::<Self, M, A>(Censor(change), body), |(value, _)| {
             value
         })
+    }
+
+    /// [`run_writer`] for this layer.
+    ///
+    /// ```
+    /// use metacomp::prelude::*;
+    ///
+    /// name!(Cost: Sum<u32>);
+    /// assert_eq!(Identity.run(Cost::run_writer(Cost::tell(Sum(2)))).value, ((), Sum(2)));
+    /// ```
+    #[inline]
+    fn run_writer<M: Monad, A: Value>(
+        body: impl Comp<Local<Writer<Self>, M>, A>,
+    ) -> impl Comp<M, (A, Self::Held)> {
+        map(with_slot(Log::new(), body), with_contents)
     }
 }
 

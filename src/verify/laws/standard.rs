@@ -142,11 +142,11 @@ impl<M: Monad> Laws<M> {
         M: HasCont,
     {
         self.scope("callcc_throw", |_, body| {
-            callcc(|k| bind(body, move |x| k.throw(x)))
+            <Cont>::capturing_callcc(|k| bind(body, move |x| k.throw(x)))
         })
         .law("unused continuation", |s| {
             let body = s.f(s.a);
-            (callcc(|_| body), s.f(s.a))
+            (<Cont>::capturing_callcc(|_| body), s.f(s.a))
         })
         .law("throw at once", |s| {
             (callcc(move |k| k.throw(s.a)), pure(s.a))

@@ -4,7 +4,7 @@
 //! Entering a continuation rolls the layers listed before this one back to where it was captured;
 //! those listed after keep their changes. The thesis's stacks list their states after it.
 //!
-//! A continuation belongs to its run. Entering it in a run with another result type panics.
+//! A continuation belongs to its run. Entering it in another may panic.
 //!
 //! # Laws
 //! ```text
@@ -28,14 +28,16 @@
 //! assert_eq!(Search {}.run(first_even).value, Some(8));
 //! ```
 
+mod promise;
+
 use std::any::TypeId;
 use std::cell::Cell;
 use std::fmt;
 use std::marker::PhantomData;
-use std::mem;
 
 use crate::monad::{
-    ByOrder, Comp, Context, Frames, Has, Layer, Monad, Parcel, Signal, Step, Value, primitive,
+    ByOrder, Comp, Context, Destination, Has, Interrupt, Layer, Monad, Parcel, Signal, Step, Value,
+    primitive,
 };
 
 /// The continuation-passing transformer. Any type `Tag` tells one such layer from another.
@@ -72,7 +74,7 @@ fn drive<Tag: 'static, M: Monad>(
         let frames = match context.take_signal::<Cont<Tag>>() {
             Some(Signal::Jump { to, value, .. }) => {
                 outcome = Ok(value);
-                to
+                to.into_frames()
             }
             Some(_) => {
                 (outcome, context.granted) = (Ok(Parcel::Unit), context.take_captured());
@@ -93,15 +95,15 @@ fn drive<Tag: 'static, M: Monad>(
 /// The rest of a run, waiting for an `A`.
 pub struct Continuation<M: Monad, A> {
     layer: TypeId,
-    frames: Frames<M>,
-    awaited: PhantomData<fn(A)>,
+    to: Destination,
+    awaited: PhantomData<fn(M, A)>,
 }
 
 impl<M: Monad, A: Value> Continuation<M, A> {
     /// Drops the current continuation and enters this one with `value`.
     #[inline]
     pub fn throw<B: Value>(&self, value: A) -> impl Comp<M, B> + use<M, A, B> {
-        let (layer, to) = (self.layer, self.frames.clone());
+        let (layer, to) = (self.layer, self.to.clone());
         primitive(move |context: &mut Context<M>| {
             Err(context.raise(Signal::Jump {
                 layer,
@@ -115,7 +117,7 @@ impl<M: Monad, A: Value> Continuation<M, A> {
 impl<M: Monad, A> Clone for Continuation<M, A> {
     fn clone(&self) -> Self {
         Self {
-            frames: self.frames.clone(),
+            to: self.to.clone(),
             ..*self
         }
     }
@@ -127,13 +129,23 @@ impl<M: Monad, A> fmt::Debug for Continuation<M, A> {
     }
 }
 
-/// The body of a `callcc`, which runs once. Cloning moves it, so that a continuation that is kept
-/// does not keep what the body refers to, such as every continuation before it.
+/// What a continuation does only when it is first entered. Cloning moves it, so that a continuation
+/// that is kept does not keep what a body refers to, such as every continuation before it.
 struct Once<F>(Cell<Option<F>>);
+
+impl<F> Once<F> {
+    fn new(action: F) -> Self {
+        Self(Cell::new(Some(action)))
+    }
+
+    fn take(&self) -> Option<F> {
+        self.0.take()
+    }
+}
 
 impl<F> Clone for Once<F> {
     fn clone(&self) -> Self {
-        Self(Cell::new(self.0.take()))
+        Self(Cell::new(self.take()))
     }
 }
 
@@ -153,30 +165,58 @@ impl<Tag: 'static> Cont<Tag> {
         body: impl FnOnce(Continuation<M, A>) -> C + Value,
     ) -> impl Comp<M, A> {
         primitive(move |context: &mut Context<M>| {
-            let layer = TypeId::of::<Self>();
-            let (saved, body) = (context.save::<Self>(), Once(Cell::new(Some(body))));
-            let interrupt = context.raise(Signal::Capture {
-                layer,
-                request: Parcel::Unit,
-                at_once: true,
-            });
+            if promise::can_wait(context) {
+                promise::with_promise::<Tag, M, A>(context, |to, context| {
+                    Self::enter(body, to, context)
+                })
+            } else {
+                Self::capturing_callcc(body).step(context)
+            }
+        })
+    }
+
+    /// A [`callcc`] that captures the continuation before it runs `body`.
+    #[inline]
+    pub(crate) fn capturing_callcc<M: HasCont<Tag>, A: Value, C: Comp<M, A>>(
+        body: impl FnOnce(Continuation<M, A>) -> C + Value,
+    ) -> impl Comp<M, A> {
+        primitive(move |context: &mut Context<M>| {
+            let (saved, body) = (context.save::<Self>(), Once::new(body));
+            let interrupt = request_continuation(TypeId::of::<Self>(), context);
             // The continuation's innermost frame: it starts the body, and later passes thrown values on.
             context.push(move |thrown, context| {
                 context.restore::<Self>(saved);
-                let Once(body) = { body };
-                let Some(body) = body.into_inner() else {
+                let Some(body) = body.take() else {
                     return thrown;
                 };
-                let frames = mem::replace(&mut context.granted, Frames::EMPTY);
-                body(Continuation {
-                    layer,
-                    frames,
-                    awaited: PhantomData,
-                })
-                .step(context)
-                .map(Parcel::pack)
+                let to = Destination::Captured(context.take_granted());
+                Self::enter(body, to, context).map(Parcel::pack)
             });
             Err(interrupt)
         })
     }
+
+    #[inline]
+    fn enter<M: Monad, A: Value, C: Comp<M, A>>(
+        body: impl FnOnce(Continuation<M, A>) -> C,
+        to: Destination,
+        context: &mut Context<M>,
+    ) -> Step<A> {
+        let continuation = Continuation {
+            layer: TypeId::of::<Self>(),
+            to,
+            awaited: PhantomData,
+        };
+        body(continuation).step(context)
+    }
+}
+
+/// Starts a capture that the handler of `layer` resumes at once, having granted it the continuation.
+#[inline]
+fn request_continuation<M: Monad>(layer: TypeId, context: &mut Context<M>) -> Interrupt {
+    context.raise(Signal::Capture {
+        layer,
+        request: Parcel::Unit,
+        at_once: true,
+    })
 }

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::mem;
 use std::rc::Rc;
 
-use super::Monoid;
+use super::monoid::Monoid;
 
 /// Cloning freezes the latest chunk and shares it. Chunks that nothing shares any more are merged,
 /// so a sum stays small however often it is saved.
