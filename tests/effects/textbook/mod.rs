@@ -1,11 +1,13 @@
 //! The transformers agree with the textbook ones on generated programs.
 
+mod local;
 mod naive;
 mod program;
 
 use metacomp::prelude::*;
 use naive::{Naive, Term, Transformer};
 use proptest::prop_assert_eq;
+use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
 type Answers = Vec<Result<i64, i64>>;
@@ -68,22 +70,34 @@ impl Flatten for Result<Vec<i64>, i64> {
 }
 
 fn agree(order: &'static [Transformer], run: fn(&program::Program) -> (Answers, i64, Vec<i64>)) {
+    agree_on(
+        order,
+        500,
+        program::programs(order),
+        |program| program::naive(Naive(order), program, 0, &[]),
+        |program| run(program),
+    );
+}
+
+fn agree_on<Programs: Strategy>(
+    order: &'static [Transformer],
+    cases: u32,
+    programs: Programs,
+    naive: impl Fn(&Programs::Value) -> Term,
+    run: impl Fn(&Programs::Value) -> (Answers, i64, Vec<i64>),
+) {
     let config = Config {
-        cases: 500,
+        cases,
         failure_persistence: None,
         ..Config::default()
     };
     let mut runner =
         TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::XorShift));
-    let verdict = runner.run(&program::programs(order), |program| {
+    let verdict = runner.run(&programs, |program| {
         let mut expected = Outcome::default();
         // The naive transformers make no tail calls.
         stacker::maybe_grow(128 << 20, 256 << 20, || {
-            expected.read(
-                order,
-                Naive(order).run(program::naive(Naive(order), &program, 0, &[])),
-                true,
-            );
+            expected.read(order, Naive(order).run(naive(&program)), true);
         });
         let (answers, state, log) = run(&program);
         let found = Outcome {

@@ -108,7 +108,7 @@ impl Naive {
         self.bind(m, move |a| self.unit(f(a)))
     }
 
-    fn lift(self, m: Term) -> Term {
+    pub fn lift(self, m: Term) -> Term {
         match self.top() {
             (State, inner) => function(move |s| inner.map(m.clone(), move |a| pair(a, s.clone()))),
             (Env, _) => function(move |_| m.clone()),
@@ -238,6 +238,23 @@ impl Naive {
         }
     }
 
+    /// The stack from its first `layer` down.
+    fn down_to(self, layer: Transformer) -> Naive {
+        match self.top() {
+            (top, _) if top == layer => self,
+            (_, inner) => inner.down_to(layer),
+        }
+    }
+
+    pub fn once(self, m: Term) -> Term {
+        let own = self.down_to(Nondet);
+        self.hoist(
+            Nondet,
+            function(move |m| own.on_rest(m, move |_| own.fail())),
+            m,
+        )
+    }
+
     pub fn local(self, added: i64, m: Term) -> Term {
         self.hoist(
             Env,
@@ -247,7 +264,7 @@ impl Naive {
     }
 
     pub fn censor(self, f: fn(Vec<i64>) -> Vec<i64>, m: Term) -> Term {
-        let below = Naive(self.0.rsplit(|layer| *layer == Writer).next().unwrap());
+        let below = self.down_to(Writer).top().1;
         let change =
             move |result: Term| pair(result.split().0, Term::List(f(result.split().1.list())));
         self.hoist(Writer, function(move |m| below.map(m, change)), m)

@@ -29,7 +29,7 @@ pub enum Program {
 }
 use Program::*;
 
-fn mix(x: i64, y: i64) -> i64 {
+pub fn mix(x: i64, y: i64) -> i64 {
     (31 * x + y + 1) % 10_007
 }
 

@@ -1,0 +1,7 @@
+use metacomp::borrowing::prelude::*;
+
+struct Unique;
+
+stack! { struct Undoing { state: State<Unique>, Except<()> } }
+
+fn main() {}
