@@ -22,6 +22,12 @@ fn loops(criterion: &mut Criterion) {
         ("1 layer", workloads::one_layer),
         ("5 layers", workloads::five_layers),
         ("10 layers", workloads::ten_layers),
+        ("a local layer", workloads::local_layer),
+        ("a mut variable", workloads::mut_variable),
+        (
+            "a mut variable, under Cont",
+            workloads::mut_variable_under_cont,
+        ),
         ("under Cont", workloads::under_cont),
         ("throw and catch", workloads::throw_and_catch),
         ("escape and leave", workloads::escape_and_leave),

@@ -72,6 +72,35 @@ pub fn under_cont(turns: u64) -> u64 {
     Cps { state: (turns, 0) }.run(state_loop()).value
 }
 
+pub fn local_layer(turns: u64) -> u64 {
+    stack! { struct Outer { a: Env<u8>, Except<u8>, b: State<u8> } }
+    let program = run_state::<Loop, _, _>((turns, 0), state_loop());
+    Outer { a: 0, b: 0 }.run(program).value.unwrap().0
+}
+
+/// The counter is a state, and the hash a variable of the block.
+fn variable_loop<M: HasState<u64>>() -> impl Comp<M, u64> {
+    mdo! {
+        let mut hash = 0;
+        loop {
+            left <- get::<u64>();
+            if left == 0 { break hash }
+            hash = mix(hash, left);
+            put(left - 1)
+        }
+    }
+}
+
+pub fn mut_variable(turns: u64) -> u64 {
+    stack! { struct One { left: State<u64> } }
+    One { left: turns }.run(variable_loop()).value
+}
+
+pub fn mut_variable_under_cont(turns: u64) -> u64 {
+    stack! { struct Cps { Cont, left: State<u64> } }
+    Cps { left: turns }.run(variable_loop()).value
+}
+
 /// The same hash, with the counter passed through `detour` on every turn.
 fn through<M: Monad, C: Comp<M, u64>>(
     turns: u64,

@@ -10,7 +10,7 @@ use metacomp::syntax::Source;
 use metacomp::target::{Scalar, Settings};
 
 use crate::common::WORKLOADS;
-use crate::{heading, ratio, row};
+use crate::{heading, ratio, rounds, row};
 
 pub const CHILD: &str = "--measure";
 
@@ -91,7 +91,10 @@ fn compared(small: Option<f64>, large: Option<f64>, target: f64) -> [String; 2] 
 }
 
 pub fn scaling() {
-    println!("From source text to the outcome, or to C text, at two sizes, the best of 3.\n");
+    let rounds = rounds(3);
+    println!(
+        "From source text to the outcome, or to C text, at two sizes, the best of {rounds}.\n"
+    );
     heading(&[
         "program", "sizes", "mode", "ms", "ratio", "peak MB", "ratio",
     ]);
@@ -103,7 +106,7 @@ pub fn scaling() {
     ] {
         for mode in ["vm", "native", "C"] {
             let best = |size| {
-                let runs = std::iter::repeat_with(|| measure(shape, size, mode)).take(3);
+                let runs = std::iter::repeat_with(|| measure(shape, size, mode)).take(rounds);
                 runs.min_by(|one, other| one[0].partial_cmp(&other[0]).expect("times are numbers"))
                     .expect("a run")
             };

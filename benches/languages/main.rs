@@ -1,7 +1,7 @@
 //! Every mode against its peers, as Markdown tables. Every result is checked.
 //!
 //! `cargo bench --bench languages` prints them all; `-- peers`, `walker`, `scaling` or `memory`
-//! prints one.
+//! prints one. With `BENCH_ONCE` set, each program runs once: enough to check, too few to measure.
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -30,6 +30,11 @@ fn main() {
             println!();
         }
     }
+}
+
+/// How often to repeat a measurement.
+fn rounds(usual: usize) -> usize {
+    std::env::var_os("BENCH_ONCE").map_or(usual, |_| 1)
 }
 
 fn row(cells: impl IntoIterator<Item = String>) {

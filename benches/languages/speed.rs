@@ -7,7 +7,7 @@ use std::time::Instant;
 use metacomp::program::Mode;
 
 use crate::common::{WORKLOADS, Workload, value_of};
-use crate::{heading, ratio, row};
+use crate::{heading, ratio, rounds, row};
 
 const ROUNDS: usize = 5;
 /// For each workload, its `n` and how many times slower than C it may be.
@@ -25,7 +25,7 @@ type Runner<'a> = Option<Box<dyn FnMut() -> i64 + 'a>>;
 /// The least milliseconds of each runner that there is. They take turns, and must all give `expected`.
 fn race<const N: usize>(mut runners: [Runner<'_>; N], expected: i64) -> [Option<f64>; N] {
     let mut best = [None::<f64>; N];
-    for _ in 0..ROUNDS {
+    for _ in 0..rounds(ROUNDS) {
         for (column, (run, best)) in runners.iter_mut().zip(&mut best).enumerate() {
             let Some(run) = run else { continue };
             let start = Instant::now();
@@ -82,7 +82,10 @@ pub fn peers() {
     )
     .expect("a file");
 
-    println!("Whole processes, in milliseconds, the best of {ROUNDS}.\n");
+    println!(
+        "Whole processes, in milliseconds, the best of {}.\n",
+        rounds(ROUNDS)
+    );
     let ratios = ["native/gcc", "C/gcc", "native/LuaJIT", "vm/Lua"];
     heading(
         &[
@@ -170,7 +173,10 @@ pub fn peers() {
 }
 
 pub fn walker() {
-    println!("In one process, in milliseconds, the best of {ROUNDS}.\n");
+    println!(
+        "In one process, in milliseconds, the best of {}.\n",
+        rounds(ROUNDS)
+    );
     heading(&[
         "program",
         "n",
