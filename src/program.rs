@@ -192,6 +192,7 @@ pub struct Program {
     staged: Phrase<Evaluator>,
     pub(crate) direct: Option<Generators>,
     generator: Generator,
+    warnings: Vec<Diagnostic>,
 }
 
 impl Program {
@@ -257,6 +258,7 @@ impl Program {
             staged,
             direct: None,
             generator: Generator::Residual,
+            warnings: Vec::new(),
         })
     }
 
@@ -273,6 +275,18 @@ impl Program {
     /// The variants of them that it is read with.
     pub fn choices(&self) -> Choices {
         self.setting.choices
+    }
+
+    /// The likely slips that were found when it was loaded. They do not stop it from running.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The same program, with more [`warnings`](Self::warnings).
+    #[must_use]
+    pub fn with_warnings(mut self, warnings: impl IntoIterator<Item = Diagnostic>) -> Self {
+        self.warnings.extend(warnings);
+        self
     }
 
     /// The same program, with these as its [`Generator::Direct`].
