@@ -1,11 +1,12 @@
 //! The type checker's context. The rules are in the blocks.
 
+use std::cell::RefCell;
 use std::fmt;
 use std::rc::Rc;
 
 use rpds::RedBlackTreeMap;
 
-use super::{Language, Term, Type};
+use super::{ByName, Language, Term, Type};
 use crate::monad::deeper;
 use crate::stage::Choices;
 use crate::syntax::{Diagnostic, Span, Symbol};
@@ -20,6 +21,8 @@ pub(super) type CheckCall = Rc<dyn Fn(&mut Checker, Vec<Entry>) -> Result<(), Di
 #[derive(Clone)]
 pub(super) struct Entry {
     pub(super) declared: Type,
+    /// The names of its parameters, if it is a declared procedure.
+    pub(super) parameters: Option<Rc<[Symbol]>>,
     pub(super) check_call: Option<CheckCall>,
 }
 
@@ -27,6 +30,7 @@ impl From<Type> for Entry {
     fn from(declared: Type) -> Self {
         Self {
             declared,
+            parameters: None,
             check_call: None,
         }
     }
@@ -46,6 +50,12 @@ pub struct Checker {
     origin: Span,
     /// Whether the rule that just ended gave its [`tail`](Self::tail)'s type.
     ended_in_tail: bool,
+    /// What the terms of these types share.
+    common_types: [Rc<Type>; 3],
+    /// The last name that was not found, and its place.
+    undeclared: RefCell<Option<(Symbol, Span)>>,
+    /// The expressions that are passed by name.
+    pub(crate) by_name: Vec<ByName>,
 }
 
 impl Checker {
@@ -65,6 +75,9 @@ impl Checker {
             inlined: 0,
             origin: Span::default(),
             ended_in_tail: false,
+            common_types: [Type::Integer, Type::Command, Type::Boolean].map(Rc::new),
+            undeclared: RefCell::new(None),
+            by_name: Vec::new(),
         }
     }
 
@@ -88,7 +101,10 @@ impl Checker {
         if !std::mem::take(&mut self.ended_in_tail) {
             self.origin = term.span();
         }
-        let first = term.note_type(&found);
+        let first = term.note_type(|| {
+            let common = self.common_types.iter().find(|common| ***common == found);
+            common.cloned().unwrap_or_else(|| Rc::new(found.clone()))
+        });
         if *first != found {
             let message = format!(
                 "this is {} at one call and {} at another",
@@ -169,8 +185,15 @@ impl Checker {
         self.entry(name, at).map(|entry| entry.declared)
     }
 
+    /// The name that `error` is about, if it is that the name is not declared.
+    pub(super) fn undeclared_in(&self, error: &Diagnostic) -> Option<Symbol> {
+        let (name, at) = self.undeclared.borrow().clone()?;
+        (error.at == Some(at)).then_some(name)
+    }
+
     pub(super) fn entry(&self, name: &Symbol, at: Span) -> Result<Entry, Diagnostic> {
         self.names.get(name).cloned().ok_or_else(|| {
+            self.undeclared.replace(Some((name.clone(), at)));
             let lower = name.to_lowercase();
             let help = match self
                 .names

@@ -138,11 +138,17 @@ pub fn meaning<S: Stage, L: Semantics<S>>(term: Term<L>) -> impl Meta<S> {
 struct Denotation<L>(Term<L>);
 
 impl<S: Stage, L: Semantics<S>> Comp<S, Code<S>> for Denotation<L> {
+    #[inline]
     fn step(self, context: &mut Context<S>) -> Step<Code<S>> {
+        self.step_shared(context)
+    }
+
+    #[inline]
+    fn step_shared(&self, context: &mut Context<S>) -> Step<Code<S>> {
         if context.has_stack() {
             self.0.node().denote(self.0.span(), context)
         } else {
-            context.on_new_stack(|context| self.step(context))
+            context.on_new_stack(|context| self.step_shared(context))
         }
     }
 }

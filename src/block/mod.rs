@@ -31,7 +31,9 @@ pub use exp::Exp;
 pub use imp::Imp;
 pub use language::{Equations, Language, Semantics, Standard, Typed, Variant, meaning};
 pub use output::Output;
-pub(crate) use procedure::INLINING_LIMIT;
+#[cfg(feature = "lang")]
+pub(crate) use procedure::group;
+pub(crate) use procedure::{ByName, INLINING_LIMIT};
 pub use procedure::{Declaration, Linkage, Procedure};
 pub use term::Term;
 pub use types::{Signature, Type};

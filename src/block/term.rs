@@ -10,7 +10,8 @@ use crate::syntax::{Deep, Span};
 struct Placed<L> {
     node: Deep<L>,
     span: Span,
-    checked: OnceCell<Type>,
+    /// Shared, because most of a large program's memory is its terms.
+    checked: OnceCell<Rc<Type>>,
 }
 
 /// A phrase of the language `L`. Cloning it is cheap.
@@ -38,7 +39,7 @@ impl<L> Term<L> {
 
     /// Its type, once a [`Checker`](super::Checker) has found it.
     pub fn checked_type(&self) -> Option<&Type> {
-        self.0.checked.get()
+        self.0.checked.get().map(Rc::as_ref)
     }
 
     /// Its root, if that is a `Node`.
@@ -53,9 +54,19 @@ impl<L> Term<L> {
         &self.0.node
     }
 
+    /// A term with the place and the type of this one, and another root.
+    #[cfg(feature = "lang")]
+    pub(crate) fn with_node(&self, node: L) -> Self {
+        Self(Rc::new(Placed {
+            node: Deep::new(node),
+            span: self.0.span,
+            checked: self.0.checked.clone(),
+        }))
+    }
+
     /// Notes the type, and returns the one that was noted first.
-    pub(super) fn note_type(&self, found: &Type) -> &Type {
-        self.0.checked.get_or_init(|| found.clone())
+    pub(super) fn note_type(&self, found: impl FnOnce() -> Rc<Type>) -> &Type {
+        self.0.checked.get_or_init(found)
     }
 }
 

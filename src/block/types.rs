@@ -19,6 +19,11 @@ pub enum Type {
     Variable,
     /// A procedure of at least one parameter. Only names have it.
     Procedure(Rc<Signature>),
+    /// `value intexp`: a parameter whose argument is evaluated once, before the call. Inside the
+    /// procedure it is an `intexp`.
+    IntegerValue,
+    /// `value boolexp`, likewise.
+    BooleanValue,
 }
 
 /// The parameters and the result of a procedure.
@@ -53,7 +58,8 @@ impl Type {
     pub fn result(&self) -> &Self {
         match self {
             Self::Procedure(signature) => &signature.result,
-            Self::Variable => &Self::Integer,
+            Self::Variable | Self::IntegerValue => &Self::Integer,
+            Self::BooleanValue => &Self::Boolean,
             other => other,
         }
     }
@@ -67,11 +73,44 @@ impl Type {
         }
     }
 
+    /// Whether it is `value intexp` or `value boolexp`.
+    pub(crate) fn is_value(&self) -> bool {
+        matches!(self, Self::IntegerValue | Self::BooleanValue)
+    }
+
+    /// The type of a parameter's name, inside its procedure.
+    pub(crate) fn inside(&self) -> &Self {
+        if self.is_value() { self.result() } else { self }
+    }
+
+    /// The same type with no `value` anywhere in it.
+    pub(super) fn by_name(&self) -> Self {
+        match self {
+            Self::Procedure(signature) => Self::procedure(
+                signature.parameters.iter().map(Self::by_name).collect(),
+                signature.result.clone(),
+            ),
+            other => other.inside().clone(),
+        }
+    }
+
+    /// Whether a name of this type can be passed for a parameter of the type `wanted`. A procedure may
+    /// take by value what `wanted` leaves by name.
+    pub(crate) fn fits(&self, wanted: &Self) -> bool {
+        let (Self::Procedure(own), Self::Procedure(wanted)) = (self, wanted) else {
+            return self == wanted;
+        };
+        let mut parameters = own.parameters.iter().zip(&wanted.parameters);
+        own.result == wanted.result
+            && own.parameters.len() == wanted.parameters.len()
+            && parameters.all(|(own, given)| given == own.inside() || given.fits(own))
+    }
+
     /// In words, for messages.
     pub(crate) fn described(&self) -> String {
         match self {
-            Self::Integer => "an integer".into(),
-            Self::Boolean => "a boolean".into(),
+            Self::Integer | Self::IntegerValue => "an integer".into(),
+            Self::Boolean | Self::BooleanValue => "a boolean".into(),
             Self::Command => "a command".into(),
             Self::Variable => "a variable".into(),
             Self::Procedure(_) => format!("a procedure of type `{self}`"),
@@ -87,6 +126,7 @@ impl fmt::Display for Type {
             Self::Boolean => formatter.write_str("boolexp"),
             Self::Command => formatter.write_str("comm"),
             Self::Variable => formatter.write_str("intvar"),
+            Self::IntegerValue | Self::BooleanValue => write!(formatter, "value {}", self.result()),
             Self::Procedure(signature) => {
                 for parameter in &signature.parameters {
                     match parameter {

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use metacomp::program::{Mode, Program};
 use metacomp::syntax::Source;
-use metacomp::target::{FaultKind, Outcome, Scalar};
+use metacomp::target::{FaultKind, Outcome, Scalar, Settings};
 use serde_json::{Map, Value, json};
 
 use crate::input::{Input, Limits, Reading, one_of};
@@ -16,9 +16,9 @@ use crate::report::{self, Done, Status};
 pub struct Run {
     #[command(flatten)]
     input: Input,
-    /// How to run it
-    #[arg(long, default_value_t, value_parser = one_of(Mode::ALL, Mode::name))]
-    mode: Mode,
+    /// How to run it [default: native, unless interpreting ends sooner than compiling would]
+    #[arg(long, value_parser = one_of(Mode::ALL, Mode::name))]
+    mode: Option<Mode>,
     #[command(flatten)]
     reading: Reading,
     #[command(flatten)]
@@ -33,7 +33,7 @@ impl Run {
         let opened = self.input.open(self.json)?;
         let program = opened.load(&self.reading)?;
         let (outcome, written) = if self.json {
-            let outcome = program.run(self.mode, &self.limits.settings());
+            let outcome = self.run(&program, &self.limits.settings());
             let written =
                 report::emit(format_args!("{}\n", outcome_json(&outcome, &opened.source)));
             (outcome, written)
@@ -41,6 +41,13 @@ impl Run {
             self.run_printing(&program)
         };
         conclude(&outcome, &opened.source).and(written)
+    }
+
+    fn run(&self, program: &Program, settings: &Settings) -> Outcome {
+        match self.mode {
+            Some(mode) => program.run(mode, settings),
+            None => program.run_fastest(settings),
+        }
     }
 
     fn run_printing(&self, program: &Program) -> (Outcome, Done) {
@@ -54,7 +61,7 @@ impl Run {
             capacity,
             io::stdout().lock(),
         )));
-        let outcome = program.run(self.mode, &self.limits.settings().output(output.clone()));
+        let outcome = self.run(program, &self.limits.settings().output(output.clone()));
         let mut output = output.borrow_mut();
         let written = match outcome.fault.as_ref().map(|fault| &fault.kind) {
             Some(FaultKind::Output(_)) => Ok(()),

@@ -4,7 +4,7 @@ use std::fmt;
 use std::rc::Rc;
 
 use super::comp::steps_not_last;
-use super::{Comp, Context, Monad, Step, Tail, Value, deeper};
+use super::{Comp, Context, Monad, Step, Tail, Value, drop_deep};
 
 type Erased<M, A> = Rc<dyn Fn(&mut Context<M>, Tail) -> Step<A>>;
 
@@ -34,8 +34,7 @@ impl<M: Monad, A: Value> Boxed<M, A> {
 
     #[inline(never)]
     fn drop_last(&mut self) {
-        let last = self.0.take();
-        deeper(|| drop(last));
+        drop_deep(self.0.take());
     }
 }
 

@@ -1,5 +1,9 @@
 //! Keeps deep recursion from overflowing the native stack, by continuing on a new segment.
 
+use std::cell::Cell;
+
+use super::can_reserve;
+
 /// Room left for the frames between two checks. Unoptimised frames are large.
 const RED_ZONE: usize = 256 << 10;
 const SEGMENT: usize = 32 << 20;
@@ -12,7 +16,48 @@ const LEAST_ROOM: usize = RED_ZONE / 2;
 /// Runs one level of a recursion, on a new stack segment if this one is nearly full.
 #[inline]
 pub(crate) fn deeper<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(LEAST_ROOM / 2, SEGMENT, level)
+    if stacker::remaining_stack().is_some_and(|room| room >= LEAST_ROOM / 2) {
+        level()
+    } else {
+        on_new_segment(level)
+    }
+}
+
+#[cold]
+fn on_new_segment<T>(level: impl FnOnce() -> T) -> T {
+    ask_for_segment();
+    stacker::grow(SEGMENT, level)
+}
+
+/// If there is no room for a segment, fails an allocation, so that a program whose allocator reports
+/// exhaustion can do so before `stacker` panics.
+fn ask_for_segment() {
+    if !can_reserve(SEGMENT + RED_ZONE) {
+        let mut impossible = Vec::<u8>::new();
+        let _ = impossible.try_reserve_exact(isize::MAX as usize);
+        std::hint::black_box(impossible);
+    }
+}
+
+/// [`deeper`] for the drop of a tree's node. Its frames are small, so few levels need the check.
+#[inline]
+pub(crate) fn drop_deep<T>(node: T) {
+    const UNCHECKED_LEVELS: u32 = 16;
+    thread_local!(static LEVEL: Cell<u32> = const { Cell::new(0) });
+    let level = LEVEL.get().wrapping_add(1);
+    LEVEL.set(level);
+    if level.is_multiple_of(UNCHECKED_LEVELS) {
+        drop_checked(node);
+    } else {
+        drop(node);
+    }
+    LEVEL.set(level.wrapping_sub(1));
+}
+
+#[cold]
+#[inline(never)]
+fn drop_checked<T>(node: T) {
+    deeper(|| drop(node));
 }
 
 /// A check cheap enough for every boxed step: one comparison, where [`deeper`] reads a
@@ -21,7 +66,7 @@ pub(crate) fn deeper<T>(level: impl FnOnce() -> T) -> T {
 pub(crate) struct Guard {
     floor: usize,
     lowest_floor: usize,
-    /// How many segments lie beneath this one.
+    /// How many segments lie beneath this one, or [`MANY_SEGMENTS`] if the system has few more.
     segments: usize,
 }
 
@@ -54,9 +99,15 @@ impl Guard {
 
     /// Runs `level` with the guard of a new segment.
     pub(crate) fn grow<T>(self, level: impl FnOnce(Self) -> T) -> T {
-        stacker::grow(SEGMENT, || {
+        on_new_segment(|| {
+            // Room to reach the next call, and for what the heap holds of the levels so far to double.
+            let has_more = can_reserve((2 + self.segments / 4) * SEGMENT);
             level(Self {
-                segments: self.segments + 1,
+                segments: if has_more {
+                    self.segments + 1
+                } else {
+                    MANY_SEGMENTS
+                },
                 ..Self::here()
             })
         })

@@ -9,6 +9,7 @@
 //! | staged | [`Staging`] | [`Evaluator`] |
 //! | compile | [`Staging`] | [`Residualizer`] |
 
+mod binding;
 mod capability;
 mod choices;
 mod evaluate;
@@ -18,6 +19,7 @@ mod routine;
 mod scope;
 mod staging;
 
+pub use binding::Binding;
 pub use capability::{
     Arithmetic, Branching, Dynamic, Exceptions, Jumps, Printing, Procedures, Store,
 };
@@ -28,13 +30,11 @@ pub use meta::{
 };
 pub use residual::Residualizer;
 pub use routine::Routine;
-pub use scope::{Binding, NextCell, NextLabel, Scope, bind_name, fresh_label, lookup, with_cells};
+pub use scope::{NextCell, NextLabel, Scope, bind_name, fresh_label, lookup, with_cells};
 pub use staging::Staging;
 
-pub(crate) use scope::Abstraction;
-pub(crate) use staging::{Setting, inlining_refused};
+pub(crate) use binding::Uses;
+pub(crate) use evaluate::Machine;
 #[cfg(feature = "verify")]
-pub(crate) use {
-    evaluate::Machine,
-    staging::{Watch, Watcher},
-};
+pub(crate) use staging::Watch;
+pub(crate) use staging::{Setting, inlining_refused};

@@ -13,9 +13,41 @@ use crate::target::{Callee, Fault, Shape};
 pub(super) struct Definition<D: Dynamic> {
     pub(super) shape: Shape,
     body: OnceCell<Phrase<D>>,
+    /// For a subroutine that others may call back: all of them, and which this is a copy of. The
+    /// copy keeps them alive, which none of them could do without a cycle.
+    group: Option<(Rc<[Rc<Self>]>, usize)>,
 }
 
 impl<D: Dynamic> Definition<D> {
+    fn new(shape: Shape) -> Rc<Self> {
+        Rc::new(Self {
+            shape,
+            body: OnceCell::new(),
+            group: None,
+        })
+    }
+
+    /// A number that tells it from the other live subroutines.
+    pub(super) fn identity(&self) -> usize {
+        let original = self
+            .group
+            .as_ref()
+            .map_or(self, |(all, index)| &all[*index]);
+        std::ptr::from_ref(original).addr()
+    }
+
+    fn named_weakly(self: &Rc<Self>) -> Callee<Routine<D>> {
+        Callee::Declared(
+            Routine(Right(Rc::downgrade(self))),
+            self.shape.level.saturating_sub(1),
+        )
+    }
+
+    fn named(self: Rc<Self>) -> Callee<Routine<D>> {
+        let level = self.shape.level.saturating_sub(1);
+        Callee::Declared(Routine(Left(self)), level)
+    }
+
     #[inline]
     pub(super) fn body(&self) -> Result<&Phrase<D>, Fault> {
         self.body.get().ok_or_else(undefined)
@@ -35,20 +67,44 @@ impl<D: Dynamic> Routine<D> {
         shape: Shape,
         body: impl FnOnce(Callee<Self>) -> C + Value,
     ) -> impl Comp<S, Callee<Self>> {
-        let declared = move |link| Callee::Declared(Self(link), shape.level.saturating_sub(1));
         mdo! {
-            let definition = Rc::new(Definition { shape, body: OnceCell::new() });
-            code <- body(declared(Right(Rc::downgrade(&definition))));
+            let definition = Definition::new(shape);
+            code <- body(definition.named_weakly());
             let _ = definition.body.set(code);
-            pure(declared(Left(definition)))
+            pure(definition.named())
         }
+    }
+
+    /// [`define`](Self::define) for subroutines that see each other. `bodies` gives the code of each.
+    pub(crate) fn define_together<S: Stage<Dynamic = D>, C: Comp<S, Vec<Phrase<D>>>>(
+        shapes: Vec<Shape>,
+        bodies: impl FnOnce(Vec<Callee<Self>>) -> C + Value,
+    ) -> impl Comp<S, Vec<Callee<Self>>> {
+        mdo! {
+            let all: Rc<[_]> = shapes.into_iter().map(Definition::new).collect();
+            codes <- bodies(all.iter().map(Definition::named_weakly).collect());
+            pure(Self::complete(&all, codes))
+        }
+    }
+
+    fn complete(all: &Rc<[Rc<Definition<D>>]>, codes: Vec<Phrase<D>>) -> Vec<Callee<Self>> {
+        let copies = all
+            .iter()
+            .zip(codes)
+            .enumerate()
+            .map(|(index, (original, code))| Definition {
+                shape: original.shape,
+                body: original.body.get_or_init(|| code).clone().into(),
+                group: Some((all.clone(), index)),
+            });
+        copies.map(|copy| Rc::new(copy).named()).collect()
     }
 
     /// Its body, and a number that tells it from the other live subroutines.
     #[cfg(feature = "lang")]
     pub(crate) fn code(&self) -> Result<(Phrase<D>, usize), Fault> {
         let definition = self.definition()?;
-        Ok((definition.body()?.clone(), Rc::as_ptr(&definition).addr()))
+        Ok((definition.body()?.clone(), definition.identity()))
     }
 
     #[inline]

@@ -1,14 +1,14 @@
 //! The static effects of the thesis: the environment, the next free address and the next label.
 
 use std::fmt;
-use std::rc::Rc;
 
 use rpds::RedBlackTreeMap;
 
-use super::{BoxedMeta, Code, Meta, Routine, Stage, Store};
+use super::{Binding, Stage};
+use crate::monad::{Context, Step, primitive};
 use crate::prelude::*;
-use crate::syntax::{Deep, Diagnostic, Span, Symbol};
-use crate::target::{Callee, Cell, Interface, Label};
+use crate::syntax::{Diagnostic, Span, Symbol};
+use crate::target::{Cell, Interface, Label};
 
 /// The first free cell of the current activation record.
 #[doc(alias = "Addr", alias = "SD")]
@@ -35,112 +35,6 @@ pub fn fresh_label<M: HasState<NextLabel>>() -> impl Comp<M, Label> {
     modify(|NextLabel(next): &mut NextLabel| std::mem::replace(next, Label(next.0 + 1)))
 }
 
-/// What a name stands for: a variable, an argument or a procedure.
-#[non_exhaustive]
-pub enum Binding<S: Stage> {
-    /// A variable, in this cell. An `intvar` parameter may be another kind of binding, so use
-    /// [`read`](Self::read) and [`assign`](Self::assign).
-    Variable(Cell),
-    /// A metacomputation that runs at each use. [`Binding::phrase`] makes one.
-    #[doc(hidden)]
-    Abstraction(Abstraction<S>),
-}
-
-type Apply<S> = Box<dyn Fn(Vec<Binding<S>>, Span) -> BoxedMeta<S>>;
-type Accept<S> = Rc<dyn Fn(Code<S>, Span) -> BoxedMeta<S>>;
-
-/// A procedure or an argument: given arguments and the place of use, a metacomputation.
-pub struct Abstraction<S: Stage> {
-    apply: Rc<Deep<Apply<S>>>,
-    pub(crate) arity: usize,
-    /// How to assign to it, if it stands for a variable.
-    pub(crate) accept: Option<Accept<S>>,
-    /// The subroutine that it only calls, if any, which can be passed on as it is.
-    pub(crate) subroutine: Option<Callee<Routine<S::Dynamic>>>,
-}
-
-impl<S: Stage> Abstraction<S> {
-    pub(crate) fn new<C: Meta<S>>(
-        arity: usize,
-        apply: impl FnOnce(Vec<Binding<S>>, Span) -> C + Value,
-    ) -> Self {
-        let apply: Apply<S> = Box::new(move |arguments, at| apply.clone()(arguments, at).boxed());
-        Self {
-            apply: Rc::new(Deep::new(apply)),
-            arity,
-            accept: None,
-            subroutine: None,
-        }
-    }
-}
-
-impl<S: Stage> Binding<S> {
-    /// A name whose every use means `meaning` of the place of use.
-    pub fn phrase<C: Meta<S>>(meaning: impl FnOnce(Span) -> C + Value) -> Self {
-        Self::Abstraction(Abstraction::new(0, move |_, at| meaning(at)))
-    }
-}
-
-impl<S: Stage<Dynamic = D>, D: Store> Binding<S> {
-    /// The meaning of the bare name at a place: a variable's value, for one.
-    pub fn read(self, at: Span) -> impl Meta<S> {
-        self.apply(Vec::new(), at)
-    }
-
-    /// The command that stores the result of `value` in the variable, as `:=` does. If this is not a
-    /// variable, the program is rejected.
-    pub fn assign(self, value: Code<S>, at: Span) -> impl Meta<S>
-    where
-        S: HasExcept<Diagnostic>,
-    {
-        mdo! {
-            match self {
-                Self::Variable(cell) => dynamic { i <- value; D::write(cell, i); D::skip() },
-                Self::Abstraction(Abstraction { accept: Some(accept), .. }) => accept(value, at),
-                Self::Abstraction(_) => throw(Diagnostic::new("this assigns to what is not a variable", at)),
-            }
-        }
-    }
-
-    pub(crate) fn apply(self, arguments: Vec<Self>, at: Span) -> impl Meta<S> {
-        mdo! {
-            match self {
-                Self::Variable(cell) => dynamic { D::read(cell) },
-                Self::Abstraction(Abstraction { apply, .. }) => apply(arguments, at),
-            }
-        }
-    }
-}
-
-impl<S: Stage> Clone for Abstraction<S> {
-    fn clone(&self) -> Self {
-        Self {
-            apply: self.apply.clone(),
-            accept: self.accept.clone(),
-            subroutine: self.subroutine.clone(),
-            ..*self
-        }
-    }
-}
-
-impl<S: Stage> Clone for Binding<S> {
-    fn clone(&self) -> Self {
-        match self {
-            Self::Variable(cell) => Self::Variable(*cell),
-            Self::Abstraction(abstraction) => Self::Abstraction(abstraction.clone()),
-        }
-    }
-}
-
-impl<S: Stage> fmt::Debug for Binding<S> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Variable(cell) => write!(formatter, "Variable({cell})"),
-            Self::Abstraction(_) => formatter.write_str("Abstraction(..)"),
-        }
-    }
-}
-
 /// The environment: what each visible name stands for. Cloning it is cheap.
 #[doc(alias = "Env")]
 pub struct Scope<S: Stage>(RedBlackTreeMap<Symbol, Binding<S>>);
@@ -160,6 +54,17 @@ impl<S: Stage> Scope<S> {
     #[must_use]
     pub fn with(&self, name: Symbol, binding: Binding<S>) -> Self {
         Self(self.0.insert(name, binding))
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, name: &str) -> Option<&Binding<S>> {
+        self.0.get(name)
+    }
+
+    /// Whether one is a clone of the other.
+    #[inline]
+    pub(super) fn is(&self, other: &Self) -> bool {
+        self.0.ptr_eq(&other.0)
     }
 }
 
@@ -191,12 +96,20 @@ pub fn lookup<S: Stage + HasEnv<Scope<S>> + HasExcept<Diagnostic>>(
     name: Symbol,
     at: Span,
 ) -> impl Comp<S, Binding<S>> {
-    let find = move |scope: &Scope<S>| {
-        scope
-            .0
-            .get(&name)
-            .cloned()
-            .ok_or_else(|| Diagnostic::new(format!("`{name}` is not declared"), at))
-    };
-    bind(asks(find), or_throw)
+    primitive(
+        move |context: &mut Context<S>| match context.slot::<Env<Scope<S>>>().get(&name) {
+            Some(binding) => Ok(binding.clone()),
+            None => undeclared(&name, at, context),
+        },
+    )
+}
+
+#[cold]
+#[inline(never)]
+fn undeclared<S: HasExcept<Diagnostic>, A: Value>(
+    name: &str,
+    at: Span,
+    context: &mut Context<S>,
+) -> Step<A> {
+    throw(Diagnostic::new(format!("`{name}` is not declared"), at)).step(context)
 }

@@ -18,7 +18,13 @@ pub(crate) struct Setting {
 
 /// Public only because it is in a public stack.
 #[derive(Clone, Debug)]
-pub struct Budget(usize);
+pub struct Budget {
+    /// How many subterms have been visited.
+    spent: usize,
+    limit: usize,
+    /// Past this many, code is dropped as soon as it is made.
+    kept: usize,
+}
 
 /// Is given each subterm's place and equation, and returns the equation to use.
 pub(crate) type Watch<D> = Rc<dyn Fn(Span, BoxedMeta<Staging<D>>) -> BoxedMeta<Staging<D>>>;
@@ -55,14 +61,22 @@ impl<D: Dynamic> Stage for Staging<D> {
     type Dynamic = D;
 
     fn subterm(equation: impl Meta<Self>, at: Span) -> impl Meta<Self> {
-        let spend = move |Budget(left): &mut Budget| {
-            *left = left.checked_sub(1).ok_or_else(|| inlining_refused(at))?;
-            Ok::<(), Diagnostic>(())
+        let spend = |budget: &mut Budget| {
+            budget.spent += 1;
+            budget.spent > budget.limit
         };
-        let equation = map(equation, move |code| D::located(code, at));
+        let equation = bind(equation, move |code| {
+            gets(move |budget: &Budget| {
+                if budget.spent > budget.kept {
+                    D::skip().boxed()
+                } else {
+                    D::located(code, at)
+                }
+            })
+        });
         mdo! {
-            spent <- modify(spend);
-            or_throw(spent);
+            is_spent <- modify(spend);
+            if is_spent { throw::<_, _, ()>(inlining_refused(at)); }
             Watcher(watch) <- ask::<Watcher<D>>();
             match watch {
                 None => equation,
@@ -102,19 +116,47 @@ impl<D: Dynamic> Staging<D> {
         meta: impl Meta<Self>,
         setting: &Setting,
     ) -> Result<Code<Self>, Diagnostic> {
-        let Setting {
-            interface,
-            choices,
-            budget,
-        } = setting;
-        let start = Self {
-            scope: Scope::of(interface),
-            next_cell: NextCell(interface.first_free()),
-            choices: *choices,
+        Self::start(setting, usize::MAX).run(meta).value
+    }
+
+    /// [`stage_in`](Self::stage_in), with every subterm's equation passed through `watch`.
+    pub(crate) fn stage_watched(
+        meta: BoxedMeta<Self>,
+        setting: &Setting,
+        watch: Watch<D>,
+    ) -> Result<Code<Self>, Diagnostic> {
+        let watcher = Watcher(Some(watch));
+        Self {
+            watcher,
+            ..Self::start(setting, usize::MAX)
+        }
+        .run(meta)
+        .value
+    }
+
+    /// Runs the static part. Returns how many subterms it visits, and their code if that is at most `kept`.
+    pub(crate) fn survey(
+        meta: BoxedMeta<Self>,
+        setting: &Setting,
+        kept: usize,
+    ) -> Result<(usize, Option<Code<Self>>), Diagnostic> {
+        let finished = Self::start(setting, kept).run(meta);
+        let size = finished.layers.budget.spent;
+        Ok((size, Some(finished.value?).filter(|_| size <= kept)))
+    }
+
+    fn start(setting: &Setting, kept: usize) -> Self {
+        Self {
+            scope: Scope::of(&setting.interface),
+            next_cell: NextCell(setting.interface.first_free()),
+            choices: setting.choices,
             watcher: Watcher(None),
             next_label: NextLabel::default(),
-            budget: Budget(*budget),
-        };
-        start.run(meta).value
+            budget: Budget {
+                spent: 0,
+                limit: setting.budget,
+                kept,
+            },
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use crate::monad::deeper;
+use crate::monad::drop_deep;
 
 pub(crate) struct Deep<T>(Option<T>);
 
@@ -22,6 +22,6 @@ impl<T> Deref for Deep<T> {
 
 impl<T> Drop for Deep<T> {
     fn drop(&mut self) {
-        deeper(|| self.0 = None);
+        drop_deep(self.0.take());
     }
 }

@@ -100,6 +100,14 @@ impl Fault {
         Self::other("the code does not stop")
     }
 
+    /// What the static part refused, as the end of a run.
+    pub(crate) fn refusal(error: Diagnostic) -> Self {
+        Self {
+            at: error.at,
+            ..Self::other(error.message)
+        }
+    }
+
     pub(crate) fn other(message: impl Into<String>) -> Self {
         FaultKind::Other(message.into()).into()
     }

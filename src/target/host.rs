@@ -30,7 +30,9 @@ pub struct Settings {
     pub(crate) fuel: Option<u64>,
     pub(crate) max_depth: usize,
     pub(crate) inputs: Vec<(String, Scalar)>,
-    output: Option<Rc<RefCell<dyn io::Write>>>,
+    pub(crate) output: Option<Rc<RefCell<dyn io::Write>>>,
+    /// How many subterms the interpreter may enter, before it stops with [`Fault::endless`].
+    pub(crate) visits: u64,
 }
 
 impl Default for Settings {
@@ -40,6 +42,7 @@ impl Default for Settings {
             max_depth: DEFAULT_MAX_DEPTH,
             inputs: Vec::new(),
             output: None,
+            visits: u64::MAX,
         }
     }
 }

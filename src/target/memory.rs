@@ -1,7 +1,12 @@
 //! The store of the thesis's sections 2.4 and 4.4: activation records of explicitly allocated cells.
 
 use super::{Callee, Cell, Fault, FaultKind, Interface, Shape};
+use crate::monad::can_reserve;
 use crate::syntax::Span;
+
+/// A recursion goes on for so many more calls whenever the system has so much memory to spare.
+const CLEARED_AT_ONCE: usize = 256;
+const SPARE_BYTES: usize = 96 << 20;
 
 #[derive(Clone, Copy, Default)]
 struct Slot {
@@ -42,6 +47,8 @@ pub(crate) struct Memory<R> {
     current: Record,
     clock: u64,
     max_depth: usize,
+    /// Calls below this depth need no check of the limit or of memory.
+    cleared_depth: usize,
 }
 
 impl<R: Clone> Memory<R> {
@@ -61,6 +68,7 @@ impl<R: Clone> Memory<R> {
             },
             clock: 1,
             max_depth,
+            cleared_depth: max_depth.min(4 * CLEARED_AT_ONCE),
         }
     }
 
@@ -77,7 +85,7 @@ impl<R: Clone> Memory<R> {
 
     /// The depth of the record that the display has at `level`.
     #[inline]
-    fn visible(&self, level: u32) -> Option<usize> {
+    pub(crate) fn visible(&self, level: u32) -> Option<usize> {
         if level == 0 {
             return Some(0);
         }
@@ -190,8 +198,8 @@ impl<R: Clone> Memory<R> {
         {
             return Err(FaultKind::Other("a call does not match its subroutine".into()).at(at));
         }
-        if self.depth() >= self.max_depth {
-            return Err(FaultKind::DepthLimit(self.max_depth).at(at));
+        if self.depth() >= self.cleared_depth {
+            self.clear_deeper_calls(at)?;
         }
         self.callers.push(self.current);
         self.current = Record {
@@ -206,6 +214,19 @@ impl<R: Clone> Memory<R> {
         routines
             .iter()
             .for_each(|routine| self.routines.push(routine.clone()));
+        Ok(())
+    }
+
+    /// A continuation may be on the heap, where nothing else would notice that memory is running out.
+    #[cold]
+    fn clear_deeper_calls(&mut self, at: Span) -> Result<(), Fault> {
+        let held = size_of_val(&self.cells[..])
+            + size_of_val(&self.routines[..])
+            + size_of_val(&self.callers[..]);
+        if self.depth() >= self.max_depth || !can_reserve(SPARE_BYTES + 2 * held) {
+            return Err(FaultKind::DepthLimit(self.depth()).at(at));
+        }
+        self.cleared_depth = self.max_depth.min(self.depth() + CLEARED_AT_ONCE);
         Ok(())
     }
 

@@ -8,11 +8,11 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::monitor::Monitor;
-use super::watch::{Equation, refused, stage};
+use super::watch::{Equation, refused};
 use super::{Breach, Disagreement, Sample};
 use crate::prelude::*;
 use crate::program::{Generator, Program};
-use crate::stage::{Choices, Dynamic, Evaluator, Residualizer, Setting, Watch};
+use crate::stage::{Choices, Dynamic, Evaluator, Residualizer, Setting, Staging, Watch};
 use crate::syntax::{Diagnostic, Span};
 use crate::target::{Cell, Fault, Outcome, Settings, Target};
 
@@ -62,7 +62,7 @@ impl Linked {
         );
         let monitor = Monitor::new(self.sample.clone(), self.steps);
         let watching = monitor.clone();
-        let code = stage(
+        let code = Staging::stage_watched(
             root,
             setting,
             Rc::new(move |at, equation| watching.clone().around(at, mixed(at, equation))),
@@ -79,7 +79,7 @@ impl Linked {
     fn residual(&self, chosen: &Chosen) -> Result<(), Found> {
         let (((_, root), setting), ((_, standard), standard_setting)) =
             (self.compiled.equations(), self.standard.equations());
-        let code = stage(
+        let code = Staging::stage_watched(
             root.clone(),
             setting,
             mix(chosen, (root, setting), (standard, standard_setting)),
@@ -172,6 +172,6 @@ fn by_place<D: Dynamic>((root, setting): (Equation<D>, &Setting)) -> HashMap<Spa
         equation
     });
     // What this throws, the mixed program throws again.
-    let _ = stage(root, setting, note);
+    let _ = Staging::stage_watched(root, setting, note);
     equations.take()
 }

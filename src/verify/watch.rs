@@ -6,23 +6,11 @@ use std::rc::Rc;
 
 use crate::prelude::*;
 use crate::program::Program;
-use crate::stage::{BoxedMeta, Dynamic, Evaluator, Phrase, Setting, Staging, Watch, Watcher};
+use crate::stage::{BoxedMeta, Evaluator, Phrase, Staging, Watch};
 use crate::syntax::{Diagnostic, Span};
 use crate::target::{Fault, Outcome, Settings};
 
 pub(super) type Equation<D> = BoxedMeta<Staging<D>>;
-
-/// Runs the static part of `root`, with every subterm's equation passed through `watch`.
-pub(super) fn stage<D: Dynamic>(
-    root: Equation<D>,
-    setting: &Setting,
-    watch: Watch<D>,
-) -> Result<Phrase<D>, Diagnostic> {
-    Staging::stage_in(
-        local(move |_: &Watcher<D>| Watcher(Some(watch)), root),
-        setting,
-    )
-}
 
 /// What the static part threw, as the outcome of a reading.
 pub(super) fn refused(error: Diagnostic) -> Outcome {
@@ -73,7 +61,7 @@ impl Visits {
             .boxed()
         });
         let ((root, _), setting) = program.equations();
-        if let Ok(code) = stage(root, setting, watch) {
+        if let Ok(code) = Staging::stage_watched(root, setting, watch) {
             Evaluator::evaluate(code, program.interface(), settings);
         }
         Some(visits.take()).filter(|visits| visits.total.max(visits.staged) <= limit)

@@ -91,12 +91,7 @@ pub(super) fn print_address() -> i64 {
 
 /// Asks first, because `stacker` panics if the system refuses.
 fn can_reserve(bytes: usize) -> bool {
-    let mut probe = Vec::<u8>::new();
-    let granted = probe
-        .try_reserve_exact(bytes.saturating_add(HOST_STACK_BYTES))
-        .is_ok();
-    std::hint::black_box(probe);
-    granted
+    crate::monad::can_reserve(bytes.saturating_add(HOST_STACK_BYTES))
 }
 
 impl Image {

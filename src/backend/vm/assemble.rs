@@ -15,6 +15,8 @@ struct Assembler<'a> {
     metered: bool,
     current: RoutineId,
     scratch: Register,
+    /// Where the current block starts.
+    start: Address,
 }
 
 /// Without `metered`, fuel is not counted.
@@ -25,6 +27,7 @@ pub(super) fn assemble(flow: &Flow, metered: bool) -> Code {
         metered,
         current: MAIN,
         scratch: 0,
+        start: 0,
     };
     (0..flow.routines.len()).for_each(|id| assembler.routine(id));
     let mut code = assembler.code;
@@ -50,7 +53,7 @@ fn index_in<T>(table: &mut Vec<T>, item: T) -> u32 {
 }
 
 fn target_of(instruction: &mut Instruction) -> Option<&mut Address> {
-    if let Instruction::If(.., target) = instruction {
+    if let Instruction::If(.., target) | Instruction::Count(.., target) = instruction {
         Some(target)
     } else {
         None
@@ -79,7 +82,8 @@ impl Assembler<'_> {
         self.code.routines.push((entry, routine.signature));
         let mut starts = Vec::new();
         for (id, block) in routine.blocks.iter().enumerate() {
-            starts.push(self.here());
+            self.start = self.here();
+            starts.push(self.start);
             block.steps.iter().for_each(|step| self.step(step));
             self.exit(&block.exit, id + 1);
         }
@@ -282,13 +286,15 @@ impl Assembler<'_> {
     }
 
     fn branch(&mut self, comparison: Comparison, left: Value, right: Value, target: Address) {
-        let jump = Instruction::If(
-            comparison,
-            self.register(left, 0),
-            self.right_operand(right),
-            target,
-        );
-        self.emit(jump);
+        let (left, right) = (self.register(left, 0), self.right_operand(right));
+        if let [.., last] = &mut self.code.ops[self.start as usize..]
+            && let Instruction::Add(to, from, Operand::Small(step)) = *last
+            && let (true, Ok(step)) = (to == left && from == left, step.try_into())
+        {
+            *last = Instruction::Count(comparison, left, step, right, target);
+        } else {
+            self.emit(Instruction::If(comparison, left, right, target));
+        }
     }
 
     fn right_operand(&mut self, value: Value) -> Operand {

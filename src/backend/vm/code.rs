@@ -18,6 +18,8 @@ pub(super) enum Instruction {
     If(Comparison, Register, Operand, Address),
     /// The destination comes first.
     Add(Register, Register, Operand),
+    /// Adds a constant to the register in place, then is `If` on it: the end of a loop that counts.
+    Count(Comparison, Register, i16, Operand, Address),
     Other(Op),
 }
 

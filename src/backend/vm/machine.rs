@@ -5,7 +5,11 @@ use std::cell::Cell;
 use super::code::{Address, Code, Instruction, Op, Operand, Register};
 use crate::backend::MAX_STACK_BYTES;
 use crate::backend::flow::{LINK, mismatch};
+use crate::monad::can_reserve;
 use crate::target::{Fault, FaultKind, Host, Operator};
+
+/// Records of this size are not worth asking the system about.
+const UNASKED_BYTES: usize = 1 << 20;
 
 /// A call in progress.
 #[derive(Clone, Copy, Default)]
@@ -71,9 +75,11 @@ pub(super) fn run(
 fn grow<T: Clone + Default>(items: &mut Vec<T>, needed: usize, limit: usize) -> bool {
     if needed > items.len() {
         let length = (needed + needed / 2).min(limit);
-        if length < needed || items.try_reserve_exact(length - items.len()).is_err() {
+        let bytes = length * size_of::<T>();
+        if length < needed || bytes > UNASKED_BYTES && !can_reserve(bytes) {
             return false;
         }
+        items.reserve_exact(length - items.len());
         items.resize(length, T::default());
     }
     true
@@ -168,6 +174,14 @@ impl Machine<'_> {
                 }
                 Instruction::Add(to, left, right) => {
                     arithmetic!(Add, to, left, operand!(right));
+                    continue;
+                }
+                Instruction::Count(comparison, counter, step, right, target) => {
+                    arithmetic!(Add, counter, counter, i64::from(step));
+                    if comparison.holds(get!(counter), operand!(right)) {
+                        std::hint::cold_path();
+                        next = target as usize;
+                    }
                     continue;
                 }
                 Instruction::Other(ref op) => op,

@@ -136,7 +136,7 @@ fn pass(
 ) -> impl Comp<Generating, Calling> {
     let is_variable = declared == Type::Variable;
     mdo! {
-        if let Entity::Subroutine(callee, _) = argument {
+        if let Some(callee) = argument.as_argument() {
             calling.routines.extend(as_passed(callee, &declared));
             pure(calling)
         } else {

@@ -32,6 +32,18 @@ impl Entity {
         Self::Phrase(arity, Rc::new(Deep::new(Box::new(expand))))
     }
 
+    /// The subroutine that it is, if that can be passed as it is: one with a `value` parameter cannot.
+    pub(super) fn as_argument(&self) -> Option<Callee<Label>> {
+        match self {
+            Self::Subroutine(callee, declared)
+                if !declared.parameters().iter().any(Type::is_value) =>
+            {
+                Some(callee.clone())
+            }
+            _ => None,
+        }
+    }
+
     pub(super) fn apply(&self, arguments: Vec<Self>, at: Span) -> Generation {
         match *self {
             Self::Variable(cell) => pure(IntProducer::simple(Operand::Cell(cell))).boxed(),

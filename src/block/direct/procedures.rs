@@ -7,7 +7,7 @@ use super::names::{Entity, Names, entity};
 use super::{Generate, Generation, generate};
 use crate::block::block::bare_name;
 use crate::block::prelude::*;
-use crate::block::procedure::passes_value;
+use crate::block::procedure::{group, passes_value};
 use crate::block::{Declaration, Linkage, Procedure};
 use crate::stage::{Choice, Choices};
 use crate::target::{Callee, Instruction, Listing};
@@ -27,7 +27,7 @@ impl<L: Language> Generate for Procedure<L> {
                     let procedure = open(declaration, names.clone(), choices);
                     names.with(name, procedure).around(generate(rest))
                 }
-                Self::Declare(declaration, rest) => closed(declaration, names, generate(rest)),
+                Self::Declare(declaration, rest) => closed(&declaration, &rest, names),
                 Self::Call(name, arguments) => {
                     procedure <- entity(name, at);
                     let call = procedure.apply(arguments.iter().map(|term| argument(term, &names)).collect(), at);
@@ -113,29 +113,29 @@ fn inline(
     names.around(body)
 }
 
-fn closed<L: Language>(
-    declaration: Rc<Declaration<L>>,
-    outer: Names,
-    rest: Generation,
-) -> Generation {
-    let declared = declaration.declared_type();
+/// The subroutines of the group that `first` begins, then the phrase after it.
+fn closed<L: Language>(first: &Rc<Declaration<L>>, rest: &Term<L>, outer: Names) -> Generation {
+    let (group, rest) = group(first, rest);
+    let (is_recursive, rest) = (first.is_recursive(), generate(rest.clone()));
     mdo! {
         NextCell(next) <- ask::<NextCell>();
-        label <- fresh_label();
-        let callee = Entity::Subroutine(Callee::Declared(label, next.level), declared.clone());
-        let itself = match declared.parameters() {
-            [] => procedure(0, move |arguments, at| callee.apply(arguments, at)),
-            _ => callee,
-        };
-        let with_itself = outer.with(declaration.name.clone(), itself);
-        let visible = if declaration.linkage == Linkage::Recursive { with_itself.clone() } else { outer };
-        definition <- subroutine(label, declared, move |arguments| {
-            let parameters = declaration.parameters.iter().zip(arguments);
-            let names = parameters.fold(visible, |names, ((name, _), argument)| names.with(name.clone(), argument));
-            names.around(generate(declaration.body.clone()))
+        members <- traverse(group.to_vec(), |member| zip(pure(member), fresh_label()));
+        let with_all = members.iter().fold(outer.clone(), |names, (member, label)| {
+            let callee = Entity::Subroutine(Callee::Declared(*label, next.level), member.passing_type());
+            let named = match member.parameters[..] {
+                [] => procedure(0, move |arguments, at| callee.apply(arguments, at)),
+                _ => callee,
+            };
+            names.with(member.name.clone(), named)
         });
-        rest <- with_itself.around(rest);
-        pure(rest.after(Listing(vec![definition])))
+        let visible = if is_recursive { with_all.clone() } else { outer };
+        definitions <- traverse(members, move |(member, label)| subroutine(label, member.passing_type(), move |arguments| {
+            let parameters = member.parameters.iter().zip(arguments);
+            let names = parameters.fold(visible, |names, ((name, _), argument)| names.with(name.clone(), argument));
+            names.around(generate(member.body.clone()))
+        }));
+        rest <- with_all.around(rest);
+        pure(rest.after(Listing(definitions)))
     }
     .boxed()
 }

@@ -5,9 +5,9 @@
 
 use std::rc::Rc;
 
-use super::{Declaration, Linkage, passes_value, procedure};
+use super::{Declaration, Group, group, passes_value, procedure};
 use crate::block::prelude::*;
-use crate::stage::{Abstraction, BoxedMeta, Choices, ProcedureStage, Routine};
+use crate::stage::{BoxedMeta, Choices, ProcedureStage, Routine, Uses};
 use crate::target::{Call, Callee, Cell, Shape};
 
 pub(super) type Subroutine<S> = Callee<Routine<<S as Stage>::Dynamic>>;
@@ -50,75 +50,116 @@ pub(in crate::block) fn slots(
 }
 
 /// What to pass for an argument that is the subroutine `callee`: an `intvar` has a second one.
-pub(in crate::block) fn as_passed<R>(callee: Callee<R>, declared: &Type) -> Vec<Callee<R>> {
-    match callee {
+pub(in crate::block) fn as_passed<R>(
+    callee: Callee<R>,
+    declared: &Type,
+) -> impl Iterator<Item = Callee<R>> + use<R> {
+    let acceptor = match callee {
         Callee::Argument { level, index } if *declared == Type::Variable => {
-            vec![
-                callee,
-                Callee::Argument {
-                    level,
-                    index: index + 1,
-                },
-            ]
+            Some(Callee::Argument {
+                level,
+                index: index + 1,
+            })
         }
-        _ => vec![callee],
-    }
-}
-
-/// `letclosed` and `letrec`: what the procedure's name stands for.
-pub(super) fn declare<S: ProcedureStage, L: Semantics<S>>(
-    declaration: Rc<Declaration<L>>,
-    choices: Choices,
-) -> impl Comp<S, Binding<S>> {
-    let declared = declaration.declared_type();
-    let named = move |declared: Type, callee: Subroutine<S>| {
-        procedure(
-            declared.parameters().len(),
-            Some(callee.clone()),
-            move |arguments, at| call(callee, declared, arguments, choices, at),
-        )
+        _ => None,
     };
-    mdo! {
-        scope <- ask::<Scope<S>>();
-        callee <- subroutine(declared, choices, move |itself, arguments| {
-            let scope = match declaration.linkage {
-                Linkage::Recursive => scope.with(declaration.name.clone(), named(declared, itself)),
-                Linkage::Open | Linkage::Closed => scope,
-            };
-            let names = declaration.parameters.iter().map(|(name, _)| name.clone());
-            let scope = names.zip(arguments).fold(scope, |scope, (name, argument)| scope.with(name, argument));
-            local(move |_| scope, meaning(declaration.body.clone()))
-        });
-        pure(named(declared, callee))
-    }
+    [callee].into_iter().chain(acceptor)
 }
 
-/// `mksubr`: a subroutine of the given type, one level down, that runs `body` on its parameters.
-fn subroutine<S: ProcedureStage<Dynamic = D>, D: Dynamic, C: Meta<S>>(
-    declared: Type,
-    choices: Choices,
-    body: impl FnOnce(Subroutine<S>, Vec<Binding<S>>) -> C + Value,
-) -> impl Comp<S, Subroutine<S>> {
+/// `letclosed` and `letrec`: the subroutines of the group that `first` begins, then the phrase after it.
+pub(super) fn declare<S: ProcedureStage, L: Semantics<S>>(
+    first: &Rc<Declaration<L>>,
+    rest: &Term<L>,
+) -> BoxedMeta<S> {
+    let (group, rest) = group(first, rest);
+    let rest = rest.clone();
     mdo! {
+        outer <- ask::<Scope<S>>();
+        choices <- ask::<Choices>();
         NextCell(next) <- ask::<NextCell>();
-        let (shape, slots) = slots(declared.parameters(), next.level + 1, choices);
-        let parameters = declared.parameters().iter().zip(slots).map(|(declared, slot)| match slot {
-            Slot::Value(cell) => Binding::Variable(cell),
-            Slot::Routine(index) => parameter(declared.clone(), shape.level, index, choices),
-        }).collect();
-        define(shape, move |itself| body(itself, parameters).boxed())
+        let shape_of = |member: &Rc<Declaration<L>>| slots(member.passing_type().parameters(), next.level + 1, choices).0;
+        let shapes = group.iter().map(shape_of).collect();
+        callees <- Routine::define_together(shapes, move |callees| {
+            let inner = if group[0].is_recursive() { with_names(outer, &group, callees, choices) } else { outer };
+            traverse(group.to_vec(), move |member| body_of(member, inner, next.level + 1, choices))
+        });
+        let scope = with_names(outer, &group, callees, choices);
+        local(move |_| scope, meaning(rest))
     }
+    .boxed()
 }
 
-fn define<S: ProcedureStage>(
-    shape: Shape,
-    body: impl FnOnce(Subroutine<S>) -> BoxedMeta<S> + Value,
-) -> impl Comp<S, Subroutine<S>> {
+/// `scope`, with each member's name standing for a call of its subroutine.
+fn with_names<S: ProcedureStage, L>(
+    scope: Scope<S>,
+    group: &Group<L>,
+    callees: Vec<Subroutine<S>>,
+    choices: Choices,
+) -> Scope<S> {
+    group
+        .iter()
+        .zip(callees)
+        .fold(scope, |scope, (member, callee)| {
+            let declared = member.passing_type();
+            let as_argument =
+                (!declared.parameters().iter().any(Type::is_value)).then(|| callee.clone());
+            let named = procedure(
+                member.parameters.len(),
+                as_argument,
+                move |arguments, at| call(callee.clone(), declared.clone(), arguments, choices, at),
+            );
+            scope.with(member.name.clone(), named)
+        })
+}
+
+/// The code of a declared subroutine at `level`, which sees `scope` and its parameters.
+fn body_of<S: ProcedureStage, L: Semantics<S>>(
+    declaration: Rc<Declaration<L>>,
+    scope: Scope<S>,
+    level: u32,
+    choices: Choices,
+) -> impl Meta<S> {
+    let (shape, arguments) = parameters(&declaration.passing_type(), level, choices);
+    let named = declaration.parameters.iter().zip(arguments);
+    let scope = named.fold(scope, |scope, ((name, _), argument)| {
+        scope.with(name.clone(), argument)
+    });
+    in_record(
+        shape,
+        local(move |_| scope, meaning(declaration.body.clone())),
+    )
+}
+
+/// The shape of a subroutine of the given type at `level`, and what its parameters stand for.
+fn parameters<S: ProcedureStage>(
+    declared: &Type,
+    level: u32,
+    choices: Choices,
+) -> (Shape, Vec<Binding<S>>) {
+    let (shape, slots) = slots(declared.parameters(), level, choices);
+    let bindings = declared
+        .parameters()
+        .iter()
+        .zip(slots)
+        .map(|(declared, slot)| match slot {
+            Slot::Value(cell) => Binding::Variable(cell),
+            Slot::Routine(index) => parameter(declared.clone(), level, index, choices),
+        });
+    (shape, bindings.collect())
+}
+
+/// Gives `body` the cells of a new record, after its values.
+fn in_record<S: ProcedureStage>(shape: Shape, body: impl Meta<S>) -> impl Meta<S> {
     let first_free = NextCell(Cell {
         level: shape.level,
         offset: shape.values,
     });
-    local(move |_| first_free, Routine::define(shape, body))
+    local(move |_| first_free, body)
+}
+
+/// `mksubr`, for a subroutine that does not see itself.
+fn subroutine<S: ProcedureStage>(shape: Shape, body: impl Meta<S>) -> impl Comp<S, Subroutine<S>> {
+    Routine::define(shape, move |_| in_record(shape, body))
 }
 
 /// `mkargcall`: a parameter that was passed as a subroutine.
@@ -128,70 +169,73 @@ fn parameter<S: ProcedureStage<Dynamic = D>, D: Procedures>(
     index: u32,
     choices: Choices,
 ) -> Binding<S> {
-    let is_variable = declared == Type::Variable;
-    let mut abstraction = Abstraction::new(declared.parameters().len(), move |arguments, at| {
-        call(
-            Callee::Argument { level, index },
-            declared,
-            arguments,
-            choices,
-            at,
-        )
-    });
-    abstraction.subroutine = Some(Callee::Argument { level, index });
-    if is_variable {
-        abstraction.accept = Some(Rc::new(move |value, at| {
-            let callee = Callee::Argument {
-                level,
-                index: index + 1,
-            };
-            mdo! { dynamic { D::call(Call { callee, values: vec![value], routines: Vec::new(), at }) } }
-                .boxed()
-        }));
-    }
-    Binding::Abstraction(abstraction)
+    let assign = move |value: Code<S>, at| {
+        let callee = Callee::Argument {
+            level,
+            index: index + 1,
+        };
+        mdo! { dynamic { D::call(Call { callee, values: vec![value], routines: Vec::new(), at }) } }
+            .boxed()
+    };
+    let callee = Callee::Argument { level, index };
+    let uses = Uses {
+        accept: (declared == Type::Variable).then(|| Rc::new(assign) as _),
+        subroutine: Some(callee.clone()),
+    };
+    Binding::abstraction(Some(uses), move |arguments, at| {
+        call(callee.clone(), declared.clone(), arguments, choices, at)
+    })
 }
 
 /// `mkcall`: passes the arguments and calls the subroutine.
+#[inline]
 fn call<S: ProcedureStage<Dynamic = D>, D: Store + Procedures>(
     callee: Subroutine<S>,
     declared: Type,
     arguments: Vec<Binding<S>>,
     choices: Choices,
     at: Span,
-) -> BoxedMeta<S> {
-    let arguments = declared.parameters().iter().cloned().zip(arguments);
-    let (values, routines): (Vec<_>, Vec<_>) =
-        arguments.partition(|(declared, _)| passes_value(declared, choices));
+) -> impl Meta<S> {
     mdo! {
-        values <- traverse(values, move |(_, argument)| argument.read(at));
-        routines <- traverse(routines, move |(declared, argument)| as_subroutines(argument, declared, choices, at));
-        dynamic { D::call(Call { callee, values, routines: routines.concat(), at }) }
+        let (mut values, mut routines) = (Vec::new(), Vec::new());
+        for index in 0..arguments.len() {
+            if passes_value(&declared.parameters()[index], choices) {
+                value <- arguments[index].clone().read(at);
+                values.push(value);
+            }
+        }
+        for index in 0..arguments.len() {
+            if !passes_value(&declared.parameters()[index], choices) {
+                let (argument, declared) = (arguments[index].clone(), declared.parameters()[index].clone());
+                if let Some(callee) = argument.subroutine() {
+                    routines.extend(as_passed(callee, &declared));
+                } else {
+                    made <- as_subroutines(argument, declared, choices, at);
+                    routines.extend(made.into_iter().flatten());
+                }
+            }
+        }
+        dynamic { D::call(Call { callee, values, routines, at }) }
     }
-    .boxed()
 }
 
-/// The subroutines that stand for an argument. One that is a subroutine is passed as it is.
+/// The subroutine that stands for an argument, and for an `intvar` the one that assigns to it.
 fn as_subroutines<S: ProcedureStage<Dynamic = D>, D: Store>(
     argument: Binding<S>,
     declared: Type,
     choices: Choices,
     at: Span,
-) -> impl Comp<S, Vec<Subroutine<S>>> {
+) -> impl Comp<S, [Option<Subroutine<S>>; 2]> {
     mdo! {
-        if let Binding::Abstraction(Abstraction { subroutine: Some(callee), .. }) = argument {
-            pure(as_passed(callee, &declared))
+        NextCell(next) <- ask::<NextCell>();
+        let (shape, arguments) = parameters(&declared, next.level + 1, choices);
+        user <- subroutine(shape, argument.clone().apply(arguments, at));
+        if declared != Type::Variable {
+            pure([Some(user), None])
         } else {
-            NextCell(next) <- ask::<NextCell>();
-            user <- subroutine(declared, choices, move |_, arguments| argument.apply(arguments, at));
-            if declared != Type::Variable {
-                pure(vec![user])
-            } else {
-                let value = Cell { level: next.level + 1, offset: 0 };
-                let shape = Shape { level: value.level, values: 1, routines: 0 };
-                acceptor <- define(shape, move |_| argument.assign(D::read(value).boxed(), at).boxed());
-                pure(vec![user, acceptor])
-            }
+            let value = Cell { level: shape.level, offset: 0 };
+            acceptor <- subroutine(Shape { values: 1, ..shape }, argument.assign(D::read(value).boxed(), at));
+            pure([Some(user), Some(acceptor)])
         }
     }
 }

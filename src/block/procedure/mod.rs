@@ -3,6 +3,7 @@
 //! An argument is a [`Binding`], a metacomputation that runs where the parameter is used. That is
 //! all an open procedure needs. [`closed`] makes subroutines of procedures and their arguments.
 
+mod by_name;
 mod closed;
 mod typing;
 
@@ -10,9 +11,11 @@ use std::rc::Rc;
 
 use super::block::bare_name;
 use super::prelude::*;
-use crate::stage::{Abstraction, BoxedMeta, Choice, Choices, ProcedureStage};
+use crate::stage::{BoxedMeta, Choice, Choices, ProcedureStage, Uses};
+use by_name::Receiver;
 use closed::Subroutine;
 
+pub(crate) use by_name::ByName;
 pub(super) use closed::{Slot, as_passed, slots};
 pub(crate) use typing::INLINING_LIMIT;
 
@@ -37,6 +40,9 @@ pub enum Linkage {
     Closed,
     /// `letrec`: a subroutine that sees itself.
     Recursive,
+    /// A `letrec` with an `also` after it: a subroutine that is declared together with the next. The
+    /// phrase that it is visible in is that next declaration, which is `Mutual` again or `Recursive`.
+    Mutual,
 }
 
 /// `letclosed f(x: intexp, ..): intexp = p`
@@ -56,19 +62,60 @@ pub struct Declaration<L> {
 
 impl<L> Declaration<L> {
     pub(super) fn declared_type(&self) -> Type {
-        Type::procedure(
-            self.parameters
-                .iter()
-                .map(|(_, declared)| declared.clone())
-                .collect(),
-            self.result.clone(),
-        )
+        self.type_with(Type::clone)
+    }
+
+    /// The type that says how a call passes its arguments. A procedure that is an argument always
+    /// takes its own by name, so that it can be passed on as it is.
+    pub(super) fn passing_type(&self) -> Type {
+        self.type_with(|declared| {
+            if declared.is_value() {
+                declared.clone()
+            } else {
+                declared.by_name()
+            }
+        })
+    }
+
+    fn type_with(&self, parameter: impl Fn(&Type) -> Type) -> Type {
+        let parameters = self
+            .parameters
+            .iter()
+            .map(|(_, declared)| parameter(declared));
+        Type::procedure(parameters.collect(), self.result.clone())
+    }
+
+    /// Whether its body sees its name.
+    pub(crate) fn is_recursive(&self) -> bool {
+        matches!(self.linkage, Linkage::Recursive | Linkage::Mutual)
     }
 }
 
+/// Declarations that are made at once: one, or those that `also` joins.
+pub(crate) type Group<L> = Rc<[Rc<Declaration<L>>]>;
+
+/// The group that `first` begins, and the phrase that they are visible in.
+pub(crate) fn group<'a, L: Language>(
+    first: &Rc<Declaration<L>>,
+    mut rest: &'a Term<L>,
+) -> (Group<L>, &'a Term<L>) {
+    let mut members = vec![first.clone()];
+    while members
+        .last()
+        .is_some_and(|last| last.linkage == Linkage::Mutual)
+        && let Some(Procedure::<L>::Declare(next, after)) = rest.get()
+        && next.is_recursive()
+    {
+        members.push(next.clone());
+        rest = after;
+    }
+    (members.into(), rest)
+}
+
 /// Whether an argument of this type is evaluated before the call.
+#[inline]
 pub(super) fn passes_value(parameter: &Type, choices: Choices) -> bool {
-    choices.has(Choice::ByValue) && parameter.sort().is_some()
+    parameter.is_value() || choices.has(Choice::ByValue) && parameter.sort().is_some()
 }
 
 impl<S: ProcedureStage<Dynamic = D>, D: Store + Branching + Procedures, L: Semantics<S>>
@@ -77,24 +124,22 @@ impl<S: ProcedureStage<Dynamic = D>, D: Store + Branching + Procedures, L: Seman
     fn meaning(self, at: Span) -> impl Meta<S> {
         mdo! {
             scope <- ask::<Scope<S>>();
-            choices <- ask::<Choices>();
             match self {
                 Self::Let(name, value, body) => {
-                    value <- argument(value);
-                    pass(vec![((name, Type::Integer), value)].into_iter(), scope, body, at)
+                    let passed = vec![((name, Type::Integer), argument(&value, &scope))];
+                    pass(passed.into_iter(), scope, body, at)
                 }
-                Self::Declare(declaration, rest) => {
-                    procedure <- match declaration.linkage {
-                        Linkage::Open => pure(open(declaration.clone(), scope, choices)),
-                        Linkage::Closed | Linkage::Recursive => closed::declare(declaration.clone(), choices),
-                    };
-                    bind_name(declaration.name.clone(), procedure, meaning(rest))
+                Self::Declare(declaration, rest) if declaration.linkage == Linkage::Open => {
+                    choices <- ask::<Choices>();
+                    bind_name(declaration.name.clone(), open(declaration, scope, choices), meaning(rest))
                 }
+                Self::Declare(first, rest) => closed::declare(&first, &rest),
                 Self::Call(name, arguments) => {
                     procedure <- lookup(name, at);
-                    passed <- traverse(arguments.to_vec(), argument);
+                    let is_bare = arguments.is_empty();
+                    let passed = arguments.iter().map(|term| argument(term, &scope)).collect();
                     call <- procedure.apply(passed, at);
-                    if arguments.is_empty() { pure(call) } else { spending_fuel(call, at) }
+                    if is_bare { pure(call) } else { spending_fuel(call, at) }
                 }
             }
         }
@@ -103,16 +148,13 @@ impl<S: ProcedureStage<Dynamic = D>, D: Store + Branching + Procedures, L: Seman
 
 /// An argument: its meaning among the names where it is written. A name that stands for more than
 /// a phrase (a variable, a procedure, a subroutine's parameter) is passed as it is.
-fn argument<S: ProcedureStage, L: Semantics<S>>(term: Term<L>) -> impl Comp<S, Binding<S>> {
-    mdo! {
-        scope <- ask::<Scope<S>>();
-        named <- traverse(bare_name(&term).cloned(), move |name| lookup(name, term.span()));
-        pure(match named.into_iter().next() {
-            None | Some(Binding::Abstraction(Abstraction { arity: 0, accept: None, subroutine: None, .. })) => {
-                Binding::phrase(move |_| local(move |_| scope, meaning(term)))
-            }
-            Some(binding) => binding,
-        })
+fn argument<S: ProcedureStage, L: Semantics<S>>(term: &Term<L>, scope: &Scope<S>) -> Binding<S> {
+    match bare_name(term).and_then(|name| scope.get(name)) {
+        Some(binding) if !binding.is_phrase() => binding.clone(),
+        _ => {
+            let (term, scope) = (term.clone(), scope.clone());
+            Binding::phrase(move |_| local(move |_| scope, meaning(term)))
+        }
     }
 }
 
@@ -123,6 +165,7 @@ fn open<S: ProcedureStage, L: Semantics<S>>(
     choices: Choices,
 ) -> Binding<S> {
     procedure(declaration.parameters.len(), None, move |arguments, at| {
+        let (declaration, declared) = (declaration.clone(), declared.clone());
         mdo! {
             called <- ask::<Scope<S>>();
             let scope = if choices.has(Choice::DynamicScope) { called } else { declared };
@@ -143,16 +186,15 @@ fn spending_fuel<S: Stage<Dynamic = D>, D: Branching>(call: Code<S>, at: Span) -
 fn procedure<S: Stage<Dynamic = D>, D: Branching, C: Meta<S>>(
     arity: usize,
     subroutine: Option<Subroutine<S>>,
-    call: impl FnOnce(Vec<Binding<S>>, Span) -> C + Value,
+    call: impl Fn(Vec<Binding<S>>, Span) -> C + 'static,
 ) -> Binding<S> {
     if arity == 0 {
-        return Binding::phrase(move |at| {
-            bind(call(Vec::new(), at), move |call| spending_fuel(call, at))
+        return Binding::abstraction(None, move |none, at| {
+            bind(call(none, at), move |call| spending_fuel(call, at))
         });
     }
-    let mut abstraction = Abstraction::new(arity, call);
-    abstraction.subroutine = subroutine;
-    Binding::Abstraction(abstraction)
+    let accept = None;
+    Binding::abstraction(Some(Uses { accept, subroutine }), call)
 }
 
 type Passed<S> = ((Symbol, Type), Binding<S>);

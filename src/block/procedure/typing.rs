@@ -5,8 +5,8 @@
 use std::collections::HashSet;
 use std::rc::Rc;
 
-use super::{Declaration, Linkage, Procedure};
-use crate::block::block::bare_name;
+use super::{ByName, Declaration, Group, Linkage, Procedure, Receiver, group, passes_value};
+use crate::block::block::{Block, bare_name};
 use crate::block::checker::{CheckCall, Entry};
 use crate::block::imp::not_a_variable;
 use crate::block::prelude::*;
@@ -23,22 +23,59 @@ impl<L: Language> Typed for Procedure<L> {
         match self {
             Self::Let(name, value, body) => {
                 checker.expect(value, Type::Integer)?;
+                checker.note_argument(value, &Type::Integer, at, Receiver::Let(name.clone()));
                 checker.with(name, Type::Integer, |checker| checker.tail(body))
             }
-            Self::Declare(declaration, rest) => {
-                let entry = check_declaration(declaration, checker, at)?;
-                checker.with_all([(declaration.name.clone(), entry)], |checker| {
-                    checker.tail(rest)
-                })
+            Self::Declare(first, rest) => {
+                let (group, rest) = group(first, rest);
+                let entries = check_group(&group, checker, at)
+                    .map_err(|error| with_order_hint(error, &group, rest, checker))?;
+                checker.with_all(entries, |checker| checker.tail(rest))
             }
             Self::Call(name, arguments) => checker.check_use(name, arguments, at),
         }
     }
 }
 
-fn check_declaration<L: Language>(
-    declaration: &Rc<Declaration<L>>,
+/// Checks the bodies, and returns what is known of the procedures' names.
+fn check_group<L: Language>(
+    group: &Group<L>,
     checker: &mut Checker,
+    at: Span,
+) -> Result<Vec<(Symbol, Entry)>, Diagnostic> {
+    if let Some(repeated) = repeated(group.iter().map(|member| &member.name)) {
+        return Err(Diagnostic::new(
+            format!("two procedures of this `letrec` are named `{repeated}`"),
+            at,
+        ));
+    }
+    let entries = group
+        .iter()
+        .map(|member| Ok((member.name.clone(), entry_of(member, checker, at)?)));
+    let entries = entries.collect::<Result<Vec<_>, Diagnostic>>()?;
+    if !checker.choices.has(Choice::DynamicScope) {
+        let visible = entries.iter().filter(|_| group[0].is_recursive());
+        checker.with_all(visible.cloned(), |checker| {
+            group.iter().try_for_each(|member| {
+                let arguments = member
+                    .parameters
+                    .iter()
+                    .map(|(_, declared)| declared.inside().clone().into());
+                check_body(member, arguments.collect(), checker)
+            })
+        })?;
+    }
+    Ok(entries)
+}
+
+fn repeated<'a>(mut names: impl Iterator<Item = &'a Symbol>) -> Option<&'a Symbol> {
+    let mut seen = HashSet::new();
+    names.find(|&name| !seen.insert(name))
+}
+
+fn entry_of<L: Language>(
+    declaration: &Rc<Declaration<L>>,
+    checker: &Checker,
     at: Span,
 ) -> Result<Entry, Diagnostic> {
     let Declaration {
@@ -47,14 +84,17 @@ fn check_declaration<L: Language>(
         parameters,
         ..
     } = &**declaration;
-    let mut seen = HashSet::new();
-    if let Some((repeated, _)) = parameters.iter().find(|(name, _)| !seen.insert(name)) {
+    let names = parameters.iter().map(|(name, _)| name);
+    if let Some(repeated) = repeated(names.clone()) {
         return Err(Diagnostic::new(
             format!("`{name}` has two parameters named `{repeated}`"),
             at,
         ));
     }
-    let declared = declaration.declared_type();
+    let mut entry = Entry {
+        parameters: Some(names.cloned().collect()),
+        ..declaration.declared_type().into()
+    };
     if checker.choices.has(Choice::DynamicScope) {
         if *linkage != Linkage::Open {
             let message = "`letclosed` and `letrec` cannot have dynamic scope: a subroutine is compiled once, so its names cannot depend on the call";
@@ -64,29 +104,40 @@ fn check_declaration<L: Language>(
         let declaration = declaration.clone();
         let check_call: CheckCall =
             Rc::new(move |checker, arguments| check_body(&declaration, arguments, checker));
-        return Ok(Entry {
-            declared,
-            check_call: Some(check_call),
-        });
+        entry.check_call = Some(check_call);
     }
-    let itself = (*linkage == Linkage::Recursive).then(|| (name.clone(), declared.clone().into()));
-    let arguments = parameters
-        .iter()
-        .map(|(_, declared)| declared.clone().into())
-        .collect();
-    checker
-        .with_all(itself, |checker| {
-            check_body(declaration, arguments, checker)
-        })
-        .map_err(|error| {
-            let is_own_name = error.message == format!("`{name}` is not declared");
-            if is_own_name {
-                error.with_help("a procedure that calls itself is declared with `letrec`")
-            } else {
-                error
-            }
-        })?;
-    Ok(declared.into())
+    Ok(entry)
+}
+
+/// If a body of `group` names its own procedure or one that `rest` goes on to declare, says how it can.
+fn with_order_hint<L: Language>(
+    error: Diagnostic,
+    group: &Group<L>,
+    rest: &Term<L>,
+    checker: &Checker,
+) -> Diagnostic {
+    let Some(name) = checker.undeclared_in(&error) else {
+        return error;
+    };
+    let caller = &group[0].name;
+    let mut later = std::iter::successors(Some(rest), |term| match term.get() {
+        Some(Procedure::<L>::Declare(_, rest) | Procedure::Let(.., rest)) => Some(rest),
+        _ => match term.get() {
+            Some(Block::<L>::New(_, rest)) => Some(rest),
+            _ => None,
+        },
+    });
+    if name == *caller {
+        error.with_help("a procedure that calls itself is declared with `letrec`")
+    } else if later.any(
+        |term| matches!(term.get(), Some(Procedure::<L>::Declare(next, _)) if next.name == name),
+    ) {
+        error.with_help(format!(
+            "`{name}` is declared later: declare the two together, as `letrec {caller} .. also {name} .. in`"
+        ))
+    } else {
+        error
+    }
 }
 
 fn check_body<L: Language>(
@@ -126,6 +177,7 @@ impl Checker {
     ) -> Checked {
         let Entry {
             declared,
+            parameters: names,
             check_call,
         } = self.entry(name, at)?;
         let parameters = declared.parameters();
@@ -146,21 +198,45 @@ impl Checker {
             };
             return Err(Diagnostic::new(message, at));
         }
-        let arguments = arguments
-            .iter()
-            .zip(parameters)
-            .map(|(argument, wanted)| self.check_argument(argument, wanted));
-        let arguments = arguments.collect::<Result<_, _>>()?;
+        let mut entries = Vec::new();
+        for (index, (argument, wanted)) in arguments.iter().zip(parameters).enumerate() {
+            entries.push(self.check_argument(argument, wanted.inside())?);
+            let parameter = names.as_ref().map(|names| names[index].clone());
+            self.note_argument(
+                argument,
+                wanted,
+                at,
+                Receiver::Parameter(name.clone(), parameter),
+            );
+        }
         if let Some(check_call) = check_call {
             if self.inlined >= DEEPEST_INLINING || self.repeats > self.size + INLINING_LIMIT {
                 let advice = "`letopen` copies code to every call: leave out `--with dynamic-scope`, and use `letclosed` or `letrec`";
                 return Err(inlining_refused(at).with_help(advice));
             }
             self.inlined += 1;
-            check_call(self, arguments)?;
+            check_call(self, entries)?;
             self.inlined -= 1;
         }
         Ok(declared.result().clone())
+    }
+
+    /// Notes an argument of the phrase at `call`, if it is an expression that passes by name.
+    fn note_argument<L: Language>(
+        &mut self,
+        argument: &Term<L>,
+        wanted: &Type,
+        call: Span,
+        receiver: Receiver,
+    ) {
+        if wanted.sort().is_some() && !passes_value(wanted, self.choices) {
+            self.by_name.push(ByName {
+                at: argument.span(),
+                call,
+                declared: wanted.clone(),
+                receiver,
+            });
+        }
     }
 
     fn check_argument<L: Language>(
@@ -179,7 +255,7 @@ impl Checker {
             ));
         };
         match self.entry(name, at)? {
-            entry if entry.declared == *wanted => Ok(entry),
+            entry if entry.declared.fits(wanted) => Ok(entry),
             _ if *wanted == Type::Variable => Err(not_a_variable(name, at)),
             Entry { declared, .. } => Err(Diagnostic::new(
                 format!(

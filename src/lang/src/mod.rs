@@ -6,6 +6,7 @@ mod grammar;
 mod parser;
 mod procedures;
 mod rules;
+mod steady;
 mod trace;
 
 pub use grammar::{Grammar, Level, Parsed};
@@ -17,6 +18,7 @@ use crate::block::{Block, Bool, Chosen, ControlFlow, Exp, Imp, Output, Procedure
 use crate::lang::{LoadError, Options};
 use crate::language;
 use crate::program::Program;
+use crate::stage::Choice;
 
 language! {
     /// Src: the sum of all the library's blocks.
@@ -32,7 +34,9 @@ language! {
 }
 
 pub(super) fn load(text: &str, options: &Options) -> Result<Program, LoadError> {
-    Ok(Grammar::<Src>::src()
-        .load(text, options)?
-        .with_direct(Generators::standard::<Src>()))
+    let mut program = Grammar::<Src>::src().load(text, options)?;
+    if program.passes_by_name() && !options.choices.has(Choice::DynamicScope) {
+        program = program.rewritten(steady::keep_steady_arguments);
+    }
+    Ok(program.with_direct(Generators::standard::<Src>()))
 }

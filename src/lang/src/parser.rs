@@ -2,6 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
+use super::procedures::ALSO;
 use super::{Grammar, Level, Parsed};
 use crate::block::Term;
 use crate::monad::deeper;
@@ -43,7 +44,7 @@ impl<'a, L> Parser<'a, L> {
         let mut phrase = self.term(Level::Statement)?;
         if let Some(sequence) = self.grammar.sequence {
             let mut statements = vec![phrase];
-            while self.eat(";") && self.at_term() {
+            while self.eat(";") && self.at_term() && !self.at_also() {
                 statements.push(self.term(Level::Statement)?);
             }
             phrase = sequence(&statements);
@@ -78,6 +79,13 @@ impl<'a, L> Parser<'a, L> {
             || self.kind() == Kind::Integer
             || self.peek(0) == "("
             || self.grammar.prefixes.contains_key(self.peek(0))
+    }
+
+    /// Whether the next procedure of a `letrec` begins here, and not a phrase about the name `also`.
+    fn at_also(&self) -> bool {
+        let is_name =
+            |word: &str| Tokens::is_name(word, []) && !self.grammar.keywords.contains(word);
+        self.peek(0) == ALSO && is_name(self.peek(1))
     }
 
     fn operations(&mut self, admits: &dyn Fn(Level) -> bool) -> Parsed<Term<L>> {

@@ -1,10 +1,15 @@
 //! Src's syntax for procedures and their types.
 
+use std::mem;
 use std::rc::Rc;
 
 use super::{Grammar, Level, Parsed, Parser};
-use crate::block::{Declaration, Linkage, Procedure, Type};
-use crate::syntax::{Diagnostic, Span, Tokens};
+use crate::block::{Declaration, Linkage, Procedure, Term, Type};
+use crate::syntax::{Diagnostic, Span, Symbol, Tokens};
+
+/// These two words are names too. Where they have their meaning here, no name could stand.
+pub(super) const ALSO: &str = "also";
+const VALUE: &str = "value";
 
 /// How deeply the parentheses of a type may nest.
 const MAX_TYPE_NESTING: usize = 64;
@@ -63,28 +68,65 @@ fn listed<'a, L, T>(
     }
 }
 
-fn declaration<L>(linkage: Linkage, parser: &mut Parser<'_, L>) -> Parsed<Procedure<L>> {
+/// What follows the keyword of a declaration: for `letrec`, any number of procedures joined by `also`.
+fn declaration<L: From<Procedure<L>>>(
+    linkage: Linkage,
+    parser: &mut Parser<'_, L>,
+) -> Parsed<Procedure<L>> {
+    let (mut earlier, mut start) = (Vec::new(), parser.here());
+    let mut last = definition(linkage, parser)?;
+    while parser.peek(0) == ALSO {
+        if linkage != Linkage::Recursive {
+            return Err(parser
+                .expected("`in`")
+                .with_help("procedures that are joined by `also` are declared with `letrec`"));
+        }
+        last.linkage = Linkage::Mutual;
+        let next = parser.advance();
+        earlier.push((
+            mem::replace(&mut start, next),
+            mem::replace(&mut last, definition(linkage, parser)?),
+        ));
+    }
+    parser.expect("in")?;
+    let mut node = Procedure::Declare(Rc::new(last), parser.phrase()?);
+    for (before, declaration) in earlier.into_iter().rev() {
+        let rest = Term::new(node, parser.since(mem::replace(&mut start, before)));
+        node = Procedure::Declare(Rc::new(declaration), rest);
+    }
+    Ok(node)
+}
+
+/// `f(x: type, ..): type = phrase`
+fn definition<L>(linkage: Linkage, parser: &mut Parser<'_, L>) -> Parsed<Declaration<L>> {
     let name = parser.name()?;
-    let parameter = |parser: &mut Parser<'_, L>| Ok((parser.name()?, annotation(parser)?));
     let parameters = if parser.eat("(") {
-        listed(parser, parameter)?
+        listed(parser, |parser| parameter(parser))?
     } else {
         Vec::new()
     };
     let start = parser.here();
     let result = result_type(annotation(parser)?, parser, start)?;
     parser.expect("=")?;
-    let body = parser.phrase_until("in")?;
-    Ok(Procedure::Declare(
-        Rc::new(Declaration {
-            linkage,
-            name,
-            parameters,
-            result,
-            body,
-        }),
-        parser.phrase()?,
-    ))
+    Ok(Declaration {
+        linkage,
+        name,
+        parameters,
+        result,
+        body: parser.phrase()?,
+    })
+}
+
+fn parameter(tokens: &mut Tokens<'_>) -> Parsed<(Symbol, Type)> {
+    let name = tokens.name()?;
+    if &*name == VALUE && tokens.at_name() {
+        let help = format!(
+            "`value` belongs to the type: write `{}: value intexp`",
+            tokens.peek(0)
+        );
+        return Err(tokens.expected("`,` or `)`").with_help(help));
+    }
+    Ok((name, annotation(tokens)?))
 }
 
 fn annotation(tokens: &mut Tokens<'_>) -> Parsed<Type> {
@@ -97,10 +139,12 @@ fn annotation(tokens: &mut Tokens<'_>) -> Parsed<Type> {
 
 fn result_type(result: Type, tokens: &Tokens<'_>, start: Span) -> Parsed<Type> {
     match result {
-        Type::Variable | Type::Procedure(_) => Err(Diagnostic::new(
-            format!("a result is an `intexp`, a `boolexp` or a `comm`, not `{result}`"),
-            tokens.since(start),
-        )),
+        Type::Variable | Type::Procedure(_) | Type::IntegerValue | Type::BooleanValue => {
+            Err(Diagnostic::new(
+                format!("a result is an `intexp`, a `boolexp` or a `comm`, not `{result}`"),
+                tokens.since(start),
+            ))
+        }
         _ => Ok(result),
     }
 }
@@ -111,7 +155,7 @@ fn arrows(tokens: &mut Tokens<'_>, nesting: usize) -> Parsed<Type> {
     let mut last = simple_type(tokens, nesting)?;
     while tokens.eat("->") {
         start = tokens.here();
-        parameters.push(std::mem::replace(&mut last, simple_type(tokens, nesting)?));
+        parameters.push(mem::replace(&mut last, simple_type(tokens, nesting)?));
     }
     match last {
         _ if parameters.is_empty() => Ok(last),
@@ -136,6 +180,11 @@ fn simple_type(tokens: &mut Tokens<'_>, nesting: usize) -> Parsed<Type> {
     if tokens.eat("(") {
         let inner = arrows(tokens, nesting + 1)?;
         return tokens.expect(")").and(Ok(inner));
+    }
+    if tokens.eat(VALUE) {
+        let mut values = [Type::IntegerValue, Type::BooleanValue].into_iter();
+        let found = values.find(|value| tokens.eat(&value.result().to_string()));
+        return found.ok_or_else(|| tokens.expected("`intexp` or `boolexp` after `value`"));
     }
     let mut named = [Type::Integer, Type::Boolean, Type::Command, Type::Variable].into_iter();
     let found = named.find(|named| tokens.eat(&named.to_string()));

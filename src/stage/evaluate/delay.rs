@@ -1,59 +1,113 @@
 //! What makes the [`Interpreter`] one: a subterm's static part waits until control reaches it.
 
-use super::Interpreter;
-use crate::monad::{Context, Step};
+use super::{Interpreter, fail, machine};
+use crate::monad::{Context, Step, primitive};
 use crate::prelude::*;
 use crate::stage::{Meta, NextCell, NextLabel, Phrase, Scope, Stage};
 use crate::syntax::Span;
+use crate::target::Fault;
 
 impl Stage for Interpreter {
     type Dynamic = Self;
 
+    #[inline]
     fn subterm(equation: impl Meta<Self>, _: Span) -> impl Meta<Self> {
-        mdo! {
-            scope <- ask::<Scope<Self>>();
-            next_cell <- ask::<NextCell>();
-            dynamic { Delayed(local(move |_| scope, local(move |_| next_cell, equation))) }
-        }
+        primitive(move |context: &mut Context<Self>| {
+            let Self {
+                scope, next_cell, ..
+            } = context.layers();
+            Ok(Delayed {
+                scope: scope.clone(),
+                next_cell: *next_cell,
+                equation,
+            }
+            .boxed())
+        })
     }
 }
 
-/// `unquote` of a metacomputation. Every level of a deep recursion holds several, so its static part
-/// runs out of line, in a stack frame that is gone by the time the dynamic part starts.
+/// `unquote` of an equation, in the environments where its subterm stands.
 #[derive(Clone)]
-struct Delayed<Static>(Static);
-
-#[inline(never)]
-fn static_part(
-    meta: &impl Meta<Interpreter>,
-    context: &mut Context<Interpreter>,
-) -> Step<Phrase<Interpreter>> {
-    meta.step_shared(context)
+struct Delayed<Equation> {
+    scope: Scope<Interpreter>,
+    next_cell: NextCell,
+    equation: Equation,
 }
 
-/// Gives back the labels that the subterm took, or a loop would take new ones on every turn.
-#[inline]
-fn dynamic_part(
-    code: Phrase<Interpreter>,
-    labels: NextLabel,
-    context: &mut Context<Interpreter>,
-) -> Step<i64> {
-    bind(code, move |value| map(put(labels), move |()| value)).step(context)
+impl<Equation: Meta<Interpreter>> Delayed<Equation> {
+    /// The environments last through the dynamic part, so most subterms find theirs in place.
+    #[inline(never)]
+    fn in_own_environments(&self, context: &mut Context<Interpreter>) -> Step<i64> {
+        let (scope, next_cell) = (self.scope.clone(), self.next_cell);
+        local(
+            move |_| scope,
+            local(move |_| next_cell, Unquoted(self.equation.clone())),
+        )
+        .step(context)
+    }
 }
 
-impl<Static: Meta<Interpreter>> Comp<Interpreter, i64> for Delayed<Static> {
+impl<Equation: Meta<Interpreter>> Comp<Interpreter, i64> for Delayed<Equation> {
     fn step(self, context: &mut Context<Interpreter>) -> Step<i64> {
         self.step_shared(context)
     }
 
     #[inline]
     fn step_shared(&self, context: &mut Context<Interpreter>) -> Step<i64> {
-        let labels = *context.slot::<State<NextLabel>>();
-        match static_part(&self.0, context) {
-            Ok(code) => dynamic_part(code, labels, context),
-            Err(interrupt) => Err(context.then(interrupt, move |code, context| {
-                dynamic_part(code, labels, context)
-            })),
+        let Interpreter {
+            scope, next_cell, ..
+        } = context.layers();
+        if scope.is(&self.scope) && *next_cell == self.next_cell {
+            both_parts(&self.equation, context)
+        } else {
+            self.in_own_environments(context)
         }
+    }
+}
+
+#[derive(Clone)]
+struct Unquoted<Equation>(Equation);
+
+impl<Equation: Meta<Interpreter>> Comp<Interpreter, i64> for Unquoted<Equation> {
+    #[inline]
+    fn step(self, context: &mut Context<Interpreter>) -> Step<i64> {
+        both_parts(&self.0, context)
+    }
+}
+
+#[inline(always)]
+fn both_parts(equation: &impl Meta<Interpreter>, context: &mut Context<Interpreter>) -> Step<i64> {
+    let visits = &mut machine(context).visits_left;
+    match visits.checked_sub(1) {
+        Some(left) => *visits = left,
+        None => return stopped(context),
+    }
+    let labels = *context.slot::<State<NextLabel>>();
+    match equation.step_shared(context) {
+        Ok(code) if labels == *context.slot::<State<NextLabel>>() => code.step_shared(context),
+        static_part => giving_back(labels, static_part, context),
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn stopped(context: &mut Context<Interpreter>) -> Step<i64> {
+    fail(Fault::endless(), context)
+}
+
+/// The dynamic part, which gives back the labels that the subterm took, or a loop would take new ones
+/// on every turn.
+#[inline(never)]
+fn giving_back(
+    labels: NextLabel,
+    static_part: Step<Phrase<Interpreter>>,
+    context: &mut Context<Interpreter>,
+) -> Step<i64> {
+    let dynamic_part = move |code: Phrase<Interpreter>, context: &mut Context<Interpreter>| {
+        bind(code, move |value| map(put(labels), move |()| value)).step(context)
+    };
+    match static_part {
+        Ok(code) => dynamic_part(code, context),
+        Err(interrupt) => Err(context.then(interrupt, dynamic_part)),
     }
 }

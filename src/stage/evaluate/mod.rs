@@ -80,6 +80,8 @@ pub struct Machine<M: Evaluating> {
     memory: Memory<Rc<Definition<M>>>,
     /// By call depth first: each activation has its own, so that recursion does not overwrite it.
     code: BTreeMap<(usize, Label), Continuation<M, bool>>,
+    /// How many more subterms the [`Interpreter`] may enter.
+    visits_left: u64,
 }
 
 impl<M: Evaluating> Clone for Machine<M> {
@@ -87,6 +89,7 @@ impl<M: Evaluating> Clone for Machine<M> {
         Self {
             memory: self.memory.clone(),
             code: self.code.clone(),
+            ..*self
         }
     }
 }
@@ -98,6 +101,7 @@ impl<M: Evaluating> Machine<M> {
             Self {
                 memory: Memory::new(&variables, settings.max_depth),
                 code: BTreeMap::new(),
+                visits_left: settings.visits,
             },
             host,
         ))
@@ -114,6 +118,11 @@ impl<M: Evaluating> Machine<M> {
         });
         let ending = value.and_then(|value| Ok((value, self.memory.variables(interface)?)));
         host.finish(interface, ending)
+    }
+
+    /// The depth of the activation that the display has at `level`.
+    pub(crate) fn depth_of(&self, level: u32) -> Option<usize> {
+        self.memory.visible(level)
     }
 
     /// The allocated cells of the current activation.
@@ -192,12 +201,7 @@ impl Interpreter {
                 host,
             }
             .run(unquote(meta).boxed());
-            let rejected = |error: Diagnostic| {
-                Err(Fault {
-                    at: error.at,
-                    ..Fault::other(error.message)
-                })
-            };
+            let rejected = |error: Diagnostic| Err(Fault::refusal(error));
             finished.layers.machine.finish(
                 finished.layers.host,
                 interface,

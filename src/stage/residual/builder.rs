@@ -46,8 +46,8 @@ pub struct Builder {
     here: Point,
     level: u32,
     pub(super) code: HashMap<Label, Segment>,
-    /// By address. The definitions are kept so that no address is used again.
-    entries: HashMap<*const Definition<Residualizer>, (Label, Rc<Definition<Residualizer>>)>,
+    /// By identity. The definitions are kept so that none is used again.
+    entries: HashMap<usize, (Label, Rc<Definition<Residualizer>>)>,
     unwritten: VecDeque<(Label, u32, Phrase<Residualizer>)>,
 }
 
@@ -101,7 +101,7 @@ impl Builder {
             Callee::Declared(ref routine, level) => (routine.definition()?, level),
             Callee::Argument { level, index } => return Ok(Callee::Argument { level, index }),
         };
-        if let Some(&(entry, _)) = self.entries.get(&Rc::as_ptr(&definition)) {
+        if let Some(&(entry, _)) = self.entries.get(&definition.identity()) {
             return Ok(Callee::Declared(entry, level));
         }
         let body = definition.body()?.clone();
@@ -110,7 +110,7 @@ impl Builder {
         self.unwritten
             .push_back((entry, definition.shape.level, body));
         self.entries
-            .insert(Rc::as_ptr(&definition), (entry, definition));
+            .insert(definition.identity(), (entry, definition));
         Ok(Callee::Declared(entry, level))
     }
 

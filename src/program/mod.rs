@@ -1,117 +1,27 @@
 //! A checked program, and the modes that run it.
 
+mod fastest;
+mod mode;
+mod repetition;
+
+use std::any::Any;
+use std::cell::OnceCell;
 use std::fmt;
 use std::rc::Rc;
-use std::str::FromStr;
+
+pub use self::mode::{Generator, Mode};
 
 #[cfg(feature = "native")]
 use crate::backend::Native;
 use crate::backend::Vm;
 use crate::block::direct::{Generation, Generators, generate};
-use crate::block::{Checker, INLINING_LIMIT, Semantics, Term, Type, meaning};
-use crate::stage::{Choices, Evaluator, Interpreter, Phrase, Residualizer, Setting, Staging};
-use crate::syntax::{Diagnostic, by_name};
+use crate::block::{ByName, Checker, INLINING_LIMIT, Semantics, Term, Type, meaning};
+use crate::monad::Comp;
+use crate::stage::{
+    BoxedMeta, Choices, Evaluator, Interpreter, Phrase, Residualizer, Setting, Staging,
+};
+use crate::syntax::Diagnostic;
 use crate::target::{Fault, Interface, Outcome, Settings, Sort, Target, Variable};
-
-/// A way to run a program. All give the same [`Outcome`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Mode {
-    /// The equations in one monad.
-    Interpret,
-    /// The static part once, then the closures that it leaves.
-    Staged,
-    /// TargetLang on the register machine.
-    Vm,
-    /// TargetLang as machine code.
-    #[cfg(feature = "native")]
-    Native,
-}
-
-impl Mode {
-    /// The modes that are built in, from the slowest to the fastest.
-    pub const ALL: &[Self] = &[
-        Self::Interpret,
-        Self::Staged,
-        Self::Vm,
-        #[cfg(feature = "native")]
-        Self::Native,
-    ];
-
-    /// Its name on the command line.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Interpret => "interpret",
-            Self::Staged => "staged",
-            Self::Vm => "vm",
-            #[cfg(feature = "native")]
-            Self::Native => "native",
-        }
-    }
-}
-
-/// The fastest mode that is built in.
-impl Default for Mode {
-    fn default() -> Self {
-        #[cfg(feature = "native")]
-        if Native::is_supported() {
-            return Self::Native;
-        }
-        Self::Vm
-    }
-}
-
-impl FromStr for Mode {
-    type Err = Diagnostic;
-
-    fn from_str(name: &str) -> Result<Self, Diagnostic> {
-        by_name(Self::ALL, name)
-    }
-}
-
-impl fmt::Display for Mode {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(self.name())
-    }
-}
-
-/// How a program's TargetLang is made.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Generator {
-    /// From the blocks' own equations.
-    #[default]
-    Residual,
-    /// By the code generators of the thesis's chapter 3.
-    Direct,
-}
-
-impl Generator {
-    /// Every generator.
-    pub const ALL: &[Self] = &[Self::Residual, Self::Direct];
-
-    /// Its name on the command line.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Residual => "residual",
-            Self::Direct => "direct",
-        }
-    }
-}
-
-impl FromStr for Generator {
-    type Err = Diagnostic;
-
-    fn from_str(name: &str) -> Result<Self, Diagnostic> {
-        by_name(Self::ALL, name)
-    }
-}
-
-impl fmt::Display for Generator {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(self.name())
-    }
-}
 
 /// A language that has a meaning in every mode, as any that [`language!`](crate::language)
 /// declares does.
@@ -124,27 +34,31 @@ impl<L: Semantics<Interpreter> + Semantics<Staging<Evaluator>> + Semantics<Stagi
 {
 }
 
+/// A larger program's staged code is made when it is first run, so that other modes do not hold it.
+const MAX_SUBTERMS_KEPT: usize = 20_000;
+
 /// A term's metacomputation, over each dynamic monad.
 #[cfg(feature = "verify")]
 type Staged = (
-    crate::stage::BoxedMeta<Staging<Evaluator>>,
-    crate::stage::BoxedMeta<Staging<Residualizer>>,
+    BoxedMeta<Staging<Evaluator>>,
+    BoxedMeta<Staging<Residualizer>>,
 );
 
 /// The readings of a term, with its language erased.
-trait Readings {
+trait Readings: Any {
     fn interpret(&self, setting: &Setting, settings: &Settings) -> Outcome;
-    fn residualize(&self, setting: &Setting) -> Result<Target, Diagnostic>;
-    #[cfg(feature = "verify")]
-    fn equations(&self) -> Staged;
+    fn evaluating(&self) -> BoxedMeta<Staging<Evaluator>>;
+    fn residualizing(&self) -> BoxedMeta<Staging<Residualizer>>;
     fn generation(&self) -> Generation;
 }
 
 impl<L: Runnable> Readings for Term<L> {
-    #[cfg(feature = "verify")]
-    fn equations(&self) -> Staged {
-        use crate::monad::Comp;
-        (meaning(self.clone()).boxed(), meaning(self.clone()).boxed())
+    fn evaluating(&self) -> BoxedMeta<Staging<Evaluator>> {
+        meaning(self.clone()).boxed()
+    }
+
+    fn residualizing(&self) -> BoxedMeta<Staging<Residualizer>> {
+        meaning(self.clone()).boxed()
     }
 
     fn generation(&self) -> Generation {
@@ -158,13 +72,6 @@ impl<L: Runnable> Readings for Term<L> {
             setting.choices,
             settings,
         )
-    }
-
-    fn residualize(&self, setting: &Setting) -> Result<Target, Diagnostic> {
-        Ok(Residualizer::residualize(
-            Staging::stage_in(meaning(self.clone()), setting)?,
-            &setting.interface,
-        ))
     }
 }
 
@@ -189,7 +96,10 @@ pub struct Program {
     term: Rc<dyn Readings>,
     setting: Setting,
     blocks: &'static [&'static str],
-    staged: Phrase<Evaluator>,
+    /// How many subterms its static part visits.
+    size: usize,
+    staged: Rc<OnceCell<Result<Phrase<Evaluator>, Diagnostic>>>,
+    by_name: Rc<[ByName]>,
     pub(crate) direct: Option<Generators>,
     generator: Generator,
     warnings: Vec<Diagnostic>,
@@ -220,14 +130,18 @@ impl Program {
             choices,
         );
         let interface = Interface::new(variables, checker.check(&term)?.sort());
-        Self::stage(
-            term,
-            Setting {
-                interface,
-                choices,
-                budget: 2 * checker.nodes() + INLINING_LIMIT,
-            },
-        )
+        let budget = 2 * checker.nodes() + INLINING_LIMIT;
+        Ok(Self {
+            by_name: checker.by_name.into(),
+            ..Self::stage(
+                term,
+                Setting {
+                    interface,
+                    choices,
+                    budget,
+                },
+            )?
+        })
     }
 
     /// For a language with its own type checker, which has accepted `term`.
@@ -250,16 +164,44 @@ impl Program {
     }
 
     fn stage<L: Runnable>(term: Term<L>, setting: Setting) -> Result<Self, Diagnostic> {
-        let staged = Staging::stage_in(meaning(term.clone()), &setting)?;
+        let (size, staged) = Staging::survey(term.evaluating(), &setting, MAX_SUBTERMS_KEPT)?;
         Ok(Self {
             term: Rc::new(term),
             setting,
             blocks: L::BLOCKS,
-            staged,
+            size,
+            staged: Rc::new(staged.map_or_else(OnceCell::new, |code| Ok(code).into())),
+            by_name: Rc::default(),
             direct: None,
             generator: Generator::Residual,
             warnings: Vec::new(),
         })
+    }
+
+    /// The program with its term, of the language `L`, replaced by one of the same meaning. It stays as
+    /// it is if `rewrite` finds none, or the static part refuses the new one.
+    #[cfg(feature = "lang")]
+    pub(crate) fn rewritten<L: Runnable>(
+        self,
+        rewrite: impl FnOnce(&Term<L>) -> Option<Term<L>>,
+    ) -> Self {
+        let term = (&*self.term as &dyn Any).downcast_ref().and_then(rewrite);
+        match term.map(|term| Self::stage(term, self.setting.clone())) {
+            Some(Ok(Self {
+                term, size, staged, ..
+            })) => Self {
+                term,
+                size,
+                staged,
+                ..self
+            },
+            _ => self,
+        }
+    }
+
+    /// Whether any integer or boolean is passed by name.
+    pub(crate) fn passes_by_name(&self) -> bool {
+        !self.by_name.is_empty()
     }
 
     /// Its top-level variables and the sort of its value.
@@ -310,7 +252,10 @@ impl Program {
     /// Its metacomputations, and what their static part starts from.
     #[cfg(feature = "verify")]
     pub(crate) fn equations(&self) -> (Staged, &Setting) {
-        (self.term.equations(), &self.setting)
+        (
+            (self.term.evaluating(), self.term.residualizing()),
+            &self.setting,
+        )
     }
 
     /// Compiles it to TargetLang.
@@ -328,7 +273,10 @@ impl Program {
                 self.interface(),
                 self.setting.choices,
             ),
-            None => self.term.residualize(&self.setting),
+            None => {
+                let code = Staging::stage_in(self.term.residualizing(), &self.setting)?;
+                Ok(Residualizer::residualize(code, self.interface()))
+            }
         }
     }
 
@@ -336,20 +284,30 @@ impl Program {
     pub fn run(&self, mode: Mode, settings: &Settings) -> Outcome {
         match mode {
             Mode::Interpret => self.term.interpret(&self.setting, settings),
-            Mode::Staged => Evaluator::evaluate(self.staged.clone(), self.interface(), settings),
-            Mode::Vm => self.run_compiled(|target| Ok(Vm::compile(&target)?.run(settings))),
+            Mode::Staged => self.run_staged(settings),
+            Mode::Vm => self.run_compiled(Vm::compile, |vm| vm.run(settings)),
             #[cfg(feature = "native")]
-            Mode::Native => self.run_compiled(|target| Ok(Native::compile(&target)?.run(settings))),
+            Mode::Native => self.run_compiled(Native::compile, |native| native.run(settings)),
+        }
+    }
+
+    fn run_staged(&self, settings: &Settings) -> Outcome {
+        let stage = || Staging::stage_in(self.term.evaluating(), &self.setting);
+        match self.staged.get_or_init(stage).clone() {
+            Ok(code) => Evaluator::evaluate(code, self.interface(), settings),
+            Err(error) => Fault::refusal(error).into(),
         }
     }
 
     /// If it cannot be compiled, that is the outcome's fault.
-    fn run_compiled(&self, run: impl FnOnce(Target) -> Result<Outcome, Fault>) -> Outcome {
-        let target = self.compile().map_err(|error| Fault {
-            at: error.at,
-            ..Fault::other(error.message)
-        });
-        target.and_then(run).unwrap_or_else(Outcome::from)
+    fn run_compiled<Compiled>(
+        &self,
+        compile: fn(&Target) -> Result<Compiled, Fault>,
+        run: impl FnOnce(&Compiled) -> Outcome,
+    ) -> Outcome {
+        let target = self.compile().map_err(Fault::refusal);
+        let compiled = target.and_then(|target| compile(&target));
+        compiled.map_or_else(Outcome::from, |compiled| run(&compiled))
     }
 }
 

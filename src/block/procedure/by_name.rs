@@ -1,0 +1,42 @@
+//! What the checker notes of an expression that is passed by name, for advice about its cost.
+
+use crate::block::Type;
+use crate::syntax::{Diagnostic, Span, Symbol};
+
+/// An integer or boolean argument that passes by name.
+#[derive(Clone, Debug)]
+pub(crate) struct ByName {
+    pub(crate) at: Span,
+    /// The call or the `let` that passes it.
+    pub(crate) call: Span,
+    pub(super) declared: Type,
+    pub(super) receiver: Receiver,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Receiver {
+    Let(Symbol),
+    /// A procedure and its parameter, which has no name if the procedure is itself a parameter.
+    Parameter(Symbol, Option<Symbol>),
+}
+
+impl ByName {
+    /// The warning that evaluating it again is what a run spends its time on.
+    pub(crate) fn warning(&self) -> Diagnostic {
+        let declared = &self.declared;
+        let help = match &self.receiver {
+            Receiver::Let(name) => format!(
+                "to evaluate it once, write `new {name} in {name} := ..;` for the `let`, or run with `--with by-value`"
+            ),
+            Receiver::Parameter(procedure, Some(name)) => format!(
+                "to evaluate it once, declare the parameter of `{procedure}` as `{name}: value {declared}`"
+            ),
+            Receiver::Parameter(procedure, None) => format!(
+                "to evaluate it once, give the procedure that is passed for `{procedure}` a `value {declared}` parameter"
+            ),
+        };
+        let message =
+            "this run is slow because an argument passed by name is evaluated again at each use";
+        Diagnostic::new(message, self.at).with_help(help)
+    }
+}
