@@ -18,6 +18,7 @@ impl Encoding {
             }
             [0xFF, 0xFE, ..] => Self::Utf16 { big_endian: false },
             [0xFE, 0xFF, ..] => Self::Utf16 { big_endian: true },
+            _ if !bytes.contains(&0) => Self::Utf8,
             _ if has_zero_high_bytes(bytes, 1) => Self::Utf16 { big_endian: false },
             _ if has_zero_high_bytes(bytes, 0) => Self::Utf16 { big_endian: true },
             _ => Self::Utf8,

@@ -30,11 +30,24 @@ pub(crate) enum Kind {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Token<'a> {
-    pub(crate) kind: Kind,
-    /// As written, except that `≤` and its kin are in their ASCII forms.
-    pub(crate) text: &'a str,
-    pub(crate) span: Span,
+pub(super) struct Token {
+    pub(super) kind: Kind,
+    pub(super) span: Span,
+}
+
+// A large program has millions of them.
+const _: () = assert!(size_of::<Token>() <= 12);
+
+impl Token {
+    /// As written in `source`, except that `≤` and its kin are in their ASCII forms.
+    pub(super) fn text(self, source: &str) -> &str {
+        let written = &source[self.span.range()];
+        if self.kind == Kind::Mark && written.len() > 1 {
+            ascii_form(written)
+        } else {
+            written
+        }
+    }
 }
 
 fn skip_while(lexer: &mut Lexer<Kind>, accept: impl Fn(char) -> bool) {
@@ -110,57 +123,66 @@ pub(super) fn is_own_mark(token: &str) -> bool {
         && first.is_some_and(|(kind, bytes)| kind.is_err() || bytes.len() < token.len())
 }
 
-/// The tokens of `text`, comments included, and then [`Kind::End`]. The longest mark wins.
-pub(super) fn lex<'a>(text: &'a str, own_marks: &[&str]) -> Result<Vec<Token<'a>>, Diagnostic> {
-    let (mut tokens, mut lexer) = (Vec::new(), Kind::lexer(text));
-    while let Some(mut kind) = lexer.next() {
-        let mut bytes = lexer.span();
-        let fitting = own_marks
-            .iter()
-            .filter(|mark| text[bytes.start..].starts_with(**mark));
-        if let (Ok(Kind::Mark) | Err(()), Some(length)) =
-            (kind, fitting.map(|mark| mark.len()).max())
-        {
-            (kind, bytes, lexer) = (
-                Ok(Kind::Mark),
-                bytes.start..bytes.start + length,
-                Kind::lexer(text),
-            );
-            lexer.bump(bytes.end);
+/// Each token and comment of `text`, or the offset of what starts none. The longest mark wins.
+pub(super) fn scan<'a>(
+    text: &'a str,
+    own_marks: &'a [&str],
+) -> impl Iterator<Item = Result<Token, usize>> + 'a {
+    let mut lexer = Kind::lexer(text);
+    std::iter::from_fn(move || {
+        let (mut kind, mut bytes) = (lexer.next()?, lexer.span());
+        if matches!(kind, Ok(Kind::Mark) | Err(())) {
+            let rest = &text.as_bytes()[bytes.start..];
+            let fitting = own_marks
+                .iter()
+                .filter(|mark| mark.as_bytes()[0] == rest[0] && rest.starts_with(mark.as_bytes()));
+            if let Some(length) = fitting.map(|mark| mark.len()).max() {
+                (kind, bytes) = (Ok(Kind::Mark), bytes.start..bytes.start + length);
+                lexer = Kind::lexer(text);
+                lexer.bump(bytes.end);
+            }
         }
-        let Ok(kind) = kind else {
-            return Err(unreadable(text, bytes.start));
-        };
-        let written = &text[bytes.clone()];
-        if let (Kind::Text, Some(offset)) = (kind, written.find(char::REPLACEMENT_CHARACTER)) {
-            return Err(unreadable(text, bytes.start + offset));
-        }
-        tokens.push(Token {
-            kind,
-            text: ascii_form(written),
-            span: Span::new(bytes),
-        });
+        let (start, span) = (bytes.start, Span::new(bytes));
+        Some(kind.map(|kind| Token { kind, span }).map_err(|()| start))
+    })
+}
+
+/// The tokens of `text` without its comments, and then [`Kind::End`].
+pub(super) fn lex(text: &str, own_marks: &[&str]) -> Result<Vec<Token>, Diagnostic> {
+    if u32::try_from(text.len()).is_err() {
+        return Err(Diagnostic::unplaced(
+            "the text is larger than the limit of 4 GiB",
+        ));
     }
-    let last = tokens.iter().rfind(|token| token.kind != Kind::Comment);
-    let end = last.map_or(0, |token| token.span.range().end);
+    let mut tokens = Vec::new();
+    for token in scan(text, own_marks) {
+        let token = token.map_err(|offset| unreadable(text, offset))?;
+        if token.kind == Kind::Text
+            && let Some(offset) = token.text(text).find(char::REPLACEMENT_CHARACTER)
+        {
+            return Err(unreadable(text, token.span.range().start + offset));
+        }
+        if token.kind != Kind::Comment {
+            tokens.push(token);
+        }
+    }
+    let end = tokens.last().map_or(0, |token| token.span.range().end);
     tokens.push(Token {
         kind: Kind::End,
-        text: "",
         span: Span::new(end..end),
     });
+    tokens.shrink_to_fit();
     Ok(tokens)
 }
 
-/// Whether two tokens would read as something else with no space between them.
-pub(super) fn would_fuse(left: Token<'_>, right: Token<'_>, own_marks: &[&str]) -> bool {
-    (left.kind, right.kind) == (Kind::Mark, Kind::Mark) && {
-        let joined = [left.text, right.text].concat();
-        let starts_mark = |mark: &&str| {
-            mark.len() > left.text.len() && (mark.starts_with(&joined) || joined.starts_with(mark))
-        };
-        own_marks.iter().any(starts_mark)
-            || !lex(&joined, own_marks).is_ok_and(|tokens| tokens[0].text == left.text)
-    }
+/// Whether two marks would read as something else with no space between them.
+pub(super) fn would_fuse(left: &str, right: &str, own_marks: &[&str]) -> bool {
+    let joined = [left, right].concat();
+    let starts_mark = |mark: &&str| {
+        mark.len() > left.len() && (mark.starts_with(&joined) || joined.starts_with(mark))
+    };
+    own_marks.iter().any(starts_mark)
+        || !lex(&joined, own_marks).is_ok_and(|tokens| tokens[0].text(&joined) == left)
 }
 
 fn unreadable(text: &str, offset: usize) -> Diagnostic {

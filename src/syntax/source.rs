@@ -1,5 +1,6 @@
 //! Source text: decoded from a file's bytes, and quoted in diagnostics.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
@@ -25,14 +26,19 @@ pub struct Source {
 impl Source {
     /// Drops a byte-order mark, and reads CRLF, CR and Unicode's separators as line ends.
     pub fn new(name: impl Into<String>, text: &str) -> Self {
-        let text = text
-            .strip_prefix('\u{feff}')
-            .unwrap_or(text)
-            .replace("\r\n", "\n")
-            .replace(LINE_ENDS, "\n");
+        Self::from_text(name.into(), text.into())
+    }
+
+    fn from_text(name: String, mut text: Cow<'_, str>) -> Self {
+        if let Some(unmarked) = text.strip_prefix('\u{feff}') {
+            text = unmarked.to_owned().into();
+        }
+        if text.contains('\r') || !text.is_ascii() && text.contains(&LINE_ENDS[2..]) {
+            text = text.replace("\r\n", "\n").replace(LINE_ENDS, "\n").into();
+        }
         Self {
-            name: name.into(),
-            text,
+            name,
+            text: text.into_owned(),
             line_starts: OnceCell::new(),
         }
     }
@@ -49,7 +55,11 @@ impl Source {
                 "the file is larger than the limit of {limit} MiB"
             )));
         }
-        Ok(Self::new(name, &Encoding::of(bytes)?.decode(bytes).0))
+        let text = match (Encoding::of(bytes)?, str::from_utf8(bytes)) {
+            (Encoding::Utf8, Ok(text)) => text.into(),
+            (encoding, _) => encoding.decode(bytes).0.into(),
+        };
+        Ok(Self::from_text(name.into(), text))
     }
 
     /// The bytes of `text`, a reformatting of the file `original`, in that file's encoding and with

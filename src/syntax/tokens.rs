@@ -1,6 +1,6 @@
 //! A cursor over tokens, for parsers that work by recursive descent.
 
-use std::collections::HashSet;
+use rustc_hash::FxHashSet;
 
 use super::layout::{Outline, Shape};
 use super::lexer::{Kind, Token, is_own_mark, lex};
@@ -25,12 +25,14 @@ const FOREIGN_MARKS: &[(&str, &str)] = &[
 #[derive(Debug)]
 pub struct Tokens<'a> {
     pub(super) text: &'a str,
-    pub(super) tokens: Vec<Token<'a>>,
+    pub(super) tokens: Vec<Token>,
     position: usize,
-    pub(super) keywords: HashSet<&'a str>,
+    /// The text of the token at `position`, which parsers ask for many times.
+    next: &'a str,
+    pub(super) keywords: FxHashSet<&'a str>,
     pub(super) own_marks: Vec<&'a str>,
     /// One allocation for each distinct name.
-    names: HashSet<Symbol>,
+    names: FxHashSet<Symbol>,
     nesting: usize,
     /// The phrases read so far, if the text is being formatted.
     pub(super) outline: Option<Outline>,
@@ -45,21 +47,21 @@ impl<'a> Tokens<'a> {
         text: &'a str,
         keywords: impl IntoIterator<Item = &'a str>,
     ) -> Result<Self, Diagnostic> {
-        let keywords: HashSet<_> = keywords.into_iter().collect();
+        let keywords: FxHashSet<_> = keywords.into_iter().collect();
         let own_marks: Vec<_> = keywords
             .iter()
             .copied()
             .filter(|token| is_own_mark(token))
             .collect();
-        let mut tokens = lex(text, &own_marks)?;
-        tokens.retain(|token| token.kind != Kind::Comment);
+        let tokens = lex(text, &own_marks)?;
         Ok(Self {
             text,
+            next: tokens[0].text(text),
             tokens,
             position: 0,
             keywords,
             own_marks,
-            names: HashSet::new(),
+            names: FxHashSet::default(),
             nesting: 0,
             outline: None,
         })
@@ -88,7 +90,7 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    fn ahead(&self, distance: usize) -> Token<'a> {
+    fn ahead(&self, distance: usize) -> Token {
         self.tokens[(self.position + distance).min(self.tokens.len() - 1)]
     }
 
@@ -98,7 +100,11 @@ impl<'a> Tokens<'a> {
 
     /// The text of the token `distance` after the next one; empty at the end.
     pub fn peek(&self, distance: usize) -> &'a str {
-        self.ahead(distance).text
+        if distance == 0 {
+            self.next
+        } else {
+            self.ahead(distance).text(self.text)
+        }
     }
 
     /// The place of the next token.
@@ -113,8 +119,18 @@ impl<'a> Tokens<'a> {
 
     pub(crate) fn advance(&mut self) -> Span {
         let span = self.here();
-        self.position = (self.position + 1).min(self.tokens.len() - 1);
+        self.move_to((self.position + 1).min(self.tokens.len() - 1));
         span
+    }
+
+    /// Goes back to the first token, for a second pass.
+    pub(crate) fn rewind(&mut self) {
+        self.move_to(0);
+    }
+
+    fn move_to(&mut self, position: usize) {
+        self.position = position;
+        self.next = self.tokens[position].text(self.text);
     }
 
     /// Takes the next token if it is this keyword or mark.
@@ -221,7 +237,7 @@ impl<'a> Tokens<'a> {
 
     /// The error that `wanted` should have come next.
     pub fn expected(&self, wanted: &str) -> Diagnostic {
-        let Token { kind, text, span } = self.ahead(0);
+        let (Token { kind, span }, text) = (self.ahead(0), self.next);
         let found = match kind {
             Kind::End => "the end of the program".to_owned(),
             Kind::Word if self.keywords.contains(text) => format!("the keyword `{text}`"),
@@ -241,7 +257,7 @@ impl<'a> Tokens<'a> {
             .rev();
         let miscased = nearby
             .filter(|token| token.kind == Kind::Word)
-            .find_map(|token| self.case_hint(token.text));
+            .find_map(|token| self.case_hint(token.text(self.text)));
         let foreign = FOREIGN_MARKS.iter().find(|(mark, _)| *mark == self.peek(0));
         let is_fraction = self.peek(0) == "." && self.ahead(1).kind == Kind::Integer;
         let advice = foreign

@@ -1,8 +1,9 @@
 //! A grammar as a table of rules, so that a block from any crate can add its syntax.
 
-use std::collections::{HashMap, HashSet};
 use std::fmt;
 use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Parser;
 use crate::block::Term;
@@ -64,11 +65,11 @@ type SequenceRule<L> = fn(&[Term<L>]) -> Term<L>;
 /// ```
 #[derive(Clone)]
 pub struct Grammar<L> {
-    pub(super) keywords: HashSet<&'static str>,
-    pub(super) prefixes: HashMap<&'static str, (Level, Rule<L>)>,
-    pub(super) infixes: HashMap<&'static str, (Level, InfixRule<L>)>,
+    pub(super) keywords: FxHashSet<&'static str>,
+    pub(super) prefixes: FxHashMap<&'static str, (Level, Rule<L>)>,
+    pub(super) infixes: FxHashMap<&'static str, (Level, InfixRule<L>)>,
     /// Forms that start with a name, by the token after it.
-    pub(super) after_name: HashMap<&'static str, (Level, NameRule<L>)>,
+    pub(super) after_name: FxHashMap<&'static str, (Level, NameRule<L>)>,
     pub(super) name: Option<fn(Symbol) -> L>,
     pub(super) integer: Option<fn(i64) -> L>,
     pub(super) sequence: Option<SequenceRule<L>>,
@@ -77,10 +78,10 @@ pub struct Grammar<L> {
 impl<L> Default for Grammar<L> {
     fn default() -> Self {
         Self {
-            keywords: HashSet::new(),
-            prefixes: HashMap::new(),
-            infixes: HashMap::new(),
-            after_name: HashMap::new(),
+            keywords: FxHashSet::default(),
+            prefixes: FxHashMap::default(),
+            infixes: FxHashMap::default(),
+            after_name: FxHashMap::default(),
             name: None,
             integer: None,
             sequence: None,

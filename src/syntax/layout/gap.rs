@@ -5,7 +5,7 @@
 
 use pretty::{Arena, Doc, DocAllocator, DocBuilder};
 
-use crate::syntax::lexer::{Kind, lex};
+use crate::syntax::lexer::{Kind, scan};
 
 pub(super) type Document<'a> = DocBuilder<'a, Arena<'a>>;
 
@@ -63,14 +63,12 @@ fn new_line<'a>(arena: &'a Arena<'a>, space: &str) -> Document<'a> {
 
 /// Lays out `written`, the white space and comments between two tokens.
 pub(super) fn fill<'a>(arena: &'a Arena<'a>, written: &'a str, gap: Gap) -> Filled<'a> {
-    let found = if written.contains(['/', '(']) {
-        lex(written, &[]).unwrap_or_default()
-    } else {
-        Vec::new()
-    };
     let (mut comments, mut offset) = (arena.nil(), 0);
     let (mut own_line, mut ends_line) = (false, false);
-    for comment in found.iter().filter(|token| token.kind == Kind::Comment) {
+    for comment in scan(written, &[])
+        .flatten()
+        .filter(|token| token.kind == Kind::Comment)
+    {
         let space = &written[offset..comment.span.range().start];
         let before = if gap == Gap::Start && offset == 0 {
             own_line = true;
@@ -81,7 +79,7 @@ pub(super) fn fill<'a>(arena: &'a Arena<'a>, written: &'a str, gap: Gap) -> Fill
         } else {
             arena.space()
         };
-        let text = comment.text.trim_end();
+        let text = comment.text(written).trim_end();
         ends_line = text.starts_with("//") || text.contains('\n');
         let text = if ends_line {
             weightless(arena, text)

@@ -78,11 +78,14 @@ impl<'a> Printer<'a> {
         } else {
             tokens[before].span.range().start
         };
+        let fuses = || {
+            let (left, right) = (tokens[before - 1], tokens[before]);
+            (left.kind, right.kind) == (Kind::Mark, Kind::Mark)
+                && would_fuse(left.text(text), right.text(text), own_marks)
+        };
         let gap = match gap {
-            Gap::Nothing if would_fuse(tokens[before - 1], tokens[before], own_marks) => Gap::Space,
-            Gap::TightBreak if would_fuse(tokens[before - 1], tokens[before], own_marks) => {
-                Gap::Break
-            }
+            Gap::Nothing if fuses() => Gap::Space,
+            Gap::TightBreak if fuses() => Gap::Break,
             other => other,
         };
         fill(self.arena, &text[start..end], gap)
@@ -111,7 +114,7 @@ impl<'a> Printer<'a> {
         if item.part.is_some() {
             ""
         } else {
-            self.source.tokens[item.first_token].text
+            self.source.tokens[item.first_token].text(self.source.text)
         }
     }
 

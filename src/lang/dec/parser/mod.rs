@@ -72,7 +72,7 @@ struct Parser<'a> {
 pub(super) fn parse(text: &str) -> Parsed<Expanded> {
     let mut parser = Parser::new(Tokens::new(text, KEYWORDS)?);
     let cells = parser.declare_cells()?;
-    parser.tokens = Tokens::new(text, KEYWORDS)?;
+    parser.tokens.rewind();
     let expanded = parser.program(cells)?;
     parser.mistake.map_or(Ok(expanded), Err)
 }
