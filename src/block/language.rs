@@ -130,8 +130,8 @@ pub trait Semantics<S: Stage>: Language {
 ///
 /// Use the [`Code`] that it returns once. Compiled, each use is another copy.
 pub fn meaning<S: Stage, L: Semantics<S>>(term: Term<L>) -> impl Meta<S> {
-    let at = term.span();
-    S::subterm(Denotation(term), at)
+    let (at, identity) = (term.span(), term.address());
+    S::__subterm(Denotation(term), at, identity)
 }
 
 #[derive(Clone)]

@@ -50,6 +50,11 @@ impl<L> Term<L> {
         self.node().block().downcast_ref()
     }
 
+    /// No other live term has it.
+    pub(super) fn address(&self) -> usize {
+        Rc::as_ptr(&self.0).addr()
+    }
+
     pub(crate) fn node(&self) -> &L {
         &self.0.node
     }

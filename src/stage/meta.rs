@@ -18,6 +18,13 @@ pub trait Stage: Monad {
     fn subterm(equation: impl Meta<Self>, _at: Span) -> impl Meta<Self> {
         equation
     }
+
+    /// [`subterm`](Self::subterm), for the term whose address is `identity`.
+    #[doc(hidden)]
+    #[inline]
+    fn __subterm(equation: impl Meta<Self>, at: Span, _identity: usize) -> impl Meta<Self> {
+        Self::subterm(equation, at)
+    }
 }
 
 /// A stage with what the block for procedures needs, which is less than a [`FullStage`].

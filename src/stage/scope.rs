@@ -1,6 +1,8 @@
 //! The static effects of the thesis: the environment, the next free address and the next label.
 
+use std::cmp::Ordering;
 use std::fmt;
+use std::rc::Rc;
 
 use rpds::RedBlackTreeMap;
 
@@ -37,7 +39,27 @@ pub fn fresh_label<M: HasState<NextLabel>>() -> impl Comp<M, Label> {
 
 /// The environment: what each visible name stands for. Cloning it is cheap.
 #[doc(alias = "Env")]
-pub struct Scope<S: Stage>(RedBlackTreeMap<Symbol, Binding<S>>);
+pub struct Scope<S: Stage>(RedBlackTreeMap<Name, Binding<S>>);
+
+/// A name in an order that is quick to test. A parser makes equal names share their text.
+#[derive(Clone, PartialEq, Eq)]
+struct Name(Symbol);
+
+impl Ord for Name {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        if Rc::ptr_eq(&self.0, &other.0) {
+            return Ordering::Equal;
+        }
+        self.0.bytes().cmp(other.0.bytes())
+    }
+}
+
+impl PartialOrd for Name {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
 
 impl<S: Stage> Scope<S> {
     /// The scope of a program's top-level variables.
@@ -45,7 +67,9 @@ impl<S: Stage> Scope<S> {
         Self(
             interface
                 .cells()
-                .map(|(cell, variable)| (variable.name.as_str().into(), Binding::Variable(cell)))
+                .map(|(cell, variable)| {
+                    (Name(variable.name.as_str().into()), Binding::Variable(cell))
+                })
                 .collect(),
         )
     }
@@ -53,12 +77,12 @@ impl<S: Stage> Scope<S> {
     /// This scope, with `name` standing for `binding`.
     #[must_use]
     pub fn with(&self, name: Symbol, binding: Binding<S>) -> Self {
-        Self(self.0.insert(name, binding))
+        Self(self.0.insert(Name(name), binding))
     }
 
     #[inline]
-    pub(crate) fn get(&self, name: &str) -> Option<&Binding<S>> {
-        self.0.get(name)
+    pub(crate) fn get(&self, name: &Symbol) -> Option<&Binding<S>> {
+        self.0.get(&Name(name.clone()))
     }
 
     /// Whether one is a clone of the other.
@@ -76,7 +100,8 @@ impl<S: Stage> Clone for Scope<S> {
 
 impl<S: Stage> fmt::Debug for Scope<S> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_map().entries(&self.0).finish()
+        let entries = self.0.iter().map(|(Name(name), binding)| (name, binding));
+        formatter.debug_map().entries(entries).finish()
     }
 }
 

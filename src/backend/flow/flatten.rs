@@ -1,6 +1,6 @@
 //! Takes nested listings apart into straight runs of instructions.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use crate::monad::deeper;
 use crate::target::{Fault, Instruction, Label, Listing, Shape};
@@ -20,14 +20,14 @@ pub(super) struct Run<'a> {
 #[derive(Default)]
 pub(super) struct Runs<'a> {
     pub(super) runs: Vec<Run<'a>>,
-    pub(super) labels: HashMap<Label, usize>,
+    pub(super) labels: FxHashMap<Label, usize>,
 }
 
 impl<'a> Runs<'a> {
     pub(super) fn of(code: &'a Listing) -> Result<Self, Fault> {
         let mut runs = Self {
             runs: vec![Run::default()],
-            labels: HashMap::new(),
+            labels: FxHashMap::default(),
         };
         runs.add(code, 0)?;
         Ok(runs)

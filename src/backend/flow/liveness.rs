@@ -5,7 +5,12 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{Block, Exit, Expression, Flow, MAIN, Routine, RoutineId, Slot, Step, Value};
+use smallvec::SmallVec;
+
+use super::{
+    Block, BlockId, Exit, Expression, Flow, MAIN, Routine, RoutineId, Slot, Step, Value,
+    loop_depths,
+};
 
 type Set = u64;
 
@@ -71,16 +76,11 @@ fn pass_sbrs_into_calls(flow: &mut Flow) {
 
 /// SBRS, and the unshared slots that are mentioned most, counting a mention in a loop eight times.
 fn choose_registers(owner: RoutineId, routine: &mut Routine) -> Vec<usize> {
-    let mut loops_begun = vec![0_i64; routine.blocks.len() + 1];
-    for (id, block) in routine.blocks.iter().enumerate() {
-        for head in block.successors().filter(|&next| next <= id) {
-            loops_begun[head] += 1;
-            loops_begun[id + 1] -= 1;
-        }
-    }
-    let (mut weights, mut nesting) = (vec![0_u64; routine.shared.len()], 0);
-    for (block, begun) in routine.blocks.iter_mut().zip(loops_begun) {
-        nesting += begun;
+    let (mut weights, depths) = (
+        vec![0_u64; routine.shared.len()],
+        loop_depths(&routine.blocks),
+    );
+    for (block, nesting) in routine.blocks.iter_mut().zip(depths) {
         block.for_each_mention(|value| match value {
             Value::Slot(slot) if slot.owner == owner => {
                 weights[slot.index] += 1 << (3 * nesting.min(8))
@@ -120,7 +120,7 @@ impl Liveness {
             results,
             entering: vec![0; blocks.len()],
         };
-        let mut predecessors = vec![Vec::new(); blocks.len()];
+        let mut predecessors = vec![SmallVec::<[BlockId; 2]>::new(); blocks.len()];
         for (id, block) in blocks.iter().enumerate() {
             block
                 .successors()
@@ -202,9 +202,12 @@ impl Liveness {
             });
             block.steps.pop();
         }
-        let (mut live, mut kept) = (self.before_exit(&mut block.exit), Vec::new());
-        while let Some(mut step) = block.steps.pop() {
-            match (&step, block.steps.last_mut()) {
+        // The steps that stay gather at the end, so that the block keeps its allocation.
+        let (mut live, steps) = (self.before_exit(&mut block.exit), &mut block.steps);
+        let mut first_kept = steps.len();
+        for index in (0..steps.len()).rev() {
+            let (before, rest) = steps.split_at_mut(index);
+            match (&rest[0], before.last_mut()) {
                 (Step::Assign(slot, Expression::Copy(_) | Expression::Compare(..)), _)
                     if self.is_dead(*slot, live) => {}
                 // `t := e; x := t` is `x := e`.
@@ -215,12 +218,12 @@ impl Liveness {
                     *earlier = *slot;
                 }
                 _ => {
-                    live = self.before(&mut step, live);
-                    kept.push(step);
+                    live = self.before(&mut rest[0], live);
+                    first_kept -= 1;
+                    steps.swap(index, first_kept);
                 }
             }
         }
-        kept.reverse();
-        block.steps = kept;
+        steps.drain(..first_kept);
     }
 }

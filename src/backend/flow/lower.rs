@@ -1,6 +1,6 @@
 //! Follows control through the runs, giving each to its routine and checking the machine's rules.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::flatten::Runs;
 use super::{
@@ -25,15 +25,15 @@ struct Lowering<'a> {
     flow: Flow,
     /// For each routine, its first run.
     entries: Vec<usize>,
-    routine_at: HashMap<usize, RoutineId>,
+    routine_at: FxHashMap<usize, RoutineId>,
     /// For each run that is reached: its routine, its block and the handlers on entering it.
     reached: Vec<Option<(RoutineId, BlockId, usize)>>,
     unwritten: Vec<(usize, BlockId, usize)>,
     /// The slot of each cell that is not a parameter, and whether anything allocates it.
-    cells: HashMap<(RoutineId, u32), (usize, bool)>,
+    cells: FxHashMap<(RoutineId, u32), (usize, bool)>,
     /// The first is no handlers. Equal stacks have the same index.
     stacks: Vec<Handlers>,
-    pushed: HashMap<(usize, Tag, Label), usize>,
+    pushed: FxHashMap<(usize, Tag, Label), usize>,
     /// The routine being lowered and its ancestors, by level.
     display: Vec<RoutineId>,
     current: RoutineId,
@@ -55,12 +55,12 @@ pub(super) fn lower(target: &Target) -> Result<Flow, Fault> {
             passed: Default::default(),
         },
         entries: vec![0],
-        routine_at: HashMap::new(),
+        routine_at: FxHashMap::default(),
         reached: vec![None; runs.runs.len()],
         unwritten: Vec::new(),
-        cells: HashMap::new(),
+        cells: FxHashMap::default(),
         stacks: vec![Handlers::default()],
-        pushed: HashMap::new(),
+        pushed: FxHashMap::default(),
         display: Vec::new(),
         current: MAIN,
     };
@@ -93,9 +93,11 @@ impl Lowering<'_> {
         self.new_block(Block::default());
         let first = self.reach(self.entries[self.current], 0)?;
         self.flow.routines[self.current].blocks[0].exit = Exit::Jump(first);
+        // Blocks are many and short, so each gets no more room than it needs.
+        let mut scratch = Vec::new();
         while let Some((run, block, handlers)) = self.unwritten.pop() {
-            let mut steps = Vec::new();
-            let exit = self.run(run, handlers, &mut steps)?;
+            let exit = self.run(run, handlers, &mut scratch)?;
+            let steps = scratch.drain(..).collect();
             let label = self.runs.runs[run].label;
             self.flow.routines[self.current].blocks[block] = Block { label, steps, exit };
         }

@@ -7,6 +7,8 @@ mod display;
 mod flatten;
 mod liveness;
 mod lower;
+#[cfg(feature = "native")]
+mod once;
 mod split;
 mod tidy;
 
@@ -127,6 +129,9 @@ pub(crate) struct Routine {
     pub(crate) passed: bool,
     /// Whether it is only a piece of its parent, cut out by [`Flow::in_parts`].
     pub(crate) is_part: bool,
+    /// Whether it is a part of the main program that is in no loop and calls nothing.
+    #[cfg_attr(not(feature = "native"), expect(dead_code))]
+    pub(crate) runs_once: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -282,6 +287,22 @@ impl Routine {
     pub(crate) fn size(&self) -> usize {
         self.blocks.iter().map(Block::size).sum()
     }
+}
+
+/// For each of a routine's blocks, how many jumps go back over it. Only a block with some is in a loop.
+fn loop_depths(blocks: &[Block]) -> Vec<u32> {
+    let mut begun = vec![0_i32; blocks.len() + 1];
+    for (id, block) in blocks.iter().enumerate() {
+        for head in block.successors().filter(|&next| next <= id) {
+            begun[head] += 1;
+            begun[id + 1] -= 1;
+        }
+    }
+    let depths = begun[..blocks.len()].iter().scan(0_u32, |depth, &change| {
+        *depth = depth.wrapping_add_signed(change);
+        Some(*depth)
+    });
+    depths.collect()
 }
 
 impl Block {

@@ -7,8 +7,8 @@ use std::collections::HashMap;
 use std::mem;
 
 use super::{
-    Block, BlockId, Call, Callee, Exit, Expression, Flow, LINK, Routine, RoutineId, Signature,
-    Slot, Step, Value, display, tidy,
+    Block, BlockId, Call, Callee, Exit, Expression, Flow, LINK, MAIN, Routine, RoutineId,
+    Signature, Slot, Step, Value, display, loop_depths, tidy,
 };
 use crate::target::Comparison;
 
@@ -137,13 +137,23 @@ fn split(flow: &mut Flow, owner: RoutineId) {
     if blocks.iter().any(|block| matches!(block.exit, Exit::Halt)) {
         cases.push((HALTED, add(&mut driver, exit_only(Exit::Halt))));
     }
+    let depths = loop_depths(&blocks);
     let (mut blocks, mut first) = (blocks.into_iter(), 0);
     for length in parts.chunk_by(usize::eq).map(<[usize]>::len) {
         let id = flow.routines.len();
-        let own = blocks.by_ref().take(length).collect();
+        let own: Vec<Block> = blocks.by_ref().take(length).collect();
+        let runs_once = owner == MAIN
+            && depths[first..first + length]
+                .iter()
+                .all(|&depth| depth == 0)
+            && own
+                .iter()
+                .flat_map(|block| &block.steps)
+                .all(|step| step.call().is_none());
         flow.routines.push(Routine {
             level,
             parent: owner,
+            runs_once,
             ..make_part(id, own, first, &is_entrance, sbrs)
         });
         let arguments = vec![Value::Link(id), Value::Slot(next)];

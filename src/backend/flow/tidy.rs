@@ -2,6 +2,8 @@
 
 use std::mem;
 
+use smallvec::SmallVec;
+
 use super::{Block, BlockId, Exit, Expression, Routine, Step, Value};
 
 /// The longest test that is copied to the end of its loop.
@@ -10,7 +12,12 @@ const MAX_COPIED_STEPS: usize = 4;
 /// Puts the reachable blocks in reverse postorder, a branch's first target first.
 pub(super) fn sort_blocks(routine: &mut Routine) {
     let blocks = &mut routine.blocks;
-    let visit = |block: BlockId| (block, blocks[block].successors().collect::<Vec<_>>());
+    let visit = |block: BlockId| {
+        (
+            block,
+            blocks[block].successors().collect::<SmallVec<[_; 2]>>(),
+        )
+    };
     let (mut seen, mut order, mut path) = (vec![false; blocks.len()], Vec::new(), vec![visit(0)]);
     while let Some((block, unvisited)) = path.last_mut() {
         match unvisited.pop() {

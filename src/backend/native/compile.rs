@@ -161,6 +161,10 @@ pub(super) fn compile(flow: &Flow, checks: Checks) -> Result<Image, Fault> {
 
     let (mut scratch, mut frames) = (FunctionBuilderContext::new(), Vec::new());
     for id in 0..flow.routines.len() {
+        if flow.routines[id].blocks.is_empty() {
+            frames.push(0);
+            continue;
+        }
         context.func.signature = signature_of(id);
         let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
         function::build(&mut unit, &mut builder, id, allowance);
@@ -191,6 +195,9 @@ pub(super) fn compile(flow: &Flow, checks: Checks) -> Result<Image, Fault> {
     for ((entry, routine), &function) in
         state[table..].chunks(2).zip(&flow.routines).zip(&functions)
     {
+        if routine.blocks.is_empty() {
+            continue;
+        }
         entry[0].set(code.0.get_finalized_function(function).expose_provenance() as i64);
         entry[1].set(signature_word(routine.signature));
     }

@@ -12,12 +12,12 @@ mod function;
 mod runtime;
 
 use std::cell::OnceCell;
-use std::fmt;
+use std::{fmt, mem};
 
 use self::compile::Checks;
 use self::runtime::Image;
-use super::MAX_STACK_BYTES;
 use super::flow::Flow;
+use super::{MAX_STACK_BYTES, Vm};
 use crate::target::{Fault, Host, Outcome, Settings, Target};
 
 /// A program compiled to machine code. It can run any number of times, with other starting values.
@@ -38,6 +38,8 @@ use crate::target::{Fault, Host, Outcome, Settings, Target};
 /// ```
 pub struct Native {
     flow: Flow,
+    /// What was taken out of `flow` because it runs once, and the slot that asks for the other's turn.
+    once: Option<(Vm, usize)>,
     /// By whether it counts fuel, then by whether it watches the stack. Each is made by the first
     /// run that needs it.
     images: [[OnceCell<Result<Image, Fault>>; 2]; 2],
@@ -49,8 +51,11 @@ impl Native {
     /// # Errors
     /// The rule of the machine that the code breaks.
     pub fn compile(target: &Target) -> Result<Self, Fault> {
+        let mut flow = Flow::in_parts(target)?;
+        let once = flow.take_what_runs_once();
         Ok(Self {
-            flow: Flow::in_parts(target)?,
+            flow,
+            once: once.map(|once| (Vm::of(once.flow), once.paused)),
             images: Default::default(),
         })
     }
@@ -66,13 +71,47 @@ impl Native {
             Ok(started) => started,
             Err(fault) => return fault.into(),
         };
-        let ending = self
-            .image_for(settings)
-            .and_then(|image| image.run(&variables, settings.max_depth, &mut host));
+        let ending = match &self.once {
+            None => self.run_from(&variables, settings, &mut host),
+            Some((vm, paused)) => self.run_in_turn(vm, *paused, variables, settings, &mut host),
+        };
         host.finish(
             &self.flow.interface,
             ending.map(|words| (words[self.flow.acc()], words)),
         )
+    }
+
+    fn run_from(
+        &self,
+        words: &[i64],
+        settings: &Settings,
+        host: &mut Host,
+    ) -> Result<Vec<i64>, Fault> {
+        self.image_for(settings)?
+            .run(words, settings.max_depth, host)
+    }
+
+    /// Every slot of the main program is in its record, so the two lay it out alike.
+    fn run_in_turn(
+        &self,
+        vm: &Vm,
+        paused: usize,
+        mut words: Vec<i64>,
+        settings: &Settings,
+        host: &mut Host,
+    ) -> Result<Vec<i64>, Fault> {
+        // To the register machine a part is a call, and the only one.
+        let one_call = settings.clone().max_depth(1);
+        loop {
+            words = vm.run_from(words, &one_call, host)?;
+            if mem::take(&mut words[paused]) == 0 {
+                return Ok(words);
+            }
+            words = self.run_from(&words, settings, host)?;
+            if mem::take(&mut words[paused]) == 0 {
+                return Ok(words);
+            }
+        }
     }
 
     /// Calls watch the stack only if the depth limit alone may not keep them inside it.

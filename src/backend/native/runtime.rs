@@ -145,6 +145,7 @@ impl Image {
             unsafe { std::mem::transmute::<*const u8, extern "C" fn(i64) -> i64>(main)(allowed) }
         });
         self.state[state::PRINTER].set(0);
+        printer.host.fuel = self.state[state::FUEL].get() as u64;
         printer
             .outcome
             .unwrap_or_else(|payload| panic::resume_unwind(payload))?;

@@ -35,10 +35,14 @@ impl Vm {
     /// # Errors
     /// The rule of the machine that the code breaks.
     pub fn compile(target: &Target) -> Result<Self, Fault> {
-        Ok(Self {
-            flow: Flow::optimized(target)?,
+        Flow::optimized(target).map(Self::of)
+    }
+
+    pub(super) fn of(flow: Flow) -> Self {
+        Self {
+            flow,
             variants: Default::default(),
-        })
+        }
     }
 
     /// Runs the program.
@@ -47,14 +51,24 @@ impl Vm {
             Ok(started) => started,
             Err(fault) => return fault.into(),
         };
-        let metered = settings.fuel.is_some();
-        let code = self.variants[usize::from(metered)]
-            .get_or_init(|| assemble::assemble(&self.flow, metered));
-        let ending = machine::run(code, variables, settings.max_depth, &mut host);
+        let ending = self.run_from(variables, settings, &mut host);
         host.finish(
             &self.flow.interface,
             ending.map(|words| (words[self.flow.acc()], words)),
         )
+    }
+
+    /// Runs the program with these as the first words of its record, and returns the record.
+    pub(super) fn run_from(
+        &self,
+        words: Vec<i64>,
+        settings: &Settings,
+        host: &mut Host,
+    ) -> Result<Vec<i64>, Fault> {
+        let metered = settings.fuel.is_some();
+        let code = self.variants[usize::from(metered)]
+            .get_or_init(|| assemble::assemble(&self.flow, metered));
+        machine::run(code, words, settings.max_depth, host)
     }
 }
 

@@ -24,6 +24,85 @@ impl Stage for Interpreter {
             .boxed())
         })
     }
+
+    #[inline]
+    fn __subterm(equation: impl Meta<Self>, at: Span, identity: usize) -> impl Meta<Self> {
+        primitive(move |context: &mut Context<Self>| {
+            let Self {
+                scope,
+                next_cell,
+                recent,
+                ..
+            } = context.layers();
+            match recent.find(identity, scope, *next_cell) {
+                Some(delayed) => Ok(delayed.clone()),
+                None => delay_anew(equation, at, identity, context),
+            }
+        })
+    }
+}
+
+#[inline(never)]
+fn delay_anew(
+    equation: impl Meta<Interpreter>,
+    at: Span,
+    identity: usize,
+    context: &mut Context<Interpreter>,
+) -> Step<Phrase<Interpreter>> {
+    let delayed = Interpreter::subterm(equation, at).step(context)?;
+    let Interpreter {
+        scope,
+        next_cell,
+        recent,
+        ..
+    } = context.layers_mut();
+    recent.0[Recent::place(identity)] = Some(Entry {
+        identity,
+        scope: scope.clone(),
+        next_cell: *next_cell,
+        delayed: delayed.clone(),
+    });
+    Ok(delayed)
+}
+
+/// The latest [`Delayed`]s. One is only a term and its environments, so the same three can share an
+/// allocation. No equation's result is kept: each runs again whenever control reaches it.
+#[derive(Clone)]
+pub struct Recent(Box<[Option<Entry>; Recent::SIZE]>);
+
+#[derive(Clone)]
+struct Entry {
+    /// The term is alive in `delayed`, so no other has its address.
+    identity: usize,
+    scope: Scope<Interpreter>,
+    next_cell: NextCell,
+    delayed: Phrase<Interpreter>,
+}
+
+impl Recent {
+    const SIZE: usize = 512;
+
+    pub(super) fn new() -> Self {
+        Self(Box::new([const { None }; Self::SIZE]))
+    }
+
+    /// Terms that were made one after another get different places.
+    #[inline]
+    fn place(identity: usize) -> usize {
+        identity / 64 % Self::SIZE
+    }
+
+    #[inline]
+    fn find(
+        &self,
+        identity: usize,
+        scope: &Scope<Interpreter>,
+        next_cell: NextCell,
+    ) -> Option<&Phrase<Interpreter>> {
+        let entry = self.0[Self::place(identity)].as_ref()?;
+        (entry.identity == identity && entry.scope.is(scope) && entry.next_cell == next_cell)
+            .then_some(&entry.delayed)
+    }
 }
 
 /// `unquote` of an equation, in the environments where its subterm stands.

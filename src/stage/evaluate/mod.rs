@@ -8,6 +8,7 @@ mod operations;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use self::delay::Recent;
 use super::routine::Definition;
 use super::{Choices, Dynamic, Meta, NextCell, NextLabel, Phrase, Scope, unquote};
 use crate::monad::{Context, Step};
@@ -43,6 +44,8 @@ stack! {
         Except<Diagnostic>,
         #[doc(hidden)]
         next_label: State<NextLabel>,
+        #[doc(hidden)]
+        recent: State<Recent>,
         #[doc(hidden)]
         machine: State<Machine<Interpreter>>,
         #[doc(hidden)]
@@ -197,6 +200,7 @@ impl Interpreter {
                 next_cell,
                 choices,
                 next_label: NextLabel::default(),
+                recent: Recent::new(),
                 machine,
                 host,
             }

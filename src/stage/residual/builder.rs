@@ -1,8 +1,10 @@
 //! The state of residualization: the graph so far, and the point where code is being added.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 use std::convert::Infallible;
 use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 
 use super::Residualizer;
 use super::graph::Graph;
@@ -45,9 +47,9 @@ pub struct Builder {
     pub(super) graph: Graph,
     here: Point,
     level: u32,
-    pub(super) code: HashMap<Label, Segment>,
+    pub(super) code: FxHashMap<Label, Segment>,
     /// By identity. The definitions are kept so that none is used again.
-    entries: HashMap<usize, (Label, Rc<Definition<Residualizer>>)>,
+    entries: FxHashMap<usize, (Label, Rc<Definition<Residualizer>>)>,
     unwritten: VecDeque<(Label, u32, Phrase<Residualizer>)>,
 }
 
@@ -73,8 +75,8 @@ impl Builder {
             graph,
             here,
             level: 0,
-            code: HashMap::new(),
-            entries: HashMap::new(),
+            code: FxHashMap::default(),
+            entries: FxHashMap::default(),
             unwritten: VecDeque::new(),
         }
     }
@@ -89,7 +91,7 @@ impl Builder {
             at: Span::default(),
         };
         self.level = level;
-        self.code = HashMap::new();
+        self.code = FxHashMap::default();
         Some(body)
     }
 

@@ -1,5 +1,7 @@
 //! Residual code as a graph of basic blocks, whose cells may still be temporaries.
 
+use smallvec::SmallVec;
+
 use crate::syntax::Span;
 use crate::target::{Callee, Cell, Instruction, Label, Line, Operand, Place, Rhs, Shape};
 
@@ -51,9 +53,9 @@ impl Graph {
     }
 
     /// Where control can go from the block, within its routine.
-    pub(super) fn successors(&mut self, label: Label) -> Vec<Label> {
+    pub(super) fn successors(&mut self, label: Label) -> SmallVec<[Label; 4]> {
         let block = self.block(label);
-        let mut next = Vec::new();
+        let mut next = SmallVec::new();
         for (instruction, _) in &mut block.code {
             for_each_target(instruction, |target| next.push(*target));
         }

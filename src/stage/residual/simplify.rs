@@ -2,8 +2,9 @@
 //!
 //! Nothing here folds constants or moves an operation that can fault past another effect.
 
-use std::collections::HashMap;
 use std::mem;
+
+use rustc_hash::FxHashMap;
 
 use super::graph::{Graph, Placed, for_each_operand, for_each_target, temporary, temporary_in};
 use crate::syntax::Span;
@@ -25,6 +26,7 @@ pub(super) fn simplify(graph: &mut Graph) {
         drop_unused(&mut code, &mut uses);
         code = assign_directly(code, &uses);
         while fuse_comparison(&mut code, &uses) || branch_early(&mut code, graph, &uses) {}
+        code.shrink_to_fit();
         graph.block(label).code = code;
     }
     merge_blocks(graph);
@@ -91,8 +93,8 @@ fn merge_blocks(graph: &mut Graph) {
 
 /// After `t := x`, reads `x` instead of `t` until either changes.
 fn forward_copies(code: &mut [Placed]) {
-    let mut copies: HashMap<Operand, (Operand, usize)> = HashMap::new();
-    let mut changed: HashMap<Operand, usize> = HashMap::new();
+    let mut copies: FxHashMap<Operand, (Operand, usize)> = FxHashMap::default();
+    let mut changed: FxHashMap<Operand, usize> = FxHashMap::default();
     for (index, (instruction, _)) in code.iter_mut().enumerate() {
         for_each_operand(instruction, |operand| {
             if let Some(&(source, copied)) = copies.get(operand)

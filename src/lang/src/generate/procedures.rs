@@ -1,7 +1,7 @@
 //! Src's productions for procedures.
 
 use super::{VARIABLES, recent};
-use crate::block::Type::{self, Boolean, Command, Integer, Variable};
+use crate::block::Type::{self, Boolean, BooleanValue, Command, Integer, IntegerValue, Variable};
 use crate::stage::{Choice, Choices};
 use crate::syntax::Symbol;
 use crate::verify::{Draw, Production, Productions};
@@ -79,7 +79,7 @@ fn hole(result: &Type) -> &'static str {
 
 /// Under dynamic scope a name's spelling fixes its type, so that any call finds a fitting one.
 fn parameter_name(declared: &Type, is_dynamic: bool, draw: &mut Draw<'_>) -> Option<Symbol> {
-    let spellings: &[_] = match declared {
+    let spellings: &[_] = match declared.inside() {
         _ if !is_dynamic && draw.percent(10) => &["x", "a", "p", "c"],
         Integer => &["a", "b"],
         Boolean => &["p", "q"],
@@ -106,7 +106,15 @@ fn parameters(
         let declared = match recent(draw.names(is_procedure), draw) {
             Some((_, declared)) if draw.percent(45) => declared,
             _ => draw.pick(&[
-                Integer, Integer, Integer, Variable, Variable, Boolean, Command,
+                Integer,
+                Integer,
+                Integer,
+                IntegerValue,
+                Variable,
+                Variable,
+                Boolean,
+                BooleanValue,
+                Command,
             ])?,
         };
         let name = parameter_name(&declared, is_dynamic, draw)?;
@@ -117,22 +125,80 @@ fn parameters(
     Some(parameters)
 }
 
-fn declaration(keyword: &str, is_dynamic: bool, draw: &mut Draw<'_>) -> Option<()> {
-    let (name, is_recursive) = (draw.fresh("f"), keyword == "letrec");
+/// A procedure's name and what follows it, up to its body.
+struct Heading {
+    name: Symbol,
+    /// The parameter that it counts down, if it does.
+    counter: Option<Symbol>,
+    parameters: Vec<(Symbol, Type)>,
+    declared: Type,
+}
+
+fn heading(is_recursive: bool, is_dynamic: bool, draw: &mut Draw<'_>) -> Option<Heading> {
+    let name = draw.fresh("f");
     let counter = (is_recursive && draw.percent(95)).then(|| counter_of(&name));
-    let mut visible = parameters(counter.clone(), is_dynamic, draw)?;
+    let parameters = parameters(counter.clone(), is_dynamic, draw)?;
     let result = if draw.percent(75) {
         draw.wanted().clone()
     } else {
         draw.pick(&[Integer, Boolean, Command])?
     };
-    let declared = Type::procedure(
-        visible
-            .iter()
-            .map(|(_, declared)| declared.clone())
-            .collect(),
-        result.clone(),
-    );
+    let types = parameters.iter().map(|(_, declared)| declared.clone());
+    let declared = Type::procedure(types.collect(), result);
+    Some(Heading {
+        name,
+        counter,
+        parameters,
+        declared,
+    })
+}
+
+fn declaration(keyword: &str, is_dynamic: bool, draw: &mut Draw<'_>) -> Option<()> {
+    let is_recursive = keyword == "letrec";
+    let mut group = vec![heading(is_recursive, is_dynamic, draw)?];
+    while is_recursive && group.len() < 3 && draw.percent(25) {
+        group.push(heading(is_recursive, is_dynamic, draw)?);
+    }
+    let names: Vec<_> = group
+        .iter()
+        .map(|member| (member.name.clone(), member.declared.clone()))
+        .collect();
+    for (index, member) in group.iter().enumerate() {
+        draw.write(&format!("{} ", if index == 0 { keyword } else { " also" }))?;
+        // The next member is the newest name, which calls are most likely to use.
+        let (before, after) = names.split_at((index + 2) % names.len());
+        definition(
+            member,
+            if is_recursive {
+                [after, before].concat()
+            } else {
+                Vec::new()
+            },
+            draw,
+        )?;
+    }
+    let next = if is_dynamic {
+        "[letopen]"
+    } else {
+        draw.pick(&["[letopen]", "[letclosed]", "[letrec]"])?
+    };
+    let using = using(&group.last()?.declared);
+    let rest = draw.pick(&[using, using, using, next, ""])?;
+    draw.write_with(&names, &format!(" in $same{rest}"))
+}
+
+/// Writes the heading and a body, which sees the `visible` names and the parameters.
+fn definition(
+    heading: &Heading,
+    mut visible: Vec<(Symbol, Type)>,
+    draw: &mut Draw<'_>,
+) -> Option<()> {
+    let Heading {
+        name,
+        counter,
+        parameters,
+        declared,
+    } = heading;
     let annotated = |declared: &Type| {
         if *declared == Integer {
             String::new()
@@ -140,7 +206,7 @@ fn declaration(keyword: &str, is_dynamic: bool, draw: &mut Draw<'_>) -> Option<(
             format!(": {declared}")
         }
     };
-    let list: Vec<_> = visible
+    let list: Vec<_> = parameters
         .iter()
         .map(|(name, declared)| format!("{name}{}", annotated(declared)))
         .collect();
@@ -149,15 +215,16 @@ fn declaration(keyword: &str, is_dynamic: bool, draw: &mut Draw<'_>) -> Option<(
     } else {
         format!("({})", list.join(", "))
     };
-    draw.write(&format!("{keyword} {name}{list}{} = ", annotated(&result)))?;
+    let (result, using) = (declared.result().clone(), using(declared));
+    draw.write(&format!("{name}{list}{} = ", annotated(&result)))?;
 
-    let (using, used) = (
-        using(&declared),
-        visible.split_at(usize::from(counter.is_some())).1.to_vec(),
+    let first_used = visible.len() + usize::from(counter.is_some());
+    visible.extend(
+        parameters
+            .iter()
+            .map(|(name, declared)| (name.clone(), declared.inside().clone())),
     );
-    if is_recursive {
-        visible.insert(0, (name.clone(), declared.clone()));
-    }
+    let used = &visible[first_used..];
     let (any, again) = (hole(&result), format!("{}:9{using}", hole(&result)));
     let body = match counter {
         None => any.to_owned(),
@@ -176,14 +243,7 @@ fn declaration(keyword: &str, is_dynamic: bool, draw: &mut Draw<'_>) -> Option<(
     let body = used.fold(body, |rest, (name, declared)| {
         format!("{any}[c; p={}; {rest}]", using_parameter(name, declared))
     });
-    draw.write_with(&visible, &body)?;
-    let next = if is_dynamic {
-        "[letopen]"
-    } else {
-        draw.pick(&["[letopen]", "[letclosed]", "[letrec]"])?
-    };
-    let rest = draw.pick(&[using, using, using, next, ""])?;
-    draw.write_with(&[(name, declared)], &format!(" in $same{rest}"))
+    draw.write_with(&visible, &body)
 }
 
 fn call(is_higher_order: bool, draw: &mut Draw<'_>) -> Option<()> {
@@ -202,24 +262,37 @@ fn call(is_higher_order: bool, draw: &mut Draw<'_>) -> Option<()> {
     {
         return None;
     }
-    let counter = counter_of(&name);
-    let is_inside = draw
-        .names(|_| true)
+    // Inside its `letrec`, a call counts down from the caller's own counter.
+    let names = draw.names(|_| true);
+    let counter = names
         .iter()
-        .any(|(name, _)| *name == counter);
+        .map(|(name, _)| name)
+        .find(|name| name.starts_with("n_"));
+    let own = counter_of(&name);
+    let counter = names
+        .iter()
+        .map(|(name, _)| name)
+        .find(|name| **name == own)
+        .or(counter);
     let mut arguments = Vec::new();
     for parameter in declared.parameters() {
         arguments.push(match parameter {
-            Integer if arguments.is_empty() && is_inside => {
+            Integer
+                if arguments.is_empty()
+                    && let Some(counter) = counter =>
+            {
                 format!("$int[e - e=$int[name=@{counter}] - $int[n=1]]")
             }
             Integer if arguments.is_empty() && draw.percent(30) => {
                 format!("$int[n={}]", 1 + draw.below(4))
             }
-            Integer | Boolean | Command => hole(parameter).to_owned(),
+            Integer | IntegerValue | Boolean | BooleanValue | Command => {
+                hole(parameter.result()).to_owned()
+            }
             _ => format!(
                 "@{}",
-                draw.pick(&draw.names(|declared| declared == parameter))?.0
+                draw.pick(&draw.names(|declared| declared.fits(parameter)))?
+                    .0
             ),
         });
     }
