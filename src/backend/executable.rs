@@ -9,22 +9,26 @@ const MAX_OPTIMIZED_BYTES: usize = 2 << 20;
 
 /// Compiles and links the C program `text` to the file `output`.
 ///
-/// The compiler is the command in the environment variable `CC`, or else `cc`.
+/// The compiler is the command in the environment variable `CC`, or else `cc`. It may have
+/// arguments, quoted as in a shell: `ccache gcc`, `"/opt/my tools/cc" -O1`.
 ///
 /// # Errors
 /// [`io::ErrorKind::NotFound`] if there is no compiler. If it fails, the error holds its messages.
 pub fn build_executable(text: &str, output: &Path) -> io::Result<()> {
-    let chosen = std::env::var("CC").unwrap_or_default();
-    let mut words = chosen.split_whitespace();
-    let compiler = words.next().unwrap_or("cc");
+    let words = command_words(&std::env::var("CC").unwrap_or_default());
+    let (compiler, arguments) = words
+        .split_first()
+        .map_or(("cc", &[][..]), |(first, rest)| (first, rest));
     let mut command = Command::new(compiler);
-    command
-        .arg(if text.len() <= MAX_OPTIMIZED_BYTES {
+    // The first words may be a wrapper and its options, so ours come after them all.
+    command.args(arguments);
+    if !arguments.iter().any(|word| word.starts_with("-O")) {
+        command.arg(if text.len() <= MAX_OPTIMIZED_BYTES {
             "-O2"
         } else {
             "-O0"
-        })
-        .args(words);
+        });
+    }
     command
         .args(["-pthread", "-x", "c", "-", "-o"])
         .arg(Path::new(".").join(output));
@@ -55,4 +59,17 @@ pub fn build_executable(text: &str, output: &Path) -> io::Result<()> {
     Err(io::Error::other(
         format!("`{compiler}` failed ({})\n{messages}", finished.status).trim_end(),
     ))
+}
+
+/// The words of a command. The path of a file needs no quotes, whatever characters it has.
+fn command_words(command: &str) -> Vec<String> {
+    let is_file = |path: &str| path.contains(std::path::is_separator) && Path::new(path).is_file();
+    if is_file(command) {
+        return vec![command.to_owned()];
+    }
+    let plain: Vec<_> = command.split_whitespace().map(str::to_owned).collect();
+    let is_plain = plain
+        .first()
+        .is_some_and(|first| first.contains(['\\', '\'', '"']) && is_file(first));
+    shlex::split(command).filter(|_| !is_plain).unwrap_or(plain)
 }

@@ -7,3 +7,4 @@ mod machines;
 mod malformed;
 mod random;
 mod support;
+mod toolchain;

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::{Literal, Unit, integer, message};
+use super::text::statement_with;
+use super::{Unit, integer};
 use crate::backend::flow::{
     BlockId, Call, Callee, Exit, Expression, Flow, LINK, MAIN, RoutineId, Signature, Slot, Step,
     Value, mismatch,
@@ -214,9 +215,9 @@ impl Function<'_, '_> {
             }
             Step::Print(Line::Number(value)) => format!("print(INTEGER, {});", self.value(value)),
             Step::Print(Line::Truth(value)) => format!("print(BOOLEAN, {});", self.value(value)),
-            Step::Print(Line::Text(ref text)) => {
-                format!("print_text({}, {});", Literal(text), text.len())
-            }
+            Step::Print(Line::Text(ref text)) => statement_with(text, |start| {
+                format!("print_text({start}, {});", text.len())
+            }),
             Step::Tick(at) if self.unit.metered => format!("tick({});", self.place(at)),
             Step::Tick(_) => return,
         };
@@ -224,11 +225,10 @@ impl Function<'_, '_> {
     }
 
     fn fault(&mut self, fault: &Fault) -> String {
-        format!(
-            "fault({}, {});",
-            self.unit.places.number(fault.at),
-            message(&fault.kind)
-        )
+        let place = self.unit.places.number(fault.at);
+        statement_with(&fault.kind.to_string(), |message| {
+            format!("fault({place}, {message});")
+        })
     }
 
     /// Writes what comes before the call's result is assigned, and returns that result.
@@ -305,13 +305,12 @@ impl Function<'_, '_> {
             Exit::Raise(tag, value, at) => {
                 let (number, unhandled) = (
                     self.unit.tags.number(tag) + 1,
-                    message(&FaultKind::Unhandled(tag)),
+                    FaultKind::Unhandled(tag).to_string(),
                 );
-                format!(
-                    "return throw_out({number}, {}, {}, {unhandled});",
-                    self.value(value),
-                    self.place(at)
-                )
+                let (value, place) = (self.value(value), self.place(at));
+                statement_with(&unhandled, |message| {
+                    format!("return throw_out({number}, {value}, {place}, {message});")
+                })
             }
             Exit::Fail(ref fault) => self.fault(fault) + " return 0;",
             Exit::Halt => {

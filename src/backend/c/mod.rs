@@ -1,11 +1,11 @@
 //! A program as one C file: ISO C99, with POSIX threads for a large stack.
 //!
-//! Names and text from the source appear only inside string literals.
+//! Names and text from the source appear only inside string and character literals.
 
 mod function;
+mod text;
 
 use std::collections::HashMap;
-use std::fmt::{self, Display};
 
 use super::MAX_STACK_BYTES;
 use super::flow::{Exit, Flow, MAIN};
@@ -114,25 +114,6 @@ struct Unit<'a> {
     tags: Numbering<Tag>,
 }
 
-/// Text as a C string literal.
-struct Literal<'a>(&'a str);
-
-impl Display for Literal<'_> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut escaped = String::with_capacity(self.0.len());
-        for byte in self.0.bytes() {
-            match byte {
-                b'\n' => escaped.push_str("\\n"),
-                // A question mark could start a trigraph.
-                b'"' | b'\\' | b'?' => escaped.extend(['\\', byte.into()]),
-                b' '..=b'~' => escaped.push(byte.into()),
-                _ => escaped.push_str(&format!("\\{byte:03o}")),
-            }
-        }
-        write!(formatter, "\"{escaped}\"")
-    }
-}
-
 pub(crate) fn integer(number: i64) -> String {
     if number == i64::MIN {
         "INT64_MIN".into()
@@ -142,7 +123,7 @@ pub(crate) fn integer(number: i64) -> String {
 }
 
 fn message(kind: &FaultKind) -> String {
-    Literal(&kind.to_string()).to_string()
+    text::constant(&kind.to_string())
 }
 
 fn sort_name(sort: Option<Sort>) -> &'static str {
@@ -252,7 +233,7 @@ impl Shell<'_> {
         for variable in &interface.variables {
             text += &format!(
                 "    {{{}, {}}},\n",
-                Literal(&variable.name),
+                text::constant(&variable.name),
                 sort_name(Some(variable.sort))
             );
         }
@@ -267,8 +248,8 @@ impl Shell<'_> {
             let (before, after) = shown.split_once(HOLE).unwrap_or((&shown, ""));
             text += &format!(
                 "    [{number}] = {{{}, {}}},\n",
-                Literal(before),
-                Literal(after)
+                text::constant(before),
+                text::constant(after)
             );
         }
         text + "};\n"
