@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
+use super::Obstacle;
 use super::formula::{FALSE, Formula, Formulas, TRUE};
 use super::solver::Solver;
 
@@ -16,7 +17,7 @@ const CHECKED_LEVELS: usize = 64;
 const CHECK_TIME: Duration = Duration::from_millis(200);
 
 /// How far one round follows recursion that depends on the starting state.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Unrolling {
     pub(super) levels: usize,
     pub(super) calls: usize,
@@ -38,8 +39,8 @@ pub(super) struct Exploration {
     pub(super) faulted: Formula,
     /// The starting states whose run was not followed to its end. Nothing is known of them.
     pub(super) cut: Formula,
-    /// Whether a limit was reached that a deeper round would reach too.
-    pub(super) exhausted: bool,
+    /// The first limit that was reached of those that a deeper round would reach too.
+    pub(super) exhausted: Option<Obstacle>,
     /// By function.
     active: HashMap<usize, Vec<Activation>>,
     calls: usize,
@@ -56,7 +57,7 @@ impl Exploration {
             path: TRUE,
             faulted: FALSE,
             cut: FALSE,
-            exhausted: false,
+            exhausted: None,
             active: HashMap::new(),
             calls: 0,
             depth: 0,
@@ -82,14 +83,16 @@ impl Exploration {
 
     /// Whether there is time and room to go on. If not, the path is cut off.
     pub(super) fn may_continue(&mut self) -> bool {
-        self.exhausted |= self.calls > MAX_CALLS
+        let is_too_large = self.calls > MAX_CALLS
             || self.depth > MAX_DEPTH
-            || self.formulas.nodes.len() > MAX_NODES
-            || Instant::now() > self.deadline;
-        if self.exhausted {
+            || self.formulas.nodes.len() > MAX_NODES;
+        self.exhausted = (self.exhausted)
+            .or(is_too_large.then_some(Obstacle::TooLarge))
+            .or_else(|| (Instant::now() > self.deadline).then_some(Obstacle::Timeout));
+        if self.exhausted.is_some() {
             self.cut_off();
         }
-        !self.exhausted
+        self.exhausted.is_none()
     }
 
     /// Starts a call of `function`, unless the path is dead or is cut off here.

@@ -2,6 +2,7 @@
 
 mod exploration;
 mod formula;
+mod process;
 mod search;
 mod solver;
 mod symbolic;
@@ -59,7 +60,7 @@ pub enum Verdict {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Obstacle {
-    /// The solver ran out of time or memory.
+    /// The time ran out, or the solver's memory.
     Timeout,
     /// Some runs make too many calls to be unrolled.
     TooLarge,
@@ -70,7 +71,7 @@ pub enum Obstacle {
 impl fmt::Display for Obstacle {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self {
-            Self::Timeout => "the solver did not decide in the time allowed",
+            Self::Timeout => "the proof timed out: it was not decided in the time allowed",
             Self::TooLarge => "some runs are too long to unroll",
             Self::Unconfirmed => "the solver's counterexample does not fail when it is run",
         })
@@ -204,6 +205,7 @@ impl Obligation<'_> {
             Instant::now() + time,
             Solver::start(Theory::Integers, time)?,
         );
+        let is_deepest = ROUNDS.last() == Some(&unrolling);
         let shared = Rc::new(RefCell::new(exploration));
         let Conditions {
             admitted,
@@ -220,7 +222,8 @@ impl Obligation<'_> {
                 deadline.min(Instant::now() + time),
             )
         };
-        let is_complete = matches!(solve(unfollowed, time / 2)?, Answer::Impossible);
+        let left_out = solve(unfollowed, time / 2)?;
+        let is_complete = matches!(left_out, Answer::Impossible);
         Ok(Some(
             match solve(failing, if is_complete { 2 * time } else { GLANCE })? {
                 Answer::Possible(words) => self.replay(words)?,
@@ -229,8 +232,14 @@ impl Obligation<'_> {
                     _ => Verdict::Proved,
                 },
                 _ if is_complete => Verdict::Undecided(Obstacle::Timeout),
-                _ if exploration.exhausted => Verdict::Undecided(Obstacle::TooLarge),
-                _ => return Ok(None),
+                _ => match exploration.exhausted {
+                    Some(obstacle) => Verdict::Undecided(obstacle),
+                    // With more time the solver may show that no run was cut off.
+                    None if is_deepest && matches!(left_out, Answer::Unknown) => {
+                        Verdict::Undecided(Obstacle::Timeout)
+                    }
+                    None => return Ok(None),
+                },
             },
         ))
     }

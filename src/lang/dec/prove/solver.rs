@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use easy_smt::{Context, ContextBuilder, Response, SExpr};
 
 use super::formula::{Formula, Formulas, Node};
+use super::process::{Process, unexpected};
 use super::search::search;
 use super::word::Word;
 use crate::target::{Comparison, Operator};
@@ -43,6 +44,8 @@ pub(super) enum Answer {
 
 /// A running Z3, and the nodes that it has been told of.
 pub(super) struct Solver {
+    process: Process,
+    /// Builds the expressions that the process is sent.
     context: Context,
     theory: Theory,
     defined: HashSet<usize>,
@@ -86,17 +89,24 @@ pub(super) fn solve(
     Ok(Answer::Unknown)
 }
 
+/// The value in an answer such as `((n3 (- 5)))`.
+fn word(answer: &str) -> Option<i64> {
+    let text = answer.split_once(' ')?.1.replace(['(', ')', ' '], "");
+    match (text.parse::<bool>(), text.strip_prefix("#x")) {
+        (Ok(truth), _) => Some(truth.into()),
+        (_, Some(digits)) => u64::from_str_radix(digits, 16).ok().map(u64::cast_signed),
+        _ => text.parse().ok(),
+    }
+}
+
 impl Solver {
     /// Starts a solver that ends itself soon after `lifetime`, whatever it is doing.
     pub(super) fn start(theory: Theory, lifetime: Duration) -> io::Result<Self> {
         let limit = format!("-T:{}", lifetime.as_secs().min(1 << 20) + 2);
         let arguments = ["-smt2", "-in", "-v:0", "-memory:2048", &limit];
-        let context = ContextBuilder::new()
-            .solver("z3")
-            .solver_args(arguments)
-            .build()?;
         Ok(Self {
-            context,
+            process: Process::start(&arguments)?,
+            context: ContextBuilder::new().build()?,
             theory,
             defined: HashSet::new(),
             inputs: Vec::new(),
@@ -111,7 +121,7 @@ impl Solver {
         time: Duration,
     ) -> io::Result<bool> {
         let assumed = self.prepare(formulas, formula, time)?;
-        Ok(self.context.check_assuming([assumed])? == Response::Unsat)
+        Ok(self.check(Some(assumed))? == Response::Unsat)
     }
 
     fn decide(
@@ -122,43 +132,42 @@ impl Solver {
         time: Duration,
     ) -> io::Result<Answer> {
         let goal = self.prepare(formulas, goal, time)?;
-        self.context.assert(goal)?;
+        self.assert(goal)?;
         let response = match engine {
-            Engine::Core => self.context.check_assuming([self.context.true_()])?,
-            Engine::Tactics => self.context.check()?,
+            Engine::Core => self.check(Some(self.context.true_()))?,
+            Engine::Tactics => self.check(None)?,
         };
         match response {
             Response::Unsat => Ok(Answer::Impossible),
             Response::Unknown => Ok(Answer::Unknown),
             Response::Sat => {
-                let names = self
-                    .inputs
-                    .iter()
-                    .map(|&(node, _)| self.name(node))
-                    .collect();
-                let values = self.context.get_value(names)?;
-                let words = self
-                    .inputs
-                    .iter()
-                    .zip(values)
-                    .map(|(input, (_, value))| Some((input.1, self.word(value)?)));
-                Ok(words
-                    .collect::<Option<_>>()
-                    .map_or(Answer::Unknown, Answer::Possible))
+                let mut words = Vec::new();
+                for &(node, cell) in &self.inputs {
+                    let answer = self.process.ask(format_args!("(get-value (n{node}))"))?;
+                    words.push((cell, word(&answer).ok_or_else(|| unexpected(&answer))?));
+                }
+                Ok(Answer::Possible(words))
             }
         }
     }
 
-    fn word(&self, value: SExpr) -> Option<i64> {
-        let text = self
-            .context
-            .display(value)
-            .to_string()
-            .replace(['(', ')', ' '], "");
-        match (text.parse::<bool>(), text.strip_prefix("#x")) {
-            (Ok(truth), _) => Some(truth.into()),
-            (_, Some(digits)) => u64::from_str_radix(digits, 16).ok().map(u64::cast_signed),
-            _ => text.parse().ok(),
+    fn assert(&mut self, fact: SExpr) -> io::Result<()> {
+        self.process
+            .tell(format_args!("(assert {})", self.context.display(fact)))
+    }
+
+    fn check(&mut self, assumed: Option<SExpr>) -> io::Result<Response> {
+        let answer = match assumed.map(|assumed| self.context.display(assumed)) {
+            Some(assumed) => self
+                .process
+                .ask(format_args!("(check-sat-assuming ({assumed}))"))?,
+            None => self.process.ask("(check-sat)")?,
+        };
+        match answer.as_str() {
+            "sat" => Ok(Response::Sat),
+            "unsat" => Ok(Response::Unsat),
+            "unknown" => Ok(Response::Unknown),
+            other => Err(unexpected(other)),
         }
     }
 
@@ -177,13 +186,15 @@ impl Solver {
                 Theory::Integers => self.context.int_sort(),
                 Theory::BitVectors => self.context.bit_vec_sort(self.context.numeral(64)),
             };
-            let name = self.context.declare_const(format!("n{index}"), sort)?;
+            let sort = self.context.display(sort);
+            self.process
+                .tell(format_args!("(declare-const n{index} {sort})"))?;
             self.inputs.extend(node.cell().map(|cell| (index, cell)));
-            self.context.assert(self.definition(formulas, node, name))?;
+            self.assert(self.definition(formulas, node, self.name(index)))?;
         }
         let milliseconds = time.as_millis().clamp(1, 1 << 30) as u32;
-        self.context
-            .set_option(":timeout", self.context.numeral(milliseconds))?;
+        self.process
+            .tell(format_args!("(set-option :timeout {milliseconds})"))?;
         Ok(self.truth(formulas, formula))
     }
 
