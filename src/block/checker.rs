@@ -129,9 +129,7 @@ impl Checker {
             self.origin,
         );
         Err(match (wanted, found) {
-            (Type::Command, Type::Boolean) => {
-                error.with_help("`=` compares; to assign, write `:=`")
-            }
+            (Type::Command, Type::Boolean) => error.with_help(crate::syntax::ASSIGN_HINT),
             (Type::Command, _) => error.with_help("its value would be lost: print it or assign it"),
             _ => error,
         })
@@ -178,6 +176,10 @@ impl Checker {
                 .find(|known| known.to_lowercase() == lower)
             {
                 Some(known) => format!("did you mean `{known}`?"),
+                // The place of a call takes in its arguments.
+                None if at.range().len() > name.len() => {
+                    format!("declare it before this call, with `letrec {name}(..) = .. in`")
+                }
                 None => format!(
                     "declare it with `new {name} in`, or give it a value with `--set {name}=0`"
                 ),

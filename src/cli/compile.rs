@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use metacomp::backend::{build_executable, to_c};
 use metacomp::lang::Lang;
-use metacomp::lang::dec::Script;
 use metacomp::syntax::Diagnostic;
 use serde_json::json;
 
@@ -53,13 +52,11 @@ impl Compile {
         }
         let output = named.or((self.emit == Emit::Exe).then_some(Path::new("a.out")));
         self.input.refuse_to_overwrite(output)?;
-        let text = self.text(&self.input.open(self.json)?)?;
+        let opened = self.input.open_for(&self.reading, self.json)?;
+        let text = self.text(&opened)?;
         match output {
             None if self.json => {
-                return report::emit(format_args!(
-                    "{}\n",
-                    json!({ "status": "ok", "code": text })
-                ));
+                return opened.emit_json(json!({ "status": "ok", "code": text }));
             }
             Some(path) if self.emit == Emit::Exe => {
                 build_executable(&text, path).map_err(|error| {
@@ -73,7 +70,7 @@ impl Compile {
             _ => report::emit_to(output, text, self.json)?,
         }
         if self.json {
-            report::emit(format_args!("{}\n", json!({ "status": "ok" })))
+            opened.emit_json(json!({ "status": "ok" }))
         } else {
             Ok(())
         }
@@ -86,8 +83,7 @@ impl Compile {
         });
         if opened.lang == Lang::Dec && self.emit != Emit::Target {
             opened.check_generator(&self.reading)?;
-            let script =
-                opened.accept(Script::load(opened.source.text(), &self.reading.options()))?;
+            let script = opened.script(&self.reading.options())?;
             return opened.accept(script.to_c(&settings, render));
         }
         let target = opened.accept(opened.load(&self.reading)?.compile())?;

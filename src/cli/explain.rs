@@ -21,7 +21,8 @@ pub struct Explain {
 impl Explain {
     pub fn execute(&self) -> Done {
         self.input.refuse_to_overwrite(self.output.as_deref())?;
-        let opened = self.input.open(false)?;
+        let opened = self.input.open_for(&self.reading, false)?;
+        opened.check(&self.reading)?;
         let (options, settings) = (self.reading.options(), self.limits.settings());
         let page = metacomp::explain::page(
             opened.lang,

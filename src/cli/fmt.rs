@@ -1,13 +1,12 @@
 //! `metacomp fmt`.
 
-use std::fs;
 use std::io::{self, Write};
-use std::path::Path;
 
 use clap::builder::RangedU64ValueParser;
 use metacomp::syntax::{Layout, Source};
 
-use crate::input::Input;
+use crate::input::{Input, Inputs};
+use crate::replace::replace;
 use crate::report::{self, Done, Status};
 
 /// The width of formatted text.
@@ -28,11 +27,11 @@ impl Width {
 #[derive(clap::Args)]
 pub struct Fmt {
     #[command(flatten)]
-    input: Input,
-    /// Replace the file, instead of printing the result
+    inputs: Inputs,
+    /// Replace each file, instead of printing the result
     #[arg(long, conflicts_with = "check")]
     write: bool,
-    /// Print nothing, and exit with status 1 if the file is not formatted
+    /// Print nothing, and exit with status 1 if a file is not formatted
     #[arg(long)]
     check: bool,
     #[command(flatten)]
@@ -44,11 +43,18 @@ pub struct Fmt {
 
 impl Fmt {
     pub fn execute(&self) -> Done {
-        let file = &self.input.file;
-        if self.write && (self.input.is_standard_input() || file.exists() && !file.is_file()) {
-            return Err(report::usage("--write needs a regular file"));
+        report::worst(self.inputs.each()?.iter().map(|input| self.format(input)))
+    }
+
+    fn format(&self, input: &Input) -> Done {
+        let file = &input.file;
+        if self.write && (input.is_standard_input() || file.exists() && !file.is_file()) {
+            return Err(report::usage(format_args!(
+                "--write needs a regular file, which {} is not",
+                input.name()
+            )));
         }
-        let opened = self.input.open(false)?;
+        let opened = input.open(false)?;
         let layout = self
             .detail
             .into_iter()
@@ -70,7 +76,7 @@ impl Fmt {
             report::complain(format_args!("{} is not formatted", opened.source.name()));
             return Err(Status::Rejected);
         }
-        replace(file, &bytes).map_err(|error| {
+        replace(file, &opened.bytes, &bytes).map_err(|error| {
             report::complain(format_args!(
                 "error: cannot write {}: {error}",
                 file.display()
@@ -78,30 +84,4 @@ impl Fmt {
             Status::Rejected
         })
     }
-}
-
-/// Gives the file that `path` leads to its new contents in one step, or leaves it as it is.
-fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
-    let path = fs::canonicalize(path)?;
-    // A rename needs no right to write the file, so ask for that right first.
-    let metadata = fs::OpenOptions::new().write(true).open(&path)?.metadata()?;
-    if metadata.permissions().readonly() {
-        return Err(io::Error::new(
-            io::ErrorKind::PermissionDenied,
-            "it is read-only",
-        ));
-    }
-    let mut draft = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-    draft.write_all(contents)?;
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::{MetadataExt, fchown};
-        // Only a privileged user can give a file away, but any member can keep its group.
-        let _ = fchown(draft.as_file(), Some(metadata.uid()), Some(metadata.gid()))
-            .or_else(|_| fchown(draft.as_file(), None, Some(metadata.gid())));
-    }
-    draft.as_file().set_permissions(metadata.permissions())?;
-    draft.as_file().sync_all()?;
-    draft.persist(&path)?;
-    Ok(())
 }

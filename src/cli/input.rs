@@ -3,16 +3,20 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use metacomp::lang::dec::Script;
 use metacomp::lang::{Lang, LoadError, Options};
 use metacomp::program::{Generator, Program};
 use metacomp::stage::Choice;
-use metacomp::syntax::{Diagnostic, MAX_SOURCE_BYTES, Source};
+use metacomp::syntax::{Diagnostic, Layout, MAX_SOURCE_BYTES, Source};
 use metacomp::target::{DEFAULT_MAX_DEPTH, Scalar, Settings};
+use serde_json::Value;
 
-use crate::report::{self, Done, reject};
+use crate::findings::Findings;
+use crate::report::{self, Done};
 
 /// A parser for one of `all`, by its name.
 pub fn one_of<T: Copy + Send + Sync + FromStr<Err = Diagnostic> + 'static>(
@@ -42,8 +46,38 @@ pub struct Input {
     pub lang: Option<Lang>,
 }
 
-/// How a program is read.
+/// The files of one or more programs.
 #[derive(clap::Args)]
+pub struct Inputs {
+    /// The programs; `-` is standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The language, if the files' extensions do not give it
+    #[arg(long, ignore_case = true, value_parser = one_of(Lang::ALL, Lang::name))]
+    lang: Option<Lang>,
+}
+
+impl Inputs {
+    pub fn each(&self) -> Done<Vec<Input>> {
+        let input = |file: &PathBuf| Input {
+            file: file.clone(),
+            lang: self.lang,
+        };
+        let inputs: Vec<_> = self.files.iter().map(input).collect();
+        if inputs
+            .iter()
+            .filter(|input| input.is_standard_input())
+            .count()
+            > 1
+        {
+            return Err(report::usage("standard input can be read only once"));
+        }
+        Ok(inputs)
+    }
+}
+
+/// How a program is read.
+#[derive(clap::Args, Default)]
 pub struct Reading {
     /// A variable's starting value; repeatable
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
@@ -77,6 +111,12 @@ impl Limits {
 }
 
 impl Reading {
+    /// Whether `text` loads, and whether it at least parses.
+    pub fn merit(&self, lang: Lang, text: &str) -> (bool, bool) {
+        let loads = lang.load(text, &self.options()).is_ok();
+        (loads, loads || lang.format(text, Layout::default()).is_ok())
+    }
+
     pub fn options(&self) -> Options {
         let chosen = self
             .with
@@ -95,7 +135,7 @@ pub struct Opened {
     pub source: Source,
     /// The file as it was read.
     pub bytes: Vec<u8>,
-    json: bool,
+    pub findings: Rc<Findings>,
 }
 
 impl Input {
@@ -143,31 +183,58 @@ impl Input {
         Ok(bytes)
     }
 
-    /// Reads the file. With `json`, a rejection is also written to standard output as JSON.
-    pub fn open(&self, json: bool) -> Done<Opened> {
-        let name = if self.is_standard_input() {
+    /// The name that messages give it.
+    pub fn name(&self) -> String {
+        if self.is_standard_input() {
             "<stdin>".to_owned()
         } else {
             self.file.display().to_string()
-        };
+        }
+    }
+
+    /// Reads the file. With `json`, a rejection is also written to standard output as JSON.
+    pub fn open(&self, json: bool) -> Done<Opened> {
+        self.open_for(&Reading::default(), json)
+    }
+
+    /// The same, for a program that is to be loaded with these options.
+    pub fn open_for(&self, reading: &Reading, json: bool) -> Done<Opened> {
+        self.open_with(Findings::new(json).into(), |lang, text| {
+            reading.merit(lang, text)
+        })
+    }
+
+    /// If the file's bytes can be two texts, it has the one with the greater `merit`.
+    pub fn open_with<K: Ord>(
+        &self,
+        findings: Rc<Findings>,
+        merit: impl Fn(Lang, &str) -> K,
+    ) -> Done<Opened> {
+        let name = self.name();
+        let merit = |text: &str| self.language().map(|lang| merit(lang, text));
         let bytes = self
             .bytes()
             .map_err(|error| Diagnostic::unplaced(format!("cannot read the file: {error}")));
-        let source = bytes.and_then(|bytes| Ok((Source::decode(&name, &bytes)?, bytes)));
+        let source =
+            bytes.and_then(|bytes| Ok((Source::decode_by_key(&name, &bytes, merit)?, bytes)));
         let (source, bytes) =
-            source.map_err(|error| reject(&Source::new(&name, ""), &[error], json))?;
+            source.map_err(|error| findings.reject(&Source::new(&name, ""), &[error]))?;
         let lang = self.language().ok_or_else(|| {
             let extensions: Vec<_> = Lang::ALL.iter().map(|lang| format!(".{lang}")).collect();
-            report::usage(format_args!(
-                "cannot tell the language of {name}: give --lang, or use an extension ({})",
-                extensions.join(", ")
-            ))
+            findings.usage(
+                &source,
+                format_args!(
+                    "cannot tell the language of {name}: give --lang, or use an extension ({})",
+                    extensions.join(", ")
+                ),
+            )
         })?;
+        findings.warn(&source, source.warnings());
         Ok(Opened {
             lang,
             source,
             bytes,
-            json,
+            findings,
         })
     }
 }
@@ -175,12 +242,39 @@ impl Input {
 impl Opened {
     pub fn load(&self, reading: &Reading) -> Done<Program> {
         let program = self.accept(self.lang.load(self.source.text(), &reading.options()))?;
+        self.warn(program.warnings());
         program.with_generator(reading.generator).ok_or_else(|| {
-            report::usage(format_args!(
-                "the direct generators are for Src, and this program is in {}",
-                self.lang
-            ))
+            self.findings.usage(
+                &self.source,
+                format_args!(
+                    "the direct generators are for Src, and this program is in {}",
+                    self.lang
+                ),
+            )
         })
+    }
+
+    /// Shows the warnings, and keeps them for [`emit_json`](Self::emit_json).
+    pub fn warn(&self, warnings: &[Diagnostic]) {
+        self.findings.warn(&self.source, warnings);
+    }
+
+    /// Shows the program's warnings, for a command whose work loads it out of sight.
+    pub fn check(&self, reading: &Reading) -> Done {
+        let program = self.accept(self.lang.load(self.source.text(), &reading.options()))?;
+        self.warn(program.warnings());
+        Ok(())
+    }
+
+    pub fn script(&self, options: &Options) -> Done<Script> {
+        let script = self.accept(Script::load(self.source.text(), options))?;
+        self.warn(script.warnings());
+        Ok(script)
+    }
+
+    /// Writes the command's outcome to standard output, with the warnings so far.
+    pub fn emit_json(&self, object: Value) -> Done {
+        self.findings.emit_json(object)
     }
 
     /// Refuses a generator as [`load`](Self::load) does, for a language that is read without it.
@@ -194,8 +288,8 @@ impl Opened {
     /// The result of work on the program, or the status after its error is reported.
     pub fn accept<T>(&self, result: Result<T, impl Into<LoadError>>) -> Done<T> {
         result.map_err(|error| match error.into() {
-            LoadError::Rejected(errors) => reject(&self.source, &errors, self.json),
-            other => report::usage(other),
+            LoadError::Rejected(errors) => self.findings.reject(&self.source, &errors),
+            other => self.findings.usage(&self.source, other),
         })
     }
 }

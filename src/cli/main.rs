@@ -1,11 +1,14 @@
 //! The `metacomp` command: arguments, files and exit statuses. It has no semantics of its own.
 
+mod check;
 mod compile;
 mod explain;
+mod findings;
 mod fmt;
 mod input;
 mod opt;
 mod prove;
+mod replace;
 mod report;
 mod run;
 mod trace;
@@ -24,11 +27,11 @@ enum Command {
     Run(run::Run),
     /// Compile a program
     Compile(compile::Compile),
-    /// Parse and type-check a program
-    Check(run::Check),
+    /// Parse and type-check programs
+    Check(check::Check),
     /// Run a program, or many generated ones, in every way and compare the outcomes
     Verify(verify::Verify),
-    /// Format a program, keeping its comments
+    /// Format programs, keeping their comments
     Fmt(fmt::Fmt),
     /// Print a little program after constant propagation, or after rewriting
     Opt(opt::Opt),

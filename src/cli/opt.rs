@@ -90,7 +90,9 @@ impl Opt {
                 file: file.clone(),
                 lang: Some(Lang::Little),
             }
-            .open(false)?;
+            .open_with(Default::default(), |_, text| {
+                Rewrite::parse(text).is_ok_and(|rules| !rules.is_empty())
+            })?;
             known = opened.accept(Rewrite::parse(opened.source.text()))?;
         }
         if self.rule.is_empty() {

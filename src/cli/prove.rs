@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use metacomp::lang::dec::{Counterexample, Obstacle, ProveError, Script, Verdict};
+use metacomp::lang::dec::{Counterexample, Obstacle, ProveError, Verdict};
 use metacomp::lang::{Lang, Options};
-use metacomp::syntax::{Diagnostic, Source};
+use metacomp::syntax::Diagnostic;
 use serde_json::{Value, json};
 
-use crate::input::Input;
+use crate::input::{Input, Opened};
 use crate::report::{self, Done, Status};
 use crate::run::{outcome_json, variables_json};
 
@@ -42,38 +42,48 @@ impl Prove {
                 opened.lang
             )));
         }
-        let script = opened.accept(Script::load(opened.source.text(), &Options::default()))?;
+        let script = opened.script(&Options::default())?;
         match script.prove(self.timeout) {
-            Ok(Verdict::Proved) => {
-                self.say("proved\n", json!({ "status": "proved", "vacuous": false }))
-            }
+            Ok(Verdict::Proved) => self.say(
+                &opened,
+                "proved\n",
+                json!({ "status": "proved", "vacuous": false }),
+            ),
             Ok(Verdict::Vacuous) => {
                 report::complain("warning: no state meets `requires`, so the proof says nothing");
-                self.say("proved\n", json!({ "status": "proved", "vacuous": true }))
+                self.say(
+                    &opened,
+                    "proved\n",
+                    json!({ "status": "proved", "vacuous": true }),
+                )
             }
-            Ok(Verdict::Refuted(counterexample)) => self.refuted(&counterexample, &opened.source),
-            Ok(Verdict::Undecided(obstacle)) => self.undecided(match obstacle {
-                Obstacle::Timeout => format!("{obstacle}: try a larger --timeout"),
-                Obstacle::TooLarge => {
-                    format!("{obstacle}: lower the fuel, or bound the cells with `requires`")
-                }
-                _ => obstacle.to_string(),
-            }),
+            Ok(Verdict::Refuted(counterexample)) => self.refuted(&counterexample, &opened),
+            Ok(Verdict::Undecided(obstacle)) => self.undecided(
+                &opened,
+                match obstacle {
+                    Obstacle::Timeout => format!("{obstacle}: try a larger --timeout"),
+                    Obstacle::TooLarge => {
+                        format!("{obstacle}: lower the fuel, or bound the cells with `requires`")
+                    }
+                    _ => obstacle.to_string(),
+                },
+            ),
             Err(ProveError::Rejected(error)) => opened.accept(Err(error)),
-            Err(error) => self.undecided(error.to_string()),
+            Err(error) => self.undecided(&opened, error.to_string()),
         }
     }
 
-    fn say(&self, text: &str, object: Value) -> Done {
+    fn say(&self, opened: &Opened, text: &str, object: Value) -> Done {
         if self.json {
-            report::emit(format_args!("{object}\n"))
+            opened.emit_json(object)
         } else {
             report::emit(text)
         }
     }
 
-    fn undecided(&self, reason: String) -> Done {
+    fn undecided(&self, opened: &Opened, reason: String) -> Done {
         self.say(
+            opened,
             "undecided\n",
             json!({ "status": "undecided", "reason": reason }),
         )?;
@@ -81,7 +91,8 @@ impl Prove {
         Err(Status::Undecided)
     }
 
-    fn refuted(&self, counterexample: &Counterexample, source: &Source) -> Done {
+    fn refuted(&self, counterexample: &Counterexample, opened: &Opened) -> Done {
+        let source = &opened.source;
         let Counterexample { start, outcome, .. } = counterexample;
         let cells: String = start
             .iter()
@@ -94,15 +105,18 @@ impl Prove {
             "failure": report::to_json(source, &failure),
             "run": outcome_json(outcome, source),
         });
-        self.say(&format!("refuted\n{cells}"), object)?;
+        self.say(opened, &format!("refuted\n{cells}"), object)?;
         let options: String = start
             .iter()
             .map(|(name, value)| format!(" --set {}={value}", name.replace('\'', "\\'")))
             .collect();
-        let file = if self.input.is_standard_input() {
-            "- --lang dec"
-        } else {
-            source.name()
+        let name = source.name();
+        let file = match (self.input.is_standard_input(), self.input.lang) {
+            (true, _) => "- --lang dec".to_owned(),
+            (false, lang) => {
+                let quoted = shlex::try_quote(name).unwrap_or(name.into());
+                format!("{quoted}{}", lang.map_or("", |_| " --lang dec"))
+            }
         };
         let ending = outcome.to_string().lines().collect::<Vec<_>>().join(", ");
         let seen = if ending.is_empty() {

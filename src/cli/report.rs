@@ -7,10 +7,12 @@ use std::path::Path;
 use metacomp::syntax::{Diagnostic, Source};
 use serde_json::{Value, json};
 
+use crate::findings::Findings;
+
 pub const EXIT_STATUSES: &str = "Exit status: 0 success, 1 program rejected, 2 bad usage, 3 fault at run time, 4 counterexample found, 5 `prove` could not decide.";
 
 /// The exit status of a command that failed. The reason has been reported.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     Rejected = 1,
     Usage = 2,
@@ -31,16 +33,33 @@ pub fn usage(reason: impl Display) -> Status {
     Status::Usage
 }
 
-pub fn show(source: &Source, diagnostic: &Diagnostic) {
-    let colour = io::stderr().is_terminal()
-        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-        && std::env::var_os("TERM").is_none_or(|terminal| terminal != "dumb");
-    complain(source.render(diagnostic, colour));
+/// Does every piece of work, and ends with the highest status.
+pub fn worst(work: impl Iterator<Item = Done>) -> Done {
+    work.filter_map(Result::err).max().map_or(Ok(()), Err)
 }
 
+fn has_colour() -> bool {
+    io::stderr().is_terminal()
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && std::env::var_os("TERM").is_none_or(|terminal| terminal != "dumb")
+}
+
+pub fn show(source: &Source, diagnostic: &Diagnostic) {
+    complain(source.render(diagnostic, has_colour()));
+}
+
+pub fn show_warning(source: &Source, warning: &Diagnostic) {
+    complain(source.render_warning(warning, has_colour()));
+}
+
+/// An error or a warning.
 pub fn to_json(source: &Source, diagnostic: &Diagnostic) -> Value {
     let (line, column) = diagnostic.at.map(|at| source.position(at)).unzip();
-    json!({ "message": diagnostic.message, "line": line, "column": column, "help": diagnostic.help })
+    let mut object = json!({ "message": diagnostic.message, "line": line, "column": column, "help": diagnostic.help });
+    if let Some((line, column)) = diagnostic.opening.map(|at| source.position(at)) {
+        object["opening"] = json!({ "line": line, "column": column });
+    }
+    object
 }
 
 /// What a failed write to standard output means. A reader that has gone away is not an error.
@@ -71,22 +90,6 @@ pub fn emit_to(path: Option<&Path>, text: impl Display, json: bool) -> Done {
 
 /// Reports why the file cannot be made.
 pub fn reject_file(path: &Path, reason: String, json: bool) -> Status {
-    reject(
-        &Source::new(path.display().to_string(), ""),
-        &[Diagnostic::unplaced(reason)],
-        json,
-    )
-}
-
-/// Reports the errors. With `json`, they are also written to standard output.
-pub fn reject(source: &Source, errors: &[Diagnostic], json: bool) -> Status {
-    errors.iter().for_each(|error| show(source, error));
-    if json {
-        let errors: Vec<_> = errors.iter().map(|error| to_json(source, error)).collect();
-        let _ = emit(format_args!(
-            "{}\n",
-            json!({ "status": "rejected", "errors": errors })
-        ));
-    }
-    Status::Rejected
+    let source = Source::new(path.display().to_string(), "");
+    Findings::new(json).reject(&source, &[Diagnostic::unplaced(reason)])
 }

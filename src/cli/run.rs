@@ -1,4 +1,4 @@
-//! `metacomp run` and `metacomp check`.
+//! `metacomp run`.
 
 use std::cell::RefCell;
 use std::io::{self, BufWriter, IsTerminal, Write};
@@ -30,12 +30,11 @@ pub struct Run {
 
 impl Run {
     pub fn execute(&self) -> Done {
-        let opened = self.input.open(self.json)?;
+        let opened = self.input.open_for(&self.reading, self.json)?;
         let program = opened.load(&self.reading)?;
         let (outcome, written) = if self.json {
             let outcome = program.run(self.mode, &self.limits.settings());
-            let written =
-                report::emit(format_args!("{}\n", outcome_json(&outcome, &opened.source)));
+            let written = opened.emit_json(outcome_json(&outcome, &opened.source));
             (outcome, written)
         } else {
             self.run_printing(&program)
@@ -106,26 +105,4 @@ pub fn outcome_json(outcome: &Outcome, source: &Source) -> Value {
         "variables": variables_json(&outcome.variables),
         "fault": fault,
     })
-}
-
-#[derive(clap::Args)]
-pub struct Check {
-    #[command(flatten)]
-    input: Input,
-    #[command(flatten)]
-    reading: Reading,
-    /// Write the outcome as one JSON object
-    #[arg(long)]
-    json: bool,
-}
-
-impl Check {
-    pub fn execute(&self) -> Done {
-        self.input.open(self.json)?.load(&self.reading)?;
-        if self.json {
-            report::emit(format_args!("{}\n", json!({ "status": "ok" })))
-        } else {
-            Ok(())
-        }
-    }
 }

@@ -6,7 +6,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::rc::Rc;
 
 use metacomp::lang::little::{Notation, WellTyped};
-use metacomp::lang::{Lang, dec, imp, src};
+use metacomp::lang::{Lang, imp, src};
 use metacomp::target::{Outcome, Settings};
 
 use crate::input::{Input, Limits, Opened, Reading};
@@ -31,7 +31,7 @@ pub struct Trace {
 
 impl Trace {
     pub fn execute(&self) -> Done {
-        let opened = self.input.open(false)?;
+        let opened = self.input.open_for(&self.reading, false)?;
         if self.latex && opened.lang != Lang::Little {
             return Err(report::usage(
                 "--latex is for the derivations of little programs",
@@ -66,11 +66,11 @@ impl Trace {
                 let target = opened.accept(opened.load(&self.reading)?.compile())?;
                 src::trace(&target, &opened.source, &settings, output)
             }
-            Lang::Imp => events(
-                &opened.accept(imp::Command::load(text, &options))?,
-                &settings,
-                output,
-            ),
+            Lang::Imp => {
+                let command = opened.accept(imp::Command::load(text, &options))?;
+                opened.warn(command.warnings());
+                events(&command, &settings, output)
+            }
             Lang::Little => {
                 let notation = if self.latex {
                     Notation::Latex
@@ -84,7 +84,7 @@ impl Trace {
                 )
             }
             Lang::Dec => opened
-                .accept(dec::Script::load(text, &options))?
+                .script(&options)?
                 .trace(&settings, &mut *output.borrow_mut()),
             other => {
                 return Err(report::usage(format_args!(

@@ -59,7 +59,8 @@ impl Verify {
     }
 
     fn one(&self, input: &Input) -> Done {
-        let opened = input.open(self.json)?;
+        let opened = input.open_for(&self.reading, self.json)?;
+        opened.check(&self.reading)?;
         let readings = opened.accept(
             opened
                 .lang
@@ -76,7 +77,9 @@ impl Verify {
                 let differing = differing_json(&disagreement, &opened.source);
                 self.say(
                     &disagreement,
-                    &json!({ "status": "counterexample", "differing": differing }),
+                    &opened
+                        .findings
+                        .complete(json!({ "status": "counterexample", "differing": differing })),
                 )?;
                 return Err(Status::Counterexample);
             }
@@ -105,7 +108,9 @@ impl Verify {
         let outcome = outcome_json(&outcome, &opened.source);
         self.say(
             text,
-            &json!({ "status": status, "readings": names, "outcome": outcome }),
+            &opened
+                .findings
+                .complete(json!({ "status": status, "readings": names, "outcome": outcome })),
         )
         .and(done)
     }

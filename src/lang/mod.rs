@@ -2,6 +2,7 @@
 
 pub mod dec;
 pub mod imp;
+mod inputs;
 pub mod little;
 pub mod src;
 mod strict;

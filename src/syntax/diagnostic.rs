@@ -7,6 +7,9 @@ use std::rc::Rc;
 /// A name in a program.
 pub type Symbol = Rc<str>;
 
+/// The help for `=` where an assignment belongs.
+pub(crate) const ASSIGN_HINT: &str = "`=` compares; to assign, write `:=`";
+
 /// A range of bytes in source text. The default is the empty range at its start.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Span {
@@ -49,6 +52,8 @@ pub struct Diagnostic {
     pub at: Option<Span>,
     /// What to do about it.
     pub help: Option<String>,
+    /// The keyword or bracket that is still open at that place, if the error is that it is not closed.
+    pub opening: Option<Span>,
 }
 
 impl Diagnostic {
@@ -66,6 +71,7 @@ impl Diagnostic {
             message: message.into(),
             at: None,
             help: None,
+            opening: None,
         }
     }
 

@@ -1,6 +1,10 @@
 //! How a file's bytes stand for text, in both directions.
 
+use std::borrow::Cow;
+use std::ops::Range;
+
 use super::Diagnostic;
+use super::separators::Separators;
 
 #[derive(Clone, Copy)]
 pub(super) enum Encoding {
@@ -25,57 +29,54 @@ impl Encoding {
         })
     }
 
-    /// The text, with U+FFFD for what cannot be read, and the bytes behind each U+FFFD in it.
-    pub(super) fn decode(self, bytes: &[u8]) -> (String, Vec<&[u8]>) {
-        let (mut text, mut replaced) = (String::with_capacity(bytes.len()), Vec::new());
-        let Self::Utf16 { big_endian } = self else {
-            for chunk in bytes.utf8_chunks() {
-                text.push_str(chunk.valid());
-                replaced.extend(
-                    chunk
-                        .valid()
-                        .matches(char::REPLACEMENT_CHARACTER)
-                        .map(str::as_bytes),
-                );
-                if !chunk.invalid().is_empty() {
-                    text.push(char::REPLACEMENT_CHARACTER);
-                    replaced.push(chunk.invalid());
-                }
-            }
-            return (text, replaced);
-        };
-        let unit = if big_endian {
-            u16::from_be_bytes
-        } else {
-            u16::from_le_bytes
-        };
-        let mut offset = 0;
-        for decoded in char::decode_utf16(
-            bytes
-                .chunks(2)
-                .map(|pair| pair.try_into().map_or(0xFFFD, unit)),
-        ) {
-            let character = decoded.unwrap_or(char::REPLACEMENT_CHARACTER);
-            if character == char::REPLACEMENT_CHARACTER {
-                replaced.push(&bytes[offset..bytes.len().min(offset + 2)]);
-            }
-            text.push(character);
-            offset += 2 * character.len_utf16();
+    pub(super) fn separators_in_comments(self, bytes: &[u8]) -> Option<Separators> {
+        match self {
+            Self::Utf8 => Separators::in_comments(bytes),
+            Self::Utf16 { .. } => None,
         }
-        (text, replaced)
     }
 
-    /// The inverse of [`decode`](Self::decode).
-    pub(super) fn encode(self, text: &str, replaced: &[&[u8]]) -> Vec<u8> {
+    /// The text, with U+FFFD for what cannot be read.
+    pub(super) fn decode(self, bytes: &[u8]) -> Cow<'_, str> {
+        match self {
+            Self::Utf8 => {
+                str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::from)
+            }
+            Self::Utf16 { big_endian } => utf16_characters(bytes, big_endian).collect(),
+        }
+    }
+
+    /// The bytes behind each U+FFFD of the decoded text.
+    pub(super) fn replaced(self, bytes: &[u8]) -> Box<dyn Iterator<Item = Range<usize>> + '_> {
+        let lengths: Box<dyn Iterator<Item = (char, usize)>> = match self {
+            Self::Utf8 => Box::new(bytes.utf8_chunks().flat_map(|chunk| {
+                let valid = chunk.valid().chars().map(|each| (each, each.len_utf8()));
+                let invalid = (char::REPLACEMENT_CHARACTER, chunk.invalid().len());
+                valid.chain(Some(invalid).filter(|(_, length)| *length > 0))
+            })),
+            Self::Utf16 { big_endian } => Box::new(
+                utf16_characters(bytes, big_endian).map(|each| (each, 2 * each.len_utf16())),
+            ),
+        };
+        let mut offset = 0;
+        Box::new(lengths.filter_map(move |(character, length)| {
+            offset += length;
+            (character == char::REPLACEMENT_CHARACTER)
+                .then(|| offset - length..offset.min(bytes.len()))
+        }))
+    }
+
+    /// The inverse of [`decode`](Self::decode), given the bytes behind each U+FFFD.
+    pub(super) fn encode<'a>(
+        self,
+        text: &str,
+        mut replaced: impl Iterator<Item = &'a [u8]>,
+    ) -> Vec<u8> {
         let mut bytes = Vec::with_capacity(text.len());
         for (index, readable) in text.split(char::REPLACEMENT_CHARACTER).enumerate() {
-            bytes.extend(
-                index
-                    .checked_sub(1)
-                    .and_then(|last| replaced.get(last))
-                    .copied()
-                    .unwrap_or_default(),
-            );
+            if index > 0 {
+                bytes.extend(replaced.next().unwrap_or_default());
+            }
             match self {
                 Self::Utf8 => bytes.extend(readable.as_bytes()),
                 Self::Utf16 { big_endian } => {
@@ -90,6 +91,18 @@ impl Encoding {
         }
         bytes
     }
+}
+
+fn utf16_characters(bytes: &[u8], big_endian: bool) -> impl Iterator<Item = char> {
+    let unit = if big_endian {
+        u16::from_be_bytes
+    } else {
+        u16::from_le_bytes
+    };
+    let units = bytes
+        .chunks(2)
+        .map(move |pair| pair.try_into().map_or(0xFFFD, unit));
+    char::decode_utf16(units).map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER))
 }
 
 /// Programs have ASCII in them, so UTF-16 without a mark shows as a zero in every other byte: of most of

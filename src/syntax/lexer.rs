@@ -89,18 +89,21 @@ fn rest_of_string(lexer: &mut Lexer<Kind>) -> bool {
 }
 
 fn rest_of_comment(lexer: &mut Lexer<Kind>) -> bool {
-    let rest = lexer.remainder().as_bytes();
+    let length = comment_length(lexer.remainder().as_bytes());
+    length.map(|length| lexer.bump(length)).is_some()
+}
+
+/// From after a `(*` to after its `*)`, if it has one.
+pub(super) fn comment_length(inside: &[u8]) -> Option<usize> {
     let (mut offset, mut depth) = (0, 1_usize);
     while depth > 0 {
-        match rest.get(offset..offset + 2) {
-            None => return false,
-            Some(b"(*") => (offset, depth) = (offset + 2, depth + 1),
-            Some(b"*)") => (offset, depth) = (offset + 2, depth - 1),
-            Some(_) => offset += 1,
+        match inside.get(offset..offset + 2)? {
+            b"(*" => (offset, depth) = (offset + 2, depth + 1),
+            b"*)" => (offset, depth) = (offset + 2, depth - 1),
+            _ => offset += 1,
         }
     }
-    lexer.bump(offset);
-    true
+    Some(offset)
 }
 
 /// `¬` stays, because its ASCII form depends on the language.
@@ -123,12 +126,14 @@ pub(super) fn is_own_mark(token: &str) -> bool {
         && first.is_some_and(|(kind, bytes)| kind.is_err() || bytes.len() < token.len())
 }
 
-/// Each token and comment of `text`, or the offset of what starts none. The longest mark wins.
+/// Each token and comment of `text` from `start`, or the offset of what starts none. The longest mark wins.
 pub(super) fn scan<'a>(
     text: &'a str,
+    start: usize,
     own_marks: &'a [&str],
 ) -> impl Iterator<Item = Result<Token, usize>> + 'a {
     let mut lexer = Kind::lexer(text);
+    lexer.bump(start);
     std::iter::from_fn(move || {
         let (mut kind, mut bytes) = (lexer.next()?, lexer.span());
         if matches!(kind, Ok(Kind::Mark) | Err(())) {
@@ -147,15 +152,35 @@ pub(super) fn scan<'a>(
     })
 }
 
-/// The tokens of `text` without its comments, and then [`Kind::End`].
-pub(super) fn lex(text: &str, own_marks: &[&str]) -> Result<Vec<Token>, Diagnostic> {
+/// The length of a first line that starts with `#!`, without its line end; 0 if there is none.
+pub(super) fn interpreter_line(text: &str) -> usize {
+    if text.starts_with("#!") {
+        text.find(LINE_ENDS).unwrap_or(text.len())
+    } else {
+        0
+    }
+}
+
+/// The tokens of a text that may be in another language, up to its first unclosed comment or string.
+pub(crate) fn readable_tokens(text: &str) -> impl Iterator<Item = (Kind, &str, Span)> {
+    // Going on from there would search to the end once for each.
+    let is_unclosed = |offset: usize| text[offset..].starts_with(['(', '"']);
+    scan(text, interpreter_line(text), &[])
+        .take_while(move |token| !token.is_err_and(is_unclosed))
+        .flatten()
+        .filter(|token| token.kind != Kind::Comment)
+        .map(|token| (token.kind, token.text(text), token.span))
+}
+
+/// The tokens of `text` from `start`, without its comments, and then [`Kind::End`].
+pub(super) fn lex(text: &str, start: usize, own_marks: &[&str]) -> Result<Vec<Token>, Diagnostic> {
     if u32::try_from(text.len()).is_err() {
         return Err(Diagnostic::unplaced(
             "the text is larger than the limit of 4 GiB",
         ));
     }
     let mut tokens = Vec::new();
-    for token in scan(text, own_marks) {
+    for token in scan(text, start, own_marks) {
         let token = token.map_err(|offset| unreadable(text, offset))?;
         if token.kind == Kind::Text
             && let Some(offset) = token.text(text).find(char::REPLACEMENT_CHARACTER)
@@ -166,7 +191,7 @@ pub(super) fn lex(text: &str, own_marks: &[&str]) -> Result<Vec<Token>, Diagnost
             tokens.push(token);
         }
     }
-    let end = tokens.last().map_or(0, |token| token.span.range().end);
+    let end = tokens.last().map_or(start, |token| token.span.range().end);
     tokens.push(Token {
         kind: Kind::End,
         span: Span::new(end..end),
@@ -182,7 +207,7 @@ pub(super) fn would_fuse(left: &str, right: &str, own_marks: &[&str]) -> bool {
         mark.len() > left.len() && (mark.starts_with(&joined) || joined.starts_with(mark))
     };
     own_marks.iter().any(starts_mark)
-        || !lex(&joined, own_marks).is_ok_and(|tokens| tokens[0].text(&joined) == left)
+        || !lex(&joined, 0, own_marks).is_ok_and(|tokens| tokens[0].text(&joined) == left)
 }
 
 fn unreadable(text: &str, offset: usize) -> Diagnostic {
@@ -202,7 +227,12 @@ fn unreadable(text: &str, offset: usize) -> Diagnostic {
         char::REPLACEMENT_CHARACTER => here("this is not UTF-8 text")
             .with_help("the file may be in Latin-1 or another legacy encoding: save it as UTF-8"),
         '\0' => here("a NUL byte: this is not a text file").with_help("save the program as UTF-8"),
-        '“' | '”' | '„' | '‘' | '’' => unexpected().with_help("use straight quotes: \""),
+        '“' | '”' | '„' | '‘' | '’'
+            if !text[..offset].ends_with(unicode_ident::is_xid_continue) =>
+        {
+            unexpected().with_help("use straight quotes: \"")
+        }
+        '’' => unexpected().with_help("a prime in a name is written `'`"),
         '–' | '—' | '‐' | '‑' => unexpected().with_help("write `-` for minus"),
         _ => unexpected(),
     }

@@ -1,20 +1,30 @@
 //! What the languages share before they have a meaning: places, diagnostics, source text, tokens, layout.
 
+#[cfg(feature = "lang")]
+mod assertions;
 mod deep;
 mod diagnostic;
 #[cfg(feature = "lang")]
 mod encoding;
 #[cfg(feature = "lang")]
+mod hints;
+#[cfg(feature = "lang")]
 mod layout;
 #[cfg(feature = "lang")]
 mod lexer;
 #[cfg(feature = "lang")]
+mod memory;
+#[cfg(feature = "lang")]
+mod separators;
+#[cfg(feature = "lang")]
 mod source;
 #[cfg(feature = "lang")]
 mod tokens;
+#[cfg(feature = "lang")]
+mod unclosed;
 
 pub(crate) use deep::Deep;
-pub(crate) use diagnostic::by_name;
+pub(crate) use diagnostic::{ASSIGN_HINT, by_name};
 pub use diagnostic::{Diagnostic, Span, Symbol};
 #[cfg(feature = "lang")]
 pub use layout::Layout;
@@ -24,6 +34,8 @@ pub use source::{MAX_SOURCE_BYTES, Source};
 pub use tokens::{MAX_NESTING, Tokens};
 
 #[cfg(feature = "lang")]
+pub(crate) use assertions::blame_assertion;
+#[cfg(feature = "lang")]
 pub(crate) use layout::Shape;
 #[cfg(feature = "lang")]
-pub(crate) use lexer::Kind;
+pub(crate) use lexer::{Kind, readable_tokens};

@@ -21,6 +21,7 @@ pub struct Source {
     name: String,
     text: String,
     line_starts: OnceCell<Vec<usize>>,
+    warnings: Vec<Diagnostic>,
 }
 
 impl Source {
@@ -40,26 +41,55 @@ impl Source {
             name,
             text: text.into_owned(),
             line_starts: OnceCell::new(),
+            warnings: Vec::new(),
         }
     }
 
     /// Decodes UTF-8 or UTF-16. Bytes that are neither become U+FFFD, which is an error only
     /// outside comments.
     ///
+    /// Letters of a legacy encoding can have the bytes of a Unicode line end. Where the file does not
+    /// show which a comment holds, the likelier is taken, with a [warning](Self::warnings).
+    ///
     /// # Errors
     /// If there are more than [`MAX_SOURCE_BYTES`], or they are UTF-32.
     pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Result<Self, Diagnostic> {
-        if bytes.len() > MAX_SOURCE_BYTES {
-            let limit = MAX_SOURCE_BYTES >> 20;
-            return Err(Diagnostic::unplaced(format!(
-                "the file is larger than the limit of {limit} MiB"
-            )));
-        }
-        let text = match (Encoding::of(bytes)?, str::from_utf8(bytes)) {
-            (Encoding::Utf8, Ok(text)) => text.into(),
-            (encoding, _) => encoding.decode(bytes).0.into(),
+        Self::decode_by_key(name, bytes, |_| ())
+    }
+
+    /// [`decode`](Self::decode), except that of two possible texts it takes the one with the greater
+    /// `merit`, such as the one that parses. A file with only one is not judged.
+    ///
+    /// # Errors
+    /// As for `decode`.
+    pub fn decode_by_key<K: Ord>(
+        name: impl Into<String>,
+        bytes: &[u8],
+        merit: impl Fn(&str) -> K,
+    ) -> Result<Self, Diagnostic> {
+        within_limit(bytes.len())?;
+        let (name, encoding) = (name.into(), Encoding::of(bytes)?);
+        let read = |bytes: &[u8]| Self::from_text(name.clone(), encoding.decode(bytes));
+        let Some(separators) = encoding.separators_in_comments(bytes) else {
+            return Ok(read(bytes));
         };
-        Ok(Self::from_text(name.into(), text))
+        let (likely, other) = if separators.end_lines {
+            (bytes, &*separators.masked)
+        } else {
+            (&*separators.masked, bytes)
+        };
+        let Some(doubt) = separators.doubt else {
+            return Ok(read(likely));
+        };
+        let is_swapped = merit(&read(other).text) > merit(&read(likely).text);
+        let chosen = if is_swapped { other } else { likely };
+        let start = read(&chosen[..doubt]).text.len();
+        let warning =
+            doubtful_line_end(separators.end_lines != is_swapped, Span::new(start..start));
+        Ok(Self {
+            warnings: vec![warning],
+            ..read(chosen)
+        })
     }
 
     /// The bytes of `text`, a reformatting of the file `original`, in that file's encoding and with
@@ -68,8 +98,19 @@ impl Source {
     /// # Errors
     /// If those bytes would not [`decode`](Self::decode) to `text`.
     pub fn encode_like(original: &[u8], text: &str) -> Result<Vec<u8>, Diagnostic> {
+        let once_formatted =
+            |error: Diagnostic| Diagnostic::unplaced(format!("once formatted, {}", error.message));
+        // U+FFFD can stand for a single byte.
+        within_limit(text.chars().count()).map_err(once_formatted)?;
         let encoding = Encoding::of(original)?;
-        let (old, replaced) = encoding.decode(original);
+        let unreadable = |text: &str| text.matches(char::REPLACEMENT_CHARACTER).count();
+        // Separators that were read as the text of comments are among the U+FFFD.
+        let masked = encoding
+            .separators_in_comments(original)
+            .map(|separators| separators.masked)
+            .filter(|masked| unreadable(&encoding.decode(masked)) == unreadable(text));
+        let read = masked.as_deref().unwrap_or(original);
+        let old = encoding.decode(read);
         let [both, returns, feeds] = ["\r\n", "\r", "\n"].map(|end| old.matches(end).count());
         let ends = [(returns - both, "\r"), (both, "\r\n"), (feeds - both, "\n")];
         let line_end = ends
@@ -81,18 +122,22 @@ impl Source {
         } else {
             ""
         };
-        let bytes = encoding.encode(&[mark, &text.replace('\n', line_end)].concat(), &replaced);
-        match Self::decode("", &bytes) {
-            Ok(written) if written.text == text => Ok(bytes),
-            Ok(_) => Err(Diagnostic::unplaced(
+        let replaced = encoding.replaced(read).map(|bytes| &original[bytes]);
+        let bytes = encoding.encode(&[mark, &text.replace('\n', line_end)].concat(), replaced);
+        let written =
+            Self::decode_by_key("", &bytes, |read| read == text).map_err(once_formatted)?;
+        if written.text != text {
+            return Err(Diagnostic::unplaced(
                 "the result cannot be written in the file's encoding",
             )
-            .with_help("save the file as UTF-8")),
-            Err(error) => Err(Diagnostic::unplaced(format!(
-                "once formatted, {}",
-                error.message
-            ))),
+            .with_help("save the file as UTF-8"));
         }
+        Ok(bytes)
+    }
+
+    /// What was doubtful in decoding it.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 
     /// The name that diagnostics give it.
@@ -124,21 +169,41 @@ impl Source {
 
     /// The diagnostic as the command line shows it: with its source line and the place marked.
     pub fn render(&self, diagnostic: &Diagnostic, colour: bool) -> String {
+        self.render_as(Level::ERROR, diagnostic, colour)
+    }
+
+    /// The same for a warning.
+    pub fn render_warning(&self, diagnostic: &Diagnostic, colour: bool) -> String {
+        self.render_as(Level::WARNING, diagnostic, colour)
+    }
+
+    fn render_as(&self, level: Level<'_>, diagnostic: &Diagnostic, colour: bool) -> String {
         let title = match diagnostic.at {
             Some(_) => diagnostic.message.clone(),
             None => format!("{}: {}", self.name, diagnostic.message),
         };
-        let mut group = Group::with_title(Level::ERROR.primary_title(title));
-        let mut correction = None;
-        if let Some(span) = diagnostic.at {
+        let mut group = Group::with_title(level.primary_title(title));
+        let opening = diagnostic.opening.map(|span| {
+            let token = self.text.get(span.range()).unwrap_or_default();
+            (
+                span,
+                AnnotationKind::Context,
+                Some(format!("this `{token}` is still open")),
+            )
+        });
+        let at = diagnostic
+            .at
+            .map(|span| (span, AnnotationKind::Primary, None));
+        let mut corrections = Vec::new();
+        for (span, kind, label) in at.into_iter().chain(opening) {
             let (line, column) = self.position(span);
             let (quote, marked) = self.quote(span);
             // The renderer counts columns in the quote, which may start inside a long line.
             let shown = quote[..marked.start].chars().count() + 1;
-            correction =
-                Some([shown, column].map(|column| format!("{}:{line}:{column}\n", self.name)));
+            corrections
+                .push([shown, column].map(|column| format!("{}:{line}:{column}\n", self.name)));
             let snippet = Snippet::source(quote).path(&self.name).line_start(line);
-            group = group.element(snippet.annotation(AnnotationKind::Primary.span(marked)));
+            group = group.element(snippet.annotation(kind.span(marked).label(label)));
         }
         if let Some(help) = &diagnostic.help {
             group = group.element(Level::HELP.message(help));
@@ -149,7 +214,7 @@ impl Source {
             Renderer::plain()
         };
         let text = renderer.term_width(8 * QUOTED_CHARACTERS).render(&[group]);
-        correction.into_iter().fold(text, |text, [shown, right]| {
+        corrections.into_iter().fold(text, |text, [shown, right]| {
             text.replacen(&shown, &right, 1)
         })
     }
@@ -176,4 +241,27 @@ impl Source {
             marked,
         )
     }
+}
+
+fn within_limit(length: usize) -> Result<(), Diagnostic> {
+    if length > MAX_SOURCE_BYTES {
+        let limit = MAX_SOURCE_BYTES >> 20;
+        return Err(Diagnostic::unplaced(format!(
+            "the file is larger than the limit of {limit} MiB"
+        )));
+    }
+    Ok(())
+}
+
+fn doubtful_line_end(ends_line: bool, at: Span) -> Diagnostic {
+    let reading = if ends_line {
+        "as a line end, so what follows is code"
+    } else {
+        "as letters, so the comment goes on"
+    };
+    Diagnostic::new(
+        format!("these bytes are a line end in UTF-8 and letters in a legacy encoding: they are read {reading}"),
+        at,
+    )
+    .with_help("if a line ends here, replace them with an ordinary line end; if not, convert the file to UTF-8")
 }

@@ -1,25 +1,13 @@
 //! A cursor over tokens, for parsers that work by recursive descent.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::layout::{Outline, Shape};
-use super::lexer::{Kind, Token, is_own_mark, lex};
+use super::layout::{Layout, Outline, Shape};
+use super::lexer::{Kind, Token, interpreter_line, is_own_mark, lex};
 use super::{Diagnostic, Span, Symbol};
 
 /// How deeply phrases may nest.
 pub const MAX_NESTING: usize = 20_000;
-
-/// Marks that other languages have, and what is meant here.
-const FOREIGN_MARKS: &[(&str, &str)] = &[
-    ("==", "equality is written `=`"),
-    (
-        "!=",
-        "assignment is written `:=`, and inequality `<>`, or in little `not (a = b)`",
-    ),
-    ("&&", "write `and`"),
-    ("||", "write `or`"),
-    ("#", "comments start with `//`"),
-];
 
 /// The tokens of a program, without its comments, and a position in them.
 #[derive(Debug)]
@@ -31,8 +19,10 @@ pub struct Tokens<'a> {
     next: &'a str,
     pub(super) keywords: FxHashSet<&'a str>,
     pub(super) own_marks: Vec<&'a str>,
-    /// One allocation for each distinct name.
-    names: FxHashSet<Symbol>,
+    /// Words and marks that the language reads without reserving them, so no hint corrects them.
+    pub(super) also_known: &'static [&'static str],
+    /// One allocation for each distinct name, and whether it was ever taken other than as a use.
+    names: FxHashMap<Symbol, bool>,
     nesting: usize,
     /// The phrases read so far, if the text is being formatted.
     pub(super) outline: Option<Outline>,
@@ -40,6 +30,7 @@ pub struct Tokens<'a> {
 
 impl<'a> Tokens<'a> {
     /// Reads `text`, in a language where `keywords` are not names. They may include marks, such as `**`.
+    /// A first line that starts with `#!` is skipped, unless a keyword could start it.
     ///
     /// # Errors
     /// If the text has a character that starts no token, or an unclosed comment or string.
@@ -53,7 +44,14 @@ impl<'a> Tokens<'a> {
             .copied()
             .filter(|token| is_own_mark(token))
             .collect();
-        let tokens = lex(text, &own_marks)?;
+        let reads_hash =
+            keywords.contains("#") || own_marks.iter().any(|mark| mark.starts_with("#!"));
+        let skipped = if reads_hash {
+            0
+        } else {
+            interpreter_line(text)
+        };
+        let tokens = lex(text, skipped, &own_marks)?;
         Ok(Self {
             text,
             next: tokens[0].text(text),
@@ -61,7 +59,8 @@ impl<'a> Tokens<'a> {
             position: 0,
             keywords,
             own_marks,
-            names: FxHashSet::default(),
+            also_known: &[],
+            names: FxHashMap::default(),
             nesting: 0,
             outline: None,
         })
@@ -72,12 +71,17 @@ impl<'a> Tokens<'a> {
         Self::new(text, keywords).is_ok_and(|tokens| tokens.at_name() && tokens.peek(0) == text)
     }
 
+    pub(crate) fn also_knowing(self, also_known: &'static [&'static str]) -> Self {
+        Self { also_known, ..self }
+    }
+
     /// Keeps what is [`record`](Self::record)ed, for [`lay_out`](Self::lay_out).
-    pub(crate) fn recording(self) -> Self {
-        Self {
+    pub(crate) fn recording(self, layout: Layout) -> Result<Self, Diagnostic> {
+        self.check_memory(layout.bytes_per_token())?;
+        Ok(Self {
             outline: Some(Outline::default()),
             ..self
-        }
+        })
     }
 
     /// Notes that the tokens taken since `start` are one phrase.
@@ -90,7 +94,15 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    fn ahead(&self, distance: usize) -> Token {
+    pub(crate) fn source(&self) -> &'a str {
+        self.text
+    }
+
+    pub(super) fn taken(&self) -> &[Token] {
+        &self.tokens[..self.position]
+    }
+
+    pub(super) fn ahead(&self, distance: usize) -> Token {
         self.tokens[(self.position + distance).min(self.tokens.len() - 1)]
     }
 
@@ -151,26 +163,11 @@ impl<'a> Tokens<'a> {
             return Ok(self.advance());
         }
         let error = self.expected(&format!("`{text}`"));
-        let ends_statements = ["end", "else", ")", "}", ","].contains(&text);
-        if ends_statements
-            && error.help.is_none()
-            && self.starts_line()
-            && self.kind() != Kind::Mark
-        {
-            return Err(error.with_help("statements need a `;` between them"));
-        }
-        Err(error)
-    }
-
-    /// Whether there is a next token, on a later line than the last one taken.
-    fn starts_line(&self) -> bool {
-        let before = self
-            .position
-            .checked_sub(1)
-            .map_or(0, |last| self.tokens[last].span.range().end);
-        self.text
-            .get(before..self.here().range().start)
-            .is_some_and(|gap| gap.contains('\n'))
+        Err(match self.hint_for_mark(text) {
+            Some(hint) => error.with_help(hint),
+            None if ["end", "else", ")", "}"].contains(&text) => self.after_statement(error),
+            None => error,
+        })
     }
 
     pub(crate) fn expect_end(&self, or_else: &str) -> Result<(), Diagnostic> {
@@ -190,17 +187,32 @@ impl<'a> Tokens<'a> {
     /// # Errors
     /// If something else comes next.
     pub fn name(&mut self) -> Result<Symbol, Diagnostic> {
+        self.take_name(true)
+    }
+
+    /// Takes a name in a place where it cannot be declared.
+    pub(crate) fn used_name(&mut self) -> Result<Symbol, Diagnostic> {
+        self.take_name(false)
+    }
+
+    fn take_name(&mut self, may_declare: bool) -> Result<Symbol, Diagnostic> {
         if !self.at_name() {
             return Err(self.expected("a name"));
         }
         let text = self.peek(0);
         self.advance();
-        if let Some(known) = self.names.get(text) {
-            return Ok(known.clone());
-        }
-        let name = Symbol::from(text);
-        self.names.insert(name.clone());
+        let name = match self.names.get_key_value(text) {
+            Some((known, &declared)) if declared || !may_declare => return Ok(known.clone()),
+            Some((known, _)) => known.clone(),
+            None => Symbol::from(text),
+        };
+        self.names.insert(name.clone(), may_declare);
         Ok(name)
+    }
+
+    /// The names that were taken, each with whether the text may declare it.
+    pub(crate) fn into_names(self) -> FxHashMap<Symbol, bool> {
+        self.names
     }
 
     /// Takes an integer. The sign is given because the least integer has no positive twin.
@@ -214,8 +226,8 @@ impl<'a> Tokens<'a> {
         });
         let at = self.advance();
         number.ok_or_else(|| {
-            let range = format!("integers go from {} to {}", i64::MIN, i64::MAX);
-            Diagnostic::new("this integer does not fit in 64 bits", at).with_help(range)
+            let help = format!("integers go from {} to {}", i64::MIN, i64::MAX);
+            Diagnostic::new("this integer does not fit in 64 bits", at).with_help(help)
         })
     }
 
@@ -245,30 +257,9 @@ impl<'a> Tokens<'a> {
             _ => format!("`{text}`"),
         };
         Diagnostic {
-            help: self.hint(),
+            help: self.hint(wanted),
+            opening: self.unclosed_bracket(),
             ..Diagnostic::new(format!("expected {wanted}, found {found}"), span)
         }
-    }
-
-    fn hint(&self) -> Option<String> {
-        // A keyword in capitals reads as a name, so the error shows a token or two later.
-        let nearby = self.tokens[self.position.saturating_sub(2)..=self.position]
-            .iter()
-            .rev();
-        let miscased = nearby
-            .filter(|token| token.kind == Kind::Word)
-            .find_map(|token| self.case_hint(token.text(self.text)));
-        let foreign = FOREIGN_MARKS.iter().find(|(mark, _)| *mark == self.peek(0));
-        let is_fraction = self.peek(0) == "." && self.ahead(1).kind == Kind::Integer;
-        let advice = foreign
-            .map(|(_, hint)| *hint)
-            .or(is_fraction.then_some("numbers are integers"));
-        miscased.or(advice.map(str::to_owned))
-    }
-
-    pub(crate) fn case_hint(&self, word: &str) -> Option<String> {
-        let lower = word.to_lowercase();
-        (lower != word && self.keywords.contains(lower.as_str()))
-            .then(|| format!("keywords are lower case: write `{lower}`, not `{word}`"))
     }
 }

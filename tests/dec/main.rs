@@ -53,3 +53,4 @@ fn metacomp(arguments: &str, program: &str) -> Command {
         .write_stdin(program);
     command
 }
+mod solver;

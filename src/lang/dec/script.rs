@@ -7,6 +7,7 @@ use super::parser::{Expanded, RESULT, parse};
 use super::standard::{Standard, StateCell};
 use super::typing::{Typing, agree};
 use super::{Cells, Exp, Node, Prog, Rule, Steps, Type, TypeSystem, Value};
+use crate::lang::inputs::starting_words;
 use crate::lang::src::Src;
 use crate::lang::{LoadError, Options};
 use crate::program::Program;
@@ -30,6 +31,7 @@ pub struct Script {
     /// These run on the final cells, then the starting ones, then the result.
     #[cfg_attr(not(feature = "prove"), expect(dead_code))]
     pub(super) ensures: Vec<Exp<Cells>>,
+    warnings: Vec<Diagnostic>,
 }
 
 /// A well-typed program whose external functions are all standard, and its cells.
@@ -76,9 +78,12 @@ impl Script {
             program,
             requires,
             ensures,
+            warnings,
         } = parse(text)?;
         let mut typing = Typing::new(TypeSystem::Declarative);
-        let result = typing.program(&program)?;
+        let result = typing
+            .program(&program)
+            .map_err(|error| with_help_of(&warnings, error))?;
         let ensures: Vec<_> = ensures
             .into_iter()
             .map(|clause| with_result(clause, result, cells.len()))
@@ -98,9 +103,7 @@ impl Script {
             ))
         });
         let mut interface = Interface::new(variables.collect(), result.sort());
-        let words = interface
-            .starting_words(&options.inputs)
-            .map_err(LoadError::Options)?;
+        let words = starting_words(&interface, &options.inputs).map_err(LoadError::Options)?;
         interface
             .variables
             .iter_mut()
@@ -110,7 +113,13 @@ impl Script {
             body: Unit { program, interface },
             requires,
             ensures,
+            warnings,
         })
+    }
+
+    /// The likely slips that were found when it was loaded.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 
     /// Its abstract syntax.
@@ -128,7 +137,10 @@ impl Script {
     /// # Errors
     /// What an equation's static part throws.
     pub fn program(&self) -> Result<Program, Diagnostic> {
-        self.body.staged()
+        Ok(self
+            .body
+            .staged()?
+            .with_warnings(self.warnings.iter().cloned()))
     }
 
     /// The configuration that it starts in.
@@ -252,4 +264,13 @@ fn with_result(clause: Exp<Cells>, holds: Type, count: usize) -> Exp<Cells> {
         Node::BindS(RESULT.into(), Exp::modify(read.external(), &[]), clause),
         at,
     )
+}
+
+/// A dropped comparison in one branch of an `if` is a type error, which the warning's help mends.
+fn with_help_of(warnings: &[Diagnostic], error: Diagnostic) -> Diagnostic {
+    let same_place = warnings.iter().find(|warning| warning.at == error.at);
+    Diagnostic {
+        help: error.help.or_else(|| same_place?.help.clone()),
+        ..error
+    }
 }

@@ -13,6 +13,7 @@
 //! # Ok::<(), metacomp::lang::LoadError>(())
 //! ```
 
+mod dialect;
 mod events;
 #[cfg(feature = "verify")]
 mod generate;
@@ -32,6 +33,7 @@ pub(super) use parser::format;
 
 use self::interacting::Interacting;
 use self::monus::Monus;
+use super::inputs::unused_inputs;
 use super::strict::Strict;
 use super::{LoadError, Options};
 use crate::block::prelude::*;
@@ -57,6 +59,7 @@ pub struct Command {
     term: Term<ImpBlocks>,
     interface: Interface,
     code: Phrase<Interacting>,
+    warnings: Vec<Diagnostic>,
 }
 
 impl Command {
@@ -72,14 +75,23 @@ impl Command {
             .iter()
             .map(|name| (&**name, natural(name, 0)))
             .collect();
-        variables.extend(options.declared(Sort::Natural, parser::KEYWORDS.iter().copied())?);
+        let inputs = options.declared(Sort::Natural, parser::KEYWORDS.iter().copied())?;
+        let unused = inputs.keys().copied().filter(|name| !names.contains(*name));
+        let warnings = unused_inputs(unused, names.iter().map(|name| &**name)).collect();
+        variables.extend(inputs);
         let interface = Interface::new(variables.into_values().collect(), None);
         let code = Staging::stage(meaning(term.clone()), &interface, Choices::default())?;
         Ok(Self {
             term,
             interface,
             code,
+            warnings,
         })
+    }
+
+    /// The likely slips that were found when it was loaded.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 
     /// `⟦c⟧`: the tree of its reads, writes and prints. What they mean is left to a handler.
@@ -102,7 +114,10 @@ impl Command {
 
 pub(super) fn load(text: &str, options: &Options) -> Result<Program, LoadError> {
     let Command {
-        term, interface, ..
+        term,
+        interface,
+        warnings,
+        ..
     } = Command::load(text, options)?;
-    Ok(Program::prechecked(term, interface, Choices::default())?)
+    Ok(Program::prechecked(term, interface, Choices::default())?.with_warnings(warnings))
 }

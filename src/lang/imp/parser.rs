@@ -3,25 +3,33 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::dialect::explain;
 use super::{ImpBlocks, Monus, Strict};
 use crate::block::{Block, Bool, ControlFlow, Exp, Imp, Output, Type};
 use crate::monad::deeper;
-use crate::syntax::{Diagnostic, Kind, Layout, Shape, Symbol, Tokens};
+use crate::syntax::{Diagnostic, Kind, Layout, Shape, Span, Symbol, Tokens};
 use crate::target::{Comparison, Operator};
 
 pub(super) const KEYWORDS: &[&str] = &[
     "skip", "if", "then", "else", "end", "while", "do", "true", "false", "print",
 ];
 
+/// What older editions write, and is not reserved: each word is a name where an assignment follows it.
+const OLDER_NOTATION: &[&str] = &[
+    "SKIP", "WHILE", "DO", "END", "TEST", "IFB", "IF", "THEN", "ELSE", "FI", "!",
+];
+const OLDER_MARKS: [&str; 2] = ["::=", ";;"];
+
 /// Operators that other languages have, and what to write here.
 const MISSING: &[(&[&str], &str)] = &[
-    (
-        &["<", ">="],
-        "the comparisons are `=`, `<>`, `<=` and `>`: swap the operands",
-    ),
-    (&["||", "or"], "write `~(~a && ~b)`"),
+    (&["<"], "write `a < b` as `b > a`"),
+    (&[">="], "write `a >= b` as `b <= a`"),
+    (&["||", "or"], "write `a or b` as `~(~(a) && ~(b))`"),
     (&["and"], "write `&&`"),
-    (&["/", "%"], "the operators are `+`, `-` and `*`"),
+    (
+        &["/", "%"],
+        "the operators are `+`, `-` and `*`: divide by subtracting in a loop",
+    ),
 ];
 
 type Term = crate::block::Term<ImpBlocks>;
@@ -80,40 +88,69 @@ fn operator(level: Level, token: &str) -> Option<Join> {
 
 struct Parser<'a> {
     tokens: Tokens<'a>,
-    variables: BTreeSet<Symbol>,
 }
 
 /// The program, and the variables that it names.
 pub(super) fn parse(text: &str) -> Parsed<(Term, BTreeSet<Symbol>)> {
-    let mut parser = Parser::new(Tokens::new(text, KEYWORDS.iter().copied())?);
-    Ok((parser.program()?, parser.variables))
+    let parse = || {
+        let mut parser = Parser {
+            tokens: tokens(text)?,
+        };
+        let program = parser.program()?;
+        Ok((program, parser.tokens.into_names().into_keys().collect()))
+    };
+    parse().map_err(|error| explain(error, text))
 }
 
 pub(in crate::lang) fn format(text: &str, layout: Layout) -> Parsed<String> {
-    let mut parser = Parser::new(Tokens::new(text, KEYWORDS.iter().copied())?.recording());
-    parser.program()?;
-    Ok(parser.tokens.lay_out(layout))
+    let format = || {
+        let mut parser = Parser {
+            tokens: tokens(text)?.recording(layout)?,
+        };
+        parser.program()?;
+        Ok(parser.tokens.lay_out(layout))
+    };
+    format().map_err(|error| explain(error, text))
 }
 
-impl<'a> Parser<'a> {
-    fn new(tokens: Tokens<'a>) -> Self {
-        Self {
-            tokens,
-            variables: BTreeSet::new(),
-        }
-    }
+fn tokens(text: &str) -> Parsed<Tokens<'_>> {
+    let keywords = KEYWORDS.iter().copied().chain(OLDER_MARKS);
+    Ok(Tokens::new(text, keywords)?.also_knowing(OLDER_NOTATION))
+}
 
+/// Whether the word is a keyword in some edition.
+pub(super) fn is_keyword(word: &str) -> bool {
+    KEYWORDS.contains(&word) || OLDER_NOTATION.contains(&word)
+}
+
+impl Parser<'_> {
     fn program(&mut self) -> Parsed {
         let start = self.tokens.here();
         if !self.tokens.eat("<") {
             let program = self.commands()?;
-            return self.tokens.expect_end("`;`").and(Ok(program));
+            self.coq_ending();
+            let ended = self.tokens.expect_end("`;`");
+            return ended
+                .map_err(|error| self.tokens.after_statement(error))
+                .and(Ok(program));
         }
-        self.tokens.expect("{")?;
-        let program = self.commands_until("}")?;
-        self.tokens.expect(">")?;
+        let opening = start.to(self.tokens.expect("{")?);
+        let program = self.commands_until("}", opening)?;
+        self.tokens.close(">", opening)?;
         self.tokens.record(Shape::Form, start);
-        self.tokens.expect_end("a comment").and(Ok(program))
+        self.coq_ending();
+        self.tokens.expect_end("`.`").and(Ok(program))
+    }
+
+    /// The scope and the full stop that come with a command that is copied from a definition.
+    fn coq_ending(&mut self) {
+        if self.tokens.peek(0) == "%" && matches!(self.tokens.peek(1), "imp" | "com") {
+            self.tokens.advance();
+            self.tokens.advance();
+        }
+        if self.tokens.peek(1).is_empty() {
+            self.tokens.eat(".");
+        }
     }
 
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
@@ -125,63 +162,95 @@ impl<'a> Parser<'a> {
         Ok(parsed)
     }
 
-    fn variable(&mut self) -> Parsed<Symbol> {
-        let name = self.tokens.name()?;
-        self.variables.insert(name.clone());
-        Ok(name)
+    /// Whether a name comes next and is assigned to, if only by a mistaken `=`.
+    fn at_assignment(&self) -> bool {
+        matches!(self.tokens.peek(1), ":=" | "::=" | "=") && self.tokens.at_name()
     }
 
     fn commands(&mut self) -> Parsed {
         let start = self.tokens.here();
         let mut commands = vec![self.nested(Self::command)?];
-        while self.tokens.eat(";")
-            && !matches!(self.tokens.peek(0), "" | "end" | "else" | ")" | "}")
-        {
+        while (self.tokens.eat(";") || self.tokens.eat(";;")) && !self.at_closer() {
             commands.push(self.nested(Self::command)?);
         }
         self.tokens.record(Shape::Statements, start);
         Ok(Imp::sequence(&commands))
     }
 
-    fn commands_until(&mut self, closer: &str) -> Parsed {
-        let commands = self.commands()?;
-        if self.tokens.eat(closer) {
-            Ok(commands)
-        } else {
-            Err(self.tokens.expected(&format!("`;` or `{closer}`")))
-        }
+    fn at_closer(&self) -> bool {
+        let closers = ["", "end", "else", ")", "}", ".", "END", "ELSE", "FI"];
+        closers.contains(&self.tokens.peek(0)) && !self.at_assignment()
     }
 
-    fn test_until(&mut self, closer: &str) -> Parsed {
-        let test = self.expression()?;
-        self.tokens.expect(closer)?;
+    fn commands_until(&mut self, closer: &str, opening: Span) -> Parsed {
+        let commands = self
+            .commands()
+            .map_err(|error| self.tokens.inside(opening, error))?;
+        if self.tokens.eat(closer) {
+            return Ok(commands);
+        }
+        let error = self.tokens.unclosed(&format!("`;` or `{closer}`"), opening);
+        Err(match (closer, self.tokens.peek(0)) {
+            ("else" | "ELSE", "end" | "FI") => error.with_help(format!(
+                "a conditional has both branches: add `{closer} skip`"
+            )),
+            (_, "FI") => error,
+            _ => self.tokens.after_statement(error),
+        })
+    }
+
+    fn test_until(&mut self, closer: &str, opening: Span) -> Parsed {
+        self.tokens.advance();
+        let test = self
+            .expression()
+            .map_err(|error| self.tokens.inside(opening, error))?;
+        self.tokens.close(closer, opening)?;
         test.of(&Type::Boolean)
+    }
+
+    fn conditional(&mut self, [then, otherwise, end]: [&str; 3]) -> Parsed<ImpBlocks> {
+        let opening = self.tokens.here();
+        let test = self.test_until(then, opening)?;
+        let yes = self.commands_until(otherwise, opening)?;
+        Ok(ControlFlow::IfElse(test, yes, self.commands_until(end, opening)?).into())
+    }
+
+    fn repetition(&mut self, [body, end]: [&str; 2]) -> Parsed<ImpBlocks> {
+        let opening = self.tokens.here();
+        let test = self.test_until(body, opening)?;
+        Ok(ControlFlow::While(test, self.commands_until(end, opening)?).into())
+    }
+
+    fn assignment(&mut self) -> Parsed<ImpBlocks> {
+        let name = self.tokens.name()?;
+        if !self.tokens.eat("::=") {
+            self.tokens.expect(":=")?;
+        }
+        Ok(Imp::Assign(name, self.expression()?.of(&Type::Integer)?).into())
     }
 
     fn command(&mut self) -> Parsed {
         let start = self.tokens.here();
-        let node: ImpBlocks = if self.tokens.eat("skip") {
-            Imp::Skip.into()
-        } else if self.tokens.eat("if") {
-            let test = self.test_until("then")?;
-            ControlFlow::IfElse(
-                test,
-                self.commands_until("else")?,
-                self.commands_until("end")?,
-            )
-            .into()
-        } else if self.tokens.eat("while") {
-            ControlFlow::While(self.test_until("do")?, self.commands_until("end")?).into()
-        } else if self.tokens.eat("print") {
-            Output::PrintText(self.text()?).into()
-        } else if self.tokens.eat("(") {
-            return self.commands_until(")");
-        } else if self.tokens.at_name() {
-            let name = self.variable()?;
-            self.tokens.expect(":=")?;
-            Imp::Assign(name, self.expression()?.of(&Type::Integer)?).into()
-        } else {
-            return Err(self.tokens.expected("a command"));
+        let node: ImpBlocks = match self.tokens.peek(0) {
+            _ if self.at_assignment() => self.assignment()?,
+            "skip" | "SKIP" => {
+                self.tokens.advance();
+                Imp::Skip.into()
+            }
+            "if" => self.conditional(["then", "else", "end"])?,
+            "TEST" | "IFB" | "IF" => self.conditional(["THEN", "ELSE", "FI"])?,
+            "while" => self.repetition(["do", "end"])?,
+            "WHILE" => self.repetition(["DO", "END"])?,
+            "print" => {
+                self.tokens.advance();
+                Output::PrintText(self.text()?).into()
+            }
+            "(" => {
+                self.tokens.advance();
+                return self.commands_until(")", start);
+            }
+            _ if self.tokens.at_name() && !self.at_closer() => self.assignment()?,
+            _ => return Err(self.tokens.expected("a command")),
         };
         Ok(Term::new(node, self.tokens.since(start)))
     }
@@ -254,7 +323,7 @@ impl<'a> Parser<'a> {
     }
 
     fn negation(&mut self) -> Parsed<Expression> {
-        if !matches!(self.tokens.peek(0), "~" | "¬") {
+        if !matches!(self.tokens.peek(0), "~" | "¬" | "!") {
             return self.chain(Level::Comparison);
         }
         self.nested(|parser| {
@@ -265,6 +334,11 @@ impl<'a> Parser<'a> {
                 Type::Boolean,
             ))
         })
+    }
+
+    fn starts_operand(&self, distance: usize) -> bool {
+        let token = self.tokens.peek(distance);
+        token == "(" || token.starts_with(char::is_alphanumeric) && !is_keyword(token)
     }
 
     fn atom(&mut self) -> Parsed<Expression> {
@@ -285,13 +359,18 @@ impl<'a> Parser<'a> {
                 return Err(self
                     .tokens
                     .expected("an expression")
-                    .with_help("Imp has no negative numbers"));
+                    .with_help("Imp has no negative numbers: `0 - 1` is 0"));
             }
             _ if self.tokens.kind() == Kind::Integer => (
                 Exp::Literal(self.tokens.integer(false)?).into(),
                 Type::Integer,
             ),
-            _ if self.tokens.at_name() => (Block::Name(self.variable()?).into(), Type::Integer),
+            "not" if self.starts_operand(1) => {
+                return Err(
+                    Diagnostic::new("Imp has no `not`", at).with_help("negation is written `~`")
+                );
+            }
+            _ if self.tokens.at_name() => (Block::Name(self.tokens.name()?).into(), Type::Integer),
             _ => return Err(self.tokens.expected("an expression")),
         };
         Ok(Expression(Term::new(node, at), sort))

@@ -2,7 +2,9 @@
 
 use super::{Operator, Phylum, Tree};
 use crate::monad::deeper;
-use crate::syntax::{Diagnostic, Kind, Layout, MAX_SOURCE_BYTES, Shape, Span, Tokens};
+use crate::syntax::{
+    Diagnostic, Kind, Layout, MAX_SOURCE_BYTES, Shape, Span, Tokens, blame_assertion,
+};
 
 const KEYWORDS: [&str; 17] = [
     "declarations",
@@ -36,12 +38,18 @@ pub(super) const COMPARISONS: usize = 1;
 
 /// Operators that other languages have, and what to write here.
 const MISSING: &[(&[&str], &str)] = &[
+    (&["<"], "write `a < b` as `b > a`"),
+    (&["<="], "write `a <= b` as `not(a > b)`"),
+    (&[">="], "write `a >= b` as `not(b > a)`"),
+    (&["<>", "!="], "inequality is written `not(a = b)`"),
     (
-        &["<", "<=", ">=", "<>", "!="],
-        "the comparisons are `>` and `=`: swap the operands, or use `not(..)`",
+        &["*", "/", "%"],
+        "the arithmetic operators are `+` and `-`: repeat them in a loop",
     ),
-    (&["*", "/", "%"], "the arithmetic operators are `+` and `-`"),
 ];
+
+/// A bound on a token's share of a tree and of the trees that propagation or rewriting make of it.
+const BYTES_PER_TOKEN: usize = 500;
 
 type Parsed = Result<Tree, Diagnostic>;
 
@@ -54,9 +62,12 @@ pub(in crate::lang) fn format(text: &str, layout: Layout) -> Result<String, Diag
 }
 
 fn format_as(phylum: Phylum, text: &str, layout: Layout) -> Result<String, Diagnostic> {
-    let mut parser = Parser(Tokens::new(text, KEYWORDS)?.recording());
-    parser.whole(phylum)?;
-    Ok(parser.0.lay_out(layout))
+    let format = || {
+        let mut parser = Parser(Tokens::new(text, KEYWORDS)?.recording(layout)?);
+        parser.whole(phylum)?;
+        Ok(parser.0.lay_out(layout))
+    };
+    format().map_err(|error| blame_assertion(error, text))
 }
 
 impl Tree {
@@ -74,7 +85,12 @@ impl Tree {
     /// # Errors
     /// The first syntax error.
     pub fn parse(phylum: Phylum, text: &str) -> Parsed {
-        Parser(Tokens::new(text, KEYWORDS)?).whole(phylum)
+        let parse = || {
+            let tokens = Tokens::new(text, KEYWORDS)?;
+            tokens.check_memory(BYTES_PER_TOKEN)?;
+            Parser(tokens).whole(phylum)
+        };
+        parse().map_err(|error| blame_assertion(error, text))
     }
 
     /// Its text, laid out. With full detail that parses to the same tree.
@@ -119,12 +135,19 @@ impl Parser<'_> {
             return Ok(tree);
         }
         let error = self.0.expected("the end of the text");
-        let is_list = self.0.peek(0) == ";" && matches!(phylum, Phylum::Program | Phylum::Inst);
-        Err(if is_list {
-            error.with_help("`;` follows only the instructions between `begin` and `end`")
+        Err(if matches!(phylum, Phylum::Program | Phylum::Inst) {
+            self.after_lone_instruction(error)
         } else {
             error
         })
+    }
+
+    /// Adds to an `error` after an instruction that is in no `begin .. end` what a `;` there needs.
+    fn after_lone_instruction(&self, error: Diagnostic) -> Diagnostic {
+        if self.0.peek(0) != ";" {
+            return error;
+        }
+        error.with_help("`;` follows only the instructions between `begin` and `end`")
     }
 
     fn node(
@@ -148,6 +171,20 @@ impl Parser<'_> {
         parse(self)
     }
 
+    /// What `parse` reads, in the form that starts at `opening`.
+    fn inside(&mut self, opening: Span, parse: fn(&mut Self) -> Parsed) -> Parsed {
+        parse(self).map_err(|error| self.0.inside(opening, error))
+    }
+
+    /// The same, and then `keyword`.
+    fn until(&mut self, keyword: &str, opening: Span, parse: fn(&mut Self) -> Parsed) -> Parsed {
+        let tree = self.inside(opening, parse)?;
+        match self.0.close(keyword, opening) {
+            Err(error) if keyword == "else" => Err(self.after_lone_instruction(error)),
+            closed => closed.and(Ok(tree)),
+        }
+    }
+
     fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
         self.0.enter()?;
         let tree = deeper(|| parse(self));
@@ -157,9 +194,10 @@ impl Parser<'_> {
 
     fn program(&mut self) -> Parsed {
         let start = self.0.here();
-        let declarations = self.after("declarations", Self::declarations)?;
+        self.0.expect("declarations")?;
+        let declarations = self.inside(start, Self::declarations)?;
         if !self.0.eat("in") {
-            return Err(self.0.expected("`;` or `in`"));
+            return Err(self.0.unclosed("`;` or `in`", start));
         }
         let body = self.instruction()?;
         self.0.record(Shape::Statements, body.span());
@@ -239,23 +277,16 @@ impl Parser<'_> {
             let (operator, children) = match parser.0.peek(0) {
                 "begin" => return parser.sequence(),
                 "if" => {
-                    let test = parser.after("if", Self::expression)?;
-                    (
-                        Operator::If,
-                        vec![
-                            test,
-                            parser.after("then", Self::body)?,
-                            parser.after("else", Self::body)?,
-                        ],
-                    )
+                    parser.0.advance();
+                    let test = parser.until("then", start, Self::expression)?;
+                    let yes = parser.until("else", start, Self::body)?;
+                    (Operator::If, vec![test, yes, parser.body()?])
                 }
-                "while" => (
-                    Operator::While,
-                    vec![
-                        parser.after("while", Self::expression)?,
-                        parser.after("do", Self::body)?,
-                    ],
-                ),
+                "while" => {
+                    parser.0.advance();
+                    let test = parser.until("do", start, Self::expression)?;
+                    (Operator::While, vec![test, parser.body()?])
+                }
                 _ if parser.0.at_name() => (
                     Operator::Assign,
                     vec![parser.identifier()?, parser.after(":=", Self::expression)?],
@@ -275,9 +306,11 @@ impl Parser<'_> {
         let start = self.0.expect("begin")?;
         let (first, mut instructions) = (self.0.here(), Vec::new());
         while self.0.peek(0) != "end" {
-            instructions.push(self.instruction()?);
+            instructions.push(self.inside(start, Self::instruction)?);
             if !self.0.eat(";") && self.0.peek(0) != "end" {
-                return Err(self.0.expected("`;` or `end`"));
+                return Err(self
+                    .0
+                    .after_statement(self.0.unclosed("`;` or `end`", start)));
             }
         }
         self.0.record(Shape::Body, first);
@@ -308,7 +341,7 @@ impl Parser<'_> {
         {
             if joined && level == COMPARISONS {
                 let error = self.0.expected("the end of the comparison");
-                return Err(error.with_help("comparisons do not chain: use parentheses"));
+                return Err(error.with_help("comparisons do not chain: join them with `and`"));
             }
             self.0.advance();
             let children = vec![left, self.chain(level + 1)?];
@@ -332,8 +365,9 @@ impl Parser<'_> {
                 self.value("an expression")
             };
         }
+        let opening = self.0.here();
         let inner = self.nested(|parser| parser.after("(", Self::expression))?;
-        self.0.expect(")")?;
+        self.0.close(")", opening)?;
         self.0.record(Shape::Form, start);
         Ok(if negated {
             Tree::placed(Operator::Not, vec![inner], self.0.since(start))

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::tree::sort_of;
 use super::{Operator, Phylum, Tree};
+use crate::lang::inputs::starting_words;
 use crate::lang::{LoadError, Options};
 use crate::monad::deeper;
 use crate::syntax::{Diagnostic, Symbol};
@@ -107,7 +108,7 @@ impl WellTyped {
     /// The program with `inputs` in place of its declared values.
     pub(super) fn starting_with(&self, inputs: &[(String, Scalar)]) -> Result<Self, String> {
         let (words, declarations) = (
-            self.interface().starting_words(inputs)?,
+            starting_words(&self.interface(), inputs)?,
             &self.tree.children()[0],
         );
         let redeclare = |(declaration, word): (&Tree, i64)| {

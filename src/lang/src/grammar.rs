@@ -6,10 +6,11 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Parser;
+use super::slips::{Names, Slips};
 use crate::block::Term;
 use crate::lang::{LoadError, Options};
 use crate::program::{Program, Runnable};
-use crate::syntax::{Diagnostic, Layout, Symbol, Tokens};
+use crate::syntax::{Diagnostic, Layout, Symbol, Tokens, blame_assertion};
 use crate::target::Sort;
 
 /// A node, or a syntax error.
@@ -141,7 +142,34 @@ impl<L: 'static> Grammar<L> {
     /// # Errors
     /// The first syntax error.
     pub fn parse(&self, text: &str) -> Parsed<Term<L>> {
-        Parser::new(self, Tokens::new(text, self.keywords.iter().copied())?).program()
+        self.parse_naming(text).map(|(term, _)| term)
+    }
+
+    fn parse_naming(&self, text: &str) -> Parsed<(Term<L>, Names)> {
+        self.reading(text, |tokens| {
+            let mut parser = Parser::new(self, tokens);
+            Ok((parser.program()?, parser.into_tokens().into_names()))
+        })
+    }
+
+    /// Runs `read` on the tokens of `text`.
+    fn reading<'a, T>(
+        &self,
+        text: &'a str,
+        read: impl FnOnce(Tokens<'a>) -> Parsed<T>,
+    ) -> Parsed<T> {
+        let has_braces = self
+            .keywords
+            .iter()
+            .any(|token| token.starts_with('{') || *token == "->>");
+        let read = Tokens::new(text, self.keywords.iter().copied()).and_then(read);
+        read.map_err(|error| {
+            if has_braces {
+                error
+            } else {
+                blame_assertion(error, text)
+            }
+        })
     }
 
     /// Formats a whole program, and keeps its comments. A rule needs to say nothing about its
@@ -150,11 +178,9 @@ impl<L: 'static> Grammar<L> {
     /// # Errors
     /// The first syntax error.
     pub fn format(&self, text: &str, layout: Layout) -> Parsed<String> {
-        Parser::new(
-            self,
-            Tokens::new(text, self.keywords.iter().copied())?.recording(),
-        )
-        .format(layout)
+        self.reading(text, |tokens| {
+            Parser::new(self, tokens.recording(layout)?).format(layout)
+        })
     }
 
     /// Parses and checks a program. Its top-level variables are those that `options` set.
@@ -169,29 +195,20 @@ impl<L: 'static> Grammar<L> {
             Sort::Integer,
             self.keywords.iter().map(|keyword| &**keyword),
         )?;
+        let (term, names) = self.parse_naming(text)?;
+        let slips = Slips {
+            text,
+            names,
+            inputs: variables.keys().copied().collect(),
+        };
         let program = Program::new(
-            self.parse(text)?,
+            term.clone(),
             variables.into_values().collect(),
             options.choices,
         );
-        Ok(program.map_err(|error| self.with_case_hint(error, text))?)
-    }
-
-    /// `SKIP` and `True` parse as names, so they fail only in the checker.
-    fn with_case_hint(&self, error: Diagnostic, text: &str) -> Diagnostic {
-        let word = error
-            .at
-            .and_then(|at| text.get(at.range()))
-            .filter(|word| error.message == format!("`{word}` is not declared"));
-        let hint = word.and_then(|word| {
-            Tokens::new("", self.keywords.iter().copied())
-                .ok()?
-                .case_hint(word)
-        });
-        Diagnostic {
-            help: hint.or(error.help),
-            ..error
-        }
+        let program =
+            program.map_err(|error| slips.explain(error, self.keywords.iter().copied()))?;
+        Ok(program.with_warnings(slips.warnings(&term, options.choices)))
     }
 }
 

@@ -6,6 +6,7 @@ mod grammar;
 mod parser;
 mod procedures;
 mod rules;
+mod slips;
 mod trace;
 
 pub use grammar::{Grammar, Level, Parsed};

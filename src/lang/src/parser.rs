@@ -5,28 +5,38 @@ use std::ops::{Deref, DerefMut};
 use super::{Grammar, Level, Parsed};
 use crate::block::Term;
 use crate::monad::deeper;
-use crate::syntax::{Kind, Layout, Shape, Tokens};
+use crate::syntax::{Diagnostic, Kind, Layout, Shape, Span, Tokens};
 
 /// What a [`Grammar`]'s rules parse with. It has the methods of [`Tokens`] too.
 #[derive(Debug)]
 pub struct Parser<'a, L> {
     grammar: &'a Grammar<L>,
     tokens: Tokens<'a>,
+    /// The first token of the form that is being read.
+    pub(super) opening: Span,
 }
 
 impl<'a, L> Parser<'a, L> {
     pub(super) fn new(grammar: &'a Grammar<L>, tokens: Tokens<'a>) -> Self {
-        Self { grammar, tokens }
+        Self {
+            grammar,
+            tokens,
+            opening: Span::default(),
+        }
     }
 
     pub(super) fn program(&mut self) -> Parsed<Term<L>> {
         let program = self.phrase()?;
-        self.expect_end(if self.grammar.sequence.is_some() {
-            "`;`"
-        } else {
-            "an operator"
-        })?;
+        if self.grammar.sequence.is_none() {
+            return self.expect_end("an operator").and(Ok(program));
+        }
+        self.expect_end("`;`")
+            .map_err(|error| self.after_statement(error))?;
         Ok(program)
+    }
+
+    pub(super) fn into_tokens(self) -> Tokens<'a> {
+        self.tokens
     }
 
     pub(super) fn format(mut self, layout: Layout) -> Parsed<String> {
@@ -57,9 +67,28 @@ impl<'a, L> Parser<'a, L> {
     /// # Errors
     /// The first syntax error.
     pub fn phrase_until(&mut self, closer: &str) -> Parsed<Term<L>> {
-        let phrase = self.phrase()?;
-        self.expect(closer)?;
-        Ok(phrase)
+        let phrase = self.inner_phrase()?;
+        match self.expect(closer) {
+            Ok(_) => Ok(phrase),
+            Err(error) => Err(Diagnostic {
+                opening: Some(self.opening),
+                ..error
+            }),
+        }
+    }
+
+    /// A [`phrase`](Self::phrase) that more of its form must follow.
+    pub(super) fn inner_phrase(&mut self) -> Parsed<Term<L>> {
+        self.phrase()
+            .map_err(|error| self.inside(self.opening, error))
+    }
+
+    /// Runs `parse` on the form whose first token is at `opening`.
+    fn form<T>(&mut self, opening: Span, parse: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.opening, opening);
+        let parsed = parse(self);
+        self.opening = outer;
+        parsed
     }
 
     /// A term that binds at least as tightly as `least`.
@@ -112,16 +141,20 @@ impl<'a, L> Parser<'a, L> {
         let (grammar, start) = (self.grammar, self.here());
         let (node, level) = if let Some(&(level, ref rule)) = grammar.prefixes.get(self.peek(0)) {
             if !admits(level) {
-                return Err(self
-                    .expected("an operand")
-                    .with_help("put it in parentheses"));
+                // A command has no value, in parentheses or out of them.
+                let error = self.expected("an operand");
+                return Err(error.with_help(if self.peek(0) == "print" {
+                    "a command has no value: put it in parentheses with one, as in `(print 1; 2)`"
+                } else {
+                    "put it in parentheses"
+                }));
             }
             self.advance();
-            (rule(self)?, level)
+            (self.form(start, |parser| rule(parser))?, level)
         } else if let (Kind::Integer, Some(literal)) = (self.kind(), grammar.integer) {
             (literal(self.integer(false)?), Level::Atom)
         } else if let (true, Some(bare)) = (self.at_name(), grammar.name) {
-            let name = self.name()?;
+            let name = self.used_name()?;
             match grammar.after_name.get(self.peek(0)) {
                 Some(&(level, rule)) if admits(level) => {
                     self.advance();
@@ -130,7 +163,10 @@ impl<'a, L> Parser<'a, L> {
                 _ => (bare(name), Level::Atom),
             }
         } else if self.eat("(") {
-            return Ok((self.phrase_until(")")?, Level::Atom));
+            return Ok((
+                self.form(start, |parser| parser.phrase_until(")"))?,
+                Level::Atom,
+            ));
         } else {
             return Err(self.expected(if admits(Level::Statement) {
                 "a statement or an expression"

@@ -80,7 +80,8 @@ impl<L: 'static> Grammar<L> {
         self.keywords(["in"])
             .prefix("new", Level::Statement, |parser| {
                 let name = parser.name()?;
-                parser.expect("in")?;
+                let opening = parser.opening;
+                parser.close("in", opening)?;
                 Ok(Block::New(name, parser.phrase()?))
             })
     }
@@ -121,13 +122,13 @@ impl<L: 'static> Grammar<L> {
     {
         self.keywords(["then", "else", "do", "end"])
             .prefix("if", Level::Atom, |parser| {
-                let (test, yes) = (parser.phrase_until("then")?, parser.phrase()?);
+                let (test, yes) = (parser.phrase_until("then")?, parser.inner_phrase()?);
                 if parser.eat("else") {
                     Ok(ControlFlow::IfElse(test, yes, parser.phrase_until("end")?))
                 } else if parser.eat("end") {
                     Ok(ControlFlow::IfThen(test, yes))
                 } else {
-                    Err(parser.expected("`else` or `end`"))
+                    Err(parser.after_statement(parser.unclosed("`else` or `end`", parser.opening)))
                 }
             })
             .prefix("while", Level::Atom, |parser| {

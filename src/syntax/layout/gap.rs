@@ -5,7 +5,8 @@
 
 use pretty::{Arena, Doc, DocAllocator, DocBuilder};
 
-use crate::syntax::lexer::{Kind, scan};
+use crate::syntax::Span;
+use crate::syntax::lexer::{Kind, Token, interpreter_line, scan};
 
 pub(super) type Document<'a> = DocBuilder<'a, Arena<'a>>;
 
@@ -63,11 +64,17 @@ fn new_line<'a>(arena: &'a Arena<'a>, space: &str) -> Document<'a> {
 
 /// Lays out `written`, the white space and comments between two tokens.
 pub(super) fn fill<'a>(arena: &'a Arena<'a>, written: &'a str, gap: Gap) -> Filled<'a> {
+    // Only the first gap can have a `#!` line, which stays as a comment does.
+    let skipped = interpreter_line(written);
+    let first_line = (skipped > 0).then(|| Token {
+        kind: Kind::Comment,
+        span: Span::new(0..skipped),
+    });
     let (mut comments, mut offset) = (arena.nil(), 0);
     let (mut own_line, mut ends_line) = (false, false);
-    for comment in scan(written, &[])
-        .flatten()
-        .filter(|token| token.kind == Kind::Comment)
+    for comment in first_line
+        .into_iter()
+        .chain(scan(written, skipped, &[]).flatten())
     {
         let space = &written[offset..comment.span.range().start];
         let before = if gap == Gap::Start && offset == 0 {
@@ -79,8 +86,9 @@ pub(super) fn fill<'a>(arena: &'a Arena<'a>, written: &'a str, gap: Gap) -> Fill
         } else {
             arena.space()
         };
-        let text = comment.text(written).trim_end();
-        ends_line = text.starts_with("//") || text.contains('\n');
+        // What looks like a no-break space may be letters of a legacy encoding.
+        let text = comment.text(written).trim_ascii_end();
+        ends_line = !text.starts_with("(*") || text.contains('\n');
         let text = if ends_line {
             weightless(arena, text)
         } else {

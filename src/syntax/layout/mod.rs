@@ -48,6 +48,12 @@ impl Layout {
     pub fn detail(self, detail: usize) -> Self {
         Self { detail, ..self }
     }
+
+    /// A bound on the memory that formatting takes for a token: its share of the syntax tree, the
+    /// outline and the document, and an indented line in a buffer that doubles.
+    pub(super) fn bytes_per_token(self) -> usize {
+        600 + self.width
+    }
 }
 
 /// How the tokens and the parts of a phrase are arranged.

@@ -174,11 +174,10 @@ impl<'a> Printer<'a> {
         items[1..]
             .iter()
             .fold(self.item(items[0], place), |document, &item| {
-                let gap = if matches!(self.word(item), ";" | ",") {
-                    Gap::Nothing
-                } else {
-                    between
-                };
+                // A full stop and a `%scope` can end a command that was copied from Coq.
+                let is_attached = matches!(self.word(item), ";" | ";;" | "," | "." | "%")
+                    || self.source.tokens[item.first_token - 1].text(self.source.text) == "%";
+                let gap = if is_attached { Gap::Nothing } else { between };
                 document.append(self.after(gap, item, place))
             })
     }
@@ -266,7 +265,7 @@ impl<'a> Printer<'a> {
                 .append(separator)
                 .append(self.item(item, place));
         }
-        if matches!(previous, ":=" | ",") {
+        if matches!(previous, ":=" | "::=" | ",") {
             return hanging(Gap::Break, place).group();
         }
         let gap = if self.is_tight(items, index) {

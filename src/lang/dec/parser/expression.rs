@@ -46,6 +46,7 @@ impl Parser<'_> {
         while self.tokens.eat(";")
             && !["", "}", ")", ",", "in", "else", "end"].contains(&self.tokens.peek(0))
         {
+            self.note_dropped(&last);
             earlier.push(mem::replace(&mut last, self.statement()?));
         }
         self.tokens.record(Shape::Statements, start);
@@ -66,10 +67,12 @@ impl Parser<'_> {
         let start = self.tokens.here();
         if self.tokens.eat("let") {
             return self.nested(|parser| {
-                let (name, value) = (parser.tokens.name()?, parser.after(&["="])?);
+                let name = parser.tokens.name()?;
+                parser.tokens.expect("=")?;
+                let value = parser.until("in", start)?;
                 let inside = parser.names.with_value(&name, ());
                 let outside = mem::replace(&mut parser.names, inside);
-                let body = parser.after(&["in"])?;
+                let body = parser.sequence()?;
                 parser.names = outside;
                 parser.tokens.record(Shape::Form, start);
                 Ok(Exp::new(
@@ -204,12 +207,12 @@ impl Parser<'_> {
                 self.tokens.expect(")").and(Ok(inner))
             }
             "if" => {
+                self.tokens.advance();
                 let node = Node::IfThenElse(
-                    self.after(&["if"])?,
-                    self.after(&["then"])?,
-                    self.after(&["else"])?,
+                    self.until("then", start)?,
+                    self.until("else", start)?,
+                    self.until("end", start)?,
                 );
-                self.tokens.expect("end")?;
                 Ok(Exp::new(node, self.tokens.since(start)))
             }
             _ if !self.tokens.at_name() => Err(self.tokens.expected("an expression")),
@@ -233,6 +236,13 @@ impl Parser<'_> {
     fn read(&mut self) -> Parsed {
         let start = self.tokens.advance();
         let cell = self.cell()?;
+        if self.tokens.peek(0) == ":=" {
+            let error = Diagnostic::new(
+                "`!` reads a cell, so it cannot be assigned to",
+                self.tokens.since(start),
+            );
+            return Err(error.with_help(format!("leave out the `!`: `{} := ..`", cell.name)));
+        }
         if cell.holds.sort().is_none() {
             return Ok(Exp::new(
                 Node::Val(Value::new(())),
@@ -252,7 +262,12 @@ impl Parser<'_> {
         if let Some(cell) = self.cells.get(&name) {
             return Ok(cell.clone());
         }
-        let help = if self.names.values.contains_key(&name) {
+        let is_variable = self.names.values.contains_key(&name);
+        let help = if is_variable && self.tokens.peek(0) == ":=" {
+            format!(
+                "`{name}` is a variable, which never changes: bind a new one with `let {name} = .. in`"
+            )
+        } else if is_variable {
             format!("`{name}` is a variable: it never changes, and is read without `!`")
         } else {
             format!("declare it with `state {name}: int = 0;`")
@@ -268,7 +283,11 @@ impl Parser<'_> {
     fn variable(&mut self) -> Parsed {
         let (at, name) = (self.tokens.here(), self.tokens.name()?);
         if !self.names.values.contains_key(&name) {
-            let help = if self.cells.contains_key(&name) {
+            let help = if self.cells.contains_key(&name) && self.tokens.peek(0) == "=" {
+                Some(format!(
+                    "to compare, read the state cell with `!{name}`; to assign, write `:=`"
+                ))
+            } else if self.cells.contains_key(&name) {
                 Some(format!("a state cell is read with `!{name}`"))
             } else if self.names.functions.contains_key(&name) {
                 Some(format!(

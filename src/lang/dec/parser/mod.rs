@@ -1,12 +1,14 @@
 //! Parses the surface language, resolves its names, and expands it to the abstract syntax.
 
+mod dropped;
 mod expression;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::mem;
 
+use self::dropped::FinalComparison;
 use super::standard::{Standard, StateCell};
-use super::syntax::Names;
+use super::syntax::{FunctionKey, Names};
 use super::typing::{agree, no_function};
 use super::{Cells, Definition, Exp, External, Function, Node, Prog, Type, Value};
 use crate::monad::deeper;
@@ -31,6 +33,7 @@ pub(super) struct Expanded {
     pub(super) requires: Vec<Exp<Cells>>,
     /// In these, [`RESULT`] is free, and `old` reads a second copy of the cells, after the first.
     pub(super) ensures: Vec<Exp<Cells>>,
+    pub(super) warnings: Vec<Diagnostic>,
 }
 
 /// What is being parsed, which decides what names mean.
@@ -67,6 +70,9 @@ struct Parser<'a> {
     externals: HashMap<Standard, External<Cells>>,
     /// The first error that is not one of syntax. Parsing goes on, because formatting allows these.
     mistake: Option<Diagnostic>,
+    warnings: Vec<Diagnostic>,
+    /// For each function, the comparisons that give its value and look like assignments.
+    compared: HashMap<FunctionKey, Vec<FinalComparison<'a>>>,
 }
 
 pub(super) fn parse(text: &str) -> Parsed<Expanded> {
@@ -78,7 +84,7 @@ pub(super) fn parse(text: &str) -> Parsed<Expanded> {
 }
 
 pub(in crate::lang) fn format(text: &str, layout: Layout) -> Parsed<String> {
-    let mut parser = Parser::new(Tokens::new(text, KEYWORDS)?.recording());
+    let mut parser = Parser::new(Tokens::new(text, KEYWORDS)?.recording(layout)?);
     parser.program(Vec::new())?;
     Ok(parser.tokens.lay_out(layout))
 }
@@ -95,6 +101,8 @@ impl<'a> Parser<'a> {
             awaited: Vec::new(),
             externals: HashMap::new(),
             mistake: None,
+            warnings: Vec::new(),
+            compared: HashMap::new(),
         }
     }
 
@@ -182,7 +190,10 @@ impl<'a> Parser<'a> {
         }
         self.within = Within::Main;
         let main = self.sequence()?;
-        self.tokens.expect_end("`;`")?;
+        self.tokens
+            .expect_end("`;`")
+            .map_err(|error| self.tokens.after_statement(error))?;
+        self.warnings.sort_by_key(|warning| warning.at);
         let (mut requires, mut ensures) = (Vec::new(), Vec::new());
         for Clause {
             is_ensures,
@@ -214,6 +225,7 @@ impl<'a> Parser<'a> {
             program: Prog { definitions, main },
             requires,
             ensures,
+            warnings: mem::take(&mut self.warnings),
         })
     }
 
@@ -300,6 +312,7 @@ impl<'a> Parser<'a> {
         self.tokens.record(Shape::Body, inside);
         self.tokens.expect("}")?;
         self.tokens.record(Shape::Form, start);
+        let compared = self.possible_assignments([&zero].into_iter().chain(&succ));
 
         locals.reverse();
         let own: HashSet<_> = locals.iter().map(|(name, _)| name.clone()).collect();
@@ -321,6 +334,8 @@ impl<'a> Parser<'a> {
             ),
             None => Function::plain(name.clone(), locals, parameters, zero),
         };
+        // A function that was dropped may have had this key, so even an empty list is put in.
+        self.compared.insert(function.key(), compared);
         self.names = outside.under([(name.clone(), function.clone())], []);
         self.tokens.leave();
         Ok((name, function))
@@ -350,6 +365,25 @@ impl<'a> Parser<'a> {
         self.tokens.record(Shape::Body, inside);
         self.tokens.record(Shape::Form, start);
         Ok(body)
+    }
+
+    /// An expression and then `keyword`, in the form that starts at `opening`.
+    fn until(&mut self, keyword: &str, opening: Span) -> Parsed {
+        let inner = self
+            .sequence()
+            .map_err(|error| self.tokens.inside(opening, error))?;
+        match self.tokens.expect(keyword) {
+            Ok(_) => Ok(inner),
+            Err(_) if (keyword, self.tokens.peek(0)) == ("else", "end") => {
+                Err(self.tokens.unclosed("`else`", opening).with_help(
+                    "a conditional has both branches: add `else` and a value, such as `()`",
+                ))
+            }
+            Err(error) => Err(Diagnostic {
+                opening: Some(opening),
+                ..error
+            }),
+        }
     }
 
     /// These tokens, then an expression.

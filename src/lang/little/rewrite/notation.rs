@@ -21,6 +21,8 @@ struct Scanner<'a> {
     /// For each variable of the rule's pattern, whether it is a list's, and its phylum.
     variables: HashMap<&'a str, (bool, Phylum)>,
     in_result: bool,
+    /// The brackets that are open, from the outermost.
+    open: Vec<Span>,
 }
 
 pub(super) fn rules(text: &str) -> Parsed<Vec<Rewrite>> {
@@ -30,6 +32,7 @@ pub(super) fn rules(text: &str) -> Parsed<Vec<Rewrite>> {
         taken: 0,
         variables: HashMap::new(),
         in_result: false,
+        open: Vec::new(),
     };
     let (mut rules, mut names) = (Vec::new(), HashSet::new());
     scanner.take(0);
@@ -64,22 +67,35 @@ impl<'a> Scanner<'a> {
     }
 
     fn eat(&mut self, mark: &str) -> bool {
-        self.rest().starts_with(mark) && !self.take(mark.len()).is_empty()
+        if !self.rest().starts_with(mark) {
+            return false;
+        }
+        match mark {
+            "(" | "{" => self.open.push(Span::new(self.offset..self.offset + 1)),
+            ")" | "}" => drop(self.open.pop()),
+            _ => {}
+        }
+        self.take(mark.len());
+        true
     }
 
     fn expected(&self, wanted: &str) -> Diagnostic {
         let next = self.rest().chars().next().map_or(0, char::len_utf8);
-        Diagnostic::new(
-            format!("expected {wanted}"),
-            Span::new(self.offset..self.offset + next),
-        )
+        let at = Span::new(self.offset..self.offset + next);
+        Diagnostic {
+            opening: self.open.last().copied().filter(|_| next == 0),
+            ..Diagnostic::new(format!("expected {wanted}"), at)
+        }
     }
 
     fn expect(&mut self, mark: &str) -> Parsed<()> {
         if self.eat(mark) {
             Ok(())
         } else {
-            Err(self.expected(&format!("`{mark}`")))
+            Err(Diagnostic {
+                opening: self.open.last().copied(),
+                ..self.expected(&format!("`{mark}`"))
+            })
         }
     }
 

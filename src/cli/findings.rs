@@ -1,0 +1,89 @@
+//! What is wrong with one file, as text and as JSON.
+
+use std::cell::RefCell;
+use std::fmt::Display;
+
+use metacomp::syntax::{Diagnostic, Source};
+use serde_json::{Value, json};
+
+use crate::report::{Done, Status, emit, show, show_warning, to_json, usage};
+
+/// How many of a program's warnings are shown.
+const SHOWN_WARNINGS: usize = 20;
+
+/// Shows the errors and warnings of one file, and keeps them for its JSON object.
+#[derive(Default)]
+pub struct Findings {
+    /// Whether a rejection is written to standard output.
+    json: bool,
+    /// Present if the errors are kept for a caller that writes the object.
+    errors: Option<RefCell<Vec<Value>>>,
+    warnings: RefCell<Vec<Value>>,
+}
+
+impl Findings {
+    pub fn new(json: bool) -> Self {
+        Self {
+            json,
+            ..Self::default()
+        }
+    }
+
+    /// For one of several files, whose errors are in what [`complete`](Self::complete) gives.
+    pub fn gathering() -> Self {
+        Self {
+            errors: Some(RefCell::default()),
+            ..Self::default()
+        }
+    }
+
+    pub fn warn(&self, source: &Source, warnings: &[Diagnostic]) {
+        let (shown, hidden) = warnings.split_at(warnings.len().min(SHOWN_WARNINGS));
+        let summary = (!hidden.is_empty()).then(|| {
+            Diagnostic::unplaced(format!("warnings that are not shown: {}", hidden.len()))
+        });
+        for warning in shown.iter().chain(&summary) {
+            show_warning(source, warning);
+            self.warnings.borrow_mut().push(to_json(source, warning));
+        }
+    }
+
+    pub fn reject(&self, source: &Source, errors: &[Diagnostic]) -> Status {
+        errors.iter().for_each(|error| show(source, error));
+        self.keep(source, errors);
+        if self.json {
+            let errors: Vec<_> = errors.iter().map(|error| to_json(source, error)).collect();
+            let _ = self.emit_json(json!({ "status": "rejected", "errors": errors }));
+        }
+        Status::Rejected
+    }
+
+    /// Reports that the options do not suit the file.
+    pub fn usage(&self, source: &Source, reason: impl Display) -> Status {
+        self.keep(source, &[Diagnostic::unplaced(reason.to_string())]);
+        usage(reason)
+    }
+
+    fn keep(&self, source: &Source, errors: &[Diagnostic]) {
+        if let Some(kept) = &self.errors {
+            kept.borrow_mut()
+                .extend(errors.iter().map(|error| to_json(source, error)));
+        }
+    }
+
+    /// The `object` with the errors that were kept and the warnings, if there are any.
+    pub fn complete(&self, mut object: Value) -> Value {
+        let errors = self.errors.as_ref().map(RefCell::take).unwrap_or_default();
+        for (key, list) in [("errors", errors), ("warnings", self.warnings.take())] {
+            if !list.is_empty() {
+                object[key] = list.into();
+            }
+        }
+        object
+    }
+
+    /// Writes the command's outcome to standard output.
+    pub fn emit_json(&self, object: Value) -> Done {
+        emit(format_args!("{}\n", self.complete(object)))
+    }
+}

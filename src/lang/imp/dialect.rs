@@ -1,0 +1,89 @@
+//! Recognises the other languages that are called IMP, to say which one this is.
+
+use crate::syntax::{Diagnostic, Kind, blame_assertion, readable_tokens};
+
+const THIS_IMP: &str = "`.imp` is the Imp of Software Foundations";
+
+const DIALECT_HINT: &str = "it has no declarations, braces or `begin`; write `X := 1; if X <= 2 then .. else .. end; while X > 0 do .. end`";
+const COQ_HINT: &str =
+    "a file holds only the command; leave out `Definition name : com :=` and any other Coq";
+const CONSTRUCTOR_HINT: &str =
+    "write its notation, not its constructors: `X + 1` for `APlus (AId X) (ANum 1)`";
+
+const COQ_KEYWORDS: &[&str] = &[
+    "Definition",
+    "Example",
+    "Theorem",
+    "Lemma",
+    "Fixpoint",
+    "Require",
+    "From",
+    "Module",
+    "Check",
+    "Compute",
+];
+const CONSTRUCTORS: &[&str] = &[
+    "ANum", "AId", "APlus", "AMinus", "AMult", "BEq", "BNeq", "BLe", "BGt", "BNot", "BAnd", "CAss",
+    "CAsgn", "CSeq", "CIf", "CWhile",
+];
+/// Words that start a declaration or a block in K's IMP, C, Pascal and their kin.
+const OPENERS: &[&str] = &[
+    "int",
+    "bool",
+    "var",
+    "vars",
+    "let",
+    "program",
+    "procedure",
+    "function",
+    "def",
+    "begin",
+    "for",
+    "repeat",
+    "module",
+];
+/// Words that end a block in the While languages of other textbooks.
+const CLOSERS: &[&str] = &["fi", "od", "done", "endif", "endwhile"];
+
+/// The syntax `error` of `text`, with help that names this Imp if the text is in another notation.
+pub(super) fn explain(error: Diagnostic, text: &str) -> Diagnostic {
+    let error = blame_assertion(error, text);
+    let is_decorated = error
+        .at
+        .is_some_and(|at| matches!(&text[at.range()], "{{" | "->>"));
+    match advice(text).filter(|_| error.at.is_some() && !is_decorated) {
+        Some(advice) => error.with_help(format!("{THIS_IMP}: {advice}")),
+        None => error,
+    }
+}
+
+/// The advice for the first two tokens in a row that no program of this Imp has.
+fn advice(text: &str) -> Option<&'static str> {
+    let mut previous = (Kind::End, "");
+    readable_tokens(text).find_map(|(kind, token, _)| {
+        let (kind_before, before) = std::mem::replace(&mut previous, (kind, token));
+        // A name can stand before a keyword, but never before an operand.
+        let is_keyword = ["then", "else", "do", "end", "fi"]
+            .iter()
+            .any(|keyword| keyword.eq_ignore_ascii_case(token));
+        let is_operand = token == "(" || kind != Kind::Mark && !is_keyword;
+        let follows_command = matches!(kind_before, Kind::Word | Kind::Integer)
+            && !super::parser::is_keyword(before)
+            || matches!(before, ")" | "skip");
+        let opens = OPENERS
+            .iter()
+            .any(|opener| opener.eq_ignore_ascii_case(before));
+        if is_operand && COQ_KEYWORDS.contains(&before) {
+            Some(COQ_HINT)
+        } else if is_operand && CONSTRUCTORS.contains(&before) {
+            Some(CONSTRUCTOR_HINT)
+        } else if is_operand && opens
+            || token == "{" && before != "<"
+            || follows_command && CLOSERS.contains(&token)
+        {
+            Some(DIALECT_HINT)
+        } else {
+            None
+        }
+    })
+}

@@ -1,0 +1,93 @@
+//! Guesses at what was meant, for the help of a syntax error.
+
+use super::{ASSIGN_HINT, Diagnostic, Kind, Tokens};
+
+/// Marks of other languages, the keyword that a language needs for the hint to hold, and the hint.
+const FOREIGN_MARKS: &[(&str, Option<&str>, &str)] = &[
+    ("==", None, "equality is written `=`"),
+    ("!=", None, "inequality is written `<>`"),
+    ("&&", Some("and"), "write `and`"),
+    ("||", Some("or"), "write `or`"),
+    ("!", Some("not"), "negation is written `not(..)`"),
+    ("~", Some("not"), "negation is written `not(..)`"),
+    ("#", None, "comments start with `//`"),
+];
+
+/// Keywords that go on with a phrase, and so start no statement.
+const INNER_KEYWORDS: [&str; 5] = ["then", "else", "do", "end", "in"];
+
+impl Tokens<'_> {
+    /// What the next token suggests, where `wanted` should have come.
+    pub(super) fn hint(&self, wanted: &str) -> Option<String> {
+        self.miscased_keyword(wanted)
+            .or_else(|| self.foreign_mark_hint().map(str::to_owned))
+    }
+
+    /// What the next token suggests, where exactly `mark` should have come.
+    pub(super) fn hint_for_mark(&self, mark: &str) -> Option<&'static str> {
+        match (mark, self.peek(0), self.peek(1)) {
+            (":=", "=", _) => Some(ASSIGN_HINT),
+            (":=", "==" | "!=", _) | (":=", "<", "-") | (":=", ":", "=" | ":=") => {
+                Some("assignment is written `:=`")
+            }
+            ("=", ":=" | "==", _) => Some("a declaration is written with `=`"),
+            _ => None,
+        }
+    }
+
+    /// Adds to an `error` right after a statement that the next line may be another statement.
+    pub(crate) fn after_statement(&self, error: Diagnostic) -> Diagnostic {
+        let is_inner = INNER_KEYWORDS
+            .iter()
+            .any(|keyword| keyword.eq_ignore_ascii_case(self.peek(0)));
+        if error.help.is_none() && self.kind() == Kind::Word && !is_inner && self.starts_line() {
+            return error.with_help("statements need a `;` between them");
+        }
+        error
+    }
+
+    /// Whether there is a next token, on a later line than the last one taken.
+    fn starts_line(&self) -> bool {
+        let before = self.taken().last().map_or(0, |last| last.span.range().end);
+        self.text
+            .get(before..self.here().range().start)
+            .is_some_and(|gap| gap.contains('\n'))
+    }
+
+    fn foreign_mark_hint(&self) -> Option<&'static str> {
+        let (next, start) = (self.peek(0), self.here().range().start);
+        let follows_digit = self.text[..start].ends_with(|last: char| last.is_ascii_digit());
+        if next == "." && follows_digit && self.ahead(1).kind == Kind::Integer {
+            return Some("numbers are integers");
+        }
+        if self.text[start..].starts_with("/*") || next == "*" && self.text[..start].ends_with('/')
+        {
+            return Some("comments are written `(* .. *)`");
+        }
+        let holds = |keyword: &str| self.keywords.contains(keyword);
+        FOREIGN_MARKS
+            .iter()
+            .filter(|(mark, ..)| !self.also_known.contains(mark))
+            .find(|(mark, keyword, _)| *mark == next && keyword.is_none_or(holds))
+            .map(|(.., hint)| *hint)
+    }
+
+    /// A keyword in capitals reads as a name, so the error may show a token or two later.
+    fn miscased_keyword(&self, wanted: &str) -> Option<String> {
+        let is_known = |word: &&str| self.also_known.contains(word);
+        let next = Some(self.peek(0)).filter(|word| {
+            !is_known(word) || wanted.contains(&format!("`{}`", word.to_lowercase()))
+        });
+        let earlier = self.taken().iter().rev().take(2);
+        let earlier = earlier.map(|token| token.text(self.text));
+        next.into_iter()
+            .chain(earlier.filter(|word| !is_known(word)))
+            .find_map(|word| self.case_hint(word))
+    }
+
+    pub(crate) fn case_hint(&self, word: &str) -> Option<String> {
+        let lower = word.to_lowercase();
+        (lower != word && self.keywords.contains(lower.as_str()))
+            .then(|| format!("keywords are lower case: write `{lower}`, not `{word}`"))
+    }
+}

@@ -1,0 +1,31 @@
+//! Refuses a text whose trees would not fit in memory, before they are built.
+
+use super::{Diagnostic, Tokens};
+
+/// Less than this is not worth asking the system for.
+const NEGLIGIBLE_BYTES: usize = 32 << 20;
+
+impl Tokens<'_> {
+    /// Checks that the process may take `bytes_per_token` for each token and comment.
+    pub(crate) fn check_memory(&self, bytes_per_token: usize) -> Result<(), Diagnostic> {
+        let comments = self.text.matches("//").count() + self.text.matches("(*").count();
+        let needed = (self.tokens.len() + comments).saturating_mul(bytes_per_token);
+        if needed < NEGLIGIBLE_BYTES || can_reserve(needed) {
+            return Ok(());
+        }
+        Err(Diagnostic::unplaced(format!(
+            "its {} tokens may need {} MiB, which is over the limit on this process's memory (`ulimit -v`, or the machine's)",
+            self.tokens.len() - 1,
+            needed >> 20
+        )))
+    }
+}
+
+/// The pages are never touched, so asking costs no memory.
+fn can_reserve(bytes: usize) -> bool {
+    let mut room = Vec::<u8>::new();
+    let granted = room.try_reserve_exact(bytes).is_ok();
+    // An allocation that nothing uses may be optimised away, and then never fails.
+    std::hint::black_box(&room);
+    granted
+}
