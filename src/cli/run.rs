@@ -1,7 +1,8 @@
-//! `metacomp run` and `metacomp check`.
+//! `metacomp run`.
 
 use std::cell::RefCell;
 use std::io::{self, BufWriter, IsTerminal, Write};
+use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
 use metacomp::program::{Mode, Program};
@@ -9,7 +10,8 @@ use metacomp::syntax::Source;
 use metacomp::target::{FaultKind, Outcome, Scalar, Settings};
 use serde_json::{Map, Value, json};
 
-use crate::input::{Input, Limits, Reading, one_of};
+use crate::input::{Input, Limits, Opened, Reading, one_of};
+use crate::patience;
 use crate::report::{self, Done, Status};
 
 #[derive(clap::Args)]
@@ -30,27 +32,28 @@ pub struct Run {
 
 impl Run {
     pub fn execute(&self) -> Done {
-        let opened = self.input.open(self.json)?;
+        let opened = self.input.open_for(&self.reading, self.json)?;
         let program = opened.load(&self.reading)?;
+        // The process is about to end, and freeing a large program takes as long as running it.
+        let program = ManuallyDrop::new(program);
         let (outcome, written) = if self.json {
-            let outcome = self.run(&program, &self.limits.settings());
-            let written =
-                report::emit(format_args!("{}\n", outcome_json(&outcome, &opened.source)));
+            let outcome = self.run(&opened, &program, &self.limits.settings());
+            let written = opened.emit_json(outcome_json(&outcome, &opened.source));
             (outcome, written)
         } else {
-            self.run_printing(&program)
+            self.run_printing(&opened, &program)
         };
         conclude(&outcome, &opened.source).and(written)
     }
 
-    fn run(&self, program: &Program, settings: &Settings) -> Outcome {
-        match self.mode {
+    fn run(&self, opened: &Opened, program: &Program, settings: &Settings) -> Outcome {
+        patience::watching(opened, &self.reading, self.limits, || match self.mode {
             Some(mode) => program.run(mode, settings),
             None => program.run_fastest(settings),
-        }
+        })
     }
 
-    fn run_printing(&self, program: &Program) -> (Outcome, Done) {
+    fn run_printing(&self, opened: &Opened, program: &Program) -> (Outcome, Done) {
         // A terminal shows each line as it is printed; anything else is written in blocks.
         let capacity = if io::stdout().is_terminal() {
             0
@@ -61,7 +64,11 @@ impl Run {
             capacity,
             io::stdout().lock(),
         )));
-        let outcome = self.run(program, &self.limits.settings().output(output.clone()));
+        let outcome = self.run(
+            opened,
+            program,
+            &self.limits.settings().output(output.clone()),
+        );
         let mut output = output.borrow_mut();
         let written = match outcome.fault.as_ref().map(|fault| &fault.kind) {
             Some(FaultKind::Output(_)) => Ok(()),
@@ -113,26 +120,4 @@ pub fn outcome_json(outcome: &Outcome, source: &Source) -> Value {
         "variables": variables_json(&outcome.variables),
         "fault": fault,
     })
-}
-
-#[derive(clap::Args)]
-pub struct Check {
-    #[command(flatten)]
-    input: Input,
-    #[command(flatten)]
-    reading: Reading,
-    /// Write the outcome as one JSON object
-    #[arg(long)]
-    json: bool,
-}
-
-impl Check {
-    pub fn execute(&self) -> Done {
-        self.input.open(self.json)?.load(&self.reading)?;
-        if self.json {
-            report::emit(format_args!("{}\n", json!({ "status": "ok" })))
-        } else {
-            Ok(())
-        }
-    }
 }

@@ -13,6 +13,7 @@
 //! # Ok::<(), metacomp::lang::LoadError>(())
 //! ```
 
+mod dialect;
 mod events;
 #[cfg(feature = "verify")]
 mod generate;
@@ -32,6 +33,7 @@ pub(super) use parser::format;
 
 use self::interacting::Interacting;
 use self::monus::Monus;
+use super::inputs::unused_inputs;
 use super::strict::Strict;
 use super::{LoadError, Options};
 use crate::block::prelude::*;
@@ -54,9 +56,38 @@ pub type Ending = Result<(), Fault>;
 /// An Imp program.
 #[derive(Clone, Debug)]
 pub struct Command {
-    term: Term<ImpBlocks>,
     interface: Interface,
     code: Phrase<Interacting>,
+    warnings: Vec<Diagnostic>,
+}
+
+/// A program that has been parsed, and is not staged for any monad.
+struct Parsed {
+    term: Term<ImpBlocks>,
+    interface: Interface,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Parsed {
+    fn new(text: &str, options: &Options) -> Result<Self, LoadError> {
+        options.without_choices()?;
+        let (term, names) = parser::parse(text)?;
+        let natural = |name: &str, initial| Variable::new(name, Sort::Natural, initial);
+        let mut variables: BTreeMap<&str, _> = names
+            .iter()
+            .map(|name| (&**name, natural(name, 0)))
+            .collect();
+        let inputs = options.declared(Sort::Natural, parser::KEYWORDS.iter().copied())?;
+        let unused = inputs.keys().copied().filter(|name| !names.contains(*name));
+        let warnings = unused_inputs(unused, names.iter().map(|name| &**name)).collect();
+        variables.extend(inputs);
+        let interface = Interface::new(variables.into_values().collect(), None);
+        Ok(Self {
+            term,
+            interface,
+            warnings,
+        })
+    }
 }
 
 impl Command {
@@ -65,21 +96,22 @@ impl Command {
     /// # Errors
     /// The first syntax error, or an option that is not a name with a natural number.
     pub fn load(text: &str, options: &Options) -> Result<Self, LoadError> {
-        options.without_choices()?;
-        let (term, names) = parser::parse(text)?;
-        let natural = |name: &str, initial| Variable::new(name, Sort::Natural, initial);
-        let mut variables: BTreeMap<&str, _> = names
-            .iter()
-            .map(|name| (&**name, natural(name, 0)))
-            .collect();
-        variables.extend(options.declared(Sort::Natural, parser::KEYWORDS.iter().copied())?);
-        let interface = Interface::new(variables.into_values().collect(), None);
-        let code = Staging::stage(meaning(term.clone()), &interface, Choices::default())?;
-        Ok(Self {
+        let Parsed {
             term,
             interface,
+            warnings,
+        } = Parsed::new(text, options)?;
+        let code = Staging::stage(meaning(term), &interface, Choices::default())?;
+        Ok(Self {
+            interface,
             code,
+            warnings,
         })
+    }
+
+    /// The likely slips that were found when it was loaded.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 
     /// `⟦c⟧`: the tree of its reads, writes and prints. What they mean is left to a handler.
@@ -101,8 +133,10 @@ impl Command {
 }
 
 pub(super) fn load(text: &str, options: &Options) -> Result<Program, LoadError> {
-    let Command {
-        term, interface, ..
-    } = Command::load(text, options)?;
-    Ok(Program::prechecked(term, interface, Choices::default())?)
+    let Parsed {
+        term,
+        interface,
+        warnings,
+    } = Parsed::new(text, options)?;
+    Ok(Program::prechecked(term, interface, Choices::default())?.with_warnings(warnings))
 }

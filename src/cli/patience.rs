@@ -1,0 +1,56 @@
+//! Says why a run is slow, while it is still running.
+
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex};
+use std::thread;
+use std::time::Duration;
+
+use metacomp::lang::Lang;
+
+use crate::input::{Limits, Opened, Reading};
+use crate::report;
+
+/// A run that lasts this long is slow.
+const PATIENCE: Duration = Duration::from_secs(1);
+/// The inquiry loads the program again, which for a larger one would take too much memory.
+const MAX_BYTES: usize = 1 << 20;
+
+/// Does `run`. If that is slow because of an argument by name, warns while it is going on.
+pub fn watching<T>(
+    opened: &Opened,
+    reading: &Reading,
+    limits: Limits,
+    run: impl FnOnce() -> T,
+) -> T {
+    if opened.lang != Lang::Src || opened.source.text().len() > MAX_BYTES {
+        return run();
+    }
+    let (source, options) = (opened.source.clone(), reading.options());
+    let (running, ended) = mpsc::channel::<()>();
+    let found = Arc::new(Mutex::new(None));
+    let shared = found.clone();
+    let inquire = move || {
+        ended
+            .recv_timeout(PATIENCE)
+            .err()
+            .filter(|&error| error == RecvTimeoutError::Timeout)?;
+        let warning = Lang::Src
+            .load(source.text(), &options)
+            .ok()?
+            .slow_argument(&limits.settings())?;
+        let mut found = shared.lock().ok()?;
+        if ended.try_recv() == Err(mpsc::TryRecvError::Empty) {
+            report::show_warning(&source, &warning);
+            *found = Some(warning);
+        }
+        Some(())
+    };
+    // It is not joined, since the end of the run makes it pointless. Without a thread there is no warning.
+    let _ = thread::Builder::new().spawn(inquire);
+    let result = run();
+    drop(running);
+    if let Some(warning) = found.lock().ok().and_then(|mut found| found.take()) {
+        opened.findings.keep_warning(&opened.source, &warning);
+    }
+    result
+}

@@ -1,0 +1,23 @@
+//! Refuses a text whose trees would not fit in memory, before they are built.
+
+use super::{Diagnostic, Tokens};
+use crate::monad::can_reserve;
+
+/// Less than this is not worth asking the system for.
+const NEGLIGIBLE_BYTES: usize = 32 << 20;
+
+impl Tokens<'_> {
+    /// Checks that the process may take `bytes_per_token` for each token and comment.
+    pub(crate) fn check_memory(&self, bytes_per_token: usize) -> Result<(), Diagnostic> {
+        let comments = self.text.matches("//").count() + self.text.matches("(*").count();
+        let needed = (self.tokens.len() + comments).saturating_mul(bytes_per_token);
+        if needed < NEGLIGIBLE_BYTES || can_reserve(needed) {
+            return Ok(());
+        }
+        Err(Diagnostic::unplaced(format!(
+            "its {} tokens may need {} MiB, which is over the limit on this process's memory (`ulimit -v`, or the machine's)",
+            self.tokens.len() - 1,
+            needed >> 20
+        )))
+    }
+}
