@@ -59,11 +59,17 @@ pub fn child(shape: &str, size: usize, mode: &str) {
         .expect("C");
     }
     println!("{}", start.elapsed().as_secs_f64() * 1e3);
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    peak_kilobytes("self")
+        .into_iter()
+        .for_each(|peak| println!("{peak}"));
+}
+
+pub fn peak_kilobytes(process: &str) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
     let peak = status
         .lines()
         .find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));
-    println!("{}", peak.unwrap_or_default().trim());
+    peak?.trim().parse().ok()
 }
 
 /// Milliseconds and megabytes.

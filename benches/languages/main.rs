@@ -1,11 +1,12 @@
 //! Every mode against its peers, as Markdown tables. Every result is checked.
 //!
-//! `cargo bench --bench languages` prints them all; `-- peers`, `walker`, `scaling` or `memory`
+//! `cargo bench --bench languages` prints them all; `-- peers`, `walker`, `large`, `scaling` or `memory`
 //! prints one. With `BENCH_ONCE` set, each program runs once: enough to check, too few to measure.
 
 #[path = "../common/mod.rs"]
 mod common;
 mod growth;
+mod large;
 mod speed;
 
 fn main() {
@@ -18,9 +19,10 @@ fn main() {
     {
         return growth::child(shape, size.parse().expect("a size"), mode);
     }
-    let tables: [(&str, fn()); 4] = [
+    let tables: [(&str, fn()); 5] = [
         ("peers", speed::peers),
         ("walker", speed::walker),
+        ("large", large::against_lua),
         ("scaling", growth::scaling),
         ("memory", growth::memory),
     ];

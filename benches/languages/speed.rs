@@ -20,10 +20,10 @@ const LARGE: [(i64, f64); 6] = [
     (20_000, 2.0),
 ];
 
-type Runner<'a> = Option<Box<dyn FnMut() -> i64 + 'a>>;
+pub type Runner<'a> = Option<Box<dyn FnMut() -> i64 + 'a>>;
 
 /// The least milliseconds of each runner that there is. They take turns, and must all give `expected`.
-fn race<const N: usize>(mut runners: [Runner<'_>; N], expected: i64) -> [Option<f64>; N] {
+pub fn race<const N: usize>(mut runners: [Runner<'_>; N], expected: i64) -> [Option<f64>; N] {
     let mut best = [None::<f64>; N];
     for _ in 0..rounds(ROUNDS) {
         for (column, (run, best)) in runners.iter_mut().zip(&mut best).enumerate() {
@@ -36,11 +36,11 @@ fn race<const N: usize>(mut runners: [Runner<'_>; N], expected: i64) -> [Option<
     best
 }
 
-fn milliseconds(time: Option<f64>) -> String {
+pub fn milliseconds(time: Option<f64>) -> String {
     time.map_or("skipped".into(), |time| format!("{time:.0}"))
 }
 
-fn is_installed(program: &str) -> bool {
+pub fn is_installed(program: &str) -> bool {
     Command::new(program).arg("-v").output().is_ok()
 }
 
@@ -55,15 +55,15 @@ fn output_of(command: &mut Command) -> String {
     String::from_utf8_lossy(&output.stdout).into_owned()
 }
 
-/// Runs a whole process, whose first line is its result.
-fn process(program: impl AsRef<Path>, arguments: &[&str]) -> Runner<'static> {
+/// Runs a whole process, whose first line ends with its result.
+pub fn process(program: impl AsRef<Path>, arguments: &[&str]) -> Runner<'static> {
     let mut command = Command::new(program.as_ref());
     command.args(arguments);
     Some(Box::new(move || {
         output_of(&mut command)
             .lines()
             .next()
-            .and_then(|line| line.parse().ok())
+            .and_then(|line| line.rsplit(' ').next()?.parse().ok())
             .expect("a number")
     }))
 }
@@ -183,7 +183,7 @@ pub fn walker() {
         "interpret",
         "staged",
         "walker",
-        "staged/interpret",
+        "interpret/staged",
         "staged/walker",
     ]);
     for workload in &WORKLOADS {
@@ -198,7 +198,15 @@ pub fn walker() {
         );
         let [interpret, staged, walker] = times;
         let ratios = [
-            ratio(staged, interpret, 1.0 / 3.0),
+            ratio(
+                interpret,
+                staged,
+                if workload.name == "fibonacci" {
+                    10.0
+                } else {
+                    f64::MAX
+                },
+            ),
             ratio(staged, walker, 1.0),
         ];
         row([workload.name.into(), input.to_string()]

@@ -1,9 +1,12 @@
 //! Src, the blocks, TargetLang and the command line, from outside the library.
 
+mod by_name;
+mod capped;
 mod cases;
 mod command_line;
 mod errors;
 mod extension;
+mod fastest;
 mod figures;
 mod fuzz;
 mod hints;
@@ -17,5 +20,6 @@ mod several_files;
 mod support;
 mod target;
 mod unclosed;
+mod value_and_also;
 mod variant;
 mod warnings;

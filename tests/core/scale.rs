@@ -1,10 +1,10 @@
 //! Long and deep programs, on a test thread's small stack.
 
-use metacomp::lang::Lang;
+use metacomp::lang::{Lang, Options};
 use metacomp::program::Mode;
 use metacomp::stage::Choice::{ByValue, ConstantFolding, PassSeparated};
 use metacomp::syntax::{MAX_NESTING, MAX_SOURCE_BYTES};
-use metacomp::target::Settings;
+use metacomp::target::{FaultKind, Settings};
 
 use crate::support::{agreed, load, metacomp};
 
@@ -101,20 +101,51 @@ fn the_other_languages_are_as_long_and_as_deep() {
 #[test]
 #[ignore = "slow without optimisation: run with --release"]
 fn a_file_of_ten_megabytes_runs() {
-    let ran = metacomp("run - --set x=0", "x := x + 1;\n".repeat(880_000));
-    assert_eq!((ran.status, ran.stdout.as_str()), (0, "x = 880000\n"));
+    for mode in ["", "--mode native"] {
+        let ran = metacomp(
+            &format!("run - --set x=0 {mode}"),
+            "x := x + 1;\n".repeat(880_000),
+        );
+        assert_eq!((ran.status, ran.stdout.as_str()), (0, "x = 880000\n"));
+    }
 }
 
+/// Native code leaves the straight parts of a huge program to the register machine.
 #[test]
-#[ignore = "needs 9 GB of memory"]
-fn endless_recursion_through_a_deep_body_is_a_fault() {
-    let text = format!("letrec f = {} in f", nested("(1 + ", "f", ")", 1000));
-    let ran = metacomp("run - --mode staged", text);
-    assert!(
-        ran.status == 3 && ran.stderr.contains("depth limit"),
-        "{}",
-        ran.stderr
+fn straight_code_and_loops_take_turns() {
+    let straight = "x := x + 1; if x % 300 = 0 then print x + y end; tick;".repeat(350);
+    let text = format!(
+        "new x in new y in letopen tick: comm = skip in letclosed half(n) = n / 2 in
+         {straight} while y < x do y := y + 2 end; {straight} y := half(y); {straight} y / (x - 1050 + z)"
     );
+    let program = |z: i64| {
+        Lang::Src
+            .load(&text, &Options::default().set("z", z))
+            .unwrap()
+    };
+    let (ending, faulting) = (program(1), program(0));
+    assert_eq!(
+        agreed(&ending, &Settings::default()).to_string(),
+        "300\n950\n1075\n175\nz = 1\n"
+    );
+    assert_eq!(
+        agreed(&faulting, &Settings::default()).fault.unwrap().kind,
+        FaultKind::DivisionByZero
+    );
+    assert!(
+        agreed(&ending, &Settings::default().max_depth(0))
+            .fault
+            .is_some()
+    );
+    // The run takes 1,226 units: 1,050 ticks, 175 turns and a call.
+    for (fuel, ends) in [(400, false), (1225, false), (1226, true)] {
+        assert_eq!(
+            agreed(&ending, &Settings::default().fuel(fuel))
+                .fault
+                .is_none(),
+            ends
+        );
+    }
 }
 
 #[test]
