@@ -6,11 +6,15 @@ use std::str::FromStr;
 
 use metacomp::lang::little::{Rewrite, Tree, WellTyped};
 use metacomp::lang::{Lang, Options};
+use metacomp::syntax::Tokens;
 use metacomp::verify::Trials;
 
 use crate::fmt::Width;
 use crate::input::{Input, Opened};
 use crate::report::{self, Done, Status};
+
+/// A bound on a token's share of the trees, and of the stack that a long sum is walked on.
+const BYTES_PER_TOKEN: usize = 1200;
 
 /// The indices of the children that lead from the root to a subtree.
 #[derive(Clone)]
@@ -62,6 +66,10 @@ impl Opt {
                 "opt takes a little program, not {}",
                 opened.lang
             )));
+        }
+        // Tokens that cannot be read are the parser's to report.
+        if let Ok(tokens) = Tokens::new(opened.source.text(), []) {
+            opened.accept(tokens.check_memory(BYTES_PER_TOKEN))?;
         }
         let program = opened.accept(WellTyped::load(opened.source.text(), &Options::default()))?;
         let result = if self.rules.is_some() || !self.rule.is_empty() {

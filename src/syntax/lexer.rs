@@ -8,8 +8,6 @@ use super::{Diagnostic, Span};
 pub(super) const LINE_ENDS: [char; 5] = ['\n', '\r', '\u{85}', '\u{2028}', '\u{2029}'];
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-// No-break spaces are white space; zero-width ones come with text pasted from web pages.
-#[logos(skip r"[\s\u{200b}\u{feff}]")]
 pub(crate) enum Kind {
     #[regex("[A-Za-z_]", rest_of_word)]
     #[regex(r"[^\x00-\x7f]", rest_of_word, priority = 0)]
@@ -48,6 +46,11 @@ impl Token {
             written
         }
     }
+}
+
+/// No-break spaces are white space; zero-width ones come with text pasted from web pages.
+fn is_space(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '\u{200b}' | '\u{feff}')
 }
 
 fn skip_while(lexer: &mut Lexer<Kind>, accept: impl Fn(char) -> bool) {
@@ -135,6 +138,8 @@ pub(super) fn scan<'a>(
     let mut lexer = Kind::lexer(text);
     lexer.bump(start);
     std::iter::from_fn(move || {
+        // Unoptimised, the lexer's own skipping takes a stack frame for each character.
+        skip_while(&mut lexer, is_space);
         let (mut kind, mut bytes) = (lexer.next()?, lexer.span());
         if matches!(kind, Ok(Kind::Mark) | Err(())) {
             let rest = &text.as_bytes()[bytes.start..];
@@ -233,6 +238,7 @@ fn unreadable(text: &str, offset: usize) -> Diagnostic {
             unexpected().with_help("use straight quotes: \"")
         }
         '’' => unexpected().with_help("a prime in a name is written `'`"),
+        '\u{1b}' => unexpected().with_help("this is a terminal's colour code: remove each one"),
         '–' | '—' | '‐' | '‑' => unexpected().with_help("write `-` for minus"),
         _ => unexpected(),
     }

@@ -7,7 +7,10 @@ const NEGLIGIBLE_BYTES: usize = 32 << 20;
 
 impl Tokens<'_> {
     /// Checks that the process may take `bytes_per_token` for each token and comment.
-    pub(crate) fn check_memory(&self, bytes_per_token: usize) -> Result<(), Diagnostic> {
+    ///
+    /// # Errors
+    /// If the system would refuse that much, as it does beyond a cap on the address space.
+    pub fn check_memory(&self, bytes_per_token: usize) -> Result<(), Diagnostic> {
         let comments = self.text.matches("//").count() + self.text.matches("(*").count();
         let needed = (self.tokens.len() + comments).saturating_mul(bytes_per_token);
         if needed < NEGLIGIBLE_BYTES || can_reserve(needed) {

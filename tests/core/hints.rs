@@ -28,6 +28,7 @@ const SRC: &[Row] = &[
     ("1 + /* note */ 1", "`(* .. *)`", "1 + (* note *) 1", "2"),
     ("1 (* (* note *)", "end it with `*)`", "1 (* (* note *) *)", "1"),
     ("1.5 * 2", "numbers are integers", "15 * 2", "30"),
+    ("\u{1b}[1m1\u{1b}[0m", "colour code", "1", "1"),
     ("3 – 1", "write `-`", "3 - 1", "2"),
     ("new x’ in x’", "written `'`", "new x' in x'", "0"),
     ("1 + 2\0\0", "save the program as UTF-8", "1 + 2", "3"),
@@ -192,7 +193,7 @@ fn rewriting(rules: &str) -> Ran {
     let command = format!("opt - --lang little --rules {}", file.path().display());
     let ran = metacomp(&command, [LITTLE_START, "x := 0 + 1"].concat());
     Ran {
-        stdout: ran.stdout.lines().last().unwrap_or_default().to_owned(),
+        stdout: ran.stdout.replace(LITTLE_START, ""),
         ..ran
     }
 }

@@ -139,3 +139,11 @@ fn a_first_line_for_the_shell_is_skipped_and_kept() {
         assert_eq!(run("check", &[LINE, text].concat()).status, 1);
     }
 }
+
+#[test]
+fn any_amount_of_white_space_is_skipped() {
+    assert_eq!(
+        metacomp("run -", format!("1{}+ 2", " \n".repeat(500_000))).stdout,
+        "3\n"
+    );
+}

@@ -48,9 +48,6 @@ const MISSING: &[(&[&str], &str)] = &[
     ),
 ];
 
-/// A bound on a token's share of a tree and of the trees that propagation or rewriting make of it.
-const BYTES_PER_TOKEN: usize = 500;
-
 type Parsed = Result<Tree, Diagnostic>;
 
 pub(super) fn is_name(text: &str) -> bool {
@@ -85,12 +82,9 @@ impl Tree {
     /// # Errors
     /// The first syntax error.
     pub fn parse(phylum: Phylum, text: &str) -> Parsed {
-        let parse = || {
-            let tokens = Tokens::new(text, KEYWORDS)?;
-            tokens.check_memory(BYTES_PER_TOKEN)?;
-            Parser(tokens).whole(phylum)
-        };
-        parse().map_err(|error| blame_assertion(error, text))
+        Tokens::new(text, KEYWORDS)
+            .and_then(|tokens| Parser(tokens).whole(phylum))
+            .map_err(|error| blame_assertion(error, text))
     }
 
     /// Its text, laid out. With full detail that parses to the same tree.

@@ -86,6 +86,24 @@ impl Text<'_> {
         })
     }
 
+    /// Operations of one `level`. A long sum is deep on the left, so that side is a loop.
+    fn chain(self, level: usize, formatter: &mut Formatter<'_>) -> fmt::Result {
+        let token = |text: &Self| infix(text.tree.operator()).filter(|found| found.0 == level);
+        let goes_on =
+            |left: &Self| level != COMPARISONS && left.budget.is_none() && token(left).is_some();
+        let links = std::iter::successors(Some(self), |text| Some(text.child(0)).filter(goes_on));
+        let links: Vec<_> = links.collect();
+        let first = links.last().unwrap_or(&self);
+        first
+            .operand(0, level + usize::from(level == COMPARISONS))
+            .fmt(formatter)?;
+        for link in links.iter().rev() {
+            let (_, token) = token(link).unwrap_or_default();
+            write!(formatter, " {token} {}", link.operand(1, level + 1))?;
+        }
+        Ok(())
+    }
+
     /// The items, with `; ` between them, until the budget is spent.
     fn list(self, formatter: &mut Formatter<'_>) -> fmt::Result {
         let mut spent = 0_usize;
@@ -142,10 +160,7 @@ impl Display for Text<'_> {
             ),
             operator => match infix(operator) {
                 None => write!(formatter, "not({})", child(0)),
-                Some((level, token)) => {
-                    let left = self.operand(0, level + usize::from(level == COMPARISONS));
-                    write!(formatter, "{left} {token} {}", self.operand(1, level + 1))
-                }
+                Some((level, _)) => self.chain(level, formatter),
             },
         })
     }

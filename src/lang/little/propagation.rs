@@ -132,18 +132,26 @@ impl Bindings {
 
     /// Appendix D.2. An operation that overflows is left to fault when it is run.
     fn expression(&self, tree: &Tree) -> Tree {
-        if let Operator::Ident(name) = tree.operator() {
-            return self.get(name).map_or_else(|| tree.clone(), Tree::from);
+        // A long sum is deep on the left, so that side is a loop.
+        let leftmost = std::iter::successors(Some(tree), |tree| tree.children().first());
+        let mut operations: Vec<_> = leftmost.collect();
+        let leaf = operations.pop().unwrap_or(tree);
+        let known = match leaf.operator() {
+            Operator::Ident(name) => self.get(name).map(Tree::from),
+            _ => None,
+        };
+        let mut result = known.unwrap_or_else(|| leaf.clone());
+        for operation in operations.into_iter().rev() {
+            let mut operands = vec![result];
+            for operand in &operation.children()[1..] {
+                operands.push(deeper(|| self.expression(operand)));
+            }
+            let values: Option<Vec<_>> = operands.iter().map(Tree::value).collect();
+            result = values
+                .and_then(|values| operation.operator().apply(&values))
+                .map_or_else(|| operation.over(operands), Tree::from);
         }
-        let operands: Vec<_> = tree
-            .children()
-            .iter()
-            .map(|operand| deeper(|| self.expression(operand)))
-            .collect();
-        let values: Option<Vec<_>> = operands.iter().map(Tree::value).collect();
-        values
-            .and_then(|values| tree.operator().apply(&values))
-            .map_or_else(|| tree.over(operands), Tree::from)
+        result
     }
 
     /// Appendix D.3. It adds the names whose bindings it changes to `changed`.

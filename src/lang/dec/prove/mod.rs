@@ -71,7 +71,7 @@ pub enum Obstacle {
 impl fmt::Display for Obstacle {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self {
-            Self::Timeout => "the proof timed out: it was not decided in the time allowed",
+            Self::Timeout => "the proof timed out",
             Self::TooLarge => "some runs are too long to unroll",
             Self::Unconfirmed => "the solver's counterexample does not fail when it is run",
         })
