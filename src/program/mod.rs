@@ -94,6 +94,9 @@ impl<L: Runnable> Readings for Term<L> {
 #[derive(Clone)]
 pub struct Program {
     term: Rc<dyn Readings>,
+    /// The program before it was [`rewritten`](Self::rewritten), if it was.
+    #[cfg_attr(not(feature = "verify"), allow(dead_code))]
+    written: Option<Rc<Self>>,
     setting: Setting,
     blocks: &'static [&'static str],
     /// How many subterms its static part visits.
@@ -167,6 +170,7 @@ impl Program {
         let (size, staged) = Staging::survey(term.evaluating(), &setting, MAX_SUBTERMS_KEPT)?;
         Ok(Self {
             term: Rc::new(term),
+            written: None,
             setting,
             blocks: L::BLOCKS,
             size,
@@ -193,9 +197,20 @@ impl Program {
                 term,
                 size,
                 staged,
+                written: Some(Rc::new(self.clone())),
                 ..self
             },
             _ => self,
+        }
+    }
+
+    /// The program whose phrases are those of the source.
+    #[cfg(feature = "verify")]
+    pub(crate) fn as_written(&self) -> Self {
+        Self {
+            direct: self.direct.clone(),
+            generator: self.generator,
+            ..self.written.as_deref().unwrap_or(self).clone()
         }
     }
 

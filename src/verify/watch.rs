@@ -60,7 +60,8 @@ impl Visits {
             })
             .boxed()
         });
-        let ((root, _), setting) = program.equations();
+        let written = program.as_written();
+        let ((root, _), setting) = written.equations();
         if let Ok(code) = Staging::stage_watched(root, setting, watch) {
             Evaluator::evaluate(code, program.interface(), settings);
         }

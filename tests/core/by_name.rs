@@ -28,7 +28,7 @@ fn a_chain_of_steady_arguments_is_not_evaluated_again() {
         "new sum in letrec f(n): comm = if n > 0 then sum := sum + 1; f(n - 1) end in f(100); sum",
         "letrec f(n) = let m = n - 1 in if m < 0 then 0 else 1 + f(m) end in f(100)",
         "letrec f(n) = if n = 0 then 0 else 1 + g(n - 1) end also g(n) = 1 + f(n - 1) in f(100)",
-        "letrec f(n: value intexp, b: boolexp) = if n = 0 then 0 else f(n - 1, not b) + if b then 2 else 0 end end in f(100, true)",
+        "letrec f(n: value intexp, b: boolexp) = if n = 0 then 0 else if b then 2 else 0 end + f(n - 1, not b) end in f(100, true)",
     ] {
         assert_eq!(
             agreed(&load(text, &[]), &settings).to_string(),

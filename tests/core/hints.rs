@@ -56,6 +56,9 @@ const SRC: &[Row] = &[
     ("letopen f() = 1 in f()", "bare name", "letopen f = 1 in f", "1"),
     ("letopen f = print 1 in f", "write `: comm`", "letopen f: comm = print 1 in f", "1"),
     ("letclosed f(n) = if n = 0 then 7 else f(n - 1) end in f(1)", "with `letrec`", "letrec f(n) = if n = 0 then 7 else f(n - 1) end in f(1)", "7"),
+    ("letrec f = g in letrec g = 7 in f", "`letrec f .. also g .. in`", "letrec f = g also g = 7 in f", "7"),
+    ("letclosed f = g also g = 7 in f", "declared with `letrec`", "letrec f = g also g = 7 in f", "7"),
+    ("letrec f(value n) = n in f(7)", "`n: value intexp`", "letrec f(n: value intexp) = n in f(7)", "7"),
     ("[--with dynamic-scope] letclosed f = 1 in f", "use `letopen`", "[--with dynamic-scope] letopen f = 1 in f", "1"),
     ("[--with dynamic-scope] letopen f(n) = if n = 0 then 7 else f(n - 1) end in f(1)", "use `letclosed` or `letrec`", "letrec f(n) = if n = 0 then 7 else f(n - 1) end in f(1)", "7"),
     ("letopen f(x) = x+x+x+x+x+x+x+x in f(f(f(f(f(f(f(1)))))))", "with `letclosed`", "letclosed f(x) = x+x+x+x+x+x+x+x in f(f(f(f(f(f(f(1)))))))", "2097152"),
@@ -142,6 +145,9 @@ const LITTLE_START: &str = "declarations variable x : integer = 0 in ";
 
 /// Hints that need another program, whose tests obey them.
 const TESTED_WITH_THE_SOLVER: &[&str] = &["`metacomp run {file}{options}` {seen}"];
+
+/// How the hints about a slow argument start. The tests in `by_name` obey them.
+const TESTED_ON_SLOW_RUNS: &str = "to evaluate it once, ";
 
 fn one_line(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
@@ -331,6 +337,7 @@ fn every_hint_has_a_row_and_leads_to_a_right_program() {
     let mut written = written_hints(Path::new("src"));
     assert!(written.len() > 60, "{written:#?}");
     written.retain(|hint| !is_shown(hint) && !TESTED_WITH_THE_SOLVER.contains(&&**hint));
+    written.retain(|hint| !hint.starts_with(TESTED_ON_SLOW_RUNS));
     assert!(written.is_empty(), "these hints have no row: {written:#?}");
 }
 

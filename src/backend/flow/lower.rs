@@ -97,7 +97,7 @@ impl Lowering<'_> {
         let mut scratch = Vec::new();
         while let Some((run, block, handlers)) = self.unwritten.pop() {
             let exit = self.run(run, handlers, &mut scratch)?;
-            let steps = scratch.drain(..).collect();
+            let steps = scratch.split_off(0);
             let label = self.runs.runs[run].label;
             self.flow.routines[self.current].blocks[block] = Block { label, steps, exit };
         }

@@ -1,4 +1,4 @@
-//! Calling generated code, and what it calls back. This is the only module with `unsafe`.
+//! Calling generated code, and what it calls back. This is the library's only module with `unsafe`.
 #![allow(unsafe_code)]
 
 use std::any::Any;

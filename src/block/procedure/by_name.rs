@@ -26,7 +26,7 @@ impl ByName {
         let declared = &self.declared;
         let help = match &self.receiver {
             Receiver::Let(name) => format!(
-                "to evaluate it once, write `new {name} in {name} := ..;` for the `let`, or run with `--with by-value`"
+                "to evaluate it once, give its `value` to a variable: write `new {name} in {name} := ..;` for the `let`"
             ),
             Receiver::Parameter(procedure, Some(name)) => format!(
                 "to evaluate it once, declare the parameter of `{procedure}` as `{name}: value {declared}`"

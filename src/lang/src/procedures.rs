@@ -88,7 +88,8 @@ fn declaration<L: From<Procedure<L>>>(
             mem::replace(&mut last, definition(linkage, parser)?),
         ));
     }
-    parser.expect("in")?;
+    let opening = parser.opening;
+    parser.close("in", opening)?;
     let mut node = Procedure::Declare(Rc::new(last), parser.phrase()?);
     for (before, declaration) in earlier.into_iter().rev() {
         let rest = Term::new(node, parser.since(mem::replace(&mut start, before)));
@@ -113,7 +114,7 @@ fn definition<L>(linkage: Linkage, parser: &mut Parser<'_, L>) -> Parsed<Declara
         name,
         parameters,
         result,
-        body: parser.phrase()?,
+        body: parser.inner_phrase()?,
     })
 }
 
