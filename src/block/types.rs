@@ -64,7 +64,8 @@ impl Type {
         }
     }
 
-    /// The sort of its values, if it is an expression's.
+    /// The sort of its values, if it is an expression's. A `value` parameter has that of its
+    /// [`result`](Self::result), and gives `None` here.
     pub fn sort(&self) -> Option<Sort> {
         match self {
             Self::Integer => Some(Sort::Integer),

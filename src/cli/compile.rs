@@ -86,10 +86,11 @@ impl Compile {
             let script = opened.script(&self.reading.options())?;
             return opened.accept(script.to_c(&settings, render));
         }
-        let target = opened.accept(opened.load(&self.reading)?.compile())?;
+        let program = opened.load(&self.reading)?;
         if self.emit == Emit::Target {
-            return Ok(target.to_string());
+            return Ok(opened.accept(program.compile())?.to_string());
         }
+        let target = opened.accept(program.compile_for(&settings))?;
         let text = to_c(&target, &settings, render);
         opened.accept(text.map_err(|fault| Diagnostic::from(&fault)))
     }

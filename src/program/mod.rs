@@ -34,6 +34,9 @@ impl<L: Semantics<Interpreter> + Semantics<Staging<Evaluator>> + Semantics<Stagi
 {
 }
 
+/// Up to this depth limit, a chain of arguments by name is too short to need a shortcut.
+const MAX_COUNTED_DEPTH: usize = 10_000;
+
 /// A larger program's staged code is made when it is first run, so that other modes do not hold it.
 const MAX_SUBTERMS_KEPT: usize = 20_000;
 
@@ -94,9 +97,8 @@ impl<L: Runnable> Readings for Term<L> {
 #[derive(Clone)]
 pub struct Program {
     term: Rc<dyn Readings>,
-    /// The program before it was [`rewritten`](Self::rewritten), if it was.
-    #[cfg_attr(not(feature = "verify"), allow(dead_code))]
-    written: Option<Rc<Self>>,
+    /// A program with the same outcome that makes fewer calls, if one is known.
+    shortcut: Option<Rc<Self>>,
     setting: Setting,
     blocks: &'static [&'static str],
     /// How many subterms its static part visits.
@@ -170,7 +172,7 @@ impl Program {
         let (size, staged) = Staging::survey(term.evaluating(), &setting, MAX_SUBTERMS_KEPT)?;
         Ok(Self {
             term: Rc::new(term),
-            written: None,
+            shortcut: None,
             setting,
             blocks: L::BLOCKS,
             size,
@@ -182,36 +184,28 @@ impl Program {
         })
     }
 
-    /// The program with its term, of the language `L`, replaced by one of the same meaning. It stays as
-    /// it is if `rewrite` finds none, or the static part refuses the new one.
+    /// The same program, with the term that `shorten` makes of its own as its shortcut, unless the static
+    /// part refuses that.
     #[cfg(feature = "lang")]
-    pub(crate) fn rewritten<L: Runnable>(
+    pub(crate) fn with_shortcut<L: Runnable>(
         self,
-        rewrite: impl FnOnce(&Term<L>) -> Option<Term<L>>,
+        shorten: impl FnOnce(&Term<L>) -> Option<Term<L>>,
     ) -> Self {
-        let term = (&*self.term as &dyn Any).downcast_ref().and_then(rewrite);
-        match term.map(|term| Self::stage(term, self.setting.clone())) {
-            Some(Ok(Self {
-                term, size, staged, ..
-            })) => Self {
-                term,
-                size,
-                staged,
-                written: Some(Rc::new(self.clone())),
-                ..self
-            },
-            _ => self,
+        let term = (&*self.term as &dyn Any).downcast_ref().and_then(shorten);
+        let shortcut = term.and_then(|term| Self::stage(term, self.setting.clone()).ok());
+        Self {
+            shortcut: shortcut.map(Rc::new),
+            ..self
         }
     }
 
-    /// The program whose phrases are those of the source.
-    #[cfg(feature = "verify")]
-    pub(crate) fn as_written(&self) -> Self {
-        Self {
-            direct: self.direct.clone(),
-            generator: self.generator,
-            ..self.written.as_deref().unwrap_or(self).clone()
-        }
+    /// The program whose term to run. Fuel and a low depth limit count every call as it is written.
+    fn suited_to(&self, settings: &Settings) -> &Self {
+        let counts_calls = settings.fuel.is_some() || settings.max_depth <= MAX_COUNTED_DEPTH;
+        self.shortcut
+            .as_deref()
+            .filter(|_| !counts_calls)
+            .unwrap_or(self)
     }
 
     /// Whether any integer or boolean is passed by name.
@@ -278,18 +272,29 @@ impl Program {
     /// # Errors
     /// What an equation's static part throws for this dynamic monad, or what a direct generator does.
     pub fn compile(&self) -> Result<Target, Diagnostic> {
+        self.compile_term(&*self.term)
+    }
+
+    /// The TargetLang that [`run`](Self::run) uses with these settings. With no limit on fuel, a recursion
+    /// of Src may evaluate once an argument by name that cannot change, and so make fewer calls.
+    ///
+    /// # Errors
+    /// As for [`compile`](Self::compile).
+    pub fn compile_for(&self, settings: &Settings) -> Result<Target, Diagnostic> {
+        self.compile_term(&*self.suited_to(settings).term)
+    }
+
+    fn compile_term(&self, term: &dyn Readings) -> Result<Target, Diagnostic> {
         match self
             .direct
             .as_ref()
             .filter(|_| self.generator == Generator::Direct)
         {
-            Some(direct) => direct.compile(
-                self.term.generation(),
-                self.interface(),
-                self.setting.choices,
-            ),
+            Some(direct) => {
+                direct.compile(term.generation(), self.interface(), self.setting.choices)
+            }
             None => {
-                let code = Staging::stage_in(self.term.residualizing(), &self.setting)?;
+                let code = Staging::stage_in(term.residualizing(), &self.setting)?;
                 Ok(Residualizer::residualize(code, self.interface()))
             }
         }
@@ -298,11 +303,14 @@ impl Program {
     /// Runs it.
     pub fn run(&self, mode: Mode, settings: &Settings) -> Outcome {
         match mode {
-            Mode::Interpret => self.term.interpret(&self.setting, settings),
-            Mode::Staged => self.run_staged(settings),
-            Mode::Vm => self.run_compiled(Vm::compile, |vm| vm.run(settings)),
+            Mode::Interpret => self
+                .suited_to(settings)
+                .term
+                .interpret(&self.setting, settings),
+            Mode::Staged => self.suited_to(settings).run_staged(settings),
+            Mode::Vm => self.run_compiled(Vm::compile, Vm::run, settings),
             #[cfg(feature = "native")]
-            Mode::Native => self.run_compiled(Native::compile, |native| native.run(settings)),
+            Mode::Native => self.run_compiled(Native::compile, Native::run, settings),
         }
     }
 
@@ -318,11 +326,12 @@ impl Program {
     fn run_compiled<Compiled>(
         &self,
         compile: fn(&Target) -> Result<Compiled, Fault>,
-        run: impl FnOnce(&Compiled) -> Outcome,
+        run: fn(&Compiled, &Settings) -> Outcome,
+        settings: &Settings,
     ) -> Outcome {
-        let target = self.compile().map_err(Fault::refusal);
+        let target = self.compile_for(settings).map_err(Fault::refusal);
         let compiled = target.and_then(|target| compile(&target));
-        compiled.map_or_else(Outcome::from, |compiled| run(&compiled))
+        compiled.map_or_else(Outcome::from, |compiled| run(&compiled, settings))
     }
 }
 

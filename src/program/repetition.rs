@@ -17,6 +17,7 @@ use crate::target::{Fault, Settings};
 /// The verdict is taken whenever this many more subterms have been entered.
 const ROUND: u64 = 1 << 21;
 const MAX_ROUNDS: u64 = 256;
+const LONG_CHAIN: u32 = 100;
 /// Deep enough for a chain of arguments to show, and little memory.
 const MAX_DEPTH: usize = 50_000;
 
@@ -28,8 +29,18 @@ struct Argument {
     values: Vec<Option<i64>>,
     /// Whether a repeat gave another value, as in Jensen's device. It is then meant to be repeated.
     varies: bool,
+    /// How many evaluations of it are under way.
+    nesting: u32,
+    /// Whether that has been a long chain, which nobody means, whatever it gives.
+    is_chain: bool,
     /// The subterms entered in its repeats.
     wasted: u64,
+}
+
+impl Argument {
+    fn is_meant(&self) -> bool {
+        self.varies && !self.is_chain
+    }
 }
 
 #[derive(Default)]
@@ -43,16 +54,16 @@ struct Profile {
 type Shared = Rc<RefCell<Profile>>;
 
 impl Profile {
-    /// The most wasteful argument, if repeats are three quarters of a long run.
+    /// The most wasteful argument, if repeats are two thirds of a long run.
     fn culprit(&self) -> Option<usize> {
         let steady = self
             .arguments
             .iter()
             .enumerate()
-            .filter(|(_, argument)| !argument.varies);
+            .filter(|(_, argument)| !argument.is_meant());
         let wasted: u64 = steady.clone().map(|(_, argument)| argument.wasted).sum();
         let (worst, _) = steady.max_by_key(|(_, argument)| argument.wasted)?;
-        (self.entered >= ROUND && wasted >= self.entered / 4 * 3).then_some(worst)
+        (self.entered >= ROUND && wasted >= self.entered / 3 * 2).then_some(worst)
     }
 
     fn enter(&mut self) -> Result<(), Fault> {
@@ -77,7 +88,10 @@ impl Profile {
 
     /// Returns the repeat that was under way before.
     fn begin(&mut self, index: usize, depth: usize) -> Option<usize> {
-        let is_repeat = self.value(index, depth).is_some() && !self.arguments[index].varies;
+        let is_repeat = self.value(index, depth).is_some() && !self.arguments[index].is_meant();
+        let argument = &mut self.arguments[index];
+        argument.nesting += 1;
+        argument.is_chain |= argument.nesting > LONG_CHAIN;
         let outer = self.repeating;
         self.repeating = outer.or(is_repeat.then_some(index));
         outer
@@ -86,6 +100,7 @@ impl Profile {
     fn end(&mut self, index: usize, depth: usize, value: i64, outer: Option<usize>) {
         let before = self.value(index, depth).replace(value);
         self.arguments[index].varies |= before.is_some_and(|before| before != value);
+        self.arguments[index].nesting -= 1;
         self.repeating = outer;
     }
 }
@@ -139,8 +154,8 @@ impl Program {
     /// A warning, if a long run would spend most of its time evaluating arguments by name again, to
     /// the same values.
     ///
-    /// It watches a run of its own, which prints nothing and is stopped after some seconds at most. So
-    /// call it about a run that has turned out slow.
+    /// It watches a run of its own, which prints nothing and is stopped after 500 million steps. So
+    /// call it about a run that has turned out slow. It does not see terms that have no place.
     ///
     /// ```
     /// # #[cfg(feature = "lang")] {
@@ -153,13 +168,18 @@ impl Program {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn slow_argument(&self, settings: &Settings) -> Option<Diagnostic> {
-        if !self.passes_by_name() {
-            return None;
-        }
-        let places = self.by_name.iter().enumerate();
-        let arguments: HashMap<Span, usize> = places
+        // Arguments are told apart by their places.
+        let placed = self
+            .by_name
+            .iter()
+            .enumerate()
+            .filter(|(_, argument)| !argument.at.range().is_empty());
+        let arguments: HashMap<Span, usize> = placed
             .map(|(index, argument)| (argument.at, index))
             .collect();
+        if arguments.is_empty() {
+            return None;
+        }
         let mut calls: HashMap<Span, Vec<usize>> = HashMap::new();
         for &index in arguments.values() {
             calls
@@ -186,8 +206,12 @@ impl Program {
             })
             .boxed()
         };
-        let code =
-            Staging::stage_watched(self.term.evaluating(), &self.setting, Rc::new(watch)).ok()?;
+        let code = Staging::stage_watched(
+            self.suited_to(settings).term.evaluating(),
+            &self.setting,
+            Rc::new(watch),
+        )
+        .ok()?;
         let quiet = settings.clone().output(Rc::new(RefCell::new(io::sink())));
         Evaluator::evaluate(
             code,

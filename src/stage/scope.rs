@@ -1,5 +1,6 @@
 //! The static effects of the thesis: the environment, the next free address and the next label.
 
+use std::cell::OnceCell;
 use std::cmp::Ordering;
 use std::fmt;
 use std::rc::Rc;
@@ -39,7 +40,26 @@ pub fn fresh_label<M: HasState<NextLabel>>() -> impl Comp<M, Label> {
 
 /// The environment: what each visible name stands for. Cloning it is cheap.
 #[doc(alias = "Env")]
-pub struct Scope<S: Stage>(RedBlackTreeMap<Name, Binding<S>>);
+pub struct Scope<S: Stage>(Rc<Names<S>>);
+
+/// How many names are searched one by one, before those in a tree.
+const MAX_LINKS: u8 = 6;
+
+type Tree<S> = RedBlackTreeMap<Name, Binding<S>>;
+
+/// The newest names are a list, so that adding one is one small allocation and finding one is quick.
+enum Names<S: Stage> {
+    Tree(Tree<S>),
+    Link {
+        name: Name,
+        binding: Binding<S>,
+        outer: Scope<S>,
+        /// How many links lead to the tree.
+        links: u8,
+        /// The same names as a tree, made once if the list is to grow too long.
+        gathered: OnceCell<Scope<S>>,
+    },
+}
 
 /// A name in an order that is quick to test. A parser makes equal names share their text.
 #[derive(Clone, PartialEq, Eq)]
@@ -64,31 +84,72 @@ impl PartialOrd for Name {
 impl<S: Stage> Scope<S> {
     /// The scope of a program's top-level variables.
     pub fn of(interface: &Interface) -> Self {
-        Self(
-            interface
-                .cells()
-                .map(|(cell, variable)| {
-                    (Name(variable.name.as_str().into()), Binding::Variable(cell))
-                })
-                .collect(),
-        )
+        let variables = interface
+            .cells()
+            .map(|(cell, variable)| (Name(variable.name.as_str().into()), Binding::Variable(cell)));
+        Self(Rc::new(Names::Tree(variables.collect())))
     }
 
     /// This scope, with `name` standing for `binding`.
     #[must_use]
     pub fn with(&self, name: Symbol, binding: Binding<S>) -> Self {
-        Self(self.0.insert(Name(name), binding))
+        let (outer, links) = match &*self.0 {
+            Names::Tree(_) => (self, 0),
+            Names::Link {
+                links: MAX_LINKS,
+                gathered,
+                ..
+            } => (
+                gathered.get_or_init(|| Self(Rc::new(Names::Tree(self.tree())))),
+                0,
+            ),
+            Names::Link { links, .. } => (self, *links),
+        };
+        Self(Rc::new(Names::Link {
+            name: Name(name),
+            binding,
+            outer: outer.clone(),
+            links: links + 1,
+            gathered: OnceCell::new(),
+        }))
+    }
+
+    fn tree(&self) -> Tree<S> {
+        match &*self.0 {
+            Names::Tree(tree) => tree.clone(),
+            Names::Link {
+                name,
+                binding,
+                outer,
+                ..
+            } => {
+                let mut tree = outer.tree();
+                tree.insert_mut(name.clone(), binding.clone());
+                tree
+            }
+        }
     }
 
     #[inline]
-    pub(crate) fn get(&self, name: &Symbol) -> Option<&Binding<S>> {
-        self.0.get(&Name(name.clone()))
+    pub(crate) fn get(&self, wanted: &Symbol) -> Option<&Binding<S>> {
+        let mut scope = self;
+        loop {
+            match &*scope.0 {
+                Names::Tree(tree) => return tree.get(&Name(wanted.clone())),
+                Names::Link { name, binding, .. }
+                    if Rc::ptr_eq(&name.0, wanted) || name.0.bytes().eq(wanted.bytes()) =>
+                {
+                    return Some(binding);
+                }
+                Names::Link { outer, .. } => scope = outer,
+            }
+        }
     }
 
     /// Whether one is a clone of the other.
     #[inline]
     pub(super) fn is(&self, other: &Self) -> bool {
-        self.0.ptr_eq(&other.0)
+        Rc::ptr_eq(&self.0, &other.0)
     }
 }
 
@@ -100,7 +161,8 @@ impl<S: Stage> Clone for Scope<S> {
 
 impl<S: Stage> fmt::Debug for Scope<S> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let entries = self.0.iter().map(|(Name(name), binding)| (name, binding));
+        let tree = self.tree();
+        let entries = tree.iter().map(|(Name(name), binding)| (name, binding));
         formatter.debug_map().entries(entries).finish()
     }
 }

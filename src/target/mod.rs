@@ -24,4 +24,4 @@ pub use interface::{Interface, Scalar, Sort, Variable};
 pub use operator::{Comparison, Operator};
 
 pub(crate) use host::Host;
-pub(crate) use memory::{Mark, Memory};
+pub(crate) use memory::{Closure, Mark, Memory};

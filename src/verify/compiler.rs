@@ -44,15 +44,10 @@ impl Compiler {
         standard: impl Fn(&Sample) -> Result<Program, E> + 'static,
         compiled: impl Fn(&Sample) -> Result<Program, E> + 'static,
     ) -> Self {
-        // A specification is about the phrases of the source.
-        let written = |loaded: Result<Program, E>| match loaded {
-            Ok(program) => Ok(program.as_written()),
-            Err(error) => Err(error.to_string()),
-        };
         Self {
             productions,
-            standard: Box::new(move |sample| written(standard(sample))),
-            compiled: Box::new(move |sample| written(compiled(sample))),
+            standard: Box::new(move |sample| standard(sample).map_err(|error| error.to_string())),
+            compiled: Box::new(move |sample| compiled(sample).map_err(|error| error.to_string())),
         }
     }
 

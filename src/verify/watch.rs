@@ -60,8 +60,7 @@ impl Visits {
             })
             .boxed()
         });
-        let written = program.as_written();
-        let ((root, _), setting) = written.equations();
+        let ((root, _), setting) = program.equations();
         if let Ok(code) = Staging::stage_watched(root, setting, watch) {
             Evaluator::evaluate(code, program.interface(), settings);
         }

@@ -1,49 +1,65 @@
 //! The cost of arguments by name: those that a recursion keeps, and the warning about the others.
 
-use metacomp::lang::src::{Grammar, Src};
 use metacomp::lang::{Lang, Options};
-use metacomp::program::{Mode, Program};
+use metacomp::program::{Generator, Mode, Program};
 use metacomp::target::{FaultKind, Settings};
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
 
 use crate::support::{agreed, load, metacomp, shown};
 
-/// The program with every argument evaluated at each use.
-fn as_written(text: &str, options: &Options) -> Program {
-    Grammar::<Src>::src().load(text, options).unwrap()
+fn keeps_an_argument(program: &Program) -> bool {
+    program.compile_for(&Settings::default()) != program.compile()
 }
 
-fn keeps_an_argument(text: &str, options: &Options) -> bool {
-    Lang::Src.load(text, options).unwrap().compile() != as_written(text, options).compile()
-}
+/// Evaluating a chain nests a call for each link, so as written these need twice this depth.
+const DEPTH: usize = 10_100;
 
 #[test]
 fn a_chain_of_steady_arguments_is_not_evaluated_again() {
-    // Evaluating a chain nests a call for each link, so as written these need twice the depth.
-    let settings = Settings::default().max_depth(130);
+    const COUNT: &str = "letrec f(n) = if n = 0 then 0 else 1 + f(n - 1) end in";
     for text in [
-        "letrec f(n) = if n = 0 then 0 else 1 + f(n - 1) end in f(100)",
-        "new x in x := 100; letrec f(n) = if n = 0 then 0 else 1 + f(n - 1) end in f(x)",
-        "new sum in letrec f(n): comm = if n > 0 then sum := sum + 1; f(n - 1) end in f(100); sum",
-        "letrec f(n) = let m = n - 1 in if m < 0 then 0 else 1 + f(m) end in f(100)",
-        "letrec f(n) = if n = 0 then 0 else 1 + g(n - 1) end also g(n) = 1 + f(n - 1) in f(100)",
-        "letrec f(n: value intexp, b: boolexp) = if n = 0 then 0 else if b then 2 else 0 end + f(n - 1, not b) end in f(100, true)",
+        format!("{COUNT} f(10000)"),
+        format!("new x in x := 10000; {COUNT} f(x)"),
+        format!("new x in letclosed start: comm = x := 10000 in {COUNT} start; f(x)"),
+        format!("{COUNT} letclosed square(k) = k * k in f(square(f(100)))"),
+        format!("{COUNT} f(new k in while k < 10000 do k := k + 2500 end; k)"),
+        "letopen less(n) = n - 1 in letrec f(n) = if n = 0 then 0 else 1 + f(less(n)) end in f(10000)".into(),
+        "new sum in letrec f(n): comm = if n > 0 then sum := sum + 1; f(n - 1) end in f(10000); sum".into(),
+        "letrec f(n) = let m = n - 1 in if m < 0 then 0 else 1 + f(m) end in f(10000)".into(),
+        "letrec f(n) = if n = 0 then 0 else 1 + g(n - 1) end also g(n) = 1 + f(n - 1) in f(10000)".into(),
+        "letrec f(n: value intexp, b: boolexp) =
+           if n = 0 then 0 else if b then 2 else 0 end + f(n - 1, not b) end in f(10000, true)".into(),
     ] {
-        assert_eq!(
-            agreed(&load(text, &[]), &settings).to_string(),
-            "100\n",
-            "{text}"
-        );
-        let fault = as_written(text, &Options::default())
-            .run(Mode::Vm, &settings)
-            .fault;
-        assert_eq!(
-            fault.map(|fault| fault.kind),
-            Some(FaultKind::DepthLimit(130)),
-            "{text}"
-        );
+        let (program, settings) = (load(&text, &[]), Settings::default().max_depth(DEPTH));
+        assert!(keeps_an_argument(&program), "{text}");
+        for &generator in Generator::ALL {
+            let program = program.with_generator(generator).unwrap();
+            for &mode in Mode::ALL {
+                assert_eq!(program.run(mode, &settings).to_string(), "10000\n", "{mode} {text}");
+            }
+        }
     }
+}
+
+#[test]
+fn fuel_and_a_low_depth_limit_count_every_call_as_written() {
+    let program = load(
+        "letopen less(n) = n - 1 in letrec f(n) = if n = 0 then 0 else f(less(n)) end in f(10)",
+        &[],
+    );
+    let fault = |settings| agreed(&program, &settings).fault.map(|fault| fault.kind);
+    // Eleven calls of `f`, and 0 + 1 + .. + 10 of `less`.
+    assert_eq!(fault(Settings::default().fuel(66)), None);
+    assert_eq!(
+        fault(Settings::default().fuel(65)),
+        Some(FaultKind::OutOfFuel)
+    );
+    assert_eq!(fault(Settings::default().max_depth(22)), None);
+    assert_eq!(
+        fault(Settings::default().max_depth(21)),
+        Some(FaultKind::DepthLimit(21))
+    );
 }
 
 #[test]
@@ -107,7 +123,7 @@ fn an_argument_that_can_change_is_evaluated_at_each_use() {
 #[test]
 fn a_kept_argument_faults_only_if_it_is_used() {
     let text = "letrec f(n, bad) = if n = 0 then 7 else f(n - 1, bad + 1) end in f(3, 1 / 0)";
-    assert!(keeps_an_argument(text, &Options::default()));
+    assert!(keeps_an_argument(&load(text, &[])));
     assert_eq!(shown(text, &[]), "7");
 }
 
@@ -118,17 +134,28 @@ fn keeping_arguments_changes_no_generated_program() {
         Lang::Src.samples(Default::default()),
     );
     let count = std::env::var("STEADY_COUNT").map_or(600, |count| count.parse().unwrap());
-    let (settings, mut kept) = (Settings::default().fuel(30), 0);
+    let mut kept = 0;
     for _ in 0..count {
         let sample = samples.new_tree(&mut runner).unwrap().current();
-        let (text, options) = (sample.text(), Options::from(&sample));
-        let Ok(program) = Lang::Src.load(text, &options) else {
+        let Ok(program) = Lang::Src.load(sample.text(), &Options::from(&sample)) else {
             continue;
         };
-        if keeps_an_argument(text, &options) {
+        if !keeps_an_argument(&program) {
+            continue;
+        }
+        let as_written = program.run(Mode::Vm, &Settings::default().fuel(30));
+        if as_written
+            .fault
+            .as_ref()
+            .is_none_or(|fault| fault.kind != FaultKind::OutOfFuel)
+        {
             kept += 1;
-            let expected = as_written(text, &options).run(Mode::Vm, &settings);
-            assert_eq!(program.run(Mode::Vm, &settings), expected, "{text}");
+            assert_eq!(
+                program.run(Mode::Vm, &Settings::default()),
+                as_written,
+                "{}",
+                sample.text()
+            );
         }
     }
     assert!(kept >= count / 100, "only {kept} programs keep an argument");
@@ -140,12 +167,16 @@ fn recursion_by_name_with_no_base_case_is_a_depth_fault() {
     for text in [
         "letrec fact(n) = n * fact(n - 1) in fact(5)",
         "letrec sum(n) = if n = 0 then 0 else n + sum(n - 1) end in sum(x)",
+        "letopen less(n) = n - 1 in letrec f(n) = n * f(less(n)) in f(less(x))",
     ] {
         for mode in Mode::ALL {
-            let ran = metacomp(&format!("run - --set x=-1 --mode {mode}"), text);
+            let ran = metacomp(
+                &format!("run - --set x=-1 --max-depth 300000 --mode {mode}"),
+                text,
+            );
             assert_eq!(ran.status, 3);
             assert!(
-                ran.stderr.contains("depth limit of 2000000"),
+                ran.stderr.contains("depth limit of 300000"),
                 "{}",
                 ran.stderr
             );
@@ -156,6 +187,14 @@ fn recursion_by_name_with_no_base_case_is_a_depth_fault() {
 const ACKERMANN: &str = "letrec ack(m, n) =
     if m = 0 then n + 1 else if n = 0 then ack(m - 1, 1) else ack(m - 1, ack(m, n - 1)) end end in ack(3, 2)";
 
+#[test]
+fn ackermann_by_name() {
+    for mode in Mode::ALL {
+        let ran = metacomp(&format!("run - --mode {mode}"), ACKERMANN);
+        assert_eq!((ran.status, ran.stdout.as_str()), (0, "29\n"));
+    }
+}
+
 /// The argument that the warning marks, and its help.
 fn blamed(text: &str) -> Option<(&str, String)> {
     let warning = load(text, &[]).slow_argument(&Settings::default())?;
@@ -164,13 +203,24 @@ fn blamed(text: &str) -> Option<(&str, String)> {
 
 #[test]
 fn the_warning_names_a_parameter_whose_value_ends_the_run() {
-    let (marked, help) = blamed(ACKERMANN).unwrap();
+    // A count of the calls makes the arguments unsteady.
+    let counted = format!(
+        "new calls in {}",
+        ACKERMANN.replacen("if m", "calls := calls + 1; if m", 1)
+    );
+    let (marked, help) = blamed(&counted).unwrap();
     assert_eq!(marked, "n - 1");
     assert!(help.ends_with("`ack` as `n: value intexp`"), "{help}");
     assert_eq!(
-        shown(&ACKERMANN.replacen("n)", "n: value intexp)", 1), &[]),
+        shown(&counted.replacen("n)", "n: value intexp)", 1), &[]),
         "29"
     );
+}
+
+#[test]
+fn a_long_chain_is_warned_about_even_if_it_changes() {
+    let (marked, _) = blamed("new k in letrec f(n) = k := k + 1; n * f(n - 1) in f(k)").unwrap();
+    assert_eq!(marked, "n - 1");
 }
 
 #[test]
@@ -182,8 +232,8 @@ fn the_warning_is_only_for_repeats_that_give_nothing_new() {
     for (text, advice, obeyed) in [
         (
             "let x = count(1000) in LOOP",
-            "`new x in x := ..;`",
-            "new x in x := count(1000); LOOP",
+            "`new x' in x' := ..; let x = x' in`",
+            "new x' in x' := count(1000); let x = x' in LOOP",
         ),
         (
             "letopen f(x) = LOOP in f(count(1000))",
@@ -218,24 +268,23 @@ fn the_warning_is_only_for_repeats_that_give_nothing_new() {
 #[test]
 #[ignore = "slow without optimisation: run with --release"]
 fn a_slow_run_is_warned_about_once_and_goes_on() {
-    let ran = metacomp("run - --json --mode interpret --fuel 30000000", ACKERMANN);
+    let text = "new i in new sum in let x = (new k in while k < 1000 do k := k + 1 end; k) in
+        while i < n do sum := sum + x; i := i + 1 end; sum";
+    let ran = metacomp("run - --json --mode interpret --set n=20000", text);
     assert_eq!(
         (ran.status, ran.stderr.matches("warning").count()),
-        (3, 1),
+        (0, 1),
         "{}",
         ran.stderr
     );
     assert!(ran.stderr.starts_with("warning"), "{}", ran.stderr);
     let object: serde_json::Value = serde_json::from_str(&ran.stdout).unwrap();
-    assert_eq!(object["fault"]["kind"], "out-of-fuel");
+    assert_eq!(object["value"], 20_000_000);
     assert!(
         object["warnings"][0]["help"]
             .as_str()
             .unwrap()
-            .contains("value")
+            .contains("`value`")
     );
-    assert_eq!(
-        metacomp("run -", ACKERMANN.replace("(3, 2)", "(2, 1)")).stderr,
-        ""
-    );
+    assert_eq!(metacomp("run - --set n=2", text).stderr, "");
 }

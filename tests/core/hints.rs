@@ -147,7 +147,7 @@ const LITTLE_START: &str = "declarations variable x : integer = 0 in ";
 const TESTED_WITH_THE_SOLVER: &[&str] = &["`metacomp run {file}{options}` {seen}"];
 
 /// How the hints about a slow argument start. The tests in `by_name` obey them.
-const TESTED_ON_SLOW_RUNS: &str = "to evaluate it once, ";
+const TESTED_ON_SLOW_RUNS: &str = "unless it is meant to change between uses, ";
 
 fn one_line(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")

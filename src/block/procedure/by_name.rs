@@ -24,17 +24,20 @@ impl ByName {
     /// The warning that evaluating it again is what a run spends its time on.
     pub(crate) fn warning(&self) -> Diagnostic {
         let declared = &self.declared;
-        let help = match &self.receiver {
+        let remedy = match &self.receiver {
             Receiver::Let(name) => format!(
-                "to evaluate it once, give its `value` to a variable: write `new {name} in {name} := ..;` for the `let`"
+                "give its `value` to a variable, with `new {name}' in {name}' := ..; let {name} = {name}' in`"
             ),
-            Receiver::Parameter(procedure, Some(name)) => format!(
-                "to evaluate it once, declare the parameter of `{procedure}` as `{name}: value {declared}`"
-            ),
-            Receiver::Parameter(procedure, None) => format!(
-                "to evaluate it once, give the procedure that is passed for `{procedure}` a `value {declared}` parameter"
-            ),
+            Receiver::Parameter(procedure, Some(name)) => {
+                format!("declare the parameter of `{procedure}` as `{name}: value {declared}`")
+            }
+            Receiver::Parameter(procedure, None) => {
+                format!(
+                    "give the procedure that is passed for `{procedure}` a `value {declared}` parameter"
+                )
+            }
         };
+        let help = format!("unless it is meant to change between uses, {remedy}");
         let message =
             "this run is slow because an argument passed by name is evaluated again at each use";
         Diagnostic::new(message, self.at).with_help(help)

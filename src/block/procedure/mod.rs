@@ -42,6 +42,7 @@ pub enum Linkage {
     Recursive,
     /// A `letrec` with an `also` after it: a subroutine that is declared together with the next. The
     /// phrase that it is visible in is that next declaration, which is `Mutual` again or `Recursive`.
+    /// Before any other phrase it is the same as `Recursive`.
     Mutual,
 }
 

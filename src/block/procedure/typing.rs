@@ -73,6 +73,11 @@ fn repeated<'a>(mut names: impl Iterator<Item = &'a Symbol>) -> Option<&'a Symbo
     names.find(|&name| !seen.insert(name))
 }
 
+fn has_value_result(declared: &Type) -> bool {
+    matches!(declared, Type::Procedure(signature)
+        if signature.result.is_value() || signature.parameters.iter().any(has_value_result))
+}
+
 fn entry_of<L: Language>(
     declaration: &Rc<Declaration<L>>,
     checker: &Checker,
@@ -91,9 +96,16 @@ fn entry_of<L: Language>(
             at,
         ));
     }
+    let declared = declaration.declared_type();
+    if declaration.result.is_value() || has_value_result(&declared) {
+        return Err(Diagnostic::new(
+            format!("a result in the type of `{name}` is a `value`, which only a parameter can be"),
+            at,
+        ));
+    }
     let mut entry = Entry {
         parameters: Some(names.cloned().collect()),
-        ..declaration.declared_type().into()
+        ..declared.into()
     };
     if checker.choices.has(Choice::DynamicScope) {
         if *linkage != Linkage::Open {

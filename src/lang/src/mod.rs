@@ -37,7 +37,7 @@ language! {
 pub(super) fn load(text: &str, options: &Options) -> Result<Program, LoadError> {
     let mut program = Grammar::<Src>::src().load(text, options)?;
     if program.passes_by_name() && !options.choices.has(Choice::DynamicScope) {
-        program = program.rewritten(steady::keep_steady_arguments);
+        program = program.with_shortcut(steady::keep_steady_arguments);
     }
     Ok(program.with_direct(Generators::standard::<Src>()))
 }

@@ -8,7 +8,7 @@ use super::{Evaluating, Machine, machine, or_fail};
 use crate::monad::{Comp, Context, Step};
 use crate::stage::routine::Definition;
 use crate::stage::{Phrase, Routine};
-use crate::target::{Call, Fault, FaultKind};
+use crate::target::{Call, Closure, Fault, FaultKind};
 
 type Values = SmallVec<[i64; 4]>;
 
@@ -74,13 +74,26 @@ impl<M: Evaluating> Invocation<M> {
         if routines.is_empty() {
             memory.enter(&callee, callee.code.shape, values, &[], *at)?;
         } else {
-            let mut passed = SmallVec::<[_; 8]>::new();
-            for routine in routines {
-                passed.push(memory.closure(routine, Routine::definition)?);
-            }
-            memory.enter(&callee, callee.code.shape, values, &passed, *at)?;
+            self.enter_passing(&callee, values, machine)?;
         }
         Ok(callee.code)
+    }
+
+    /// Out of line, because every level of a recursion would hold the room for `passed`.
+    #[inline(never)]
+    fn enter_passing(
+        &self,
+        callee: &Closure<Rc<Definition<M>>>,
+        values: &[i64],
+        machine: &mut Machine<M>,
+    ) -> Result<(), Fault> {
+        let mut passed = SmallVec::<[_; 8]>::new();
+        for routine in &self.0.routines {
+            passed.push(machine.memory.closure(routine, Routine::definition)?);
+        }
+        machine
+            .memory
+            .enter(callee, callee.code.shape, values, &passed, self.0.at)
     }
 }
 
