@@ -28,6 +28,8 @@ pub(super) struct Graph {
     /// Entries and shapes. The first is the main program, whose values are the top-level variables.
     pub(super) routines: Vec<(Label, Shape)>,
     pub(super) temporaries: usize,
+    /// Whether any block runs under a handler.
+    has_handlers: bool,
 }
 
 impl Graph {
@@ -36,6 +38,7 @@ impl Graph {
     }
 
     pub(super) fn new_block(&mut self, handler: Option<Label>) -> Label {
+        self.has_handlers |= handler.is_some();
         self.blocks.push(Block {
             code: Vec::new(),
             handler,
@@ -54,9 +57,16 @@ impl Graph {
 
     /// Where control can go from the block, within its routine.
     pub(super) fn successors(&mut self, label: Label) -> SmallVec<[Label; 4]> {
+        let has_handlers = self.has_handlers;
         let block = self.block(label);
+        // Only a `TRY` names a label before the block's end.
+        let first = if has_handlers {
+            0
+        } else {
+            block.code.len().saturating_sub(1)
+        };
         let mut next = SmallVec::new();
-        for (instruction, _) in &mut block.code {
+        for (instruction, _) in &mut block.code[first..] {
             for_each_target(instruction, |target| next.push(*target));
         }
         next.extend(block.handler);
