@@ -68,6 +68,22 @@ fn a_comparison_is_dropped_through_branches_bindings_and_calls() {
             "fun f() { !x = !x + 1 } fun g() { f() } g(); g(); 3",
             &["!x = !x + 1"],
         ),
+        (
+            "fun f() fuel 2 { zero => !x = 1, succ => f() } f(); 3",
+            &["!x = 1"],
+        ),
+        ("fun f() { !x = 1 } fun f() { !x = 2 } f(); 3", &["!x = 2"]),
+        (
+            "fun f() { x := !x + 1; !x = 5 } f(); if f() then 1 else 2 end",
+            &[],
+        ),
+        ("fun f() { !x = 5 } fun g() { f() } f(); g()", &[]),
+        ("fun f() { !x = 5 } fun g() { not f() } f(); 3", &[]),
+        ("ensures f(); fun f() { !x = 5 } f(); 3", &[]),
+        (
+            "fun f() fuel 2 { zero => !x = 1, succ => not f() } f(); 3",
+            &[],
+        ),
         ("!x = 1", &[]),
         ("let same = !x = 1 in same", &[]),
         ("if !x = 1 then x := 2 else () end; 3", &[]),

@@ -325,10 +325,13 @@ impl Parser<'_> {
         }
         self.tokens.advance();
         let arguments = self.list(Self::sequence)?;
-        Ok(Exp::new(
-            Node::Apply(QFun::Var(name), arguments),
-            self.tokens.since(at),
-        ))
+        let at = self.tokens.since(at);
+        match (&self.within, self.names.functions.get(&name)) {
+            (Within::Succ(itself), _) if *itself == name => self.results.note_recursive_call(at),
+            (_, Some(callee)) => self.results.note_call(callee, at),
+            (_, None) => {}
+        }
+        Ok(Exp::new(Node::Apply(QFun::Var(name), arguments), at))
     }
 
     fn refuse_in_old(&mut self, at: Span) {

@@ -6,9 +6,9 @@ mod expression;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::mem;
 
-use self::dropped::FinalComparison;
+use self::dropped::Results;
 use super::standard::{Standard, StateCell};
-use super::syntax::{FunctionKey, Names};
+use super::syntax::Names;
 use super::typing::{agree, no_function};
 use super::{Cells, Definition, Exp, External, Function, Node, Prog, Type, Value};
 use crate::monad::deeper;
@@ -71,8 +71,7 @@ struct Parser<'a> {
     /// The first error that is not one of syntax. Parsing goes on, because formatting allows these.
     mistake: Option<Diagnostic>,
     warnings: Vec<Diagnostic>,
-    /// For each function, the comparisons that give its value and look like assignments.
-    compared: HashMap<FunctionKey, Vec<FinalComparison<'a>>>,
+    results: Results<'a>,
 }
 
 pub(super) fn parse(text: &str) -> Parsed<Expanded> {
@@ -102,7 +101,7 @@ impl<'a> Parser<'a> {
             externals: HashMap::new(),
             mistake: None,
             warnings: Vec::new(),
-            compared: HashMap::new(),
+            results: Results::default(),
         }
     }
 
@@ -193,7 +192,6 @@ impl<'a> Parser<'a> {
         self.tokens
             .expect_end("`;`")
             .map_err(|error| self.tokens.after_statement(error))?;
-        self.warnings.sort_by_key(|warning| warning.at);
         let (mut requires, mut ensures) = (Vec::new(), Vec::new());
         for Clause {
             is_ensures,
@@ -204,7 +202,10 @@ impl<'a> Parser<'a> {
         {
             for (name, at) in awaited {
                 match self.names.functions.get(&name) {
-                    Some(function) => drop(called.insert(name, function.clone())),
+                    Some(function) => {
+                        self.results.note_call(function, at);
+                        called.insert(name, function.clone());
+                    }
                     None => self.note(no_function(&name, at)),
                 }
             }
@@ -220,6 +221,8 @@ impl<'a> Parser<'a> {
             }
             .push(closed);
         }
+        self.warn_of_unused_results();
+        self.warnings.sort_by_key(|warning| warning.at);
         Ok(Expanded {
             cells,
             program: Prog { definitions, main },
@@ -312,7 +315,6 @@ impl<'a> Parser<'a> {
         self.tokens.record(Shape::Body, inside);
         self.tokens.expect("}")?;
         self.tokens.record(Shape::Form, start);
-        let compared = self.possible_assignments([&zero].into_iter().chain(&succ));
 
         locals.reverse();
         let own: HashSet<_> = locals.iter().map(|(name, _)| name.clone()).collect();
@@ -334,8 +336,7 @@ impl<'a> Parser<'a> {
             ),
             None => Function::plain(name.clone(), locals, parameters, zero),
         };
-        // A function that was dropped may have had this key, so even an empty list is put in.
-        self.compared.insert(function.key(), compared);
+        self.note_function(&function);
         self.names = outside.under([(name.clone(), function.clone())], []);
         self.tokens.leave();
         Ok((name, function))
