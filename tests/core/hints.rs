@@ -122,7 +122,6 @@ const DEC: &[Row] = &[
     ("1 + let y = 2 in y", "in parentheses", "1 + (let y = 2 in y)", "3 x = 0"),
     ("if true then x := 1 end", "add `else`", "if true then x := 1 else () end", "x = 1"),
     ("let y = 1 in !y", "without `!`", "let y = 1 in y", "1 x = 0"),
-    ("let y = 1 in y := 2; y", "`let y = .. in`", "let y = 1 in let y = 2 in y", "2 x = 0"),
     ("y := 1", "`state y: int = 0;`", "state y: int = 0; y := 1", "x = 0 y = 1"),
     ("fun f() { 1 } f", "call it with `f(..)`", "fun f() { 1 } f()", "1 x = 0"),
     ("requires result = 1; 1", "only `ensures` sees the result", "ensures result = 1; 1", "1 x = 0"),
@@ -131,6 +130,12 @@ const DEC: &[Row] = &[
     ("fun f() { 1 + f() } f()", "only in `succ`", "fun f() fuel 3 { zero => 0, succ => 1 + f() } f()", "3 x = 0"),
     ("fun f() { g() } fun g() { 1 } f()", "defined before", "fun g() { 1 } fun f() { g() } f()", "1 x = 0"),
     ("fun f() fuel 1 { zero => 0, succ => true } f()", "the type of `zero`", "fun f() fuel 1 { zero => 0, succ => 1 } f()", "1 x = 0"),
+    ("let a = 1 in if true then a := 5 else () end; a", "`state a: int = 0;`", "state a: int = 0; a := 1; if true then a := 5 else () end; !a", "5 x = 0 a = 5"),
+    ("fun f(b: bool) { if !b then 1 else 2 end } f(true)", "`not(b)`", "fun f(b: bool) { if not(b) then 1 else 2 end } f(true)", "2 x = 0"),
+    ("!(1 = 2)", "`not(..)`", "not(1 = 2)", "true x = 0"),
+    ("fun f() { true } !f()", "`not(..)`", "fun f() { true } not(f())", "false x = 0"),
+    ("let f(n) = n in f(1)", "`fun f(n: int) { .. }`", "fun f(n: int) { n } f(1)", "1 x = 0"),
+    ("let rec f(n) = n in f(1)", "`fun f(n: int) { .. }`", "fun f(n: int) { n } f(1)", "1 x = 0"),
 ];
 
 /// Each is applied to `x := 0 + 1`.

@@ -68,6 +68,11 @@ impl Parser<'_> {
         if self.tokens.eat("let") {
             return self.nested(|parser| {
                 let name = parser.tokens.name()?;
+                if parser.tokens.peek(0) == "(" || &*name == "rec" && parser.tokens.at_name() {
+                    return Err(parser.tokens.expected("`=`").with_help(
+                        "a function is declared before the main expression, as in `fun f(n: int) { .. }`",
+                    ));
+                }
                 parser.tokens.expect("=")?;
                 let value = parser.until("in", start)?;
                 let inside = parser.names.with_value(&name, ());
@@ -235,6 +240,11 @@ impl Parser<'_> {
 
     fn read(&mut self) -> Parsed {
         let start = self.tokens.advance();
+        if matches!(self.tokens.peek(0), "(" | "!" | "true" | "false") || self.tokens.peek(1) == "("
+        {
+            let error = self.tokens.expected("a state cell after `!`");
+            return Err(error.with_help("`!` only reads a cell: negation is written `not(..)`"));
+        }
         let cell = self.cell()?;
         if self.tokens.peek(0) == ":=" {
             let error = Diagnostic::new(
@@ -265,10 +275,12 @@ impl Parser<'_> {
         let is_variable = self.names.values.contains_key(&name);
         let help = if is_variable && self.tokens.peek(0) == ":=" {
             format!(
-                "`{name}` is a variable, which never changes: bind a new one with `let {name} = .. in`"
+                "`{name}` is a variable, which never changes: declare a cell of its type, as in `state {name}: int = 0;`, start it with `{name} := ..`, and read it with `!{name}`"
             )
         } else if is_variable {
-            format!("`{name}` is a variable: it never changes, and is read without `!`")
+            format!(
+                "`{name}` is a variable, which is read without `!`; to negate it, write `not({name})`"
+            )
         } else {
             format!("declare it with `state {name}: int = 0;`")
         };
