@@ -1,16 +1,23 @@
 //! Guesses at what was meant, for the help of a syntax error.
 
-use super::{ASSIGN_HINT, Diagnostic, Kind, Tokens};
+use super::lexer::LINE_ENDS;
+use super::{ASSIGN_HINT, Diagnostic, Kind, Tokens, readable_tokens};
+
+const INEQUALITY_HINT: &str = "inequality is written `<>`";
+const COMMENT_HINT: &str = "comments start with `//`";
+
+/// Inequalities of other languages that are read here as several tokens.
+const SPLIT_INEQUALITIES: [&str; 3] = ["~=", "/=", "=/="];
 
 /// Marks of other languages, the keyword that a language needs for the hint to hold, and the hint.
 const FOREIGN_MARKS: &[(&str, Option<&str>, &str)] = &[
     ("==", None, "equality is written `=`"),
-    ("!=", None, "inequality is written `<>`"),
+    ("!=", None, INEQUALITY_HINT),
     ("&&", Some("and"), "write `and`"),
     ("||", Some("or"), "write `or`"),
     ("!", Some("not"), "negation is written `not(..)`"),
     ("~", Some("not"), "negation is written `not(..)`"),
-    ("#", None, "comments start with `//`"),
+    ("#", None, COMMENT_HINT),
 ];
 
 /// Keywords that go on with a phrase, and so start no statement.
@@ -19,8 +26,33 @@ const INNER_KEYWORDS: [&str; 5] = ["then", "else", "do", "end", "in"];
 impl Tokens<'_> {
     /// What the next token suggests, where `wanted` should have come.
     pub(super) fn hint(&self, wanted: &str) -> Option<String> {
+        if self.split_inequality().is_some() {
+            let may_compare = wanted != "`:=`" && !self.at_dividing_assignment();
+            return may_compare.then(|| INEQUALITY_HINT.to_owned());
+        }
         self.miscased_keyword(wanted)
             .or_else(|| self.foreign_mark_hint().map(str::to_owned))
+    }
+
+    /// The inequality of another language that starts at the next token or at the last one taken.
+    pub(crate) fn split_inequality(&self) -> Option<&'static str> {
+        let last = self.taken().last().map(|token| token.span);
+        last.into_iter().chain([self.here()]).find_map(|span| {
+            let rest = &self.text[span.range().start..];
+            SPLIT_INEQUALITIES
+                .into_iter()
+                .find(|mark| rest.starts_with(mark))
+        })
+    }
+
+    /// Whether a statement has started with a name and the `/` of C's `/=`.
+    fn at_dividing_assignment(&self) -> bool {
+        let [earlier @ .., name, mark] = self.taken() else {
+            return false;
+        };
+        let before = earlier.last().map_or(";", |token| token.text(self.text));
+        (name.kind, mark.text(self.text)) == (Kind::Word, "/")
+            && matches!(before, ";" | "{" | "then" | "else" | "do" | "in")
     }
 
     /// What the next token suggests, where exactly `mark` should have come.
@@ -89,5 +121,43 @@ impl Tokens<'_> {
         let lower = word.to_lowercase();
         (lower != word && self.keywords.contains(lower.as_str()))
             .then(|| format!("keywords are lower case: write `{lower}`, not `{word}`"))
+    }
+}
+
+/// The `error` of `text`, with the comment syntax as its help if it is in the first words after `--`.
+pub(crate) fn blame_dashes(error: Diagnostic, text: &str) -> Diagnostic {
+    let Some(at) = error.at.map(|at| at.range().start) else {
+        return error;
+    };
+    let line = text[..at].rfind(LINE_ENDS).unwrap_or(0);
+    let on_line = readable_tokens(text)
+        .map(|(kind, _, span)| (kind, span.range().start))
+        .skip_while(|&(_, start)| start < line)
+        .take_while(|&(_, start)| start <= at);
+    let mut is_comment = false;
+    for (kind, start) in on_line {
+        let (before, rest) = text.split_at(start);
+        if rest.starts_with('-') && before.ends_with('-') {
+            continue;
+        }
+        // `x--` and `--x` are C's decrements.
+        let opens_comment = rest.starts_with("--")
+            && before
+                .chars()
+                .next_back()
+                .is_none_or(|last| last.is_whitespace() || last == ';')
+            && rest
+                .trim_start_matches('-')
+                .chars()
+                .next()
+                .is_none_or(char::is_whitespace);
+        // Two minus signs can be meant, and an operator after them suggests that they are.
+        let is_prose = kind != Kind::Mark || start == at && error.help.is_none();
+        is_comment = opens_comment || is_comment && is_prose;
+    }
+    if is_comment {
+        error.with_help(COMMENT_HINT)
+    } else {
+        error
     }
 }

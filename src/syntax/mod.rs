@@ -36,6 +36,8 @@ pub use tokens::{MAX_NESTING, Tokens};
 #[cfg(feature = "lang")]
 pub(crate) use assertions::blame_assertion;
 #[cfg(feature = "lang")]
+pub(crate) use hints::blame_dashes;
+#[cfg(feature = "lang")]
 pub(crate) use layout::Shape;
 #[cfg(feature = "lang")]
 pub(crate) use lexer::{Kind, readable_tokens};

@@ -64,6 +64,12 @@ const SRC: &[Row] = &[
     ("letopen f(x) = x+x+x+x+x+x+x+x in f(f(f(f(f(f(f(1)))))))", "with `letclosed`", "letclosed f(x) = x+x+x+x+x+x+x+x in f(f(f(f(f(f(f(1)))))))", "2097152"),
     ("{{ true }} print 1", "remove each `{{ .. }}`", "print 1", "1"),
     ("print 1; // note\u{85}print 2;\nskip", "an ordinary line end", "print 1; // note\nprint 2; skip", "1 2"),
+    ("1 ~= 2", "written `<>`", "1 <> 2", "true"),
+    ("1 /= 2", "written `<>`", "1 <> 2", "true"),
+    ("1 =/= 2", "written `<>`", "1 <> 2", "true"),
+    ("1 -- hi", "start with `//`", "1 // hi", "1"),
+    ("-- the answer\n1", "start with `//`", "// the answer\n1", "1"),
+    ("5 -- 2 == 7", "equality is written `=`", "5 -- 2 = 7", "true"),
 ];
 
 #[rustfmt::skip]
@@ -89,6 +95,11 @@ const IMP: &[Row] = &[
     ("Definition p : com := <{ X := 1 }>.", "leave out `Definition", "<{ X := 1 }>.", "X = 1"),
     ("X ::= APlus (AId X) (ANum 1)", "`X + 1` for", "X ::= X + 1", "X = 1"),
     ("[--set x=5] Y := X * 2", "did you mean `X`?", "[--set X=5] Y := X * 2", "X = 5 Y = 10"),
+    ("while true && X ~= 2 do X := X + 1 end", "written `<>`", "while true && X <> 2 do X := X + 1 end", "X = 2"),
+    ("while X /= 2 do X := X + 1 end", "written `<>`", "while X <> 2 do X := X + 1 end", "X = 2"),
+    ("while X =/= 2 do X := X + 1 end", "written `<>`", "while X <> 2 do X := X + 1 end", "X = 2"),
+    ("X := 1 -- hi", "start with `//`", "X := 1 // hi", "X = 1"),
+    ("-- for X\nX := 1", "start with `//`", "// for X\nX := 1", "X = 1"),
 ];
 
 /// Each is the body of a program with one variable, `x`, which starts at 0.
@@ -105,6 +116,10 @@ const LITTLE: &[Row] = &[
     ("x := 1; x := 2", "between `begin` and `end`", "begin x := 1; x := 2 end", "x = 2"),
     ("if true then x := 1; x := 2 else x := 3", "between `begin` and `end`", "if true then begin x := 1; x := 2 end else x := 3", "x = 2"),
     ("begin x := 1\nx := 2 end", "need a `;`", "begin x := 1;\nx := 2 end", "x = 2"),
+    ("while x ~= 2 do x := x + 1", "`not(a = b)`", "while not(x = 2) do x := x + 1", "x = 2"),
+    ("while x /= 2 do x := x + 1", "`not(a = b)`", "while not(x = 2) do x := x + 1", "x = 2"),
+    ("while x =/= 2 do x := x + 1", "`not(a = b)`", "while not(x = 2) do x := x + 1", "x = 2"),
+    ("x := 1 -- hi", "start with `//`", "x := 1 // hi", "x = 1"),
 ];
 
 /// Each follows the declaration of one cell, `x`, which starts at 0.
@@ -136,6 +151,9 @@ const DEC: &[Row] = &[
     ("fun f() { true } !f()", "`not(..)`", "fun f() { true } not(f())", "false x = 0"),
     ("let f(n) = n in f(1)", "`fun f(n: int) { .. }`", "fun f(n: int) { n } f(1)", "1 x = 0"),
     ("let rec f(n) = n in f(1)", "`fun f(n: int) { .. }`", "fun f(n: int) { n } f(1)", "1 x = 0"),
+    ("1 ~= 2", "written `<>`", "1 <> 2", "true x = 0"),
+    ("!x /= 2", "written `<>`", "!x <> 2", "true x = 0"),
+    ("1 -- hi", "start with `//`", "1 // hi", "1 x = 0"),
 ];
 
 /// Each is applied to `x := 0 + 1`.
@@ -353,6 +371,10 @@ fn no_hint_is_given_that_would_mislead() {
         ("src", "while true do skip\nelse skip end"),
         ("imp", "TEST true THEN SKIP ELSE SKIP END"),
         ("imp", "WHILE true DO SKIP"),
+        ("imp", "X /= 2"),
+        ("imp", "--X"),
+        ("src", "new x in x /= 2; x"),
+        ("src", "(* -- *) 1 2"),
         (
             "little",
             "declarations variable x : integer = 0 in x := (x\nx)",

@@ -1,6 +1,6 @@
 //! Recognises the other languages that are called IMP, to say which one this is.
 
-use crate::syntax::{Diagnostic, Kind, blame_assertion, readable_tokens};
+use crate::syntax::{Diagnostic, Kind, blame_assertion, blame_dashes, readable_tokens};
 
 const THIS_IMP: &str = "`.imp` is the Imp of Software Foundations";
 
@@ -51,10 +51,11 @@ pub(super) fn explain(error: Diagnostic, text: &str) -> Diagnostic {
     let is_decorated = error
         .at
         .is_some_and(|at| matches!(&text[at.range()], "{{" | "->>"));
-    match advice(text).filter(|_| error.at.is_some() && !is_decorated) {
+    let error = match advice(text).filter(|_| error.at.is_some() && !is_decorated) {
         Some(advice) => error.with_help(format!("{THIS_IMP}: {advice}")),
         None => error,
-    }
+    };
+    blame_dashes(error, text)
 }
 
 /// The advice for the first two tokens in a row that no program of this Imp has.

@@ -308,6 +308,9 @@ impl Parser<'_> {
         };
         let start = self.tokens.here();
         let (mut left, mut joined) = (operand(self)?, false);
+        if level == Level::Comparison && self.tokens.split_inequality().is_some() {
+            return Err(self.tokens.expected("one of Imp's operators"));
+        }
         while let Some(join) = operator(level, self.tokens.peek(0)) {
             self.tokens.advance();
             let node = join(left.of(&operands)?, operand(self)?.of(&operands)?);

@@ -3,7 +3,7 @@
 use super::{Operator, Phylum, Tree};
 use crate::monad::deeper;
 use crate::syntax::{
-    Diagnostic, Kind, Layout, MAX_SOURCE_BYTES, Shape, Span, Tokens, blame_assertion,
+    Diagnostic, Kind, Layout, MAX_SOURCE_BYTES, Shape, Span, Tokens, blame_assertion, blame_dashes,
 };
 
 const KEYWORDS: [&str; 17] = [
@@ -41,7 +41,10 @@ const MISSING: &[(&[&str], &str)] = &[
     (&["<"], "write `a < b` as `b > a`"),
     (&["<="], "write `a <= b` as `not(a > b)`"),
     (&[">="], "write `a >= b` as `not(b > a)`"),
-    (&["<>", "!="], "inequality is written `not(a = b)`"),
+    (
+        &["<>", "!=", "~=", "/=", "=/="],
+        "inequality is written `not(a = b)`",
+    ),
     (
         &["*", "/", "%"],
         "the arithmetic operators are `+` and `-`: repeat them in a loop",
@@ -54,6 +57,10 @@ pub(super) fn is_name(text: &str) -> bool {
     Tokens::is_name(text, KEYWORDS)
 }
 
+fn explain(error: Diagnostic, text: &str) -> Diagnostic {
+    blame_dashes(blame_assertion(error, text), text)
+}
+
 pub(in crate::lang) fn format(text: &str, layout: Layout) -> Result<String, Diagnostic> {
     format_as(Phylum::Program, text, layout)
 }
@@ -64,7 +71,7 @@ fn format_as(phylum: Phylum, text: &str, layout: Layout) -> Result<String, Diagn
         parser.whole(phylum)?;
         Ok(parser.0.lay_out(layout))
     };
-    format().map_err(|error| blame_assertion(error, text))
+    format().map_err(|error| explain(error, text))
 }
 
 impl Tree {
@@ -84,7 +91,7 @@ impl Tree {
     pub fn parse(phylum: Phylum, text: &str) -> Parsed {
         Tokens::new(text, KEYWORDS)
             .and_then(|tokens| Parser(tokens).whole(phylum))
-            .map_err(|error| blame_assertion(error, text))
+            .map_err(|error| explain(error, text))
     }
 
     /// Its text, laid out. With full detail that parses to the same tree.
@@ -314,7 +321,7 @@ impl Parser<'_> {
 
     fn expression(&mut self) -> Parsed {
         let expression = self.chain(0)?;
-        let next = self.0.peek(0);
+        let next = self.0.split_inequality().unwrap_or(self.0.peek(0));
         match MISSING.iter().find(|(marks, _)| marks.contains(&next)) {
             Some((_, help)) => Err(Diagnostic::new(
                 format!("little has no `{next}`"),
@@ -333,6 +340,9 @@ impl Parser<'_> {
         let (mut left, mut joined) = (self.chain(level + 1)?, false);
         while let Some((_, operator)) = operators.iter().find(|(token, _)| *token == self.0.peek(0))
         {
+            if self.0.split_inequality().is_some() {
+                break;
+            }
             if joined && level == COMPARISONS {
                 let error = self.0.expected("the end of the comparison");
                 return Err(error.with_help("comparisons do not chain: join them with `and`"));

@@ -10,7 +10,7 @@ use super::slips::{Names, Slips};
 use crate::block::Term;
 use crate::lang::{LoadError, Options};
 use crate::program::{Program, Runnable};
-use crate::syntax::{Diagnostic, Layout, Symbol, Tokens, blame_assertion};
+use crate::syntax::{Diagnostic, Layout, Symbol, Tokens, blame_assertion, blame_dashes};
 use crate::target::Sort;
 
 /// A node, or a syntax error.
@@ -164,12 +164,21 @@ impl<L: 'static> Grammar<L> {
             .any(|token| token.starts_with('{') || *token == "->>");
         let read = Tokens::new(text, self.keywords.iter().copied()).and_then(read);
         read.map_err(|error| {
+            let error = self.blame_other_notation(error, text);
             if has_braces {
                 error
             } else {
                 blame_assertion(error, text)
             }
         })
+    }
+
+    /// Some notations of other languages are read far enough to fail elsewhere, or only in the checker.
+    fn blame_other_notation(&self, error: Diagnostic, text: &str) -> Diagnostic {
+        if self.keywords.contains("--") {
+            return error;
+        }
+        blame_dashes(error, text)
     }
 
     /// Formats a whole program, and keeps its comments. A rule needs to say nothing about its
@@ -206,8 +215,9 @@ impl<L: 'static> Grammar<L> {
             variables.into_values().collect(),
             options.choices,
         );
-        let program =
-            program.map_err(|error| slips.explain(error, self.keywords.iter().copied()))?;
+        let program = program
+            .map_err(|error| slips.explain(error, self.keywords.iter().copied()))
+            .map_err(|error| self.blame_other_notation(error, text))?;
         Ok(program.with_warnings(slips.warnings(&term, options.choices)))
     }
 }

@@ -12,7 +12,7 @@ use super::syntax::Names;
 use super::typing::{agree, no_function};
 use super::{Cells, Definition, Exp, External, Function, Node, Prog, Type, Value};
 use crate::monad::deeper;
-use crate::syntax::{Diagnostic, Kind, Layout, Shape, Span, Symbol, Tokens};
+use crate::syntax::{Diagnostic, Kind, Layout, Shape, Span, Symbol, Tokens, blame_dashes};
 
 /// `fuel`, `zero`, `succ`, `result`, `old` and the types are special only where they are expected.
 const KEYWORDS: [&str; 16] = [
@@ -78,13 +78,17 @@ pub(super) fn parse(text: &str) -> Parsed<Expanded> {
     let mut parser = Parser::new(Tokens::new(text, KEYWORDS)?);
     let cells = parser.declare_cells()?;
     parser.tokens.rewind();
-    let expanded = parser.program(cells)?;
-    parser.mistake.map_or(Ok(expanded), Err)
+    parser
+        .program(cells)
+        .and_then(|expanded| parser.mistake.map_or(Ok(expanded), Err))
+        .map_err(|error| blame_dashes(error, text))
 }
 
 pub(in crate::lang) fn format(text: &str, layout: Layout) -> Parsed<String> {
     let mut parser = Parser::new(Tokens::new(text, KEYWORDS)?.recording(layout)?);
-    parser.program(Vec::new())?;
+    parser
+        .program(Vec::new())
+        .map_err(|error| blame_dashes(error, text))?;
     Ok(parser.tokens.lay_out(layout))
 }
 
