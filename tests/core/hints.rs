@@ -70,6 +70,15 @@ const SRC: &[Row] = &[
     ("1 -- hi", "start with `//`", "1 // hi", "1"),
     ("-- the answer\n1", "start with `//`", "// the answer\n1", "1"),
     ("5 -- 2 == 7", "equality is written `=`", "5 -- 2 = 7", "true"),
+    ("letrec f(value b: boolexp) = 1 in f(true)", "`b: value boolexp`", "letrec f(b: value boolexp) = 1 in f(true)", "1"),
+    ("letrec f(value c: comm) = 1 in f(skip)", "leave out `value`", "letrec f(c: comm) = 1 in f(skip)", "1"),
+    ("letrec f(n) = g(n) and g(n) = 1 in f(1)", "write `also g`", "letrec f(n) = g(n) also g(n) = 1 in f(1)", "1"),
+    ("letrec f(n) = 2 and g(n) = 1 in g(1)", "write `also g`", "letrec f(n) = 2 also g(n) = 1 in g(1)", "1"),
+    ("letrec f(n): boolexp = g(n) and g(n): boolexp = true in f(1)", "write `also g`", "letrec f(n): boolexp = g(n) also g(n): boolexp = true in f(1)", "true"),
+    ("letrec f(n) = g(n) and g(n: intexp) = 1 in f(1)", "write `also g`", "letrec f(n) = g(n) also g(n: intexp) = 1 in f(1)", "1"),
+    ("let rec f(n) = n in f(1)", "`letrec f(..) = .. in`", "letrec f(n) = n in f(1)", "1"),
+    ("let f(n) = n in f(1)", "`letrec f(..) = .. in`", "letrec f(n) = n in f(1)", "1"),
+    ("new x = 1 in x", "`new x in x := ..;`", "new x in x := 1; x", "1"),
 ];
 
 #[rustfmt::skip]
@@ -371,6 +380,7 @@ fn no_hint_is_given_that_would_mislead() {
         ("src", "while true do skip\nelse skip end"),
         ("imp", "TEST true THEN SKIP ELSE SKIP END"),
         ("imp", "WHILE true DO SKIP"),
+        ("src", "letrec f(n) = 1 and f(n) = 1 in f(1)"),
         ("imp", "X /= 2"),
         ("imp", "--X"),
         ("src", "new x in x /= 2; x"),

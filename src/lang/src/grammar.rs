@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Parser;
-use super::slips::{Names, Slips};
+use super::slips::{Names, Slips, blame_and};
 use crate::block::Term;
 use crate::lang::{LoadError, Options};
 use crate::program::{Program, Runnable};
@@ -175,6 +175,7 @@ impl<L: 'static> Grammar<L> {
 
     /// Some notations of other languages are read far enough to fail elsewhere, or only in the checker.
     fn blame_other_notation(&self, error: Diagnostic, text: &str) -> Diagnostic {
+        let error = blame_and(error, text, &self.keywords);
         if self.keywords.contains("--") {
             return error;
         }

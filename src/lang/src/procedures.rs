@@ -27,6 +27,9 @@ impl<L: From<Procedure<L>> + 'static> Grammar<L> {
         self.keywords(["in"])
             .prefix("let", Level::Statement, |parser| {
                 let name = parser.name()?;
+                if let Some(help) = procedure_hint(&name, parser) {
+                    return Err(parser.expected("`=`").with_help(help));
+                }
                 parser.expect("=")?;
                 Ok(Procedure::Let(
                     name,
@@ -44,6 +47,18 @@ impl<L: From<Procedure<L>> + 'static> Grammar<L> {
                 declaration(Linkage::Recursive, parser)
             })
     }
+}
+
+/// What to write if `let name` goes on as ML declares a function.
+fn procedure_hint(name: &str, tokens: &Tokens<'_>) -> Option<String> {
+    let name = match tokens.peek(0) {
+        "(" => name,
+        next if name == "rec" && tokens.at_name() => next,
+        _ => return None,
+    };
+    Some(format!(
+        "`let` names an integer; a procedure is declared with `letrec {name}(..) = .. in`"
+    ))
 }
 
 /// `item, .., item )`
@@ -121,11 +136,18 @@ fn definition<L>(linkage: Linkage, parser: &mut Parser<'_, L>) -> Parsed<Declara
 fn parameter(tokens: &mut Tokens<'_>) -> Parsed<(Symbol, Type)> {
     let name = tokens.name()?;
     if &*name == VALUE && tokens.at_name() {
-        let help = format!(
-            "`value` belongs to the type: write `{}: value intexp`",
-            tokens.peek(0)
-        );
-        return Err(tokens.expected("`,` or `)`").with_help(help));
+        let error = tokens.expected("`,` or `)`");
+        let name = tokens.name()?;
+        let help = match annotation(tokens)? {
+            Type::Integer | Type::IntegerValue => {
+                format!("`value` belongs to the type: write `{name}: value intexp`")
+            }
+            Type::Boolean | Type::BooleanValue => {
+                format!("`value` belongs to the type: write `{name}: value boolexp`")
+            }
+            _ => "only an `intexp` or a `boolexp` is passed by value: leave out `value`".to_owned(),
+        };
+        return Err(error.with_help(help));
     }
     Ok((name, annotation(tokens)?))
 }

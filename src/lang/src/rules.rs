@@ -81,6 +81,10 @@ impl<L: 'static> Grammar<L> {
             .prefix("new", Level::Statement, |parser| {
                 let name = parser.name()?;
                 let opening = parser.opening;
+                if matches!(parser.peek(0), "=" | ":=") {
+                    let help = format!("a new variable starts at 0: assign to it after `in`, as in `new {name} in {name} := ..;`");
+                    return Err(parser.expected("`in`").with_help(help));
+                }
                 parser.close("in", opening)?;
                 Ok(Block::New(name, parser.phrase()?))
             })
