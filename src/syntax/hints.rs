@@ -161,3 +161,12 @@ pub(crate) fn blame_dashes(error: Diagnostic, text: &str) -> Diagnostic {
         error
     }
 }
+
+/// What to write for a name that is a truth value elsewhere, such as `True` or Coq's `BTrue`.
+pub(crate) fn truth_hint(name: &str) -> Option<String> {
+    let bare = name.strip_prefix('B').unwrap_or(name);
+    let truth = ["true", "false"]
+        .into_iter()
+        .find(|truth| truth.eq_ignore_ascii_case(bare))?;
+    Some(format!("`{name}` is read as a variable: write `{truth}`"))
+}

@@ -36,7 +36,7 @@ pub use tokens::{MAX_NESTING, Tokens};
 #[cfg(feature = "lang")]
 pub(crate) use assertions::blame_assertion;
 #[cfg(feature = "lang")]
-pub(crate) use hints::blame_dashes;
+pub(crate) use hints::{blame_dashes, truth_hint};
 #[cfg(feature = "lang")]
 pub(crate) use layout::Shape;
 #[cfg(feature = "lang")]

@@ -109,6 +109,9 @@ const IMP: &[Row] = &[
     ("while X =/= 2 do X := X + 1 end", "written `<>`", "while X <> 2 do X := X + 1 end", "X = 2"),
     ("X := 1 -- hi", "start with `//`", "X := 1 // hi", "X = 1"),
     ("-- for X\nX := 1", "start with `//`", "// for X\nX := 1", "X = 1"),
+    ("WHILE BFalse DO SKIP END", "write `false`", "WHILE false DO SKIP END", ""),
+    ("if True then X := 1 else skip end", "write `true`", "if true then X := 1 else skip end", "X = 1"),
+    ("if ~False && true then X := 1 else skip end", "write `false`", "if ~false && true then X := 1 else skip end", "X = 1"),
 ];
 
 /// Each is the body of a program with one variable, `x`, which starts at 0.
@@ -129,6 +132,11 @@ const LITTLE: &[Row] = &[
     ("while x /= 2 do x := x + 1", "`not(a = b)`", "while not(x = 2) do x := x + 1", "x = 2"),
     ("while x =/= 2 do x := x + 1", "`not(a = b)`", "while not(x = 2) do x := x + 1", "x = 2"),
     ("x := 1 -- hi", "start with `//`", "x := 1 // hi", "x = 1"),
+    ("while not x = 2 do x := x + 1", "as in `not(a = b)`", "while not(x = 2) do x := x + 1", "x = 2"),
+    ("if true then skip else x := 1", "write `begin end`", "if true then begin end else x := 1", "x = 0"),
+    ("if true then x := 1", "add `else begin end`", "if true then x := 1 else begin end", "x = 1"),
+    ("begin if false then x := 1; x := x + 2 end", "add `else begin end`", "begin if false then x := 1 else begin end; x := x + 2 end", "x = 2"),
+    ("if True then x := 1 else x := 2", "write `true`", "if true then x := 1 else x := 2", "x = 1"),
 ];
 
 /// Each follows the declaration of one cell, `x`, which starts at 0.
@@ -393,4 +401,11 @@ fn no_hint_is_given_that_would_mislead() {
         let ran = running(lang, "")(text);
         assert_eq!((ran.status, &*help_of(&ran)), (1, ""), "{text}");
     }
+}
+
+#[test]
+fn an_unclosed_quotation_asks_for_its_whole_closer() {
+    let run = running("imp", "<{ X := 1");
+    assert!(run("").stderr.contains("expected `;` or `}>`"));
+    assert_eq!(run(" }>").stdout, "X = 1\n");
 }

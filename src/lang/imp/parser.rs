@@ -7,7 +7,7 @@ use super::dialect::explain;
 use super::{ImpBlocks, Monus, Strict};
 use crate::block::{Block, Bool, ControlFlow, Exp, Imp, Output, Type};
 use crate::monad::deeper;
-use crate::syntax::{Diagnostic, Kind, Layout, Shape, Span, Symbol, Tokens};
+use crate::syntax::{Diagnostic, Kind, Layout, Shape, Span, Symbol, Tokens, truth_hint};
 use crate::target::{Comparison, Operator};
 
 pub(super) const KEYWORDS: &[&str] = &[
@@ -39,7 +39,7 @@ type Parsed<T = Term> = Result<T, Diagnostic>;
 struct Expression(Term, Type);
 
 impl Expression {
-    fn of(self, wanted: &Type) -> Parsed {
+    fn of(self, wanted: &Type, text: &str) -> Parsed {
         let Self(term, found) = self;
         if found == *wanted {
             return Ok(term);
@@ -49,7 +49,10 @@ impl Expression {
             wanted.described(),
             found.described()
         );
-        Err(Diagnostic::new(message, term.span()))
+        Err(Diagnostic {
+            help: truth_hint(&text[term.span().range()]).filter(|_| found == Type::Integer),
+            ..Diagnostic::new(message, term.span())
+        })
     }
 }
 
@@ -189,7 +192,8 @@ impl Parser<'_> {
         if self.tokens.eat(closer) {
             return Ok(commands);
         }
-        let error = self.tokens.unclosed(&format!("`;` or `{closer}`"), opening);
+        let shown = if closer == "}" { "}>" } else { closer };
+        let error = self.tokens.unclosed(&format!("`;` or `{shown}`"), opening);
         Err(match (closer, self.tokens.peek(0)) {
             ("else" | "ELSE", "end" | "FI") => error.with_help(format!(
                 "a conditional has both branches: add `{closer} skip`"
@@ -205,7 +209,7 @@ impl Parser<'_> {
             .expression()
             .map_err(|error| self.tokens.inside(opening, error))?;
         self.tokens.close(closer, opening)?;
-        test.of(&Type::Boolean)
+        test.of(&Type::Boolean, self.tokens.source())
     }
 
     fn conditional(&mut self, [then, otherwise, end]: [&str; 3]) -> Parsed<ImpBlocks> {
@@ -226,7 +230,12 @@ impl Parser<'_> {
         if !self.tokens.eat("::=") {
             self.tokens.expect(":=")?;
         }
-        Ok(Imp::Assign(name, self.expression()?.of(&Type::Integer)?).into())
+        Ok(Imp::Assign(
+            name,
+            self.expression()?
+                .of(&Type::Integer, self.tokens.source())?,
+        )
+        .into())
     }
 
     fn command(&mut self) -> Parsed {
@@ -306,14 +315,17 @@ impl Parser<'_> {
             Level::Comparison => (Type::Integer, Type::Boolean),
             Level::Sum | Level::Product => (Type::Integer, Type::Integer),
         };
-        let start = self.tokens.here();
+        let (start, text) = (self.tokens.here(), self.tokens.source());
         let (mut left, mut joined) = (operand(self)?, false);
         if level == Level::Comparison && self.tokens.split_inequality().is_some() {
             return Err(self.tokens.expected("one of Imp's operators"));
         }
         while let Some(join) = operator(level, self.tokens.peek(0)) {
             self.tokens.advance();
-            let node = join(left.of(&operands)?, operand(self)?.of(&operands)?);
+            let node = join(
+                left.of(&operands, text)?,
+                operand(self)?.of(&operands, text)?,
+            );
             (left, joined) = (
                 Expression(Term::new(node, self.tokens.since(start)), result.clone()),
                 true,
@@ -331,7 +343,11 @@ impl Parser<'_> {
         }
         self.nested(|parser| {
             let start = parser.tokens.advance();
-            let node = Bool::Not(parser.negation()?.of(&Type::Boolean)?);
+            let node = Bool::Not(
+                parser
+                    .negation()?
+                    .of(&Type::Boolean, parser.tokens.source())?,
+            );
             Ok(Expression(
                 Term::new(node, parser.tokens.since(start)),
                 Type::Boolean,

@@ -181,9 +181,25 @@ impl Parser<'_> {
     fn until(&mut self, keyword: &str, opening: Span, parse: fn(&mut Self) -> Parsed) -> Parsed {
         let tree = self.inside(opening, parse)?;
         match self.0.close(keyword, opening) {
+            Err(error) if keyword == "else" && self.lacks_else() => {
+                Err(error.with_help("a conditional has both branches: add `else begin end`"))
+            }
             Err(error) if keyword == "else" => Err(self.after_lone_instruction(error)),
             closed => closed.and(Ok(tree)),
         }
+    }
+
+    /// Whether the conditional ends here, and no later `else` can be its own.
+    fn lacks_else(&self) -> bool {
+        let mut open = 0;
+        let mut ahead = (0..)
+            .map(|distance| self.0.peek(distance))
+            .take_while(|token| !token.is_empty());
+        matches!(self.0.peek(0), "" | ";" | "end")
+            && ahead.all(|token| {
+                open += i64::from(token == "if") - i64::from(token == "else");
+                open >= 0
+            })
     }
 
     fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
@@ -288,6 +304,10 @@ impl Parser<'_> {
                     let test = parser.until("do", start, Self::expression)?;
                     (Operator::While, vec![test, parser.body()?])
                 }
+                "skip" | "SKIP" if !matches!(parser.0.peek(1), ":=" | "=") => {
+                    let error = Diagnostic::new("little has no `skip`", start);
+                    return Err(error.with_help("to do nothing, write `begin end`"));
+                }
                 _ if parser.0.at_name() => (
                     Operator::Assign,
                     vec![parser.identifier()?, parser.after(":=", Self::expression)?],
@@ -368,6 +388,12 @@ impl Parser<'_> {
             } else {
                 self.value("an expression")
             };
+        }
+        if self.0.peek(0) != "(" {
+            let error = self.0.expected("`(`");
+            return Err(
+                error.with_help("put all that is negated in parentheses, as in `not(a = b)`")
+            );
         }
         let opening = self.0.here();
         let inner = self.nested(|parser| parser.after("(", Self::expression))?;

@@ -8,7 +8,7 @@ use super::{Operator, Phylum, Tree};
 use crate::lang::inputs::starting_words;
 use crate::lang::{LoadError, Options};
 use crate::monad::deeper;
-use crate::syntax::{Diagnostic, Symbol};
+use crate::syntax::{Diagnostic, Symbol, truth_hint};
 use crate::target::{Interface, Scalar, Sort, Variable};
 
 /// A program that keeps the type discipline.
@@ -176,10 +176,10 @@ impl Checker<'_> {
         deeper(|| match (tree.operator(), tree.children()) {
             (Operator::Value(value), _) => Some(sort_of(*value)),
             (Operator::Ident(name), _) => self.sorts.get(name).copied().or_else(|| {
-                self.errors.push(Diagnostic::new(
-                    format!("`{name}` is not declared"),
-                    tree.span(),
-                ));
+                self.errors.push(Diagnostic {
+                    help: truth_hint(name),
+                    ..Diagnostic::new(format!("`{name}` is not declared"), tree.span())
+                });
                 None
             }),
             (Operator::And | Operator::Or | Operator::Not, operands) => {
