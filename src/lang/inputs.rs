@@ -25,6 +25,16 @@ pub(super) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
         .min_by_key(|&each| (distance(name, each), each))
 }
 
+/// Names `near`, as a guess only if half of the longer name is right.
+fn nearest_hint(name: &str, near: &str) -> String {
+    let length = name.chars().count().max(near.chars().count());
+    if 2 * distance(name, near) <= length.min(COMPARED_CHARACTERS) {
+        format!("did you mean `{near}`?")
+    } else {
+        format!("the nearest name in the program is `{near}`")
+    }
+}
+
 /// A warning for each of the `unused` inputs, with the nearest of the names that are `used`.
 pub(super) fn unused_inputs<'a>(
     unused: impl IntoIterator<Item = &'a str>,
@@ -38,7 +48,7 @@ pub(super) fn unused_inputs<'a>(
             .then(|| nearest(name, used.clone()))
             .flatten()
         {
-            Some(near) => warning.with_help(format!("did you mean `{near}`?")),
+            Some(near) => warning.with_help(nearest_hint(name, near)),
             None => warning,
         }
     })
@@ -56,7 +66,8 @@ pub(super) fn starting_words(
         && let Some(near) = nearest(name, declared())
     {
         return Err(format!(
-            "the program has no variable `{name}`: did you mean `{near}`?"
+            "the program has no variable `{name}`: {}",
+            nearest_hint(name, near)
         ));
     }
     interface.starting_words(inputs)

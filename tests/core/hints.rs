@@ -112,6 +112,7 @@ const IMP: &[Row] = &[
     ("WHILE BFalse DO SKIP END", "write `false`", "WHILE false DO SKIP END", ""),
     ("if True then X := 1 else skip end", "write `true`", "if true then X := 1 else skip end", "X = 1"),
     ("if ~False && true then X := 1 else skip end", "write `false`", "if ~false && true then X := 1 else skip end", "X = 1"),
+    ("[--set Q=1] Y := Y + 1", "the nearest name in the program is `Y`", "[--set Y=1] Y := Y + 1", "Y = 2"),
 ];
 
 /// Each is the body of a program with one variable, `x`, which starts at 0.

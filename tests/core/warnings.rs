@@ -133,6 +133,13 @@ fn a_starting_value_that_is_never_used_is_named_with_the_nearest_name() {
             "1\nn = 1\nnn = 2\n",
             "did you mean `n`?",
         ),
+        (
+            "--lang little --set q=5",
+            little,
+            2,
+            "",
+            "the nearest name in the program is `total`",
+        ),
         ("--set x=5", "new x in x", 0, "0\nx = 5\n", "its own `x`"),
         (
             "--set n=5",
