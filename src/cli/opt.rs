@@ -16,6 +16,13 @@ use crate::report::{self, Done, Status};
 /// A bound on a token's share of the trees, and of the stack that a long sum is walked on.
 const BYTES_PER_TOKEN: usize = 1200;
 
+/// The `#!` line of `text` and a line end, or nothing. A tree does not hold it.
+fn interpreter_line(text: &str) -> String {
+    let mut lines = text.split(['\n', '\r', '\u{85}', '\u{2028}', '\u{2029}']);
+    let first = lines.next().filter(|line| line.starts_with("#!"));
+    first.map_or_else(String::new, |line| format!("{line}\n"))
+}
+
 /// The indices of the children that lead from the root to a subtree.
 #[derive(Clone)]
 struct TreePath(Vec<usize>);
@@ -88,7 +95,8 @@ impl Opt {
                 propagated.flattened()
             }
         };
-        report::emit(opened.accept(result.format(self.width.layout()))?)
+        let formatted = opened.accept(result.format(self.width.layout()))?;
+        report::emit(interpreter_line(opened.source.text()) + &formatted)
     }
 
     fn chosen_rules(&self) -> Done<Vec<Rewrite>> {

@@ -147,3 +147,13 @@ fn any_amount_of_white_space_is_skipped() {
         "3\n"
     );
 }
+
+#[test]
+fn opt_keeps_the_interpreter_line() {
+    let program = "declarations variable x : integer = 0 in x := 1 + 1";
+    let optimised = |text: &str| metacomp("opt - --lang little", text).stdout;
+    assert_eq!(
+        optimised(&format!("#!/bin/metacomp run\r\n{program}")),
+        format!("#!/bin/metacomp run\n{}", optimised(program))
+    );
+}
