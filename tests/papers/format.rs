@@ -46,6 +46,16 @@ fn comments_and_empty_lines_stay_in_place() {
 }
 
 #[test]
+fn a_comment_before_a_keyword_on_its_line_is_indented_as_the_keyword() {
+    for text in [
+        "letrec f(n) =\n  g(n)\n(* c *) also g(n) =\n  1\nin\nf(1)\n",
+        "if true then\n  1\n(* c *) else\n  2\nend\n",
+    ] {
+        assert_eq!(formatted(Lang::Src, text, 80), text);
+    }
+}
+
+#[test]
 fn generated_programs_keep_their_tokens_and_comments_at_any_width() {
     const FILLERS: [&str; 9] = [
         " // c\n",

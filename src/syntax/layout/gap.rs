@@ -33,6 +33,8 @@ pub(super) struct Filled<'a> {
     pub(super) comments: Document<'a>,
     pub(super) separator: Document<'a>,
     pub(super) ends_line: bool,
+    /// Whether a comment starts the line that the next token is on.
+    pub(super) leads_token: bool,
 }
 
 impl<'a> Filled<'a> {
@@ -115,5 +117,6 @@ pub(super) fn fill<'a>(arena: &'a Arena<'a>, written: &'a str, gap: Gap) -> Fill
         comments,
         separator,
         ends_line: ends_line || own_line,
+        leads_token: own_line && !ends_line,
     }
 }

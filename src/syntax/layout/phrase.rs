@@ -258,10 +258,12 @@ impl<'a> Printer<'a> {
             let Filled {
                 comments,
                 separator,
+                leads_token,
                 ..
             } = self.gap(item.first_token, soft(matches!(word, ")" | "]")));
+            let by = if leads_token { 0 } else { INDENT };
             return self
-                .indented(place, INDENT, |_| comments)
+                .indented(place, by, |_| comments)
                 .append(separator)
                 .append(self.item(item, place));
         }
