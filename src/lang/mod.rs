@@ -48,6 +48,9 @@ impl Lang {
 
     /// Parses and checks a program.
     ///
+    /// Read a file's bytes with [`Source::decode`], not as a `String`: a comment in a legacy encoding
+    /// may look like valid UTF-8 with a line end in it, and the rest of it would be taken for code.
+    ///
     /// ```
     /// use metacomp::lang::{Lang, Options};
     /// use metacomp::program::Mode;

@@ -58,7 +58,8 @@ impl Source {
     }
 
     /// [`decode`](Self::decode), except that of two possible texts it takes the one with the greater
-    /// `merit`, such as the one that parses. A file with only one is not judged.
+    /// `merit`, such as the one that parses. On a tie it takes the likelier, as `decode` does. A file
+    /// with only one is not judged.
     ///
     /// # Errors
     /// As for `decode`.
