@@ -129,7 +129,7 @@ pub(crate) fn blame_dashes(error: Diagnostic, text: &str) -> Diagnostic {
     let Some(at) = error.at.map(|at| at.range().start) else {
         return error;
     };
-    let line = text[..at].rfind(LINE_ENDS).unwrap_or(0);
+    let line = text.get(..at).unwrap_or(text).rfind(LINE_ENDS).unwrap_or(0);
     let on_line = readable_tokens(text)
         .map(|(kind, _, span)| (kind, span.range().start))
         .skip_while(|&(_, start)| start < line)

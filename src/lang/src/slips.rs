@@ -117,7 +117,8 @@ pub(super) fn blame_and(error: Diagnostic, text: &str, keywords: &FxHashSet<&str
         return error;
     };
     // Any other error that has its own help is a separate mistake.
-    let is_explained = error.help.is_none() || text[at.range()].split('(').next() == Some(name);
+    let marked = text.get(at.range()).unwrap_or_default();
+    let is_explained = error.help.is_none() || marked.split(['(', ' ']).next() == Some(name);
     if !(is_explained && stretch.range().contains(&at.range().start)) {
         return error;
     }
