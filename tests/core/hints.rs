@@ -64,6 +64,21 @@ const SRC: &[Row] = &[
     ("letopen f(x) = x+x+x+x+x+x+x+x in f(f(f(f(f(f(f(1)))))))", "with `letclosed`", "letclosed f(x) = x+x+x+x+x+x+x+x in f(f(f(f(f(f(f(1)))))))", "2097152"),
     ("{{ true }} print 1", "remove each `{{ .. }}`", "print 1", "1"),
     ("print 1; // note\u{85}print 2;\nskip", "an ordinary line end", "print 1; // note\nprint 2; skip", "1 2"),
+    ("1 ~= 2", "written `<>`", "1 <> 2", "true"),
+    ("1 /= 2", "written `<>`", "1 <> 2", "true"),
+    ("1 =/= 2", "written `<>`", "1 <> 2", "true"),
+    ("1 -- hi", "start with `//`", "1 // hi", "1"),
+    ("-- the answer\n1", "start with `//`", "// the answer\n1", "1"),
+    ("5 -- 2 == 7", "equality is written `=`", "5 -- 2 = 7", "true"),
+    ("letrec f(value b: boolexp) = 1 in f(true)", "`b: value boolexp`", "letrec f(b: value boolexp) = 1 in f(true)", "1"),
+    ("letrec f(value c: comm) = 1 in f(skip)", "leave out `value`", "letrec f(c: comm) = 1 in f(skip)", "1"),
+    ("letrec f(n) = g(n) and g(n) = 1 in f(1)", "write `also g`", "letrec f(n) = g(n) also g(n) = 1 in f(1)", "1"),
+    ("letrec f(n) = 2 and g(n) = 1 in g(1)", "write `also g`", "letrec f(n) = 2 also g(n) = 1 in g(1)", "1"),
+    ("letrec f(n): boolexp = g(n) and g(n): boolexp = true in f(1)", "write `also g`", "letrec f(n): boolexp = g(n) also g(n): boolexp = true in f(1)", "true"),
+    ("letrec f(n) = g(n) and g(n: intexp) = 1 in f(1)", "write `also g`", "letrec f(n) = g(n) also g(n: intexp) = 1 in f(1)", "1"),
+    ("let rec f(n) = n in f(1)", "`letrec f(..) = .. in`", "letrec f(n) = n in f(1)", "1"),
+    ("let f(n) = n in f(1)", "`letrec f(..) = .. in`", "letrec f(n) = n in f(1)", "1"),
+    ("new x = 1 in x", "`new x in x := ..;`", "new x in x := 1; x", "1"),
 ];
 
 #[rustfmt::skip]
@@ -89,6 +104,15 @@ const IMP: &[Row] = &[
     ("Definition p : com := <{ X := 1 }>.", "leave out `Definition", "<{ X := 1 }>.", "X = 1"),
     ("X ::= APlus (AId X) (ANum 1)", "`X + 1` for", "X ::= X + 1", "X = 1"),
     ("[--set x=5] Y := X * 2", "did you mean `X`?", "[--set X=5] Y := X * 2", "X = 5 Y = 10"),
+    ("while true && X ~= 2 do X := X + 1 end", "written `<>`", "while true && X <> 2 do X := X + 1 end", "X = 2"),
+    ("while X /= 2 do X := X + 1 end", "written `<>`", "while X <> 2 do X := X + 1 end", "X = 2"),
+    ("while X =/= 2 do X := X + 1 end", "written `<>`", "while X <> 2 do X := X + 1 end", "X = 2"),
+    ("X := 1 -- hi", "start with `//`", "X := 1 // hi", "X = 1"),
+    ("-- for X\nX := 1", "start with `//`", "// for X\nX := 1", "X = 1"),
+    ("WHILE BFalse DO SKIP END", "write `false`", "WHILE false DO SKIP END", ""),
+    ("if True then X := 1 else skip end", "write `true`", "if true then X := 1 else skip end", "X = 1"),
+    ("if ~False && true then X := 1 else skip end", "write `false`", "if ~false && true then X := 1 else skip end", "X = 1"),
+    ("[--set Q=1] Y := Y + 1", "the nearest name in the program is `Y`", "[--set Y=1] Y := Y + 1", "Y = 2"),
 ];
 
 /// Each is the body of a program with one variable, `x`, which starts at 0.
@@ -105,6 +129,15 @@ const LITTLE: &[Row] = &[
     ("x := 1; x := 2", "between `begin` and `end`", "begin x := 1; x := 2 end", "x = 2"),
     ("if true then x := 1; x := 2 else x := 3", "between `begin` and `end`", "if true then begin x := 1; x := 2 end else x := 3", "x = 2"),
     ("begin x := 1\nx := 2 end", "need a `;`", "begin x := 1;\nx := 2 end", "x = 2"),
+    ("while x ~= 2 do x := x + 1", "`not(a = b)`", "while not(x = 2) do x := x + 1", "x = 2"),
+    ("while x /= 2 do x := x + 1", "`not(a = b)`", "while not(x = 2) do x := x + 1", "x = 2"),
+    ("while x =/= 2 do x := x + 1", "`not(a = b)`", "while not(x = 2) do x := x + 1", "x = 2"),
+    ("x := 1 -- hi", "start with `//`", "x := 1 // hi", "x = 1"),
+    ("while not x = 2 do x := x + 1", "as in `not(a = b)`", "while not(x = 2) do x := x + 1", "x = 2"),
+    ("if true then skip else x := 1", "write `begin end`", "if true then begin end else x := 1", "x = 0"),
+    ("if true then x := 1", "add `else begin end`", "if true then x := 1 else begin end", "x = 1"),
+    ("begin if false then x := 1; x := x + 2 end", "add `else begin end`", "begin if false then x := 1 else begin end; x := x + 2 end", "x = 2"),
+    ("if True then x := 1 else x := 2", "write `true`", "if true then x := 1 else x := 2", "x = 1"),
 ];
 
 /// Each follows the declaration of one cell, `x`, which starts at 0.
@@ -122,7 +155,6 @@ const DEC: &[Row] = &[
     ("1 + let y = 2 in y", "in parentheses", "1 + (let y = 2 in y)", "3 x = 0"),
     ("if true then x := 1 end", "add `else`", "if true then x := 1 else () end", "x = 1"),
     ("let y = 1 in !y", "without `!`", "let y = 1 in y", "1 x = 0"),
-    ("let y = 1 in y := 2; y", "`let y = .. in`", "let y = 1 in let y = 2 in y", "2 x = 0"),
     ("y := 1", "`state y: int = 0;`", "state y: int = 0; y := 1", "x = 0 y = 1"),
     ("fun f() { 1 } f", "call it with `f(..)`", "fun f() { 1 } f()", "1 x = 0"),
     ("requires result = 1; 1", "only `ensures` sees the result", "ensures result = 1; 1", "1 x = 0"),
@@ -131,6 +163,15 @@ const DEC: &[Row] = &[
     ("fun f() { 1 + f() } f()", "only in `succ`", "fun f() fuel 3 { zero => 0, succ => 1 + f() } f()", "3 x = 0"),
     ("fun f() { g() } fun g() { 1 } f()", "defined before", "fun g() { 1 } fun f() { g() } f()", "1 x = 0"),
     ("fun f() fuel 1 { zero => 0, succ => true } f()", "the type of `zero`", "fun f() fuel 1 { zero => 0, succ => 1 } f()", "1 x = 0"),
+    ("let a = 1 in if true then a := 5 else () end; a", "`state a: int = 0;`", "state a: int = 0; a := 1; if true then a := 5 else () end; !a", "5 x = 0 a = 5"),
+    ("fun f(b: bool) { if !b then 1 else 2 end } f(true)", "`not(b)`", "fun f(b: bool) { if not(b) then 1 else 2 end } f(true)", "2 x = 0"),
+    ("!(1 = 2)", "`not(..)`", "not(1 = 2)", "true x = 0"),
+    ("fun f() { true } !f()", "`not(..)`", "fun f() { true } not(f())", "false x = 0"),
+    ("let f(n) = n in f(1)", "`fun f(n: int) { .. }`", "fun f(n: int) { n } f(1)", "1 x = 0"),
+    ("let rec f(n) = n in f(1)", "`fun f(n: int) { .. }`", "fun f(n: int) { n } f(1)", "1 x = 0"),
+    ("1 ~= 2", "written `<>`", "1 <> 2", "true x = 0"),
+    ("!x /= 2", "written `<>`", "!x <> 2", "true x = 0"),
+    ("1 -- hi", "start with `//`", "1 // hi", "1 x = 0"),
 ];
 
 /// Each is applied to `x := 0 + 1`.
@@ -348,6 +389,11 @@ fn no_hint_is_given_that_would_mislead() {
         ("src", "while true do skip\nelse skip end"),
         ("imp", "TEST true THEN SKIP ELSE SKIP END"),
         ("imp", "WHILE true DO SKIP"),
+        ("src", "letrec f(n) = 1 and f(n) = 1 in f(1)"),
+        ("imp", "X /= 2"),
+        ("imp", "--X"),
+        ("src", "new x in x /= 2; x"),
+        ("src", "(* -- *) 1 2"),
         (
             "little",
             "declarations variable x : integer = 0 in x := (x\nx)",
@@ -356,4 +402,11 @@ fn no_hint_is_given_that_would_mislead() {
         let ran = running(lang, "")(text);
         assert_eq!((ran.status, &*help_of(&ran)), (1, ""), "{text}");
     }
+}
+
+#[test]
+fn an_unclosed_quotation_asks_for_its_whole_closer() {
+    let run = running("imp", "<{ X := 1");
+    assert!(run("").stderr.contains("expected `;` or `}>`"));
+    assert_eq!(run(" }>").stdout, "X = 1\n");
 }

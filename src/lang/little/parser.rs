@@ -3,7 +3,7 @@
 use super::{Operator, Phylum, Tree};
 use crate::monad::deeper;
 use crate::syntax::{
-    Diagnostic, Kind, Layout, MAX_SOURCE_BYTES, Shape, Span, Tokens, blame_assertion,
+    Diagnostic, Kind, Layout, MAX_SOURCE_BYTES, Shape, Span, Tokens, blame_assertion, blame_dashes,
 };
 
 const KEYWORDS: [&str; 17] = [
@@ -41,7 +41,10 @@ const MISSING: &[(&[&str], &str)] = &[
     (&["<"], "write `a < b` as `b > a`"),
     (&["<="], "write `a <= b` as `not(a > b)`"),
     (&[">="], "write `a >= b` as `not(b > a)`"),
-    (&["<>", "!="], "inequality is written `not(a = b)`"),
+    (
+        &["<>", "!=", "~=", "/=", "=/="],
+        "inequality is written `not(a = b)`",
+    ),
     (
         &["*", "/", "%"],
         "the arithmetic operators are `+` and `-`: repeat them in a loop",
@@ -54,6 +57,10 @@ pub(super) fn is_name(text: &str) -> bool {
     Tokens::is_name(text, KEYWORDS)
 }
 
+fn explain(error: Diagnostic, text: &str) -> Diagnostic {
+    blame_dashes(blame_assertion(error, text), text)
+}
+
 pub(in crate::lang) fn format(text: &str, layout: Layout) -> Result<String, Diagnostic> {
     format_as(Phylum::Program, text, layout)
 }
@@ -64,7 +71,7 @@ fn format_as(phylum: Phylum, text: &str, layout: Layout) -> Result<String, Diagn
         parser.whole(phylum)?;
         Ok(parser.0.lay_out(layout))
     };
-    format().map_err(|error| blame_assertion(error, text))
+    format().map_err(|error| explain(error, text))
 }
 
 impl Tree {
@@ -84,7 +91,7 @@ impl Tree {
     pub fn parse(phylum: Phylum, text: &str) -> Parsed {
         Tokens::new(text, KEYWORDS)
             .and_then(|tokens| Parser(tokens).whole(phylum))
-            .map_err(|error| blame_assertion(error, text))
+            .map_err(|error| explain(error, text))
     }
 
     /// Its text, laid out. With full detail that parses to the same tree.
@@ -174,9 +181,25 @@ impl Parser<'_> {
     fn until(&mut self, keyword: &str, opening: Span, parse: fn(&mut Self) -> Parsed) -> Parsed {
         let tree = self.inside(opening, parse)?;
         match self.0.close(keyword, opening) {
+            Err(error) if keyword == "else" && self.lacks_else() => {
+                Err(error.with_help("a conditional has both branches: add `else begin end`"))
+            }
             Err(error) if keyword == "else" => Err(self.after_lone_instruction(error)),
             closed => closed.and(Ok(tree)),
         }
+    }
+
+    /// Whether the conditional ends here, and no later `else` can be its own.
+    fn lacks_else(&self) -> bool {
+        let mut open = 0;
+        let mut ahead = (0..)
+            .map(|distance| self.0.peek(distance))
+            .take_while(|token| !token.is_empty());
+        matches!(self.0.peek(0), "" | ";" | "end")
+            && ahead.all(|token| {
+                open += i64::from(token == "if") - i64::from(token == "else");
+                open >= 0
+            })
     }
 
     fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
@@ -281,6 +304,10 @@ impl Parser<'_> {
                     let test = parser.until("do", start, Self::expression)?;
                     (Operator::While, vec![test, parser.body()?])
                 }
+                "skip" | "SKIP" if !matches!(parser.0.peek(1), ":=" | "=") => {
+                    let error = Diagnostic::new("little has no `skip`", start);
+                    return Err(error.with_help("to do nothing, write `begin end`"));
+                }
                 _ if parser.0.at_name() => (
                     Operator::Assign,
                     vec![parser.identifier()?, parser.after(":=", Self::expression)?],
@@ -314,7 +341,7 @@ impl Parser<'_> {
 
     fn expression(&mut self) -> Parsed {
         let expression = self.chain(0)?;
-        let next = self.0.peek(0);
+        let next = self.0.split_inequality().unwrap_or(self.0.peek(0));
         match MISSING.iter().find(|(marks, _)| marks.contains(&next)) {
             Some((_, help)) => Err(Diagnostic::new(
                 format!("little has no `{next}`"),
@@ -333,6 +360,9 @@ impl Parser<'_> {
         let (mut left, mut joined) = (self.chain(level + 1)?, false);
         while let Some((_, operator)) = operators.iter().find(|(token, _)| *token == self.0.peek(0))
         {
+            if self.0.split_inequality().is_some() {
+                break;
+            }
             if joined && level == COMPARISONS {
                 let error = self.0.expected("the end of the comparison");
                 return Err(error.with_help("comparisons do not chain: join them with `and`"));
@@ -358,6 +388,12 @@ impl Parser<'_> {
             } else {
                 self.value("an expression")
             };
+        }
+        if self.0.peek(0) != "(" {
+            let error = self.0.expected("`(`");
+            return Err(
+                error.with_help("put all that is negated in parentheses, as in `not(a = b)`")
+            );
         }
         let opening = self.0.here();
         let inner = self.nested(|parser| parser.after("(", Self::expression))?;
