@@ -1,8 +1,12 @@
 //! The cost of arguments by name: those that a recursion keeps, and the warning about the others.
 
+use std::cell::RefCell;
+use std::io::Cursor;
+use std::rc::Rc;
+
 use metacomp::lang::{Lang, Options};
 use metacomp::program::{Generator, Mode, Program};
-use metacomp::target::{FaultKind, Settings};
+use metacomp::target::{FaultKind, Outcome, Settings};
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
 
@@ -127,6 +131,15 @@ fn a_kept_argument_faults_only_if_it_is_used() {
     assert_eq!(shown(text, &[]), "7");
 }
 
+/// The outcome and the output, which has a limit, since arguments by name can print without spending fuel.
+fn bounded(program: &Program, settings: Settings) -> (Outcome, Box<[u8]>) {
+    let output = Rc::new(RefCell::new(Cursor::new(
+        vec![0; 1 << 16].into_boxed_slice(),
+    )));
+    let outcome = program.run(Mode::Vm, &settings.output(output.clone()));
+    (outcome, output.take().into_inner())
+}
+
 #[test]
 fn keeping_arguments_changes_no_generated_program() {
     let (mut runner, samples) = (
@@ -143,21 +156,19 @@ fn keeping_arguments_changes_no_generated_program() {
         if !keeps_an_argument(&program) {
             continue;
         }
-        let as_written = program.run(Mode::Vm, &Settings::default().fuel(30));
-        if as_written
-            .fault
-            .as_ref()
-            .is_none_or(|fault| fault.kind != FaultKind::OutOfFuel)
-        {
+        let (as_written, printed) = bounded(&program, Settings::default().fuel(30));
+        let ending = as_written.fault.as_ref().map(|fault| &fault.kind);
+        if !matches!(ending, Some(FaultKind::OutOfFuel | FaultKind::Output(_))) {
             kept += 1;
             assert_eq!(
-                program.run(Mode::Vm, &Settings::default()),
-                as_written,
+                bounded(&program, Settings::default()),
+                (as_written, printed),
                 "{}",
                 sample.text()
             );
         }
     }
+    println!("{kept} programs keep an argument");
     assert!(kept >= count / 100, "only {kept} programs keep an argument");
 }
 
