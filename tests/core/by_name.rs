@@ -146,9 +146,8 @@ fn keeping_arguments_changes_no_generated_program() {
         TestRunner::deterministic(),
         Lang::Src.samples(Default::default()),
     );
-    let count = std::env::var("STEADY_COUNT").map_or(600, |count| count.parse().unwrap());
     let mut kept = 0;
-    for _ in 0..count {
+    for _ in 0..600 {
         let sample = samples.new_tree(&mut runner).unwrap().current();
         let Ok(program) = Lang::Src.load(sample.text(), &Options::from(&sample)) else {
             continue;
@@ -168,8 +167,7 @@ fn keeping_arguments_changes_no_generated_program() {
             );
         }
     }
-    println!("{kept} programs keep an argument");
-    assert!(kept >= count / 100, "only {kept} programs keep an argument");
+    assert!(kept >= 6, "only {kept} programs keep an argument");
 }
 
 #[test]
