@@ -32,7 +32,9 @@ pub struct Run {
 
 impl Run {
     pub fn execute(&self) -> Done {
-        let opened = self.input.open_for(&self.reading, self.json)?;
+        let mut opened = self.input.open_for(&self.reading, self.json)?;
+        // Only the text is needed from here on.
+        opened.bytes = Vec::new();
         let program = opened.load(&self.reading)?;
         // The process is about to end, and freeing a large program takes as long as running it.
         let program = ManuallyDrop::new(program);

@@ -96,7 +96,8 @@ impl Comparison {
     /// Whether it holds.
     #[inline]
     pub fn holds(self, left: i64, right: i64) -> bool {
-        (self as u8 >> (left.cmp(&right) as i8 + 1)) & 1 == 1
+        let ordering = u32::from(left >= right) + u32::from(left > right);
+        (self as u32 >> ordering) & 1 == 1
     }
 
     /// How it is written.

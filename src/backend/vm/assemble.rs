@@ -53,7 +53,7 @@ fn index_in<T>(table: &mut Vec<T>, item: T) -> u32 {
 }
 
 fn target_of(instruction: &mut Instruction) -> Option<&mut Address> {
-    if let Instruction::If(.., target) | Instruction::Count(.., target) = instruction {
+    if let Instruction::If(.., target) = instruction {
         Some(target)
     } else {
         None
@@ -257,6 +257,7 @@ impl Assembler<'_> {
             Exit::Jump(target) => self.emit(Instruction::If(
                 Comparison::Equal,
                 0,
+                0,
                 Operand::Register(0),
                 target as Address,
             )),
@@ -291,9 +292,9 @@ impl Assembler<'_> {
             && let Instruction::Add(to, from, Operand::Small(step)) = *last
             && let (true, Ok(step)) = (to == left && from == left, step.try_into())
         {
-            *last = Instruction::Count(comparison, left, step, right, target);
+            *last = Instruction::If(comparison, step, left, right, target);
         } else {
-            self.emit(Instruction::If(comparison, left, right, target));
+            self.emit(Instruction::If(comparison, 0, left, right, target));
         }
     }
 

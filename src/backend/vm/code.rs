@@ -14,12 +14,11 @@ pub(super) type Address = u32;
 #[derive(Clone, Copy, Debug)]
 #[repr(u8)]
 pub(super) enum Instruction {
-    /// Jumps if the comparison holds.
-    If(Comparison, Register, Operand, Address),
+    /// Adds the step to the register, as the end of a loop that counts does, and jumps if the comparison
+    /// then holds. A variant of its own for that would turn the direct branches into a table.
+    If(Comparison, i16, Register, Operand, Address),
     /// The destination comes first.
     Add(Register, Register, Operand),
-    /// Adds a constant to the register in place, then is `If` on it: the end of a loop that counts.
-    Count(Comparison, Register, i16, Operand, Address),
     Other(Op),
 }
 

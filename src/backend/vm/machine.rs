@@ -164,8 +164,16 @@ impl Machine<'_> {
             let instruction = &ops[next];
             next += 1;
             let op = match *instruction {
-                Instruction::If(comparison, left, right, target) => {
-                    if comparison.holds(get!(left), operand!(right)) {
+                Instruction::If(comparison, step, left, right, target) => {
+                    let register = &record[left as usize];
+                    let mut left = register.get();
+                    if step != 0 {
+                        left = (left.checked_add(step.into())).ok_or_else(|| {
+                            arithmetic_fault(code, next, Operator::Add, step.into())
+                        })?;
+                        register.set(left);
+                    }
+                    if comparison.holds(left, operand!(right)) {
                         // Keeps this a branch: a conditional move would make the next fetch wait for the test.
                         std::hint::cold_path();
                         next = target as usize;
@@ -174,14 +182,6 @@ impl Machine<'_> {
                 }
                 Instruction::Add(to, left, right) => {
                     arithmetic!(Add, to, left, operand!(right));
-                    continue;
-                }
-                Instruction::Count(comparison, counter, step, right, target) => {
-                    arithmetic!(Add, counter, counter, i64::from(step));
-                    if comparison.holds(get!(counter), operand!(right)) {
-                        std::hint::cold_path();
-                        next = target as usize;
-                    }
                     continue;
                 }
                 Instruction::Other(ref op) => op,
