@@ -209,6 +209,7 @@ impl Program {
     }
 
     /// Whether any integer or boolean is passed by name.
+    #[cfg(feature = "lang")]
     pub(crate) fn passes_by_name(&self) -> bool {
         !self.by_name.is_empty()
     }
