@@ -268,7 +268,7 @@ impl Program {
         )
     }
 
-    /// Compiles it to TargetLang.
+    /// Compiles it to TargetLang, as it is written. See also [`compile_for`](Self::compile_for).
     ///
     /// # Errors
     /// What an equation's static part throws for this dynamic monad, or what a direct generator does.
@@ -276,8 +276,9 @@ impl Program {
         self.compile_term(&*self.term)
     }
 
-    /// The TargetLang that [`run`](Self::run) uses with these settings. With no limit on fuel, a recursion
-    /// of Src may evaluate once an argument by name that cannot change, and so make fewer calls.
+    /// The TargetLang that [`run`](Self::run) uses with these settings. With no limit on fuel and a depth
+    /// limit over 10,000, a recursion of Src may evaluate once an argument by name that cannot change,
+    /// and so make fewer calls.
     ///
     /// # Errors
     /// As for [`compile`](Self::compile).
