@@ -55,6 +55,10 @@ pub mod effect;
 #[cfg(feature = "lang")]
 pub mod explain;
 #[cfg(feature = "lang")]
+pub mod frontend;
+#[cfg(feature = "lang")]
+pub mod grammar;
+#[cfg(feature = "lang")]
 pub mod lang;
 #[cfg(all(doctest, feature = "cli"))]
 mod manual;

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "lang")]
 mod assertions;
+#[cfg(feature = "lang")]
+mod classes;
 mod deep;
 mod diagnostic;
 #[cfg(feature = "lang")]
@@ -23,6 +25,8 @@ mod tokens;
 #[cfg(feature = "lang")]
 mod unclosed;
 
+#[cfg(feature = "lang")]
+pub use classes::TokenClass;
 pub(crate) use deep::Deep;
 pub(crate) use diagnostic::{ASSIGN_HINT, by_name};
 pub use diagnostic::{Diagnostic, Span, Symbol};

@@ -23,6 +23,8 @@ pub struct Tokens<'a> {
     pub(super) also_known: &'static [&'static str],
     /// One allocation for each distinct name, and whether it was ever taken other than as a use.
     names: FxHashMap<Symbol, bool>,
+    /// Each name that was taken, with an allocation of its own, if the text is being surveyed.
+    occurrences: Option<Vec<(Symbol, Span)>>,
     nesting: usize,
     /// The phrases read so far, if the text is being formatted.
     pub(super) outline: Option<Outline>,
@@ -61,6 +63,7 @@ impl<'a> Tokens<'a> {
             own_marks,
             also_known: &[],
             names: FxHashMap::default(),
+            occurrences: None,
             nesting: 0,
             outline: None,
         })
@@ -199,8 +202,12 @@ impl<'a> Tokens<'a> {
         if !self.at_name() {
             return Err(self.expected("a name"));
         }
-        let text = self.peek(0);
-        self.advance();
+        let (text, at) = (self.peek(0), self.advance());
+        if let Some(occurrences) = &mut self.occurrences {
+            let name = Symbol::from(text);
+            occurrences.push((name.clone(), at));
+            return Ok(name);
+        }
         let name = match self.names.get_key_value(text) {
             Some((known, &declared)) if declared || !may_declare => return Ok(known.clone()),
             Some((known, _)) => known.clone(),
@@ -208,6 +215,18 @@ impl<'a> Tokens<'a> {
         };
         self.names.insert(name.clone(), may_declare);
         Ok(name)
+    }
+
+    /// Gives each name that is taken an allocation of its own, by which its place can be found.
+    pub(crate) fn surveying(self) -> Self {
+        Self {
+            occurrences: Some(Vec::new()),
+            ..self
+        }
+    }
+
+    pub(crate) fn into_occurrences(self) -> Vec<(Symbol, Span)> {
+        self.occurrences.unwrap_or_default()
     }
 
     /// The names that were taken, each with whether the text may declare it.

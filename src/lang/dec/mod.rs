@@ -18,6 +18,7 @@
 //! assert_eq!(by_equations, Steps::new(&program, Vec::new(), &Default::default()).finish());
 //! ```
 
+mod analysis;
 mod c;
 mod external;
 #[cfg(feature = "verify")]

@@ -7,7 +7,7 @@ use super::parser::{Expanded, RESULT, parse};
 use super::standard::{Standard, StateCell};
 use super::typing::{Typing, agree};
 use super::{Cells, Exp, Node, Prog, Rule, Steps, Type, TypeSystem, Value};
-use crate::lang::inputs::starting_words;
+use crate::frontend::inputs::starting_words;
 use crate::lang::src::Src;
 use crate::lang::{LoadError, Options};
 use crate::program::Program;

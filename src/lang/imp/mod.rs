@@ -33,12 +33,12 @@ pub(super) use parser::format;
 
 use self::interacting::Interacting;
 use self::monus::Monus;
-use super::inputs::unused_inputs;
 use super::strict::Strict;
 use super::{LoadError, Options};
 use crate::block::prelude::*;
 use crate::block::{Block, Bool, ControlFlow, Exp, Imp, Output};
 use crate::effect::itree::ITree;
+use crate::frontend::inputs::unused_inputs;
 use crate::program::Program;
 use crate::stage::{Choices, Staging};
 use crate::target::{Fault, Interface, Sort, Variable};

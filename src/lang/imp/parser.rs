@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::dialect::explain;
 use super::{ImpBlocks, Monus, Strict};
 use crate::block::{Block, Bool, ControlFlow, Exp, Imp, Output, Type};
+use crate::grammar::Survey;
 use crate::monad::deeper;
 use crate::syntax::{Diagnostic, Kind, Layout, Shape, Span, Symbol, Tokens, truth_hint};
 use crate::target::{Comparison, Operator};
@@ -103,6 +104,13 @@ pub(super) fn parse(text: &str) -> Parsed<(Term, BTreeSet<Symbol>)> {
         Ok((program, parser.tokens.into_names().into_keys().collect()))
     };
     parse().map_err(|error| explain(error, text))
+}
+
+pub(super) fn survey(text: &str) -> Survey<Term> {
+    Survey::of(tokens(text), |tokens| {
+        let mut parser = Parser { tokens };
+        (parser.program().ok(), parser.tokens)
+    })
 }
 
 pub(in crate::lang) fn format(text: &str, layout: Layout) -> Parsed<String> {

@@ -1,6 +1,7 @@
 //! little's concrete syntax, with an entry point for each phylum (Appendix A).
 
 use super::{Operator, Phylum, Tree};
+use crate::grammar::Survey;
 use crate::monad::deeper;
 use crate::syntax::{
     Diagnostic, Kind, Layout, MAX_SOURCE_BYTES, Shape, Span, Tokens, blame_assertion, blame_dashes,
@@ -59,6 +60,13 @@ pub(super) fn is_name(text: &str) -> bool {
 
 fn explain(error: Diagnostic, text: &str) -> Diagnostic {
     blame_dashes(blame_assertion(error, text), text)
+}
+
+pub(super) fn survey(text: &str) -> Survey<Tree> {
+    Survey::of(Tokens::new(text, KEYWORDS), |tokens| {
+        let mut parser = Parser(tokens);
+        (parser.whole(Phylum::Program).ok(), parser.0)
+    })
 }
 
 pub(in crate::lang) fn format(text: &str, layout: Layout) -> Result<String, Diagnostic> {

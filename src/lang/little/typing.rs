@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::tree::sort_of;
 use super::{Operator, Phylum, Tree};
-use crate::lang::inputs::starting_words;
+use crate::frontend::inputs::starting_words;
 use crate::lang::{LoadError, Options};
 use crate::monad::deeper;
 use crate::syntax::{Diagnostic, Symbol, truth_hint};

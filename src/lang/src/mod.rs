@@ -2,17 +2,13 @@
 
 #[cfg(feature = "verify")]
 mod generate;
-mod grammar;
-mod parser;
 mod procedures;
 mod rules;
-mod slips;
 mod steady;
-mod trace;
 
-pub use grammar::{Grammar, Level, Parsed};
-pub use parser::Parser;
-pub use trace::trace;
+pub use crate::frontend::trace;
+pub use crate::grammar::{Grammar, Level, Parsed, Parser};
+pub(crate) use procedures::ALSO;
 
 use crate::block::direct::Generators;
 use crate::block::{Block, Bool, Chosen, ControlFlow, Exp, Imp, Output, Procedure};

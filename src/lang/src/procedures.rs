@@ -8,7 +8,7 @@ use crate::block::{Declaration, Linkage, Procedure, Term, Type};
 use crate::syntax::{Diagnostic, Span, Symbol, Tokens};
 
 /// These two words are names too. Where they have their meaning here, no name could stand.
-pub(super) const ALSO: &str = "also";
+pub(crate) const ALSO: &str = "also";
 const VALUE: &str = "value";
 
 /// How deeply the parentheses of a type may nest.

@@ -7,10 +7,10 @@ use crate::target::{Interface, Scalar};
 const COMPARED_CHARACTERS: usize = 64;
 
 /// Each search for a name reads all the program's, so only this many get one.
-pub(super) const MAX_SEARCHES: usize = 20;
+pub(crate) const MAX_SEARCHES: usize = 20;
 
 /// The edits from one name to the other, whatever their letter case.
-pub(super) fn distance(left: &str, right: &str) -> usize {
+pub(crate) fn distance(left: &str, right: &str) -> usize {
     let compared = |name: &str| -> String {
         let start = name.chars().take(COMPARED_CHARACTERS);
         start.flat_map(char::to_lowercase).collect()
@@ -19,7 +19,7 @@ pub(super) fn distance(left: &str, right: &str) -> usize {
 }
 
 /// The one of `known` that is fewest edits from `name`; of several, the first in name order.
-pub(super) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     known
         .into_iter()
         .min_by_key(|&each| (distance(name, each), each))
@@ -36,7 +36,7 @@ fn nearest_hint(name: &str, near: &str) -> String {
 }
 
 /// A warning for each of the `unused` inputs, with the nearest of the names that are `used`.
-pub(super) fn unused_inputs<'a>(
+pub(crate) fn unused_inputs<'a>(
     unused: impl IntoIterator<Item = &'a str>,
     used: impl Iterator<Item = &'a str> + Clone,
 ) -> impl Iterator<Item = Diagnostic> {
@@ -55,7 +55,7 @@ pub(super) fn unused_inputs<'a>(
 }
 
 /// The starting words of a program that declares its variables. A refusal names the nearest of them.
-pub(super) fn starting_words(
+pub(crate) fn starting_words(
     interface: &Interface,
     inputs: &[(String, Scalar)],
 ) -> Result<Vec<i64>, String> {

@@ -5,13 +5,10 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Parser;
-use super::slips::{Names, Slips, blame_and};
+use super::slips::{Names, blame_and};
+use super::{Parser, Survey};
 use crate::block::Term;
-use crate::lang::{LoadError, Options};
-use crate::program::{Program, Runnable};
 use crate::syntax::{Diagnostic, Layout, Symbol, Tokens, blame_assertion, blame_dashes};
-use crate::target::Sort;
 
 /// A node, or a syntax error.
 pub type Parsed<Node> = Result<Node, Diagnostic>;
@@ -40,10 +37,10 @@ pub enum Level {
     Atom,
 }
 
-pub(super) type Rule<L> = Rc<dyn Fn(&mut Parser<'_, L>) -> Parsed<L>>;
-pub(super) type NameRule<L> = fn(Symbol, &mut Parser<'_, L>) -> Parsed<L>;
-pub(super) type InfixRule<L> = Rc<dyn Fn(Term<L>, Term<L>) -> L>;
-type SequenceRule<L> = fn(&[Term<L>]) -> Term<L>;
+pub(crate) type Rule<L> = Rc<dyn Fn(&mut Parser<'_, L>) -> Parsed<L>>;
+pub(crate) type NameRule<L> = fn(Symbol, &mut Parser<'_, L>) -> Parsed<L>;
+pub(crate) type InfixRule<L> = Rc<dyn Fn(Term<L>, Term<L>) -> L>;
+pub(crate) type SequenceRule<L> = fn(&[Term<L>]) -> Term<L>;
 
 /// The syntax of the language `L`, in the style of Src.
 ///
@@ -66,14 +63,14 @@ type SequenceRule<L> = fn(&[Term<L>]) -> Term<L>;
 /// ```
 #[derive(Clone)]
 pub struct Grammar<L> {
-    pub(super) keywords: FxHashSet<&'static str>,
-    pub(super) prefixes: FxHashMap<&'static str, (Level, Rule<L>)>,
-    pub(super) infixes: FxHashMap<&'static str, (Level, InfixRule<L>)>,
+    pub(crate) keywords: FxHashSet<&'static str>,
+    pub(crate) prefixes: FxHashMap<&'static str, (Level, Rule<L>)>,
+    pub(crate) infixes: FxHashMap<&'static str, (Level, InfixRule<L>)>,
     /// Forms that start with a name, by the token after it.
-    pub(super) after_name: FxHashMap<&'static str, (Level, NameRule<L>)>,
-    pub(super) name: Option<fn(Symbol) -> L>,
-    pub(super) integer: Option<fn(i64) -> L>,
-    pub(super) sequence: Option<SequenceRule<L>>,
+    pub(crate) after_name: FxHashMap<&'static str, (Level, NameRule<L>)>,
+    pub(crate) name: Option<fn(Symbol) -> L>,
+    pub(crate) integer: Option<fn(i64) -> L>,
+    pub(crate) sequence: Option<SequenceRule<L>>,
 }
 
 impl<L> Default for Grammar<L> {
@@ -145,7 +142,7 @@ impl<L: 'static> Grammar<L> {
         self.parse_naming(text).map(|(term, _)| term)
     }
 
-    fn parse_naming(&self, text: &str) -> Parsed<(Term<L>, Names)> {
+    pub(super) fn parse_naming(&self, text: &str) -> Parsed<(Term<L>, Names)> {
         self.reading(text, |tokens| {
             let mut parser = Parser::new(self, tokens);
             Ok((parser.program()?, parser.into_tokens().into_names()))
@@ -174,7 +171,7 @@ impl<L: 'static> Grammar<L> {
     }
 
     /// Some notations of other languages are read far enough to fail elsewhere, or only in the checker.
-    fn blame_other_notation(&self, error: Diagnostic, text: &str) -> Diagnostic {
+    pub(super) fn blame_other_notation(&self, error: Diagnostic, text: &str) -> Diagnostic {
         let error = blame_and(error, text, &self.keywords);
         if self.keywords.contains("--") {
             return error;
@@ -193,33 +190,11 @@ impl<L: 'static> Grammar<L> {
         })
     }
 
-    /// Parses and checks a program. Its top-level variables are those that `options` set.
-    ///
-    /// # Errors
-    /// If the program is rejected, or an option sets what is not a name or not to an integer.
-    pub fn load(&self, text: &str, options: &Options) -> Result<Program, LoadError>
-    where
-        L: Runnable,
-    {
-        let variables = options.declared(
-            Sort::Integer,
-            self.keywords.iter().map(|keyword| &**keyword),
-        )?;
-        let (term, names) = self.parse_naming(text)?;
-        let slips = Slips {
-            text,
-            names,
-            inputs: variables.keys().copied().collect(),
-        };
-        let program = Program::new(
-            term.clone(),
-            variables.into_values().collect(),
-            options.choices,
-        );
-        let program = program
-            .map_err(|error| slips.explain(error, self.keywords.iter().copied()))
-            .map_err(|error| self.blame_other_notation(error, text))?;
-        Ok(program.with_warnings(slips.warnings(&term, options.choices)))
+    pub(super) fn survey(&self, text: &str) -> Survey<Term<L>> {
+        Survey::of(Tokens::new(text, self.keywords.iter().copied()), |tokens| {
+            let mut parser = Parser::new(self, tokens);
+            (parser.program().ok(), parser.into_tokens())
+        })
     }
 }
 

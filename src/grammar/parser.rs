@@ -2,9 +2,9 @@
 
 use std::ops::{Deref, DerefMut};
 
-use super::procedures::ALSO;
 use super::{Grammar, Level, Parsed};
 use crate::block::Term;
+use crate::lang::src::ALSO;
 use crate::monad::deeper;
 use crate::syntax::{Diagnostic, Kind, Layout, Shape, Span, Tokens};
 
@@ -14,7 +14,7 @@ pub struct Parser<'a, L> {
     grammar: &'a Grammar<L>,
     tokens: Tokens<'a>,
     /// The first token of the form that is being read.
-    pub(super) opening: Span,
+    pub(crate) opening: Span,
 }
 
 impl<'a, L> Parser<'a, L> {
@@ -79,7 +79,7 @@ impl<'a, L> Parser<'a, L> {
     }
 
     /// A [`phrase`](Self::phrase) that more of its form must follow.
-    pub(super) fn inner_phrase(&mut self) -> Parsed<Term<L>> {
+    pub(crate) fn inner_phrase(&mut self) -> Parsed<Term<L>> {
         self.phrase()
             .map_err(|error| self.inside(self.opening, error))
     }

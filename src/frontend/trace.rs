@@ -1,4 +1,4 @@
-//! The trace of a Src program: the instructions that its target code runs.
+//! The trace that every language has: the instructions that its target code runs.
 
 use std::cell::RefCell;
 use std::io::{self, Write};

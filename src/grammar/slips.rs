@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::procedures::ALSO;
 use crate::block::{Checker, Language, Term, Type};
-use crate::lang::inputs::{MAX_SEARCHES, distance, nearest, unused_inputs};
+use crate::frontend::inputs::{MAX_SEARCHES, distance, nearest, unused_inputs};
+use crate::lang::src::ALSO;
 use crate::stage::Choices;
 use crate::syntax::{ASSIGN_HINT, Diagnostic, Kind, Span, Symbol, Tokens, readable_tokens};
 
