@@ -61,6 +61,8 @@ mod manual;
 pub mod monad;
 pub mod prelude;
 pub mod program;
+#[cfg(feature = "prove")]
+pub mod prove;
 pub mod stage;
 pub mod syntax;
 pub mod target;

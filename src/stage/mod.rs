@@ -14,6 +14,8 @@ mod capability;
 mod choices;
 mod evaluate;
 mod meta;
+#[cfg(feature = "lang")]
+pub(crate) mod records;
 mod residual;
 mod routine;
 mod scope;

@@ -36,12 +36,12 @@ mod syntax;
 mod typing;
 mod value;
 
+#[cfg(feature = "prove")]
+pub use crate::prove::{Counterexample, Obstacle, ProveError, Verdict};
 pub use c::CTypes;
 pub use external::{External, Importable};
 pub use hoare::{Triple, Violation};
 pub(super) use parser::format;
-#[cfg(feature = "prove")]
-pub use prove::{Counterexample, Obstacle, ProveError, Verdict};
 pub use rule::Rule;
 pub use script::{Script, TracedStep};
 pub use standard::Cells;

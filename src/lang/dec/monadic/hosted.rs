@@ -6,11 +6,11 @@ use std::rc::Rc;
 
 use super::foreign::{Externals, Foreign};
 use super::lower::{Leaves, lower};
-use super::records::{Records, body_of, in_record, store_in_records};
 use crate::block::prelude::*;
 use crate::block::{Block, ControlFlow, Imp, Procedure};
 use crate::lang::dec::external::Import;
 use crate::lang::dec::{Prog, TypeSystem, Value, World};
+use crate::stage::records::{Records, body_of, in_record, store_in_records};
 use crate::stage::{Choices, ProcedureStage, Routine, Staging};
 use crate::target::{Call, Fault, FaultKind, Interface, Settings};
 

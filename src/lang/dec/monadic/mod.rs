@@ -3,7 +3,6 @@
 mod foreign;
 mod hosted;
 mod lower;
-pub(super) mod records;
 
 use std::rc::Rc;
 

@@ -4,8 +4,8 @@
 
 use std::time::Instant;
 
+use super::answer::Answer;
 use super::formula::{Formula, Formulas, Node};
-use super::solver::Answer;
 use super::word::Word;
 
 /// The most nodes that a search evaluates.

@@ -1,6 +1,6 @@
-//! Cells and calls for DEC's own dynamic monads, whose values are not numbers.
+//! Cells and calls for dynamic monads whose values are not numbers.
 //!
-//! Every subroutine is declared at the top level and takes only values, so there is no display:
+//! Every subroutine must be declared at the top level and take only values, so there is no display:
 //! a cell is the main program's or the running call's. Cells are freed in reverse order.
 
 use std::mem;
@@ -10,20 +10,20 @@ use crate::stage::{Dynamic, Phrase, Routine};
 use crate::target::{Call, Callee, Cell, Fault};
 
 #[derive(Clone)]
-pub(in crate::lang::dec) struct Records<V> {
-    pub(in crate::lang::dec) main: Vec<V>,
-    pub(in crate::lang::dec) current: Vec<V>,
+pub(crate) struct Records<V> {
+    pub(crate) main: Vec<V>,
+    pub(crate) current: Vec<V>,
 }
 
 impl<V: Clone> Records<V> {
-    pub(in crate::lang::dec) fn new(main: Vec<V>) -> Self {
+    pub(crate) fn new(main: Vec<V>) -> Self {
         Self {
             main,
             current: Vec::new(),
         }
     }
 
-    pub(in crate::lang::dec) fn record(&mut self, cell: Cell) -> &mut Vec<V> {
+    pub(crate) fn record(&mut self, cell: Cell) -> &mut Vec<V> {
         if cell.level == 0 {
             &mut self.main
         } else {
@@ -67,20 +67,22 @@ macro_rules! store_in_records {
         };
     };
 }
-pub(in crate::lang::dec) use store_in_records;
+pub(crate) use store_in_records;
 
 /// The code that a call runs, and a number that tells its subroutine from the others.
-pub(in crate::lang::dec) fn body_of<D: Dynamic>(
+pub(crate) fn body_of<D: Dynamic>(
     call: &Call<Routine<D>, Phrase<D>>,
 ) -> Result<(Phrase<D>, usize), Fault> {
     let Callee::Declared(routine, _) = &call.callee else {
-        return Err(Fault::other("DEC passes no functions"));
+        return Err(Fault::other(
+            "this monad cannot call a procedure that is an argument",
+        ));
     };
     routine.code()
 }
 
 /// Runs `body` in a new record that holds `arguments`.
-pub(in crate::lang::dec) fn in_record<D: Dynamic + HasState<Records<D::Value>>>(
+pub(crate) fn in_record<D: Dynamic + HasState<Records<D::Value>>>(
     arguments: Vec<D::Value>,
     body: Phrase<D>,
 ) -> impl Comp<D, D::Value> {

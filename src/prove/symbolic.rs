@@ -8,26 +8,18 @@ use super::exploration::Exploration;
 use super::formula::{FALSE, Formula, TRUE};
 use super::word::Word;
 use crate::block::prelude::*;
-use crate::block::{Block, Bool, ControlFlow, Exp, Imp, Procedure};
-use crate::lang::dec::monadic::lower_standard;
-use crate::lang::dec::monadic::records::{Records, body_of, in_record, store_in_records};
-use crate::lang::dec::script::Unit;
-use crate::stage::{ProcedureStage, Routine, Staging};
-use crate::target::Call;
-
-language! {
-    /// The blocks that the surface language is translated to.
-    struct Provable: ProcedureStage<Dynamic: Arithmetic> { Exp, Bool, Imp, Block, ControlFlow, Procedure }
-}
+use crate::stage::records::{Records, body_of, in_record, store_in_records};
+use crate::stage::{Choices, Routine, Staging};
+use crate::target::{Call, Interface};
 
 /// No run goes on from here: the path is dead, surely faults, or is cut off.
 #[derive(Clone)]
-struct Ended;
+pub(crate) struct Ended;
 
 pub(super) type Shared = Rc<RefCell<Exploration>>;
 
 stack! {
-    struct Symbolic {
+    pub(crate) struct Symbolic {
         Except<Ended>,
         records: State<Records<Word>>,
         exploration: State<Shared>,
@@ -35,12 +27,16 @@ stack! {
 }
 
 /// A program after its static part.
-pub(super) struct Staged(Phrase<Symbolic>);
+pub(crate) struct Staged(Phrase<Symbolic>);
 
 impl Staged {
-    pub(super) fn new(unit: &Unit) -> Result<Self, Diagnostic> {
-        let (term, choices) = lower_standard::<Provable>(&unit.program);
-        Staging::<Symbolic>::stage(meaning(term), &unit.interface, choices).map(Self)
+    /// Runs the static part of a program whose subroutines are at the top level and take values.
+    pub(crate) fn new(
+        meaning: impl Meta<Staging<Symbolic>>,
+        interface: &Interface,
+        choices: Choices,
+    ) -> Result<Self, Diagnostic> {
+        Staging::<Symbolic>::stage(meaning, interface, choices).map(Self)
     }
 
     /// The value and the cells at the end, unless no run gets there.
@@ -168,7 +164,7 @@ impl Branching for Symbolic {
         })
     }
 
-    /// DEC has no loops, so none is followed.
+    /// Loops are not followed, so nothing is proved of a run that reaches one.
     fn repeat_while(
         _: impl Comp<Self, Word>,
         _: impl Comp<Self, Word>,

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
-use super::Obstacle;
 use super::formula::{FALSE, Formula, Formulas, TRUE};
 use super::solver::Solver;
+use super::verdict::Obstacle;
 
 /// Limits that no round goes beyond.
 const MAX_CALLS: usize = 1_000_000;
@@ -31,7 +31,7 @@ struct Activation {
     level: usize,
 }
 
-pub(super) struct Exploration {
+pub(crate) struct Exploration {
     pub(super) formulas: Formulas,
     /// The starting states that reach this point, unless they have faulted or were cut off.
     pub(super) path: Formula,

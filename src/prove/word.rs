@@ -7,7 +7,7 @@ use super::formula::{FALSE, Formula, Formulas, Node};
 use crate::target::{Comparison, Operator};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Word {
+pub(crate) struct Word {
     pub(super) formula: Formula,
     pub(super) least: i64,
     pub(super) greatest: i64,

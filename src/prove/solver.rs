@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use easy_smt::{Context, ContextBuilder, Response, SExpr};
 
+use super::answer::Answer;
 use super::formula::{Formula, Formulas, Node};
 use super::process::{Process, unexpected};
 use super::search::search;
@@ -34,13 +35,6 @@ const STRATEGIES: [(Theory, Engine); 3] = [
     (Theory::Integers, Engine::Tactics),
     (Theory::BitVectors, Engine::Tactics),
 ];
-
-pub(super) enum Answer {
-    /// With the starting words of the cells that it depends on, by index.
-    Possible(Vec<(usize, i64)>),
-    Impossible,
-    Unknown,
-}
 
 /// A running Z3, and the nodes that it has been told of.
 pub(super) struct Solver {
@@ -327,7 +321,7 @@ impl Solver {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lang::dec::prove::formula::FALSE;
+    use crate::prove::formula::FALSE;
 
     const EDGES: [i64; 8] = [i64::MIN, -7, -1, 0, 2, 7, 3_037_000_500, i64::MAX];
 
