@@ -25,7 +25,9 @@
 //! | write a transformer | [`monad::Layer`] |
 //! | write a language feature | [`block`], [`language!`], [`stage`] |
 //! | run and compile programs | [`program::Program`], [`target`], [`backend`] |
-//! | use the four languages, or give a feature syntax | `lang` |
+//! | give a language syntax | `grammar` |
+//! | give it a command line, a REPL and a language server | `frontend`, `cli` |
+//! | use the four built-in languages | `lang` |
 //! | check laws, blocks and compilers | `verify` |
 //!
 //! # Compatibility
@@ -42,18 +44,16 @@
 //!
 //! | feature | adds |
 //! |---|---|
-//! | `lang` | parsers, diagnostics, formatters, the four languages and `explain` |
+//! | `lang` | grammars, diagnostics, the formatter, `frontend`, the four languages and `explain` |
 //! | `verify` | law checking, block specifications and program generators, on proptest |
 //! | `native` | machine code, through Cranelift |
 //! | `prove` | proofs of DEC programs, through Z3; implies `lang` |
-//! | `cli` | the `metacomp` binary; implies `lang`, `verify` and `prove` |
+//! | `cli` | the command line, with its REPL and language server, and the `metacomp` binary; implies `lang`, `verify` and `prove` |
 
 pub mod backend;
 pub mod block;
 pub mod borrowing;
 pub mod effect;
-#[cfg(feature = "lang")]
-pub mod explain;
 #[cfg(feature = "lang")]
 pub mod frontend;
 #[cfg(feature = "lang")]
@@ -70,8 +70,20 @@ pub mod prove;
 pub mod stage;
 pub mod syntax;
 pub mod target;
+#[cfg(feature = "lang")]
+mod tools;
 #[cfg(feature = "verify")]
 pub mod verify;
+
+#[cfg(feature = "cli")]
+pub use tools::cli;
+
+/// One self-contained HTML page that shows every stage of a program.
+#[cfg(feature = "lang")]
+pub mod explain {
+    pub use crate::lang::shortcuts::page;
+    pub use crate::tools::explain::page_of;
+}
 
 /// What the macros expand to. Not part of the API.
 #[doc(hidden)]

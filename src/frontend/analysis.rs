@@ -1,6 +1,6 @@
 //! What an editor needs to know of a text.
 
-use super::LoadError;
+use super::options::LoadError;
 use crate::program::Program;
 use crate::syntax::{Diagnostic, Span, TokenClass};
 

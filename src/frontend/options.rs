@@ -6,6 +6,8 @@ use std::fmt;
 use crate::stage::{Choice, Choices};
 use crate::syntax::{Diagnostic, Source, Tokens};
 use crate::target::{Scalar, Sort, Variable};
+#[cfg(feature = "verify")]
+use crate::verify::Sample;
 
 /// How to read a program.
 #[derive(Clone, Debug, Default)]
@@ -71,6 +73,25 @@ impl Options {
             .map(declare)
             .collect::<Result<_, _>>()
             .map_err(LoadError::Options)
+    }
+}
+
+#[cfg(feature = "verify")]
+impl Options {
+    /// These, with the sample's starting values for the variables that they do not set.
+    pub(crate) fn after(&self, sample: &Sample) -> Self {
+        Self {
+            inputs: [sample.inputs(), &self.inputs].concat(),
+            ..self.clone()
+        }
+    }
+}
+
+/// The options that set the sample's variables.
+#[cfg(feature = "verify")]
+impl From<&Sample> for Options {
+    fn from(sample: &Sample) -> Self {
+        Self::default().after(sample)
     }
 }
 

@@ -268,6 +268,28 @@ impl<F> Report<F> {
         self.counterexample.is_none() && self.rejected == 0 && self.agreed > 0
     }
 
+    /// The same report, with its failure as text.
+    pub fn described(self) -> Report<String>
+    where
+        F: fmt::Display,
+    {
+        Report {
+            seed: self.seed,
+            agreed: self.agreed,
+            faulted: self.faulted,
+            out_of_fuel: self.out_of_fuel,
+            inapplicable: self.inapplicable,
+            rejected: self.rejected,
+            first_rejection: self.first_rejection,
+            coverage: self.coverage,
+            counterexample: self.counterexample.map(|found| Counterexample {
+                sample: found.sample,
+                case: found.case,
+                failure: found.failure.to_string(),
+            }),
+        }
+    }
+
     fn reject(&mut self, reason: String) {
         self.rejected += 1;
         self.first_rejection.get_or_insert(reason);

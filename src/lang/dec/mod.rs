@@ -21,8 +21,9 @@
 mod analysis;
 mod c;
 mod external;
+pub(super) mod frontend;
 #[cfg(feature = "verify")]
-pub(super) mod generate;
+mod generate;
 mod hoare;
 mod monadic;
 mod parser;
@@ -42,7 +43,6 @@ pub use crate::prove::{Counterexample, Obstacle, ProveError, Verdict};
 pub use c::CTypes;
 pub use external::{External, Importable};
 pub use hoare::{Triple, Violation};
-pub(super) use parser::format;
 pub use rule::Rule;
 pub use script::{Script, TracedStep};
 pub use standard::Cells;

@@ -15,6 +15,7 @@
 
 mod dialect;
 mod events;
+pub(super) mod frontend;
 #[cfg(feature = "verify")]
 mod generate;
 mod interacting;
@@ -26,10 +27,6 @@ use std::collections::BTreeMap;
 
 pub use events::{Events, InMemory, Memory, Print, Read, Write};
 pub use trace::Step;
-
-#[cfg(feature = "verify")]
-pub(super) use generate::productions;
-pub(super) use parser::format;
 
 use self::interacting::Interacting;
 use self::monus::Monus;
@@ -132,7 +129,7 @@ impl Command {
     }
 }
 
-pub(super) fn load(text: &str, options: &Options) -> Result<Program, LoadError> {
+fn load(text: &str, options: &Options) -> Result<Program, LoadError> {
     let Parsed {
         term,
         interface,

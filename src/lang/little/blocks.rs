@@ -4,17 +4,12 @@ use super::{Operator as Head, Tree, WellTyped};
 use crate::block::prelude::*;
 use crate::block::{Block, Bool, ControlFlow, Exp, Imp};
 use crate::lang::strict::Strict;
-use crate::lang::{LoadError, Options};
 use crate::monad::deeper;
 use crate::program::Program;
 use crate::stage::Choices;
 
 language! {
     struct LittleBlocks { Exp, Bool, Strict, Block, Imp, ControlFlow }
-}
-
-pub(in crate::lang) fn load(text: &str, options: &Options) -> Result<Program, LoadError> {
-    Ok(WellTyped::load(text, options)?.program()?)
 }
 
 impl WellTyped {

@@ -20,7 +20,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod analysis;
 mod blocks;
+pub(super) mod frontend;
 #[cfg(feature = "verify")]
 mod generate;
 mod natural;
@@ -41,7 +43,5 @@ pub use rewrite::Unsound;
 pub use tree::{Operator, Phylum, Tree};
 pub use typing::WellTyped;
 
-pub(super) use blocks::load;
 #[cfg(feature = "verify")]
-pub(super) use generate::productions;
-pub(super) use parser::format;
+use generate::productions;

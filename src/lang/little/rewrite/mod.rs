@@ -4,11 +4,13 @@ mod notation;
 mod pattern;
 #[cfg(feature = "verify")]
 mod soundness;
+mod text;
 
 use std::fmt;
 
 #[cfg(feature = "verify")]
 pub use soundness::Unsound;
+pub(super) use text::transform;
 
 use self::pattern::{Matches, Pattern};
 use super::{Phylum, Tree};

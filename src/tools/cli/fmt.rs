@@ -1,13 +1,14 @@
-//! `metacomp fmt`.
+//! The command `fmt`.
 
 use std::io::{self, Write};
 
 use clap::builder::RangedU64ValueParser;
-use metacomp::syntax::{Layout, Source};
 
-use crate::input::{Input, Inputs};
-use crate::replace::replace;
-use crate::report::{self, Done, Status};
+use super::input::{Input, Inputs};
+use super::languages::Languages;
+use super::replace::replace;
+use super::report::{self, Done, Status};
+use crate::syntax::{Layout, Source};
 
 /// The width of formatted text.
 #[derive(clap::Args)]
@@ -42,11 +43,16 @@ pub struct Fmt {
 }
 
 impl Fmt {
-    pub fn execute(&self) -> Done {
-        report::worst(self.inputs.each()?.iter().map(|input| self.format(input)))
+    pub fn execute(&self, languages: Languages<'_>) -> Done {
+        report::worst(
+            self.inputs
+                .each()?
+                .iter()
+                .map(|input| self.format(languages, input)),
+        )
     }
 
-    fn format(&self, input: &Input) -> Done {
+    fn format(&self, languages: Languages<'_>, input: &Input) -> Done {
         let file = &input.file;
         if self.write && (input.is_standard_input() || file.exists() && !file.is_file()) {
             return Err(report::usage(format_args!(
@@ -54,12 +60,12 @@ impl Fmt {
                 input.name()
             )));
         }
-        let opened = input.open(false)?;
+        let opened = input.open(languages, false)?;
         let layout = self
             .detail
             .into_iter()
             .fold(self.width.layout(), Layout::detail);
-        let text = opened.accept(opened.lang.format(opened.source.text(), layout))?;
+        let text = opened.accept(opened.language.format(opened.source.text(), layout))?;
         if self.detail.is_some() {
             return report::emit(text);
         }

@@ -10,18 +10,23 @@ use std::io::{self, Write};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::report::Status;
+use super::report::Status;
 
-struct Reporting;
-
-#[global_allocator]
-static ALLOCATOR: Reporting = Reporting;
+/// The system's allocator, except that when memory runs out the command says so and exits with status 1.
+///
+/// ```
+/// #[global_allocator]
+/// static ALLOCATOR: metacomp::cli::Allocator = metacomp::cli::Allocator;
+/// # fn main() {}
+/// ```
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Allocator;
 
 /// The file that is being worked on, and whether its outcome is wanted as JSON.
 static SUBJECT: Mutex<Option<(String, bool)>> = Mutex::new(None);
 
 // SAFETY: each method passes its caller's promises on to `System`, and gives back what that does.
-unsafe impl GlobalAlloc for Reporting {
+unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         granted(unsafe { System.alloc(layout) })
@@ -44,7 +49,7 @@ unsafe impl GlobalAlloc for Reporting {
 }
 
 /// Says which file a refusal would be about.
-pub fn working_on(name: &str, json: bool) {
+pub(super) fn working_on(name: &str, json: bool) {
     let subject = Some((name.to_owned(), json));
     // Standard output makes its buffer when it is first named.
     let _ = io::stdout();

@@ -1,9 +1,12 @@
-//! `metacomp explain`.
+//! The command `explain`.
 
 use std::path::PathBuf;
 
-use crate::input::{Input, Limits, Reading};
-use crate::report::{self, Done};
+use super::findings::emit_to;
+use super::input::{Input, Limits, Reading};
+use super::languages::Languages;
+use super::report::Done;
+use crate::tools::explain::page_of;
 
 #[derive(clap::Args)]
 pub struct Explain {
@@ -19,18 +22,18 @@ pub struct Explain {
 }
 
 impl Explain {
-    pub fn execute(&self) -> Done {
+    pub fn execute(&self, languages: Languages<'_>) -> Done {
         self.input.refuse_to_overwrite(self.output.as_deref())?;
-        let opened = self.input.open_for(&self.reading, false)?;
+        let opened = self.input.open_for(languages, &self.reading, false)?;
         opened.check(&self.reading)?;
         let (options, settings) = (self.reading.options(), self.limits.settings());
-        let page = metacomp::explain::page(
-            opened.lang,
+        let page = page_of(
+            opened.language,
             &opened.source,
             &options,
             self.reading.generator,
             &settings,
         );
-        report::emit_to(self.output.as_deref(), opened.accept(page)?, false)
+        emit_to(self.output.as_deref(), opened.accept(page)?, false)
     }
 }

@@ -7,17 +7,17 @@ use std::rc::Rc;
 use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use metacomp::lang::dec::Script;
-use metacomp::lang::{Lang, LoadError, Options};
-use metacomp::program::{Generator, Program};
-use metacomp::stage::Choice;
-use metacomp::syntax::{Diagnostic, Layout, MAX_SOURCE_BYTES, Source};
-use metacomp::target::{DEFAULT_MAX_DEPTH, Scalar, Settings};
 use serde_json::Value;
 
-use crate::exhaustion;
-use crate::findings::Findings;
-use crate::report::{self, Done};
+use super::exhaustion;
+use super::findings::Findings;
+use super::languages::Languages;
+use super::report::{self, Done};
+use crate::frontend::{Frontend, Job, LoadError, Options};
+use crate::program::{Generator, Program};
+use crate::stage::Choice;
+use crate::syntax::{Diagnostic, Layout, MAX_SOURCE_BYTES, Source};
+use crate::target::{DEFAULT_MAX_DEPTH, Scalar, Settings};
 
 /// A parser for one of `all`, by its name.
 pub fn one_of<T: Copy + Send + Sync + FromStr<Err = Diagnostic> + 'static>(
@@ -43,8 +43,8 @@ pub struct Input {
     /// The program; `-` is standard input
     pub file: PathBuf,
     /// The language, if the file's extension does not give it
-    #[arg(long, ignore_case = true, value_parser = one_of(Lang::ALL, Lang::name))]
-    pub lang: Option<Lang>,
+    #[arg(long)]
+    pub lang: Option<String>,
 }
 
 /// The files of one or more programs.
@@ -54,15 +54,15 @@ pub struct Inputs {
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The language, if the files' extensions do not give it
-    #[arg(long, ignore_case = true, value_parser = one_of(Lang::ALL, Lang::name))]
-    lang: Option<Lang>,
+    #[arg(long)]
+    lang: Option<String>,
 }
 
 impl Inputs {
     pub fn each(&self) -> Done<Vec<Input>> {
         let input = |file: &PathBuf| Input {
             file: file.clone(),
-            lang: self.lang,
+            lang: self.lang.clone(),
         };
         let inputs: Vec<_> = self.files.iter().map(input).collect();
         if inputs
@@ -83,7 +83,7 @@ pub struct Reading {
     /// A variable's starting value; repeatable
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     pub set: Vec<(String, Scalar)>,
-    /// Swap a block of Src for a variant; repeatable
+    /// Swap a block for a variant; repeatable
     #[arg(long, value_name = "BLOCK", value_delimiter = ',', value_parser = one_of(Choice::ALL, Choice::name))]
     pub with: Vec<Choice>,
     /// How target code is made
@@ -113,9 +113,12 @@ impl Limits {
 
 impl Reading {
     /// Whether `text` loads, and whether it at least parses.
-    pub fn merit(&self, lang: Lang, text: &str) -> (bool, bool) {
-        let loads = lang.load(text, &self.options()).is_ok();
-        (loads, loads || lang.format(text, Layout::default()).is_ok())
+    pub fn merit(&self, language: &dyn Frontend, text: &str) -> (bool, bool) {
+        let loads = language.load(text, &self.options()).is_ok();
+        (
+            loads,
+            loads || language.format(text, Layout::default()).is_ok(),
+        )
     }
 
     pub fn options(&self) -> Options {
@@ -132,7 +135,7 @@ impl Reading {
 
 /// A program's text, and how to report what is wrong with it.
 pub struct Opened {
-    pub lang: Lang,
+    pub language: &'static dyn Frontend,
     pub source: Source,
     /// The file as it was read.
     pub bytes: Vec<u8>,
@@ -159,15 +162,13 @@ impl Input {
         Ok(())
     }
 
-    /// Standard input is Src unless `--lang` says otherwise.
-    fn language(&self) -> Option<Lang> {
-        let named = self
-            .file
-            .extension()
-            .and_then(|extension| extension.to_str()?.parse().ok());
-        self.lang
-            .or(named)
-            .or(self.is_standard_input().then_some(Lang::Src))
+    /// Standard input is in the first language unless `--lang` says otherwise.
+    fn language(&self, languages: Languages<'_>) -> Option<&'static dyn Frontend> {
+        if self.lang.is_some() || self.is_standard_input() {
+            Some(languages.chosen(self.lang.as_deref()))
+        } else {
+            languages.of_file(&self.file)
+        }
     }
 
     /// One byte more than the limit at most, so that an endless input is refused too.
@@ -194,26 +195,33 @@ impl Input {
     }
 
     /// Reads the file. With `json`, a rejection is also written to standard output as JSON.
-    pub fn open(&self, json: bool) -> Done<Opened> {
-        self.open_for(&Reading::default(), json)
+    pub fn open(&self, languages: Languages<'_>, json: bool) -> Done<Opened> {
+        self.open_for(languages, &Reading::default(), json)
     }
 
     /// The same, for a program that is to be loaded with these options.
-    pub fn open_for(&self, reading: &Reading, json: bool) -> Done<Opened> {
-        self.open_with(Findings::new(json).into(), |lang, text| {
-            reading.merit(lang, text)
+    pub fn open_for(
+        &self,
+        languages: Languages<'_>,
+        reading: &Reading,
+        json: bool,
+    ) -> Done<Opened> {
+        self.open_with(languages, Findings::new(json).into(), |language, text| {
+            reading.merit(language, text)
         })
     }
 
     /// If the file's bytes can be two texts, it has the one with the greater `merit`.
     pub fn open_with<K: Ord>(
         &self,
+        languages: Languages<'_>,
         findings: Rc<Findings>,
-        merit: impl Fn(Lang, &str) -> K,
+        merit: impl Fn(&dyn Frontend, &str) -> K,
     ) -> Done<Opened> {
         let name = self.name();
         exhaustion::working_on(&name, findings.is_json());
-        let merit = |text: &str| self.language().map(|lang| merit(lang, text));
+        let language = self.language(languages);
+        let merit = |text: &str| language.map(|language| merit(language, text));
         let bytes = self
             .bytes()
             .map_err(|error| Diagnostic::unplaced(format!("cannot read the file: {error}")));
@@ -221,19 +229,18 @@ impl Input {
             bytes.and_then(|bytes| Ok((Source::decode_by_key(&name, &bytes, merit)?, bytes)));
         let (source, bytes) =
             source.map_err(|error| findings.reject(&Source::new(&name, ""), &[error]))?;
-        let lang = self.language().ok_or_else(|| {
-            let extensions: Vec<_> = Lang::ALL.iter().map(|lang| format!(".{lang}")).collect();
+        let language = language.ok_or_else(|| {
             findings.usage(
                 &source,
                 format_args!(
                     "cannot tell the language of {name}: give --lang, or use an extension ({})",
-                    extensions.join(", ")
+                    languages.extensions().join(", ")
                 ),
             )
         })?;
         findings.warn(&source, source.warnings());
         Ok(Opened {
-            lang,
+            language,
             source,
             bytes,
             findings,
@@ -242,49 +249,37 @@ impl Input {
 }
 
 impl Opened {
+    /// Loads the program, and shows its warnings.
+    pub fn check(&self, reading: &Reading) -> Done<Program> {
+        let program = self.accept(self.language.load(self.source.text(), &reading.options()))?;
+        self.findings.warn(&self.source, program.warnings());
+        Ok(program)
+    }
+
+    /// The same, with the generator that was asked for.
     pub fn load(&self, reading: &Reading) -> Done<Program> {
-        let program = self.accept(self.lang.load(self.source.text(), &reading.options()))?;
-        self.warn(program.warnings());
-        program.with_generator(reading.generator).ok_or_else(|| {
-            self.findings.usage(
-                &self.source,
-                format_args!(
-                    "the direct generators are for Src, and this program is in {}",
-                    self.lang
-                ),
-            )
+        let program = self.check(reading)?.with_generator(reading.generator);
+        program.ok_or_else(|| {
+            let reason = format!("{} has no direct generators", self.language.name());
+            self.findings.usage(&self.source, reason)
         })
     }
 
-    /// Shows the warnings, and keeps them for [`emit_json`](Self::emit_json).
-    pub fn warn(&self, warnings: &[Diagnostic]) {
-        self.findings.warn(&self.source, warnings);
-    }
-
-    /// Shows the program's warnings, for a command whose work loads it out of sight.
-    pub fn check(&self, reading: &Reading) -> Done {
-        let program = self.accept(self.lang.load(self.source.text(), &reading.options()))?;
-        self.warn(program.warnings());
-        Ok(())
-    }
-
-    pub fn script(&self, options: &Options) -> Done<Script> {
-        let script = self.accept(Script::load(self.source.text(), options))?;
-        self.warn(script.warnings());
-        Ok(script)
+    /// Loads the program, and has its language do `work` on it.
+    pub fn ask<T>(
+        &self,
+        reading: &Reading,
+        settings: &Settings,
+        work: impl FnOnce(&dyn Frontend, Job<'_>) -> Result<T, LoadError>,
+    ) -> Done<T> {
+        let (program, options) = (self.load(reading)?, reading.options());
+        let job = Job::new(&self.source, &options, &program, settings);
+        self.accept(work(self.language, job))
     }
 
     /// Writes the command's outcome to standard output, with the warnings so far.
     pub fn emit_json(&self, object: Value) -> Done {
         self.findings.emit_json(object)
-    }
-
-    /// Refuses a generator as [`load`](Self::load) does, for a language that is read without it.
-    pub fn check_generator(&self, reading: &Reading) -> Done {
-        if self.lang == Lang::Src || reading.generator == Generator::default() {
-            return Ok(());
-        }
-        self.load(reading).map(drop)
     }
 
     /// The result of work on the program, or the status after its error is reported.

@@ -1,18 +1,19 @@
-//! `metacomp run`.
+//! The command `run`.
 
 use std::cell::RefCell;
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::Write;
 use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
-use metacomp::program::{Mode, Program};
-use metacomp::syntax::Source;
-use metacomp::target::{FaultKind, Outcome, Scalar, Settings};
 use serde_json::{Map, Value, json};
 
-use crate::input::{Input, Limits, Opened, Reading, one_of};
-use crate::patience;
-use crate::report::{self, Done, Status};
+use super::input::{Input, Limits, Opened, Reading, one_of};
+use super::languages::Languages;
+use super::patience;
+use super::report::{self, Done, Status};
+use crate::program::{Mode, Program};
+use crate::syntax::Source;
+use crate::target::{FaultKind, Outcome, Scalar, Settings};
 
 #[derive(clap::Args)]
 pub struct Run {
@@ -31,8 +32,8 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn execute(&self) -> Done {
-        let mut opened = self.input.open_for(&self.reading, self.json)?;
+    pub fn execute(&self, languages: Languages<'_>) -> Done {
+        let mut opened = self.input.open_for(languages, &self.reading, self.json)?;
         // Only the text is needed from here on.
         opened.bytes = Vec::new();
         let program = opened.load(&self.reading)?;
@@ -49,23 +50,16 @@ impl Run {
     }
 
     fn run(&self, opened: &Opened, program: &Program, settings: &Settings) -> Outcome {
-        patience::watching(opened, &self.reading, self.limits, || match self.mode {
-            Some(mode) => program.run(mode, settings),
-            None => program.run_fastest(settings),
+        patience::watching(opened, program, &self.reading, self.limits, || {
+            match self.mode {
+                Some(mode) => program.run(mode, settings),
+                None => program.run_fastest(settings),
+            }
         })
     }
 
     fn run_printing(&self, opened: &Opened, program: &Program) -> (Outcome, Done) {
-        // A terminal shows each line as it is printed; anything else is written in blocks.
-        let capacity = if io::stdout().is_terminal() {
-            0
-        } else {
-            1 << 16
-        };
-        let output = Rc::new(RefCell::new(BufWriter::with_capacity(
-            capacity,
-            io::stdout().lock(),
-        )));
+        let output = Rc::new(RefCell::new(report::streamed_output()));
         let outcome = self.run(
             opened,
             program,

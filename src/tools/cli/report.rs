@@ -1,13 +1,14 @@
 //! How a command ends: its messages, its JSON and its exit status.
 
+use std::ffi::OsStr;
 use std::fmt::Display;
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 use std::path::Path;
+use std::sync::LazyLock;
 
-use metacomp::syntax::{Diagnostic, Source};
 use serde_json::{Value, json};
 
-use crate::findings::Findings;
+use crate::syntax::{Diagnostic, Source};
 
 pub const EXIT_STATUSES: &str = "Exit status: 0 success, 1 program rejected, 2 bad usage, 3 fault at run time, 4 counterexample found, 5 `prove` could not decide.";
 
@@ -22,6 +23,16 @@ pub enum Status {
 }
 
 pub type Done<T = ()> = Result<T, Status>;
+
+/// The name that the binary was started by.
+pub fn command_name() -> &'static str {
+    static NAME: LazyLock<String> = LazyLock::new(|| {
+        let path = std::env::args_os().next().unwrap_or_default();
+        let name = Path::new(&path).file_stem().and_then(OsStr::to_str);
+        name.unwrap_or("metacomp").to_owned()
+    });
+    &NAME
+}
 
 /// Writes to standard error. There is nowhere to report that this fails.
 pub fn complain(message: impl Display) {
@@ -79,17 +90,13 @@ pub fn emit(text: impl Display) -> Done {
         .or_else(|error| unwritable(error.kind(), Status::Rejected))
 }
 
-/// Writes to the file, or to standard output if there is none or it is `-`.
-pub fn emit_to(path: Option<&Path>, text: impl Display, json: bool) -> Done {
-    let Some(path) = path.filter(|path| *path != Path::new("-")) else {
-        return emit(text);
+/// Standard output, for what is written as it is made. A terminal shows each line at once; anything
+/// else is written in blocks.
+pub fn streamed_output() -> BufWriter<StdoutLock<'static>> {
+    let capacity = if io::stdout().is_terminal() {
+        0
+    } else {
+        1 << 16
     };
-    std::fs::write(path, text.to_string())
-        .map_err(|error| reject_file(path, format!("cannot write the file: {error}"), json))
-}
-
-/// Reports why the file cannot be made.
-pub fn reject_file(path: &Path, reason: String, json: bool) -> Status {
-    let source = Source::new(path.display().to_string(), "");
-    Findings::new(json).reject(&source, &[Diagnostic::unplaced(reason)])
+    BufWriter::with_capacity(capacity, io::stdout().lock())
 }

@@ -1,28 +1,29 @@
-//! `metacomp verify`.
+//! The command `verify`.
 
 use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use metacomp::lang::Lang;
-use metacomp::program::Generator;
-use metacomp::syntax::Source;
-use metacomp::target::{DEFAULT_MAX_DEPTH, FaultKind};
-use metacomp::verify::{Disagreement, Report, Trials};
 use serde_json::{Map, Value, json};
 
-use crate::input::{Input, Limits, Reading, one_of};
-use crate::report::{self, Done, Status};
-use crate::run::{outcome_json, scalar_json};
+use super::input::{Input, Limits, Reading};
+use super::languages::Languages;
+use super::report::{self, Done, Status};
+use super::run::{outcome_json, scalar_json};
+use crate::frontend::{self, Frontend};
+use crate::program::Generator;
+use crate::syntax::Source;
+use crate::target::{DEFAULT_MAX_DEPTH, FaultKind};
+use crate::verify::{Disagreement, Report, Trials};
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("programs").required(true).args(["file", "random"]))]
 pub struct Verify {
     /// The program; `-` is standard input
     file: Option<PathBuf>,
-    /// The language, if the file's extension does not give it [default with --random: src]
-    #[arg(long, ignore_case = true, value_parser = one_of(Lang::ALL, Lang::name))]
-    lang: Option<Lang>,
+    /// The language, if the file's extension does not give it [default with --random: the first]
+    #[arg(long)]
+    lang: Option<String>,
     /// Check N generated programs instead of a file
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     random: Option<u64>,
@@ -43,27 +44,33 @@ pub struct Verify {
 }
 
 impl Verify {
-    pub fn execute(&self) -> Done {
+    pub fn execute(&self, languages: Languages<'_>) -> Done {
         if self.reading.generator != Generator::default() {
             report::complain(
                 "note: verify compares every generator, so --generator changes nothing",
             );
         }
         match &self.file {
-            Some(file) => self.one(&Input {
-                file: file.clone(),
-                lang: self.lang,
-            }),
-            None => self.many(self.random.unwrap_or_default()),
+            Some(file) => self.one(
+                languages,
+                &Input {
+                    file: file.clone(),
+                    lang: self.lang.clone(),
+                },
+            ),
+            None => self.many(
+                languages.chosen(self.lang.as_deref()),
+                self.random.unwrap_or_default(),
+            ),
         }
     }
 
-    fn one(&self, input: &Input) -> Done {
-        let opened = input.open_for(&self.reading, self.json)?;
+    fn one(&self, languages: Languages<'_>, input: &Input) -> Done {
+        let opened = input.open_for(languages, &self.reading, self.json)?;
         opened.check(&self.reading)?;
         let readings = opened.accept(
             opened
-                .lang
+                .language
                 .readings(opened.source.text(), &self.reading.options()),
         )?;
         let limits = Limits {
@@ -115,10 +122,7 @@ impl Verify {
         .and(done)
     }
 
-    fn many(&self, cases: u64) -> Done {
-        if self.lang.is_some_and(|lang| lang != Lang::Src) && !self.reading.with.is_empty() {
-            return Err(report::usage("--with swaps blocks of Src only"));
-        }
+    fn many(&self, language: &dyn Frontend, cases: u64) -> Done {
         // 32 bits are short to retype, and exact in any reader of JSON.
         let seed = self
             .seed
@@ -137,11 +141,9 @@ impl Verify {
             .on_progress(move |done| shown.set_position(done));
         let trials = self.fuel.into_iter().fold(trials, Trials::fuel);
         let trials = self.max_depth.into_iter().fold(trials, Trials::max_depth);
-        let found = self
-            .lang
-            .unwrap_or(Lang::Src)
-            .verify(&self.reading.options(), &trials);
+        let found = frontend::verify(language, &self.reading.options(), &trials);
         bar.finish_and_clear();
+        let found = found.map_err(report::usage)?;
 
         let (status, done) = match &found.counterexample {
             Some(_) => ("counterexample", Err(Status::Counterexample)),

@@ -1,12 +1,13 @@
-//! `metacomp check`.
+//! The command `check`.
 
 use std::rc::Rc;
 
 use serde_json::{Value, json};
 
-use crate::findings::Findings;
-use crate::input::{Input, Inputs, Reading};
-use crate::report::{self, Done, Status};
+use super::findings::Findings;
+use super::input::{Input, Inputs, Reading};
+use super::languages::Languages;
+use super::report::{self, Done, Status};
 
 #[derive(clap::Args)]
 pub struct Check {
@@ -20,14 +21,14 @@ pub struct Check {
 }
 
 impl Check {
-    pub fn execute(&self) -> Done {
+    pub fn execute(&self, languages: Languages<'_>) -> Done {
         let inputs = self.inputs.each()?;
         if self.json && inputs.len() > 1 {
-            return self.several_as_json(&inputs);
+            return self.several_as_json(languages, &inputs);
         }
         report::worst(inputs.iter().map(|input| {
             let findings = Rc::new(Findings::new(self.json));
-            self.check(input, &findings)?;
+            self.check(languages, input, &findings)?;
             if self.json {
                 findings.emit_json(json!({ "status": "ok" }))?;
             }
@@ -35,18 +36,18 @@ impl Check {
         }))
     }
 
-    fn check(&self, input: &Input, findings: &Rc<Findings>) -> Done {
-        let opened = input.open_with(findings.clone(), |lang, text| {
-            self.reading.merit(lang, text)
+    fn check(&self, languages: Languages<'_>, input: &Input, findings: &Rc<Findings>) -> Done {
+        let opened = input.open_with(languages, findings.clone(), |language, text| {
+            self.reading.merit(language, text)
         })?;
         opened.load(&self.reading).map(drop)
     }
 
-    fn several_as_json(&self, inputs: &[Input]) -> Done {
+    fn several_as_json(&self, languages: Languages<'_>, inputs: &[Input]) -> Done {
         let mut files: Vec<Value> = Vec::new();
         let done = report::worst(inputs.iter().map(|input| {
             let findings = Rc::new(Findings::gathering());
-            let done = self.check(input, &findings);
+            let done = self.check(languages, input, &findings);
             files.push(findings.complete(json!({ "file": input.name(), "status": status(done) })));
             done
         }));

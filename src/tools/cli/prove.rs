@@ -1,15 +1,16 @@
-//! `metacomp prove`.
+//! The command `prove`.
 
 use std::time::Duration;
 
-use metacomp::lang::dec::{Counterexample, Obstacle, ProveError, Verdict};
-use metacomp::lang::{Lang, Options};
-use metacomp::syntax::Diagnostic;
 use serde_json::{Value, json};
 
-use crate::input::{Input, Opened};
-use crate::report::{self, Done, Status};
-use crate::run::{outcome_json, variables_json};
+use super::input::{Input, Opened, Reading};
+use super::languages::Languages;
+use super::report::{self, Done, Status};
+use super::run::{outcome_json, variables_json};
+use crate::prove::{Counterexample, Obstacle, ProveError, Verdict};
+use crate::syntax::Diagnostic;
+use crate::target::Settings;
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text
@@ -34,16 +35,14 @@ pub struct Prove {
 }
 
 impl Prove {
-    pub fn execute(&self) -> Done {
-        let opened = self.input.open(self.json)?;
-        if opened.lang != Lang::Dec {
-            return Err(report::usage(format_args!(
-                "`prove` is for DEC, and this program is in {}",
-                opened.lang
-            )));
-        }
-        let script = opened.script(&Options::default())?;
-        match script.prove(self.timeout) {
+    pub fn execute(&self, languages: Languages<'_>) -> Done {
+        let opened = self.input.open(languages, self.json)?;
+        let verdict = opened.ask(
+            &Reading::default(),
+            &Settings::default(),
+            |language, job| language.prove(job, self.timeout),
+        )?;
+        match verdict {
             Ok(Verdict::Proved) => self.say(
                 &opened,
                 "proved\n",
@@ -111,11 +110,12 @@ impl Prove {
             .map(|(name, value)| format!(" --set {}={value}", name.replace('\'', "\\'")))
             .collect();
         let name = source.name();
-        let file = match (self.input.is_standard_input(), self.input.lang) {
-            (true, _) => "- --lang dec".to_owned(),
-            (false, lang) => {
+        let lang = format!(" --lang {}", opened.language.name());
+        let file = match (self.input.is_standard_input(), &self.input.lang) {
+            (true, _) => format!("-{lang}"),
+            (false, named) => {
                 let quoted = shlex::try_quote(name).unwrap_or(name.into());
-                format!("{quoted}{}", lang.map_or("", |_| " --lang dec"))
+                format!("{quoted}{}", named.as_ref().map_or("", |_| &lang))
             }
         };
         let ending = outcome.to_string().lines().collect::<Vec<_>>().join(", ");
@@ -126,7 +126,10 @@ impl Prove {
         };
         report::show(
             source,
-            &failure.with_help(format!("`metacomp run {file}{options}` {seen}")),
+            &failure.with_help(format!(
+                "`{} run {file}{options}` {seen}",
+                report::command_name()
+            )),
         );
         Err(Status::Counterexample)
     }

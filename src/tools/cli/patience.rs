@@ -5,10 +5,9 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::Duration;
 
-use metacomp::lang::Lang;
-
-use crate::input::{Limits, Opened, Reading};
-use crate::report;
+use super::input::{Limits, Opened, Reading};
+use super::report;
+use crate::program::Program;
 
 /// A run that lasts this long is slow.
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -18,14 +17,15 @@ const MAX_BYTES: usize = 1 << 20;
 /// Does `run`. If that is slow because of an argument by name, warns while it is going on.
 pub fn watching<T>(
     opened: &Opened,
+    program: &Program,
     reading: &Reading,
     limits: Limits,
     run: impl FnOnce() -> T,
 ) -> T {
-    if opened.lang != Lang::Src || opened.source.text().len() > MAX_BYTES {
+    if !program.passes_by_name() || opened.source.text().len() > MAX_BYTES {
         return run();
     }
-    let (source, options) = (opened.source.clone(), reading.options());
+    let (language, source, options) = (opened.language, opened.source.clone(), reading.options());
     let (running, ended) = mpsc::channel::<()>();
     let found = Arc::new(Mutex::new(None));
     let shared = found.clone();
@@ -34,7 +34,7 @@ pub fn watching<T>(
             .recv_timeout(PATIENCE)
             .err()
             .filter(|&error| error == RecvTimeoutError::Timeout)?;
-        let warning = Lang::Src
+        let warning = language
             .load(source.text(), &options)
             .ok()?
             .slow_argument(&limits.settings())?;

@@ -2,11 +2,12 @@
 
 use std::cell::RefCell;
 use std::fmt::Display;
+use std::path::Path;
 
-use metacomp::syntax::{Diagnostic, Source};
 use serde_json::{Value, json};
 
-use crate::report::{Done, Status, emit, show, show_warning, to_json, usage};
+use super::report::{Done, Status, emit, show, show_warning, to_json, usage};
+use crate::syntax::{Diagnostic, Source};
 
 /// How many of a program's warnings are shown.
 const SHOWN_WARNINGS: usize = 20;
@@ -96,4 +97,19 @@ impl Findings {
     pub fn emit_json(&self, object: Value) -> Done {
         emit(format_args!("{}\n", self.complete(object)))
     }
+}
+
+/// Writes to the file, or to standard output if there is none or it is `-`.
+pub fn emit_to(path: Option<&Path>, text: impl Display, json: bool) -> Done {
+    let Some(path) = path.filter(|path| *path != Path::new("-")) else {
+        return emit(text);
+    };
+    std::fs::write(path, text.to_string())
+        .map_err(|error| reject_file(path, format!("cannot write the file: {error}"), json))
+}
+
+/// Reports why the file cannot be made.
+pub fn reject_file(path: &Path, reason: String, json: bool) -> Status {
+    let source = Source::new(path.display().to_string(), "");
+    Findings::new(json).reject(&source, &[Diagnostic::unplaced(reason)])
 }

@@ -5,11 +5,10 @@
 
 mod listing;
 mod stepper;
-mod view;
 
 use serde_json::{Value, json};
 
-use crate::lang::{Lang, LoadError, Options};
+use crate::frontend::{Entry, Frontend, Job, LoadError, Options, View};
 use crate::monad::Monad;
 use crate::program::{Generator, Program};
 use crate::stage::{Choice, Evaluator, Staging};
@@ -19,6 +18,9 @@ use crate::target::Settings;
 /// How much source text a page shows.
 const SHOWN_BYTES: usize = 200_000;
 
+/// How many entries of a language's own view it shows.
+const SHOWN_ENTRIES: usize = 2000;
+
 /// The page for the program in `source`: its blocks and stacks, its source beside its target code,
 /// its control-flow graph, a stepper, and its language's own view. What is too long is cut off
 /// with a note, so the page's size has a bound, and a program that never ends has a page too.
@@ -27,29 +29,31 @@ const SHOWN_BYTES: usize = 200_000;
 /// use metacomp::{explain, lang::Lang, syntax::Source};
 ///
 /// let source = Source::new("answer.src", "6 * 7");
-/// let page = explain::page(Lang::Src, &source, &Default::default(), Default::default(), &Default::default())?;
+/// let page = explain::page_of(Lang::Src.frontend(), &source, &Default::default(), Default::default(), &Default::default())?;
 /// assert!(page.starts_with("<!doctype html>") && page.contains("Acc := #6*#7"));
 /// # Ok::<(), metacomp::lang::LoadError>(())
 /// ```
 ///
 /// # Errors
 /// If the program is rejected, or the options or the generator do not suit it.
-pub fn page(
-    lang: Lang,
+pub fn page_of(
+    language: &dyn Frontend,
     source: &Source,
     options: &Options,
     generator: Generator,
     settings: &Settings,
 ) -> Result<String, LoadError> {
-    let program = lang.load(source.text(), options)?.with_generator(generator);
-    let program =
-        program.ok_or_else(|| LoadError::Options(format!("{lang} has no direct generators")))?;
+    let program = language.load(source.text(), options)?;
+    let program = program.with_generator(generator).ok_or_else(|| {
+        LoadError::Options(format!("{} has no direct generators", language.name()))
+    })?;
+    let view = language.view(Job::new(source, options, &program, settings), SHOWN_ENTRIES)?;
     let (run, rows) = stepper::record(&program.compile()?, source, settings);
     let text = &source.text()[..source.text().floor_char_boundary(SHOWN_BYTES)];
     let offsets = Offsets::of(text);
     let data = json!({
         "name": source.name(),
-        "language": lang.name(),
+        "language": language.name(),
         "generator": generator.name(),
         "source": text,
         "sourceNote": cut_note("bytes", text.len(), source.text().len()),
@@ -59,7 +63,7 @@ pub fn page(
         "variables": program.interface().variables.iter().map(|variable| &variable.name).take(stepper::SHOWN_CELLS).collect::<Vec<_>>(),
         "listing": listing::describe(&rows, &offsets),
         "run": run,
-        "view": view::describe(lang, source, options, settings, &offsets)?,
+        "view": view.map(|view| describe_view(&view, &offsets)),
     });
     // `<` can only be inside a JSON string, where the escape means the same and cannot end the element.
     let data = data.to_string().replace('<', "\\u003c");
@@ -68,6 +72,14 @@ pub fn page(
     Ok(template
         .replace("/* script */", &script)
         .replacen("/* data */", &data, 1))
+}
+
+fn describe_view(view: &View, offsets: &Offsets) -> Value {
+    let shown = &view.entries[..view.entries.len().min(SHOWN_ENTRIES)];
+    let describe = |entry: &Entry| json!({ "depth": entry.depth, "rule": entry.rule, "text": entry.text, "at": offsets.range(entry.at) });
+    let note = (!view.is_whole || shown.len() < view.entries.len())
+        .then(|| format!("Cut off: only the first {} are shown.", shown.len()));
+    json!({ "title": view.title, "entries": shown.iter().map(describe).collect::<Value>(), "note": note })
 }
 
 fn cut_note(what: &str, shown: usize, all: usize) -> Option<String> {

@@ -1,14 +1,14 @@
-//! `metacomp compile`.
+//! The command `compile`.
 
 use std::path::{Path, PathBuf};
 
-use metacomp::backend::{build_executable, to_c};
-use metacomp::lang::Lang;
-use metacomp::syntax::Diagnostic;
 use serde_json::json;
 
-use crate::input::{Input, Limits, Opened, Reading};
-use crate::report::{self, Done};
+use super::findings::{emit_to, reject_file};
+use super::input::{Input, Limits, Opened, Reading};
+use super::languages::Languages;
+use super::report::{self, Done};
+use crate::backend::build_executable;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Emit {
@@ -40,7 +40,7 @@ pub struct Compile {
 }
 
 impl Compile {
-    pub fn execute(&self) -> Done {
+    pub fn execute(&self, languages: Languages<'_>) -> Done {
         let named = self
             .output
             .as_deref()
@@ -52,7 +52,7 @@ impl Compile {
         }
         let output = named.or((self.emit == Emit::Exe).then_some(Path::new("a.out")));
         self.input.refuse_to_overwrite(output)?;
-        let opened = self.input.open_for(&self.reading, self.json)?;
+        let opened = self.input.open_for(languages, &self.reading, self.json)?;
         let text = self.text(&opened)?;
         match output {
             None if self.json => {
@@ -60,14 +60,14 @@ impl Compile {
             }
             Some(path) if self.emit == Emit::Exe => {
                 build_executable(&text, path).map_err(|error| {
-                    report::reject_file(
+                    reject_file(
                         path,
                         format!("cannot make the executable: {error}"),
                         self.json,
                     )
                 })?
             }
-            _ => report::emit_to(output, text, self.json)?,
+            _ => emit_to(output, text, self.json)?,
         }
         if self.json {
             opened.emit_json(json!({ "status": "ok" }))
@@ -78,20 +78,13 @@ impl Compile {
 
     /// The TargetLang, or the C.
     fn text(&self, opened: &Opened) -> Done<String> {
-        let (settings, render) = (self.limits.settings(), |fault: &Diagnostic| {
-            opened.source.render(fault, false)
-        });
-        if opened.lang == Lang::Dec && self.emit != Emit::Target {
-            opened.check_generator(&self.reading)?;
-            let script = opened.script(&self.reading.options())?;
-            return opened.accept(script.to_c(&settings, render));
-        }
-        let program = opened.load(&self.reading)?;
-        if self.emit == Emit::Target {
-            return Ok(opened.accept(program.compile())?.to_string());
-        }
-        let target = opened.accept(program.compile_for(&settings))?;
-        let text = to_c(&target, &settings, render);
-        opened.accept(text.map_err(|fault| Diagnostic::from(&fault)))
+        opened.ask(
+            &self.reading,
+            &self.limits.settings(),
+            |language, job| match self.emit {
+                Emit::Target => Ok(job.program.compile()?.to_string()),
+                Emit::C | Emit::Exe => language.to_c(job),
+            },
+        )
     }
 }

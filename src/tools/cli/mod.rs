@@ -1,0 +1,107 @@
+//! The command line, for any languages: arguments, files and exit statuses. Start at [`main`].
+
+mod check;
+mod compile;
+mod exhaustion;
+mod explain;
+mod findings;
+mod fmt;
+mod input;
+mod languages;
+mod opt;
+mod patience;
+mod prove;
+mod replace;
+mod report;
+mod run;
+mod trace;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, FromArgMatches, Parser};
+use clap_complete::Shell;
+
+pub use exhaustion::Allocator;
+
+use self::languages::Languages;
+use self::report::Done;
+use crate::frontend::Frontend;
+
+/// Runs, compiles and checks programs from one set of monadic equations.
+#[derive(Parser)]
+#[command(name = "metacomp", version, after_help = report::EXIT_STATUSES)]
+enum Command {
+    /// Run a program
+    Run(run::Run),
+    /// Compile a program
+    Compile(compile::Compile),
+    /// Parse and type-check programs
+    Check(check::Check),
+    /// Run a program, or many generated ones, in every way and compare the outcomes
+    Verify(verify::Verify),
+    /// Format programs, keeping their comments
+    Fmt(fmt::Fmt),
+    /// Print a program after its language's optimisation, or after rewriting
+    Opt(opt::Opt),
+    /// Print the steps, events or derivation of a run
+    Trace(trace::Trace),
+    /// Prove or refute what a program promises
+    Prove(prove::Prove),
+    /// Write one HTML page that shows every stage of a program
+    Explain(explain::Explain),
+    /// Print the completion script for a shell
+    Completions { shell: Shell },
+}
+
+/// Does what the process's arguments ask, for programs in these languages, and gives the exit status.
+///
+/// A file's extension gives its language. The first language is that of standard input, of the REPL and
+/// of `verify --random`, unless `--lang` names another. Help and completions use the binary's own name.
+///
+/// ```no_run
+/// use metacomp::lang::Lang;
+///
+/// fn main() -> std::process::ExitCode {
+///     metacomp::cli::main(&[Lang::Imp.frontend(), Lang::Little.frontend()])
+/// }
+/// ```
+///
+/// Install [`Allocator`] too, and exhausted memory is an error with a message.
+pub fn main(languages: &[&'static dyn Frontend]) -> ExitCode {
+    let done = match Languages::new(languages) {
+        Some(languages) => execute(languages),
+        None => Err(report::usage("this command was built with no language")),
+    };
+    ExitCode::from(done.map_or_else(|status| status as u8, |()| 0))
+}
+
+fn definition(languages: Languages<'_>) -> clap::Command {
+    Command::command()
+        .name(report::command_name())
+        .display_name("metacomp")
+        .mut_subcommands(|command| languages.offer_to(command))
+}
+
+fn execute(languages: Languages<'_>) -> Done {
+    let matches = definition(languages).get_matches();
+    match Command::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()) {
+        Command::Run(command) => command.execute(languages),
+        Command::Compile(command) => command.execute(languages),
+        Command::Check(command) => command.execute(languages),
+        Command::Verify(command) => command.execute(languages),
+        Command::Fmt(command) => command.execute(languages),
+        Command::Opt(command) => command.execute(languages),
+        Command::Trace(command) => command.execute(languages),
+        Command::Prove(command) => command.execute(languages),
+        Command::Explain(command) => command.execute(languages),
+        Command::Completions { shell } => completions(shell, definition(languages)),
+    }
+}
+
+fn completions(shell: Shell, mut command: clap::Command) -> Done {
+    // The generator panics if it cannot write, so it does not get standard output.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut command, report::command_name(), &mut script);
+    report::emit(String::from_utf8_lossy(&script))
+}
