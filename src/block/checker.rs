@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use rpds::RedBlackTreeMap;
 
+use super::inquiry::{Declared, Inquiry};
 use super::{ByName, Language, Term, Type};
 use crate::monad::deeper;
 use crate::stage::Choices;
@@ -56,6 +57,8 @@ pub struct Checker {
     undeclared: RefCell<Option<(Symbol, Span)>>,
     /// The expressions that are passed by name.
     pub(crate) by_name: Vec<ByName>,
+    /// Present if checking goes on after an error.
+    inquiry: Option<RefCell<Inquiry>>,
 }
 
 impl Checker {
@@ -78,7 +81,46 @@ impl Checker {
             common_types: [Type::Integer, Type::Command, Type::Boolean].map(Rc::new),
             undeclared: RefCell::new(None),
             by_name: Vec::new(),
+            inquiry: None,
         }
+    }
+
+    /// Checks `term` to its end. An error ends only the innermost [`expect`](Self::expect) around it,
+    /// which then has the type that was wanted, so that nothing outside it goes wrong as a result.
+    #[cfg(feature = "lang")]
+    pub(crate) fn inquire<L: Language>(mut self, term: &Term<L>, inquiry: Inquiry) -> Inquiry {
+        self.inquiry = Some(inquiry.into());
+        self.look_into(term);
+        self.inquiry.unwrap_or_default().into_inner()
+    }
+
+    /// In an inquiry, checks a term that an error has left with no type to expect.
+    pub(super) fn look_into<L: Language>(&mut self, term: &Term<L>) {
+        if self.inquiry.is_some() {
+            self.containing(|checker| checker.check(term));
+        }
+    }
+
+    /// Runs `check`, and reports its error to the inquiry.
+    fn containing(&mut self, check: impl FnOnce(&mut Self) -> Checked) {
+        let outer = self.inquired(|inquiry| std::mem::take(&mut inquiry.is_guessing));
+        let checked = check(self);
+        self.inquired(|inquiry| {
+            if let Err(error) = checked {
+                inquiry.report(error);
+            }
+            inquiry.is_guessing = outer == Some(true);
+        });
+    }
+
+    fn inquired<T>(&self, change: impl FnOnce(&mut Inquiry) -> T) -> Option<T> {
+        let inquiry = self.inquiry.as_ref()?;
+        Some(change(&mut inquiry.borrow_mut()))
+    }
+
+    /// Runs `note` if names and types are being noted.
+    pub(super) fn index(&self, note: impl FnOnce(&mut Inquiry)) {
+        self.inquired(|inquiry| inquiry.is_indexing.then(|| note(inquiry)));
     }
 
     /// How many terms were checked.
@@ -113,6 +155,11 @@ impl Checker {
             );
             return Err(Diagnostic::new(message, term.span()));
         }
+        self.index(|inquiry| {
+            if !inquiry.is_guessing {
+                inquiry.types.push((term.span(), found.clone()));
+            }
+        });
         Ok(found)
     }
 
@@ -129,9 +176,20 @@ impl Checker {
 
     /// Checks that `term` has the type `wanted`, and returns it.
     ///
+    /// To find a program's further errors, it is checked once more. This then notes an error and
+    /// returns `wanted`, so prefer it to [`check`](Self::check) where the type is known.
+    ///
     /// # Errors
     /// If it has another, or none.
     pub fn expect<L: Language>(&mut self, term: &Term<L>, wanted: Type) -> Checked {
+        if self.inquiry.is_none() {
+            return self.demand(term, wanted);
+        }
+        self.containing(|checker| checker.demand(term, wanted.clone()));
+        Ok(wanted)
+    }
+
+    fn demand<L: Language>(&mut self, term: &Term<L>, wanted: Type) -> Checked {
         let found = self.check(term)?;
         if found == wanted {
             return Ok(found);
@@ -152,6 +210,9 @@ impl Checker {
     }
 
     /// Runs `check` with `name` declared.
+    ///
+    /// An editor learns which declaration each use refers to from this and [`declared`](Self::declared),
+    /// if both are given the symbols that the parser made, or clones of them.
     pub fn with<T>(
         &mut self,
         name: &Symbol,
@@ -167,9 +228,16 @@ impl Checker {
         check: impl FnOnce(&mut Self) -> T,
     ) -> T {
         let outer = self.names.clone();
-        entries
-            .into_iter()
-            .for_each(|(name, entry)| self.names.insert_mut(name, entry));
+        for (name, entry) in entries {
+            self.index(|inquiry| {
+                inquiry.declarations.push(Declared {
+                    name: name.clone(),
+                    declared: entry.declared.clone(),
+                    is_procedure: entry.parameters.is_some(),
+                });
+            });
+            self.names.insert_mut(name, entry);
+        }
         let result = check(self);
         self.names = outer;
         result
@@ -190,25 +258,42 @@ impl Checker {
     }
 
     pub(super) fn entry(&self, name: &Symbol, at: Span) -> Result<Entry, Diagnostic> {
-        self.names.get(name).cloned().ok_or_else(|| {
-            self.undeclared.replace(Some((name.clone(), at)));
-            let lower = name.to_lowercase();
-            let help = match self
-                .names
-                .keys()
-                .find(|known| known.to_lowercase() == lower)
-            {
-                Some(known) => format!("did you mean `{known}`?"),
-                // The place of a call takes in its arguments.
-                None if at.range().len() > name.len() => {
-                    format!("declare it before this call, with `letrec {name}(..) = .. in`")
-                }
-                None => format!(
-                    "declare it with `new {name} in`, or give it a value with `--set {name}=0`"
-                ),
-            };
-            Diagnostic::new(format!("`{name}` is not declared"), at).with_help(help)
-        })
+        let found = self.names.get_key_value(name);
+        self.index(|inquiry| {
+            let declaration = found.map(|(declaration, _)| declaration.clone());
+            inquiry.uses.push((name.clone(), declaration));
+        });
+        if let Some((_, entry)) = found {
+            return Ok(entry.clone());
+        }
+        let error = || self.not_declared(name, at);
+        if self
+            .inquired(|inquiry| inquiry.report_undeclared(name, at, error))
+            .is_some()
+        {
+            return Ok(Type::Variable.into());
+        }
+        self.undeclared.replace(Some((name.clone(), at)));
+        Err(error())
+    }
+
+    fn not_declared(&self, name: &str, at: Span) -> Diagnostic {
+        let lower = name.to_lowercase();
+        let help = match self
+            .names
+            .keys()
+            .find(|known| known.to_lowercase() == lower)
+        {
+            Some(known) => format!("did you mean `{known}`?"),
+            // The place of a call takes in its arguments.
+            None if at.range().len() > name.len() => {
+                format!("declare it before this call, with `letrec {name}(..) = .. in`")
+            }
+            None => {
+                format!("declare it with `new {name} in`, or give it a value with `--set {name}=0`")
+            }
+        };
+        Diagnostic::new(format!("`{name}` is not declared"), at).with_help(help)
     }
 }
 

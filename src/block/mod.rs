@@ -16,6 +16,7 @@ mod control_flow;
 pub mod direct;
 mod exp;
 mod imp;
+pub(crate) mod inquiry;
 pub(crate) mod language;
 mod output;
 mod procedure;
@@ -36,7 +37,7 @@ pub(crate) use procedure::group;
 pub(crate) use procedure::{ByName, INLINING_LIMIT};
 pub use procedure::{Declaration, Linkage, Procedure};
 pub use term::Term;
-pub use types::{Signature, Type};
+pub use types::{OwnType, Signature, Type};
 pub use variant::{Chosen, ConstantFolding, Optimizing, PassSeparated};
 
 /// What writing a block needs, besides the [effect prelude](crate::prelude), which it includes.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::prelude::*;
-use crate::target::Line;
+use crate::target::{Line, Sort};
 
 /// Output.
 #[derive(Clone, Debug)]
@@ -16,13 +16,18 @@ pub enum Output<L> {
 
 impl<L: Language> Typed for Output<L> {
     fn check(&self, checker: &mut Checker, _: Span) -> Checked {
-        match self {
-            Self::Print(value) if checker.check(value)?.sort().is_none() => Err(Diagnostic::new(
-                "expected an integer or a boolean, found a command",
-                value.span(),
-            )),
-            _ => Ok(Type::Command),
+        let Self::Print(value) = self else {
+            return Ok(Type::Command);
+        };
+        let found = checker.check(value)?;
+        if found.sort().is_some() {
+            return Ok(Type::Command);
         }
+        let message = format!(
+            "expected an integer or a boolean, found {}",
+            found.described()
+        );
+        Err(Diagnostic::new(message, value.span()))
     }
 }
 
@@ -43,7 +48,7 @@ impl<S: Stage<Dynamic = D>, D: Printing, L: Semantics<S>> Equations<S> for Outpu
 
 /// How the value of `term` is shown.
 pub(super) fn line_for<L, V>(term: &Term<L>) -> fn(V) -> Line<V> {
-    if term.checked_type() == Some(&Type::Boolean) {
+    if term.checked_type().and_then(Type::sort) == Some(Sort::Boolean) {
         Line::Truth
     } else {
         Line::Number

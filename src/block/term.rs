@@ -42,6 +42,12 @@ impl<L> Term<L> {
         self.0.checked.get().map(Rc::as_ref)
     }
 
+    /// Notes the type that a language's own checker has found, for the equations that ask, as that of
+    /// `print` does. A term keeps the first type that it is given.
+    pub fn assume_type(&self, found: Type) {
+        self.note_type(|| Rc::new(found));
+    }
+
     /// Its root, if that is a `Node`.
     pub fn get<Node: 'static>(&self) -> Option<&Node>
     where

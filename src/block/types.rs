@@ -1,8 +1,11 @@
-//! The types of phrases (the thesis's Definition 5, with booleans, commands and variables).
+//! The types of phrases (the thesis's Definition 5, with booleans, commands and variables), and a
+//! language's own.
 
 use std::fmt;
 use std::rc::Rc;
 
+use crate::monad::deeper;
+use crate::syntax::{Deep, Symbol};
 use crate::target::Sort;
 
 /// The type of a phrase or of a name.
@@ -24,6 +27,8 @@ pub enum Type {
     IntegerValue,
     /// `value boolexp`, likewise.
     BooleanValue,
+    /// A type that a language brings. See [`Type::own`].
+    Own(Rc<OwnType>),
 }
 
 /// The parameters and the result of a procedure.
@@ -36,6 +41,30 @@ pub struct Signature {
 }
 
 impl Type {
+    /// A type of a language's own. Two are the same if their names and their arguments are.
+    ///
+    /// At run time a value of any type is one word. `shown_as` says how `print` and a program's result
+    /// show that word; with `None` they do not.
+    ///
+    /// ```
+    /// use metacomp::{block::Type, target::Sort};
+    ///
+    /// let metres = Type::own("metres", [], Sort::Integer);
+    /// assert_ne!(metres, Type::Integer);
+    /// assert_eq!(Type::own("pair", [metres, Type::Boolean], None).to_string(), "pair(metres, boolexp)");
+    /// ```
+    pub fn own(
+        name: &str,
+        arguments: impl IntoIterator<Item = Self>,
+        shown_as: impl Into<Option<Sort>>,
+    ) -> Self {
+        Self::Own(Rc::new(OwnType {
+            name: name.into(),
+            arguments: Deep::new(arguments.into_iter().collect()),
+            sort: shown_as.into(),
+        }))
+    }
+
     /// The type of a procedure. With no parameters, that is its result's.
     pub fn procedure(parameters: Vec<Self>, result: Self) -> Self {
         if parameters.is_empty() {
@@ -70,6 +99,7 @@ impl Type {
         match self {
             Self::Integer => Some(Sort::Integer),
             Self::Boolean => Some(Sort::Boolean),
+            Self::Own(own) => own.sort,
             _ => None,
         }
     }
@@ -107,14 +137,15 @@ impl Type {
             && parameters.all(|(own, given)| given == own.inside() || given.fits(own))
     }
 
-    /// In words, for messages.
-    pub(crate) fn described(&self) -> String {
+    /// In words, for messages: `an integer`.
+    pub fn described(&self) -> String {
         match self {
             Self::Integer | Self::IntegerValue => "an integer".into(),
             Self::Boolean | Self::BooleanValue => "a boolean".into(),
             Self::Command => "a command".into(),
             Self::Variable => "a variable".into(),
             Self::Procedure(_) => format!("a procedure of type `{self}`"),
+            Self::Own(own) => format!("a value of type `{own}`"),
         }
     }
 }
@@ -127,6 +158,7 @@ impl fmt::Display for Type {
             Self::Boolean => formatter.write_str("boolexp"),
             Self::Command => formatter.write_str("comm"),
             Self::Variable => formatter.write_str("intvar"),
+            Self::Own(own) => write!(formatter, "{own}"),
             Self::IntegerValue | Self::BooleanValue => write!(formatter, "value {}", self.result()),
             Self::Procedure(signature) => {
                 for parameter in &signature.parameters {
@@ -138,5 +170,54 @@ impl fmt::Display for Type {
                 signature.result.fmt(formatter)
             }
         }
+    }
+}
+
+/// A type of a language's own: a name, and perhaps arguments. [`Type::own`] makes one.
+pub struct OwnType {
+    name: Symbol,
+    arguments: Deep<Vec<Type>>,
+    sort: Option<Sort>,
+}
+
+impl OwnType {
+    /// Its name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The types that it is made of, such as that of a list's elements.
+    pub fn arguments(&self) -> &[Type] {
+        &self.arguments
+    }
+}
+
+impl PartialEq for OwnType {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name && deeper(|| self.arguments() == other.arguments())
+    }
+}
+
+impl Eq for OwnType {}
+
+/// As `name`, or as `name(argument, ..)`.
+impl fmt::Display for OwnType {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.name)?;
+        let Some((first, rest)) = self.arguments.split_first() else {
+            return Ok(());
+        };
+        deeper(|| {
+            write!(formatter, "({first}")?;
+            rest.iter()
+                .try_for_each(|next| write!(formatter, ", {next}"))?;
+            formatter.write_str(")")
+        })
+    }
+}
+
+impl fmt::Debug for OwnType {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, formatter)
     }
 }

@@ -1,9 +1,13 @@
 //! From text to a checked program, by a grammar and the blocks' typing rules.
 
-use super::Grammar;
 use super::slips::Slips;
+use super::{Grammar, index};
+use crate::block::inquiry::Inquiry;
+use crate::block::{Checker, Language, Term, Type};
 use crate::frontend::{Analysis, LoadError, Options};
 use crate::program::{Program, Runnable};
+use crate::stage::Choice;
+use crate::syntax::Diagnostic;
 use crate::target::Sort;
 
 impl<L: 'static> Grammar<L> {
@@ -12,10 +16,16 @@ impl<L: 'static> Grammar<L> {
     where
         L: Runnable,
     {
-        Analysis {
-            tokens: self.survey(text).tokens,
-            ..Analysis::of(self.load(text, options))
+        let survey = self.survey(text);
+        let mut analysis = Analysis::of(self.load(text, options));
+        analysis.tokens = survey.tokens;
+        if let Some(term) = &survey.tree {
+            let inquiry = checker(options).inquire(term, Inquiry::indexing());
+            analysis.names = index::names(&inquiry, &survey.names);
+            let types = inquiry.types.iter();
+            analysis.types = types.map(|(at, found)| (*at, found.to_string())).collect();
         }
+        analysis
     }
 
     /// Parses and checks a program. Its top-level variables are those that `options` set.
@@ -41,9 +51,51 @@ impl<L: 'static> Grammar<L> {
             variables.into_values().collect(),
             options.choices,
         );
-        let program = program
-            .map_err(|error| slips.explain(error, self.keywords.iter().copied()))
-            .map_err(|error| self.blame_other_notation(error, text))?;
-        Ok(program.with_warnings(slips.warnings(&term, options.choices)))
+        match program {
+            Ok(program) => Ok(program.with_warnings(slips.warnings(&term, options.choices))),
+            Err(first) => Err(LoadError::Rejected(
+                self.errors_from(first, &term, &slips, options),
+            )),
+        }
     }
+
+    /// The checker's `first` error, and those that it finds if it goes on.
+    fn errors_from(
+        &self,
+        first: Diagnostic,
+        term: &Term<L>,
+        slips: &Slips<'_>,
+        options: &Options,
+    ) -> Vec<Diagnostic>
+    where
+        L: Language,
+    {
+        let inquiry = checker(options).inquire(term, Inquiry::default());
+        let explain = |error: Diagnostic| {
+            let undeclared = inquiry
+                .undeclared
+                .iter()
+                .find(|(_, at)| error.at == Some(*at));
+            let undeclared = undeclared.map(|(name, _)| &**name);
+            slips.explain(error, undeclared, self.keywords.iter().copied())
+        };
+        let first = explain(first);
+        let blamed = self.blame_other_notation(first.clone(), slips.text);
+        // Another language's notation explains the rest too, and dynamic scope repeats a body's errors.
+        if blamed != first || options.choices.has(Choice::DynamicScope) {
+            return vec![blamed];
+        }
+        let others = inquiry.errors.iter().filter(|error| error.at != first.at);
+        let mut errors: Vec<_> = others.cloned().map(explain).collect();
+        errors.sort_by_key(|error| error.at);
+        errors.insert(0, first);
+        errors
+    }
+}
+
+/// A checker that knows the variables that `options` set.
+fn checker(options: &Options) -> Checker {
+    let inputs = options.inputs.iter();
+    let variables = inputs.map(|(name, _)| (name.as_str().into(), Type::Variable));
+    Checker::new(variables, options.choices)
 }

@@ -1,5 +1,6 @@
 //! A language's syntax as a table, and the one parser that reads by it.
 
+mod index;
 mod load;
 mod parser;
 mod slips;

@@ -18,10 +18,11 @@ pub(super) struct Slips<'a> {
 }
 
 impl<'a> Slips<'a> {
-    /// The checker's `error`, with better help if there is any.
+    /// The checker's `error`, with better help if there is any. It may be that a name is `undeclared`.
     pub(super) fn explain(
         &self,
         error: Diagnostic,
+        undeclared: Option<&str>,
         keywords: impl IntoIterator<Item = &'a str>,
     ) -> Diagnostic {
         let marked = error
@@ -31,7 +32,7 @@ impl<'a> Slips<'a> {
         if error.help.as_deref() == Some(ASSIGN_HINT) && !has_mistaken_assignment(marked) {
             return error.with_help("its value would be lost: print it, or test it with `if`");
         }
-        if error.message != format!("`{marked}` is not declared") {
+        if undeclared != Some(marked) {
             return error;
         }
         // `SKIP` and `True` parse as names, so they fail only in the checker.

@@ -164,10 +164,9 @@ fn check_body<L: Language>(
         body,
         ..
     } = declaration;
-    let entries = parameters
-        .iter()
-        .map(|(name, _)| name.clone())
-        .zip(arguments);
+    let names = parameters.iter().map(|(name, _)| name.clone());
+    checker.index(|inquiry| inquiry.parameters.extend(names.clone()));
+    let entries = names.zip(arguments);
     let checked = checker.with_all(entries, |checker| checker.expect(body, result.clone()));
     checked
         .map(drop)
@@ -208,6 +207,9 @@ impl Checker {
                     arguments.len()
                 ),
             };
+            arguments
+                .iter()
+                .for_each(|argument| self.look_into(argument));
             return Err(Diagnostic::new(message, at));
         }
         let mut entries = Vec::new();

@@ -15,10 +15,6 @@ impl<'a> Languages<'a> {
         (!all.is_empty()).then_some(Self(all))
     }
 
-    pub fn all(self) -> &'a [&'static dyn Frontend] {
-        self.0
-    }
-
     /// The one that `--lang` names, or without it the first.
     pub fn chosen(self, name: Option<&str>) -> &'static dyn Frontend {
         let is_named = |language: &&dyn Frontend| {

@@ -330,6 +330,16 @@ impl Draw<'_> {
         Some(())
     }
 
+    /// The language's own type of this name, which some production gives.
+    fn own_type(&self, name: &str) -> Type {
+        let mut results =
+            (self.grower.productions.table.iter()).filter_map(|each| each.result.as_ref());
+        let found = results.find(|result| matches!(result, Type::Own(own) if own.name() == name));
+        found
+            .cloned()
+            .unwrap_or_else(|| panic!("`${name}` is not a placeholder"))
+    }
+
     fn placeholder(&mut self, rest: &mut &str, declared: &[(Symbol, Type)]) -> Option<Piece> {
         let result = match take(rest, |letter| letter.is_ascii_alphabetic()) {
             "number" => return any(&self.grower.naturals, self.grower.runner).map(Piece::Number),
@@ -342,7 +352,7 @@ impl Draw<'_> {
             "bool" => Type::Boolean,
             "comm" => Type::Command,
             "same" => self.wanted.clone(),
-            other => panic!("`${other}` is not a placeholder"),
+            other => self.own_type(other),
         };
         let level = rest.strip_prefix(':').map_or(0, |after| {
             *rest = after;

@@ -27,6 +27,7 @@ type Rule = Rc<dyn Fn(&mut Draw<'_>) -> Option<()>>;
 /// | in a template | stands for |
 /// |---|---|
 /// | `$int`, `$bool`, `$comm` | a subterm of that type |
+/// | `$money` | a subterm of the [own type](Type::own) of that name, which some production must give |
 /// | `$same` | a subterm of the type that is wanted of this phrase |
 /// | `$int:6` | the same, in parentheses if its [`level`](Self::level) is below 6 |
 /// | `$int[name]` | a subterm made by the production of that name, if it applies |
