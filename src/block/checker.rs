@@ -248,7 +248,11 @@ impl Checker {
     /// # Errors
     /// If it is not declared.
     pub fn declared(&self, name: &Symbol, at: Span) -> Checked {
-        self.entry(name, at).map(|entry| entry.declared)
+        if let Some(entry) = self.find(name) {
+            return Ok(entry.declared.clone());
+        }
+        self.inquired(|inquiry| inquiry.note_undeclared(name, at));
+        Err(self.not_declared(name, at))
     }
 
     /// The name that `error` is about, if it is that the name is not declared.
@@ -257,27 +261,27 @@ impl Checker {
         (error.at == Some(at)).then_some(name)
     }
 
-    pub(super) fn entry(&self, name: &Symbol, at: Span) -> Result<Entry, Diagnostic> {
+    fn find(&self, name: &Symbol) -> Option<&Entry> {
         let found = self.names.get_key_value(name);
         self.index(|inquiry| {
             let declaration = found.map(|(declaration, _)| declaration.clone());
             inquiry.uses.push((name.clone(), declaration));
         });
-        if let Some((_, entry)) = found {
+        found.map(|(_, entry)| entry)
+    }
+
+    /// An inquiry takes a name that is not declared for a variable, and goes on.
+    pub(super) fn entry(&self, name: &Symbol, at: Span) -> Result<Entry, Diagnostic> {
+        if let Some(entry) = self.find(name) {
             return Ok(entry.clone());
         }
         let error = || self.not_declared(name, at);
-        if self
-            .inquired(|inquiry| inquiry.report_undeclared(name, at, error))
-            .is_some()
-        {
-            return Ok(Type::Variable.into());
-        }
-        self.undeclared.replace(Some((name.clone(), at)));
-        Err(error())
+        let reported = self.inquired(|inquiry| inquiry.report_undeclared(name, at, error));
+        reported.map(|()| Type::Variable.into()).ok_or_else(error)
     }
 
-    fn not_declared(&self, name: &str, at: Span) -> Diagnostic {
+    fn not_declared(&self, name: &Symbol, at: Span) -> Diagnostic {
+        self.undeclared.replace(Some((name.clone(), at)));
         let lower = name.to_lowercase();
         let help = match self
             .names

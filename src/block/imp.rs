@@ -37,7 +37,7 @@ impl<L: Language> Typed for Imp<L> {
             Self::Assign(name, value) => {
                 let start = at.range().start;
                 let at = Span::new(start..at.range().end.min(start + name.len()));
-                if checker.declared(name, at)? != Type::Variable {
+                if checker.entry(name, at)?.declared != Type::Variable {
                     return Err(not_a_variable(name, at));
                 }
                 checker.expect(value, Type::Integer).and(Ok(Type::Command))

@@ -1,6 +1,6 @@
 //! What a checker finds when it goes on after errors: all of them, and what each name refers to.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::types::Type;
 use crate::syntax::{Diagnostic, Span, Symbol};
@@ -21,8 +21,9 @@ pub(crate) struct Declared {
 #[derive(Debug, Default)]
 pub(crate) struct Inquiry {
     pub(crate) errors: Vec<Diagnostic>,
-    /// Each name that is not declared, and the place of its error. One is reported only once.
-    pub(crate) undeclared: Vec<(Symbol, Span)>,
+    /// The names that are not declared, by the place of the error.
+    pub(crate) undeclared: HashMap<Span, Symbol>,
+    /// Each of them is reported only once.
     reported: HashSet<Symbol>,
     /// Whether the phrase being checked has a name whose type is only a guess.
     pub(super) is_guessing: bool,
@@ -60,8 +61,12 @@ impl Inquiry {
     ) {
         self.is_guessing = true;
         if self.errors.len() < MAX_ERRORS && self.reported.insert(name.clone()) {
-            self.undeclared.push((name.clone(), at));
+            self.note_undeclared(name, at);
             self.errors.push(error());
         }
+    }
+
+    pub(super) fn note_undeclared(&mut self, name: &Symbol, at: Span) {
+        self.undeclared.entry(at).or_insert_with(|| name.clone());
     }
 }

@@ -72,11 +72,8 @@ impl<L: 'static> Grammar<L> {
     {
         let inquiry = checker(options).inquire(term, Inquiry::default());
         let explain = |error: Diagnostic| {
-            let undeclared = inquiry
-                .undeclared
-                .iter()
-                .find(|(_, at)| error.at == Some(*at));
-            let undeclared = undeclared.map(|(name, _)| &**name);
+            let undeclared = error.at.and_then(|at| inquiry.undeclared.get(&at));
+            let undeclared = undeclared.map(|name| &**name);
             slips.explain(error, undeclared, self.keywords.iter().copied())
         };
         let first = explain(first);
