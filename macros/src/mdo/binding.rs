@@ -8,12 +8,12 @@ use syn::spanned::Spanned;
 use syn::{Expr, Ident, Pat};
 
 use super::code::{Code, generated, hidden, shared};
-use super::flow::Event;
-use super::lower::{Lowering, Scope};
+use super::flow::{Event, VariableId};
+use super::lowering::{Lowering, Scope};
 use super::parse::{Binder, Block, Let, Source};
 use super::pattern::{self, Binders, Immutable};
 use super::shape::{bare, mentions_mut};
-use super::variable::{Origin, Variable, VariableId, variable_in};
+use super::variable::{Origin, Variable, variable_in};
 use quote::ToTokens;
 use syn::visit_mut::VisitMut;
 

@@ -12,9 +12,9 @@ use syn::{Expr, Lifetime};
 
 use super::binding::bundle;
 use super::code::{Code, shared};
-use super::exit::Exit;
+use super::destination::{Destination, Exit};
 use super::flow::Arrivals;
-use super::lower::{Destination, Lowering};
+use super::lowering::Lowering;
 use super::parse::{Arm, Block, Term};
 use super::pattern::{self, Binders, Immutable};
 use super::shape::mentions_mut;

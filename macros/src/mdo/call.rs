@@ -10,7 +10,7 @@ use syn::spanned::Spanned;
 
 use super::code::{generated, hidden};
 use super::invocation::Arguments;
-use super::lower::Lowering;
+use super::lowering::Lowering;
 use super::parse::Form;
 use super::plan::Plan;
 use super::shape::bare;
@@ -163,14 +163,15 @@ impl Lowering {
 
     fn ask(&mut self, call: &mut Expr, site: SiteId, method: TokenStream, arguments: &Arguments) {
         let (count, arguments) = (arguments.len(), arguments.to_token_stream());
-        let hole = self
-            .holes
-            .around(quote!(#call), call.span(), move |plan, call| {
-                if !plan.outlives(site) {
-                    return call;
-                }
-                plan.asking(site, call, &method, plan.fill(arguments.clone()), count)
-            });
+        let hole =
+            self.holes
+                .around_with_holes(quote!(#call), call.span(), move |holes, plan, call| {
+                    if !plan.outlives(site) {
+                        return call;
+                    }
+                    let arguments = holes.fill(plan, arguments.clone());
+                    plan.asking(site, call, &method, arguments, count)
+                });
         *call = Expr::Verbatim(hole);
     }
 

@@ -1,11 +1,10 @@
-//! Generated code: pieces that nest around all that precedes them, and holes that the plan fills.
+//! Generated code: pieces that nest around all that precedes them, and the names that it uses.
 
-use proc_macro2::{Group, Span, TokenStream, TokenTree};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 use syn::{Ident, Lifetime};
 
 use super::parse::Form;
-use super::plan::Plan;
 
 /// A name that the user's code cannot see, placed so that errors point `at` that code.
 pub fn hidden(stem: &str, number: usize, at: Span) -> Ident {
@@ -124,61 +123,5 @@ impl Code {
 impl From<TokenStream> for Code {
     fn from(statements: TokenStream) -> Self {
         Self(vec![Piece::Statements(statements)])
-    }
-}
-
-type Filling = Box<dyn Fn(&Plan, TokenStream) -> TokenStream>;
-
-const HOLE: &str = "__mdo_hole_";
-
-/// Code that depends on what comes later in the block.
-#[derive(Default)]
-pub struct Holes(Vec<Filling>);
-
-impl Holes {
-    /// Stands for what `filling` makes of the plan and of `inner`, whose own holes are filled first.
-    pub fn around(
-        &mut self,
-        inner: TokenStream,
-        at: Span,
-        filling: impl Fn(&Plan, TokenStream) -> TokenStream + 'static,
-    ) -> TokenStream {
-        let marker = format_ident!("{HOLE}{}", self.0.len(), span = at);
-        self.0.push(Box::new(filling));
-        quote_spanned!(at=> #marker(#inner))
-    }
-
-    pub fn add(&mut self, filling: impl Fn(&Plan) -> TokenStream + 'static) -> TokenStream {
-        self.around(TokenStream::new(), Span::call_site(), move |plan, _| {
-            filling(plan)
-        })
-    }
-
-    pub fn fill(&self, plan: &Plan, code: TokenStream) -> TokenStream {
-        let (mut filled, mut filling) = (Vec::new(), None::<&Filling>);
-        for token in code {
-            match token {
-                TokenTree::Group(group) => {
-                    let inner = self.fill(plan, group.stream());
-                    if let Some(filling) = filling.take() {
-                        filled.extend(filling(plan, inner));
-                    } else {
-                        let mut copy = Group::new(group.delimiter(), inner);
-                        copy.set_span(group.span());
-                        filled.push(copy.into());
-                    }
-                }
-                TokenTree::Ident(ref word) if let Some(found) = self.filling_of(word) => {
-                    filling = Some(found)
-                }
-                other => filled.push(other),
-            }
-        }
-        filled.into_iter().collect()
-    }
-
-    fn filling_of(&self, marker: &Ident) -> Option<&Filling> {
-        let number: usize = marker.to_string().strip_prefix(HOLE)?.parse().ok()?;
-        self.0.get(number)
     }
 }

@@ -4,9 +4,9 @@ use std::mem;
 
 use syn::{Expr, Pat, Stmt};
 
-use super::exit::Exit;
+use super::destination::Exit;
 use super::flow::{Arrivals, Event};
-use super::lower::Lowering;
+use super::lowering::Lowering;
 use super::pattern::{self, Binders};
 use super::variable::Usage;
 

@@ -4,64 +4,13 @@ use std::mem;
 
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
-use syn::{Expr, Lifetime};
+use syn::Expr;
 
 use super::code::{generated, hidden, shared};
+use super::destination::{Destination, Exit};
 use super::flow::Arrivals;
-use super::lower::{Destination, Lowering};
+use super::lowering::Lowering;
 use super::variable::Usage;
-
-/// What a `break` can leave.
-#[derive(Default)]
-pub struct Exit {
-    label: Option<Lifetime>,
-    is_loop: bool,
-    /// Where `break` and `continue` go, unless this is a loop or block of plain Rust.
-    end: Option<Lifetime>,
-    next_turn: Option<Lifetime>,
-    destination: Option<Destination>,
-    pub breaks: Arrivals,
-    continues: Arrivals,
-}
-
-impl Exit {
-    pub fn of_whole_block() -> Self {
-        Self::default()
-    }
-
-    pub fn of_block(label: Lifetime, end: Lifetime, to: &Destination) -> Self {
-        Self {
-            label: Some(label),
-            end: Some(end),
-            destination: Some(to.clone()),
-            ..Self::default()
-        }
-    }
-
-    pub fn of_loop(
-        label: Option<Lifetime>,
-        end: Lifetime,
-        next_turn: Lifetime,
-        to: Option<&Destination>,
-    ) -> Self {
-        Self {
-            label,
-            is_loop: true,
-            end: Some(end),
-            next_turn: Some(next_turn),
-            destination: to.cloned(),
-            ..Self::default()
-        }
-    }
-
-    pub fn of_rust(label: Option<&syn::Label>, is_loop: bool) -> Self {
-        Self {
-            label: label.map(|label| label.name.clone()),
-            is_loop,
-            ..Self::default()
-        }
-    }
-}
 
 impl Lowering {
     /// Notes that the innermost loop may end here.

@@ -2,8 +2,7 @@
 
 use std::mem;
 
-use super::variable::VariableId;
-
+pub type VariableId = usize;
 pub type Node = usize;
 
 #[derive(Clone, Copy, PartialEq)]

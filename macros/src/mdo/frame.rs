@@ -5,9 +5,10 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::Ident;
 
 use super::code::{Code, generated, hidden, shared};
+use super::flow::VariableId;
 use super::parse::Form;
 use super::plan::{Plan, Set};
-use super::variable::{Usage, VariableId};
+use super::variable::Usage;
 
 impl Plan<'_> {
     pub fn closure(&self, body: Code) -> TokenStream {

@@ -8,40 +8,12 @@ use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 use syn::{Expr, Ident, LitStr, Macro, Pat, Token};
 
-use super::lower::Lowering;
+use super::flow::VariableId;
+use super::known::Known;
+use super::lowering::Lowering;
 use super::parse::{Form, Input};
 use super::pattern::Binders;
-use super::variable::{Mention, SiteId, Usage, VariableId, is_spelled_as_variable, variable_in};
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Known {
-    Format,
-    Print,
-    Write,
-    Assert,
-    Panic,
-    Vec,
-    Matches,
-    /// `mdo!` or `recursive!`.
-    Block,
-}
-
-impl Known {
-    pub fn of(call: &Macro) -> Option<Self> {
-        let name = call.path.segments.last()?.ident.to_string();
-        Some(match name.strip_prefix("debug_").unwrap_or(&name) {
-            "format" | "format_args" => Self::Format,
-            "print" | "println" | "eprint" | "eprintln" => Self::Print,
-            "write" | "writeln" => Self::Write,
-            "assert" | "assert_eq" | "assert_ne" => Self::Assert,
-            "panic" | "unreachable" | "todo" | "unimplemented" => Self::Panic,
-            "vec" => Self::Vec,
-            "matches" => Self::Matches,
-            "mdo" | "recursive" => Self::Block,
-            _ => return None,
-        })
-    }
-}
+use super::variable::{Mention, SiteId, Usage, is_spelled_as_variable, variable_in};
 
 pub type Arguments = Punctuated<Expr, Token![,]>;
 
@@ -236,7 +208,7 @@ impl Lowering {
     fn nested_block(&mut self, mut call: Macro, mut input: Input) -> TokenStream {
         input.form = self.support.form;
         let borrows = input.form == Form::Borrowing && !self.is_in_closure();
-        let (inner, _) = Lowering::run(self.support.clone(), input);
+        let (inner, ..) = Lowering::run(self.support.clone(), input);
         let mut taken = Vec::new();
         for free in inner
             .variables

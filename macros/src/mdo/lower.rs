@@ -1,105 +1,24 @@
 //! Blocks and statements to code, recording the flow of control and the uses of variables on the way.
 
-use std::ops::Range;
-
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Expr, Ident, Item, Lifetime};
+use syn::{Expr, Ident, Item};
 
-use super::code::{Code, Holes, Support, generated, hidden};
-use super::exit::Exit;
-use super::flow::{Arrivals, Event, Flow, Node};
-use super::parse::{Block, Dynamic, Form, Input, Let, Source, Statement, Term};
-use super::point::{Point, Sort};
+use super::code::{Code, Support, generated};
+use super::destination::{Destination, Exit};
+use super::flow::{Arrivals, Event};
+use super::holes::Holes;
+use super::lowering::{Lowering, Scope};
+use super::parse::{Block, Dynamic, Input, Let, Source, Statement, Term};
+use super::point::Sort;
+use super::record::Record;
 use super::shape::{bare, is_plain, leaves};
-use super::variable::{Name, Usage, VariableId, Variables};
-use super::walk::Closure;
-
-/// Where the value of a term goes.
-#[derive(Clone)]
-pub struct Destination {
-    /// `None` for the result of the whole block.
-    pub variable: Option<Ident>,
-    /// Whether a plain Rust expression may stand for a computation that returns `()`.
-    pub allows_plain: bool,
-}
-
-impl Destination {
-    pub const RESULT: Self = Self {
-        variable: None,
-        allows_plain: false,
-    };
-
-    pub fn is_last(&self) -> bool {
-        self.variable.is_none()
-    }
-
-    pub fn deliver(&self, value: TokenStream, at: Span) -> TokenStream {
-        match &self.variable {
-            Some(variable) => quote_spanned!(generated(at)=> #variable = #value;),
-            None => quote_spanned!(generated(at)=> return ::core::result::Result::Ok(#value);),
-        }
-    }
-}
-
-/// A loop with points in it.
-pub struct Loop {
-    /// From its head to its end.
-    pub nodes: Range<Node>,
-    pub entry: Lifetime,
-    pub in_scope: Vec<VariableId>,
-}
-
-/// A block that is being lowered.
-pub struct Scope {
-    pub declarations: TokenStream,
-    pub destination: Destination,
-    /// Where the `else` of a `let` goes on, and from which nodes.
-    pub end: Option<Lifetime>,
-    pub early_ends: Arrivals,
-}
-
-pub struct Lowering {
-    pub support: Support,
-    pub frozen: Vec<Name>,
-    pub copied: Vec<Name>,
-    pub is_lent: bool,
-    pub variables: Variables,
-    pub flow: Flow,
-    pub holes: Holes,
-    pub points: Vec<Point>,
-    pub loops: Vec<Loop>,
-    pub witnesses: Vec<Ident>,
-    pub open_loops: Vec<usize>,
-    pub exits: Vec<Exit>,
-    pub closures: Vec<Closure>,
-    pub locked: Vec<VariableId>,
-    /// How many branches and loops enclose this code.
-    pub nesting: usize,
-    names_made: usize,
-}
+use super::variable::{Name, Usage};
 
 impl Lowering {
-    pub fn run(support: Support, input: Input) -> (Self, Code) {
-        let mut lowering = Self {
-            support,
-            frozen: input.frozen.iter().map(Name::of).collect(),
-            copied: input.copied.iter().map(Name::of).collect(),
-            is_lent: input.lent.is_some(),
-            variables: Variables::default(),
-            flow: Flow::default(),
-            holes: Holes::default(),
-            points: Vec::new(),
-            loops: Vec::new(),
-            witnesses: Vec::new(),
-            open_loops: Vec::new(),
-            exits: Vec::new(),
-            closures: Vec::new(),
-            locked: Vec::new(),
-            nesting: 0,
-            names_made: 0,
-        };
+    pub fn run(support: Support, input: Input) -> (Record, Holes, Code) {
+        let mut lowering = Self::new(support, &input);
         lowering.flow.add(Event::Pass);
         lowering.exits.push(Exit::of_whole_block());
         let code = lowering.block(input.block, &Destination::RESULT);
@@ -107,43 +26,8 @@ impl Lowering {
         for needed in input.lent.iter().flatten() {
             lowering.note(needed, Vec::new(), Usage::Read);
         }
-        (lowering, code)
-    }
-
-    pub fn fresh(&mut self, stem: &str, at: Span) -> Ident {
-        self.names_made += 1;
-        hidden(stem, self.names_made, at)
-    }
-
-    pub fn fresh_label(&mut self, stem: &str) -> Lifetime {
-        let name = self.fresh(stem, Span::call_site());
-        Lifetime::new(&format!("'{name}"), name.span())
-    }
-
-    /// Whether code can be suspended, given whether it has a point.
-    pub fn suspends(&self, has_point: bool) -> bool {
-        has_point && self.support.form == Form::Owned
-    }
-
-    /// Ends the path through the block.
-    pub fn finish(&mut self) {
-        let arrivals = self.flow.leave();
-        self.exits[0].breaks.extend(arrivals);
-    }
-
-    pub fn deliver(&mut self, value: TokenStream, to: &Destination, at: Span) -> TokenStream {
-        if to.is_last() {
-            self.finish();
-        }
-        to.deliver(value, at)
-    }
-
-    /// Gives `()`, unless control cannot get here, where any type may be wanted.
-    pub fn deliver_unit(&mut self, to: &Destination, at: Span) -> TokenStream {
-        if !self.flow.is_reached() {
-            return quote!(::core::unreachable!(););
-        }
-        self.deliver(quote_spanned!(generated(at)=> ()), to, at)
+        let (record, holes) = lowering.into_results();
+        (record, holes, code)
     }
 
     pub fn block(&mut self, block: Block, to: &Destination) -> Code {

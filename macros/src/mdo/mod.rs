@@ -8,27 +8,33 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | `parse`, `shape`, `pattern` | the syntax, and what can be told from it alone |
+//! | `parse`, `shape`, `pattern`, `known` | the syntax, and what can be told from it alone |
+//! | `lowering`, `destination` | the state of the pass, and where its values and jumps go |
 //! | `lower`, `binding`, `point`, `branch`, `repeat`, `spill` | statements to code, in one pass that also records the flow |
 //! | `walk`, `call`, `control`, `exit`, `invocation` | the same for the Rust expressions and macro calls in them |
-//! | `variable`, `flow` | what that pass records |
+//! | `variable`, `flow`, `record` | what that pass records |
 //! | `plan` | from liveness: what is cloned, saved and renamed |
-//! | `code`, `uses`, `frame` | code with holes, and what the plan puts in them |
+//! | `code`, `holes`, `uses`, `frame` | code with holes, and what the plan puts in them |
 
 mod binding;
 mod branch;
 mod call;
 mod code;
 mod control;
+mod destination;
 mod exit;
 mod flow;
 mod frame;
+mod holes;
 mod invocation;
+mod known;
 mod lower;
+mod lowering;
 mod parse;
 mod pattern;
 mod plan;
 mod point;
+mod record;
 mod repeat;
 mod shape;
 mod spill;
@@ -42,7 +48,7 @@ use syn::spanned::Spanned;
 use syn::{Expr, Ident};
 
 use code::{Support, hidden};
-use lower::Lowering;
+use lowering::Lowering;
 use parse::{Block, Form, Let, Source, Statement, Term};
 use pattern::Binders;
 use plan::Plan;
@@ -59,13 +65,13 @@ pub fn expand(root: &TokenStream, mut input: Input) -> TokenStream {
         Form::Owned => take_operands(&mut input.block),
         Form::Borrowing => Vec::new(),
     };
-    let (lowering, body) = Lowering::run(support.clone(), input);
-    let plan = Plan::new(&lowering);
-    let block = plan.fill(plan.closure(body));
+    let (record, holes, body) = Lowering::run(support.clone(), input);
+    let plan = Plan::new(&record);
+    let block = holes.fill(&plan, plan.closure(body));
     let mut later: Vec<Name> = operands.iter().map(|(name, _)| Name::of(name)).collect();
     let zipped = operands.into_iter().map(|(operand, result)| {
         let (name, at) = (later.remove(0), operand.span());
-        let code = if later.contains(&name) || lowering.variables.is_outer(&name) {
+        let code = if later.contains(&name) || record.variables.is_outer(&name) {
             uses::cloned(&operand, at)
         } else {
             quote!(#operand)

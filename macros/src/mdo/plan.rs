@@ -7,18 +7,18 @@
 
 use std::collections::BTreeSet;
 
-use proc_macro2::TokenStream;
 use quote::format_ident;
 use syn::Ident;
 
-use super::lower::{Loop, Lowering};
+use super::flow::VariableId;
 use super::parse::Form;
-use super::variable::{Site, SiteId, Usage, Variable, VariableId};
+use super::record::{Loop, Record};
+use super::variable::{Site, SiteId, Usage, Variable};
 
 pub type Set = BTreeSet<VariableId>;
 
 pub struct Plan<'a> {
-    pub block: &'a Lowering,
+    pub block: &'a Record,
     live_after: Vec<Vec<bool>>,
     /// For each site, whether the value is needed after it.
     needed: Vec<bool>,
@@ -37,7 +37,7 @@ pub struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(block: &'a Lowering) -> Self {
+    pub fn new(block: &'a Record) -> Self {
         let ids = 0..block.variables.all.len();
         let mut plan = Self {
             block,
@@ -72,10 +72,6 @@ impl<'a> Plan<'a> {
         plan.slots
             .sort_by_key(|&id| block.variables.all[id].is_outer());
         plan
-    }
-
-    pub fn fill(&self, code: TokenStream) -> TokenStream {
-        self.block.holes.fill(self, code)
     }
 
     pub fn variable(&self, id: VariableId) -> &'a Variable {

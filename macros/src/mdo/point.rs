@@ -3,13 +3,14 @@
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Expr, Ident, Lifetime};
+use syn::{Expr, Ident};
 
 use super::code::{Code, Support, generated, hidden, shared};
-use super::flow::{Event, Node};
-use super::lower::Lowering;
+use super::flow::Event;
+use super::lowering::Lowering;
 use super::parse::Form;
-use super::variable::{Usage, VariableId};
+use super::record::Point;
+use super::variable::Usage;
 
 /// What an expression in the place of a computation may be.
 #[derive(Clone, Copy, PartialEq)]
@@ -19,19 +20,6 @@ pub enum Sort {
     Statement,
     /// Also a plain value, which is the result.
     Value,
-}
-
-/// A place where the block may be suspended, and resumed.
-pub struct Point {
-    pub node: Node,
-    pub label: Lifetime,
-    /// Names a value whose type says whether that can happen here.
-    pub witness: Ident,
-    pub in_scope: Vec<VariableId>,
-    /// The loops around it, the outermost first.
-    pub loops: Vec<usize>,
-    /// Variables that a temporary, such as a lock's guard, borrows here.
-    pub locked: Vec<VariableId>,
 }
 
 impl Lowering {

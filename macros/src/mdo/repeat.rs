@@ -8,11 +8,12 @@ use syn::spanned::Spanned;
 use syn::{Expr, Lifetime, Pat};
 
 use super::code::{Code, generated, shared};
-use super::exit::Exit;
+use super::destination::{Destination, Exit};
 use super::flow::Event;
-use super::lower::{Destination, Loop, Lowering};
+use super::lowering::Lowering;
 use super::parse::{Binder, Block, Head, Let, Source, Statement};
 use super::point::Sort;
+use super::record::Loop;
 use super::shape::{bare, is_condition, mentions_mut};
 use super::variable::{Origin, Usage, Variable};
 

@@ -5,7 +5,7 @@ use quote::ToTokens;
 use syn::spanned::Spanned;
 use syn::{BinOp, Expr, UnOp};
 
-use super::invocation::Known;
+use super::known::Known;
 use super::parse::{Block, Head, Statement, Term};
 
 /// `expr` without parentheses, or the invisible ones around a macro's argument.

@@ -8,7 +8,7 @@ use quote::quote;
 use syn::spanned::Spanned;
 use syn::{BinOp, Expr};
 
-use super::lower::Lowering;
+use super::lowering::Lowering;
 use super::shape::bare;
 use super::variable::{Usage, place_in};
 

@@ -5,10 +5,11 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::{Ident, Macro};
 
 use super::code::{generated, hidden};
+use super::flow::VariableId;
 use super::invocation::Taken;
 use super::parse::Form;
 use super::plan::Plan;
-use super::variable::{Mention, Origin, SiteId, Usage, VariableId};
+use super::variable::{Mention, Origin, SiteId, Usage};
 
 pub fn cloned(place: &impl ToTokens, at: Span) -> TokenStream {
     quote_spanned!(generated(at)=> ::core::clone::Clone::clone(&#place))

@@ -4,10 +4,9 @@ use proc_macro2::Span;
 use syn::ext::IdentExt;
 use syn::{Expr, Ident, Member};
 
-use super::flow::Node;
+use super::flow::{Node, VariableId};
 use super::shape::bare;
 
-pub type VariableId = usize;
 pub type SiteId = usize;
 
 /// A spelling and its hygiene, which tells a macro's own `x` from its caller's.

@@ -8,21 +8,13 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Expr, Ident, Member, UnOp};
 
 use super::code::generated;
-use super::exit::Exit;
-use super::flow::Event;
-use super::lower::{Destination, Lowering};
+use super::destination::{Destination, Exit};
+use super::flow::{Event, VariableId};
+use super::lowering::{Closure, Lowering};
 use super::pattern::{self, Binders};
 use super::point::Sort;
 use super::shape::{is_comparison, is_compound_assignment};
-use super::variable::{Mention, Site, SiteId, Usage, VariableId, place_in};
-
-/// A closure or an `async` block that is being walked.
-pub struct Closure {
-    is_move: bool,
-    /// The uses in it, and for a `move` closure the site at which it takes each variable.
-    uses: Vec<(VariableId, Usage)>,
-    captures: Vec<(VariableId, SiteId)>,
-}
+use super::variable::{Mention, Site, SiteId, Usage, place_in};
 
 impl Lowering {
     /// Records a use of the place. It has a site unless it is in a `move` closure.
