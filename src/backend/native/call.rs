@@ -7,7 +7,7 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder};
 use cranelift_module::Module;
 
-use super::compile::{signature_word, subroutine_signature};
+use super::convention::{signature_word, subroutine_signature};
 use super::function::{Body, Function};
 use super::runtime::{Stop, state};
 use crate::backend::flow::{

@@ -4,18 +4,19 @@ use std::cell::Cell;
 use std::fmt::Display;
 use std::mem::ManuallyDrop;
 
-use cranelift_codegen::ir::{self, AbiParam, types::I64};
-use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
+use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{FuncId, Module};
+use cranelift_module::Module;
 
+use super::convention::{signature, signature_word, subroutine_signature};
 use super::function;
-use super::runtime::{Executable, Image, Stop, state};
-use crate::backend::flow::{Callee, Flow, MAIN, Routine, RoutineId, Signature};
-use crate::backend::layout::{Layout, layouts};
-use crate::target::{Fault, Line, Tag};
+use super::runtime::{Executable, Image, state};
+use super::unit::{Checks, Unit};
+use crate::backend::flow::{Callee, Flow, MAIN, Routine, RoutineId};
+use crate::backend::layout::layouts;
+use crate::target::Fault;
 
 /// A larger program is not optimised, to compile it sooner.
 const MAX_OPTIMIZED_SIZE: usize = 10_000;
@@ -23,66 +24,6 @@ const MAX_OPTIMIZED_SIZE: usize = 10_000;
 const INLINING_ALLOWANCE: usize = 100;
 /// The return address, the frame pointer and padding.
 const FRAME_OVERHEAD: usize = 32;
-
-/// What the code checks besides arithmetic and depth.
-#[derive(Clone, Copy)]
-pub(super) struct Checks {
-    pub(super) fuel: bool,
-    pub(super) stack: bool,
-}
-
-/// What all the functions of a program share while they are built.
-pub(super) struct Unit<'a> {
-    pub(super) flow: &'a Flow,
-    pub(super) layouts: &'a [Layout],
-    pub(super) checks: Checks,
-    pub(super) code: Executable,
-    pub(super) functions: Vec<FuncId>,
-    pub(super) state_address: i64,
-    /// The word of the state where the table of routines starts.
-    pub(super) table: usize,
-    pub(super) stops: Vec<Stop>,
-    pub(super) lines: Vec<Line<()>>,
-    tags: Vec<Tag>,
-}
-
-impl Unit<'_> {
-    /// From 1: a fault has the tag 0.
-    pub(super) fn tag_number(&mut self, tag: Tag) -> i64 {
-        if !self.tags.contains(&tag) {
-            self.tags.push(tag);
-        }
-        self.tags.iter().take_while(|known| **known != tag).count() as i64 + 1
-    }
-}
-
-pub(super) fn signature(convention: CallConv, parameters: usize, results: usize) -> ir::Signature {
-    let words = |count| vec![AbiParam::new(I64); count];
-    ir::Signature {
-        params: words(parameters),
-        returns: words(results),
-        call_conv: convention,
-    }
-}
-
-/// For a subroutine that takes this many words.
-pub(super) fn subroutine_signature(words: usize) -> ir::Signature {
-    // `Tail` has more argument registers, but its callee pops the rest, and x86 pops at most 64 KiB.
-    signature(
-        if words < 4096 {
-            CallConv::Tail
-        } else {
-            CallConv::SystemV
-        },
-        1 + words,
-        2,
-    )
-}
-
-/// The word that an indirect call compares.
-pub(super) fn signature_word(signature: Signature) -> i64 {
-    (signature.routines as i64) << 32 | signature.values as i64
-}
 
 fn failed(error: impl Display) -> Fault {
     Fault::other(format!("cannot make machine code: {error}"))

@@ -9,10 +9,10 @@ use cranelift_frontend::{FunctionBuilder, Variable};
 use cranelift_module::Module;
 
 use super::bounds::{self, Bounds};
-use super::compile::{Unit, signature};
+use super::convention::signature;
 use super::runtime::{Stop, print_address, state};
+use super::unit::Unit;
 use crate::backend::flow::{Callee, Exit, Expression, LINK, MAIN, RoutineId, Slot, Step, Value};
-
 use crate::target::{Comparison, FaultKind, Line};
 
 /// A chain of more links than this is followed by a loop, so that code stays linear in the nesting.

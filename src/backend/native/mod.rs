@@ -8,14 +8,16 @@ mod arithmetic;
 mod bounds;
 mod call;
 mod compile;
+mod convention;
 mod function;
 mod runtime;
+mod unit;
 
 use std::cell::OnceCell;
 use std::{fmt, mem};
 
-use self::compile::Checks;
 use self::runtime::Image;
+use self::unit::Checks;
 use super::flow::Flow;
 use super::{MAX_STACK_BYTES, Vm};
 use crate::target::{Fault, Host, Outcome, Settings, Target};
