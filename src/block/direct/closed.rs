@@ -1,12 +1,38 @@
 //! `mksubr`, `mkcall`, `mkargcall` and `savereg` for the generators (Fig 3.16).
 
-use super::names::Entity;
-use super::producer::pop;
-use super::{Generating, Generation, IntProducer};
+use super::generating::{Entity, Generating, Generation};
+use super::producer::{IntProducer, pop};
+use crate::block::imp::not_a_variable;
 use crate::block::prelude::*;
 use crate::block::procedure::{Slot, as_passed, passes_value, slots};
 use crate::stage::Choices;
 use crate::target::{Call, Callee, Cell, Instruction, Label, Listing, Operand, Place, Shape};
+
+// Using a name may call a subroutine, and a call uses the names that are its arguments.
+impl Entity {
+    pub(super) fn apply(&self, arguments: Vec<Self>, at: Span) -> Generation {
+        match *self {
+            Self::Variable(cell) => pure(IntProducer::simple(Operand::Cell(cell))).boxed(),
+            Self::Phrase(_, ref expand) => expand(arguments, at),
+            Self::Subroutine(ref callee, ref declared) => {
+                call(callee.clone(), declared, arguments, at)
+            }
+        }
+    }
+
+    pub(super) fn assign(&self, value: Generation, at: Span) -> Generation {
+        match *self {
+            Self::Variable(cell) => map(value, move |value| {
+                IntProducer::command(value.assigned_to(Place::Cell(cell)))
+            })
+            .boxed(),
+            Self::Subroutine(Callee::Argument { level, index }, Type::Variable) => {
+                call_acceptor(level, index, value, at)
+            }
+            _ => throw(not_a_variable("this", at)).boxed(),
+        }
+    }
+}
 
 /// `mksubr`: stores at `label` a subroutine of the given type that runs `body` on its parameters.
 pub(super) fn subroutine(
@@ -46,7 +72,7 @@ fn define(label: Label, shape: Shape, body: Generation) -> impl Comp<Generating,
 }
 
 /// Assigns to an `intvar` parameter, through the second of its two subroutines.
-pub(super) fn call_acceptor(level: u32, index: u32, value: Generation, at: Span) -> Generation {
+fn call_acceptor(level: u32, index: u32, value: Generation, at: Span) -> Generation {
     enter(
         Callee::Argument {
             level,
@@ -60,12 +86,7 @@ pub(super) fn call_acceptor(level: u32, index: u32, value: Generation, at: Span)
 }
 
 /// `mkcall` and `mkargcall`
-pub(super) fn call(
-    callee: Callee<Label>,
-    declared: &Type,
-    arguments: Vec<Entity>,
-    at: Span,
-) -> Generation {
+fn call(callee: Callee<Label>, declared: &Type, arguments: Vec<Entity>, at: Span) -> Generation {
     let has_value = declared.result().sort().is_some();
     let arguments: Vec<_> = declared
         .parameters()

@@ -1,7 +1,7 @@
 //! The generators for ControlFlow (Fig 3.12) and for output.
 
-use super::expressions::as_operand;
-use super::{Generate, Generation, IntProducer, generate};
+use super::generating::{Generate, Generation, generate};
+use super::producer::{IntProducer, as_operand};
 use crate::block::output::line_for;
 use crate::block::prelude::*;
 use crate::block::{ControlFlow, Output};

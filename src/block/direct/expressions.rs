@@ -1,7 +1,8 @@
 //! The generators for Exp, plain (Fig 3.2) and optimizing (section 3.3), and for Bool (Fig 3.8).
 
 use super::control::conditional;
-use super::{Generate, Generation, IntProducer, generate};
+use super::generating::{Generate, Generation, generate};
+use super::producer::{IntProducer, as_operand};
 use crate::block::prelude::*;
 use crate::block::{Bool, Exp};
 use crate::stage::{Choice, Choices};
@@ -47,22 +48,6 @@ impl<L: Language> Generate for Bool<L> {
 
 pub(super) fn constant(number: i64) -> Generation {
     pure(IntProducer::simple(Operand::Constant(number))).boxed()
-}
-
-/// The producer's code and temporaries, and its value as an operand. That is the right-hand side
-/// itself if it is simple and may be `left_as_is`; otherwise `cell` holds it.
-pub(super) fn as_operand(
-    producer: IntProducer,
-    cell: Cell,
-    left_as_is: bool,
-) -> (IntProducer, Operand) {
-    match producer.rhs {
-        Rhs::Simple(operand) if left_as_is => (producer, operand),
-        _ => (
-            IntProducer::in_cell(producer.held_in(cell), cell),
-            Operand::Cell(cell),
-        ),
-    }
 }
 
 fn unary(

@@ -3,8 +3,7 @@
 use std::rc::Rc;
 
 use super::closed::subroutine;
-use super::names::{Entity, Names, entity};
-use super::{Generate, Generation, generate};
+use super::generating::{Entity, Generate, Generation, Names, entity, generate};
 use crate::block::block::bare_name;
 use crate::block::prelude::*;
 use crate::block::procedure::{group, passes_value};

@@ -132,3 +132,19 @@ impl IntProducer {
 pub(super) fn pop(temporaries: Vec<Cell>) -> impl Iterator<Item = Instruction> {
     temporaries.into_iter().map(Instruction::Dealloc)
 }
+
+/// The producer's code and temporaries, and its value as an operand. That is the right-hand side
+/// itself if it is simple and may be `left_as_is`; otherwise `cell` holds it.
+pub(super) fn as_operand(
+    producer: IntProducer,
+    cell: Cell,
+    left_as_is: bool,
+) -> (IntProducer, Operand) {
+    match producer.rhs {
+        Rhs::Simple(operand) if left_as_is => (producer, operand),
+        _ => (
+            IntProducer::in_cell(producer.held_in(cell), cell),
+            Operand::Cell(cell),
+        ),
+    }
+}
