@@ -5,10 +5,10 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::rc::Rc;
 
-use super::standard::Standard;
+use super::standard::{Standard, mismatch};
 use super::{Admissible, Type, Value};
 use crate::syntax::Symbol;
-use crate::target::FaultKind;
+use crate::target::{Comparison, FaultKind, Operator};
 
 type Action = Box<dyn Fn(&mut dyn Any, &[Value]) -> Result<Value, FaultKind>>;
 
@@ -58,8 +58,35 @@ impl<W: 'static> External<W> {
     }
 }
 
-pub(super) fn mismatch() -> FaultKind {
-    FaultKind::Other("an external function was given values of the wrong types".into())
+impl<W> External<W> {
+    /// The surface language's checked arithmetic on two `i64`s.
+    pub fn operator(operator: Operator) -> Self {
+        Standard::Binary(operator).external()
+    }
+
+    /// The surface language's comparison of two `i64`s.
+    pub fn comparison(comparison: Comparison) -> Self {
+        Standard::Compare(comparison).external()
+    }
+}
+
+impl Standard {
+    pub(super) fn external<W>(self) -> External<W> {
+        let (name, inputs, output) = self.signature();
+        let standard = Some(self.clone());
+        let action =
+            Box::new(move |state: &mut dyn Any, arguments: &[Value]| self.apply(state, arguments));
+        External(
+            Rc::new(Import {
+                name,
+                inputs,
+                output,
+                action,
+                standard,
+            }),
+            PhantomData,
+        )
+    }
 }
 
 impl<W> fmt::Debug for External<W> {

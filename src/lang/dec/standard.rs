@@ -1,11 +1,8 @@
 //! The surface language's external functions: its operators, `!x` and `:=`.
 
 use std::any::Any;
-use std::marker::PhantomData;
-use std::rc::Rc;
 
-use super::external::{Import, mismatch};
-use super::{External, Type, Value};
+use super::{Type, Value};
 use crate::syntax::Symbol;
 use crate::target::{Comparison, FaultKind, Operator};
 
@@ -52,9 +49,10 @@ pub(super) enum Standard {
 }
 
 impl Standard {
-    pub(super) fn external<W>(self) -> External<W> {
+    /// Its name, the types that it takes, and the type that it gives.
+    pub(super) fn signature(&self) -> (Symbol, Vec<Type>, Type) {
         let (int, bool, unit) = (Type::of::<i64>(), Type::of::<bool>(), Type::of::<()>());
-        let (name, inputs, output) = match &self {
+        match self {
             Self::Binary(operator) => (operator.symbol().into(), vec![int, int], int),
             Self::Compare(comparison) => (comparison.symbol().into(), vec![int, int], bool),
             Self::Negate => ("-".into(), vec![int], int),
@@ -62,23 +60,14 @@ impl Standard {
             Self::Read(cell) => (format!("!{}", cell.name).into(), vec![], cell.holds),
             Self::Write(cell) => (format!("{} :=", cell.name).into(), vec![cell.holds], unit),
             Self::Discard => ("_ :=".into(), vec![unit], unit),
-        };
-        let standard = Some(self.clone());
-        let action =
-            Box::new(move |state: &mut dyn Any, arguments: &[Value]| self.apply(state, arguments));
-        External(
-            Rc::new(Import {
-                name,
-                inputs,
-                output,
-                action,
-                standard,
-            }),
-            PhantomData,
-        )
+        }
     }
 
-    fn apply(&self, state: &mut dyn Any, arguments: &[Value]) -> Result<Value, FaultKind> {
+    pub(super) fn apply(
+        &self,
+        state: &mut dyn Any,
+        arguments: &[Value],
+    ) -> Result<Value, FaultKind> {
         let int = |value: &Value| value.get::<i64>().copied().ok_or_else(mismatch);
         let compute = |operator: Operator, left, right| {
             operator
@@ -110,14 +99,6 @@ impl Standard {
     }
 }
 
-impl<W> External<W> {
-    /// The surface language's checked arithmetic on two `i64`s.
-    pub fn operator(operator: Operator) -> Self {
-        Standard::Binary(operator).external()
-    }
-
-    /// The surface language's comparison of two `i64`s.
-    pub fn comparison(comparison: Comparison) -> Self {
-        Standard::Compare(comparison).external()
-    }
+pub(super) fn mismatch() -> FaultKind {
+    FaultKind::Other("an external function was given values of the wrong types".into())
 }

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::mem;
 use std::rc::Rc;
 
-use super::CTypes;
 use super::tree::{self, CType, Expression, Variable};
+use super::types::CTypes;
 use crate::backend::c::Numbering;
 use crate::lang::dec::external::Import;
 use crate::lang::dec::standard::Standard;
