@@ -185,7 +185,7 @@ const RULES: &[Row] = &[
 const LITTLE_START: &str = "declarations variable x : integer = 0 in ";
 
 /// Hints that need another program, whose tests obey them.
-const TESTED_WITH_THE_SOLVER: &[&str] = &["`metacomp run {file}{options}` {seen}"];
+const TESTED_WITH_THE_SOLVER: &[&str] = &["`{} run {file}{options}` {seen}"];
 
 /// How the hints about a slow argument start. The tests in `by_name` obey them.
 const TESTED_ON_SLOW_RUNS: &str = "unless it is meant to change between uses, ";
@@ -345,10 +345,7 @@ fn written_hints(path: &Path) -> Vec<String> {
     let functions = code.match_indices("fn ").map(|(start, _)| start);
     let hinting =
         functions.filter(|&start| code[start..].split('(').next().unwrap().contains("hint"));
-    // `opt` uses the name for a part of a usage error.
-    let starts = named
-        .chain(hinting)
-        .filter(|_| !path.ends_with("cli/opt.rs"));
+    let starts = named.chain(hinting);
     starts.flat_map(|start| sentences(&code[start..])).collect()
 }
 

@@ -69,12 +69,12 @@ impl Rewrite {
             .iter()
             .map(|path| dotted(path))
             .collect();
-        let advice = match &places[..] {
+        let elsewhere = match &places[..] {
             [] => "or anywhere else".to_owned(),
             _ => format!("but it does at {}", places.join(", ")),
         };
         LoadError::Options(format!(
-            "'{}' does not apply at {}, {advice}",
+            "'{}' does not apply at {}, {elsewhere}",
             self.name,
             dotted(path)
         ))
