@@ -63,9 +63,8 @@ impl Program {
         settings.visits = VISITS_PER_SUBTERM * self.size as u64;
         let outcome = self.run(Mode::Interpret, &settings);
         // Compiled code may have room for calls that the interpreter had none for.
-        let gave_up = |fault: &Fault| {
-            *fault == Fault::endless() || matches!(fault.kind, FaultKind::DepthLimit(_))
-        };
+        let gave_up =
+            |fault: &Fault| matches!(fault.kind, FaultKind::Endless | FaultKind::DepthLimit(_));
         if !outcome.fault.as_ref().is_some_and(gave_up) {
             return outcome;
         }

@@ -27,6 +27,8 @@ pub enum FaultKind {
     AlreadyAllocated(Cell),
     /// A jump to a label with no code.
     UndefinedLabel(Label),
+    /// A check or a trial run stopped the code, which took more steps than it allows.
+    Endless,
     /// Anything else: code that breaks a rule of the machine, or a bad starting value.
     Other(String),
 }
@@ -52,6 +54,7 @@ impl FaultKind {
             Self::Unallocated(_) => "unallocated",
             Self::AlreadyAllocated(_) => "already-allocated",
             Self::UndefinedLabel(_) => "undefined-label",
+            Self::Endless => "endless",
             Self::Other(_) => "other",
         }
     }
@@ -79,6 +82,7 @@ impl fmt::Display for FaultKind {
             Self::UndefinedLabel(label) => {
                 write!(formatter, "there is no code at the label {label}")
             }
+            Self::Endless => formatter.write_str("the code does not stop"),
             Self::Other(message) => formatter.write_str(message),
         }
     }
@@ -97,7 +101,7 @@ pub struct Fault {
 impl Fault {
     /// The end of code that was stopped because it loops without spending fuel.
     pub(crate) fn endless() -> Self {
-        Self::other("the code does not stop")
+        FaultKind::Endless.into()
     }
 
     /// What the static part refused, as the end of a run.

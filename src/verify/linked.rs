@@ -14,7 +14,7 @@ use crate::prelude::*;
 use crate::program::{Generator, Program};
 use crate::stage::{Choices, Dynamic, Evaluator, Residualizer, Setting, Staging, Watch};
 use crate::syntax::{Diagnostic, Span};
-use crate::target::{Cell, Fault, Outcome, Settings, Target};
+use crate::target::{Cell, FaultKind, Outcome, Settings, Target};
 
 /// A breach, with the place of the phrase that committed it if that is known.
 pub(super) type Found = (Breach, Option<Span>);
@@ -44,8 +44,7 @@ impl Linked {
         });
         // The staged run says best what is wrong, but nothing would stop it in a cycle of bare jumps.
         let residual = self.residual(&chosen);
-        if !matches!(&residual, Err((Breach::Meaning(found), _)) if found.outcomes[1].fault == Some(Fault::endless()))
-        {
+        if !residual.as_ref().is_err_and(is_endless) {
             self.staged(&chosen)?;
         }
         residual?;
@@ -140,6 +139,15 @@ impl Linked {
             None,
         ))
     }
+}
+
+/// Whether the reading that differs was stopped for taking too many steps.
+fn is_endless((breach, _): &Found) -> bool {
+    let Breach::Meaning(disagreement) = breach else {
+        return false;
+    };
+    let fault = disagreement.outcomes[1].fault.as_ref();
+    fault.is_some_and(|fault| fault.kind == FaultKind::Endless)
 }
 
 /// The name of the standard semantics as a reading.
