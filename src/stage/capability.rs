@@ -117,6 +117,19 @@ pub trait Printing: Dynamic {
 /// Subroutines, with activation records and a display (the thesis's section 2.4).
 pub trait Procedures: Dynamic {
     /// Runs the call's `values` from left to right, then the subroutine in a new record.
+    ///
+    /// To implement it, give each record a parent. The record that is *visible* at a level is the first
+    /// of that level among the current one and its ancestors, and a [`Cell`] is in the visible record of
+    /// its level. Before the new record is made, turn the callee and each of the `routines` into a closure:
+    ///
+    /// | callee | closure |
+    /// |---|---|
+    /// | `Declared(routine, level)` | `routine`, with the record that is visible at `level` |
+    /// | `Argument { level, index }` | that one of the closures of the record that is visible at `level` |
+    ///
+    /// The new record has the level of the callee's [`shape`](Routine::shape), its closure's record as
+    /// parent, the values as its first cells, and the other closures. Run the [`body`](Routine::body) in
+    /// it, then drop it.
     fn call(call: Call<Routine<Self>, Phrase<Self>>) -> impl Comp<Self, Self::Value>;
 }
 

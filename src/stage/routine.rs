@@ -57,6 +57,39 @@ impl<D: Dynamic> Definition<D> {
 /// A subroutine that [`Procedures::call`](super::Procedures::call) can enter.
 ///
 /// Its body refers to it weakly, so that a recursive one is not a cycle that is never freed.
+///
+/// ```
+/// use metacomp::block::prelude::*;
+/// use metacomp::stage::{Routine, Staging};
+/// use metacomp::target::{Callee, Fault, Shape};
+///
+/// // Notes the shape of each subroutine that is called.
+/// stack! { struct Calls { Except<Fault>, shapes: Writer<Vec<Shape>> } }
+///
+/// impl Dynamic for Calls {
+///     type Value = i64;
+///     fn constant(number: i64) -> i64 { number }
+/// }
+///
+/// fn enter(routine: Routine<Calls>) -> impl Comp<Calls, i64> {
+///     mdo! {
+///         shape <- or_throw(routine.shape());
+///         tell(vec![shape]);
+///         join(or_throw(routine.body()))
+///     }
+/// }
+///
+/// let shape = Shape { level: 1, values: 0, routines: 0 };
+/// let seven = mdo! {
+///     callee <- Routine::define(shape, |_| boost::<Staging<Calls>>(pure(7)));
+///     let Callee::Declared(routine, _) = callee else { unreachable!() };
+///     dynamic { enter(routine) }
+/// };
+/// let code = Staging::<Calls>::stage(seven, &Default::default(), Default::default())?;
+/// let finished = Calls { shapes: Log::new() }.run(code);
+/// assert_eq!((finished.shapes.contents(), finished.value), (vec![shape], Ok(7)));
+/// # Ok::<(), Diagnostic>(())
+/// ```
 pub struct Routine<D: Dynamic>(Either<Rc<Definition<D>>, Weak<Definition<D>>>);
 
 impl<D: Dynamic> Routine<D> {
@@ -100,11 +133,30 @@ impl<D: Dynamic> Routine<D> {
         copies.map(|copy| Rc::new(copy).named()).collect()
     }
 
-    /// Its body, and a number that tells it from the other live subroutines.
-    #[cfg(feature = "lang")]
-    pub(crate) fn code(&self) -> Result<(Phrase<D>, usize), Fault> {
-        let definition = self.definition()?;
-        Ok((definition.body()?.clone(), definition.identity()))
+    /// The code to run in a new activation record. [`Procedures::call`](super::Procedures::call) says how.
+    ///
+    /// # Errors
+    /// While it is still being defined, or once the code that declares it has been dropped.
+    pub fn body(&self) -> Result<Phrase<D>, Fault> {
+        self.definition()?.body().cloned()
+    }
+
+    /// The level of its activation record, and how many arguments it takes.
+    ///
+    /// # Errors
+    /// Once the code that declares it has been dropped.
+    pub fn shape(&self) -> Result<Shape, Fault> {
+        Ok(self.definition()?.shape)
+    }
+
+    /// A number that tells it from the other live subroutines, by which an analysis sees recursion. It
+    /// may differ from one staging of a program to the next.
+    pub fn identity(&self) -> usize {
+        match &self.0 {
+            Left(definition) => definition.identity(),
+            // Only an original is named weakly.
+            Right(original) => original.as_ptr().addr(),
+        }
     }
 
     #[inline]

@@ -76,7 +76,7 @@ pub(in crate::lang::dec) fn body_of<D: Dynamic>(
     let Callee::Declared(routine, _) = &call.callee else {
         return Err(Fault::other("DEC passes no functions"));
     };
-    routine.code()
+    Ok((routine.body()?, routine.identity()))
 }
 
 /// Runs `body` in a new record that holds `arguments`.
