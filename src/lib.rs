@@ -75,6 +75,7 @@ pub mod __support {
 
     pub use crate::block::language::run_equation;
     pub use crate::monad::support::*;
+    pub use crate::stage::support::*;
 
     /// What an `mdo!` names.
     pub mod owned {

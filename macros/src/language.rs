@@ -6,6 +6,8 @@ use syn::parse::{Parse, ParseStream};
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Ident, Path, Token, Type, TypeParamBound, Visibility};
 
+use crate::stack::{Layer, REPEATED_LAYER, spelling};
+
 pub struct Language {
     attributes: Vec<Attribute>,
     visibility: Visibility,
@@ -13,6 +15,8 @@ pub struct Language {
     /// What the blocks need of a stage, if not everything.
     needs: Option<Punctuated<TypeParamBound, Token![+]>>,
     blocks: Vec<Block>,
+    /// Its own static layers, the top one first.
+    layers: Vec<Type>,
 }
 
 struct Block {
@@ -53,11 +57,11 @@ impl Parse for Language {
                 "a language needs at least one block",
             ));
         }
-        let spelling = |Block { node, .. }: &Block| quote!(#node).to_string();
+        let written = |Block { node, .. }: &Block| quote!(#node).to_string();
         for (index, block) in blocks.iter().enumerate() {
             if blocks[..index]
                 .iter()
-                .any(|earlier| spelling(earlier) == spelling(block))
+                .any(|earlier| written(earlier) == written(block))
             {
                 return Err(syn::Error::new_spanned(
                     &block.node,
@@ -71,8 +75,37 @@ impl Parse for Language {
             name,
             needs,
             blocks,
+            layers: parse_layers(input)?,
         })
     }
+}
+
+/// `static { Layer, .. }`, if it is there.
+fn parse_layers(input: ParseStream) -> syn::Result<Vec<Type>> {
+    if input.parse::<Option<Token![static]>>()?.is_none() {
+        return Ok(Vec::new());
+    }
+    let content;
+    syn::braced!(content in input);
+    let mut layers: Vec<Type> = Vec::new();
+    for layer in content.parse_terminated(Layer::parse, Token![,])? {
+        if let Some(field) = layer.field {
+            let message = "a static layer needs no field: write only its type";
+            return Err(syn::Error::new_spanned(field, message));
+        }
+        if let Some(attribute) = layer.attributes.first() {
+            let message = "a static layer takes no attributes";
+            return Err(syn::Error::new_spanned(attribute, message));
+        }
+        if layers
+            .iter()
+            .any(|earlier| spelling(earlier) == spelling(&layer.kind))
+        {
+            return Err(syn::Error::new_spanned(&layer.kind, REPEATED_LAYER));
+        }
+        layers.push(layer.kind);
+    }
+    Ok(layers)
 }
 
 pub fn expand(root: &TokenStream, language: &Language) -> TokenStream {
@@ -82,6 +115,7 @@ pub fn expand(root: &TokenStream, language: &Language) -> TokenStream {
         name,
         needs,
         blocks,
+        layers,
     } = language;
     let (support, block) = (quote!(#root::__support), quote!(#root::block));
     let needs = needs
@@ -111,6 +145,18 @@ pub fn expand(root: &TokenStream, language: &Language) -> TokenStream {
             Some(variant) => quote!(<#variant as #block::Variant<#node, S>>::meaning),
             None => quote!(<#node as #block::Equations<S>>::meaning),
         });
+    let equation = quote! {
+        match &self.0 {
+            #(#patterns => #support::run_equation(node, at, #equations, context),)*
+            #nothing => match *nothing {},
+        }
+    };
+    let semantics = if layers.is_empty() {
+        let denote = denote(root, &quote!(S), &equation);
+        quote!(impl<S: #needs> #block::Semantics<S> for #name { #denote })
+    } else {
+        layered_semantics(root, language, &needs, &equation)
+    };
     quote! {
         #(#attributes)*
         #[derive(Clone)]
@@ -138,23 +184,73 @@ pub fn expand(root: &TokenStream, language: &Language) -> TokenStream {
             }
         }
 
-        impl<S: #needs> #block::Semantics<S> for #name {
-            fn denote(
-                &self,
-                at: #root::syntax::Span,
-                context: &mut #root::monad::Context<S>,
-            ) -> #root::monad::Step<#root::stage::Code<S>> {
-                match &self.0 {
-                    #(#patterns => #support::run_equation(node, at, #equations, context),)*
-                    #nothing => match *nothing {},
-                }
-            }
-        }
+        #semantics
 
         #(impl ::core::convert::From<#nodes> for #name {
             fn from(node: #nodes) -> Self {
                 Self(#support::Coproduct::inject(node))
             }
         })*
+    }
+}
+
+/// The method of `Semantics<stage>`.
+fn denote(root: &TokenStream, stage: &TokenStream, body: &TokenStream) -> TokenStream {
+    quote! {
+        fn denote(
+            &self,
+            at: #root::syntax::Span,
+            context: &mut #root::monad::Context<#stage>,
+        ) -> #root::monad::Step<#root::stage::Code<#stage>> {
+            #body
+        }
+    }
+}
+
+/// The meaning of a language with static layers: in `Staging`, and through that in the `Interpreter`.
+///
+/// The equations are checked for any `S` with the declared layers, so they can use no other. Only a
+/// trait of the user's crate can tell rustc that this `S` is never the `Interpreter`.
+fn layered_semantics(
+    root: &TokenStream,
+    Language { name, layers, .. }: &Language,
+    needs: &TokenStream,
+    equation: &TokenStream,
+) -> TokenStream {
+    let (support, stage) = (quote!(#root::__support), quote!(#root::stage));
+    let semantics = quote!(#root::block::Semantics);
+    let interpreter = quote!(#stage::Interpreter);
+    let staged_first = quote!(#semantics<#stage::Staging<#interpreter>>);
+    let spellings = layers.iter().map(spelling);
+    let staging = denote(
+        root,
+        &quote!(S),
+        &quote!(<S as #support::Extensible>::with_layers(__LAYERS, at, context, |context| #equation)),
+    );
+    let interpreting = denote(
+        root,
+        &interpreter,
+        &quote! {
+            let node = ::core::clone::Clone::clone(self);
+            #support::stage_at_once(move |staging| <Self as #staged_first>::denote(&node, at, staging), context)
+        },
+    );
+    quote! {
+        const _: () = {
+            const __LAYERS: &[#support::DeclaredLayer] =
+                &[#(#support::DeclaredLayer::of::<#layers>(#spellings)),*];
+
+            trait __Staging: #support::Extensible {}
+            impl<D: #stage::Dynamic> __Staging for #stage::Staging<D> {}
+
+            impl<S: __Staging #(+ #root::monad::Has<#layers>)* + #needs> #semantics<S> for #name {
+                #staging
+            }
+
+            // With `for`, a language that the interpreter lacks a capability for is not an error.
+            impl #semantics<#interpreter> for #name where for<'any> Self: #staged_first {
+                #interpreting
+            }
+        };
     }
 }

@@ -6,6 +6,14 @@ use syn::parse::{Parse, ParseStream};
 use syn::spanned::Spanned;
 use syn::{Attribute, Generics, Ident, Token, Type, Visibility};
 
+pub const REPEATED_LAYER: &str =
+    "this layer is already in the stack: tell the two apart with `name!`";
+
+/// A layer's name, as it was written.
+pub fn spelling(kind: &Type) -> String {
+    kind.to_token_stream().to_string().replace(' ', "")
+}
+
 pub struct Stack {
     pub attributes: Vec<Attribute>,
     pub visibility: Visibility,
@@ -71,8 +79,7 @@ impl Stack {
     pub fn mistake(&self, index: usize) -> Option<syn::Error> {
         let layer = &self.layers[index];
         if self.is_repeat(index) {
-            let message = "this layer is already in the stack: tell the two apart with `name!`";
-            return Some(syn::Error::new_spanned(&layer.kind, message));
+            return Some(syn::Error::new_spanned(&layer.kind, REPEATED_LAYER));
         }
         let field = layer
             .field
@@ -106,9 +113,7 @@ pub fn expand(root: &TokenStream, stack: &Stack) -> TokenStream {
         },
     );
     let kinds: Vec<&Type> = layers.iter().map(|layer| &layer.kind).collect();
-    let spellings = kinds
-        .iter()
-        .map(|kind| kind.to_token_stream().to_string().replace(' ', ""));
+    let spellings = kinds.iter().copied().map(spelling);
     let (mut answer, mut handled) = (quote!(Returned), quote!(body));
     for kind in &kinds {
         answer = quote!(<#kind as #monad::Layer>::Answer<#answer>);

@@ -185,6 +185,58 @@ pub fn run_equation<S: Stage, Node: Clone, C: Meta<S>>(
 /// }
 /// # Ok::<(), Diagnostic>(())
 /// ```
+///
+/// # Static layers
+///
+/// `static { .. }` after the blocks puts layers on top of the static stack, for the equations to use.
+/// Their order means what it does in [`stack!`](crate::stack).
+///
+/// | layer | starts as | |
+/// |---|---|---|
+/// | `State<K>` | its `Default` | goes through the equations once, in the same order in every mode |
+/// | `Env<K>` | its `Default` | is lexical: it travels with the [`Scope`](crate::stage::Scope) |
+/// | `Writer<K>` | empty | [`Program::log`](crate::program::Program::log) reads it |
+/// | `Except<E>` | | an uncaught `E: Into<Diagnostic>` rejects the program |
+///
+/// ```
+/// use metacomp::block::{Exp, prelude::*};
+/// use metacomp::program::{Mode, Program};
+///
+/// /// Notes each literal, as it is compiled.
+/// enum Noted {}
+///
+/// impl<S, L: Semantics<S>> Variant<Exp<L>, S> for Noted
+/// where
+///     S: FullStage + HasWriter<Vec<i64>>,
+/// {
+///     fn meaning(node: Exp<L>, at: Span) -> impl Meta<S> {
+///         mdo! {
+///             if let Exp::Literal(number) = node { tell(vec![number]); }
+///             node.meaning(at)
+///         }
+///     }
+/// }
+///
+/// language! { struct Audited { Exp => Noted } static { Writer<Vec<i64>> } }
+///
+/// let number = |n| Term::<Audited>::unplaced(Exp::Literal(n));
+/// let product = Term::<Audited>::unplaced(Exp::Binary(Operator::Multiply, number(6), number(7)));
+/// let program = Program::new(product, Vec::new(), Default::default())?;
+/// assert_eq!(program.log::<Vec<i64>>(), Some(vec![6, 7]));
+/// assert_eq!(program.run(Mode::Interpret, &Default::default()).to_string(), "42\n");
+/// # Ok::<(), Diagnostic>(())
+/// ```
+///
+/// An equation cannot use a layer that the language does not declare:
+///
+/// ```compile_fail,E0277
+/// # use metacomp::block::{Exp, prelude::*};
+/// # enum Noted {}
+/// # impl<S: FullStage + HasWriter<Vec<i64>>, L: Semantics<S>> Variant<Exp<L>, S> for Noted {
+/// #     fn meaning(node: Exp<L>, at: Span) -> impl Meta<S> { node.meaning(at) }
+/// # }
+/// language! { struct Audited { Exp => Noted } static { State<u32> } }
+/// ```
 #[macro_export]
 macro_rules! language {
     ($($declaration:tt)*) => { $crate::__support::language! { [$crate] $($declaration)* } };

@@ -1,5 +1,6 @@
 //! A checked program, and the modes that run it.
 
+mod equations;
 mod fastest;
 mod mode;
 mod repetition;
@@ -18,7 +19,7 @@ use crate::block::direct::{Generation, Generators, generate};
 use crate::block::{ByName, Checker, INLINING_LIMIT, Semantics, Term, Type, meaning};
 use crate::monad::Comp;
 use crate::stage::{
-    BoxedMeta, Choices, Evaluator, Interpreter, Phrase, Residualizer, Setting, Staging,
+    BoxedMeta, Choices, Evaluator, Interpreter, OwnLayers, Phrase, Residualizer, Setting, Staging,
 };
 use crate::syntax::Diagnostic;
 use crate::target::{Fault, Interface, Outcome, Settings, Sort, Target, Variable};
@@ -78,6 +79,20 @@ impl<L: Runnable> Readings for Term<L> {
     }
 }
 
+/// A term's staged code, once it has been made.
+type StagedCode = Rc<OnceCell<Result<Phrase<Evaluator>, Diagnostic>>>;
+
+fn staged_code(code: Option<Phrase<Evaluator>>) -> StagedCode {
+    Rc::new(code.map_or_else(OnceCell::new, |code| Ok(code).into()))
+}
+
+/// A term to run for a program: its own, or a shortcut.
+#[derive(Clone)]
+struct Version {
+    term: Rc<dyn Readings>,
+    staged: StagedCode,
+}
+
 /// A program of any language that has passed its checks.
 ///
 /// ```
@@ -97,13 +112,15 @@ impl<L: Runnable> Readings for Term<L> {
 #[derive(Clone)]
 pub struct Program {
     term: Rc<dyn Readings>,
-    /// A program with the same outcome that makes fewer calls, if one is known.
-    shortcut: Option<Rc<Self>>,
+    /// A term with the same outcome that makes fewer calls, if one is known.
+    shortcut: Option<Version>,
     setting: Setting,
     blocks: &'static [&'static str],
     /// How many subterms its static part visits.
     size: usize,
-    staged: Rc<OnceCell<Result<Phrase<Evaluator>, Diagnostic>>>,
+    staged: StagedCode,
+    /// Its language's own static layers, as its static part left them.
+    own_layers: Rc<OwnLayers>,
     by_name: Rc<[ByName]>,
     pub(crate) direct: Option<Generators>,
     generator: Generator,
@@ -169,14 +186,15 @@ impl Program {
     }
 
     fn stage<L: Runnable>(term: Term<L>, setting: Setting) -> Result<Self, Diagnostic> {
-        let (size, staged) = Staging::survey(term.evaluating(), &setting, MAX_SUBTERMS_KEPT)?;
+        let survey = Staging::survey(term.evaluating(), &setting, MAX_SUBTERMS_KEPT)?;
         Ok(Self {
             term: Rc::new(term),
             shortcut: None,
             setting,
             blocks: L::BLOCKS,
-            size,
-            staged: Rc::new(staged.map_or_else(OnceCell::new, |code| Ok(code).into())),
+            size: survey.size,
+            staged: staged_code(survey.code),
+            own_layers: Rc::new(survey.own_layers),
             by_name: Rc::default(),
             direct: None,
             generator: Generator::Residual,
@@ -192,20 +210,26 @@ impl Program {
         shorten: impl FnOnce(&Term<L>) -> Option<Term<L>>,
     ) -> Self {
         let term = (&*self.term as &dyn Any).downcast_ref().and_then(shorten);
-        let shortcut = term.and_then(|term| Self::stage(term, self.setting.clone()).ok());
-        Self {
-            shortcut: shortcut.map(Rc::new),
-            ..self
-        }
+        let shortcut = term.and_then(|term| {
+            let survey = Staging::survey(term.evaluating(), &self.setting, MAX_SUBTERMS_KEPT);
+            Some(Version {
+                term: Rc::new(term),
+                staged: staged_code(survey.ok()?.code),
+            })
+        });
+        Self { shortcut, ..self }
     }
 
-    /// The program whose term to run. Fuel and a low depth limit count every call as it is written.
-    fn suited_to(&self, settings: &Settings) -> &Self {
+    /// The term to run. Fuel and a low depth limit count every call as it is written.
+    fn suited_to(&self, settings: &Settings) -> Version {
         let counts_calls = settings.fuel.is_some() || settings.max_depth <= MAX_COUNTED_DEPTH;
-        self.shortcut
-            .as_deref()
-            .filter(|_| !counts_calls)
-            .unwrap_or(self)
+        match &self.shortcut {
+            Some(shortcut) if !counts_calls => shortcut.clone(),
+            _ => Version {
+                term: self.term.clone(),
+                staged: self.staged.clone(),
+            },
+        }
     }
 
     /// Whether any integer or boolean is passed by name.
@@ -309,7 +333,7 @@ impl Program {
                 .suited_to(settings)
                 .term
                 .interpret(&self.setting, settings),
-            Mode::Staged => self.suited_to(settings).run_staged(settings),
+            Mode::Staged => self.run_staged(settings),
             Mode::Vm => self.run_compiled(Vm::compile, Vm::run, settings),
             #[cfg(feature = "native")]
             Mode::Native => self.run_compiled(Native::compile, Native::run, settings),
@@ -317,8 +341,9 @@ impl Program {
     }
 
     fn run_staged(&self, settings: &Settings) -> Outcome {
-        let stage = || Staging::stage_in(self.term.evaluating(), &self.setting);
-        match self.staged.get_or_init(stage).clone() {
+        let Version { term, staged } = self.suited_to(settings);
+        let stage = || Staging::stage_in(term.evaluating(), &self.setting);
+        match staged.get_or_init(stage).clone() {
             Ok(code) => Evaluator::evaluate(code, self.interface(), settings),
             Err(error) => Fault::refusal(error).into(),
         }

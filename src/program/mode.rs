@@ -11,7 +11,8 @@ use crate::syntax::{Diagnostic, by_name};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Mode {
-    /// The equations in one monad.
+    /// The equations in one monad. A subterm's static part runs whenever control reaches it, unless the
+    /// language has static layers of its own: then all of it runs first.
     Interpret,
     /// The static part once, then the closures that it leaves.
     Staged,

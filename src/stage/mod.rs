@@ -8,16 +8,20 @@
 //! | interpret | [`Interpreter`] | the same |
 //! | staged | [`Staging`] | [`Evaluator`] |
 //! | compile | [`Staging`] | [`Residualizer`] |
+//! | an analysis of your own | [`Staging`] | a [`stack!`](crate::stack) that implements capabilities |
 
 mod binding;
 mod capability;
 mod choices;
 mod evaluate;
 mod meta;
+mod own_layers;
 mod residual;
 mod routine;
 mod scope;
+mod slots;
 mod staging;
+mod static_stack;
 
 pub use binding::Binding;
 pub use capability::{
@@ -31,10 +35,18 @@ pub use meta::{
 pub use residual::Residualizer;
 pub use routine::Routine;
 pub use scope::{NextCell, NextLabel, Scope, bind_name, fresh_label, lookup, with_cells};
-pub use staging::Staging;
+pub use static_stack::Staging;
 
 pub(crate) use binding::Uses;
 pub(crate) use evaluate::Machine;
-#[cfg(feature = "verify")]
-pub(crate) use staging::Watch;
+pub(crate) use own_layers::OwnLayers;
 pub(crate) use staging::{Setting, inlining_refused};
+#[cfg(feature = "verify")]
+pub(crate) use static_stack::Watch;
+
+/// What only the expansion of `language!` names.
+pub(crate) mod support {
+    pub use super::evaluate::stage_at_once;
+    pub use super::own_layers::DeclaredLayer;
+    pub use super::staging::Extensible;
+}

@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use rpds::RedBlackTreeMap;
 
+use super::slots::Slots;
 use super::{Binding, Stage};
 use crate::monad::{Context, Step, primitive};
 use crate::prelude::*;
@@ -39,6 +40,9 @@ pub fn fresh_label<M: HasState<NextLabel>>() -> impl Comp<M, Label> {
 }
 
 /// The environment: what each visible name stands for. Cloning it is cheap.
+///
+/// It also carries the `Env` layers that a [`language!`](crate::language) declares. So a procedure or an
+/// argument that keeps the scope where it is written, keeps those too.
 #[doc(alias = "Env")]
 pub struct Scope<S: Stage>(Rc<Names<S>>);
 
@@ -58,6 +62,11 @@ enum Names<S: Stage> {
         links: u8,
         /// The same names as a tree, made once if the list is to grow too long.
         gathered: OnceCell<Scope<S>>,
+    },
+    /// Only ever the newest node, and only in a language that has environments of its own.
+    Own {
+        environments: Slots,
+        names: Scope<S>,
     },
 }
 
@@ -104,6 +113,10 @@ impl<S: Stage> Scope<S> {
                 0,
             ),
             Names::Link { links, .. } => (self, *links),
+            Names::Own {
+                environments,
+                names,
+            } => return names.with(name, binding).carrying(environments),
         };
         Self(Rc::new(Names::Link {
             name: Name(name),
@@ -114,8 +127,44 @@ impl<S: Stage> Scope<S> {
         }))
     }
 
+    #[cold]
+    fn carrying(self, environments: &Slots) -> Self {
+        Self(Rc::new(Names::Own {
+            environments: environments.clone(),
+            names: self,
+        }))
+    }
+
+    /// The slots of the language's own environments. A change does not reach this scope's clones.
+    pub(super) fn own_environments(&mut self) -> &mut Slots {
+        match &*self.0 {
+            Names::Own { .. } if Rc::strong_count(&self.0) == 1 => {}
+            Names::Own {
+                environments,
+                names,
+            } => *self = names.clone().carrying(environments),
+            _ => *self = self.clone().carrying(&Slots::default()),
+        }
+        match Rc::get_mut(&mut self.0) {
+            Some(Names::Own { environments, .. }) => environments,
+            _ => unreachable!("the newest node holds them, and is not shared"),
+        }
+    }
+
+    /// Its variables, as a scope of another stage. Other bindings are code of this stage.
+    pub(super) fn variables<Other: Stage>(&self) -> Scope<Other> {
+        let mut variables = Tree::new();
+        for (name, binding) in &self.tree() {
+            if let Binding::Variable(cell) = binding {
+                variables.insert_mut(name.clone(), Binding::Variable(*cell));
+            }
+        }
+        Scope(Rc::new(Names::Tree(variables)))
+    }
+
     fn tree(&self) -> Tree<S> {
         match &*self.0 {
+            Names::Own { names, .. } => names.tree(),
             Names::Tree(tree) => tree.clone(),
             Names::Link {
                 name,
@@ -141,7 +190,7 @@ impl<S: Stage> Scope<S> {
                 {
                     return Some(binding);
                 }
-                Names::Link { outer, .. } => scope = outer,
+                Names::Link { outer, .. } | Names::Own { names: outer, .. } => scope = outer,
             }
         }
     }

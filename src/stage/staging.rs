@@ -1,8 +1,9 @@
-//! The static monad that runs once, before the dynamic one.
+//! Running the static part of a program once, before the dynamic one.
 
-use std::rc::Rc;
-
-use super::{BoxedMeta, Choices, Code, Dynamic, Meta, NextCell, NextLabel, Scope, Stage};
+use super::own_layers::{DeclaredLayer, OwnLayers};
+use super::static_stack::{Budget, Environments, Staging, Watch, Watcher};
+use super::{BoxedMeta, Choices, Code, Dynamic, Meta, NextCell, NextLabel, Phrase, Scope, Stage};
+use crate::monad::{Context, Step};
 use crate::prelude::*;
 use crate::syntax::{Diagnostic, Span};
 use crate::target::Interface;
@@ -16,45 +17,13 @@ pub(crate) struct Setting {
     pub(crate) budget: usize,
 }
 
-/// Public only because it is in a public stack.
-#[derive(Clone, Debug)]
-pub struct Budget {
-    /// How many subterms have been visited.
-    spent: usize,
-    limit: usize,
-    /// Past this many, code is dropped as soon as it is made.
-    kept: usize,
-}
-
-/// Is given each subterm's place and equation, and returns the equation to use.
-pub(crate) type Watch<D> = Rc<dyn Fn(Span, BoxedMeta<Staging<D>>) -> BoxedMeta<Staging<D>>>;
-
-/// Public only because it is in a public stack.
-pub struct Watcher<D: Dynamic>(pub(crate) Option<Watch<D>>);
-
-impl<D: Dynamic> Clone for Watcher<D> {
-    fn clone(&self) -> Self {
-        Self(self.0.clone())
-    }
-}
-
-stack! {
-    /// The thesis's `Static`: environment, address and label, over the dynamic monad `D`.
-    pub struct Staging<D: Dynamic> {
-        #[doc(hidden)]
-        scope: Env<Scope<Self>>,
-        #[doc(hidden)]
-        next_cell: Env<NextCell>,
-        #[doc(hidden)]
-        choices: Env<Choices>,
-        #[doc(hidden)]
-        watcher: Env<Watcher<D>>,
-        Except<Diagnostic>,
-        #[doc(hidden)]
-        next_label: State<NextLabel>,
-        #[doc(hidden)]
-        budget: State<Budget>,
-    }
+/// What one run of a program's static part found.
+pub(crate) struct Survey<D: Dynamic> {
+    /// How many subterms it visited.
+    pub(crate) size: usize,
+    /// `None` if there was too much to keep.
+    pub(crate) code: Option<Phrase<D>>,
+    pub(crate) own_layers: OwnLayers,
 }
 
 impl<D: Dynamic> Stage for Staging<D> {
@@ -83,6 +52,38 @@ impl<D: Dynamic> Stage for Staging<D> {
                 Some(watch) => watch(at, equation.boxed()),
             }
         }
+    }
+}
+
+/// A stage that takes a language's own layers.
+pub trait Extensible: Stage {
+    /// Runs the equation of the subterm at a place, in a language that declares these layers.
+    fn with_layers<A>(
+        layers: &[DeclaredLayer],
+        at: Span,
+        context: &mut Context<Self>,
+        equation: impl FnOnce(&mut Context<Self>) -> Step<A>,
+    ) -> Step<A>;
+}
+
+impl<D: Dynamic> Extensible for Staging<D> {
+    fn with_layers<A>(
+        layers: &[DeclaredLayer],
+        at: Span,
+        context: &mut Context<Self>,
+        equation: impl FnOnce(&mut Context<Self>) -> Step<A>,
+    ) -> Step<A> {
+        // Any subterm may be the first of its language: `verify` mixes two.
+        let own = &mut context.layers_mut().own;
+        own.declare(layers);
+        own.thrown_at = None;
+        let outcome = equation(context);
+        let own = &mut context.layers_mut().own;
+        own.thrown_at = match outcome {
+            Ok(_) => None,
+            Err(_) => own.thrown_at.or(Some(at)),
+        };
+        outcome
     }
 }
 
@@ -125,37 +126,47 @@ impl<D: Dynamic> Staging<D> {
         setting: &Setting,
         watch: Watch<D>,
     ) -> Result<Code<Self>, Diagnostic> {
-        let watcher = Watcher(Some(watch));
-        Self {
-            watcher,
-            ..Self::start(setting, usize::MAX)
-        }
-        .run(meta)
-        .value
+        let mut staging = Self::start(setting, usize::MAX);
+        staging.environments.watcher = Watcher(Some(watch));
+        staging.run(meta).value
     }
 
-    /// Runs the static part. Returns how many subterms it visits, and their code if that is at most `kept`.
+    /// Runs the static part, and keeps its code if it visits at most `kept` subterms.
     pub(crate) fn survey(
         meta: BoxedMeta<Self>,
         setting: &Setting,
         kept: usize,
-    ) -> Result<(usize, Option<Code<Self>>), Diagnostic> {
+    ) -> Result<Survey<D>, Diagnostic> {
         let finished = Self::start(setting, kept).run(meta);
         let size = finished.layers.budget.spent;
-        Ok((size, Some(finished.value?).filter(|_| size <= kept)))
+        Ok(Survey {
+            size,
+            code: Some(finished.value?).filter(|_| size <= kept),
+            own_layers: finished.layers.own,
+        })
     }
 
     fn start(setting: &Setting, kept: usize) -> Self {
-        Self {
+        let mut staging = Self::unlimited(Environments {
             scope: Scope::of(&setting.interface),
             next_cell: NextCell(setting.interface.first_free()),
             choices: setting.choices,
             watcher: Watcher(None),
+        });
+        staging.budget.limit = setting.budget;
+        staging.budget.kept = kept;
+        staging
+    }
+
+    pub(super) fn unlimited(environments: Environments<D>) -> Self {
+        Self {
+            own: OwnLayers::default(),
+            environments,
             next_label: NextLabel::default(),
             budget: Budget {
                 spent: 0,
-                limit: setting.budget,
-                kept,
+                limit: usize::MAX,
+                kept: usize::MAX,
             },
         }
     }

@@ -1,7 +1,9 @@
 //! What makes the [`Interpreter`] one: a subterm's static part waits until control reaches it.
 
+use std::convert::Infallible;
+
 use super::{Interpreter, fail, machine};
-use crate::monad::{Context, Step, primitive};
+use crate::monad::{Context, Interrupt, Step, primitive};
 use crate::prelude::*;
 use crate::stage::{Meta, NextCell, NextLabel, Phrase, Scope, Stage};
 use crate::syntax::Span;
@@ -156,11 +158,7 @@ impl<Equation: Meta<Interpreter>> Comp<Interpreter, i64> for Unquoted<Equation> 
 
 #[inline(always)]
 fn both_parts(equation: &impl Meta<Interpreter>, context: &mut Context<Interpreter>) -> Step<i64> {
-    let visits = &mut machine(context).visits_left;
-    match visits.checked_sub(1) {
-        Some(left) => *visits = left,
-        None => return stopped(context),
-    }
+    visit(context)?;
     let labels = *context.slot::<State<NextLabel>>();
     match equation.step_shared(context) {
         Ok(code) if labels == *context.slot::<State<NextLabel>>() => code.step_shared(context),
@@ -168,10 +166,22 @@ fn both_parts(equation: &impl Meta<Interpreter>, context: &mut Context<Interpret
     }
 }
 
+/// Counts the entry into a subterm, and stops a trial run that has had too many.
+#[inline(always)]
+pub(super) fn visit(context: &mut Context<Interpreter>) -> Step<()> {
+    let visits = &mut machine(context).visits_left;
+    match visits.checked_sub(1) {
+        Some(left) => *visits = left,
+        None => return Err(stopped(context)),
+    }
+    Ok(())
+}
+
 #[cold]
 #[inline(never)]
-fn stopped(context: &mut Context<Interpreter>) -> Step<i64> {
-    fail(Fault::endless(), context)
+fn stopped(context: &mut Context<Interpreter>) -> Interrupt {
+    let Err(interrupt) = fail::<_, Infallible>(Fault::endless(), context);
+    interrupt
 }
 
 /// The dynamic part, which gives back the labels that the subterm took, or a loop would take new ones

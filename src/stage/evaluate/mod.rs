@@ -1,5 +1,6 @@
 //! The dynamic monads whose values are numbers: one for staged code, one that is also static.
 
+mod at_once;
 mod call;
 mod delay;
 mod flow;
@@ -8,6 +9,7 @@ mod operations;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+pub use self::at_once::stage_at_once;
 use self::delay::Recent;
 use super::routine::Definition;
 use super::{Choices, Dynamic, Meta, NextCell, NextLabel, Phrase, Scope, unquote};
@@ -31,6 +33,8 @@ stack! {
 
 stack! {
     /// `Static + Dynam` in one monad. A subterm's static part runs whenever control reaches it.
+    ///
+    /// A language with static layers of its own is the exception: all of its static part runs first.
     pub struct Interpreter {
         #[doc(hidden)]
         scope: Env<Scope<Interpreter>>,

@@ -1,0 +1,79 @@
+//! A program's equations in a dynamic monad of the user's, and what their static part leaves.
+
+use std::any::{Any, type_name};
+
+use super::Program;
+use crate::block::{Semantics, Term, meaning};
+use crate::monad::Key;
+use crate::prelude::*;
+use crate::stage::{Dynamic, Evaluator, Phrase, Staging};
+use crate::syntax::Diagnostic;
+
+impl Program {
+    /// Its code in any dynamic monad `D`, such as an analysis. `L` is the language that it was made from.
+    ///
+    /// The equations see the types that the checker noted and the program's [`choices`](Self::choices),
+    /// and inlining has the same limit as in the modes. Before running the code, give `D` the cells of
+    /// the [`interface`](Self::interface).
+    ///
+    /// ```
+    /// use metacomp::block::{Exp, prelude::*};
+    /// use metacomp::program::Program;
+    ///
+    /// // Counts operations, and computes nothing.
+    /// stack! { struct Cost { operations: State<u32> } }
+    ///
+    /// impl Dynamic for Cost {
+    ///     type Value = ();
+    ///     fn constant(_: i64) {}
+    /// }
+    ///
+    /// fn count() -> impl Comp<Cost, ()> {
+    ///     modify(|operations: &mut u32| *operations += 1)
+    /// }
+    ///
+    /// impl Arithmetic for Cost {
+    ///     fn binary(_: Operator, _: (), _: (), _: Span) -> impl Comp<Self, ()> { count() }
+    ///     fn negate(_: (), _: Span) -> impl Comp<Self, ()> { count() }
+    ///     fn compare(_: Comparison, _: (), _: ()) -> impl Comp<Self, ()> { count() }
+    /// }
+    ///
+    /// language! { struct Sums: Stage<Dynamic: Arithmetic> { Exp } }
+    ///
+    /// let minus_one = Term::<Sums>::unplaced(Exp::Negate(Term::unplaced(Exp::Literal(1))));
+    /// let sum = Term::<Sums>::unplaced(Exp::Binary(Operator::Add, minus_one.clone(), minus_one));
+    /// let program = Program::new(sum, Vec::new(), Default::default())?;
+    /// assert_eq!(Cost { operations: 0 }.run(program.code::<Sums, Cost>()?).operations, 3);
+    /// # Ok::<(), Diagnostic>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If its language is not `L`, or what an equation's static part throws for this dynamic monad.
+    pub fn code<L: Semantics<Staging<D>>, D: Dynamic>(&self) -> Result<Phrase<D>, Diagnostic> {
+        let Some(term) = (&*self.term as &dyn Any).downcast_ref::<Term<L>>() else {
+            let message = format!("this is not a program of `{}`", type_name::<L>());
+            return Err(Diagnostic::unplaced(message));
+        };
+        let code = Staging::stage_in(meaning(term.clone()), &self.setting)?;
+        // A tail call drops its caller, which may be all that keeps a recursive subroutine alive.
+        let kept = code.clone();
+        let release = move |value| {
+            drop(kept);
+            value
+        };
+        Ok(map(code, release).boxed())
+    }
+
+    /// The names of the layers of its static stack, the top one first: those that its
+    /// [`language!`](crate::language) declares, then the library's.
+    pub fn static_layers(&self) -> Vec<&'static str> {
+        let library = Staging::<Evaluator>::LAYERS.iter().copied();
+        self.own_layers.names().chain(library).collect()
+    }
+
+    /// What its static part told the layer `Writer<K>` when it was made; `None` if its language declares
+    /// no such layer. [`language!`](crate::language) has an example.
+    pub fn log<K: Key<Held: Monoid>>(&self) -> Option<K::Held> {
+        self.own_layers.log::<K>()
+    }
+}

@@ -1,0 +1,53 @@
+//! The contents of layers whose types only a language knows.
+
+use std::any::{Any, TypeId};
+use std::rc::Rc;
+
+use crate::monad::Layer;
+
+/// A slot for each layer that has been used. Clones share a slot until one of them changes it.
+#[derive(Clone, Default)]
+pub(super) struct Slots(Vec<(TypeId, Rc<dyn Any>)>);
+
+impl Slots {
+    fn position<L: Layer>(&self) -> Option<usize> {
+        self.0
+            .iter()
+            .position(|(layer, _)| *layer == TypeId::of::<L>())
+    }
+
+    /// `None` if the layer has not been used.
+    pub(super) fn get<L: Layer>(&self) -> Option<&L::Slot> {
+        self.0[self.position::<L>()?].1.downcast_ref()
+    }
+
+    /// A layer starts with its default.
+    pub(super) fn get_mut<L: Layer<Slot: Default>>(&mut self) -> &mut L::Slot {
+        let index = self.position::<L>().unwrap_or_else(|| {
+            self.0
+                .push((TypeId::of::<L>(), Rc::new(L::Slot::default())));
+            self.0.len() - 1
+        });
+        let slot = &mut self.0[index].1;
+        if Rc::strong_count(slot) > 1
+            && let Some(shared) = slot.downcast_ref::<L::Slot>()
+        {
+            *slot = Rc::new(shared.clone());
+        }
+        Rc::get_mut(slot)
+            .and_then(<dyn Any>::downcast_mut)
+            .expect("the slot is not shared, and has its layer's type")
+    }
+
+    /// The slots of the layers that are chosen.
+    pub(super) fn select(&self, is_chosen: impl Fn(TypeId) -> bool) -> Self {
+        let chosen = self.0.iter().filter(|(layer, _)| is_chosen(*layer));
+        Self(chosen.cloned().collect())
+    }
+
+    /// Puts back what [`select`](Self::select) gave for the same choice.
+    pub(super) fn put_back(&mut self, is_chosen: impl Fn(TypeId) -> bool, selected: Self) {
+        self.0.retain(|(layer, _)| !is_chosen(*layer));
+        self.0.extend(selected.0);
+    }
+}
