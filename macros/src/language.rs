@@ -207,10 +207,11 @@ fn denote(root: &TokenStream, stage: &TokenStream, body: &TokenStream) -> TokenS
     }
 }
 
-/// The meaning of a language with static layers: in `Staging`, and through that in the `Interpreter`.
+/// The meaning of a language with static layers: in `Layered`, through that in `Staging`, and through
+/// that in the `Interpreter`.
 ///
 /// The equations are checked for any `S` with the declared layers, so they can use no other. Only a
-/// trait of the user's crate can tell rustc that this `S` is never the `Interpreter`.
+/// trait of the user's crate can tell rustc that this `S` is neither of the other two stages.
 fn layered_semantics(
     root: &TokenStream,
     Language { name, layers, .. }: &Language,
@@ -219,38 +220,44 @@ fn layered_semantics(
 ) -> TokenStream {
     let (support, stage) = (quote!(#root::__support), quote!(#root::stage));
     let semantics = quote!(#root::block::Semantics);
-    let interpreter = quote!(#stage::Interpreter);
-    let staged_first = quote!(#semantics<#stage::Staging<#interpreter>>);
     let spellings = layers.iter().map(spelling);
-    let staging = denote(
+    let in_layers = denote(
         root,
         &quote!(S),
         &quote!(<S as #support::Extensible>::with_layers(__LAYERS, at, context, |context| #equation)),
     );
-    let interpreting = denote(
-        root,
-        &interpreter,
-        &quote! {
+    let through = |outer: TokenStream, inner: TokenStream, enter: TokenStream| {
+        let body = quote! {
             let node = ::core::clone::Clone::clone(self);
-            #support::stage_at_once(move |staging| <Self as #staged_first>::denote(&node, at, staging), context)
-        },
+            #support::#enter(move |inner| <Self as #semantics<#inner>>::denote(&node, at, inner), context)
+        };
+        let denote = denote(root, &outer, &body);
+        // With `for`, a language that the interpreter lacks a capability for is not an error.
+        quote!(#semantics<#outer> for #name where for<'any> Self: #semantics<#inner> { #denote })
+    };
+    let staging = through(
+        quote!(#stage::Staging<__D>),
+        quote!(#support::Layered<__D>),
+        quote!(stage_layered),
+    );
+    let interpreting = through(
+        quote!(#stage::Interpreter),
+        quote!(#stage::Staging<#stage::Interpreter>),
+        quote!(stage_at_once),
     );
     quote! {
         const _: () = {
             const __LAYERS: &[#support::DeclaredLayer] =
                 &[#(#support::DeclaredLayer::of::<#layers>(#spellings)),*];
 
-            trait __Staging: #support::Extensible {}
-            impl<D: #stage::Dynamic> __Staging for #stage::Staging<D> {}
+            trait __Layered: #support::Extensible {}
+            impl<__D: #stage::Dynamic> __Layered for #support::Layered<__D> {}
 
-            impl<S: __Staging #(+ #root::monad::Has<#layers>)* + #needs> #semantics<S> for #name {
-                #staging
+            impl<S: __Layered #(+ #root::monad::Has<#layers>)* + #needs> #semantics<S> for #name {
+                #in_layers
             }
-
-            // With `for`, a language that the interpreter lacks a capability for is not an error.
-            impl #semantics<#interpreter> for #name where for<'any> Self: #staged_first {
-                #interpreting
-            }
+            impl<__D: #stage::Dynamic> #staging
+            impl #interpreting
         };
     }
 }

@@ -49,7 +49,7 @@ impl<S: Stage> Abstraction<S> {
         self.0.as_ref().expect("emptied only when dropped")
     }
 
-    fn apply(
+    pub(super) fn apply(
         &self,
         arguments: Vec<Binding<S>>,
         at: Span,
@@ -93,7 +93,7 @@ impl<S: Stage> Binding<S> {
     }
 
     #[inline]
-    fn uses(&self) -> Option<&Uses<S>> {
+    pub(super) fn uses(&self) -> Option<&Uses<S>> {
         match self {
             Self::Variable(_) => None,
             Self::Abstraction(abstraction) => abstraction.parts().uses.as_ref(),

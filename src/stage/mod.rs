@@ -13,7 +13,9 @@
 mod binding;
 mod capability;
 mod choices;
+mod crossing;
 mod evaluate;
+mod layered;
 mod meta;
 mod own_layers;
 mod residual;
@@ -21,7 +23,6 @@ mod routine;
 mod scope;
 mod slots;
 mod staging;
-mod static_stack;
 
 pub use binding::Binding;
 pub use capability::{
@@ -35,18 +36,18 @@ pub use meta::{
 pub use residual::Residualizer;
 pub use routine::Routine;
 pub use scope::{NextCell, NextLabel, Scope, bind_name, fresh_label, lookup, with_cells};
-pub use static_stack::Staging;
+pub use staging::Staging;
 
 pub(crate) use binding::Uses;
 pub(crate) use evaluate::Machine;
 pub(crate) use own_layers::OwnLayers;
-pub(crate) use staging::{Setting, inlining_refused};
 #[cfg(feature = "verify")]
-pub(crate) use static_stack::Watch;
+pub(crate) use staging::Watch;
+pub(crate) use staging::{Setting, inlining_refused};
 
 /// What only the expansion of `language!` names.
 pub(crate) mod support {
     pub use super::evaluate::stage_at_once;
+    pub use super::layered::{Extensible, Layered, stage_layered};
     pub use super::own_layers::DeclaredLayer;
-    pub use super::staging::Extensible;
 }

@@ -1,9 +1,10 @@
 //! The layers that a language puts on top of the static stack, with `static { .. }` in `language!`.
 //!
-//! They are data in [`Staging`](super::Staging), not a part of its type. So every language has the
-//! same stage, and `verify` can run an equation of one among the equations of another.
+//! They are data, found by their types. So two languages that declare the same layer share it when
+//! `verify` runs an equation of one among the equations of the other.
 
 use std::any::TypeId;
+use std::fmt;
 
 use super::slots::Slots;
 use crate::monad::{Abort, Key, Layer, Parcel};
@@ -66,6 +67,8 @@ pub struct OwnLayers {
     pub(super) slots: Slots,
     /// The innermost subterm that the error in flight has left.
     pub(super) thrown_at: Option<Span>,
+    /// Whether an equation that has these layers is running.
+    pub(super) is_in_use: bool,
 }
 
 impl OwnLayers {
@@ -108,16 +111,26 @@ impl OwnLayers {
             .put_back(|other| is_above(&self.declared, other, layer), saved);
     }
 
-    /// Why the program is rejected, when nothing has caught this error of a language's own. An error
-    /// without a place gets that of the subterm that threw it.
-    pub(super) fn rejection(&self, abort: Abort) -> Diagnostic {
-        let mut error = match self.find(abort.layer).and_then(|entry| entry.rejection) {
-            Some(Rejection(describe)) => describe(abort.payload),
-            None => Diagnostic::unplaced("the static part threw an error of an undeclared layer")
-                .with_help("list its `Except` in the `static { .. }` of a `language!`"),
+    /// Makes an error of a language's own into the diagnostic that rejects the program. One without a
+    /// place gets that of the subterm that threw it.
+    pub(super) fn as_diagnostic(&self, abort: Abort) -> Abort {
+        let Some(Rejection(describe)) = self.find(abort.layer).and_then(|entry| entry.rejection)
+        else {
+            return abort;
         };
+        let mut error = describe(abort.payload);
         error.at = error.at.or(self.thrown_at);
-        error
+        Abort {
+            layer: TypeId::of::<Except<Diagnostic>>(),
+            payload: Parcel::pack(error),
+            ..abort
+        }
+    }
+}
+
+impl fmt::Debug for OwnLayers {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_list().entries(self.names()).finish()
     }
 }
 

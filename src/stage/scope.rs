@@ -1,6 +1,7 @@
 //! The static effects of the thesis: the environment, the next free address and the next label.
 
-use std::cell::OnceCell;
+use std::any::Any;
+use std::cell::{LazyCell, OnceCell};
 use std::cmp::Ordering;
 use std::fmt;
 use std::rc::Rc;
@@ -68,6 +69,22 @@ enum Names<S: Stage> {
         environments: Slots,
         names: Scope<S>,
     },
+    Converted(Box<Converted<S>>),
+}
+
+/// The names of another stage's scope. Most go back to that stage before any is looked up.
+struct Converted<S: Stage> {
+    original: Box<dyn Any>,
+    tree: LazyCell<Tree<S>, MakeTree<S>>,
+}
+
+type MakeTree<S> = Box<dyn FnOnce() -> Tree<S>>;
+
+impl<S: Stage> Converted<S> {
+    #[cold]
+    fn get(&self, wanted: &Symbol) -> Option<&Binding<S>> {
+        self.tree.get(&Name(wanted.clone()))
+    }
 }
 
 /// A name in an order that is quick to test. A parser makes equal names share their text.
@@ -103,7 +120,7 @@ impl<S: Stage> Scope<S> {
     #[must_use]
     pub fn with(&self, name: Symbol, binding: Binding<S>) -> Self {
         let (outer, links) = match &*self.0 {
-            Names::Tree(_) => (self, 0),
+            Names::Tree(_) | Names::Converted(_) => (self, 0),
             Names::Link {
                 links: MAX_LINKS,
                 gathered,
@@ -151,6 +168,37 @@ impl<S: Stage> Scope<S> {
         }
     }
 
+    /// The same names and environments, as a scope of another stage.
+    pub(super) fn converted<Other: Stage>(
+        &self,
+        convert: fn(&Binding<S>) -> Binding<Other>,
+    ) -> Scope<Other> {
+        if let Names::Own {
+            environments,
+            names,
+        } = &*self.0
+        {
+            return names.converted(convert).carrying(environments);
+        }
+        if let Names::Converted(converted) = &*self.0
+            && let Some(original) = converted.original.downcast_ref::<Scope<Other>>()
+        {
+            return original.clone();
+        }
+        let names = self.clone();
+        let make: MakeTree<Other> = Box::new(move || {
+            let tree = names.tree();
+            let entries = tree
+                .iter()
+                .map(|(name, binding)| (name.clone(), convert(binding)));
+            entries.collect()
+        });
+        Scope(Rc::new(Names::Converted(Box::new(Converted {
+            original: Box::new(self.clone()),
+            tree: LazyCell::new(make),
+        }))))
+    }
+
     /// Its variables, as a scope of another stage. Other bindings are code of this stage.
     pub(super) fn variables<Other: Stage>(&self) -> Scope<Other> {
         let mut variables = Tree::new();
@@ -166,6 +214,7 @@ impl<S: Stage> Scope<S> {
         match &*self.0 {
             Names::Own { names, .. } => names.tree(),
             Names::Tree(tree) => tree.clone(),
+            Names::Converted(converted) => (*converted.tree).clone(),
             Names::Link {
                 name,
                 binding,
@@ -185,6 +234,7 @@ impl<S: Stage> Scope<S> {
         loop {
             match &*scope.0 {
                 Names::Tree(tree) => return tree.get(&Name(wanted.clone())),
+                Names::Converted(converted) => return converted.get(wanted),
                 Names::Link { name, binding, .. }
                     if Rc::ptr_eq(&name.0, wanted) || name.0.bytes().eq(wanted.bytes()) =>
                 {

@@ -7,7 +7,7 @@ use crate::monad::Layer;
 
 /// A slot for each layer that has been used. Clones share a slot until one of them changes it.
 #[derive(Clone, Default)]
-pub(super) struct Slots(Vec<(TypeId, Rc<dyn Any>)>);
+pub struct Slots(Vec<(TypeId, Rc<dyn Any>)>);
 
 impl Slots {
     fn position<L: Layer>(&self) -> Option<usize> {

@@ -1,9 +1,10 @@
-//! Running the static part of a program once, before the dynamic one.
+//! The static monad that runs once, before the dynamic one.
 
-use super::own_layers::{DeclaredLayer, OwnLayers};
-use super::static_stack::{Budget, Environments, Staging, Watch, Watcher};
-use super::{BoxedMeta, Choices, Code, Dynamic, Meta, NextCell, NextLabel, Phrase, Scope, Stage};
-use crate::monad::{Context, Step};
+use std::rc::Rc;
+
+use super::{
+    BoxedMeta, Choices, Code, Dynamic, Meta, NextCell, NextLabel, OwnLayers, Phrase, Scope, Stage,
+};
 use crate::prelude::*;
 use crate::syntax::{Diagnostic, Span};
 use crate::target::Interface;
@@ -26,64 +27,98 @@ pub(crate) struct Survey<D: Dynamic> {
     pub(crate) own_layers: OwnLayers,
 }
 
-impl<D: Dynamic> Stage for Staging<D> {
-    type Dynamic = D;
+/// What the static part has used so far. Public only because it is in a public stack.
+#[derive(Clone, Debug)]
+pub struct Budget {
+    /// How many subterms have been visited.
+    spent: usize,
+    limit: usize,
+    /// Past this many, code is dropped as soon as it is made.
+    kept: usize,
+    /// Empty unless the language declares layers.
+    pub(super) own_layers: OwnLayers,
+}
 
-    fn subterm(equation: impl Meta<Self>, at: Span) -> impl Meta<Self> {
-        let spend = |budget: &mut Budget| {
-            budget.spent += 1;
-            budget.spent > budget.limit
-        };
-        let equation = bind(equation, move |code| {
-            gets(move |budget: &Budget| {
-                if budget.spent > budget.kept {
-                    D::skip().boxed()
-                } else {
-                    D::located(code, at)
-                }
-            })
-        });
-        mdo! {
-            is_spent <- modify(spend);
-            if is_spent { throw::<_, _, ()>(inlining_refused(at)); }
-            Watcher(watch) <- ask::<Watcher<D>>();
-            match watch {
-                None => equation,
-                Some(watch) => watch(at, equation.boxed()),
-            }
+impl Budget {
+    pub(super) fn unlimited() -> Self {
+        Self {
+            spent: 0,
+            limit: usize::MAX,
+            kept: usize::MAX,
+            own_layers: OwnLayers::default(),
         }
     }
 }
 
-/// A stage that takes a language's own layers.
-pub trait Extensible: Stage {
-    /// Runs the equation of the subterm at a place, in a language that declares these layers.
-    fn with_layers<A>(
-        layers: &[DeclaredLayer],
-        at: Span,
-        context: &mut Context<Self>,
-        equation: impl FnOnce(&mut Context<Self>) -> Step<A>,
-    ) -> Step<A>;
+/// Is given each subterm's place and equation, and returns the equation to use.
+pub(crate) type Watch<D> = Rc<dyn Fn(Span, BoxedMeta<Staging<D>>) -> BoxedMeta<Staging<D>>>;
+
+/// Public only because it is in a public stack.
+pub struct Watcher<D: Dynamic>(pub(crate) Option<Watch<D>>);
+
+impl<D: Dynamic> Clone for Watcher<D> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
 }
 
-impl<D: Dynamic> Extensible for Staging<D> {
-    fn with_layers<A>(
-        layers: &[DeclaredLayer],
-        at: Span,
-        context: &mut Context<Self>,
-        equation: impl FnOnce(&mut Context<Self>) -> Step<A>,
-    ) -> Step<A> {
-        // Any subterm may be the first of its language: `verify` mixes two.
-        let own = &mut context.layers_mut().own;
-        own.declare(layers);
-        own.thrown_at = None;
-        let outcome = equation(context);
-        let own = &mut context.layers_mut().own;
-        own.thrown_at = match outcome {
-            Ok(_) => None,
-            Err(_) => own.thrown_at.or(Some(at)),
-        };
-        outcome
+stack! {
+    /// The thesis's `Static`: environment, address and label, over the dynamic monad `D`.
+    pub struct Staging<D: Dynamic> {
+        #[doc(hidden)]
+        scope: Env<Scope<Self>>,
+        #[doc(hidden)]
+        next_cell: Env<NextCell>,
+        #[doc(hidden)]
+        choices: Env<Choices>,
+        #[doc(hidden)]
+        watcher: Env<Watcher<D>>,
+        Except<Diagnostic>,
+        #[doc(hidden)]
+        next_label: State<NextLabel>,
+        #[doc(hidden)]
+        budget: State<Budget>,
+    }
+}
+
+impl<D: Dynamic> Stage for Staging<D> {
+    type Dynamic = D;
+
+    fn subterm(equation: impl Meta<Self>, at: Span) -> impl Meta<Self> {
+        budgeted(equation, at, |watch, at, equation| watch(at, equation))
+    }
+}
+
+/// A subterm's equation, counted against the budget. If there is a watch, `watched` applies it.
+pub(super) fn budgeted<S, D: Dynamic>(
+    equation: impl Meta<S>,
+    at: Span,
+    watched: impl FnOnce(Watch<D>, Span, BoxedMeta<S>) -> BoxedMeta<S> + Value,
+) -> impl Meta<S>
+where
+    S: Stage<Dynamic = D> + HasState<Budget> + HasEnv<Watcher<D>> + HasExcept<Diagnostic>,
+{
+    let spend = |budget: &mut Budget| {
+        budget.spent += 1;
+        budget.spent > budget.limit
+    };
+    let equation = bind(equation, move |code| {
+        gets(move |budget: &Budget| {
+            if budget.spent > budget.kept {
+                D::skip().boxed()
+            } else {
+                D::located(code, at)
+            }
+        })
+    });
+    mdo! {
+        is_spent <- modify(spend);
+        if is_spent { throw::<_, _, ()>(inlining_refused(at)); }
+        Watcher(watch) <- ask::<Watcher<D>>();
+        match watch {
+            None => equation,
+            Some(watch) => watched(watch, at, equation.boxed()),
+        }
     }
 }
 
@@ -126,9 +161,13 @@ impl<D: Dynamic> Staging<D> {
         setting: &Setting,
         watch: Watch<D>,
     ) -> Result<Code<Self>, Diagnostic> {
-        let mut staging = Self::start(setting, usize::MAX);
-        staging.environments.watcher = Watcher(Some(watch));
-        staging.run(meta).value
+        let watcher = Watcher(Some(watch));
+        Self {
+            watcher,
+            ..Self::start(setting, usize::MAX)
+        }
+        .run(meta)
+        .value
     }
 
     /// Runs the static part, and keeps its code if it visits at most `kept` subterms.
@@ -142,31 +181,21 @@ impl<D: Dynamic> Staging<D> {
         Ok(Survey {
             size,
             code: Some(finished.value?).filter(|_| size <= kept),
-            own_layers: finished.layers.own,
+            own_layers: finished.layers.budget.own_layers,
         })
     }
 
     fn start(setting: &Setting, kept: usize) -> Self {
-        let mut staging = Self::unlimited(Environments {
+        Self {
             scope: Scope::of(&setting.interface),
             next_cell: NextCell(setting.interface.first_free()),
             choices: setting.choices,
             watcher: Watcher(None),
-        });
-        staging.budget.limit = setting.budget;
-        staging.budget.kept = kept;
-        staging
-    }
-
-    pub(super) fn unlimited(environments: Environments<D>) -> Self {
-        Self {
-            own: OwnLayers::default(),
-            environments,
             next_label: NextLabel::default(),
             budget: Budget {
-                spent: 0,
-                limit: usize::MAX,
-                kept: usize::MAX,
+                limit: setting.budget,
+                kept,
+                ..Budget::unlimited()
             },
         }
     }

@@ -9,7 +9,7 @@ use super::Interpreter;
 use super::delay::visit;
 use crate::monad::{Context, Step, primitive};
 use crate::prelude::*;
-use crate::stage::static_stack::{Environments, Watcher};
+use crate::stage::staging::{Budget, Watcher};
 use crate::stage::{BoxedMeta, Phrase, Staging};
 use crate::syntax::Span;
 
@@ -19,14 +19,14 @@ pub fn stage_at_once(
     context: &mut Context<Interpreter>,
 ) -> Step<Phrase<Interpreter>> {
     let interpreter = context.layers();
-    let environments = Environments {
+    let staging = Staging {
         scope: interpreter.scope.variables(),
         next_cell: interpreter.next_cell,
         choices: interpreter.choices,
         watcher: Watcher(Some(Rc::new(counting_visits))),
+        next_label: interpreter.next_label,
+        budget: Budget::unlimited(),
     };
-    let mut staging = Staging::unlimited(environments);
-    staging.next_label = interpreter.next_label;
     let finished = staging.run(primitive(equation));
     context.layers_mut().next_label = finished.layers.next_label;
     or_throw(finished.value).step(context)
