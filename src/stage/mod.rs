@@ -8,17 +8,22 @@
 //! | interpret | [`Interpreter`] | the same |
 //! | staged | [`Staging`] | [`Evaluator`] |
 //! | compile | [`Staging`] | [`Residualizer`] |
+//! | an analysis of your own | [`Staging`] | a [`stack!`](crate::stack) that implements capabilities |
 
 mod binding;
 mod capability;
 mod choices;
+mod crossing;
 mod evaluate;
+mod layered;
 mod meta;
+mod own_layers;
 #[cfg(feature = "lang")]
 pub(crate) mod records;
 mod residual;
 mod routine;
 mod scope;
+mod slots;
 mod staging;
 
 pub use binding::Binding;
@@ -37,6 +42,14 @@ pub use staging::Staging;
 
 pub(crate) use binding::Uses;
 pub(crate) use evaluate::Machine;
+pub(crate) use own_layers::OwnLayers;
 #[cfg(feature = "verify")]
 pub(crate) use staging::Watch;
 pub(crate) use staging::{Setting, inlining_refused};
+
+/// What only the expansion of `language!` names.
+pub(crate) mod support {
+    pub use super::evaluate::stage_at_once;
+    pub use super::layered::{Extensible, Layered, stage_layered};
+    pub use super::own_layers::DeclaredLayer;
+}

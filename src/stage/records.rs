@@ -78,7 +78,7 @@ pub(crate) fn body_of<D: Dynamic>(
             "this monad cannot call a procedure that is an argument",
         ));
     };
-    routine.code()
+    Ok((routine.body()?, routine.identity()))
 }
 
 /// Runs `body` in a new record that holds `arguments`.

@@ -1,12 +1,14 @@
 //! The static effects of the thesis: the environment, the next free address and the next label.
 
-use std::cell::OnceCell;
+use std::any::Any;
+use std::cell::{LazyCell, OnceCell};
 use std::cmp::Ordering;
 use std::fmt;
 use std::rc::Rc;
 
 use rpds::RedBlackTreeMap;
 
+use super::slots::Slots;
 use super::{Binding, Stage};
 use crate::monad::{Context, Step, primitive};
 use crate::prelude::*;
@@ -39,6 +41,9 @@ pub fn fresh_label<M: HasState<NextLabel>>() -> impl Comp<M, Label> {
 }
 
 /// The environment: what each visible name stands for. Cloning it is cheap.
+///
+/// It also carries the `Env` layers that a [`language!`](crate::language) declares. So a procedure or an
+/// argument that keeps the scope where it is written, keeps those too.
 #[doc(alias = "Env")]
 pub struct Scope<S: Stage>(Rc<Names<S>>);
 
@@ -59,6 +64,27 @@ enum Names<S: Stage> {
         /// The same names as a tree, made once if the list is to grow too long.
         gathered: OnceCell<Scope<S>>,
     },
+    /// Only ever the newest node, and only in a language that has environments of its own.
+    Own {
+        environments: Slots,
+        names: Scope<S>,
+    },
+    Converted(Box<Converted<S>>),
+}
+
+/// The names of another stage's scope. Most go back to that stage before any is looked up.
+struct Converted<S: Stage> {
+    original: Box<dyn Any>,
+    tree: LazyCell<Tree<S>, MakeTree<S>>,
+}
+
+type MakeTree<S> = Box<dyn FnOnce() -> Tree<S>>;
+
+impl<S: Stage> Converted<S> {
+    #[cold]
+    fn get(&self, wanted: &Symbol) -> Option<&Binding<S>> {
+        self.tree.get(&Name(wanted.clone()))
+    }
 }
 
 /// A name in an order that is quick to test. A parser makes equal names share their text.
@@ -94,7 +120,7 @@ impl<S: Stage> Scope<S> {
     #[must_use]
     pub fn with(&self, name: Symbol, binding: Binding<S>) -> Self {
         let (outer, links) = match &*self.0 {
-            Names::Tree(_) => (self, 0),
+            Names::Tree(_) | Names::Converted(_) => (self, 0),
             Names::Link {
                 links: MAX_LINKS,
                 gathered,
@@ -104,6 +130,10 @@ impl<S: Stage> Scope<S> {
                 0,
             ),
             Names::Link { links, .. } => (self, *links),
+            Names::Own {
+                environments,
+                names,
+            } => return names.with(name, binding).carrying(environments),
         };
         Self(Rc::new(Names::Link {
             name: Name(name),
@@ -114,9 +144,77 @@ impl<S: Stage> Scope<S> {
         }))
     }
 
+    #[cold]
+    fn carrying(self, environments: &Slots) -> Self {
+        Self(Rc::new(Names::Own {
+            environments: environments.clone(),
+            names: self,
+        }))
+    }
+
+    /// The slots of the language's own environments. A change does not reach this scope's clones.
+    pub(super) fn own_environments(&mut self) -> &mut Slots {
+        match &*self.0 {
+            Names::Own { .. } if Rc::strong_count(&self.0) == 1 => {}
+            Names::Own {
+                environments,
+                names,
+            } => *self = names.clone().carrying(environments),
+            _ => *self = self.clone().carrying(&Slots::default()),
+        }
+        match Rc::get_mut(&mut self.0) {
+            Some(Names::Own { environments, .. }) => environments,
+            _ => unreachable!("the newest node holds them, and is not shared"),
+        }
+    }
+
+    /// The same names and environments, as a scope of another stage.
+    pub(super) fn converted<Other: Stage>(
+        &self,
+        convert: fn(&Binding<S>) -> Binding<Other>,
+    ) -> Scope<Other> {
+        if let Names::Own {
+            environments,
+            names,
+        } = &*self.0
+        {
+            return names.converted(convert).carrying(environments);
+        }
+        if let Names::Converted(converted) = &*self.0
+            && let Some(original) = converted.original.downcast_ref::<Scope<Other>>()
+        {
+            return original.clone();
+        }
+        let names = self.clone();
+        let make: MakeTree<Other> = Box::new(move || {
+            let tree = names.tree();
+            let entries = tree
+                .iter()
+                .map(|(name, binding)| (name.clone(), convert(binding)));
+            entries.collect()
+        });
+        Scope(Rc::new(Names::Converted(Box::new(Converted {
+            original: Box::new(self.clone()),
+            tree: LazyCell::new(make),
+        }))))
+    }
+
+    /// Its variables, as a scope of another stage. Other bindings are code of this stage.
+    pub(super) fn variables<Other: Stage>(&self) -> Scope<Other> {
+        let mut variables = Tree::new();
+        for (name, binding) in &self.tree() {
+            if let Binding::Variable(cell) = binding {
+                variables.insert_mut(name.clone(), Binding::Variable(*cell));
+            }
+        }
+        Scope(Rc::new(Names::Tree(variables)))
+    }
+
     fn tree(&self) -> Tree<S> {
         match &*self.0 {
+            Names::Own { names, .. } => names.tree(),
             Names::Tree(tree) => tree.clone(),
+            Names::Converted(converted) => (*converted.tree).clone(),
             Names::Link {
                 name,
                 binding,
@@ -136,12 +234,13 @@ impl<S: Stage> Scope<S> {
         loop {
             match &*scope.0 {
                 Names::Tree(tree) => return tree.get(&Name(wanted.clone())),
+                Names::Converted(converted) => return converted.get(wanted),
                 Names::Link { name, binding, .. }
                     if Rc::ptr_eq(&name.0, wanted) || name.0.bytes().eq(wanted.bytes()) =>
                 {
                     return Some(binding);
                 }
-                Names::Link { outer, .. } => scope = outer,
+                Names::Link { outer, .. } | Names::Own { names: outer, .. } => scope = outer,
             }
         }
     }

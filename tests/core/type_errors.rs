@@ -23,7 +23,7 @@ fn independent_errors_are_all_reported() {
             "print 1 + true; print not 2; skip + 3",
             &["true", "2", "skip"][..],
         ),
-        ("x := y + 1; z := true", &["x", "y", "z"]),
+        ("x := y + 1; z := true", &["x", "y", "z", "true"]),
         (
             "letrec f(n) = n + true also g(b: boolexp) = b * 2 in f(false)",
             &["true", "b", "false"],
