@@ -28,7 +28,7 @@ pub fn one_of<T: Copy + Send + Sync + FromStr<Err = Diagnostic> + 'static>(
         .try_map(|given| given.parse::<T>())
 }
 
-fn assignment(text: &str) -> Result<(String, Scalar), String> {
+pub fn assignment(text: &str) -> Result<(String, Scalar), String> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
     let value = value
         .trim()

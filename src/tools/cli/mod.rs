@@ -8,6 +8,7 @@ mod findings;
 mod fmt;
 mod input;
 mod languages;
+mod lsp;
 mod opt;
 mod patience;
 mod prove;
@@ -50,6 +51,8 @@ enum Command {
     Prove(prove::Prove),
     /// Write one HTML page that shows every stage of a program
     Explain(explain::Explain),
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    Lsp(lsp::Lsp),
     /// Print the completion script for a shell
     Completions { shell: Shell },
 }
@@ -95,6 +98,7 @@ fn execute(languages: Languages<'_>) -> Done {
         Command::Trace(command) => command.execute(languages),
         Command::Prove(command) => command.execute(languages),
         Command::Explain(command) => command.execute(languages),
+        Command::Lsp(command) => command.execute(languages),
         Command::Completions { shell } => completions(shell, definition(languages)),
     }
 }

@@ -1,5 +1,6 @@
 //! Named rewrite rules on trees (sections 1.2 and 5.1).
 
+mod edits;
 mod notation;
 mod pattern;
 #[cfg(feature = "verify")]

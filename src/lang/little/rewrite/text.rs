@@ -1,9 +1,9 @@
 //! Rules applied to a program's text.
 
-use super::Rewrite;
+use super::{Rewrite, edits};
 use crate::frontend::{LoadError, Options, RewriteRule};
 use crate::lang::little::{Tree, WellTyped};
-use crate::syntax::{Layout, Source, Tokens};
+use crate::syntax::{Layout, Source, Span, Tokens};
 #[cfg(feature = "verify")]
 use crate::verify::{Report, Trials};
 
@@ -53,6 +53,10 @@ impl RewriteRule for Rewrite {
             };
             Ok(WellTyped::check(rewritten)?.tree().clone())
         })
+    }
+
+    fn edits(&self, text: &str, selection: Span) -> Vec<(Span, String)> {
+        edits::edits(self, text, selection)
     }
 
     #[cfg(feature = "verify")]
