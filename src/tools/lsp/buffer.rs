@@ -34,6 +34,12 @@ impl ColumnUnit {
     }
 }
 
+/// New text for a range or, without one, for the whole.
+pub struct Change {
+    pub range: Option<Range>,
+    pub new: String,
+}
+
 /// One place, counted from the start of the text in both ways.
 #[derive(Clone, Copy, Default)]
 struct Milestone {
@@ -78,11 +84,31 @@ impl Buffer {
         &self.content
     }
 
-    /// The buffer with `new` in place of `range`, or of everything.
-    pub fn changed(&self, range: Option<Range>, new: &str) -> Self {
-        let old = range.map_or(0..self.content.len(), |range| self.bytes(range));
-        let (before, after) = (&self.content[..old.start], &self.content[old.end..]);
-        Self::new([before, new, after].concat(), self.unit)
+    /// The buffer after `changes`, each of which is to the text that those before it leave.
+    pub fn changed(&self, changes: &[Change]) -> Self {
+        let mut rest = changes;
+        let mut buffer = self.changed_backwards(&mut rest);
+        while !rest.is_empty() {
+            buffer = buffer.changed_backwards(&mut rest);
+        }
+        buffer
+    }
+
+    /// Takes changes for as long as each is before the last, and so is not moved by it. That is how an
+    /// editor sends the thousands of a rename, which thus cost one pass over the text.
+    fn changed_backwards(&self, changes: &mut &[Change]) -> Self {
+        let (mut pieces, mut untouched) = (Vec::new(), self.content.len());
+        while let [change, rest @ ..] = *changes {
+            let whole = 0..self.content.len();
+            let old = change.range.map_or(whole, |range| self.bytes(range));
+            if !pieces.is_empty() && old.end >= untouched {
+                break;
+            }
+            pieces.extend([&self.content[old.end..untouched], &change.new]);
+            (untouched, *changes) = (old.start, rest);
+        }
+        pieces.push(&self.content[..untouched]);
+        Self::new(pieces.into_iter().rev().collect(), self.unit)
     }
 
     /// The line end that most of its lines have.

@@ -1,5 +1,6 @@
 //! What a frame means in JSON-RPC, and the ways to refuse it.
 
+use gen_lsp_types::Uri;
 use lsp_server::{ErrorCode, Notification, Request, RequestId};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -16,6 +17,8 @@ pub enum Incoming {
         id: Value,
         refusal: Refusal,
     },
+    /// A change to this document, which is not UTF-8.
+    GarbledChange(Uri),
 }
 
 /// Why a message gets an error for its answer.
@@ -45,21 +48,30 @@ pub fn parameters<T: DeserializeOwned>(json: Value) -> Result<T, Refusal> {
 
 impl From<Frame> for Incoming {
     fn from(frame: Frame) -> Self {
-        let json = match frame {
-            Frame::BadHeader(reason) => Err(reason),
-            Frame::Body(mut body) => {
-                replace_lone_surrogates(&mut body);
-                serde_json::from_slice(&body).map_err(|error| format!("this is not JSON: {error}"))
-            }
+        let unparsed = |reason| Self::Malformed {
+            id: Value::Null,
+            refusal: Refusal::new(ErrorCode::ParseError, reason),
         };
-        json.map_or_else(
-            |reason| Self::Malformed {
-                id: Value::Null,
-                refusal: Refusal::new(ErrorCode::ParseError, reason),
+        let mut body = match frame {
+            Frame::BadHeader(reason) => return unparsed(reason),
+            Frame::Body(body) => body,
+        };
+        replace_lone_surrogates(&mut body);
+        match serde_json::from_slice(&body) {
+            Ok(json) => classify(json),
+            Err(error) => match garbled_change(&body) {
+                Some(uri) => Self::GarbledChange(uri),
+                None => unparsed(format!("this is not JSON: {error}")),
             },
-            classify,
-        )
+        }
     }
+}
+
+/// The document that `body` would change, if it were UTF-8. Some editors send a file's bytes as they are.
+fn garbled_change(body: &[u8]) -> Option<Uri> {
+    let json: Value = serde_json::from_str(&String::from_utf8_lossy(body)).ok()?;
+    let uri = json["params"]["textDocument"]["uri"].as_str()?;
+    (json["method"] == "textDocument/didChange").then(|| uri.into())
 }
 
 fn classify(json: Value) -> Incoming {

@@ -5,7 +5,7 @@
 
 use std::io::{self, Read, Write};
 
-use gen_lsp_types::{MessageType, ShowMessageParams};
+use gen_lsp_types::{MessageType, ShowMessageParams, Uri};
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -59,6 +59,7 @@ pub fn serve(
             Incoming::Notification(notice) => server.take_notice(notice)?,
             Incoming::Request(request) => server.respond(request)?,
             Incoming::Malformed { id, refusal } => server.refuse_malformed(&id, &refusal)?,
+            Incoming::GarbledChange(uri) => server.refuse_garbled_change(&uri)?,
             Incoming::Response => {}
         }
         if let Phase::Serving(workspace) = &server.phase
@@ -85,15 +86,26 @@ impl<W: Write> Server<'_, W> {
             "textDocument/didClose" => workspace.close(params),
             _ => Ok(()),
         };
-        // A notification has no answer, so the user is told.
-        taken.or_else(|Refusal { code, reason }| {
-            let message = match code {
-                ErrorCode::InvalidParams => format!("{method} cannot be read: {reason}"),
-                _ => reason,
-            };
-            let kind = MessageType::Warning;
-            self.notify("window/showMessage", ShowMessageParams { kind, message })
+        taken.or_else(|Refusal { code, reason }| match code {
+            ErrorCode::InvalidParams => self.warn(format!("{method} cannot be read: {reason}")),
+            _ => self.warn(reason),
         })
+    }
+
+    fn refuse_garbled_change(&mut self, uri: &Uri) -> io::Result<()> {
+        let refusal = Refusal::new(ErrorCode::ParseError, "this is not UTF-8");
+        self.refuse_malformed(&Value::Null, &refusal)?;
+        let Phase::Serving(workspace) = &mut self.phase else {
+            return Ok(());
+        };
+        let lost = workspace.lose_step(uri, &refusal.reason);
+        lost.or_else(|refusal| self.warn(refusal.reason))
+    }
+
+    /// Tells the user of a notification that failed, since it has no response to say so in.
+    fn warn(&mut self, message: String) -> io::Result<()> {
+        let kind = MessageType::Warning;
+        self.notify("window/showMessage", ShowMessageParams { kind, message })
     }
 
     fn respond(&mut self, Request { id, method, params }: Request) -> io::Result<()> {

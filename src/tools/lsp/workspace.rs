@@ -3,12 +3,12 @@
 use std::collections::{HashMap, HashSet};
 
 use gen_lsp_types::{
-    DidCloseTextDocumentParams, DidOpenTextDocumentParams, PublishDiagnosticsParams, Range,
+    DidCloseTextDocumentParams, DidOpenTextDocumentParams, PublishDiagnosticsParams,
     TextDocumentIdentifier, Uri,
 };
 use serde_json::Value;
 
-use super::buffer::{Buffer, ColumnUnit};
+use super::buffer::{Buffer, Change, ColumnUnit};
 use super::diagnostics::diagnostics;
 use super::document::Document;
 use super::message::{Refusal, parameters};
@@ -57,26 +57,26 @@ impl<'a> Workspace<'a> {
         Ok(())
     }
 
-    /// After a change that cannot be read the text is unknown, so the document is forgotten: an edit
-    /// made for the old text would damage the new.
     pub fn change(&mut self, params: Value) -> Result<(), Refusal> {
         let uri = named_uri(&params)?;
         let Some(document) = self.documents.get_mut(&uri) else {
             return Ok(());
         };
-        match apply_changes(document, params) {
-            Ok(()) => {
-                self.stale.insert(uri);
-                Ok(())
-            }
-            Err(Refusal { reason, .. }) => {
-                self.forget(&uri);
-                Err(Refusal::failed(format!(
-                    "a change to {} cannot be read ({reason}): close the file and open it again",
-                    file_name(&uri).display()
-                )))
-            }
+        self.stale.insert(uri.clone());
+        apply_changes(document, params).or_else(|refusal| self.lose_step(&uri, &refusal.reason))
+    }
+
+    /// After a change that cannot be read the text is unknown, so the document is forgotten: an edit
+    /// made for the old text would damage the new. The error is for the user.
+    pub fn lose_step(&mut self, uri: &Uri, reason: &str) -> Result<(), Refusal> {
+        if !self.documents.contains_key(uri) {
+            return Ok(());
         }
+        self.forget(uri);
+        Err(Refusal::failed(format!(
+            "a change to {} cannot be read ({reason}): close the file and open it again",
+            file_name(uri).display()
+        )))
     }
 
     pub fn close(&mut self, params: Value) -> Result<(), Refusal> {
@@ -118,17 +118,15 @@ fn named_uri(params: &Value) -> Result<Uri, Refusal> {
 /// the whole text. `params` is an object.
 fn apply_changes(document: &mut Document<'_>, mut params: Value) -> Result<(), Refusal> {
     let version = parameters(params["textDocument"]["version"].clone())?;
-    let changes: Vec<HashMap<String, Value>> = parameters(params["contentChanges"].take())?;
-    let mut changed: Option<Buffer> = None;
-    for mut change in changes {
-        let range: Option<Range> = parameters(change.remove("range").unwrap_or_default())?;
-        let new: String = parameters(change.remove("text").unwrap_or_default())?;
-        let before = changed.as_ref().unwrap_or(document.text.buffer());
-        changed = Some(before.changed(range, &new));
+    let written: Vec<HashMap<String, Value>> = parameters(params["contentChanges"].take())?;
+    let mut changes = Vec::new();
+    for mut fields in written {
+        changes.push(Change {
+            range: parameters(fields.remove("range").unwrap_or_default())?,
+            new: parameters(fields.remove("text").unwrap_or_default())?,
+        });
     }
-    match changed {
-        Some(buffer) => document.revise(version, Text::new(buffer)),
-        None => document.version = version,
-    }
+    let buffer = document.text.buffer().changed(&changes);
+    document.revise(version, Text::new(buffer));
     Ok(())
 }

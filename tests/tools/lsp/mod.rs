@@ -1,0 +1,10 @@
+//! The language server, through the protocol.
+
+mod actions;
+mod diagnostics;
+mod names;
+mod positions;
+mod protocol;
+mod rename;
+mod session;
+mod sizes;

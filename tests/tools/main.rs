@@ -1,0 +1,5 @@
+//! The interactive tools, through the binary.
+
+mod client;
+mod lsp;
+mod neovim;
