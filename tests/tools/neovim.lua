@@ -37,7 +37,7 @@ press("gd")
 await("the declaration", function() return vim.deep_equal(vim.api.nvim_win_get_cursor(0), { 1, 4 }) end)
 
 press("grn")
-await_line(4, "print sum")
+await_line(4, "print  sum")
 
 press("grf")
 await_line(3, "(new x in x := 2);")

@@ -14,7 +14,7 @@ fn neovim_works_as_the_manual_sets_it_up() {
     let file = |name: &str| folder.path().join(name);
     fs::write(file("init.lua"), lines).unwrap();
     fs::write(file("session.lua"), include_str!("neovim.lua")).unwrap();
-    let src = "new x in\r\n(* é😀 *) x:=y;\r\n(new x in x:=2);\r\nprint x\r\n";
+    let src = "new x in\r\n(* é😀 *) x:=y;\r\n(new x in x:=2);\r\nprint  x\r\n";
     fs::write(file("a é.src"), src).unwrap();
     let little = "declarations\n  variable b : boolean = true\nin\n";
     let conditional = "if b then b := false else b := true\n";
