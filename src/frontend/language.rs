@@ -10,7 +10,11 @@ use std::time::Duration;
 use proptest::strategy::BoxedStrategy;
 
 use super::analysis::Analysis;
+#[cfg(feature = "cli")]
+use super::frame::{Frame, nested_frames};
 use super::options::{LoadError, Options};
+#[cfg(feature = "cli")]
+use super::passage::Passage;
 use super::rewriting::RewriteRule;
 use super::run::{Job, TraceFormat, View};
 use super::trace::trace;
@@ -93,6 +97,32 @@ pub trait Frontend: Sync {
     /// [`load`](Self::load) reports, so there are diagnostics but no names, types or colours.
     fn analyse(&self, text: &str, options: &Options) -> Analysis {
         Analysis::of(self.load(text, options))
+    }
+
+    /// The programs that what was `typed` at the REPL may stand for, after the declarations that were
+    /// `kept`. The REPL runs the first that loads. `typed` ends with a line end, and may be unfinished or
+    /// wrong.
+    ///
+    /// By default a phrase is a program, and a declaration is what becomes one when `in` and a body in
+    /// parentheses follow it. That suits a [`Grammar`](crate::grammar::Grammar) with forms such as
+    /// `let x = e in body`. If they are written `let x = e; body`, this is the method:
+    ///
+    /// ```
+    /// use metacomp::frontend::{Frame, Passage};
+    ///
+    /// fn frames(kept: &[Passage], typed: &Passage) -> Vec<Frame> {
+    ///     let before = kept.iter().fold(Passage::default(), Passage::then);
+    ///     vec![
+    ///         Frame::phrase(&before, typed, ""),
+    ///         Frame::declaration(&before, typed.clone().then("; "), "0", ""),
+    ///     ]
+    /// }
+    /// ```
+    #[cfg(feature = "cli")]
+    fn frames(&self, kept: &[Passage], typed: &Passage) -> Vec<Frame> {
+        nested_frames(kept, typed, |text| {
+            self.format(text, Layout::default()).is_ok()
+        })
     }
 
     /// Valid programs for `verify --random`, such as [`Productions`](crate::verify::Productions) give.

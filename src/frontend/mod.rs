@@ -1,9 +1,13 @@
 //! The one trait by which a language gets every tool: [`Frontend`].
 
 mod analysis;
+#[cfg(feature = "cli")]
+mod frame;
 pub(crate) mod inputs;
 mod language;
 mod options;
+#[cfg(feature = "cli")]
+mod passage;
 mod rewriting;
 mod run;
 mod trace;
@@ -11,8 +15,12 @@ mod trace;
 mod trials;
 
 pub use analysis::{Analysis, Name, Role};
+#[cfg(feature = "cli")]
+pub use frame::Frame;
 pub use language::Frontend;
 pub use options::{LoadError, Options};
+#[cfg(feature = "cli")]
+pub use passage::Passage;
 pub use rewriting::RewriteRule;
 pub use run::{Entry, Job, TraceFormat, View};
 pub use trace::trace;

@@ -3,6 +3,8 @@
 mod fastest;
 mod mode;
 mod repetition;
+#[cfg(feature = "cli")]
+mod resumption;
 
 use std::any::Any;
 use std::cell::OnceCell;
@@ -10,6 +12,8 @@ use std::fmt;
 use std::rc::Rc;
 
 pub use self::mode::{Generator, Mode};
+#[cfg(feature = "cli")]
+pub(crate) use self::resumption::{Resumption, Snapshot};
 
 #[cfg(feature = "native")]
 use crate::backend::Native;

@@ -3,3 +3,5 @@
 #[cfg(feature = "cli")]
 pub mod cli;
 pub(crate) mod explain;
+#[cfg(feature = "cli")]
+mod repl;

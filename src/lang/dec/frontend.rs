@@ -13,6 +13,8 @@ use super::analysis::analyse;
 use super::parser::format;
 use super::script::Script;
 use crate::frontend::{Analysis, Entry, Frontend, Job, LoadError, Options, TraceFormat, View};
+#[cfg(feature = "cli")]
+use crate::frontend::{Frame, Passage};
 use crate::program::Program;
 #[cfg(feature = "prove")]
 use crate::prove::{ProveError, Verdict};
@@ -55,6 +57,11 @@ impl Frontend for DecFrontend {
         let script = Script::load(text, options)?;
         let readings = Readings::of(&script.program()?);
         Ok(readings.and("small steps", move |settings| script.run_in_steps(settings)))
+    }
+
+    #[cfg(feature = "cli")]
+    fn frames(&self, kept: &[Passage], typed: &Passage) -> Vec<Frame> {
+        super::frames::frames(kept, typed)
     }
 
     fn view(&self, job: Job<'_>, limit: usize) -> Result<Option<View>, LoadError> {

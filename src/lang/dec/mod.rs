@@ -21,6 +21,8 @@
 mod analysis;
 mod c;
 mod external;
+#[cfg(feature = "cli")]
+mod frames;
 pub(super) mod frontend;
 #[cfg(feature = "verify")]
 mod generate;

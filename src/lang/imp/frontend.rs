@@ -13,6 +13,8 @@ use super::{Command, parser};
 use crate::frontend::{
     Analysis, Entry, Frontend, Job, LoadError, Name, Options, Role, TraceFormat, View,
 };
+#[cfg(feature = "cli")]
+use crate::frontend::{Frame, Passage};
 use crate::program::Program;
 use crate::syntax::{Diagnostic, Layout};
 use crate::target::Outcome;
@@ -63,6 +65,11 @@ impl Frontend for ImpFrontend {
         let readings = Readings::of(&self.load(text, options)?);
         let command = Command::load(text, options)?;
         Ok(readings.and("interaction tree", move |settings| command.run(settings)))
+    }
+
+    #[cfg(feature = "cli")]
+    fn frames(&self, _kept: &[Passage], typed: &Passage) -> Vec<Frame> {
+        super::frames::frames(typed)
     }
 
     fn view(&self, job: Job<'_>, limit: usize) -> Result<Option<View>, LoadError> {

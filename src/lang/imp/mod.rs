@@ -15,6 +15,8 @@
 
 mod dialect;
 mod events;
+#[cfg(feature = "cli")]
+mod frames;
 pub(super) mod frontend;
 #[cfg(feature = "verify")]
 mod generate;

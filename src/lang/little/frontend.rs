@@ -14,6 +14,8 @@ use super::{Inference, Notation, WellTyped, parser};
 use crate::frontend::{
     Analysis, Entry, Frontend, Job, LoadError, Options, RewriteRule, TraceFormat, View,
 };
+#[cfg(feature = "cli")]
+use crate::frontend::{Frame, Passage};
 use crate::program::Program;
 use crate::syntax::{Diagnostic, Layout};
 use crate::target::Outcome;
@@ -56,6 +58,11 @@ impl Frontend for LittleFrontend {
         let program = WellTyped::load(text, options)?;
         let readings = Readings::of(&program.program()?);
         Ok(readings.and("natural semantics", move |settings| program.run(settings)))
+    }
+
+    #[cfg(feature = "cli")]
+    fn frames(&self, kept: &[Passage], typed: &Passage) -> Vec<Frame> {
+        super::frames::frames(kept, typed)
     }
 
     fn view(&self, job: Job<'_>, limit: usize) -> Result<Option<View>, LoadError> {

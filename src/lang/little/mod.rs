@@ -22,6 +22,8 @@
 
 mod analysis;
 mod blocks;
+#[cfg(feature = "cli")]
+mod frames;
 pub(super) mod frontend;
 #[cfg(feature = "verify")]
 mod generate;

@@ -11,6 +11,7 @@ mod languages;
 mod opt;
 mod patience;
 mod prove;
+mod repl;
 mod replace;
 mod report;
 mod run;
@@ -50,6 +51,8 @@ enum Command {
     Prove(prove::Prove),
     /// Write one HTML page that shows every stage of a program
     Explain(explain::Explain),
+    /// Read phrases, print their values, and keep declarations
+    Repl(repl::Repl),
     /// Print the completion script for a shell
     Completions { shell: Shell },
 }
@@ -95,6 +98,7 @@ fn execute(languages: Languages<'_>) -> Done {
         Command::Trace(command) => command.execute(languages),
         Command::Prove(command) => command.execute(languages),
         Command::Explain(command) => command.execute(languages),
+        Command::Repl(command) => command.execute(languages),
         Command::Completions { shell } => completions(shell, definition(languages)),
     }
 }

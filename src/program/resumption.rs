@@ -1,0 +1,332 @@
+//! Runs the last phrase of a program, in the state that earlier runs left. The REPL is built on it.
+//!
+//! The program is declarations, nested, around the phrase. The subterms that contain the phrase are its
+//! *spine*. They run every time, because they allocate the cells that the phrase uses. What they call
+//! on their way, such as an initialiser, is not run again: it gives the result that was logged when its
+//! declaration was new, and nothing is printed. On reaching the phrase, the saved words are written to
+//! the cells. On leaving it, or on reaching the body of a new declaration, they are read back and the
+//! run is cut short. A run that ends in any other way saves nothing.
+
+use std::cell::{self, RefCell};
+use std::collections::HashMap;
+use std::io::{self, Write};
+use std::ops::Range;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::Program;
+use crate::monad::{Context, Step, primitive};
+use crate::prelude::*;
+use crate::stage::{BoxedMeta, Evaluator, NextCell, Phrase, Staging, Store};
+use crate::syntax::{Diagnostic, Span};
+use crate::target::{Cell, Fault, Interface, Settings};
+
+/// What one run leaves for the next.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Snapshot {
+    /// The top-level variables that have changed, by name, since a new one may move the others.
+    variables: HashMap<String, i64>,
+    /// The other cells. Offsets at level 0 count from the end of the top-level variables.
+    cells: Vec<(Cell, i64)>,
+    /// What the spine's own subterms gave, in order.
+    results: Vec<i64>,
+}
+
+/// Which part of a program is new.
+#[derive(Clone, Debug)]
+pub(crate) struct Resumption {
+    /// The phrase is the outermost subterm that starts in these bytes.
+    pub(crate) phrase: Range<usize>,
+    /// If it is a declaration, where its body starts.
+    pub(crate) body: Option<usize>,
+    /// Stops the run, when it is set.
+    pub(crate) interrupt: Arc<AtomicBool>,
+}
+
+/// A run that came to the end of its phrase.
+#[derive(Debug)]
+pub(crate) struct Resumed {
+    /// A declaration has none.
+    pub(crate) value: Option<i64>,
+    pub(crate) snapshot: Snapshot,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    /// On the spine, before the phrase.
+    Replaying,
+    /// On the spine of a new declaration.
+    Declaring,
+    /// In new code that is not spine.
+    Running,
+}
+
+/// What the staged subterms of one run share.
+struct Run {
+    resumption: Resumption,
+    interface: Interface,
+    earlier: Snapshot,
+    phase: cell::Cell<Phase>,
+    results: RefCell<Vec<i64>>,
+    resumed: RefCell<Option<Resumed>>,
+}
+
+impl Run {
+    /// The next result of the log. A language may keep a declaration in another form than was run, so
+    /// the log can be too short; the cells are restored all the same.
+    fn replay(&self) -> i64 {
+        let mut results = self.results.borrow_mut();
+        let logged = self.earlier.results.get(results.len());
+        let result = logged.copied().unwrap_or_default();
+        results.push(result);
+        result
+    }
+
+    /// How many cells at this level are top-level variables.
+    fn variables_at(&self, level: u32) -> u32 {
+        if level == 0 {
+            self.interface.first_free().offset
+        } else {
+            0
+        }
+    }
+
+    fn restore(&self, context: &mut Context<Evaluator>) -> Step<()> {
+        for (cell, variable) in self.interface.cells() {
+            if let Some(&word) = self.earlier.variables.get(&variable.name) {
+                Evaluator::write(cell, word).step(context)?;
+            }
+        }
+        for &(cell, word) in &self.earlier.cells {
+            Evaluator::write(cell.after(self.variables_at(cell.level)), word).step(context)?;
+        }
+        Ok(())
+    }
+
+    /// Saves the variables, and the allocated cells that are visible where `next` is the first free one.
+    fn save(&self, next: Cell, context: &mut Context<Evaluator>) -> Step<Snapshot> {
+        let mut variables = self.earlier.variables.clone();
+        for (cell, variable) in self.interface.cells() {
+            let word = Evaluator::read(cell).step(context)?;
+            if word != variable.initial || variables.contains_key(&variable.name) {
+                variables.insert(variable.name.clone(), word);
+            }
+        }
+        let mut cells = Vec::new();
+        for level in 0..=next.level {
+            for offset in 0.. {
+                let saved = Cell { level, offset };
+                let cell = saved.after(self.variables_at(level));
+                let word: Result<i64, Fault> = attempt(Evaluator::read(cell)).step(context)?;
+                match word {
+                    Ok(word) => cells.push((saved, word)),
+                    Err(_) if level == next.level && cell.offset < next.offset => {}
+                    Err(_) => break,
+                }
+            }
+        }
+        Ok(Snapshot {
+            variables,
+            cells,
+            results: self.results.take(),
+        })
+    }
+}
+
+/// Saves the state, and cuts the run short.
+fn finish(value: Option<i64>, next: Cell, run: Rc<Run>) -> impl Comp<Evaluator, i64> {
+    primitive(move |context: &mut Context<Evaluator>| {
+        let snapshot = run.save(next, context)?;
+        run.resumed.replace(Some(Resumed { value, snapshot }));
+        throw(Fault::other("the phrase has ended")).step(context)
+    })
+}
+
+/// The code of the phrase.
+fn resuming(code: Phrase<Evaluator>, next: Cell, run: Rc<Run>) -> Phrase<Evaluator> {
+    primitive(move |context: &mut Context<Evaluator>| {
+        run.restore(context)?;
+        if run.resumption.body.is_some() {
+            run.phase.set(Phase::Declaring);
+            return code.step(context);
+        }
+        run.phase.set(Phase::Running);
+        bind(code, move |value| finish(Some(value), next, run)).step(context)
+    })
+    .boxed()
+}
+
+/// The code in place of a new declaration's body.
+fn declared(next: Cell, run: Rc<Run>) -> Phrase<Evaluator> {
+    primitive(move |context: &mut Context<Evaluator>| {
+        // A jump or an exception led here, which no log of results can repeat.
+        if run.phase.get() != Phase::Declaring {
+            return throw(Fault::other("this declaration cannot be kept")).step(context);
+        }
+        finish(None, next, run).step(context)
+    })
+    .boxed()
+}
+
+/// The code of a subterm that is not on the spine. Every loop enters one, so it tests for an interrupt.
+#[derive(Clone)]
+struct Aside {
+    code: Phrase<Evaluator>,
+    run: Rc<Run>,
+}
+
+impl Aside {
+    /// Out of line, because every level of a recursion would hold the room for it.
+    #[inline(never)]
+    fn logged(&self, context: &mut Context<Evaluator>) -> Step<i64> {
+        let run = self.run.clone();
+        run.phase.set(Phase::Running);
+        let log = move |result: i64| {
+            run.results.borrow_mut().push(result);
+            run.phase.set(Phase::Declaring);
+            result
+        };
+        map(self.code.clone(), log).step(context)
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn interrupted(context: &mut Context<Evaluator>) -> Step<i64> {
+    throw(Fault::other("interrupted")).step(context)
+}
+
+impl Comp<Evaluator, i64> for Aside {
+    fn step(self, context: &mut Context<Evaluator>) -> Step<i64> {
+        self.step_shared(context)
+    }
+
+    #[inline]
+    fn step_shared(&self, context: &mut Context<Evaluator>) -> Step<i64> {
+        if self.run.resumption.interrupt.load(Ordering::Relaxed) {
+            return interrupted(context);
+        }
+        match self.run.phase.get() {
+            Phase::Running => self.code.step_shared(context),
+            Phase::Declaring => self.logged(context),
+            Phase::Replaying => Ok(self.run.replay()),
+        }
+    }
+}
+
+/// Tells the subterms apart while they are staged.
+struct Stager {
+    run: Rc<Run>,
+    /// The place of each outermost subterm of the phrase.
+    phrases: RefCell<Vec<Span>>,
+    is_in_phrase: cell::Cell<bool>,
+    /// How often the end of the spine has been staged. A subterm is on the spine if its equation adds to
+    /// this, which holds even of one that has no place.
+    ends: cell::Cell<usize>,
+}
+
+impl Stager {
+    fn watch(
+        self: Rc<Self>,
+        at: Span,
+        equation: BoxedMeta<Staging<Evaluator>>,
+    ) -> BoxedMeta<Staging<Evaluator>> {
+        let Resumption { phrase, body, .. } = &self.run.resumption;
+        let is_new = !at.range().is_empty() && phrase.contains(&at.range().start);
+        let is_phrase = is_new && !self.is_in_phrase.replace(true);
+        let is_body = is_new && body.is_some_and(|body| at.range().start >= body);
+        let ends_before = self.ends.get();
+        if is_body || is_phrase && body.is_none() {
+            self.ends.set(ends_before + 1);
+        }
+        let wrap = move |next: Cell, code: Phrase<Evaluator>| {
+            let run = self.run.clone();
+            if is_phrase {
+                self.is_in_phrase.set(false);
+                self.phrases.borrow_mut().push(at);
+                resuming(code, next, run)
+            } else if is_body {
+                declared(next, run)
+            } else if self.ends.get() > ends_before {
+                code
+            } else {
+                Aside { code, run }.boxed()
+            }
+        };
+        let watched = move |NextCell(next)| map(equation, move |code| wrap(next, code));
+        bind(ask::<NextCell>(), watched).boxed()
+    }
+
+    fn has_one_phrase(&self) -> bool {
+        let mut phrases = self.phrases.take();
+        phrases.dedup();
+        phrases.len() == 1
+    }
+}
+
+/// The output, without what the spine prints again.
+struct Muted {
+    output: Rc<RefCell<dyn Write>>,
+    run: Rc<Run>,
+}
+
+impl Write for Muted {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.run.phase.get() == Phase::Replaying {
+            return Ok(bytes.len());
+        }
+        self.output.borrow_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.borrow_mut().flush()
+    }
+}
+
+impl Program {
+    /// Runs the new part of the program, after the run that left `earlier`.
+    pub(crate) fn resume(
+        &self,
+        resumption: Resumption,
+        earlier: &Snapshot,
+        settings: &Settings,
+        output: Rc<RefCell<dyn Write>>,
+    ) -> Result<Resumed, Fault> {
+        let whole_phrase = Span::new(resumption.phrase.clone());
+        let refusal = |reason: &str| Fault::refusal(Diagnostic::new(reason, whole_phrase));
+        let run = Rc::new(Run {
+            resumption,
+            interface: self.interface().clone(),
+            earlier: earlier.clone(),
+            phase: cell::Cell::new(Phase::Replaying),
+            results: RefCell::default(),
+            resumed: RefCell::default(),
+        });
+        let stager = Rc::new(Stager {
+            run: run.clone(),
+            phrases: RefCell::default(),
+            is_in_phrase: cell::Cell::new(false),
+            ends: cell::Cell::new(0),
+        });
+        let watcher = stager.clone();
+        let code = Staging::stage_watched(
+            self.suited_to(settings).term.evaluating(),
+            &self.setting,
+            Rc::new(move |at, equation| watcher.clone().watch(at, equation)),
+        );
+        let code = code.map_err(Fault::refusal)?;
+        if !stager.has_one_phrase() {
+            return Err(refusal("this is not one phrase"));
+        }
+        let muted = Rc::new(RefCell::new(Muted {
+            output,
+            run: run.clone(),
+        }));
+        let outcome = Evaluator::evaluate(code, self.interface(), &settings.clone().output(muted));
+        run.resumed.take().ok_or_else(|| {
+            let skipped = "the run did not reach the end of this phrase, so its changes are lost";
+            outcome.fault.unwrap_or_else(|| refusal(skipped))
+        })
+    }
+}

@@ -1,0 +1,129 @@
+//! Decides what the typed lines are: nothing, the start of a phrase, a phrase, or a mistake.
+
+use std::cmp::Reverse;
+
+use crate::frontend::{Frame, Frontend, LoadError, Options, Passage};
+use crate::program::Program;
+use crate::syntax::{Diagnostic, Layout, Span};
+
+/// The places of its diagnostics are in the transcript.
+pub enum Loaded {
+    Blank,
+    /// With the error to report if no more comes.
+    Unfinished(Diagnostic),
+    Rejected(Vec<Diagnostic>),
+    Accepted(Box<(Frame, Program)>),
+}
+
+/// Loads the first frame of `typed` that is a program.
+pub fn load(
+    language: &dyn Frontend,
+    options: &Options,
+    kept: &[Passage],
+    typed: &Passage,
+) -> Loaded {
+    if is_blank(language, typed.text()) {
+        return Loaded::Blank;
+    }
+    let mut failures = Vec::new();
+    for frame in language.frames(kept, typed) {
+        match load_text(language, options, frame.program.text()) {
+            Ok(program) => return Loaded::Accepted(Box::new((frame, program))),
+            Err(LoadError::Rejected(errors)) => failures.push((frame.program, errors)),
+            Err(LoadError::Options(reason)) => {
+                failures.push((frame.program, vec![Diagnostic::unplaced(reason)]));
+            }
+        }
+    }
+    diagnose(language, &failures, typed)
+}
+
+/// A language that declares its variables refuses to set one that it has not yet declared, so that
+/// value waits.
+fn load_text(language: &dyn Frontend, options: &Options, text: &str) -> Result<Program, LoadError> {
+    match language.load(text, options) {
+        Err(LoadError::Options(_)) if !options.inputs.is_empty() => {}
+        loaded => return loaded,
+    }
+    let mut narrowed = options.clone();
+    narrowed.inputs.clear();
+    let program = language.load(text, &narrowed)?;
+    let variables = &program.interface().variables;
+    let is_declared = |name: &str| variables.iter().any(|variable| variable.name == name);
+    let inputs = options.inputs.iter().filter(|(name, _)| is_declared(name));
+    narrowed.inputs.extend(inputs.cloned());
+    language.load(text, &narrowed)
+}
+
+/// Why none of these programs loads.
+fn diagnose(
+    language: &dyn Frontend,
+    failures: &[(Passage, Vec<Diagnostic>)],
+    typed: &Passage,
+) -> Loaded {
+    // If one of them parses, the phrase is whole, and more lines would not mend it.
+    let whole = failures
+        .iter()
+        .filter(|(program, _)| syntax_error(language, program.text()).is_none())
+        .map(|(program, errors)| -> Vec<Diagnostic> {
+            let placed = errors.iter().map(|error| placed(error, program, typed));
+            placed.collect()
+        });
+    let likeliest = whole.min_by_key(|errors| (errors.len(), Reverse(start_of_first(errors))));
+    if let Some(errors) = likeliest {
+        return Loaded::Rejected(errors);
+    }
+    for (program, _) in failures {
+        let text = program.as_far_as_typed();
+        if let Some(error) = syntax_error(language, text).filter(|error| wants_more(error, text)) {
+            return Loaded::Unfinished(placed(&error, program, typed));
+        }
+    }
+    // The reading that got furthest is the one that was meant. An error in added text would name a token
+    // that nobody typed.
+    let firsts = failures.iter().filter_map(|(program, errors)| {
+        let first = errors.first()?;
+        let is_in_added_text = first.at.is_some_and(|at| program.origin_of(at).is_none());
+        (!is_in_added_text).then(|| vec![placed(first, program, typed)])
+    });
+    let furthest = firsts.min_by_key(|errors| Reverse(start_of_first(errors)));
+    Loaded::Rejected(furthest.unwrap_or_else(|| {
+        let error = Diagnostic::unplaced("this is neither a phrase nor a declaration");
+        vec![placed(&error, typed, typed)]
+    }))
+}
+
+fn start_of_first(errors: &[Diagnostic]) -> Option<usize> {
+    Some(errors.first()?.at?.range().start)
+}
+
+fn syntax_error(language: &dyn Frontend, text: &str) -> Option<Diagnostic> {
+    language.format(text, Layout::default()).err()
+}
+
+/// The end of a text is the empty place after its last token, so it is at 0 if there are only comments.
+fn is_blank(language: &dyn Frontend, text: &str) -> bool {
+    let has_no_token = |error: Diagnostic| error.at == Some(Span::default());
+    text.trim().is_empty() || syntax_error(language, text).is_some_and(has_no_token)
+}
+
+/// Whether a syntax error is at the end of `text`, or at a comment, which is one only if it is open.
+fn wants_more(error: &Diagnostic, text: &str) -> bool {
+    error.at.is_some_and(|at| {
+        let rest = text.get(at.range().start..).unwrap_or_default();
+        at.range().is_empty() || rest.starts_with("(*")
+    })
+}
+
+/// A `diagnostic` about `program`, with its places in the transcript. One that has none there is about all
+/// that was `typed`.
+pub fn placed(diagnostic: &Diagnostic, program: &Passage, typed: &Passage) -> Diagnostic {
+    let origin = |place: Option<Span>| program.origin_of(place?);
+    let text = typed.text();
+    let all = Span::new(text.len() - text.trim_start().len()..text.trim_end().len());
+    Diagnostic {
+        at: origin(diagnostic.at).or_else(|| typed.origin_of(all)),
+        opening: origin(diagnostic.opening),
+        ..diagnostic.clone()
+    }
+}

@@ -1,0 +1,3 @@
+//! The interactive tools, as a user meets them.
+
+mod repl;
