@@ -275,8 +275,10 @@ big and !flag
 state z: int = 4; !z + first
 z := 0;
 !z
+fun two() { 2 } let third = next() + two()
+third + two()
 ";
-    check("--lang dec", input, "2 4 true 5 0", &[]);
+    check("--lang dec", input, "2 4 true 5 0 7", &[]);
 }
 
 #[test]

@@ -9,29 +9,30 @@ use crate::target::Sort;
 const BEFORE_BODY: &str = "in (); ";
 
 pub(super) fn frames(kept: &[Passage], typed: &Passage) -> Vec<Frame> {
-    let is_let = |passage: &&Passage| passage.text().starts_with("let ");
-    let (lets, items): (Vec<&Passage>, Vec<&Passage>) = kept.iter().partition(is_let);
+    let (items, lets): (Vec<Passage>, Vec<Passage>) = kept.iter().map(split_items).unzip();
     let (new_items, rest) = split_items(typed);
-    // After `();` no item can follow, so a phrase is never taken for one.
     let items = items.into_iter().fold(Passage::default(), Passage::then);
-    let before = lets
-        .into_iter()
-        .fold(items.then(&new_items).then("(); "), Passage::then);
+    // After `();` no item can follow, so a phrase is never taken for one.
+    let before = items.then(&new_items).then("(); ");
+    let before = lets.into_iter().fold(before, Passage::then);
+    let phrase = match readable_tokens(rest.text()).next() {
+        Some(_) => rest.clone(),
+        None => rest.clone().then("()"),
+    };
+    let mut frame = Frame::phrase(&before, phrase, "");
     if !new_items.text().is_empty() {
-        let is_alone = readable_tokens(rest.text()).next().is_none();
-        let rest = if is_alone { rest.then("()") } else { rest };
-        return vec![Frame::phrase(before, rest, "").keeping(new_items)];
+        frame = frame.keeping(&new_items);
     }
-    let mut frames = vec![Frame::phrase(&before, typed, "")];
-    let names = outermost_lets(typed.text());
-    if !names.is_empty() {
-        let declaration = typed.clone().then(BEFORE_BODY);
-        let scope = before.clone().then(&declaration);
-        let stand_ins = names.iter().map(|name| stand_in(name, scope.text()));
-        let stand_ins: String = stand_ins.collect();
-        frames.push(Frame::declaration(before, declaration, "()", "").keeping(&*stand_ins));
+    let names = outermost_lets(rest.text());
+    if names.is_empty() {
+        return vec![frame];
     }
-    frames
+    let declaration = rest.clone().then(BEFORE_BODY);
+    let scope = before.clone().then(&declaration);
+    let stand_ins = names.iter().map(|name| stand_in(name, scope.text()));
+    let to_keep = new_items.then(&*stand_ins.collect::<String>());
+    let declaring = Frame::declaration(before, declaration, "()", "");
+    vec![frame, declaring.keeping(to_keep)]
 }
 
 /// A `let` with the type that `name` has after `scope`; the REPL restores its value. The initialiser is
