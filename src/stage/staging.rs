@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use super::{BoxedMeta, Choices, Code, Dynamic, Meta, NextCell, NextLabel, Scope, Stage};
+use super::{
+    BoxedMeta, Choices, Code, Dynamic, Meta, NextCell, NextLabel, OwnLayers, Phrase, Scope, Stage,
+};
 use crate::prelude::*;
 use crate::syntax::{Diagnostic, Span};
 use crate::target::Interface;
@@ -16,7 +18,16 @@ pub(crate) struct Setting {
     pub(crate) budget: usize,
 }
 
-/// Public only because it is in a public stack.
+/// What one run of a program's static part found.
+pub(crate) struct Survey<D: Dynamic> {
+    /// How many subterms it visited.
+    pub(crate) size: usize,
+    /// `None` if there was too much to keep.
+    pub(crate) code: Option<Phrase<D>>,
+    pub(crate) own_layers: OwnLayers,
+}
+
+/// What the static part has used so far. Public only because it is in a public stack.
 #[derive(Clone, Debug)]
 pub struct Budget {
     /// How many subterms have been visited.
@@ -24,6 +35,19 @@ pub struct Budget {
     limit: usize,
     /// Past this many, code is dropped as soon as it is made.
     kept: usize,
+    /// Empty unless the language declares layers.
+    pub(super) own_layers: OwnLayers,
+}
+
+impl Budget {
+    pub(super) fn unlimited() -> Self {
+        Self {
+            spent: 0,
+            limit: usize::MAX,
+            kept: usize::MAX,
+            own_layers: OwnLayers::default(),
+        }
+    }
 }
 
 /// Is given each subterm's place and equation, and returns the equation to use.
@@ -61,27 +85,39 @@ impl<D: Dynamic> Stage for Staging<D> {
     type Dynamic = D;
 
     fn subterm(equation: impl Meta<Self>, at: Span) -> impl Meta<Self> {
-        let spend = |budget: &mut Budget| {
-            budget.spent += 1;
-            budget.spent > budget.limit
-        };
-        let equation = bind(equation, move |code| {
-            gets(move |budget: &Budget| {
-                if budget.spent > budget.kept {
-                    D::skip().boxed()
-                } else {
-                    D::located(code, at)
-                }
-            })
-        });
-        mdo! {
-            is_spent <- modify(spend);
-            if is_spent { throw::<_, _, ()>(inlining_refused(at)); }
-            Watcher(watch) <- ask::<Watcher<D>>();
-            match watch {
-                None => equation,
-                Some(watch) => watch(at, equation.boxed()),
+        budgeted(equation, at, |watch, at, equation| watch(at, equation))
+    }
+}
+
+/// A subterm's equation, counted against the budget. If there is a watch, `watched` applies it.
+pub(super) fn budgeted<S, D: Dynamic>(
+    equation: impl Meta<S>,
+    at: Span,
+    watched: impl FnOnce(Watch<D>, Span, BoxedMeta<S>) -> BoxedMeta<S> + Value,
+) -> impl Meta<S>
+where
+    S: Stage<Dynamic = D> + HasState<Budget> + HasEnv<Watcher<D>> + HasExcept<Diagnostic>,
+{
+    let spend = |budget: &mut Budget| {
+        budget.spent += 1;
+        budget.spent > budget.limit
+    };
+    let equation = bind(equation, move |code| {
+        gets(move |budget: &Budget| {
+            if budget.spent > budget.kept {
+                D::skip().boxed()
+            } else {
+                D::located(code, at)
             }
+        })
+    });
+    mdo! {
+        is_spent <- modify(spend);
+        if is_spent { throw::<_, _, ()>(inlining_refused(at)); }
+        Watcher(watch) <- ask::<Watcher<D>>();
+        match watch {
+            None => equation,
+            Some(watch) => watched(watch, at, equation.boxed()),
         }
     }
 }
@@ -134,15 +170,19 @@ impl<D: Dynamic> Staging<D> {
         .value
     }
 
-    /// Runs the static part. Returns how many subterms it visits, and their code if that is at most `kept`.
+    /// Runs the static part, and keeps its code if it visits at most `kept` subterms.
     pub(crate) fn survey(
         meta: BoxedMeta<Self>,
         setting: &Setting,
         kept: usize,
-    ) -> Result<(usize, Option<Code<Self>>), Diagnostic> {
+    ) -> Result<Survey<D>, Diagnostic> {
         let finished = Self::start(setting, kept).run(meta);
         let size = finished.layers.budget.spent;
-        Ok((size, Some(finished.value?).filter(|_| size <= kept)))
+        Ok(Survey {
+            size,
+            code: Some(finished.value?).filter(|_| size <= kept),
+            own_layers: finished.layers.budget.own_layers,
+        })
     }
 
     fn start(setting: &Setting, kept: usize) -> Self {
@@ -153,9 +193,9 @@ impl<D: Dynamic> Staging<D> {
             watcher: Watcher(None),
             next_label: NextLabel::default(),
             budget: Budget {
-                spent: 0,
                 limit: setting.budget,
                 kept,
+                ..Budget::unlimited()
             },
         }
     }

@@ -78,6 +78,21 @@ impl Settings {
             ..self
         }
     }
+
+    /// What [`fuel`](Self::fuel) allows, for a semantics of your own to respect.
+    pub fn fuel_limit(&self) -> Option<u64> {
+        self.fuel
+    }
+
+    /// What [`max_depth`](Self::max_depth) allows, likewise.
+    pub fn depth_limit(&self) -> usize {
+        self.max_depth
+    }
+
+    /// The starting values that were [`set`](Self::set), in order.
+    pub fn inputs(&self) -> &[(String, Scalar)] {
+        &self.inputs
+    }
 }
 
 impl fmt::Debug for Settings {

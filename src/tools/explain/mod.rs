@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use crate::frontend::{Entry, Frontend, Job, LoadError, Options, View};
 use crate::monad::Monad;
 use crate::program::{Generator, Program};
-use crate::stage::{Choice, Evaluator, Staging};
+use crate::stage::{Choice, Evaluator};
 use crate::syntax::{Source, Span};
 use crate::target::Settings;
 
@@ -58,7 +58,7 @@ pub fn page_of(
         "source": text,
         "sourceNote": cut_note("bytes", text.len(), source.text().len()),
         "blocks": blocks(&program),
-        "static": Staging::<Evaluator>::LAYERS,
+        "static": program.static_layers(),
         "dynamic": Evaluator::LAYERS,
         "variables": program.interface().variables.iter().map(|variable| &variable.name).take(stepper::SHOWN_CELLS).collect::<Vec<_>>(),
         "listing": listing::describe(&rows, &offsets),
