@@ -4,6 +4,8 @@ mod equations;
 mod fastest;
 mod mode;
 mod repetition;
+#[cfg(feature = "cli")]
+mod resumption;
 
 use std::any::Any;
 use std::cell::OnceCell;
@@ -11,6 +13,8 @@ use std::fmt;
 use std::rc::Rc;
 
 pub use self::mode::{Generator, Mode};
+#[cfg(feature = "cli")]
+pub(crate) use self::resumption::{Resumption, Snapshot};
 
 #[cfg(feature = "native")]
 use crate::backend::Native;

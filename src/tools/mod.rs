@@ -5,3 +5,5 @@ pub mod cli;
 pub(crate) mod explain;
 #[cfg(feature = "cli")]
 mod lsp;
+#[cfg(feature = "cli")]
+mod repl;

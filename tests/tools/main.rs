@@ -3,3 +3,4 @@
 mod client;
 mod lsp;
 mod neovim;
+mod repl;

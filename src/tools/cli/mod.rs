@@ -12,6 +12,7 @@ mod lsp;
 mod opt;
 mod patience;
 mod prove;
+mod repl;
 mod replace;
 mod report;
 mod run;
@@ -53,6 +54,8 @@ enum Command {
     Explain(explain::Explain),
     /// Serve an editor, by the Language Server Protocol on standard input and output
     Lsp(lsp::Lsp),
+    /// Read phrases, print their values, and keep declarations
+    Repl(repl::Repl),
     /// Print the completion script for a shell
     Completions { shell: Shell },
 }
@@ -99,6 +102,7 @@ fn execute(languages: Languages<'_>) -> Done {
         Command::Prove(command) => command.execute(languages),
         Command::Explain(command) => command.execute(languages),
         Command::Lsp(command) => command.execute(languages),
+        Command::Repl(command) => command.execute(languages),
         Command::Completions { shell } => completions(shell, definition(languages)),
     }
 }
