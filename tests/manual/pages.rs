@@ -42,6 +42,7 @@ fn the_tutorial_quotes_its_example() {
     let words = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
     let example: String = files("examples/tutorial", "rs")
         .iter()
+        .chain(&files("examples/hours/src", "rs"))
         .map(|path| words(&fs::read_to_string(path).unwrap()))
         .collect();
     let tutorial = fs::read_to_string("docs/tutorial.md")
@@ -52,7 +53,7 @@ fn the_tutorial_quotes_its_example() {
     for snippet in snippets {
         assert!(
             example.contains(&words(snippet)),
-            "not in examples/tutorial:\n{snippet}"
+            "not in the examples:\n{snippet}"
         );
     }
 }
