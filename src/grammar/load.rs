@@ -26,10 +26,7 @@ impl<L: 'static> Grammar<L> {
     where
         L: Runnable,
     {
-        let variables = options.declared(
-            Sort::Integer,
-            self.keywords.iter().map(|keyword| &**keyword),
-        )?;
+        let variables = options.declared(Sort::Integer, self.reserved())?;
         let (term, names) = self.parse_naming(text)?;
         let slips = Slips {
             text,
@@ -42,7 +39,7 @@ impl<L: 'static> Grammar<L> {
             options.choices,
         );
         let program = program
-            .map_err(|error| slips.explain(error, self.keywords.iter().copied()))
+            .map_err(|error| slips.explain(error, self.reserved()))
             .map_err(|error| self.blame_other_notation(error, text))?;
         Ok(program.with_warnings(slips.warnings(&term, options.choices)))
     }

@@ -1,11 +1,35 @@
 //! A language's syntax as a table, and the one parser that reads by it.
+//!
+//! Start at [`Grammar`]. The manual's page `docs/grammars.md` is the guide.
 
+// `pratt` is the parser: precedence climbing over a `table`, for any tree. `statements` adds lists and
+// goes on after an error, by the judgement of `recovery`. `parser` is the instance that builds terms,
+// and `builder` its public table.
+mod builder;
+mod cursor;
+mod errors;
+mod level;
 mod load;
 mod parser;
+mod pratt;
+mod reading;
+mod recovery;
 mod slips;
+mod statements;
 mod survey;
 mod table;
 
+pub use crate::syntax::{Comment, TokenClass};
+pub use builder::Grammar;
+pub use cursor::Parsed;
+pub use level::{Associativity, Level};
 pub use parser::Parser;
+
+pub(crate) use cursor::Cursor;
+pub(crate) use errors::{all_errors, in_order};
+pub(crate) use level::Least;
+pub(crate) use pratt::Pratt;
+pub(crate) use recovery::MAX_ERRORS;
+pub(crate) use statements::Statements;
 pub(crate) use survey::Survey;
-pub use table::{Grammar, Level, Parsed};
+pub(crate) use table::{Infix, Table};

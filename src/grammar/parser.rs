@@ -1,66 +1,131 @@
-//! Parses by precedence climbing over a [`Grammar`]'s rules.
+//! The parser that builds [`Term`]s, and that a grammar's rules are given.
 
+use std::fmt;
 use std::ops::{Deref, DerefMut};
+use std::rc::Rc;
 
-use super::{Grammar, Level, Parsed};
+use rustc_hash::FxHashMap;
+
+use super::cursor::{Cursor, Parsed};
+use super::level::{Least, Level};
+use super::pratt::Pratt;
+use super::statements::{Statements, ends_statement};
+use super::table::{Infix, Table};
 use crate::block::Term;
-use crate::lang::src::ALSO;
-use crate::monad::deeper;
-use crate::syntax::{Diagnostic, Kind, Layout, Shape, Span, Tokens};
+use crate::syntax::{Diagnostic, Kind, Shape, Span, Symbol, Tokens};
 
-/// What a [`Grammar`]'s rules parse with. It has the methods of [`Tokens`] too.
-#[derive(Debug)]
+type Rule<L> = Rc<dyn Fn(&mut Parser<'_, L>) -> Parsed<L>>;
+type RuleAfter<First, L> = Rc<dyn Fn(First, &mut Parser<'_, L>) -> Parsed<L>>;
+type LiteralRule<L> = Rc<dyn Fn(&str, Span) -> Parsed<L>>;
+
+/// Makes one term of a list of statements.
+pub(super) type Sequence<L> = fn(&[Term<L>]) -> Term<L>;
+
+#[derive(Clone)]
+pub(crate) enum Join<L> {
+    Binary(Rc<dyn Fn(Term<L>, Term<L>) -> L>),
+    Postfix(RuleAfter<Term<L>, L>),
+}
+
+#[derive(Clone)]
+pub(crate) struct Rules<L> {
+    pub(crate) table: Table<Rule<L>, Join<L>>,
+    /// Forms that start with a name, by the token after it.
+    pub(super) after_name: FxHashMap<&'static str, (Level, RuleAfter<Symbol, L>)>,
+    pub(super) application: Option<Infix<Join<L>>>,
+    pub(super) name: Option<fn(Symbol) -> L>,
+    pub(super) integer: Option<fn(i64) -> L>,
+    pub(super) string: Option<fn(String) -> L>,
+    /// In the order of the lexicon's literals.
+    pub(super) literals: Vec<LiteralRule<L>>,
+    pub(super) sequence: Option<Sequence<L>>,
+    /// Whether the separator ends each statement, and does not only stand between two.
+    pub(super) is_terminated: bool,
+    /// Whether the name that comes next goes on with a form, and so ends a phrase.
+    pub(crate) ends_phrase: fn(&Tokens<'_>) -> bool,
+}
+
+impl<L> Default for Rules<L> {
+    fn default() -> Self {
+        Self {
+            table: Table::default(),
+            after_name: FxHashMap::default(),
+            application: None,
+            name: None,
+            integer: None,
+            string: None,
+            literals: Vec::new(),
+            sequence: None,
+            is_terminated: false,
+            ends_phrase: |_| false,
+        }
+    }
+}
+
+/// What a [`Grammar`](super::Grammar)'s rules parse with. It has the methods of [`Tokens`] too.
 pub struct Parser<'a, L> {
-    grammar: &'a Grammar<L>,
-    tokens: Tokens<'a>,
+    rules: &'a Rules<L>,
+    pub(super) cursor: Cursor<'a>,
     /// The first token of the form that is being read.
     pub(crate) opening: Span,
 }
 
 impl<'a, L> Parser<'a, L> {
-    pub(super) fn new(grammar: &'a Grammar<L>, tokens: Tokens<'a>) -> Self {
+    pub(super) fn new(rules: &'a Rules<L>, cursor: Cursor<'a>) -> Self {
         Self {
-            grammar,
-            tokens,
+            rules,
+            cursor,
             opening: Span::default(),
         }
     }
 
     pub(super) fn program(&mut self) -> Parsed<Term<L>> {
         let program = self.phrase()?;
-        if self.grammar.sequence.is_none() {
-            return self.expect_end("an operator").and(Ok(program));
-        }
-        self.expect_end("`;`")
-            .map_err(|error| self.after_statement(error))?;
+        self.finish(|parser| match parser.rules.sequence {
+            None => parser.expected("an operator or the end of the program"),
+            Some(_) if parser.rules.is_terminated => {
+                parser.expected("a statement or the end of the program")
+            }
+            Some(_) => parser.unended(),
+        })?;
         Ok(program)
     }
 
-    pub(super) fn into_tokens(self) -> Tokens<'a> {
-        self.tokens
+    /// As much of the program as can be read.
+    pub(super) fn salvaged(mut self) -> (Option<Term<L>>, Cursor<'a>) {
+        let program = self.program();
+        let (program, mut pieces) = self.salvage(program, Self::statement);
+        let tree = match self.rules.sequence {
+            Some(sequence) if !pieces.is_empty() => {
+                pieces.splice(..0, program);
+                Some(sequence(&pieces))
+            }
+            _ => program,
+        };
+        (tree, self.cursor)
     }
 
-    pub(super) fn format(mut self, layout: Layout) -> Parsed<String> {
-        self.program()?;
-        Ok(self.tokens.lay_out(layout))
-    }
-
-    /// Statements separated by `;`, as far as they reach.
+    /// Statements and their separators, as far as they reach.
     ///
     /// # Errors
-    /// The first syntax error.
+    /// The first syntax error. When all the errors are wanted, it notes those of its statements, and
+    /// leaves them out.
     pub fn phrase(&mut self) -> Parsed<Term<L>> {
         let start = self.here();
-        let mut phrase = self.term(Level::Statement)?;
-        if let Some(sequence) = self.grammar.sequence {
-            let mut statements = vec![phrase];
-            while self.eat(";") && self.at_term() && !self.at_also() {
-                statements.push(self.term(Level::Statement)?);
-            }
-            phrase = sequence(&statements);
-        }
+        let phrase = match self.rules.sequence {
+            None => self.statement()?,
+            Some(sequence) if self.rules.is_terminated && self.at_closer() => sequence(&[]),
+            Some(sequence) => sequence(&self.statements(Self::statement, Self::goes_on)?),
+        };
         self.record(Shape::Statements, start);
         Ok(phrase)
+    }
+
+    fn goes_on(&mut self) -> bool {
+        if self.rules.is_terminated {
+            return !self.at_closer();
+        }
+        self.cursor.eat_separator() && self.at_term() && !(self.rules.ends_phrase)(self)
     }
 
     /// A [`phrase`](Self::phrase), and then `closer`.
@@ -69,27 +134,31 @@ impl<'a, L> Parser<'a, L> {
     /// The first syntax error.
     pub fn phrase_until(&mut self, closer: &str) -> Parsed<Term<L>> {
         let phrase = self.inner_phrase()?;
-        match self.expect(closer) {
-            Ok(_) => Ok(phrase),
-            Err(error) => Err(Diagnostic {
-                opening: Some(self.opening),
-                ..error
-            }),
-        }
+        self.close(closer, |parser| Diagnostic {
+            opening: Some(parser.opening),
+            ..parser.lacking(closer)
+        })?;
+        Ok(phrase)
     }
 
     /// A [`phrase`](Self::phrase) that more of its form must follow.
     pub(crate) fn inner_phrase(&mut self) -> Parsed<Term<L>> {
-        self.phrase()
-            .map_err(|error| self.inside(self.opening, error))
+        Pratt::inside(self, self.opening, Self::phrase)
     }
 
-    /// Runs `parse` on the form whose first token is at `opening`.
-    fn form<T>(&mut self, opening: Span, parse: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.opening, opening);
-        let parsed = parse(self);
-        self.opening = outer;
-        parsed
+    /// One statement, with its [terminator](super::Grammar::terminator) if the grammar has one.
+    ///
+    /// # Errors
+    /// The first syntax error.
+    pub fn statement(&mut self) -> Parsed<Term<L>> {
+        let start = self.here();
+        let statement = self.term(Level::Statement)?;
+        if self.rules.is_terminated && !ends_statement(&self.cursor) {
+            let terminator = self.lexicon().separator;
+            self.expect(terminator)?;
+            self.record(Shape::Form, start);
+        }
+        Ok(statement)
     }
 
     /// A term that binds at least as tightly as `least`.
@@ -97,92 +166,124 @@ impl<'a, L> Parser<'a, L> {
     /// # Errors
     /// The first syntax error.
     pub fn term(&mut self, least: Level) -> Parsed<Term<L>> {
-        self.enter()?;
-        let term = deeper(|| self.operations(&|level| level >= least));
-        self.leave();
-        term
+        self.nested_term(least)
     }
 
-    fn at_term(&self) -> bool {
-        self.at_name()
-            || self.kind() == Kind::Integer
-            || self.peek(0) == "("
-            || self.grammar.prefixes.contains_key(self.peek(0))
+    /// Whether a term can start at the next token.
+    pub fn at_term(&self) -> bool {
+        self.at_operand(Level::Statement.into())
     }
 
-    /// Whether the next procedure of a `letrec` begins here, and not a phrase about the name `also`.
-    fn at_also(&self) -> bool {
-        let is_name =
-            |word: &str| Tokens::is_name(word, []) && !self.grammar.keywords.contains(word);
-        self.peek(0) == ALSO && is_name(self.peek(1))
-    }
-
-    fn operations(&mut self, admits: &dyn Fn(Level) -> bool) -> Parsed<Term<L>> {
-        let start = self.here();
-        let (mut left, mut tightness) = self.operand(admits)?;
-        self.record(Shape::Form, start);
-        while let Some(&(level, ref node)) = self.grammar.infixes.get(self.peek(0)) {
-            if !admits(level) || level > tightness {
-                break;
-            }
-            if (level, tightness) == (Level::Comparison, Level::Comparison) {
-                return Err(self
-                    .expected("the end of the comparison")
-                    .with_help("comparisons do not chain: join them with `and`"));
-            }
-            self.advance();
-            let right = self.operations(&|inner| inner > level)?;
-            (left, tightness) = (Term::new(node(left, right), self.since(start)), level);
-            if self
-                .grammar
-                .infixes
-                .get(self.peek(0))
-                .is_none_or(|(next, _)| *next != level)
-            {
-                self.record(Shape::Chain, start);
-            }
+    fn at_operand(&self, least: Least) -> bool {
+        match (&self.row().prefix, self.kind()) {
+            (Some((level, _)), _) => least.admits(*level),
+            (None, Kind::Integer | Kind::Literal) => true,
+            (None, Kind::Text) => self.rules.string.is_some(),
+            (None, _) => self.at_name() || self.peek(0) == "(",
         }
-        Ok(left)
     }
 
-    fn operand(&mut self, admits: &dyn Fn(Level) -> bool) -> Parsed<(Term<L>, Level)> {
-        let (grammar, start) = (self.grammar, self.here());
-        let (node, level) = if let Some(&(level, ref rule)) = grammar.prefixes.get(self.peek(0)) {
-            if !admits(level) {
-                // A command has no value, in parentheses or out of them.
-                let error = self.expected("an operand");
-                return Err(error.with_help(if self.peek(0) == "print" {
-                    "a command has no value: put it in parentheses with one, as in `(print 1; 2)`"
-                } else {
-                    "put it in parentheses"
-                }));
+    /// Runs `read` on the form whose first token is at `opening`.
+    fn form<T>(&mut self, opening: Span, read: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.opening, opening);
+        let parsed = read(self);
+        self.opening = outer;
+        parsed
+    }
+
+    fn named(&mut self, bare: fn(Symbol) -> L, least: Least) -> Parsed<(L, Level)> {
+        let (rules, name) = (self.rules, self.used_name()?);
+        match rules.after_name.get(self.peek(0)) {
+            Some((level, rule)) if least.admits(*level) => {
+                let opening = self.advance();
+                Ok((self.form(opening, |parser| rule(name, parser))?, *level))
             }
-            self.advance();
-            (self.form(start, |parser| rule(parser))?, level)
-        } else if let (Kind::Integer, Some(literal)) = (self.kind(), grammar.integer) {
+            _ => Ok((bare(name), Level::Atom)),
+        }
+    }
+}
+
+impl<'a, L> Pratt<'a> for Parser<'a, L> {
+    type Tree = Term<L>;
+    type Rule = Rule<L>;
+    type Join = Join<L>;
+
+    fn table(&self) -> &'a Table<Rule<L>, Join<L>> {
+        &self.rules.table
+    }
+
+    fn cursor(&self) -> &Cursor<'a> {
+        &self.cursor
+    }
+
+    fn cursor_mut(&mut self) -> &mut Cursor<'a> {
+        &mut self.cursor
+    }
+
+    fn apply(&mut self, rule: &Rule<L>, start: Span) -> Parsed<Term<L>> {
+        let node = self.form(start, |parser| rule(parser))?;
+        Ok(Term::new(node, self.since(start)))
+    }
+
+    fn atom(&mut self, least: Least) -> Parsed<(Term<L>, Level)> {
+        let (rules, start) = (self.rules, self.here());
+        let (node, level) = if let (true, Some(bare)) = (self.at_name(), rules.name) {
+            self.named(bare, least)?
+        } else if let (Kind::Integer, Some(literal)) = (self.kind(), rules.integer) {
             (literal(self.integer(false)?), Level::Atom)
-        } else if let (true, Some(bare)) = (self.at_name(), grammar.name) {
-            let name = self.used_name()?;
-            match grammar.after_name.get(self.peek(0)) {
-                Some(&(level, rule)) if admits(level) => {
-                    self.advance();
-                    (rule(name, self)?, level)
-                }
-                _ => (bare(name), Level::Atom),
-            }
         } else if self.eat("(") {
-            return Ok((
-                self.form(start, |parser| parser.phrase_until(")"))?,
+            let inner = self.form(start, |parser| {
+                if !rules.is_terminated {
+                    return parser.phrase_until(")");
+                }
+                let inner = parser.term(Level::Assignment)?;
+                parser
+                    .close(")", |parser| parser.lacking(")"))
+                    .and(Ok(inner))
+            });
+            return Ok((inner?, Level::Atom));
+        } else if let (Kind::Text, Some(literal)) = (self.kind(), rules.string) {
+            (literal(self.string()?), Level::Atom)
+        } else if let Some(index) = self.own_literal() {
+            (
+                rules.literals[index](self.peek(0), self.advance())?,
                 Level::Atom,
-            ));
+            )
+        } else if least.admits(Level::Statement) {
+            return Err(self.expected("a statement or an expression"));
         } else {
-            return Err(self.expected(if admits(Level::Statement) {
-                "a statement or an expression"
-            } else {
-                "an expression"
-            }));
+            return Err(self.expected("an expression"));
         };
         Ok((Term::new(node, self.since(start)), level))
+    }
+
+    fn join(
+        &mut self,
+        join: &Join<L>,
+        left: Term<L>,
+        start: Span,
+        right: impl FnOnce(&mut Self) -> Parsed<Term<L>>,
+    ) -> Parsed<Term<L>> {
+        let node = match join {
+            Join::Binary(node) => node(left, right(self)?),
+            Join::Postfix(rule) => {
+                let opening = self.all()[self.position() - 1].span;
+                self.form(opening, |parser| rule(left, parser))?
+            }
+        };
+        Ok(Term::new(node, self.since(start)))
+    }
+
+    fn next_infix(&self, _: Least, _: Level) -> Parsed<Option<&'a Infix<Join<L>>>> {
+        let applies = |application: &&Infix<_>| self.at_operand(Least::above(application.level));
+        let application = || self.rules.application.as_ref().filter(applies);
+        Ok(self.listed_infix().or_else(application))
+    }
+
+    fn at_closer(&self) -> bool {
+        let follows_name = || self.rules.after_name.contains_key(self.peek(0));
+        self.at_listed_closer() && !follows_name() && self.peek(0) != "("
+            || (self.rules.ends_phrase)(self)
     }
 }
 
@@ -190,12 +291,22 @@ impl<'a, L> Deref for Parser<'a, L> {
     type Target = Tokens<'a>;
 
     fn deref(&self) -> &Tokens<'a> {
-        &self.tokens
+        &self.cursor
     }
 }
 
 impl<L> DerefMut for Parser<'_, L> {
     fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.tokens
+        &mut self.cursor
+    }
+}
+
+impl<L> fmt::Debug for Parser<'_, L> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Parser")
+            .field("next", &self.peek(0))
+            .field("at", &self.here())
+            .finish_non_exhaustive()
     }
 }

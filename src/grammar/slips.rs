@@ -1,12 +1,11 @@
 //! Help and warnings that need the text and the `--set` names, which the checker does not see.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::block::{Checker, Language, Term, Type};
 use crate::frontend::inputs::{MAX_SEARCHES, distance, nearest, unused_inputs};
-use crate::lang::src::ALSO;
 use crate::stage::Choices;
-use crate::syntax::{ASSIGN_HINT, Diagnostic, Kind, Span, Symbol, Tokens, readable_tokens};
+use crate::syntax::{ASSIGN_HINT, Diagnostic, Kind, Symbol, Tokens, readable_tokens};
 
 /// The names in a text, each with whether the text may declare it.
 pub(super) type Names = FxHashMap<Symbol, bool>;
@@ -106,77 +105,4 @@ fn has_mistaken_assignment(phrase: &str) -> bool {
         starts_statement = matches!(token, ";" | "(" | "then" | "else" | "do" | "in");
         found
     })
-}
-
-/// The `error` of `text`, with help that names `also` if it comes of ML's `and` in a `letrec`.
-pub(super) fn blame_and(error: Diagnostic, text: &str, keywords: &FxHashSet<&str>) -> Diagnostic {
-    let Some(at) = error.at.filter(|_| keywords.contains("letrec")) else {
-        return error;
-    };
-    let Some((name, stretch)) = joined_by_and(text, keywords) else {
-        return error;
-    };
-    // Any other error that has its own help is a separate mistake.
-    let marked = text.get(at.range()).unwrap_or_default();
-    let is_explained = error.help.is_none() || marked.split(['(', ' ']).next() == Some(name);
-    if !(is_explained && stretch.range().contains(&at.range().start)) {
-        return error;
-    }
-    error.with_help(format!(
-        "procedures are joined by `also`, not `and`: write `also {name}`"
-    ))
-}
-
-/// The first procedure that a `letrec` declares after `and`, and the text from the `letrec` to its `=`.
-fn joined_by_and<'a>(text: &'a str, keywords: &FxHashSet<&str>) -> Option<(&'a str, Span)> {
-    let (mut open, mut declared) = (Vec::new(), FxHashSet::default());
-    let (mut tokens, mut previous) = (readable_tokens(text).peekable(), "");
-    while let Some((_, token, span)) = tokens.next() {
-        let next = tokens.peek().map_or("", |&(_, next, _)| next);
-        match token {
-            "new" | "let" | "letopen" | "letclosed" | "letrec" => {
-                declared.insert(next);
-                open.push((token, span));
-            }
-            ALSO => drop(declared.insert(next)),
-            ":" => drop(declared.insert(previous)),
-            "(" | "if" | "while" => open.push((token, span)),
-            ")" | "end" | "in" => drop(open.pop()),
-            "and" => {
-                if let Some(&("letrec", start)) = open.last()
-                    && let Some(equals) =
-                        heading_end(&text[span.range().end..], keywords, &declared)
-                {
-                    return Some((
-                        next,
-                        Span::new(start.range().start..span.range().end + equals),
-                    ));
-                }
-            }
-            _ => {}
-        }
-        previous = token;
-    }
-    None
-}
-
-/// The offset of the `=`, if `text` starts with a procedure's heading that cannot be a comparison.
-fn heading_end(
-    text: &str,
-    keywords: &FxHashSet<&str>,
-    declared: &FxHashSet<&str>,
-) -> Option<usize> {
-    let mut heading = Vec::new();
-    for (kind, token, span) in readable_tokens(text) {
-        match (token, &heading[..]) {
-            ("=", [name, "(" | ":", ..]) if heading.contains(&":") || !declared.contains(name) => {
-                return Some(span.range().start);
-            }
-            ("(" | ")" | "," | ":" | "->", [_, ..]) => {}
-            _ if kind == Kind::Word && !keywords.contains(token) => {}
-            _ => break,
-        }
-        heading.push(token);
-    }
-    None
 }

@@ -1,6 +1,10 @@
 //! What parsing finds in a text that may be broken, for an editor.
 
-use crate::syntax::{Diagnostic, Span, Symbol, TokenClass, Tokens};
+use std::sync::Arc;
+
+use super::cursor::Cursor;
+use super::recovery::Recovery;
+use crate::syntax::{Lexicon, Span, Symbol, TokenClass, Tokens, Unreadable};
 
 pub(crate) struct Survey<Tree> {
     /// With syntax errors, as much as was read, if anything.
@@ -12,22 +16,33 @@ pub(crate) struct Survey<Tree> {
 }
 
 impl<Tree> Survey<Tree> {
+    /// `read` parses and salvages a whole text.
     pub(crate) fn of<'a>(
-        tokens: Result<Tokens<'a>, Diagnostic>,
-        read: impl FnOnce(Tokens<'a>) -> (Option<Tree>, Tokens<'a>),
+        text: &'a str,
+        lexicon: &Arc<Lexicon<'static>>,
+        read: impl Fn(Cursor<'a>) -> (Option<Tree>, Cursor<'a>),
     ) -> Self {
-        let Ok(tokens) = tokens else {
+        let Ok(tokens) = Tokens::of(text, lexicon.clone(), Unreadable::Keep) else {
             return Self {
                 tree: None,
                 tokens: Vec::new(),
                 names: Vec::new(),
             };
         };
-        let (tree, tokens) = read(tokens.surveying());
+        let (mut tree, mut cursor) =
+            read(Cursor::recovering(tokens.surveying(), Recovery::default()));
+        // A stray token ends the forms around it, and their scopes. Once it is known, it can be skipped.
+        let strays = cursor.recovery.take().map(|found| found.strays);
+        if let Some(strays) = strays.filter(|strays| !strays.is_empty()) {
+            (tree, cursor) = read(Cursor::recovering(
+                cursor.tokens,
+                Recovery::skipping(strays),
+            ));
+        }
         Self {
             tree,
-            tokens: tokens.classes(),
-            names: tokens.into_occurrences(),
+            tokens: cursor.classes(),
+            names: cursor.tokens.into_occurrences(),
         }
     }
 }

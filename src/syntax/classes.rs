@@ -1,40 +1,28 @@
-//! The classes of tokens, by which an editor colours them.
+//! The classes of a text's tokens, by which an editor colours them.
 
-use super::lexer::{interpreter_line, scan};
-use super::{Kind, Span, Tokens};
-
-/// What a token is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum TokenClass {
-    /// A reserved word.
-    Keyword,
-    /// Any other word.
-    Name,
-    /// A number.
-    Number,
-    /// A string, with its quotes.
-    Text,
-    /// An operator or a punctuation mark.
-    Mark,
-    /// A comment, which may cover several lines.
-    Comment,
-}
+use super::lexer::{Kind, scan};
+use super::lexicon::TokenClass;
+use super::{Span, Tokens};
 
 impl Tokens<'_> {
-    /// Every token and comment of the text.
+    /// Every token and comment of the text, closed or not. A character that starts none is left out.
     pub(crate) fn classes(&self) -> Vec<(Span, TokenClass)> {
-        let tokens = scan(self.text, interpreter_line(self.text), &self.own_marks).flatten();
-        let classes = tokens.map(|token| {
+        let (text, lexicon) = (self.text, &*self.lexicon);
+        let classes = scan(text, lexicon.interpreter_line(text), lexicon).filter_map(|token| {
+            let rest = &text[token.span.range().start..];
             let class = match token.kind {
-                Kind::Word if self.keywords.contains(token.text(self.text)) => TokenClass::Keyword,
+                Kind::Word if lexicon.reserves(token.text(text)) => TokenClass::Keyword,
                 Kind::Word => TokenClass::Name,
                 Kind::Integer => TokenClass::Number,
                 Kind::Text => TokenClass::Text,
+                Kind::Literal => lexicon.literals[lexicon.literal_at(rest)?.0].class,
                 Kind::Comment => TokenClass::Comment,
-                Kind::Mark | Kind::End => TokenClass::Mark,
+                Kind::Mark => TokenClass::Mark,
+                Kind::Unreadable if lexicon.comment_at(rest).is_some() => TokenClass::Comment,
+                Kind::Unreadable if rest.starts_with('"') => TokenClass::Text,
+                Kind::Unreadable | Kind::End => return None,
             };
-            (token.span, class)
+            Some((token.span, class))
         });
         classes.collect()
     }

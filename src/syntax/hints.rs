@@ -1,6 +1,6 @@
 //! Guesses at what was meant, for the help of a syntax error.
 
-use super::lexer::LINE_ENDS;
+use super::lexicon::LINE_ENDS;
 use super::{ASSIGN_HINT, Diagnostic, Kind, Tokens, readable_tokens};
 
 const INEQUALITY_HINT: &str = "inequality is written `<>`";
@@ -26,12 +26,18 @@ const INNER_KEYWORDS: [&str; 5] = ["then", "else", "do", "end", "in"];
 impl Tokens<'_> {
     /// What the next token suggests, where `wanted` should have come.
     pub(super) fn hint(&self, wanted: &str) -> Option<String> {
-        if self.split_inequality().is_some() {
+        if self.split_inequality().is_some() && self.lexicon.is_standard() {
             let may_compare = wanted != "`:=`" && !self.at_dividing_assignment();
             return may_compare.then(|| INEQUALITY_HINT.to_owned());
         }
         self.miscased_keyword(wanted)
             .or_else(|| self.foreign_mark_hint().map(str::to_owned))
+    }
+
+    /// Whether an inequality of another language starts at the next token.
+    #[inline]
+    pub(crate) fn at_split_inequality(&self) -> bool {
+        matches!(self.peek(0), "~" | "/" | "=") && self.split_inequality().is_some()
     }
 
     /// The inequality of another language that starts at the next token or at the last one taken.
@@ -72,22 +78,24 @@ impl Tokens<'_> {
         let is_inner = INNER_KEYWORDS
             .iter()
             .any(|keyword| keyword.eq_ignore_ascii_case(self.peek(0)));
-        if error.help.is_none() && self.kind() == Kind::Word && !is_inner && self.starts_line() {
-            return error.with_help("statements need a `;` between them");
+        if error.help.is_none()
+            && self.kind() == Kind::Word
+            && !is_inner
+            && self.starts_line(self.position())
+        {
+            let separator = self.lexicon.separator;
+            return error.with_help(format!("statements need a `{separator}` between them"));
         }
         error
     }
 
-    /// Whether there is a next token, on a later line than the last one taken.
-    fn starts_line(&self) -> bool {
-        let before = self.taken().last().map_or(0, |last| last.span.range().end);
-        self.text
-            .get(before..self.here().range().start)
-            .is_some_and(|gap| gap.contains('\n'))
-    }
-
     fn foreign_mark_hint(&self) -> Option<&'static str> {
         let (next, start) = (self.peek(0), self.here().range().start);
+        if self.known().is_reserved && FOREIGN_MARKS.iter().any(|(mark, ..)| *mark == next)
+            || !self.lexicon.is_standard()
+        {
+            return None;
+        }
         let follows_digit = self.text[..start].ends_with(|last: char| last.is_ascii_digit());
         if next == "." && follows_digit && self.ahead(1).kind == Kind::Integer {
             return Some("numbers are integers");
@@ -96,17 +104,17 @@ impl Tokens<'_> {
         {
             return Some("comments are written `(* .. *)`");
         }
-        let holds = |keyword: &str| self.keywords.contains(keyword);
+        let holds = |keyword: &str| self.lexicon.reserves(keyword);
         FOREIGN_MARKS
             .iter()
-            .filter(|(mark, ..)| !self.also_known.contains(mark))
+            .filter(|(mark, ..)| !self.lexicon.also_known.contains(mark))
             .find(|(mark, keyword, _)| *mark == next && keyword.is_none_or(holds))
             .map(|(.., hint)| *hint)
     }
 
     /// A keyword in capitals reads as a name, so the error may show a token or two later.
     fn miscased_keyword(&self, wanted: &str) -> Option<String> {
-        let is_known = |word: &&str| self.also_known.contains(word);
+        let is_known = |word: &&str| self.lexicon.also_known.contains(word);
         let next = Some(self.peek(0)).filter(|word| {
             !is_known(word) || wanted.contains(&format!("`{}`", word.to_lowercase()))
         });
@@ -119,7 +127,7 @@ impl Tokens<'_> {
 
     pub(crate) fn case_hint(&self, word: &str) -> Option<String> {
         let lower = word.to_lowercase();
-        (lower != word && self.keywords.contains(lower.as_str()))
+        (lower != word && self.lexicon.reserves(&lower))
             .then(|| format!("keywords are lower case: write `{lower}`, not `{word}`"))
     }
 }

@@ -1,11 +1,11 @@
 //! Splits text into the tokens that all the languages are written in.
 
+use std::sync::LazyLock;
+
 use logos::{Lexer, Logos};
 
+use super::lexicon::{Comment, Known, Lexicon};
 use super::{Diagnostic, Span};
-
-/// Unicode's line ends, each of which ends a `//` comment.
-pub(super) const LINE_ENDS: [char; 5] = ['\n', '\r', '\u{85}', '\u{2028}', '\u{2029}'];
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -20,17 +20,19 @@ pub(crate) enum Kind {
     #[regex(r":=|<=|>=|<>|->|=>|&&|\|\||==|!=|[-+*/%<>=(),;:~!{}\[\]|&?.^@#$]")]
     #[regex("[≤≥≠¬×−→]", priority = 3)]
     Mark,
-    #[token("//", |lexer| skip_while(lexer, |next| !LINE_ENDS.contains(&next)))]
-    #[token("(*", rest_of_comment)]
     Comment,
+    /// One of the language's own literals.
+    Literal,
+    /// A character that starts no token, or a string or a comment that is not closed.
+    Unreadable,
     /// After the last token.
     End,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Token {
-    pub(super) kind: Kind,
-    pub(super) span: Span,
+pub(crate) struct Token {
+    pub(crate) kind: Kind,
+    pub(crate) span: Span,
 }
 
 // A large program has millions of them.
@@ -38,7 +40,8 @@ const _: () = assert!(size_of::<Token>() <= 12);
 
 impl Token {
     /// As written in `source`, except that `≤` and its kin are in their ASCII forms.
-    pub(super) fn text(self, source: &str) -> &str {
+    #[inline]
+    pub(crate) fn text(self, source: &str) -> &str {
         let written = &source[self.span.range()];
         if self.kind == Kind::Mark && written.len() > 1 {
             ascii_form(written)
@@ -91,24 +94,6 @@ fn rest_of_string(lexer: &mut Lexer<Kind>) -> bool {
     false
 }
 
-fn rest_of_comment(lexer: &mut Lexer<Kind>) -> bool {
-    let length = comment_length(lexer.remainder().as_bytes());
-    length.map(|length| lexer.bump(length)).is_some()
-}
-
-/// From after a `(*` to after its `*)`, if it has one.
-pub(super) fn comment_length(inside: &[u8]) -> Option<usize> {
-    let (mut offset, mut depth) = (0, 1_usize);
-    while depth > 0 {
-        match inside.get(offset..offset + 2)? {
-            b"(*" => (offset, depth) = (offset + 2, depth + 1),
-            b"*)" => (offset, depth) = (offset + 2, depth - 1),
-            _ => offset += 1,
-        }
-    }
-    Some(offset)
-}
-
 /// `¬` stays, because its ASCII form depends on the language.
 fn ascii_form(mark: &str) -> &str {
     match mark {
@@ -123,77 +108,119 @@ fn ascii_form(mark: &str) -> &str {
 }
 
 /// Whether a grammar's token is a mark of its own, such as `**`, which only it can read.
-pub(super) fn is_own_mark(token: &str) -> bool {
+fn is_own_mark(token: &str) -> bool {
     let first = Kind::lexer(token).spanned().next();
     !token.starts_with(|first| first == '_' || unicode_ident::is_xid_start(first))
         && first.is_some_and(|(kind, bytes)| kind.is_err() || bytes.len() < token.len())
 }
 
-/// Each token and comment of `text` from `start`, or the offset of what starts none. The longest mark wins.
-pub(super) fn scan<'a>(
-    text: &'a str,
-    start: usize,
-    own_marks: &'a [&str],
-) -> impl Iterator<Item = Result<Token, usize>> + 'a {
-    let mut lexer = Kind::lexer(text);
-    lexer.bump(start);
-    std::iter::from_fn(move || {
-        // Unoptimised, the lexer's own skipping takes a stack frame for each character.
-        skip_while(&mut lexer, is_space);
-        let (mut kind, mut bytes) = (lexer.next()?, lexer.span());
-        if matches!(kind, Ok(Kind::Mark) | Err(())) {
-            let rest = &text.as_bytes()[bytes.start..];
-            let fitting = own_marks
-                .iter()
-                .filter(|mark| mark.as_bytes()[0] == rest[0] && rest.starts_with(mark.as_bytes()));
-            if let Some(length) = fitting.map(|mark| mark.len()).max() {
-                (kind, bytes) = (Ok(Kind::Mark), bytes.start..bytes.start + length);
-                lexer = Kind::lexer(text);
-                lexer.bump(bytes.end);
-            }
-        }
-        let (start, span) = (bytes.start, Span::new(bytes));
-        Some(kind.map(|kind| Token { kind, span }).map_err(|()| start))
-    })
+impl<'a> Lexicon<'a> {
+    /// What is known of `token`, which is reserved if it is new.
+    pub(crate) fn learn(&mut self, token: &'a str) -> &mut Known {
+        self.entry(token, is_own_mark)
+    }
 }
 
-/// The length of a first line that starts with `#!`, without its line end; 0 if there is none.
-pub(super) fn interpreter_line(text: &str) -> usize {
-    if text.starts_with("#!") {
-        text.find(LINE_ENDS).unwrap_or(text.len())
-    } else {
-        0
+/// The kind and the length of the token that `text` starts with. The longest wins.
+#[inline]
+fn first_token(text: &str, lexicon: &Lexicon<'_>) -> Option<(Kind, usize)> {
+    if let Some(comment) = lexicon.comment_at(text) {
+        let closed = comment.length(text).map(|length| (Kind::Comment, length));
+        return closed.or(Some((Kind::Unreadable, text.len())));
     }
+    let mut lexer = Kind::lexer(text);
+    let (mut kind, mut length) = (lexer.next()?.unwrap_or(Kind::Unreadable), lexer.span().end);
+    if matches!(kind, Kind::Mark | Kind::Unreadable) {
+        let fits =
+            |mark: &&&str| mark.as_bytes()[0] == text.as_bytes()[0] && text.starts_with(**mark);
+        let fitting = lexicon.own_marks.iter().filter(fits);
+        if let Some(longest) = fitting.map(|mark| mark.len()).max() {
+            (kind, length) = (Kind::Mark, longest);
+        }
+    }
+    if !lexicon.literals.is_empty()
+        && let Some((_, own)) = lexicon.literal_at(text)
+        && (kind == Kind::Unreadable || own >= length && !lexicon.reserves(&text[..own]))
+    {
+        return Some((Kind::Literal, own));
+    }
+    if kind == Kind::Unreadable {
+        length = if text.starts_with('"') {
+            text.find('\n').unwrap_or(text.len())
+        } else {
+            text.ceil_char_boundary(1)
+        };
+    }
+    Some((kind, length))
+}
+
+/// Each token and comment of `text` from `offset`.
+pub(super) fn scan<'a>(
+    text: &'a str,
+    mut offset: usize,
+    lexicon: &'a Lexicon<'a>,
+) -> impl Iterator<Item = Token> + 'a {
+    std::iter::from_fn(move || {
+        // Unoptimised, the lexer's own skipping takes a stack frame for each character.
+        let rest = text[offset..].trim_start_matches(is_space);
+        let (kind, length) = first_token(rest, lexicon)?;
+        let start = text.len() - rest.len();
+        offset = start + length;
+        let span = Span::new(start..offset);
+        Some(Token { kind, span })
+    })
 }
 
 /// The tokens of a text that may be in another language, up to its first unclosed comment or string.
 pub(crate) fn readable_tokens(text: &str) -> impl Iterator<Item = (Kind, &str, Span)> {
-    // Going on from there would search to the end once for each.
-    let is_unclosed = |offset: usize| text[offset..].starts_with(['(', '"']);
-    scan(text, interpreter_line(text), &[])
-        .take_while(move |token| !token.is_err_and(is_unclosed))
-        .flatten()
-        .filter(|token| token.kind != Kind::Comment)
+    static COMMON: LazyLock<Lexicon<'static>> = LazyLock::new(Lexicon::default);
+    let is_unclosed =
+        |token: &Token| token.kind == Kind::Unreadable && token.text(text).starts_with(['(', '"']);
+    scan(text, COMMON.interpreter_line(text), &COMMON)
+        .take_while(move |token| !is_unclosed(token))
+        .filter(|token| !matches!(token.kind, Kind::Comment | Kind::Unreadable))
         .map(|token| (token.kind, token.text(text), token.span))
 }
 
-/// The tokens of `text` from `start`, without its comments, and then [`Kind::End`].
-pub(super) fn lex(text: &str, start: usize, own_marks: &[&str]) -> Result<Vec<Token>, Diagnostic> {
+/// What to do with text that starts no token.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Unreadable {
+    Refuse,
+    /// Make it a token, which no rule takes.
+    Keep,
+}
+
+/// The tokens of `text`, without its comments, and then [`Kind::End`].
+pub(super) fn lex(
+    text: &str,
+    lexicon: &Lexicon<'_>,
+    policy: Unreadable,
+) -> Result<Vec<Token>, Diagnostic> {
     if u32::try_from(text.len()).is_err() {
         return Err(Diagnostic::unplaced(
             "the text is larger than the limit of 4 GiB",
         ));
     }
-    let mut tokens = Vec::new();
-    for token in scan(text, start, own_marks) {
-        let token = token.map_err(|offset| unreadable(text, offset))?;
-        if token.kind == Kind::Text
-            && let Some(offset) = token.text(text).find(char::REPLACEMENT_CHARACTER)
+    let (start, mut tokens) = (lexicon.interpreter_line(text), Vec::<Token>::new());
+    for mut token in scan(text, start, lexicon) {
+        if matches!(token.kind, Kind::Text | Kind::Literal)
+            && token.text(text).contains(char::REPLACEMENT_CHARACTER)
         {
-            return Err(unreadable(text, token.span.range().start + offset));
+            token.kind = Kind::Unreadable;
         }
-        if token.kind != Kind::Comment {
-            tokens.push(token);
+        match (token.kind, tokens.last_mut()) {
+            (Kind::Comment, _) => {}
+            (Kind::Unreadable, _) if policy == Unreadable::Refuse => {
+                return Err(unreadable(text, token, lexicon));
+            }
+            // A file that is not text at all then takes little memory.
+            (Kind::Unreadable, Some(last))
+                if last.kind == Kind::Unreadable
+                    && last.span.range().end == token.span.range().start =>
+            {
+                last.span = last.span.to(token.span);
+            }
+            _ => tokens.push(token),
         }
     }
     let end = tokens.last().map_or(start, |token| token.span.range().end);
@@ -205,17 +232,28 @@ pub(super) fn lex(text: &str, start: usize, own_marks: &[&str]) -> Result<Vec<To
     Ok(tokens)
 }
 
-/// Whether two marks would read as something else with no space between them.
-pub(super) fn would_fuse(left: &str, right: &str, own_marks: &[&str]) -> bool {
+/// Whether two tokens would read as something else with no space between them.
+pub(super) fn would_fuse(left: &str, right: &str, lexicon: &Lexicon<'_>) -> bool {
     let joined = [left, right].concat();
     let starts_mark = |mark: &&str| {
         mark.len() > left.len() && (mark.starts_with(&joined) || joined.starts_with(mark))
     };
-    own_marks.iter().any(starts_mark)
-        || !lex(&joined, 0, own_marks).is_ok_and(|tokens| tokens[0].text(&joined) == left)
+    lexicon.own_marks.iter().any(starts_mark)
+        || first_token(&joined, lexicon).is_none_or(|(_, length)| length != left.len())
 }
 
-fn unreadable(text: &str, offset: usize) -> Diagnostic {
+fn unclosed_comment_hint(Comment { close, nests, .. }: Comment) -> String {
+    let nesting = if nests { "; comments nest" } else { "" };
+    format!("end it with `{}`{nesting}", close.unwrap_or_default())
+}
+
+/// Why `token` cannot be read.
+pub(super) fn unreadable(text: &str, token: Token, lexicon: &Lexicon<'_>) -> Diagnostic {
+    let (mut offset, written) = (token.span.range().start, token.text(text));
+    let comment = lexicon.comment_at(written);
+    if first_token(written, lexicon).is_some_and(|(kind, _)| kind != Kind::Unreadable) {
+        offset += written.find(char::REPLACEMENT_CHARACTER).unwrap_or(0);
+    }
     let character = text[offset..].chars().next().unwrap_or_default();
     let here =
         |message: &str| Diagnostic::new(message, Span::new(offset..offset + character.len_utf8()));
@@ -226,8 +264,10 @@ fn unreadable(text: &str, offset: usize) -> Diagnostic {
             u32::from(character)
         ))
     };
+    if let Some(comment) = comment {
+        return here("this comment is never closed").with_help(unclosed_comment_hint(comment));
+    }
     match character {
-        '(' => here("this comment is never closed").with_help("end it with `*)`; comments nest"),
         '"' => here("this string is not closed on its line"),
         char::REPLACEMENT_CHARACTER => here("this is not UTF-8 text")
             .with_help("the file may be in Latin-1 or another legacy encoding: save it as UTF-8"),

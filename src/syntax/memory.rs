@@ -12,7 +12,8 @@ impl Tokens<'_> {
     /// # Errors
     /// If the system would refuse that much, as it does beyond a cap on the address space.
     pub fn check_memory(&self, bytes_per_token: usize) -> Result<(), Diagnostic> {
-        let comments = self.text.matches("//").count() + self.text.matches("(*").count();
+        let openings = self.lexicon.comments.iter().map(|comment| comment.open);
+        let comments: usize = openings.map(|open| self.text.matches(open).count()).sum();
         let needed = (self.tokens.len() + comments).saturating_mul(bytes_per_token);
         if needed < NEGLIGIBLE_BYTES || can_reserve(needed) {
             return Ok(());

@@ -3,6 +3,8 @@
 #[cfg(feature = "lang")]
 mod assertions;
 #[cfg(feature = "lang")]
+mod brackets;
+#[cfg(feature = "lang")]
 mod classes;
 mod deep;
 mod diagnostic;
@@ -15,6 +17,8 @@ mod layout;
 #[cfg(feature = "lang")]
 mod lexer;
 #[cfg(feature = "lang")]
+mod lexicon;
+#[cfg(feature = "lang")]
 mod memory;
 #[cfg(feature = "lang")]
 mod separators;
@@ -25,13 +29,13 @@ mod tokens;
 #[cfg(feature = "lang")]
 mod unclosed;
 
-#[cfg(feature = "lang")]
-pub use classes::TokenClass;
 pub(crate) use deep::Deep;
 pub(crate) use diagnostic::{ASSIGN_HINT, by_name};
 pub use diagnostic::{Diagnostic, Span, Symbol};
 #[cfg(feature = "lang")]
 pub use layout::Layout;
+#[cfg(feature = "lang")]
+pub use lexicon::{Comment, TokenClass};
 #[cfg(feature = "lang")]
 pub use source::{MAX_SOURCE_BYTES, Source};
 #[cfg(feature = "lang")]
@@ -44,4 +48,6 @@ pub(crate) use hints::{blame_dashes, truth_hint};
 #[cfg(feature = "lang")]
 pub(crate) use layout::Shape;
 #[cfg(feature = "lang")]
-pub(crate) use lexer::{Kind, readable_tokens};
+pub(crate) use lexer::{Kind, Unreadable, readable_tokens};
+#[cfg(feature = "lang")]
+pub(crate) use lexicon::{Known, Lexicon, Literal};

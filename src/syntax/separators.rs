@@ -6,8 +6,9 @@
 
 use std::ops::Range;
 
+use super::lexicon::{LINE_ENDS, NESTED_COMMENT};
+
 const NEXT_LINE: &[u8] = "\u{85}".as_bytes();
-const SEPARATORS: [&[u8]; 3] = [NEXT_LINE, "\u{2028}".as_bytes(), "\u{2029}".as_bytes()];
 
 /// A byte that is never UTF-8, and so decodes to one U+FFFD.
 const MASK: u8 = 0xFF;
@@ -67,10 +68,10 @@ fn is_line_end(byte: &u8) -> bool {
 fn separators(bytes: &[u8]) -> impl Iterator<Item = Range<usize>> {
     let starts = (0..bytes.len()).filter(|&start| matches!(bytes[start], 0xC2 | 0xE2));
     starts.filter_map(|start| {
-        let found = SEPARATORS
+        let found = LINE_ENDS
             .iter()
-            .find(|each| bytes[start..].starts_with(each))?;
-        Some(start..start + found.len())
+            .find(|end| bytes[start..].starts_with(end.encode_utf8(&mut [0; 4]).as_bytes()))?;
+        Some(start..start + found.len_utf8())
     })
 }
 
@@ -94,7 +95,7 @@ fn comments(bytes: &[u8]) -> impl Iterator<Item = Range<usize>> {
                 [b'/', b'/', ..] => Some(line(rest)),
                 [b'(', b'*', inside @ ..] if has_block_comments => {
                     // In rewrite rules `(*` opens nothing.
-                    let length = super::lexer::comment_length(inside);
+                    let length = NESTED_COMMENT.length_inside(inside);
                     has_block_comments = length.is_some();
                     length.map(|length| 2 + length)
                 }

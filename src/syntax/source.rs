@@ -6,7 +6,7 @@ use std::cell::OnceCell;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::encoding::Encoding;
-use super::lexer::LINE_ENDS;
+use super::lexicon::LINE_ENDS;
 use super::{Diagnostic, Span};
 
 /// The size of the largest file that is read.

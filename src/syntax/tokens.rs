@@ -1,9 +1,13 @@
-//! A cursor over tokens, for parsers that work by recursive descent.
+//! The tokens of a text, and a position in them.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::{Arc, OnceLock};
 
+use rustc_hash::FxHashMap;
+
+use super::brackets::Brackets;
 use super::layout::{Layout, Outline, Shape};
-use super::lexer::{Kind, Token, interpreter_line, is_own_mark, lex};
+use super::lexer::{Kind, Token, Unreadable, lex, unreadable};
+use super::lexicon::{Known, Lexicon};
 use super::{Diagnostic, Span, Symbol};
 
 /// How deeply phrases may nest.
@@ -17,15 +21,15 @@ pub struct Tokens<'a> {
     position: usize,
     /// The text of the token at `position`, which parsers ask for many times.
     next: &'a str,
-    pub(super) keywords: FxHashSet<&'a str>,
-    pub(super) own_marks: Vec<&'a str>,
-    /// Words and marks that the language reads without reserving them, so no hint corrects them.
-    pub(super) also_known: &'static [&'static str],
+    /// What the language knows of that token.
+    known: Known,
+    pub(super) lexicon: Arc<Lexicon<'a>>,
+    /// Found at the first error.
+    pub(super) brackets: OnceLock<Brackets>,
     /// One allocation for each distinct name, and whether it was ever taken other than as a use.
     names: FxHashMap<Symbol, bool>,
     /// Each name that was taken, with an allocation of its own, if the text is being surveyed.
     occurrences: Option<Vec<(Symbol, Span)>>,
-    nesting: usize,
     /// The phrases read so far, if the text is being formatted.
     pub(super) outline: Option<Outline>,
 }
@@ -40,42 +44,37 @@ impl<'a> Tokens<'a> {
         text: &'a str,
         keywords: impl IntoIterator<Item = &'a str>,
     ) -> Result<Self, Diagnostic> {
-        let keywords: FxHashSet<_> = keywords.into_iter().collect();
-        let own_marks: Vec<_> = keywords
-            .iter()
-            .copied()
-            .filter(|token| is_own_mark(token))
-            .collect();
-        let reads_hash =
-            keywords.contains("#") || own_marks.iter().any(|mark| mark.starts_with("#!"));
-        let skipped = if reads_hash {
-            0
-        } else {
-            interpreter_line(text)
-        };
-        let tokens = lex(text, skipped, &own_marks)?;
-        Ok(Self {
+        let mut lexicon = Lexicon::default();
+        for keyword in keywords {
+            lexicon.learn(keyword);
+        }
+        Self::of(text, Arc::new(lexicon), Unreadable::Refuse)
+    }
+
+    pub(crate) fn of(
+        text: &'a str,
+        lexicon: Arc<Lexicon<'a>>,
+        policy: Unreadable,
+    ) -> Result<Self, Diagnostic> {
+        let mut tokens = Self {
             text,
-            next: tokens[0].text(text),
-            tokens,
+            tokens: lex(text, &lexicon, policy)?,
             position: 0,
-            keywords,
-            own_marks,
-            also_known: &[],
+            next: "",
+            known: Known::default(),
+            lexicon,
+            brackets: OnceLock::new(),
             names: FxHashMap::default(),
             occurrences: None,
-            nesting: 0,
             outline: None,
-        })
+        };
+        tokens.move_to(0);
+        Ok(tokens)
     }
 
     /// Whether `text` is one name and nothing else.
     pub(crate) fn is_name(text: &'a str, keywords: impl IntoIterator<Item = &'a str>) -> bool {
         Self::new(text, keywords).is_ok_and(|tokens| tokens.at_name() && tokens.peek(0) == text)
-    }
-
-    pub(crate) fn also_knowing(self, also_known: &'static [&'static str]) -> Self {
-        Self { also_known, ..self }
     }
 
     /// Keeps what is [`record`](Self::record)ed, for [`lay_out`](Self::lay_out).
@@ -88,13 +87,62 @@ impl<'a> Tokens<'a> {
     }
 
     /// Notes that the tokens taken since `start` are one phrase.
+    #[inline]
     pub(crate) fn record(&mut self, shape: Shape, start: Span) {
+        if self.outline.is_some() {
+            self.add_to_outline(shape, start);
+        }
+    }
+
+    fn add_to_outline(&mut self, shape: Shape, start: Span) {
+        // Most phrases are short, so the search widens from the end.
+        let is_before = |token: &Token| token.span.range().start < start.range().start;
+        let mut reach = 8;
+        while reach < self.position && !is_before(&self.tokens[self.position - reach]) {
+            reach *= 8;
+        }
+        let from = self.position.saturating_sub(reach);
+        let first = from + self.tokens[from..self.position].partition_point(is_before);
         if let Some(outline) = &mut self.outline {
-            let first = self
-                .tokens
-                .partition_point(|token| token.span.range().start < start.range().start);
             outline.add(shape, first..self.position);
         }
+    }
+
+    pub(crate) fn lexicon(&self) -> &Lexicon<'a> {
+        &self.lexicon
+    }
+
+    /// Every token, and then [`Kind::End`].
+    pub(crate) fn all(&self) -> &[Token] {
+        &self.tokens
+    }
+
+    /// The index of the next token.
+    pub(crate) fn position(&self) -> usize {
+        self.position
+    }
+
+    /// What the language knows of the next token.
+    pub(crate) fn known(&self) -> Known {
+        self.known
+    }
+
+    /// The text of the last token taken.
+    pub(crate) fn last(&self) -> &'a str {
+        self.taken().last().map_or("", |last| last.text(self.text))
+    }
+
+    /// Whether there is a token at `index`, on a later line than the one before it.
+    pub(crate) fn starts_line(&self, index: usize) -> bool {
+        let before = self.tokens[..index].last();
+        let gap =
+            before.map_or(0, |last| last.span.range().end)..self.tokens[index].span.range().start;
+        self.text.get(gap).is_some_and(|gap| gap.contains('\n'))
+    }
+
+    /// Why a token of the kind [`Kind::Unreadable`] cannot be read.
+    pub(crate) fn unreadable(&self, token: Token) -> Diagnostic {
+        unreadable(self.text, token, &self.lexicon)
     }
 
     pub(crate) fn source(&self) -> &'a str {
@@ -109,11 +157,13 @@ impl<'a> Tokens<'a> {
         self.tokens[(self.position + distance).min(self.tokens.len() - 1)]
     }
 
+    #[inline]
     pub(crate) fn kind(&self) -> Kind {
-        self.ahead(0).kind
+        self.tokens[self.position].kind
     }
 
     /// The text of the token `distance` after the next one; empty at the end.
+    #[inline]
     pub fn peek(&self, distance: usize) -> &'a str {
         if distance == 0 {
             self.next
@@ -123,32 +173,40 @@ impl<'a> Tokens<'a> {
     }
 
     /// The place of the next token.
+    #[inline]
     pub fn here(&self) -> Span {
-        self.ahead(0).span
+        self.tokens[self.position].span
     }
 
     /// From `start` to the end of the last token taken.
+    #[inline]
     pub fn since(&self, start: Span) -> Span {
         start.to(self.tokens[self.position.saturating_sub(1)].span)
     }
 
     pub(crate) fn advance(&mut self) -> Span {
         let span = self.here();
-        self.move_to((self.position + 1).min(self.tokens.len() - 1));
+        self.move_to(self.position + 1);
         span
     }
 
-    /// Goes back to the first token, for a second pass.
+    /// Goes back to the first token, for another pass, and forgets the names that were taken.
     pub(crate) fn rewind(&mut self) {
+        self.names.clear();
+        self.occurrences.iter_mut().for_each(Vec::clear);
         self.move_to(0);
     }
 
-    fn move_to(&mut self, position: usize) {
-        self.position = position;
-        self.next = self.tokens[position].text(self.text);
+    /// Goes to the token at `position`, or to the end.
+    pub(crate) fn move_to(&mut self, position: usize) {
+        self.position = position.min(self.tokens.len() - 1);
+        let token = self.tokens[self.position];
+        self.next = token.text(self.text);
+        self.known = self.lexicon.find(self.next);
     }
 
     /// Takes the next token if it is this keyword or mark.
+    #[inline]
     pub fn eat(&mut self, text: &str) -> bool {
         let found = self.peek(0) == text;
         if found {
@@ -165,24 +223,42 @@ impl<'a> Tokens<'a> {
         if self.peek(0) == text {
             return Ok(self.advance());
         }
+        Err(self.lacking(text))
+    }
+
+    /// The error that the keyword or mark `text` should have come next.
+    pub(crate) fn lacking(&self, text: &str) -> Diagnostic {
         let error = self.expected(&format!("`{text}`"));
-        Err(match self.hint_for_mark(text) {
+        match self.hint_for_mark(text) {
             Some(hint) => error.with_help(hint),
             None if ["end", "else", ")", "}"].contains(&text) => self.after_statement(error),
             None => error,
-        })
-    }
-
-    pub(crate) fn expect_end(&self, or_else: &str) -> Result<(), Diagnostic> {
-        if self.kind() == Kind::End {
-            Ok(())
-        } else {
-            Err(self.expected(&format!("{or_else} or the end of the program")))
         }
     }
 
-    pub(crate) fn at_name(&self) -> bool {
-        self.kind() == Kind::Word && !self.keywords.contains(self.peek(0))
+    /// The error that the program should have ended, or gone on with its separator.
+    pub(crate) fn unended(&self) -> Diagnostic {
+        let wanted = format!("`{}` or the end of the program", self.lexicon.separator);
+        self.after_statement(self.expected(&wanted))
+    }
+
+    /// Whether the token after the next one is a name.
+    pub(crate) fn before_name(&self) -> bool {
+        self.ahead(1).kind == Kind::Word && !self.lexicon.reserves(self.peek(1))
+    }
+
+    /// Which of the language's own literals comes next.
+    pub(crate) fn own_literal(&self) -> Option<usize> {
+        let rest = &self.text[self.here().range().start..];
+        let (index, _) =
+            (self.kind() == Kind::Literal).then(|| self.lexicon.literal_at(rest))??;
+        Some(index)
+    }
+
+    /// Whether a name comes next.
+    #[inline]
+    pub fn at_name(&self) -> bool {
+        self.kind() == Kind::Word && !self.known.is_reserved
     }
 
     /// Takes a name.
@@ -250,20 +326,31 @@ impl<'a> Tokens<'a> {
         })
     }
 
-    /// Opens a nested phrase; [`leave`](Self::leave) closes it.
-    pub(crate) fn enter(&mut self) -> Result<(), Diagnostic> {
-        self.nesting += 1;
-        if self.nesting > MAX_NESTING {
-            return Err(Diagnostic::new(
-                format!("phrases nest deeper than the limit of {MAX_NESTING}"),
-                self.here(),
-            ));
+    /// Takes a string in double quotes, and gives its text. The escapes are `\\`, `\"`, `\n` and `\t`.
+    ///
+    /// # Errors
+    /// If something else comes next, or the string has another escape.
+    pub fn string(&mut self) -> Result<String, Diagnostic> {
+        if self.kind() != Kind::Text {
+            return Err(self.expected("a string in double quotes"));
         }
-        Ok(())
-    }
-
-    pub(crate) fn leave(&mut self) {
-        self.nesting -= 1;
+        let (quoted, at) = (self.peek(0), self.advance());
+        let (mut characters, mut text) = (quoted[1..quoted.len() - 1].chars(), String::new());
+        while let Some(character) = characters.next() {
+            let escaped = (character == '\\').then(|| characters.next()).flatten();
+            text.push(match escaped {
+                None => character,
+                Some(escaped @ ('\\' | '"')) => escaped,
+                Some('n') => '\n',
+                Some('t') => '\t',
+                Some(other) => {
+                    let message = format!("unknown escape `\\{}`", other.escape_debug());
+                    let error = Diagnostic::new(message, at);
+                    return Err(error.with_help(r#"the escapes are `\\`, `\"`, `\n` and `\t`"#));
+                }
+            });
+        }
+        Ok(text)
     }
 
     /// The error that `wanted` should have come next.
@@ -271,7 +358,7 @@ impl<'a> Tokens<'a> {
         let (Token { kind, span }, text) = (self.ahead(0), self.next);
         let found = match kind {
             Kind::End => "the end of the program".to_owned(),
-            Kind::Word if self.keywords.contains(text) => format!("the keyword `{text}`"),
+            Kind::Word if self.known.is_reserved => format!("the keyword `{text}`"),
             _ if text.len() > 40 => format!("`{}...`", &text[..text.floor_char_boundary(40)]),
             _ => format!("`{text}`"),
         };

@@ -2,20 +2,10 @@
 //!
 //! An open bracket is found from the tokens alone. A parser names the keyword that opens a form.
 
-use super::lexer::Token;
+use super::brackets::Brackets;
 use super::{Diagnostic, Kind, Span, Tokens};
 
-const BRACKETS: [(&str, &str); 3] = [("(", ")"), ("[", "]"), ("{", "}")];
-
 impl Tokens<'_> {
-    /// Takes `keyword`, which goes on with or ends the form that starts at `opening`.
-    pub(crate) fn close(&mut self, keyword: &str, opening: Span) -> Result<Span, Diagnostic> {
-        if self.peek(0) == keyword {
-            return Ok(self.advance());
-        }
-        Err(self.unclosed(&format!("`{keyword}`"), opening))
-    }
-
     /// The error that `wanted` should have come next, in the form that starts at `opening`.
     pub(crate) fn unclosed(&self, wanted: &str, opening: Span) -> Diagnostic {
         Diagnostic {
@@ -35,21 +25,9 @@ impl Tokens<'_> {
 
     /// The innermost bracket that is open here, of a kind that the text has too few closers for.
     pub(super) fn unclosed_bracket(&self) -> Option<Span> {
-        let innermost = |(opener, closer): (&str, &str)| {
-            let change = |token: &Token| {
-                let text = token.text(self.text);
-                i64::from(text == opener) - i64::from(text == closer)
-            };
-            if self.tokens.iter().map(change).sum::<i64>() <= 0 {
-                return None;
-            }
-            let mut open = 0;
-            let found = self.taken().iter().rfind(|token| {
-                open += change(token);
-                open > 0
-            });
-            found.map(|token| token.span)
-        };
-        BRACKETS.into_iter().filter_map(innermost).max()
+        let brackets = self
+            .brackets
+            .get_or_init(|| Brackets::of(&self.tokens, self.text));
+        brackets.open_before(self.position())
     }
 }

@@ -253,7 +253,7 @@ impl Script {
 }
 
 /// Closes an `ensures` of a program with `count` cells and a value of this type.
-fn with_result(clause: Exp<Cells>, holds: Type, count: usize) -> Exp<Cells> {
+pub(super) fn with_result(clause: Exp<Cells>, holds: Type, count: usize) -> Exp<Cells> {
     let read = Standard::Read(StateCell {
         name: RESULT_CELL.into(),
         holds,

@@ -3,7 +3,7 @@
 //! Rule 45 types a function by induction on its fuel, but every step of the induction has the same
 //! premise, so one check of `succ` stands for them all. What is left of the difference is fuel 0.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
 use super::syntax::{FunctionKey, Names};
@@ -32,7 +32,7 @@ impl<W: World> Prog<W> {
 }
 
 /// Rule 9.
-struct Signature {
+pub(super) struct Signature {
     parameters: Vec<Type>,
     result: Type,
 }
@@ -41,9 +41,25 @@ struct Signature {
 type Contexts = Names<Type, Rc<Signature>>;
 type Typed<T = Type> = Result<T, Diagnostic>;
 
+/// The types that were found on the way, for an editor.
+#[derive(Default)]
+pub(super) struct Notes {
+    pub(super) phrases: BTreeMap<Span, Type>,
+    /// By the address of the name, which a survey gives to no other place.
+    declared: HashMap<*const str, Type>,
+}
+
+impl Notes {
+    /// The type of the `let` variable, or the result of the function, that this very name declares.
+    pub(super) fn of_declared(&self, name: &Symbol) -> Option<Type> {
+        self.declared.get(&Rc::as_ptr(name)).copied()
+    }
+}
+
 pub(super) struct Typing {
     system: TypeSystem,
     known: HashMap<FunctionKey, Rc<Signature>>,
+    notes: Option<Notes>,
 }
 
 impl Typing {
@@ -51,6 +67,37 @@ impl Typing {
         Self {
             system,
             known: HashMap::new(),
+            notes: None,
+        }
+    }
+
+    pub(super) fn noting() -> Self {
+        Self {
+            notes: Some(Notes::default()),
+            ..Self::new(TypeSystem::Declarative)
+        }
+    }
+
+    pub(super) fn into_notes(self) -> Notes {
+        self.notes.unwrap_or_default()
+    }
+
+    /// Whether the function has been found to have a type.
+    pub(super) fn knows<W>(&self, function: &Function<W>) -> bool {
+        self.known.contains_key(&function.key())
+    }
+
+    fn note_phrase(&mut self, at: Span, found: Type) {
+        if let Some(notes) = &mut self.notes
+            && !at.range().is_empty()
+        {
+            notes.phrases.insert(at, found);
+        }
+    }
+
+    fn note_declared(&mut self, name: &Symbol, found: Type) {
+        if let Some(notes) = &mut self.notes {
+            notes.declared.insert(Rc::as_ptr(name), found);
         }
     }
 
@@ -77,7 +124,7 @@ impl Typing {
     }
 
     /// Rules 44, 45 and 84.
-    fn function<W: World>(&mut self, function: &Function<W>) -> Typed<Rc<Signature>> {
+    pub(super) fn function<W: World>(&mut self, function: &Function<W>) -> Typed<Rc<Signature>> {
         if let Some(known) = self.known.get(&function.key()) {
             return Ok(known.clone());
         }
@@ -93,6 +140,7 @@ impl Typing {
             parameters.iter().cloned(),
         );
         let result = self.exp(zero, &inside)?;
+        self.note_declared(name, result);
         let signature = Rc::new(Signature {
             parameters: parameters.iter().map(|(_, each)| *each).collect(),
             result,
@@ -108,7 +156,7 @@ impl Typing {
 
     /// Rules 48 to 55 and 87 to 94.
     fn exp<W: World>(&mut self, exp: &Exp<W>, contexts: &Contexts) -> Typed {
-        deeper(|| match exp.node() {
+        let found = deeper(|| match exp.node() {
             Node::Val(value) => Ok(value.value_type()),
             Node::Return(_, returned) => quasi_value(returned, contexts, exp.span()),
             Node::BindN(first, second) => {
@@ -117,6 +165,7 @@ impl Typing {
             }
             Node::BindS(name, value, body) => {
                 let bound = self.exp(value, contexts)?;
+                self.note_declared(name, bound);
                 self.exp(body, &contexts.with_value(name, bound))
             }
             Node::BindMS(functions, values, body) => {
@@ -146,13 +195,16 @@ impl Typing {
                 {
                     let at = exp.operand_span(index);
                     let found = quasi_value(argument, contexts, at)?;
+                    self.note_phrase(at, found);
                     if found != wanted {
                         return Err(mismatch(found, wanted, at));
                     }
                 }
                 Ok(import.output)
             }
-        })
+        })?;
+        self.note_phrase(exp.span(), found);
+        Ok(found)
     }
 
     /// Rules 41 to 43, 46, 47 and 54; 81 to 83, 85, 86 and 93.

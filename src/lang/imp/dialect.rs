@@ -1,6 +1,15 @@
-//! Recognises the other languages that are called IMP, to say which one this is.
+//! This Imp's words, and those of the other languages that are called IMP, to say which one this is.
 
 use crate::syntax::{Diagnostic, Kind, blame_assertion, blame_dashes, readable_tokens};
+
+pub(super) const KEYWORDS: &[&str] = &[
+    "skip", "if", "then", "else", "end", "while", "do", "true", "false", "print",
+];
+
+/// What older editions write, and is not reserved: each word is a name where an assignment follows it.
+pub(super) const OLDER_NOTATION: &[&str] = &[
+    "SKIP", "WHILE", "DO", "END", "TEST", "IFB", "IF", "THEN", "ELSE", "FI", "!",
+];
 
 const THIS_IMP: &str = "`.imp` is the Imp of Software Foundations";
 
@@ -45,6 +54,11 @@ const OPENERS: &[&str] = &[
 /// Words that end a block in the While languages of other textbooks.
 const CLOSERS: &[&str] = &["fi", "od", "done", "endif", "endwhile"];
 
+/// Whether the word is a keyword in some edition.
+pub(super) fn is_keyword(word: &str) -> bool {
+    KEYWORDS.contains(&word) || OLDER_NOTATION.contains(&word)
+}
+
 /// The syntax `error` of `text`, with help that names this Imp if the text is in another notation.
 pub(super) fn explain(error: Diagnostic, text: &str) -> Diagnostic {
     let error = blame_assertion(error, text);
@@ -64,12 +78,12 @@ fn advice(text: &str) -> Option<&'static str> {
     readable_tokens(text).find_map(|(kind, token, _)| {
         let (kind_before, before) = std::mem::replace(&mut previous, (kind, token));
         // A name can stand before a keyword, but never before an operand.
-        let is_keyword = ["then", "else", "do", "end", "fi"]
+        let is_inner = ["then", "else", "do", "end", "fi"]
             .iter()
             .any(|keyword| keyword.eq_ignore_ascii_case(token));
-        let is_operand = token == "(" || kind != Kind::Mark && !is_keyword;
+        let is_operand = token == "(" || kind != Kind::Mark && !is_inner;
         let follows_command = matches!(kind_before, Kind::Word | Kind::Integer)
-            && !super::parser::is_keyword(before)
+            && !is_keyword(before)
             || matches!(before, ")" | "skip");
         let opens = OPENERS
             .iter()

@@ -77,7 +77,7 @@ impl Parsed {
             .iter()
             .map(|name| (&**name, natural(name, 0)))
             .collect();
-        let inputs = options.declared(Sort::Natural, parser::KEYWORDS.iter().copied())?;
+        let inputs = options.declared(Sort::Natural, dialect::KEYWORDS.iter().copied())?;
         let unused = inputs.keys().copied().filter(|name| !names.contains(*name));
         let warnings = unused_inputs(unused, names.iter().map(|name| &**name)).collect();
         variables.extend(inputs);
@@ -94,7 +94,7 @@ impl Command {
     /// Parses a program. Its variables are those that it or the `options` name.
     ///
     /// # Errors
-    /// The first syntax error, or an option that is not a name with a natural number.
+    /// Every syntax error, or an option that is not a name with a natural number.
     pub fn load(text: &str, options: &Options) -> Result<Self, LoadError> {
         let Parsed {
             term,

@@ -1,8 +1,13 @@
 //! little's concrete syntax, with an entry point for each phylum (Appendix A).
 
+use std::mem;
+use std::sync::LazyLock;
+
 use super::{Operator, Phylum, Tree};
-use crate::grammar::Survey;
-use crate::monad::deeper;
+use crate::frontend::LoadError;
+use crate::grammar::{
+    Associativity, Cursor, Infix, Least, Level, Pratt, Statements, Survey, Table, all_errors,
+};
 use crate::syntax::{
     Diagnostic, Kind, Layout, MAX_SOURCE_BYTES, Shape, Span, Tokens, blame_assertion, blame_dashes,
 };
@@ -52,7 +57,52 @@ const MISSING: &[(&[&str], &str)] = &[
     ),
 ];
 
+/// How far an error after the first looks for an `else`, so that many of them take linear time.
+const LOOKAHEAD: usize = 1000;
+
 type Parsed = Result<Tree, Diagnostic>;
+type Rule = fn(&mut Parser<'_>, Span) -> Parsed;
+
+/// An operator's indices in [`LEVELS`].
+type Join = (usize, usize);
+
+static TABLE: LazyLock<Table<Rule, Join>> = LazyLock::new(|| {
+    let mut table = Table::<Rule, Join>::default();
+    table.keywords(KEYWORDS);
+    table.separators(&[";"]);
+    table.before_statements(&["in", "begin", "then", "else", "do"]);
+    table.statement("begin", |parser, start| parser.sequence(start));
+    table.statement("if", |parser, start| {
+        let test = parser.test_until("then", start)?;
+        let yes = parser.inside(start, Parser::body)?;
+        if !parser.tokens.eat("else") {
+            return Err(parser.without_else(start));
+        }
+        let no = parser.body()?;
+        parser.node(Operator::If, vec![test, yes, no], start)
+    });
+    table.statement("while", |parser, start| {
+        let children = vec![parser.test_until("do", start)?, parser.body()?];
+        parser.node(Operator::While, children, start)
+    });
+    table.prefix("(", Level::Atom, |parser, start| {
+        parser.parenthesised(start)
+    });
+    for not in ["not", "¬"] {
+        table.prefix(not, Level::Atom, |parser, start| parser.negation(start));
+    }
+    let levels = [
+        (Level::And, Associativity::Left),
+        (Level::Comparison, Associativity::None),
+        (Level::Sum, Associativity::Left),
+    ];
+    for (row, (level, associativity)) in levels.into_iter().enumerate() {
+        for (column, (token, _)) in LEVELS[row].iter().enumerate() {
+            table.infix(token, level, associativity, (row, column));
+        }
+    }
+    table
+});
 
 pub(super) fn is_name(text: &str) -> bool {
     Tokens::is_name(text, KEYWORDS)
@@ -62,11 +112,37 @@ fn explain(error: Diagnostic, text: &str) -> Diagnostic {
     blame_dashes(blame_assertion(error, text), text)
 }
 
-pub(super) fn survey(text: &str) -> Survey<Tree> {
-    Survey::of(Tokens::new(text, KEYWORDS), |tokens| {
-        let mut parser = Parser(tokens);
-        (parser.whole(Phylum::Program).ok(), parser.0)
+/// A whole program, or every syntax error.
+pub(super) fn parse_program(text: &str) -> Result<Tree, LoadError> {
+    Tree::parse(Phylum::Program, text).map_err(|first| {
+        LoadError::Rejected(all_errors(first, text, TABLE.lexicon(), salvaged, explain))
     })
+}
+
+pub(super) fn survey(text: &str) -> Survey<Tree> {
+    Survey::of(text, TABLE.lexicon(), salvaged)
+}
+
+/// A program of the declarations and the instructions that can be read. It may have no declarations.
+fn salvaged(tokens: Cursor<'_>) -> (Option<Tree>, Cursor<'_>) {
+    let mut parser = Parser::new(tokens);
+    let program = parser.whole(Phylum::Program);
+    let (program, mut body) = parser.salvage(program, |parser| match parser.tokens.peek(0) {
+        "variable" => parser.declaration(),
+        _ => parser.instruction(),
+    });
+    if program.is_some() && body.is_empty() {
+        return (program, parser.tokens);
+    }
+    body.retain(|piece| piece.is_in(Phylum::Inst));
+    body.splice(..0, program.map(|program| program.children()[1].clone()));
+    let over = |operator, children: Vec<Tree>| {
+        let span = children.iter().map(Tree::span).reduce(Span::to);
+        Tree::placed(operator, children, span.unwrap_or_default())
+    };
+    let declarations = over(Operator::Decls, mem::take(&mut parser.declared));
+    let parts = vec![declarations, over(Operator::Sequence, body)];
+    (Some(over(Operator::Program, parts)), parser.tokens)
 }
 
 pub(in crate::lang) fn format(text: &str, layout: Layout) -> Result<String, Diagnostic> {
@@ -75,9 +151,9 @@ pub(in crate::lang) fn format(text: &str, layout: Layout) -> Result<String, Diag
 
 fn format_as(phylum: Phylum, text: &str, layout: Layout) -> Result<String, Diagnostic> {
     let format = || {
-        let mut parser = Parser(Tokens::new(text, KEYWORDS)?.recording(layout)?);
+        let mut parser = Parser::new(Cursor::new(text, TABLE.lexicon())?.recording(layout)?);
         parser.whole(phylum)?;
-        Ok(parser.0.lay_out(layout))
+        parser.tokens.lay_out(layout)
     };
     format().map_err(|error| explain(error, text))
 }
@@ -97,8 +173,8 @@ impl Tree {
     /// # Errors
     /// The first syntax error.
     pub fn parse(phylum: Phylum, text: &str) -> Parsed {
-        Tokens::new(text, KEYWORDS)
-            .and_then(|tokens| Parser(tokens).whole(phylum))
+        Cursor::new(text, TABLE.lexicon())
+            .and_then(|tokens| Parser::new(tokens).whole(phylum))
             .map_err(|error| explain(error, text))
     }
 
@@ -123,155 +199,180 @@ impl Tree {
     }
 }
 
-struct Parser<'a>(Tokens<'a>);
+struct Parser<'a> {
+    tokens: Cursor<'a>,
+    /// In recovery, the declarations so far, which outlast a broken program.
+    declared: Vec<Tree>,
+}
 
-impl Parser<'_> {
+impl<'a> Pratt<'a> for Parser<'a> {
+    type Tree = Tree;
+    type Rule = Rule;
+    type Join = Join;
+
+    fn table(&self) -> &'a Table<Rule, Join> {
+        &TABLE
+    }
+
+    fn cursor(&self) -> &Cursor<'a> {
+        &self.tokens
+    }
+
+    fn cursor_mut(&mut self) -> &mut Cursor<'a> {
+        &mut self.tokens
+    }
+
+    fn apply(&mut self, rule: &Rule, start: Span) -> Parsed {
+        rule(self, start)
+    }
+
+    fn atom(&mut self, _: Least) -> Result<(Tree, Level), Diagnostic> {
+        let atom = if self.tokens.at_name() {
+            self.identifier()?
+        } else {
+            self.value("an expression")?
+        };
+        Ok((atom, Level::Atom))
+    }
+
+    fn join(
+        &mut self,
+        &(row, column): &Join,
+        left: Tree,
+        start: Span,
+        right: impl FnOnce(&mut Self) -> Parsed,
+    ) -> Parsed {
+        let levels: &[_] = &LEVELS;
+        let children = vec![left, right(self)?];
+        self.node(levels[row][column].1.clone(), children, start)
+    }
+
+    fn next_infix(&self, _: Least, _: Level) -> Result<Option<&'a Infix<Join>>, Diagnostic> {
+        Ok(self
+            .listed_infix()
+            .filter(|_| !self.tokens.at_split_inequality()))
+    }
+
+    fn at_closer(&self) -> bool {
+        self.at_listed_closer() && !matches!(self.tokens.peek(0), "true" | "false")
+    }
+
+    fn at_declaration(&self) -> bool {
+        self.tokens.peek(0) == "variable"
+    }
+}
+
+impl<'a> Parser<'a> {
+    fn new(tokens: Cursor<'a>) -> Self {
+        Self {
+            tokens,
+            declared: Vec::new(),
+        }
+    }
+
     fn whole(&mut self, phylum: Phylum) -> Parsed {
+        let start = self.tokens.here();
         let tree = match phylum {
             Phylum::Program => self.program(),
             Phylum::Decls => self.declarations(),
             Phylum::Decl => self.declaration(),
             Phylum::Type => self.declared_type(),
             Phylum::Inst => self.instruction(),
-            Phylum::Sequence => self.sequence(),
+            Phylum::Sequence => self.after("begin", |parser| parser.sequence(start)),
             Phylum::Exp => self.expression(),
             Phylum::Id => self.identifier(),
             Phylum::Val => self.value("an integer, `true` or `false`"),
             Phylum::Int => self.integer(),
             Phylum::Bool => self.truth("`true` or `false`"),
         }?;
-        if self.0.kind() == Kind::End {
-            return Ok(tree);
+        if matches!(
+            phylum,
+            Phylum::Program | Phylum::Sequence | Phylum::Val | Phylum::Int
+        ) {
+            self.tokens.record(Shape::Form, start);
         }
-        let error = self.0.expected("the end of the text");
-        Err(if matches!(phylum, Phylum::Program | Phylum::Inst) {
-            self.after_lone_instruction(error)
-        } else {
-            error
-        })
+        self.finish(|parser| {
+            let error = parser.tokens.expected("the end of the text");
+            match phylum {
+                Phylum::Program | Phylum::Inst => parser.after_lone_instruction(error),
+                _ => error,
+            }
+        })?;
+        Ok(tree)
     }
 
     /// Adds to an `error` after an instruction that is in no `begin .. end` what a `;` there needs.
     fn after_lone_instruction(&self, error: Diagnostic) -> Diagnostic {
-        if self.0.peek(0) != ";" {
+        if self.tokens.peek(0) != ";" {
             return error;
         }
         error.with_help("`;` follows only the instructions between `begin` and `end`")
     }
 
-    fn node(
-        &mut self,
-        shape: Shape,
-        start: Span,
-        operator: Operator,
-        children: Vec<Tree>,
-    ) -> Parsed {
-        self.0.record(shape, start);
-        Ok(Tree::placed(operator, children, self.0.since(start)))
+    fn node(&self, operator: Operator, children: Vec<Tree>, start: Span) -> Parsed {
+        Ok(Tree::placed(operator, children, self.tokens.since(start)))
     }
 
     fn leaf(&mut self, operator: Operator) -> Parsed {
-        Ok(Tree::placed(operator, Vec::new(), self.0.advance()))
+        Ok(Tree::placed(operator, Vec::new(), self.tokens.advance()))
     }
 
-    /// `token`, and then what `parse` reads.
-    fn after(&mut self, token: &str, parse: fn(&mut Self) -> Parsed) -> Parsed {
-        self.0.expect(token)?;
-        parse(self)
-    }
-
-    /// What `parse` reads, in the form that starts at `opening`.
-    fn inside(&mut self, opening: Span, parse: fn(&mut Self) -> Parsed) -> Parsed {
-        parse(self).map_err(|error| self.0.inside(opening, error))
-    }
-
-    /// The same, and then `keyword`.
-    fn until(&mut self, keyword: &str, opening: Span, parse: fn(&mut Self) -> Parsed) -> Parsed {
-        let tree = self.inside(opening, parse)?;
-        match self.0.close(keyword, opening) {
-            Err(error) if keyword == "else" && self.lacks_else() => {
-                Err(error.with_help("a conditional has both branches: add `else begin end`"))
-            }
-            Err(error) if keyword == "else" => Err(self.after_lone_instruction(error)),
-            closed => closed.and(Ok(tree)),
-        }
-    }
-
-    /// Whether the conditional ends here, and no later `else` can be its own.
-    fn lacks_else(&self) -> bool {
-        let mut open = 0;
-        let mut ahead = (0..)
-            .map(|distance| self.0.peek(distance))
-            .take_while(|token| !token.is_empty());
-        matches!(self.0.peek(0), "" | ";" | "end")
-            && ahead.all(|token| {
-                open += i64::from(token == "if") - i64::from(token == "else");
-                open >= 0
-            })
-    }
-
-    fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
-        self.0.enter()?;
-        let tree = deeper(|| parse(self));
-        self.0.leave();
-        tree
+    /// `token`, and then what `read` reads.
+    fn after(&mut self, token: &str, read: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
+        self.tokens.expect(token)?;
+        read(self)
     }
 
     fn program(&mut self) -> Parsed {
-        let start = self.0.here();
-        self.0.expect("declarations")?;
+        let start = self.tokens.expect("declarations")?;
         let declarations = self.inside(start, Self::declarations)?;
-        if !self.0.eat("in") {
-            return Err(self.0.unclosed("`;` or `in`", start));
+        if !self.tokens.eat("in") {
+            return Err(self.tokens.unclosed("`;` or `in`", start));
         }
         let body = self.instruction()?;
-        self.0.record(Shape::Statements, body.span());
-        self.node(
-            Shape::Form,
-            start,
-            Operator::Program,
-            vec![declarations, body],
-        )
+        self.tokens.record(Shape::Statements, body.span());
+        self.node(Operator::Program, vec![declarations, body], start)
     }
 
     fn declarations(&mut self) -> Parsed {
-        let start = self.0.here();
+        let start = self.tokens.here();
         let mut declarations = vec![self.declaration()?];
-        while self.0.eat(";") {
+        while self.tokens.eat_separator() {
             declarations.push(self.declaration()?);
         }
-        self.node(Shape::Body, start, Operator::Decls, declarations)
+        self.tokens.record(Shape::Body, start);
+        self.node(Operator::Decls, declarations, start)
     }
 
     fn declaration(&mut self) -> Parsed {
-        let start = self.0.here();
-        let children = vec![
-            self.after("variable", Self::identifier)?,
-            self.after(":", Self::declared_type)?,
-            self.after("=", |parser| parser.value("an integer, `true` or `false`"))?,
-        ];
-        self.node(Shape::Words, start, Operator::Decl, children)
+        let start = self.tokens.here();
+        let name = self.after("variable", Self::identifier)?;
+        let declared = self.after(":", Self::declared_type)?;
+        let value = self.after("=", |parser| parser.value("an integer, `true` or `false`"))?;
+        self.tokens.record(Shape::Form, value.span());
+        self.tokens.record(Shape::Words, start);
+        let declaration = self.node(Operator::Decl, vec![name, declared, value], start)?;
+        if self.tokens.is_recovering() {
+            self.declared.push(declaration.clone());
+        }
+        Ok(declaration)
     }
 
     fn declared_type(&mut self) -> Parsed {
-        match self.0.peek(0) {
+        match self.tokens.peek(0) {
             "integer" => self.leaf(Operator::Integer),
             "boolean" => self.leaf(Operator::Boolean),
-            _ => Err(self.0.expected("`integer` or `boolean`")),
+            _ => Err(self.tokens.expected("`integer` or `boolean`")),
         }
     }
 
     fn identifier(&mut self) -> Parsed {
-        let at = self.0.here();
-        Ok(Tree::placed(
-            Operator::Ident(self.0.name()?),
-            Vec::new(),
-            at,
-        ))
+        let (at, name) = (self.tokens.here(), self.tokens.name()?);
+        Ok(Tree::placed(Operator::Ident(name), Vec::new(), at))
     }
 
     fn value(&mut self, wanted: &str) -> Parsed {
-        if self.0.peek(0) == "-" || self.0.kind() == Kind::Integer {
+        if self.tokens.peek(0) == "-" || self.tokens.kind() == Kind::Integer {
             self.integer()
         } else {
             self.truth(wanted)
@@ -279,138 +380,124 @@ impl Parser<'_> {
     }
 
     fn integer(&mut self) -> Parsed {
-        let (start, negative) = (self.0.here(), self.0.eat("-"));
-        let number = self.0.integer(negative)?;
-        self.node(
-            Shape::Form,
-            start,
-            Operator::Value(number.into()),
-            Vec::new(),
-        )
+        let (start, negative) = (self.tokens.here(), self.tokens.eat("-"));
+        let number = self.tokens.integer(negative)?;
+        self.node(Operator::Value(number.into()), Vec::new(), start)
     }
 
     fn truth(&mut self, wanted: &str) -> Parsed {
-        match self.0.peek(0).parse::<bool>() {
+        match self.tokens.peek(0).parse::<bool>() {
             Ok(truth) => self.leaf(Operator::Value(truth.into())),
-            Err(_) => Err(self.0.expected(wanted)),
+            Err(_) => Err(self.tokens.expected(wanted)),
         }
     }
 
     fn instruction(&mut self) -> Parsed {
-        self.nested(|parser| {
-            let start = parser.0.here();
-            let (operator, children) = match parser.0.peek(0) {
-                "begin" => return parser.sequence(),
-                "if" => {
-                    parser.0.advance();
-                    let test = parser.until("then", start, Self::expression)?;
-                    let yes = parser.until("else", start, Self::body)?;
-                    (Operator::If, vec![test, yes, parser.body()?])
-                }
-                "while" => {
-                    parser.0.advance();
-                    let test = parser.until("do", start, Self::expression)?;
-                    (Operator::While, vec![test, parser.body()?])
-                }
-                "skip" | "SKIP" if !matches!(parser.0.peek(1), ":=" | "=") => {
-                    let error = Diagnostic::new("little has no `skip`", start);
-                    return Err(error.with_help("to do nothing, write `begin end`"));
-                }
-                _ if parser.0.at_name() => (
-                    Operator::Assign,
-                    vec![parser.identifier()?, parser.after(":=", Self::expression)?],
-                ),
-                _ => return Err(parser.0.expected("an instruction")),
-            };
-            parser.node(Shape::Form, start, operator, children)
-        })
+        self.statement_or(|_| false, Self::assignment)
+    }
+
+    fn assignment(&mut self, start: Span) -> Parsed {
+        if matches!(self.tokens.peek(0), "skip" | "SKIP")
+            && !matches!(self.tokens.peek(1), ":=" | "=")
+        {
+            let error = Diagnostic::new("little has no `skip`", start);
+            return Err(error.with_help("to do nothing, write `begin end`"));
+        }
+        if !self.tokens.at_name() {
+            return Err(self.tokens.expected("an instruction"));
+        }
+        let children = vec![self.identifier()?, self.after(":=", Self::expression)?];
+        self.node(Operator::Assign, children, start)
     }
 
     fn body(&mut self) -> Parsed {
         self.instruction()
-            .inspect(|body| self.0.record(Shape::Body, body.span()))
+            .inspect(|body| self.tokens.record(Shape::Body, body.span()))
     }
 
-    fn sequence(&mut self) -> Parsed {
-        let start = self.0.expect("begin")?;
-        let (first, mut instructions) = (self.0.here(), Vec::new());
-        while self.0.peek(0) != "end" {
-            instructions.push(self.inside(start, Self::instruction)?);
-            if !self.0.eat(";") && self.0.peek(0) != "end" {
-                return Err(self
-                    .0
-                    .after_statement(self.0.unclosed("`;` or `end`", start)));
-            }
+    /// What follows the `begin` at `start`.
+    fn sequence(&mut self, start: Span) -> Parsed {
+        let (first, mut instructions) = (self.tokens.here(), Vec::new());
+        if self.tokens.peek(0) != "end" {
+            let more =
+                |Self { tokens, .. }: &mut Self| tokens.eat_separator() && tokens.peek(0) != "end";
+            let list = self.inside(start, |parser| parser.statements(Self::instruction, more))?;
+            instructions = list.into_vec();
         }
-        self.0.record(Shape::Body, first);
-        self.0.advance();
-        self.node(Shape::Form, start, Operator::Sequence, instructions)
+        self.tokens.record(Shape::Body, first);
+        self.close("end", |Self { tokens, .. }| {
+            tokens.after_statement(tokens.unclosed("`;` or `end`", start))
+        })?;
+        self.node(Operator::Sequence, instructions, start)
+    }
+
+    fn test_until(&mut self, keyword: &str, opening: Span) -> Parsed {
+        let test = self.inside(opening, Self::expression)?;
+        if !self.tokens.eat(keyword) {
+            return Err(self.tokens.unclosed(&format!("`{keyword}`"), opening));
+        }
+        Ok(test)
+    }
+
+    /// The error that the conditional at `opening` does not go on with `else`.
+    fn without_else(&self, opening: Span) -> Diagnostic {
+        let error = self.tokens.unclosed("`else`", opening);
+        let reach = if self.tokens.is_recovering() {
+            LOOKAHEAD
+        } else {
+            usize::MAX
+        };
+        let mut ahead = (0..reach)
+            .map(|distance| self.tokens.peek(distance))
+            .take_while(|token| !token.is_empty());
+        let mut open = 0;
+        let has_no_later_else = matches!(self.tokens.peek(0), "" | ";" | "end")
+            && ahead.all(|token| {
+                open += i64::from(token == "if") - i64::from(token == "else");
+                open >= 0
+            });
+        if has_no_later_else {
+            return error.with_help("a conditional has both branches: add `else begin end`");
+        }
+        self.after_lone_instruction(error)
     }
 
     fn expression(&mut self) -> Parsed {
-        let expression = self.chain(0)?;
-        let next = self.0.split_inequality().unwrap_or(self.0.peek(0));
+        let expression = self.climb(Level::And.into())?;
+        if self.tokens.kind() != Kind::Mark || self.tokens.known().is_separator {
+            return Ok(expression);
+        }
+        let next = self
+            .tokens
+            .split_inequality()
+            .unwrap_or(self.tokens.peek(0));
         match MISSING.iter().find(|(marks, _)| marks.contains(&next)) {
-            Some((_, help)) => Err(Diagnostic::new(
-                format!("little has no `{next}`"),
-                self.0.here(),
-            )
-            .with_help(*help)),
+            Some((_, help)) => {
+                let error = Diagnostic::new(format!("little has no `{next}`"), self.tokens.here());
+                Err(error.with_help(*help))
+            }
             None => Ok(expression),
         }
     }
 
-    fn chain(&mut self, level: usize) -> Parsed {
-        let Some(operators) = LEVELS.get(level) else {
-            return self.atom();
-        };
-        let start = self.0.here();
-        let (mut left, mut joined) = (self.chain(level + 1)?, false);
-        while let Some((_, operator)) = operators.iter().find(|(token, _)| *token == self.0.peek(0))
-        {
-            if self.0.split_inequality().is_some() {
-                break;
-            }
-            if joined && level == COMPARISONS {
-                let error = self.0.expected("the end of the comparison");
-                return Err(error.with_help("comparisons do not chain: join them with `and`"));
-            }
-            self.0.advance();
-            let children = vec![left, self.chain(level + 1)?];
-            (left, joined) = (
-                Tree::placed(operator.clone(), children, self.0.since(start)),
-                true,
-            );
+    /// What follows the `(` at `opening`.
+    fn parenthesised(&mut self, opening: Span) -> Parsed {
+        let inner = self.nested(opening, Self::expression)?;
+        if !self.tokens.eat(")") {
+            return Err(self.tokens.unclosed("`)`", opening));
         }
-        if joined {
-            self.0.record(Shape::Chain, start);
-        }
-        Ok(left)
+        Ok(inner)
     }
 
-    fn atom(&mut self) -> Parsed {
-        let (start, negated) = (self.0.here(), self.0.eat("not") || self.0.eat("¬"));
-        if !negated && self.0.peek(0) != "(" {
-            return if self.0.at_name() {
-                self.identifier()
-            } else {
-                self.value("an expression")
-            };
-        }
-        if self.0.peek(0) != "(" {
-            let error = self.0.expected("`(`");
+    fn negation(&mut self, start: Span) -> Parsed {
+        let opening = self.tokens.here();
+        if !self.tokens.eat("(") {
+            let error = self.tokens.expected("`(`");
             return Err(
                 error.with_help("put all that is negated in parentheses, as in `not(a = b)`")
             );
         }
-        let opening = self.0.here();
-        let inner = self.nested(|parser| parser.after("(", Self::expression))?;
-        self.0.close(")", opening)?;
-        self.0.record(Shape::Form, start);
-        Ok(if negated {
-            Tree::placed(Operator::Not, vec![inner], self.0.since(start))
-        } else {
-            inner
-        })
+        let inner = self.parenthesised(opening)?;
+        self.node(Operator::Not, vec![inner], start)
     }
 }

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use super::parser::parse_program;
 use super::tree::sort_of;
-use super::{Operator, Phylum, Tree};
+use super::{Operator, Tree};
 use crate::frontend::inputs::starting_words;
 use crate::lang::{LoadError, Options};
 use crate::monad::deeper;
@@ -22,10 +23,10 @@ impl WellTyped {
     /// Parses and checks a program. The `options` replace its declared values.
     ///
     /// # Errors
-    /// The first syntax error, every type error, or an option that does not suit a declaration.
+    /// Every syntax error, or else every type error, or an option that does not suit a declaration.
     pub fn load(text: &str, options: &Options) -> Result<Self, LoadError> {
         options.without_choices()?;
-        let program = Self::check(Tree::parse(Phylum::Program, text)?)?;
+        let program = Self::check(parse_program(text)?)?;
         program
             .starting_with(&options.inputs)
             .map_err(LoadError::Options)

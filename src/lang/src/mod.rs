@@ -1,5 +1,6 @@
 //! Src, the language of Harrison's thesis, and the open grammar that it is written in.
 
+mod also;
 #[cfg(feature = "verify")]
 mod generate;
 mod procedures;
@@ -8,7 +9,6 @@ mod steady;
 
 pub use crate::frontend::trace;
 pub use crate::grammar::{Grammar, Level, Parsed, Parser};
-pub(crate) use procedures::ALSO;
 
 use crate::block::direct::Generators;
 use crate::block::{Block, Bool, Chosen, ControlFlow, Exp, Imp, Output, Procedure};

@@ -3,12 +3,12 @@
 use std::mem;
 use std::rc::Rc;
 
-use super::{Grammar, Level, Parsed, Parser};
+use super::also::{ALSO, at_also, blame_and};
 use crate::block::{Declaration, Linkage, Procedure, Term, Type};
+use crate::grammar::{Grammar, Level, Parsed, Parser, Statements};
 use crate::syntax::{Diagnostic, Span, Symbol, Tokens};
 
-/// These two words are names too. Where they have their meaning here, no name could stand.
-pub(crate) const ALSO: &str = "also";
+/// It is a name too. Where it has its meaning here, no name could stand.
 const VALUE: &str = "value";
 
 /// How deeply the parentheses of a type may nest.
@@ -18,34 +18,36 @@ impl<L: From<Procedure<L>> + 'static> Grammar<L> {
     /// Adds `let`, `letopen`, `letclosed`, `letrec` and calls. Names come with [`block`](Self::block).
     #[must_use]
     pub fn procedures(mut self) -> Self {
-        self.after_name.insert(
-            "(",
-            (Level::Atom, |name, parser| {
-                Ok(Procedure::Call(name, listed(parser, Parser::phrase)?.into()).into())
-            }),
-        );
-        self.keywords(["in"])
-            .prefix("let", Level::Statement, |parser| {
-                let name = parser.name()?;
-                if let Some(help) = procedure_hint(&name, parser) {
-                    return Err(parser.expected("`=`").with_help(help));
-                }
-                parser.expect("=")?;
-                Ok(Procedure::Let(
-                    name,
-                    parser.phrase_until("in")?,
-                    parser.phrase()?,
-                ))
-            })
-            .prefix("letopen", Level::Statement, |parser| {
-                declaration(Linkage::Open, parser)
-            })
-            .prefix("letclosed", Level::Statement, |parser| {
-                declaration(Linkage::Closed, parser)
-            })
-            .prefix("letrec", Level::Statement, |parser| {
-                declaration(Linkage::Recursive, parser)
-            })
+        self.explain = blame_and;
+        self.rules.ends_phrase = at_also;
+        self.rules.table.before_statements(&["in"]);
+        self.after_name("(", Level::Atom, |name, parser| {
+            Ok(Procedure::Call(
+                name,
+                listed(parser, Parser::phrase)?.into(),
+            ))
+        })
+        .prefix("let", Level::Statement, |parser| {
+            let name = parser.name()?;
+            if let Some(help) = procedure_hint(&name, parser) {
+                return Err(parser.expected("`=`").with_help(help));
+            }
+            parser.expect("=")?;
+            Ok(Procedure::Let(
+                name,
+                parser.phrase_until("in")?,
+                parser.phrase()?,
+            ))
+        })
+        .prefix("letopen", Level::Statement, |parser| {
+            declaration(Linkage::Open, parser)
+        })
+        .prefix("letclosed", Level::Statement, |parser| {
+            declaration(Linkage::Closed, parser)
+        })
+        .prefix("letrec", Level::Statement, |parser| {
+            declaration(Linkage::Recursive, parser)
+        })
     }
 }
 
@@ -76,11 +78,8 @@ fn listed<'a, L, T>(
     while parser.eat(",") {
         items.push(item(parser)?);
     }
-    if parser.eat(")") {
-        Ok(items)
-    } else {
-        Err(parser.expected("`,` or `)`"))
-    }
+    parser.close(")", |parser| parser.expected("`,` or `)`"))?;
+    Ok(items)
 }
 
 /// What follows the keyword of a declaration: for `letrec`, any number of procedures joined by `also`.
@@ -103,8 +102,7 @@ fn declaration<L: From<Procedure<L>>>(
             mem::replace(&mut last, definition(linkage, parser)?),
         ));
     }
-    let opening = parser.opening;
-    parser.close("in", opening)?;
+    parser.close("in", |parser| parser.unclosed("`in`", parser.opening))?;
     let mut node = Procedure::Declare(Rc::new(last), parser.phrase()?);
     for (before, declaration) in earlier.into_iter().rev() {
         let rest = Term::new(node, parser.since(mem::replace(&mut start, before)));

@@ -1,8 +1,11 @@
 //! Src's syntax for each block.
 
-use super::{Grammar, Level};
 use crate::block::{Block, Bool, ControlFlow, Exp, Imp, Output, Procedure};
+use crate::grammar::{Grammar, Level, Statements};
 use crate::target::{Comparison, Operator};
+
+const PRINT_HINT: &str =
+    "a command has no value: put it in parentheses with one, as in `(print 1; 2)`";
 
 impl<L: 'static> Grammar<L> {
     /// The whole grammar of Src.
@@ -56,18 +59,15 @@ impl<L: 'static> Grammar<L> {
 
     /// Adds `skip`, `x := e` and `;`.
     #[must_use]
-    pub fn imp(mut self) -> Self
+    pub fn imp(self) -> Self
     where
         L: From<Imp<L>>,
     {
-        self.sequence = Some(Imp::sequence);
-        self.after_name.insert(
-            ":=",
-            (Level::Statement, |name, parser| {
-                Ok(Imp::Assign(name, parser.term(Level::Or)?).into())
-            }),
-        );
-        self.prefix("skip", Level::Atom, |_| Ok(Imp::Skip))
+        self.separator(";", Imp::sequence)
+            .after_name(":=", Level::Statement, |name, parser| {
+                Ok(Imp::Assign(name, parser.term(Level::Or)?))
+            })
+            .prefix("skip", Level::Atom, |_| Ok(Imp::Skip))
     }
 
     /// Adds names and `new x in p`.
@@ -76,16 +76,15 @@ impl<L: 'static> Grammar<L> {
     where
         L: From<Block<L>>,
     {
-        self.name = Some(|name| Block::Name(name).into());
-        self.keywords(["in"])
+        self.rules.table.before_statements(&["in"]);
+        self.names(|name| Block::Name(name).into())
             .prefix("new", Level::Statement, |parser| {
                 let name = parser.name()?;
-                let opening = parser.opening;
                 if matches!(parser.peek(0), "=" | ":=") {
                     let help = format!("a new variable starts at 0: assign to it after `in`, as in `new {name} in {name} := ..;`");
                     return Err(parser.expected("`in`").with_help(help));
                 }
-                parser.close("in", opening)?;
+                parser.close("in", |parser| parser.unclosed("`in`", parser.opening))?;
                 Ok(Block::New(name, parser.phrase()?))
             })
     }
@@ -120,20 +119,21 @@ impl<L: 'static> Grammar<L> {
 
     /// Adds `if` and `while`.
     #[must_use]
-    pub fn control_flow(self) -> Self
+    pub fn control_flow(mut self) -> Self
     where
         L: From<ControlFlow<L>>,
     {
-        self.keywords(["then", "else", "do", "end"])
+        self.rules.table.before_statements(&["then", "else", "do"]);
+        self.keywords(["end"])
             .prefix("if", Level::Atom, |parser| {
                 let (test, yes) = (parser.phrase_until("then")?, parser.inner_phrase()?);
                 if parser.eat("else") {
-                    Ok(ControlFlow::IfElse(test, yes, parser.phrase_until("end")?))
-                } else if parser.eat("end") {
-                    Ok(ControlFlow::IfThen(test, yes))
-                } else {
-                    Err(parser.after_statement(parser.unclosed("`else` or `end`", parser.opening)))
+                    return Ok(ControlFlow::IfElse(test, yes, parser.phrase_until("end")?));
                 }
+                parser.close("end", |parser| {
+                    parser.after_statement(parser.unclosed("`else` or `end`", parser.opening))
+                })?;
+                Ok(ControlFlow::IfThen(test, yes))
             })
             .prefix("while", Level::Atom, |parser| {
                 Ok(ControlFlow::While(
@@ -145,10 +145,11 @@ impl<L: 'static> Grammar<L> {
 
     /// Adds `print e`.
     #[must_use]
-    pub fn output(self) -> Self
+    pub fn output(mut self) -> Self
     where
         L: From<Output<L>>,
     {
+        self.rules.table.when_misplaced("print", PRINT_HINT);
         self.prefix("print", Level::Statement, |parser| {
             parser.term(Level::Or).map(Output::Print)
         })

@@ -6,7 +6,8 @@
 use pretty::{Arena, Doc, DocAllocator, DocBuilder};
 
 use crate::syntax::Span;
-use crate::syntax::lexer::{Kind, Token, interpreter_line, scan};
+use crate::syntax::lexer::{Kind, Token, scan};
+use crate::syntax::lexicon::Lexicon;
 
 pub(super) type Document<'a> = DocBuilder<'a, Arena<'a>>;
 
@@ -44,7 +45,7 @@ impl<'a> Filled<'a> {
 }
 
 /// Text that does not count towards the width of its line.
-fn weightless<'a>(arena: &'a Arena<'a>, text: &'a str) -> Document<'a> {
+pub(super) fn weightless<'a>(arena: &'a Arena<'a>, text: &'a str) -> Document<'a> {
     DocBuilder(
         arena,
         Doc::RenderLen(0, arena.alloc(Doc::BorrowedText(text))).into(),
@@ -65,9 +66,14 @@ fn new_line<'a>(arena: &'a Arena<'a>, space: &str) -> Document<'a> {
 }
 
 /// Lays out `written`, the white space and comments between two tokens.
-pub(super) fn fill<'a>(arena: &'a Arena<'a>, written: &'a str, gap: Gap) -> Filled<'a> {
+pub(super) fn fill<'a>(
+    arena: &'a Arena<'a>,
+    written: &'a str,
+    gap: Gap,
+    lexicon: &Lexicon<'_>,
+) -> Filled<'a> {
     // Only the first gap can have a `#!` line, which stays as a comment does.
-    let skipped = interpreter_line(written);
+    let skipped = lexicon.interpreter_line(written);
     let first_line = (skipped > 0).then(|| Token {
         kind: Kind::Comment,
         span: Span::new(0..skipped),
@@ -76,7 +82,7 @@ pub(super) fn fill<'a>(arena: &'a Arena<'a>, written: &'a str, gap: Gap) -> Fill
     let (mut own_line, mut ends_line) = (false, false);
     for comment in first_line
         .into_iter()
-        .chain(scan(written, skipped, &[]).flatten())
+        .chain(scan(written, skipped, lexicon))
     {
         let space = &written[offset..comment.span.range().start];
         let before = if gap == Gap::Start && offset == 0 {
@@ -90,7 +96,8 @@ pub(super) fn fill<'a>(arena: &'a Arena<'a>, written: &'a str, gap: Gap) -> Fill
         };
         // What looks like a no-break space may be letters of a legacy encoding.
         let text = comment.text(written).trim_ascii_end();
-        ends_line = !text.starts_with("(*") || text.contains('\n');
+        let closer = lexicon.comment_at(text).and_then(|kind| kind.close);
+        ends_line = closer.is_none() || text.contains('\n');
         let text = if ends_line {
             weightless(arena, text)
         } else {

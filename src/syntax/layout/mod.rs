@@ -8,7 +8,8 @@ mod phrase;
 
 use std::ops::Range;
 
-use super::Tokens;
+use super::lexer::{Unreadable, lex};
+use super::{Diagnostic, Tokens};
 
 /// How a program is formatted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,6 +62,10 @@ impl Layout {
 pub(crate) enum Shape {
     /// Keywords and marks around parts: `if .. then .. end`, `x := ..`, `f(.., ..)`, `-..`, `(..)`.
     Form,
+    /// A form whose first mark clings to what is on each side of it: `a.b`, `f(x)(y)`.
+    Postfix,
+    /// Tokens that cling to each other, and to the statement before them.
+    Suffix,
     /// Operands with an operator token between each two. They fill lines.
     Chain,
     /// Tokens with a space between each two, whatever they are. They fill lines.
@@ -71,6 +76,13 @@ pub(crate) enum Shape {
     Statements,
     /// Statements that are indented wherever they stand.
     Body,
+}
+
+/// Which tokens have white space between them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Spacing {
+    Usual,
+    Everywhere,
 }
 
 #[derive(Debug)]
@@ -91,7 +103,7 @@ pub(super) struct Outline {
 
 impl Outline {
     pub(super) fn add(&mut self, shape: Shape, tokens: Range<usize>) {
-        let is_block = matches!(shape, Shape::Statements | Shape::Body);
+        let is_block = matches!(shape, Shape::Statements | Shape::Body | Shape::Suffix);
         if tokens.len() > 1 || (is_block && !tokens.is_empty()) {
             let before = self
                 .outermost
@@ -109,9 +121,23 @@ impl Outline {
 
 impl Tokens<'_> {
     /// The text that was parsed, formatted.
-    pub(crate) fn lay_out(mut self, layout: Layout) -> String {
+    pub(crate) fn lay_out(mut self, layout: Layout) -> Result<String, Diagnostic> {
         let mut outline = self.outline.take().unwrap_or_default();
         outline.add(Shape::Statements, 0..self.tokens.len() - 1);
-        phrase::render(&self, &outline.phrases, layout)
+        // A language's own literal or comment can form from three tokens or more, which no gap shows.
+        [Spacing::Usual, Spacing::Everywhere]
+            .into_iter()
+            .map(|spacing| phrase::render(&self, &outline.phrases, layout, spacing))
+            .find(|text| {
+                self.lexicon.is_standard() || layout.detail < usize::MAX || self.are_those_of(text)
+            })
+            .ok_or_else(|| Diagnostic::unplaced("once formatted, it would have other tokens"))
+    }
+
+    fn are_those_of(&self, text: &str) -> bool {
+        lex(text, &self.lexicon, Unreadable::Refuse).is_ok_and(|found| {
+            let own = self.tokens.iter().map(|token| token.text(self.text));
+            own.eq(found.iter().map(|token| token.text(text)))
+        })
     }
 }

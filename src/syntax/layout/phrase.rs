@@ -2,8 +2,8 @@
 
 use pretty::{Arena, DocAllocator};
 
-use super::gap::{Document, Filled, Gap, fill};
-use super::{Layout, Phrase, Shape};
+use super::gap::{Document, Filled, Gap, fill, weightless};
+use super::{Layout, Phrase, Shape, Spacing};
 use crate::monad::deeper;
 use crate::syntax::Tokens;
 use crate::syntax::lexer::{Kind, would_fuse};
@@ -29,6 +29,7 @@ struct Place {
     indentation: usize,
     depth: usize,
     in_brackets: bool,
+    in_postfix: bool,
 }
 
 struct Printer<'a> {
@@ -36,16 +37,23 @@ struct Printer<'a> {
     source: &'a Tokens<'a>,
     phrases: &'a [Phrase],
     layout: Layout,
+    spacing: Spacing,
 }
 
 /// The text of the last of `phrases`, which is the whole program.
-pub(super) fn render(source: &Tokens<'_>, phrases: &[Phrase], layout: Layout) -> String {
+pub(super) fn render(
+    source: &Tokens<'_>,
+    phrases: &[Phrase],
+    layout: Layout,
+    spacing: Spacing,
+) -> String {
     let arena = Arena::new();
     let printer = Printer {
         arena: &arena,
         source,
         phrases,
         layout,
+        spacing,
     };
     let Some(program) = phrases.last() else {
         return source.text.to_owned();
@@ -67,7 +75,7 @@ impl<'a> Printer<'a> {
         let Tokens {
             tokens,
             text,
-            own_marks,
+            lexicon,
             ..
         } = self.source;
         let start = before
@@ -80,15 +88,17 @@ impl<'a> Printer<'a> {
         };
         let fuses = || {
             let (left, right) = (tokens[before - 1], tokens[before]);
-            (left.kind, right.kind) == (Kind::Mark, Kind::Mark)
-                && would_fuse(left.text(text), right.text(text), own_marks)
+            let may_fuse =
+                (left.kind, right.kind) == (Kind::Mark, Kind::Mark) || !lexicon.is_standard();
+            self.spacing == Spacing::Everywhere
+                || may_fuse && would_fuse(left.text(text), right.text(text), lexicon)
         };
         let gap = match gap {
             Gap::Nothing if fuses() => Gap::Space,
             Gap::TightBreak if fuses() => Gap::Break,
             other => other,
         };
-        fill(self.arena, &text[start..end], gap)
+        fill(self.arena, &text[start..end], gap, lexicon)
     }
 
     fn items(&self, phrase: &'a Phrase) -> impl Iterator<Item = Item<'a>> + use<'a> {
@@ -146,20 +156,25 @@ impl<'a> Printer<'a> {
 
     fn item(&self, item: Item<'a>, place: Place) -> Document<'a> {
         let Some(phrase) = item.part else {
-            return self
-                .arena
-                .text(&self.source.text[self.source.tokens[item.first_token].span.range()]);
+            let token = self.source.tokens[item.first_token];
+            let text = &self.source.text[token.span.range()];
+            if token.kind == Kind::Literal && text.contains('\n') {
+                return weightless(self.arena, text);
+            }
+            return self.arena.text(text);
         };
         let items: Vec<_> = self.items(phrase).collect();
         let inner = Place {
             depth: place.depth + 1,
             in_brackets: false,
+            in_postfix: phrase.shape == Shape::Postfix,
             ..place
         };
         deeper(|| match phrase.shape {
             Shape::Statements | Shape::Body => self.statements(&items, place),
+            Shape::Suffix => self.clinging(&items, place),
             _ if place.depth >= self.layout.detail => self.arena.text("..."),
-            Shape::Form => self.form(&items, inner),
+            Shape::Form | Shape::Postfix => self.form(&items, inner),
             Shape::Chain => self.filled(&items, 2, inner),
             Shape::Words => self.filled(&items, 1, inner),
         })
@@ -174,12 +189,26 @@ impl<'a> Printer<'a> {
         items[1..]
             .iter()
             .fold(self.item(items[0], place), |document, &item| {
-                // A full stop and a `%scope` can end a command that was copied from Coq.
-                let is_attached = matches!(self.word(item), ";" | ";;" | "," | "." | "%")
-                    || self.source.tokens[item.first_token - 1].text(self.source.text) == "%";
+                let is_attached = self.is_separator(item)
+                    || self.word(item) == ","
+                    || item.shape() == Some(Shape::Suffix);
                 let gap = if is_attached { Gap::Nothing } else { between };
                 document.append(self.after(gap, item, place))
             })
+    }
+
+    fn is_separator(&self, item: Item<'a>) -> bool {
+        let word = self.word(item);
+        word == ";"
+            || !word.is_empty()
+                && self.source.tokens[item.first_token].kind == Kind::Mark
+                && self.source.lexicon.find(word).is_separator
+    }
+
+    fn clinging(&self, items: &[Item<'a>], place: Place) -> Document<'a> {
+        let rest = items[1..].iter();
+        let rest = rest.map(|&item| self.after(Gap::Nothing, item, place));
+        self.item(items[0], place).append(self.arena.concat(rest))
     }
 
     /// The first item, then runs of `run` items, each on the current line if it fits there.
@@ -270,7 +299,12 @@ impl<'a> Printer<'a> {
         if matches!(previous, ":=" | "::=" | ",") {
             return hanging(Gap::Break, place).group();
         }
-        let gap = if self.is_tight(items, index) {
+        let gap = if self.is_tight(items, index)
+            || place.in_postfix
+                && index <= 2
+                && self.source.tokens[items[1].first_token].kind == Kind::Mark
+            || word == self.source.lexicon.separator && self.is_separator(item)
+        {
             Gap::Nothing
         } else {
             Gap::Space
@@ -289,7 +323,7 @@ impl<'a> Printer<'a> {
             (_, "," | ";" | ":" | ")" | "]") | ("(" | "[", _) | ("}", ">") => true,
             ("", _) => false,
             (name, "(" | "[") if before.kind == Kind::Word => {
-                index == 1 || !self.source.keywords.contains(name)
+                index == 1 || !self.source.lexicon.reserves(name)
             }
             _ => index == 1 && before.kind == Kind::Mark,
         }

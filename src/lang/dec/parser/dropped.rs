@@ -1,62 +1,13 @@
 //! Warnings of comparisons whose value is dropped, which DEC's `;` allows.
 
-use std::collections::HashMap;
 use std::mem;
 
-use super::Parser;
+use super::results::{Ending, FinalComparison, Results};
+use super::state::Parser;
 use crate::lang::dec::standard::Standard;
-use crate::lang::dec::syntax::FunctionKey;
 use crate::lang::dec::{Cells, Definition, Exp, Function, Node};
-use crate::syntax::{ASSIGN_HINT, Diagnostic, Span};
+use crate::syntax::{ASSIGN_HINT, Diagnostic};
 use crate::target::Comparison;
-
-/// A comparison that gives a phrase its value.
-#[derive(Clone, Copy)]
-struct FinalComparison<'a> {
-    at: Span,
-    left: Span,
-    /// The cell, if it is `!cell = ..` or `cell = ..`.
-    cell: Option<&'a str>,
-}
-
-/// What can give a phrase its value.
-#[derive(Default)]
-struct Ending<'a> {
-    comparisons: Vec<FinalComparison<'a>>,
-    callees: Vec<usize>,
-}
-
-/// What becomes of each function's result. Functions are numbered in the order of their bodies.
-#[derive(Default)]
-pub(super) struct Results<'a> {
-    numbers: HashMap<FunctionKey, usize>,
-    endings: Vec<Ending<'a>>,
-    /// The callee of each call that is not known to end a dropped statement or a body.
-    used: HashMap<Span, usize>,
-    dropped: Vec<usize>,
-}
-
-impl Results<'_> {
-    pub(super) fn note_call(&mut self, callee: &Function<Cells>, at: Span) {
-        self.used.insert(at, self.numbers[&callee.key()]);
-    }
-
-    /// A call of the function whose body is being read, which is the next to be numbered.
-    pub(super) fn note_recursive_call(&mut self, at: Span) {
-        self.used.insert(at, self.endings.len());
-    }
-
-    /// For each function, whether its result can become that of one of `callers`.
-    fn reached_from(&self, mut callers: Vec<usize>) -> Vec<bool> {
-        let mut reached = vec![false; self.endings.len()];
-        while let Some(function) = callers.pop() {
-            if !mem::replace(&mut reached[function], true) {
-                callers.extend(&self.endings[function].callees);
-            }
-        }
-        reached
-    }
-}
 
 impl<'a> Parser<'a> {
     /// Warns of the comparisons that give `statement` the value that is dropped after it.
@@ -100,9 +51,9 @@ impl<'a> Parser<'a> {
             Some(cell) => format!("{ASSIGN_HINT} after the bare name: `{cell} := ..`"),
             None => "test it with `if`, or remove it".to_owned(),
         };
-        if let Some(mistake) = &mut self.mistake
-            && cell.is_some()
-            && mistake.at == Some(left)
+        let mut mistakes = self.mistakes.iter_mut();
+        if cell.is_some()
+            && let Some(mistake) = mistakes.find(|mistake| mistake.at == Some(left))
         {
             mistake.help = Some(ASSIGN_HINT.to_owned());
         }

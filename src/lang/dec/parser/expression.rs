@@ -1,98 +1,248 @@
 //! Expressions. `and` and `or` expand to `if`, and the other operators to external functions.
 
 use std::mem;
+use std::sync::LazyLock;
 
-use super::{Parsed, Parser, RESULT, Within};
+use super::state::{Parsed, Parser, RESULT, Within};
+use crate::frontend::Role;
+use crate::grammar::{Associativity, Cursor, Least, Level, Pratt, Statements, Table};
 use crate::lang::dec::standard::{Standard, StateCell};
 use crate::lang::dec::typing::{no_function, no_variable};
 use crate::lang::dec::{Cells, Exp, Node, QFun, QValue, Tag, Type, Value};
-use crate::lang::src::Level;
-use crate::monad::deeper;
 use crate::syntax::{Diagnostic, Kind, Shape, Span, Symbol};
 use crate::target::{Comparison, Operator};
 
-/// The level of an infix token and of its right operand, and its external function if it has one.
-fn infix(token: &str) -> Option<(Level, Level, Option<Standard>)> {
-    let token = if token == "leq" { "<=" } else { token };
-    if let Some(&comparison) = Comparison::ALL
-        .iter()
-        .find(|comparison| comparison.symbol() == token)
-    {
-        return Some((
-            Level::Comparison,
-            Level::Sum,
-            Some(Standard::Compare(comparison)),
-        ));
+/// `fuel`, `zero`, `succ`, `result`, `old` and the types are special only where they are expected.
+const KEYWORDS: [&str; 16] = [
+    "state", "requires", "ensures", "fun", "let", "in", "if", "then", "else", "end", "true",
+    "false", "and", "or", "not", "leq",
+];
+
+type Rule = fn(&mut Parser<'_>, Span) -> Parsed;
+
+#[derive(Clone, Copy)]
+pub(super) enum Join {
+    Or,
+    And,
+    Compare(Comparison),
+    Binary(Operator),
+}
+
+pub(super) static TABLE: LazyLock<Table<Rule, Join>> = LazyLock::new(|| {
+    let mut table = Table::<Rule, Join>::default();
+    table.keywords(KEYWORDS);
+    table.separators(&[";"]);
+    table.before_statements(&["in", "then", "else", "{", "=>"]);
+    table.prefix("let", Level::Statement, |parser, start| {
+        parser.nested(parser.tokens.here(), |parser| parser.binding(start))
+    });
+    for not in ["not", "¬"] {
+        table.prefix(not, Level::Not, |parser, start| {
+            parser.unary(Standard::Not, Level::Not, start)
+        });
     }
-    let operator = Operator::ALL
-        .iter()
-        .find(|operator| operator.symbol() == token)
-        .copied()
-        .map(Standard::Binary);
-    match token {
-        "or" => Some((Level::Or, Level::And, None)),
-        "and" => Some((Level::And, Level::Not, None)),
-        "+" | "-" => Some((Level::Sum, Level::Product, operator)),
-        "*" | "/" | "%" => Some((Level::Product, Level::Unary, operator)),
-        _ => None,
+    table.prefix("-", Level::Unary, |parser, start| {
+        if parser.tokens.kind() != Kind::Integer {
+            return parser.unary(Standard::Negate, Level::Unary, start);
+        }
+        let number = Value::new(parser.tokens.integer(true)?);
+        Ok(parser.node(Node::Val(number), start))
+    });
+    table.prefix("true", Level::Atom, |_, at| Ok(truth(true, at)));
+    table.prefix("false", Level::Atom, |_, at| Ok(truth(false, at)));
+    table.prefix("!", Level::Atom, |parser, start| parser.read(start));
+    table.prefix("(", Level::Atom, |parser, start| {
+        if parser.tokens.eat(")") {
+            return Ok(parser.node(Node::Val(Value::new(())), start));
+        }
+        parser.parenthesised()
+    });
+    table.prefix("if", Level::Atom, |parser, start| {
+        let (test, yes) = (parser.until("then", start)?, parser.until("else", start)?);
+        let node = Node::IfThenElse(test, yes, parser.until("end", start)?);
+        Ok(parser.node(node, start))
+    });
+    table.infix("or", Level::Or, Associativity::Left, Join::Or);
+    table.infix("and", Level::And, Associativity::Left, Join::And);
+    let comparisons = Comparison::ALL.iter().map(|&each| (each.symbol(), each));
+    for (token, comparison) in comparisons.chain([("leq", Comparison::LessOrEqual)]) {
+        table.infix(
+            token,
+            Level::Comparison,
+            Associativity::None,
+            Join::Compare(comparison),
+        );
+    }
+    for &operator in Operator::ALL {
+        let level = match operator {
+            Operator::Add | Operator::Subtract => Level::Sum,
+            _ => Level::Product,
+        };
+        table.infix(
+            operator.symbol(),
+            level,
+            Associativity::Left,
+            Join::Binary(operator),
+        );
+    }
+    // Out of its place, `!` is more likely meant as negation.
+    table.unreserve(&["!"]);
+    table
+});
+
+fn truth(truth: bool, at: Span) -> Exp<Cells> {
+    Exp::new(Node::Val(Value::new(truth)), at)
+}
+
+/// The statements in sequence. In recovery there may be none.
+pub(super) fn join_statements(
+    statements: impl DoubleEndedIterator<Item = Exp<Cells>>,
+) -> Exp<Cells> {
+    let joined = statements.rev().reduce(|rest, first| {
+        let at = first.span().to(rest.span());
+        Exp::new(Node::BindN(first, rest), at)
+    });
+    // No program has this name, so the checker gives no type to what is missing.
+    joined.unwrap_or_else(|| Exp::var("%missing"))
+}
+
+impl<'a> Pratt<'a> for Parser<'a> {
+    type Tree = Exp<Cells>;
+    type Rule = Rule;
+    type Join = Join;
+
+    fn table(&self) -> &'a Table<Rule, Join> {
+        &TABLE
+    }
+
+    fn cursor(&self) -> &Cursor<'a> {
+        &self.tokens
+    }
+
+    fn cursor_mut(&mut self) -> &mut Cursor<'a> {
+        &mut self.tokens
+    }
+
+    fn apply(&mut self, rule: &Rule, start: Span) -> Parsed {
+        rule(self, start)
+    }
+
+    fn atom(&mut self, _: Least) -> Parsed<(Exp<Cells>, Level)> {
+        let start = self.tokens.here();
+        let atom = if self.tokens.kind() == Kind::Integer {
+            let number = Value::new(self.tokens.integer(false)?);
+            Exp::new(Node::Val(number), start)
+        } else if !self.tokens.at_name() {
+            return Err(self.tokens.expected("an expression"));
+        } else if self.tokens.peek(1) != "(" {
+            self.variable()?
+        } else if matches!(self.within, Within::Ensures) && self.tokens.eat("old") {
+            self.tokens.advance();
+            self.within = Within::Old;
+            let inner = self.parenthesised();
+            self.within = Within::Ensures;
+            inner?
+        } else {
+            self.call()?
+        };
+        Ok((atom, Level::Atom))
+    }
+
+    fn join(
+        &mut self,
+        join: &Join,
+        left: Exp<Cells>,
+        start: Span,
+        right: impl FnOnce(&mut Self) -> Parsed,
+    ) -> Parsed {
+        let right = right(self)?;
+        let at = right.span();
+        Ok(match *join {
+            Join::Or => self.node(Node::IfThenElse(left, truth(true, at), right), start),
+            Join::And => self.node(Node::IfThenElse(left, right, truth(false, at)), start),
+            Join::Compare(how) => self.modify(Standard::Compare(how), vec![left, right], start),
+            Join::Binary(how) => self.modify(Standard::Binary(how), vec![left, right], start),
+        })
+    }
+
+    fn at_declaration(&self) -> bool {
+        matches!(
+            self.tokens.peek(0),
+            "state" | "fun" | "requires" | "ensures"
+        )
     }
 }
 
 impl Parser<'_> {
+    fn node(&self, node: Node<Cells>, start: Span) -> Exp<Cells> {
+        Exp::new(node, self.tokens.since(start))
+    }
+
     /// Statements separated by `;`, as far as they reach.
     pub(super) fn sequence(&mut self) -> Parsed {
         let start = self.tokens.here();
-        let (mut earlier, mut last) = (Vec::new(), self.statement()?);
-        while self.tokens.eat(";")
-            && !["", "}", ")", ",", "in", "else", "end"].contains(&self.tokens.peek(0))
-        {
-            self.note_dropped(&last);
-            earlier.push(mem::replace(&mut last, self.statement()?));
+        let statements = self.statements(Self::statement, |Self { tokens, .. }| {
+            tokens.eat_separator()
+                && !matches!(tokens.peek(0), "" | "}" | ")" | "," | "in" | "else" | "end")
+        })?;
+        for dropped in &statements[..statements.len().saturating_sub(1)] {
+            self.note_dropped(dropped);
         }
         self.tokens.record(Shape::Statements, start);
-        Ok(earlier.into_iter().rfold(last, |rest, first| {
-            let at = first.span().to(rest.span());
-            Exp::new(Node::BindN(first, rest), at)
-        }))
+        Ok(join_statements(statements.into_iter()))
     }
 
-    fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
-        self.tokens.enter()?;
-        let parsed = deeper(|| parse(self));
-        self.tokens.leave();
-        parsed
+    /// A sequence and then `keyword`, in the form that starts at `opening`.
+    fn until(&mut self, keyword: &str, opening: Span) -> Parsed {
+        let inner = self.inside(opening, Self::sequence)?;
+        self.close(keyword, |Self { tokens, .. }| {
+            if (keyword, tokens.peek(0)) == ("else", "end") {
+                return tokens.unclosed("`else`", opening).with_help(
+                    "a conditional has both branches: add `else` and a value, such as `()`",
+                );
+            }
+            Diagnostic {
+                opening: Some(opening),
+                ..tokens.lacking(keyword)
+            }
+        })?;
+        Ok(inner)
     }
 
-    fn statement(&mut self) -> Parsed {
-        let start = self.tokens.here();
-        if self.tokens.eat("let") {
-            return self.nested(|parser| {
-                let name = parser.tokens.name()?;
-                if parser.tokens.peek(0) == "(" || &*name == "rec" && parser.tokens.at_name() {
-                    return Err(parser.tokens.expected("`=`").with_help(
-                        "a function is declared before the main expression, as in `fun f(n: int) { .. }`",
-                    ));
-                }
-                parser.tokens.expect("=")?;
-                let value = parser.until("in", start)?;
-                let inside = parser.names.with_value(&name, ());
-                let outside = mem::replace(&mut parser.names, inside);
-                let body = parser.sequence()?;
-                parser.names = outside;
-                parser.tokens.record(Shape::Form, start);
-                Ok(Exp::new(
-                    Node::BindS(name, value, body),
-                    parser.tokens.since(start),
-                ))
-            });
+    /// `(item, ..)`, after its `(`.
+    pub(super) fn list<T>(
+        &mut self,
+        mut item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
+        let mut items = Vec::new();
+        while !self.tokens.eat(")") {
+            if !items.is_empty() && !self.tokens.eat(",") {
+                return Err(self.tokens.expected("`,` or `)`"));
+            }
+            items.push(item(self)?);
+        }
+        Ok(items)
+    }
+
+    /// What follows a `(`.
+    fn parenthesised(&mut self) -> Parsed {
+        let inner = self.sequence()?;
+        self.close(")", |parser| parser.tokens.lacking(")"))?;
+        Ok(inner)
+    }
+
+    pub(super) fn statement(&mut self) -> Parsed {
+        if self.tokens.peek(0) == "let" {
+            return self.climb(Level::Statement.into());
         }
         if !(self.tokens.at_name() && self.tokens.peek(1) == ":=") {
-            return self.operation();
+            return self.nested_term(Level::Or);
         }
+        let start = self.tokens.here();
         self.refuse_in_old(start);
         let cell = self.cell()?;
         self.tokens.advance();
-        let value = self.operation()?;
+        let value = self.nested_term(Level::Or)?;
         self.tokens.record(Shape::Form, start);
         let write = if cell.holds.sort().is_some() {
             Standard::Write(cell)
@@ -102,36 +252,22 @@ impl Parser<'_> {
         Ok(self.modify(write, vec![value], start))
     }
 
-    /// The grammar's `or`.
-    pub(super) fn operation(&mut self) -> Parsed {
-        self.nested(|parser| parser.operators(Level::Or))
-    }
-
-    fn operators(&mut self, least: Level) -> Parsed {
-        let start = self.tokens.here();
-        let mut left = self.operand(least)?;
-        while let Some((level, tighter, external)) =
-            infix(self.tokens.peek(0)).filter(|found| found.0 >= least)
-        {
-            self.tokens.advance();
-            let right = self.operators(tighter)?;
-            if infix(self.tokens.peek(0)).is_none_or(|next| next.0 != level) {
-                self.tokens.record(Shape::Chain, start);
-            } else if level == Level::Comparison {
-                let error = self.tokens.expected("the end of the comparison");
-                return Err(error.with_help("comparisons do not chain: join them with `and`"));
-            }
-            let at = self.tokens.since(start);
-            let truth = |truth: bool| Exp::new(Node::Val(Value::new(truth)), right.span());
-            left = match external {
-                Some(external) => self.modify(external, vec![left, right], start),
-                None if level == Level::Or => {
-                    Exp::new(Node::IfThenElse(left, truth(true), right), at)
-                }
-                None => Exp::new(Node::IfThenElse(left, right.clone(), truth(false)), at),
-            };
+    /// What follows the `let` at `start`.
+    fn binding(&mut self, start: Span) -> Parsed {
+        let (at, name) = (self.tokens.here(), self.tokens.name()?);
+        if self.tokens.peek(0) == "(" || &*name == "rec" && self.tokens.at_name() {
+            return Err(self.tokens.expected("`=`").with_help(
+                "a function is declared before the main expression, as in `fun f(n: int) { .. }`",
+            ));
         }
-        Ok(left)
+        self.tokens.expect("=")?;
+        let value = self.until("in", start)?;
+        let declared = self.index.declare(&name, at, Role::Variable, String::new);
+        let inside = self.names.with_value(&name, declared);
+        let outside = mem::replace(&mut self.names, inside);
+        let body = self.sequence();
+        self.names = outside;
+        Ok(self.node(Node::BindS(name, value, body?), start))
     }
 
     /// `modify` takes quasi-values, so any other operand is first bound, to a name that no program has.
@@ -165,8 +301,8 @@ impl Parser<'_> {
         })
     }
 
+    /// The starting value of a cell.
     pub(super) fn literal(&mut self) -> Parsed<Option<Value>> {
-        let start = self.tokens.here();
         let (value, length) = match (self.tokens.peek(0), self.tokens.peek(1)) {
             ("true", _) => (Value::new(true), 1),
             ("false", _) => (Value::new(false), 1),
@@ -183,63 +319,16 @@ impl Parser<'_> {
         for _ in 0..length {
             self.tokens.advance();
         }
-        self.tokens.record(Shape::Form, start);
         Ok(Some(value))
     }
 
-    fn operand(&mut self, least: Level) -> Parsed {
-        let start = self.tokens.here();
-        if let Some(value) = self.literal()? {
-            return Ok(Exp::new(Node::Val(value), self.tokens.since(start)));
-        }
-        let operand = self.compound(least)?;
-        self.tokens.record(Shape::Form, start);
-        Ok(operand)
-    }
-
-    fn compound(&mut self, least: Level) -> Parsed {
-        let start = self.tokens.here();
-        match self.tokens.peek(0) {
-            "not" | "¬" if least <= Level::Not => self.prefix(Standard::Not, Level::Not),
-            "-" => self.prefix(Standard::Negate, Level::Unary),
-            "not" | "¬" | "let" => Err(self
-                .tokens
-                .expected("an operand")
-                .with_help("put it in parentheses")),
-            "!" => self.read(),
-            "(" => {
-                let inner = self.after(&["("])?;
-                self.tokens.expect(")").and(Ok(inner))
-            }
-            "if" => {
-                self.tokens.advance();
-                let node = Node::IfThenElse(
-                    self.until("then", start)?,
-                    self.until("else", start)?,
-                    self.until("end", start)?,
-                );
-                Ok(Exp::new(node, self.tokens.since(start)))
-            }
-            _ if !self.tokens.at_name() => Err(self.tokens.expected("an expression")),
-            "old" if self.tokens.peek(1) == "(" && matches!(self.within, Within::Ensures) => {
-                self.within = Within::Old;
-                let inner = self.after(&["old", "("])?;
-                self.within = Within::Ensures;
-                self.tokens.expect(")").and(Ok(inner))
-            }
-            _ if self.tokens.peek(1) == "(" => self.call(),
-            _ => self.variable(),
-        }
-    }
-
-    fn prefix(&mut self, external: Standard, level: Level) -> Parsed {
-        let start = self.tokens.advance();
-        let operand = self.nested(|parser| parser.operators(level))?;
+    fn unary(&mut self, external: Standard, level: Level, start: Span) -> Parsed {
+        let operand = self.nested_term(level)?;
         Ok(self.modify(external, vec![operand], start))
     }
 
-    fn read(&mut self) -> Parsed {
-        let start = self.tokens.advance();
+    /// What follows the `!` at `start`.
+    fn read(&mut self, start: Span) -> Parsed {
         if matches!(self.tokens.peek(0), "(" | "!" | "true" | "false") || self.tokens.peek(1) == "("
         {
             let error = self.tokens.expected("a state cell after `!`");
@@ -260,7 +349,7 @@ impl Parser<'_> {
             ));
         }
         let cell = if matches!(self.within, Within::Old) {
-            cell.old(self.stored)
+            cell.old(self.stored.len())
         } else {
             cell
         };
@@ -270,6 +359,7 @@ impl Parser<'_> {
     fn cell(&mut self) -> Parsed<StateCell> {
         let (at, name) = (self.tokens.here(), self.tokens.name()?);
         if let Some(cell) = self.cells.get(&name) {
+            self.index.note_use_of_cell(&name, at);
             return Ok(cell.clone());
         }
         let is_variable = self.names.values.contains_key(&name);
@@ -284,7 +374,13 @@ impl Parser<'_> {
         } else {
             format!("declare it with `state {name}: int = 0;`")
         };
-        self.note(Diagnostic::new(format!("there is no state cell `{name}`"), at).with_help(help));
+        let mistake =
+            Diagnostic::new(format!("there is no state cell `{name}`"), at).with_help(help);
+        if is_variable && self.tokens.peek(0) != ":=" {
+            self.note(mistake);
+        } else {
+            self.note_missing(mistake);
+        }
         Ok(StateCell {
             name,
             holds: Type::of::<()>(),
@@ -294,7 +390,9 @@ impl Parser<'_> {
 
     fn variable(&mut self) -> Parsed {
         let (at, name) = (self.tokens.here(), self.tokens.name()?);
-        if !self.names.values.contains_key(&name) {
+        if let Some(&declared) = self.names.values.get(&name) {
+            self.index.note_use(declared, at);
+        } else {
             let help = if self.cells.contains_key(&name) && self.tokens.peek(0) == "=" {
                 Some(format!(
                     "to compare, read the state cell with `!{name}`; to assign, write `:=`"
@@ -310,10 +408,11 @@ impl Parser<'_> {
             } else {
                 self.tokens.case_hint(&name)
             };
-            self.note(Diagnostic {
-                help,
-                ..no_variable(&name, at)
-            });
+            // With help, each use is mended where it stands.
+            match help {
+                Some(help) => self.note(no_variable(&name, at).with_help(help)),
+                None => self.note_missing(no_variable(&name, at)),
+            }
         }
         Ok(Exp::new(Node::Return(Tag::Left, QValue::Var(name)), at))
     }
@@ -323,23 +422,31 @@ impl Parser<'_> {
         self.refuse_in_old(at);
         let missing = |help| no_function(&name, at).with_help(help);
         match (&self.within, self.names.functions.get(&name)) {
-            (Within::Succ(itself), _) if *itself == name => {}
-            (Within::Main, Some(_)) => {}
-            (_, Some(function)) => drop(self.called.insert(name.clone(), function.clone())),
+            (Within::Succ(itself, declared), _) if *itself == name => {
+                self.index.note_use(*declared, at)
+            }
+            (within, Some(function)) => {
+                self.index.note_call(function, at);
+                if !matches!(within, Within::Main) {
+                    self.called.insert(name.clone(), function.clone());
+                }
+            }
             _ if &*name == "old" => self.note(missing("only `ensures` sees the starting state")),
             (Within::Requires | Within::Ensures, None) => self.awaited.push((name.clone(), at)),
             (Within::Zero(itself), None) if *itself == name => {
-                self.note(missing(
+                self.note_missing(missing(
                     "a function calls itself only in `succ`: `fuel N { zero => .., succ => .. }`",
                 ));
             }
-            (_, None) => self.note(missing("a function must be defined before it is called")),
+            (_, None) => {
+                self.note_missing(missing("a function must be defined before it is called"))
+            }
         }
         self.tokens.advance();
         let arguments = self.list(Self::sequence)?;
         let at = self.tokens.since(at);
         match (&self.within, self.names.functions.get(&name)) {
-            (Within::Succ(itself), _) if *itself == name => self.results.note_recursive_call(at),
+            (Within::Succ(itself, _), _) if *itself == name => self.results.note_recursive_call(at),
             (_, Some(callee)) => self.results.note_call(callee, at),
             (_, None) => {}
         }

@@ -1,0 +1,110 @@
+//! The ways to read a text by a [`Grammar`]: for its term, its errors, its layout or an editor.
+
+use super::builder::Grammar;
+use super::cursor::{Cursor, Parsed};
+use super::errors::all_errors;
+use super::parser::Parser;
+use super::slips::Names;
+use super::survey::Survey;
+use crate::block::Term;
+use crate::frontend::LoadError;
+use crate::syntax::{Diagnostic, Layout, blame_assertion, blame_dashes};
+
+impl<L: 'static> Grammar<L> {
+    /// Parses a whole program.
+    ///
+    /// # Errors
+    /// The first syntax error.
+    pub fn parse(&self, text: &str) -> Parsed<Term<L>> {
+        self.until_error(text, |cursor| Parser::new(&self.rules, cursor).program())
+    }
+
+    /// Parses a whole program, and finds every independent syntax error, up to 100.
+    ///
+    /// With no errors there is a term. With some, the term is what is left without the broken statements,
+    /// if anything is.
+    ///
+    /// ```
+    /// use metacomp::lang::src::{Grammar, Src};
+    ///
+    /// let (term, errors) = Grammar::<Src>::src().parse_all("print 1 +; print 2; print * 3");
+    /// assert_eq!(term.unwrap().span().range(), 11..18);
+    /// assert_eq!(errors[0].message, "expected an expression, found `;`");
+    /// assert_eq!(errors[1].message, "expected an expression, found `*`");
+    /// ```
+    pub fn parse_all(&self, text: &str) -> (Option<Term<L>>, Vec<Diagnostic>) {
+        match self.parse(text) {
+            Ok(term) => (Some(term), Vec::new()),
+            Err(first) => (self.survey(text).tree, self.errors_from(first, text)),
+        }
+    }
+
+    /// Formats a whole program, and keeps its comments. A rule needs to say nothing about its
+    /// layout, which follows from the tokens and the phrases that it reads.
+    ///
+    /// # Errors
+    /// The first syntax error.
+    pub fn format(&self, text: &str, layout: Layout) -> Parsed<String> {
+        self.until_error(text, |cursor| {
+            let mut parser = Parser::new(&self.rules, cursor.recording(layout)?);
+            parser.program()?;
+            parser.cursor.lay_out(layout)
+        })
+    }
+
+    /// The term and its names, or every syntax error.
+    pub(super) fn parse_naming(&self, text: &str) -> Result<(Term<L>, Names), LoadError> {
+        let parsed = self.until_error(text, |cursor| {
+            let mut parser = Parser::new(&self.rules, cursor);
+            Ok((parser.program()?, parser.cursor.into_tokens().into_names()))
+        });
+        parsed.map_err(|first| LoadError::Rejected(self.errors_from(first, text)))
+    }
+
+    pub(super) fn survey(&self, text: &str) -> Survey<Term<L>> {
+        Survey::of(text, self.rules.table.lexicon(), |cursor| {
+            Parser::new(&self.rules, cursor).salvaged()
+        })
+    }
+
+    fn until_error<'a, T>(
+        &self,
+        text: &'a str,
+        read: impl FnOnce(Cursor<'a>) -> Parsed<T>,
+    ) -> Parsed<T> {
+        let read = Cursor::new(text, self.rules.table.lexicon()).and_then(read);
+        read.map_err(|error| self.explained(error, text))
+    }
+
+    fn errors_from(&self, first: Diagnostic, text: &str) -> Vec<Diagnostic> {
+        all_errors(
+            first,
+            text,
+            self.rules.table.lexicon(),
+            |cursor| Parser::new(&self.rules, cursor).salvaged(),
+            |error, near| self.explained(error, near),
+        )
+    }
+
+    fn explained(&self, error: Diagnostic, text: &str) -> Diagnostic {
+        let error = self.blame_other_notation(error, text);
+        let is_like_assertion = |token: &str| token.starts_with('{') || token == "->>";
+        if self.reserved().any(is_like_assertion) || !self.rules.table.lexicon().is_standard() {
+            return error;
+        }
+        blame_assertion(error, text)
+    }
+
+    /// Some notations of other languages are read far enough to fail elsewhere, or only in the checker.
+    pub(super) fn blame_other_notation(&self, error: Diagnostic, text: &str) -> Diagnostic {
+        let lexicon = self.rules.table.lexicon();
+        if !lexicon.is_standard() {
+            return error;
+        }
+        let error = (self.explain)(error, text, lexicon);
+        if lexicon.reserves("--") {
+            return error;
+        }
+        blame_dashes(error, text)
+    }
+}

@@ -1,0 +1,220 @@
+//! What a language adds to the common tokens: its words, marks, comments and literals.
+
+use rustc_hash::FxHashMap;
+
+/// Unicode's line ends, each of which ends a line comment.
+pub(super) const LINE_ENDS: [char; 5] = ['\n', '\r', '\u{85}', '\u{2028}', '\u{2029}'];
+
+/// What a token is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum TokenClass {
+    /// A reserved word.
+    Keyword,
+    /// Any other word.
+    Name,
+    /// A number.
+    Number,
+    /// A string, with its quotes.
+    Text,
+    /// An operator or a punctuation mark.
+    Mark,
+    /// A comment, which may cover several lines.
+    Comment,
+}
+
+/// A way to write comments, for [`Grammar::comments`](crate::grammar::Grammar::comments).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Comment {
+    pub(super) open: &'static str,
+    pub(super) close: Option<&'static str>,
+    pub(super) nests: bool,
+}
+
+pub(super) const NESTED_COMMENT: Comment = Comment::nested("(*", "*)");
+const STANDARD_COMMENTS: [Comment; 2] = [Comment::line("//"), NESTED_COMMENT];
+
+impl Comment {
+    /// From `open` to the end of the line.
+    pub const fn line(open: &'static str) -> Self {
+        Self {
+            open,
+            close: None,
+            nests: false,
+        }
+    }
+
+    /// From `open` to the first `close`.
+    pub const fn block(open: &'static str, close: &'static str) -> Self {
+        Self {
+            open,
+            close: Some(close),
+            nests: false,
+        }
+    }
+
+    /// From `open` to the `close` that matches it, so that a comment can hold another.
+    pub const fn nested(open: &'static str, close: &'static str) -> Self {
+        Self {
+            nests: true,
+            ..Self::block(open, close)
+        }
+    }
+
+    /// An opening such as `REM` is not the start of a longer word.
+    fn starts(self, text: &str) -> bool {
+        let in_word = unicode_ident::is_xid_continue;
+        text.strip_prefix(self.open)
+            .is_some_and(|rest| !(self.open.ends_with(in_word) && rest.starts_with(in_word)))
+    }
+
+    /// The length of the comment that `text` starts with, if it is closed.
+    pub(super) fn length(self, text: &str) -> Option<usize> {
+        let inside = &text[self.open.len()..];
+        let length = match self.close {
+            None => inside.find(LINE_ENDS).unwrap_or(inside.len()),
+            Some(_) => self.length_inside(inside.as_bytes())?,
+        };
+        Some(self.open.len() + length)
+    }
+
+    /// From after a block comment's opening to after its end, if it has one.
+    pub(super) fn length_inside(self, inside: &[u8]) -> Option<usize> {
+        let (open, close) = (self.open.as_bytes(), self.close?.as_bytes());
+        let (mut offset, mut depth) = (0, 1_usize);
+        while depth > 0 {
+            let rest = inside.get(offset..)?;
+            let starts = |mark: &[u8]| mark.first() == rest.first() && rest.starts_with(mark);
+            if starts(close) {
+                (offset, depth) = (offset + close.len(), depth - 1);
+            } else if self.nests && starts(open) {
+                (offset, depth) = (offset + open.len(), depth + 1);
+            } else {
+                offset += 1;
+            }
+        }
+        Some(offset)
+    }
+}
+
+/// A kind of token that a language reads for itself.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Literal {
+    pub(crate) class: TokenClass,
+    /// The length in bytes of the one that a text starts with.
+    pub(crate) length: fn(&str) -> Option<usize>,
+}
+
+/// What a language knows of a word or a mark. The default is that of one that it does not know.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Known {
+    /// Its row in the language's table, from 1.
+    pub(crate) row: u32,
+    pub(crate) is_reserved: bool,
+    pub(crate) is_separator: bool,
+    /// Whether a statement always follows it, as one follows `then`.
+    pub(crate) leads_statement: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Lexicon<'a> {
+    known: FxHashMap<&'a str, Known>,
+    /// The marks that are not among the common ones, such as `**`.
+    pub(super) own_marks: Vec<&'a str>,
+    /// The longest opening is first.
+    pub(super) comments: Vec<Comment>,
+    pub(crate) literals: Vec<Literal>,
+    /// The usual mark between statements.
+    pub(crate) separator: &'a str,
+    /// Words and marks that the language reads without reserving them, so no hint corrects them.
+    pub(crate) also_known: &'static [&'static str],
+}
+
+impl Default for Lexicon<'_> {
+    fn default() -> Self {
+        Self {
+            known: FxHashMap::default(),
+            own_marks: Vec::new(),
+            comments: STANDARD_COMMENTS.into(),
+            literals: Vec::new(),
+            separator: ";",
+            also_known: &[],
+        }
+    }
+}
+
+impl<'a> Lexicon<'a> {
+    /// What is known of `token`, which is reserved if it is new.
+    pub(super) fn entry(&mut self, token: &'a str, is_own_mark: fn(&str) -> bool) -> &mut Known {
+        let row = u32::try_from(self.known.len() + 1).expect("fewer than 2^32 keywords");
+        self.known.entry(token).or_insert_with(|| {
+            if is_own_mark(token) {
+                self.own_marks.push(token);
+            }
+            Known {
+                row,
+                is_reserved: true,
+                ..Known::default()
+            }
+        })
+    }
+
+    #[inline]
+    pub(crate) fn find(&self, token: &str) -> Known {
+        self.known.get(token).copied().unwrap_or_default()
+    }
+
+    pub(crate) fn reserves(&self, token: &str) -> bool {
+        self.find(token).is_reserved
+    }
+
+    pub(crate) fn reserved(&self) -> impl Iterator<Item = &'a str> + Clone {
+        let reserved = self.known.iter().filter(|(_, known)| known.is_reserved);
+        reserved.map(|(&token, _)| token)
+    }
+
+    pub(crate) fn set_comments(&mut self, comments: impl IntoIterator<Item = Comment>) {
+        let is_possible = |comment: &Comment| !comment.open.is_empty() && comment.close != Some("");
+        self.comments = comments.into_iter().filter(is_possible).collect();
+        self.comments
+            .sort_by_key(|comment| std::cmp::Reverse(comment.open.len()));
+    }
+
+    /// The kind of comment that `text` starts with.
+    #[inline]
+    pub(super) fn comment_at(&self, text: &str) -> Option<Comment> {
+        let first = text.as_bytes().first();
+        let opens =
+            |comment: &&Comment| comment.open.as_bytes().first() == first && comment.starts(text);
+        self.comments.iter().find(opens).copied()
+    }
+
+    /// The index and the length of the longest of the language's literals that `text` starts with.
+    pub(super) fn literal_at(&self, text: &str) -> Option<(usize, usize)> {
+        let lengths = self.literals.iter().enumerate();
+        lengths
+            .filter_map(|(index, literal)| Some((index, (literal.length)(text)?)))
+            .filter(|&(_, length)| length > 0 && text.is_char_boundary(length))
+            .max_by_key(|&(_, length)| length)
+    }
+
+    /// Whether its comments and literals are the common ones, which most hints take for granted.
+    pub(crate) fn is_standard(&self) -> bool {
+        self.literals.is_empty() && self.comments == STANDARD_COMMENTS
+    }
+
+    /// The length of a first line that starts with `#!`, without its line end. It is 0 if there is none,
+    /// or the language could read it.
+    pub(super) fn interpreter_line(&self, text: &str) -> usize {
+        let is_read = || {
+            self.reserves("#")
+                || self.own_marks.iter().any(|mark| mark.starts_with("#!"))
+                || self.comment_at(text).is_some()
+        };
+        if text.starts_with("#!") && !is_read() {
+            text.find(LINE_ENDS).unwrap_or(text.len())
+        } else {
+            0
+        }
+    }
+}
