@@ -14,6 +14,7 @@ pages! {
     dec: "../docs/dec.md",
     effects: "../docs/effects.md",
     formatting: "../docs/formatting.md",
+    grammars: "../docs/grammars.md",
     imp: "../docs/imp.md",
     laws: "../docs/laws.md",
     little: "../docs/little.md",

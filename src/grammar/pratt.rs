@@ -49,7 +49,7 @@ pub(crate) trait Pratt<'a>: Sized {
         error.with_help(self.row().misplaced.unwrap_or(PARENTHESES_HINT))
     }
 
-    /// Whether the next token can end a list of statements, in any form. Only recovery asks.
+    /// Whether the next token can end a list of statements, in any form.
     fn at_closer(&self) -> bool {
         self.at_listed_closer()
     }

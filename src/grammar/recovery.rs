@@ -18,19 +18,31 @@ pub(crate) const MAX_ERRORS: usize = 100;
 /// More than the lists and closing words of any one form.
 const FAILURES_PER_FORM: usize = 8;
 
+/// How sure it is that a statement starts where parsing goes on.
+#[derive(Clone, Copy)]
+pub(super) enum Start {
+    /// At the start of a line, after a separator or a word such as `then`.
+    Certain,
+    /// After a separator, which may itself be the mistake.
+    Separated,
+    Likely,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Recovery {
     pub(super) errors: Vec<Diagnostic>,
     /// Where the innermost statement that is being read starts.
     pub(super) statement: usize,
     pub(super) is_adrift: bool,
-    /// Tokens that no form took. Another pass can skip them where they stand, and keep the forms open.
-    pub(super) strays: FxHashSet<usize>,
-    /// The strays of the pass before.
+    /// Where a rule failed at a token that closes nothing.
+    pub(super) junk: Vec<usize>,
+    /// The closing tokens that no form took.
+    pub(super) strays: Vec<usize>,
+    /// Those of earlier passes. A list skips them where they stand, so the forms around it stay open.
     pub(super) skipped: FxHashSet<usize>,
     /// The statements that start before this are in doubt.
     doubt: usize,
-    /// A failure before this, on the line where parsing went on, is a part of the last error.
+    /// A failure before this is a part of the last error, unless it starts a line.
     quiet_before: usize,
     last_failure: Option<usize>,
     /// How many more failures at that token can be passed over. A rule may loop until it gets an error.
@@ -50,6 +62,8 @@ impl Recovery {
         if self.last_failure.replace(position) != Some(position) {
             self.patience = FAILURES_PER_FORM * (nesting + 1);
         }
+        // Two tokens that change places can be that far apart in their effects.
+        self.quiet_before = position + 3;
         self.patience = self.patience.saturating_sub(1);
         self.patience > 0
     }
@@ -62,8 +76,23 @@ impl Recovery {
             && self.errors.len() < MAX_ERRORS
     }
 
-    pub(super) fn keep_quiet_before(&mut self, position: usize) {
-        self.quiet_before = position;
+    /// Notes that parsing goes on at `position`. The less sure that is, the more must be read before a
+    /// failure is news.
+    pub(super) fn resume(&mut self, position: usize, start: Start) {
+        self.is_adrift = false;
+        self.quiet_before = match start {
+            Start::Certain if self.last_failure != Some(position) => 0,
+            Start::Certain | Start::Separated => self.quiet_before,
+            Start::Likely => self.quiet_before.max(position + 2),
+        };
+    }
+
+    /// Notes that a rule reads a list here. If it has taken its own token since the last failure, it is
+    /// likely the right rule.
+    pub(super) fn open_list(&mut self, position: usize) {
+        if self.is_adrift && self.last_failure < Some(position) {
+            self.resume(position, Start::Likely);
+        }
     }
 
     /// Puts in doubt the forms that are open at `position`.

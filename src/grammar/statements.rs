@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::cursor::{Cursor, Parsed};
 use super::pratt::Pratt;
-use super::recovery::Recovery;
+use super::recovery::{Recovery, Start};
 use crate::syntax::{Diagnostic, Kind};
 
 /// A broken statement with more tokens than this is not searched to see whether it is simple.
@@ -43,7 +43,9 @@ pub(crate) trait Statements<'a>: Pratt<'a> {
             return Ok(());
         }
         if self.cursor().is_recovering() && self.at_closer() && fail(self, &error) {
-            lose_place(self.cursor_mut());
+            let position = self.cursor().position();
+            recovery(self.cursor_mut()).doubt(position);
+            recovery(self.cursor_mut()).is_adrift = true;
             return Ok(());
         }
         Err(error(self))
@@ -68,7 +70,6 @@ pub(crate) trait Statements<'a>: Pratt<'a> {
         while self.cursor().is_recovering() && skip(self, start, Reach::Text) {
             loop {
                 start = self.cursor().position();
-                lose_place(self.cursor_mut());
                 begin_statement(self.cursor_mut()).is_adrift = false;
                 match piece(self) {
                     Ok(piece) => pieces.push(piece),
@@ -131,13 +132,6 @@ fn begin_statement<'c>(cursor: &'c mut Cursor<'_>) -> &'c mut Recovery {
     recovery(cursor)
 }
 
-/// From here it is not known which forms are open.
-fn lose_place(cursor: &mut Cursor<'_>) {
-    let position = cursor.position();
-    recovery(cursor).doubt(position.saturating_sub(1));
-    recovery(cursor).is_adrift = true;
-}
-
 /// Notes a failure at the next token, and says whether to go on. The `error` is made only if it is news.
 #[cold]
 fn fail<'a, P: Pratt<'a>>(parser: &mut P, error: &dyn Fn(&P) -> Diagnostic) -> bool {
@@ -157,7 +151,7 @@ fn fail<'a, P: Pratt<'a>>(parser: &mut P, error: &dyn Fn(&P) -> Diagnostic) -> b
         None => state.doubt(position),
     }
     if !at_closer {
-        state.strays.insert(position);
+        state.junk.push(position);
     }
     state.survives(position, nesting)
 }
@@ -169,6 +163,11 @@ fn recovering_list<'a, P: Pratt<'a>, T>(
     more: &dyn Fn(&mut P) -> bool,
 ) -> Parsed<List<T>> {
     let (mut items, outer) = (List::new(), recovery(parser.cursor_mut()).statement);
+    anchor(parser.cursor_mut());
+    if !parser.at_closer() {
+        let position = parser.cursor().position();
+        recovery(parser.cursor_mut()).open_list(position);
+    }
     loop {
         let start = begin_statement(parser.cursor_mut()).statement;
         match item(parser) {
@@ -227,47 +226,48 @@ enum Reach {
 }
 
 /// Skips the rest of the statement at `start`, and says whether another starts there.
-///
-/// The surer the start, the sooner after it a failure is taken for a new error.
 fn skip<'a>(parser: &mut impl Pratt<'a>, start: usize, reach: Reach) -> bool {
     let (failure, mut follows_closer) = (parser.cursor().position(), false);
     while parser.cursor().kind() != Kind::End {
-        let (cursor, at_closer) = (parser.cursor(), parser.at_closer());
-        let position = cursor.position();
-        let starts_line = || cursor.starts_line(position);
-        let is_word = cursor.kind() == Kind::Word;
-        let quiet_before = if position <= start {
+        let (position, at_closer) = (parser.cursor().position(), parser.at_closer());
+        let found = if position <= start {
             None
         } else if reach == Reach::Text && parser.at_declaration() {
-            (position > failure || starts_line()).then_some(position + 2)
+            (position > failure || parser.cursor().starts_line(position)).then_some(Start::Likely)
         } else if at_closer {
             None
-        } else if leads_statement(cursor) {
-            Some(match cursor.lexicon().find(cursor.last()).is_separator {
-                _ if starts_line() => 0,
-                true => failure + 3,
-                false => position + 2,
-            })
         } else {
-            let may_start =
-                is_word && parser.row().starts_form() || cursor.at_name() && !follows_closer;
-            (may_start && starts_line() || follows_closer && cursor.last() == ",")
-                .then_some(position + 2)
+            statement_start(parser, follows_closer)
         };
         let state = recovery(parser.cursor_mut());
-        if let Some(quiet_before) = quiet_before {
-            state.keep_quiet_before(quiet_before);
-            state.is_adrift = false;
+        if let Some(found) = found {
+            state.resume(position, found);
             return true;
         }
         if at_closer && reach == Reach::Text {
-            state.strays.insert(position);
+            state.strays.push(position);
         } else if at_closer && !state.skipped.contains(&position) {
-            state.keep_quiet_before(failure + 2);
             return false;
         }
         follows_closer = at_closer;
         parser.cursor_mut().advance();
     }
     false
+}
+
+/// Whether a statement starts at the next token, as far as the one before it and its line show.
+fn statement_start<'a>(parser: &impl Pratt<'a>, follows_closer: bool) -> Option<Start> {
+    let cursor = parser.cursor();
+    let starts_line = || cursor.starts_line(cursor.position());
+    let before = cursor.lexicon().find(cursor.last());
+    if before.is_separator || before.leads_statement {
+        return Some(match (starts_line(), before.is_separator) {
+            (true, _) => Start::Certain,
+            (false, true) => Start::Separated,
+            (false, false) => Start::Likely,
+        });
+    }
+    let may_start = cursor.kind() == Kind::Word && parser.row().starts_form()
+        || cursor.at_name() && !follows_closer;
+    (may_start && starts_line() || follows_closer && cursor.last() == ",").then_some(Start::Likely)
 }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::cursor::Cursor;
 use super::recovery::Recovery;
 use crate::syntax::{Lexicon, Span, Symbol, TokenClass, Tokens, Unreadable};
@@ -31,13 +33,18 @@ impl<Tree> Survey<Tree> {
         };
         let (mut tree, mut cursor) =
             read(Cursor::recovering(tokens.surveying(), Recovery::default()));
-        // A stray token ends the forms around it, and their scopes. Once it is known, it can be skipped.
-        let strays = cursor.recovery.take().map(|found| found.strays);
-        if let Some(strays) = strays.filter(|strays| !strays.is_empty()) {
-            (tree, cursor) = read(Cursor::recovering(
-                cursor.tokens,
-                Recovery::skipping(strays),
-            ));
+        // A token that no rule takes ends the forms around it, and their scopes, unless it is known in time to
+        // be skipped. Junk comes first, since the closers of the forms that it ends only seem stray.
+        let mut skipped = FxHashSet::default();
+        for with_strays in [false, true] {
+            let Some(found) = &cursor.recovery else { break };
+            let known = skipped.len();
+            skipped.extend(&found.junk);
+            skipped.extend(found.strays.iter().filter(|_| with_strays));
+            if skipped.len() > known {
+                let recovery = Recovery::skipping(skipped.clone());
+                (tree, cursor) = read(Cursor::recovering(cursor.tokens, recovery));
+            }
         }
         Self {
             tree,

@@ -126,6 +126,9 @@ impl Tokens<'_> {
     }
 
     pub(crate) fn case_hint(&self, word: &str) -> Option<String> {
+        if word.len() > char::MAX_LEN_UTF8 * self.lexicon.longest {
+            return None;
+        }
         let lower = word.to_lowercase();
         (lower != word && self.lexicon.reserves(&lower))
             .then(|| format!("keywords are lower case: write `{lower}`, not `{word}`"))

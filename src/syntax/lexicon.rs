@@ -119,6 +119,8 @@ pub(crate) struct Known {
 #[derive(Clone, Debug)]
 pub(crate) struct Lexicon<'a> {
     known: FxHashMap<&'a str, Known>,
+    /// The length of the longest of them. No longer token is read to look it up.
+    pub(super) longest: usize,
     /// The marks that are not among the common ones, such as `**`.
     pub(super) own_marks: Vec<&'a str>,
     /// The longest opening is first.
@@ -134,6 +136,7 @@ impl Default for Lexicon<'_> {
     fn default() -> Self {
         Self {
             known: FxHashMap::default(),
+            longest: 0,
             own_marks: Vec::new(),
             comments: STANDARD_COMMENTS.into(),
             literals: Vec::new(),
@@ -147,6 +150,7 @@ impl<'a> Lexicon<'a> {
     /// What is known of `token`, which is reserved if it is new.
     pub(super) fn entry(&mut self, token: &'a str, is_own_mark: fn(&str) -> bool) -> &mut Known {
         let row = u32::try_from(self.known.len() + 1).expect("fewer than 2^32 keywords");
+        self.longest = self.longest.max(token.len());
         self.known.entry(token).or_insert_with(|| {
             if is_own_mark(token) {
                 self.own_marks.push(token);
@@ -161,6 +165,9 @@ impl<'a> Lexicon<'a> {
 
     #[inline]
     pub(crate) fn find(&self, token: &str) -> Known {
+        if token.len() > self.longest {
+            return Known::default();
+        }
         self.known.get(token).copied().unwrap_or_default()
     }
 

@@ -77,3 +77,92 @@ fn names(index: Index, notes: &Notes) -> Vec<Name> {
     names.sort_by_key(|name| name.declared);
     names
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Each name with its type, and the lines of its declaration and its uses.
+    fn names_of(text: &str) -> Vec<String> {
+        let line = |at: &crate::syntax::Span| text[..at.range().start].matches('\n').count();
+        let shown = |name: &Name| {
+            let written = &text[name.declared.range()];
+            assert!(name.uses.iter().all(|at| &text[at.range()] == written));
+            let uses: Vec<_> = name.uses.iter().map(line).collect();
+            let (role, found) = (name.role, &name.declared_type);
+            format!(
+                "{} {role:?} {written} <{found}> {uses:?}",
+                line(&name.declared)
+            )
+        };
+        analyse(text, &Options::default())
+            .names
+            .iter()
+            .map(shown)
+            .collect()
+    }
+
+    #[test]
+    fn uses_respect_scope() {
+        let text = "ensures f(old(!x), true) = result;
+            fun f(x: int, b: bool) fuel 2 {
+                fun g() { !x }
+                zero => g() + x,
+                succ => f(x, b) }
+            state x: int = 0;
+            let x = true in
+            (let x = f(1, x) in
+            x := x);
+            x";
+        assert_eq!(
+            names_of(text),
+            [
+                "1 Procedure f <fun(int, bool): int> [0, 4, 7]",
+                "1 Parameter x <int> [3, 4]",
+                "1 Parameter b <bool> [4]",
+                "2 Procedure g <fun(): int> [3]",
+                "5 Variable x <int> [0, 2, 8]",
+                "6 Variable x <bool> [7, 9]",
+                "7 Variable x <int> [8]",
+            ]
+        );
+    }
+
+    #[test]
+    fn a_broken_text_keeps_its_names_and_tokens() {
+        let text = "state x: int = 0;
+            fun f(a: int) { a + ` }
+            fun g(a: int) { a }
+            let y = g(1) in y y;
+            x := y";
+        assert_eq!(
+            names_of(text),
+            [
+                "0 Variable x <int> [4]",
+                "1 Procedure f <fun(int)> []",
+                "1 Parameter a <int> [1]",
+                "2 Procedure g <fun(int): int> [3]",
+                "2 Parameter a <int> [2]",
+                "3 Variable y <int> [3, 4]",
+            ]
+        );
+        let analysis = analyse(text, &Options::default());
+        assert_eq!(analysis.errors.len(), 2);
+        assert_eq!(analysis.tokens.last().unwrap().0.range().end, text.len());
+    }
+
+    #[test]
+    fn phrases_have_types_up_to_the_first_error() {
+        let text = "1 < 2; 3 + true; 4";
+        let analysis = analyse(text, &Options::default());
+        let types = analysis.types.iter();
+        let types: Vec<_> = types
+            .map(|(at, found)| (&text[at.range()], &**found))
+            .collect();
+        assert_eq!(types[..3], [("1", "int"), ("1 < 2", "bool"), ("2", "int")]);
+        assert_eq!(
+            (types.last(), analysis.errors.len()),
+            (Some(&("true", "bool")), 1)
+        );
+    }
+}
