@@ -222,7 +222,8 @@ impl<L: 'static> Grammar<L> {
 
     /// Lets `mark` stand between the statements of a [phrase](Parser::phrase), and after the last.
     ///
-    /// `sequence` makes one term of them. It is given none if they are all broken.
+    /// `sequence` makes one term of them. It is given none if they are all broken. An earlier mark still
+    /// separates too.
     #[must_use]
     pub fn separator(mut self, mark: &'static str, sequence: fn(&[Term<L>]) -> Term<L>) -> Self {
         self.rules.table.separators(&[mark]);

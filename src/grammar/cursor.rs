@@ -61,6 +61,24 @@ impl<'a> Cursor<'a> {
         found
     }
 
+    /// Notes that a statement or a declaration certainly starts here, so that failures count again.
+    pub(crate) fn regain_place(&mut self) {
+        if let Some(recovery) = &mut self.recovery {
+            recovery.is_adrift = false;
+        }
+    }
+
+    /// [`regain_place`](Self::regain_place), if the last token is one that a statement always follows.
+    #[inline]
+    pub(super) fn anchor(&mut self) {
+        if self.is_recovering() {
+            let last = self.lexicon().find(self.last());
+            if last.is_separator || last.leads_statement {
+                self.regain_place();
+            }
+        }
+    }
+
     /// The error of a phrase at `at` that nests too deeply. All that is inside it does too, so the
     /// search for errors ends.
     #[cold]

@@ -110,6 +110,7 @@ pub(crate) trait Pratt<'a>: Sized {
         plain: impl FnOnce(&mut Self, Span) -> Parsed<Self::Tree>,
     ) -> Parsed<Self::Tree> {
         let start = self.cursor().here();
+        self.cursor_mut().anchor();
         self.nested(start, |parser| {
             let statement = match &parser.row().statement {
                 Some(rule) if !is_plain(parser) => {

@@ -39,7 +39,7 @@ pub(crate) trait Statements<'a>: Pratt<'a> {
     #[inline]
     fn close(&mut self, closer: &str, error: impl Fn(&Self) -> Diagnostic) -> Parsed<()> {
         if self.cursor_mut().eat(closer) {
-            anchor(self.cursor_mut());
+            self.cursor_mut().anchor();
             return Ok(());
         }
         if self.cursor().is_recovering() && self.at_closer() && fail(self, &error) {
@@ -112,22 +112,8 @@ fn recovery<'c>(cursor: &'c mut Cursor<'_>) -> &'c mut Recovery {
     cursor.recovery.as_mut().expect("a pass that recovers")
 }
 
-/// Whether the last token is one that a statement follows.
-fn leads_statement(cursor: &Cursor<'_>) -> bool {
-    let known = cursor.lexicon().find(cursor.last());
-    known.is_separator || known.leads_statement
-}
-
-/// If a statement certainly starts here, failures count again.
-#[inline]
-fn anchor(cursor: &mut Cursor<'_>) {
-    if cursor.is_recovering() && leads_statement(cursor) {
-        recovery(cursor).is_adrift = false;
-    }
-}
-
 fn begin_statement<'c>(cursor: &'c mut Cursor<'_>) -> &'c mut Recovery {
-    anchor(cursor);
+    cursor.anchor();
     recovery(cursor).statement = cursor.position();
     recovery(cursor)
 }
@@ -163,7 +149,7 @@ fn recovering_list<'a, P: Pratt<'a>, T>(
     more: &dyn Fn(&mut P) -> bool,
 ) -> Parsed<List<T>> {
     let (mut items, outer) = (List::new(), recovery(parser.cursor_mut()).statement);
-    anchor(parser.cursor_mut());
+    parser.cursor_mut().anchor();
     if !parser.at_closer() {
         let position = parser.cursor().position();
         recovery(parser.cursor_mut()).open_list(position);

@@ -91,9 +91,7 @@ impl Tokens<'_> {
 
     fn foreign_mark_hint(&self) -> Option<&'static str> {
         let (next, start) = (self.peek(0), self.here().range().start);
-        if self.known().is_reserved && FOREIGN_MARKS.iter().any(|(mark, ..)| *mark == next)
-            || !self.lexicon.is_standard()
-        {
+        if !self.lexicon.is_standard() {
             return None;
         }
         let follows_digit = self.text[..start].ends_with(|last: char| last.is_ascii_digit());
@@ -107,7 +105,7 @@ impl Tokens<'_> {
         let holds = |keyword: &str| self.lexicon.reserves(keyword);
         FOREIGN_MARKS
             .iter()
-            .filter(|(mark, ..)| !self.lexicon.also_known.contains(mark))
+            .filter(|(mark, ..)| !holds(mark) && !self.lexicon.also_known.contains(mark))
             .find(|(mark, keyword, _)| *mark == next && keyword.is_none_or(holds))
             .map(|(.., hint)| *hint)
     }

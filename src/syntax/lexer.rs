@@ -10,9 +10,9 @@ use super::{Diagnostic, Span};
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     #[regex("[A-Za-z_]", rest_of_word)]
-    #[regex(r"[^\x00-\x7f]", rest_of_word, priority = 0)]
+    #[regex(r"[^\x00-\x7f]", rest_of_unicode_word, priority = 0)]
     Word,
-    #[regex("[0-9]", |lexer| skip_while(lexer, |next| next.is_ascii_digit()))]
+    #[regex("[0-9]", rest_of_integer)]
     Integer,
     /// A string, with its quotes.
     #[token("\"", rest_of_string)]
@@ -43,7 +43,7 @@ impl Token {
     #[inline]
     pub(crate) fn text(self, source: &str) -> &str {
         let written = &source[self.span.range()];
-        if self.kind == Kind::Mark && written.len() > 1 {
+        if self.kind == Kind::Mark && written.len() > 1 && !written.as_bytes()[0].is_ascii() {
             ascii_form(written)
         } else {
             written
@@ -56,19 +56,38 @@ fn is_space(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{200b}' | '\u{feff}')
 }
 
-fn skip_while(lexer: &mut Lexer<Kind>, accept: impl Fn(char) -> bool) {
-    let rest = lexer.remainder();
-    lexer.bump(rest.find(|next| !accept(next)).unwrap_or(rest.len()));
+/// The length of the start of `text` that `accept` takes. `ascii` is the same test on a byte, which needs
+/// no decoding.
+#[inline]
+fn run_length(text: &str, ascii: impl Fn(u8) -> bool, accept: impl Fn(char) -> bool) -> usize {
+    let bytes = text.as_bytes();
+    let mut length = 0;
+    while length < bytes.len() && ascii(bytes[length]) {
+        length += 1;
+    }
+    if bytes.get(length).is_none_or(u8::is_ascii) {
+        return length;
+    }
+    text.len() - text[length..].trim_start_matches(accept).len()
 }
 
-fn rest_of_word(lexer: &mut Lexer<Kind>) -> bool {
-    let starts_word = lexer
-        .slice()
-        .starts_with(|first| first == '_' || unicode_ident::is_xid_start(first));
+fn rest_of_integer(lexer: &mut Lexer<Kind>) {
+    let digits = lexer.remainder().bytes().take_while(u8::is_ascii_digit);
+    lexer.bump(digits.count());
+}
+
+fn rest_of_word(lexer: &mut Lexer<Kind>) {
+    lexer.bump(run_length(
+        lexer.remainder(),
+        |next| next.is_ascii_alphanumeric() || matches!(next, b'_' | b'\''),
+        |next| next == '\'' || unicode_ident::is_xid_continue(next),
+    ));
+}
+
+fn rest_of_unicode_word(lexer: &mut Lexer<Kind>) -> bool {
+    let starts_word = lexer.slice().starts_with(unicode_ident::is_xid_start);
     if starts_word {
-        skip_while(lexer, |next| {
-            next == '\'' || unicode_ident::is_xid_continue(next)
-        });
+        rest_of_word(lexer);
     }
     starts_word
 }
@@ -95,6 +114,7 @@ fn rest_of_string(lexer: &mut Lexer<Kind>) -> bool {
 }
 
 /// `¬` stays, because its ASCII form depends on the language.
+#[cold]
 fn ascii_form(mark: &str) -> &str {
     match mark {
         "≤" => "<=",
@@ -122,7 +142,7 @@ impl<'a> Lexicon<'a> {
 }
 
 /// The kind and the length of the token that `text` starts with. The longest wins.
-#[inline]
+#[inline(always)]
 fn first_token(text: &str, lexicon: &Lexicon<'_>) -> Option<(Kind, usize)> {
     if let Some(comment) = lexicon.comment_at(text) {
         let closed = comment.length(text).map(|length| (Kind::Comment, length));
@@ -162,7 +182,8 @@ pub(super) fn scan<'a>(
 ) -> impl Iterator<Item = Token> + 'a {
     std::iter::from_fn(move || {
         // Unoptimised, the lexer's own skipping takes a stack frame for each character.
-        let rest = text[offset..].trim_start_matches(is_space);
+        let rest = &text[offset..];
+        let rest = &rest[run_length(rest, |next| matches!(next, b' ' | b'\t'..=b'\r'), is_space)..];
         let (kind, length) = first_token(rest, lexicon)?;
         let start = text.len() - rest.len();
         offset = start + length;

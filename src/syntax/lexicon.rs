@@ -116,15 +116,29 @@ pub(crate) struct Known {
     pub(crate) leads_statement: bool,
 }
 
+/// What starts with one byte.
+#[derive(Clone, Copy, Debug, Default)]
+struct Initial {
+    /// The row of the token that is this byte alone.
+    row: u32,
+    starts_longer: bool,
+    starts_comment: bool,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Lexicon<'a> {
-    known: FxHashMap<&'a str, Known>,
+    rows: FxHashMap<&'a str, u32>,
+    /// By row. The first is that of every other token.
+    known: Vec<Known>,
+    /// Answers most questions about a token from its first byte, with no hashing.
+    initials: [Initial; 256],
     /// The length of the longest of them. No longer token is read to look it up.
     pub(super) longest: usize,
     /// The marks that are not among the common ones, such as `**`.
     pub(super) own_marks: Vec<&'a str>,
     /// The longest opening is first.
     pub(super) comments: Vec<Comment>,
+    has_standard_comments: bool,
     pub(crate) literals: Vec<Literal>,
     /// The usual mark between statements.
     pub(crate) separator: &'a str,
@@ -134,41 +148,56 @@ pub(crate) struct Lexicon<'a> {
 
 impl Default for Lexicon<'_> {
     fn default() -> Self {
-        Self {
-            known: FxHashMap::default(),
+        let mut lexicon = Self {
+            rows: FxHashMap::default(),
+            known: vec![Known::default()],
+            initials: [Initial::default(); 256],
             longest: 0,
             own_marks: Vec::new(),
-            comments: STANDARD_COMMENTS.into(),
+            comments: Vec::new(),
+            has_standard_comments: true,
             literals: Vec::new(),
             separator: ";",
             also_known: &[],
-        }
+        };
+        lexicon.set_comments(STANDARD_COMMENTS);
+        lexicon
     }
 }
 
 impl<'a> Lexicon<'a> {
     /// What is known of `token`, which is reserved if it is new.
     pub(super) fn entry(&mut self, token: &'a str, is_own_mark: fn(&str) -> bool) -> &mut Known {
-        let row = u32::try_from(self.known.len() + 1).expect("fewer than 2^32 keywords");
-        self.longest = self.longest.max(token.len());
-        self.known.entry(token).or_insert_with(|| {
-            if is_own_mark(token) {
-                self.own_marks.push(token);
-            }
-            Known {
+        let next = u32::try_from(self.known.len()).expect("fewer than 2^32 keywords");
+        let row = *self.rows.entry(token).or_insert(next);
+        if row == next {
+            self.known.push(Known {
                 row,
                 is_reserved: true,
                 ..Known::default()
+            });
+            self.longest = self.longest.max(token.len());
+            self.own_marks.extend(is_own_mark(token).then_some(token));
+            match *token.as_bytes() {
+                [] => {}
+                [only] => self.initials[usize::from(only)].row = row,
+                [first, ..] => self.initials[usize::from(first)].starts_longer = true,
             }
-        })
+        }
+        &mut self.known[row as usize]
     }
 
     #[inline]
     pub(crate) fn find(&self, token: &str) -> Known {
-        if token.len() > self.longest {
-            return Known::default();
-        }
-        self.known.get(token).copied().unwrap_or_default()
+        let initial = |byte: u8| self.initials[usize::from(byte)];
+        let row = match *token.as_bytes() {
+            [only] => initial(only).row,
+            [first, ..] if initial(first).starts_longer && token.len() <= self.longest => {
+                self.rows.get(token).copied().unwrap_or(0)
+            }
+            _ => 0,
+        };
+        self.known[row as usize]
     }
 
     pub(crate) fn reserves(&self, token: &str) -> bool {
@@ -176,8 +205,10 @@ impl<'a> Lexicon<'a> {
     }
 
     pub(crate) fn reserved(&self) -> impl Iterator<Item = &'a str> + Clone {
-        let reserved = self.known.iter().filter(|(_, known)| known.is_reserved);
-        reserved.map(|(&token, _)| token)
+        self.rows
+            .keys()
+            .copied()
+            .filter(|token| self.reserves(token))
     }
 
     pub(crate) fn set_comments(&mut self, comments: impl IntoIterator<Item = Comment>) {
@@ -185,15 +216,23 @@ impl<'a> Lexicon<'a> {
         self.comments = comments.into_iter().filter(is_possible).collect();
         self.comments
             .sort_by_key(|comment| std::cmp::Reverse(comment.open.len()));
+        self.has_standard_comments = self.comments == STANDARD_COMMENTS;
+        for comment in &self.comments {
+            self.initials[usize::from(comment.open.as_bytes()[0])].starts_comment = true;
+        }
     }
 
     /// The kind of comment that `text` starts with.
     #[inline]
     pub(super) fn comment_at(&self, text: &str) -> Option<Comment> {
-        let first = text.as_bytes().first();
-        let opens =
-            |comment: &&Comment| comment.open.as_bytes().first() == first && comment.starts(text);
-        self.comments.iter().find(opens).copied()
+        let first = *text.as_bytes().first()?;
+        if !self.initials[usize::from(first)].starts_comment {
+            return None;
+        }
+        self.comments
+            .iter()
+            .copied()
+            .find(|comment| comment.starts(text))
     }
 
     /// The index and the length of the longest of the language's literals that `text` starts with.
@@ -207,7 +246,7 @@ impl<'a> Lexicon<'a> {
 
     /// Whether its comments and literals are the common ones, which most hints take for granted.
     pub(crate) fn is_standard(&self) -> bool {
-        self.literals.is_empty() && self.comments == STANDARD_COMMENTS
+        self.literals.is_empty() && self.has_standard_comments
     }
 
     /// The length of a first line that starts with `#!`, without its line end. It is 0 if there is none,

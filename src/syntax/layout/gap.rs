@@ -65,6 +65,18 @@ fn new_line<'a>(arena: &'a Arena<'a>, space: &str) -> Document<'a> {
     }
 }
 
+/// What stands for the white `space` where no comment has a say.
+fn plain<'a>(arena: &'a Arena<'a>, gap: Gap, space: &str) -> Document<'a> {
+    match gap {
+        Gap::Start | Gap::Nothing => arena.nil(),
+        Gap::Space => arena.space(),
+        Gap::TightBreak => arena.line_(),
+        Gap::Break | Gap::Paragraph => arena.line(),
+        Gap::Line => new_line(arena, space),
+        Gap::End => arena.hardline(),
+    }
+}
+
 /// Lays out `written`, the white space and comments between two tokens.
 pub(super) fn fill<'a>(
     arena: &'a Arena<'a>,
@@ -72,6 +84,15 @@ pub(super) fn fill<'a>(
     gap: Gap,
     lexicon: &Lexicon<'_>,
 ) -> Filled<'a> {
+    // Most gaps have no comment and no line end, and need no scanning.
+    if matches!(written, "" | " ") {
+        return Filled {
+            comments: arena.nil(),
+            separator: plain(arena, gap, written),
+            ends_line: false,
+            leads_token: false,
+        };
+    }
     // Only the first gap can have a `#!` line, which stays as a comment does.
     let skipped = lexicon.interpreter_line(written);
     let first_line = (skipped > 0).then(|| Token {
@@ -114,11 +135,8 @@ pub(super) fn fill<'a>(
         Gap::End => arena.hardline(),
         _ if ends_line => new_line(arena, space),
         _ if own_line => arena.space(),
-        Gap::Start | Gap::Nothing => arena.nil(),
-        Gap::Space => arena.space(),
-        Gap::TightBreak if offset == 0 => arena.line_(),
-        Gap::TightBreak | Gap::Break | Gap::Paragraph => arena.line(),
-        Gap::Line => new_line(arena, space),
+        Gap::TightBreak if offset > 0 => arena.line(),
+        _ => plain(arena, gap, space),
     };
     Filled {
         comments,

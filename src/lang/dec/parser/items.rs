@@ -11,7 +11,7 @@ use crate::grammar::{Cursor, Level, Pratt, Statements};
 use crate::lang::dec::standard::StateCell;
 use crate::lang::dec::typing::{agree, no_function};
 use crate::lang::dec::{Cells, Definition, Exp, Function, Node, Prog, Type, Value};
-use crate::syntax::{Diagnostic, Kind, Shape, Symbol};
+use crate::syntax::{Diagnostic, Shape, Symbol};
 
 /// A program that has not been type-checked.
 pub(in crate::lang::dec) struct Expanded {
@@ -46,7 +46,7 @@ impl<'a> Parser<'a> {
     pub(super) fn declare_cells(&mut self) -> Parsed<()> {
         for position in 0..self.tokens.all().len() {
             let token = self.tokens.all()[position];
-            if token.kind != Kind::Word || token.text(self.tokens.source()) != "state" {
+            if self.tokens.source().as_bytes()[token.span.range()] != *b"state" {
                 continue;
             }
             self.tokens.move_to(position + 1);
@@ -131,6 +131,7 @@ impl<'a> Parser<'a> {
 
     fn item(&mut self) -> Parsed<()> {
         let start = self.tokens.here();
+        self.tokens.regain_place();
         if self.tokens.eat("state") {
             self.state()?;
             self.tokens.record(Shape::Form, start);

@@ -1,6 +1,8 @@
 //! What the parser knows as it reads: the names in scope, and the mistakes so far.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
 
 use super::index::{Declared, Index};
 use super::results::Results;
@@ -38,7 +40,7 @@ pub(super) struct Clause {
 
 pub(super) struct Parser<'a> {
     pub(super) tokens: Cursor<'a>,
-    pub(super) cells: HashMap<Symbol, StateCell>,
+    pub(super) cells: FxHashMap<Symbol, StateCell>,
     /// The cells that take room, with their starting values.
     pub(super) stored: Vec<(StateCell, Value)>,
     pub(super) definitions: Vec<(Symbol, Function<Cells>)>,
@@ -48,7 +50,7 @@ pub(super) struct Parser<'a> {
     /// The functions called so far in this body. Functions are closed, so they become its locals.
     pub(super) called: BTreeMap<Symbol, Function<Cells>>,
     pub(super) awaited: Vec<(Symbol, Span)>,
-    pub(super) externals: HashMap<Standard, External<Cells>>,
+    pub(super) externals: FxHashMap<Standard, External<Cells>>,
     /// The errors that are not of syntax. Parsing goes on, because formatting allows these.
     pub(super) mistakes: Vec<Diagnostic>,
     pub(super) index: Index,
@@ -60,7 +62,7 @@ impl<'a> Parser<'a> {
     pub(super) fn new(tokens: Cursor<'a>) -> Self {
         Self {
             tokens,
-            cells: HashMap::new(),
+            cells: FxHashMap::default(),
             stored: Vec::new(),
             definitions: Vec::new(),
             clauses: Vec::new(),
@@ -68,7 +70,7 @@ impl<'a> Parser<'a> {
             within: Within::Main,
             called: BTreeMap::new(),
             awaited: Vec::new(),
-            externals: HashMap::new(),
+            externals: FxHashMap::default(),
             mistakes: Vec::new(),
             index: Index::default(),
             warnings: Vec::new(),
