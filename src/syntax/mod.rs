@@ -21,6 +21,8 @@ mod lexicon;
 #[cfg(feature = "lang")]
 mod memory;
 #[cfg(feature = "lang")]
+mod outline;
+#[cfg(feature = "lang")]
 mod separators;
 #[cfg(feature = "lang")]
 mod source;
@@ -46,8 +48,8 @@ pub(crate) use assertions::blame_assertion;
 #[cfg(feature = "lang")]
 pub(crate) use hints::{blame_dashes, truth_hint};
 #[cfg(feature = "lang")]
-pub(crate) use layout::Shape;
-#[cfg(feature = "lang")]
 pub(crate) use lexer::{Kind, Unreadable, readable_tokens};
 #[cfg(feature = "lang")]
 pub(crate) use lexicon::{Known, Lexicon, Literal};
+#[cfg(feature = "lang")]
+pub(crate) use outline::Shape;

@@ -5,9 +5,9 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::brackets::Brackets;
-use super::layout::{Layout, Outline, Shape};
 use super::lexer::{Kind, Token, Unreadable, lex, unreadable};
 use super::lexicon::{Known, Lexicon};
+use super::outline::{Outline, Shape};
 use super::{Diagnostic, Span, Symbol};
 
 /// How deeply phrases may nest.
@@ -75,15 +75,6 @@ impl<'a> Tokens<'a> {
     /// Whether `text` is one name and nothing else.
     pub(crate) fn is_name(text: &'a str, keywords: impl IntoIterator<Item = &'a str>) -> bool {
         Self::new(text, keywords).is_ok_and(|tokens| tokens.at_name() && tokens.peek(0) == text)
-    }
-
-    /// Keeps what is [`record`](Self::record)ed, for [`lay_out`](Self::lay_out).
-    pub(crate) fn recording(self, layout: Layout) -> Result<Self, Diagnostic> {
-        self.check_memory(layout.bytes_per_token())?;
-        Ok(Self {
-            outline: Some(Outline::default()),
-            ..self
-        })
     }
 
     /// Notes that the tokens taken since `start` are one phrase.

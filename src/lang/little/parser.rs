@@ -501,3 +501,38 @@ impl<'a> Parser<'a> {
         self.node(Operator::Not, vec![inner], start)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::rc::Rc;
+
+    use super::*;
+
+    fn identifiers(tree: &Tree) -> Vec<&Tree> {
+        match tree.operator() {
+            Operator::Ident(_) => vec![tree],
+            _ => tree.children().iter().flat_map(identifiers).collect(),
+        }
+    }
+
+    #[test]
+    fn a_survey_of_a_broken_text_has_the_rest_and_each_names_place() {
+        let found = survey(
+            "declarations variable x : integer = 0; variable y : = 0; variable z : integer = 0
+             in begin x := x; x := `; z := x (* open",
+        );
+        let tree = found.tree.unwrap();
+        assert_eq!(
+            tree.to_string(),
+            "declarations variable x : integer = 0; variable z : integer = 0 \
+             in begin begin x := x; z := x; end; end"
+        );
+        for identifier in identifiers(&tree) {
+            let mut names = found.names.iter();
+            let same = names.find(|(name, _)| Rc::ptr_eq(name, identifier.name()));
+            assert_eq!(same.unwrap().1, identifier.span());
+        }
+        let (_, last) = found.tokens.last().unwrap();
+        assert_eq!(*last, crate::syntax::TokenClass::Comment);
+    }
+}

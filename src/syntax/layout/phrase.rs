@@ -3,12 +3,20 @@
 use pretty::{Arena, DocAllocator};
 
 use super::gap::{Document, Filled, Gap, fill, weightless};
-use super::{Layout, Phrase, Shape, Spacing};
+use super::settings::Layout;
 use crate::monad::deeper;
 use crate::syntax::Tokens;
 use crate::syntax::lexer::{Kind, would_fuse};
+use crate::syntax::outline::{Phrase, Shape};
 
 const INDENT: usize = 2;
+
+/// Which tokens have white space between them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Spacing {
+    Usual,
+    Everywhere,
+}
 
 /// A token or a part of a phrase.
 #[derive(Clone, Copy)]
