@@ -36,10 +36,7 @@ impl<L: 'static> Grammar<L> {
     where
         L: Runnable,
     {
-        let variables = options.declared(
-            Sort::Integer,
-            self.keywords.iter().map(|keyword| &**keyword),
-        )?;
+        let variables = options.declared(Sort::Integer, self.reserved())?;
         let (term, names) = self.parse_naming(text)?;
         let slips = Slips {
             text,
@@ -54,13 +51,13 @@ impl<L: 'static> Grammar<L> {
         match program {
             Ok(program) => Ok(program.with_warnings(slips.warnings(&term, options.choices))),
             Err(first) => Err(LoadError::Rejected(
-                self.errors_from(first, &term, &slips, options),
+                self.type_errors(first, &term, &slips, options),
             )),
         }
     }
 
     /// The checker's `first` error, and those that it finds if it goes on.
-    fn errors_from(
+    fn type_errors(
         &self,
         first: Diagnostic,
         term: &Term<L>,
@@ -74,7 +71,7 @@ impl<L: 'static> Grammar<L> {
         let explain = |error: Diagnostic| {
             let undeclared = error.at.and_then(|at| inquiry.undeclared.get(&at));
             let undeclared = undeclared.map(|name| &**name);
-            slips.explain(error, undeclared, self.keywords.iter().copied())
+            slips.explain(error, undeclared, self.reserved())
         };
         let first = explain(first);
         let blamed = self.blame_other_notation(first.clone(), slips.text);

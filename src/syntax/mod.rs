@@ -3,6 +3,8 @@
 #[cfg(feature = "lang")]
 mod assertions;
 #[cfg(feature = "lang")]
+mod brackets;
+#[cfg(feature = "lang")]
 mod classes;
 mod deep;
 mod diagnostic;
@@ -15,7 +17,11 @@ mod layout;
 #[cfg(feature = "lang")]
 mod lexer;
 #[cfg(feature = "lang")]
+mod lexicon;
+#[cfg(feature = "lang")]
 mod memory;
+#[cfg(feature = "lang")]
+mod outline;
 #[cfg(feature = "lang")]
 mod separators;
 #[cfg(feature = "lang")]
@@ -25,13 +31,13 @@ mod tokens;
 #[cfg(feature = "lang")]
 mod unclosed;
 
-#[cfg(feature = "lang")]
-pub use classes::TokenClass;
 pub(crate) use deep::Deep;
 pub(crate) use diagnostic::{ASSIGN_HINT, by_name};
 pub use diagnostic::{Diagnostic, Span, Symbol};
 #[cfg(feature = "lang")]
 pub use layout::Layout;
+#[cfg(feature = "lang")]
+pub use lexicon::{Comment, TokenClass};
 #[cfg(feature = "lang")]
 pub use source::{MAX_SOURCE_BYTES, Source};
 #[cfg(feature = "lang")]
@@ -42,6 +48,8 @@ pub(crate) use assertions::blame_assertion;
 #[cfg(feature = "lang")]
 pub(crate) use hints::{blame_dashes, truth_hint};
 #[cfg(feature = "lang")]
-pub(crate) use layout::Shape;
+pub(crate) use lexer::{Kind, Unreadable, readable_tokens};
 #[cfg(feature = "lang")]
-pub(crate) use lexer::{Kind, readable_tokens};
+pub(crate) use lexicon::{Known, Lexicon, Literal};
+#[cfg(feature = "lang")]
+pub(crate) use outline::Shape;

@@ -1,5 +1,6 @@
 //! Src, the language of Harrison's thesis, and the open grammar that it is written in.
 
+mod also;
 mod blocks;
 pub(super) mod frontend;
 #[cfg(feature = "verify")]
@@ -11,4 +12,3 @@ mod steady;
 pub use crate::frontend::trace;
 pub use crate::grammar::{Grammar, Level, Parsed, Parser};
 pub use blocks::Src;
-pub(crate) use procedures::ALSO;
