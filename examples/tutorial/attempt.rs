@@ -1,7 +1,7 @@
 //! `raise e`, and `try p catch x => p end`.
 
 use metacomp::block::prelude::*;
-use metacomp::lang::src::{Grammar, Level};
+use metacomp::grammar::{Grammar, Level};
 
 #[derive(Clone)]
 pub enum Attempt<L> {

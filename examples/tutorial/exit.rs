@@ -2,7 +2,7 @@
 
 use metacomp::block::ControlFlow;
 use metacomp::block::prelude::*;
-use metacomp::lang::src::{Grammar, Level};
+use metacomp::grammar::{Grammar, Level};
 
 #[derive(Clone)]
 pub enum Exit<L> {

@@ -6,7 +6,7 @@ mod peaks;
 mod repeat;
 
 use metacomp::block::{Block, Bool, Chosen, ControlFlow, Exp, Imp, Output, Procedure};
-use metacomp::lang::src::Grammar;
+use metacomp::grammar::Grammar;
 use metacomp::lang::{LoadError, Options};
 use metacomp::language;
 use metacomp::program::{Mode, Program};

@@ -1,7 +1,7 @@
 //! A small language from nothing: numbers, sums and the larger of two.
 
 use metacomp::block::prelude::*;
-use metacomp::lang::src::{Grammar, Level};
+use metacomp::grammar::{Grammar, Level};
 
 #[derive(Clone)]
 pub enum Peak<L> {

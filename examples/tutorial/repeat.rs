@@ -1,7 +1,7 @@
 //! `repeat c until b`
 
 use metacomp::block::prelude::*;
-use metacomp::lang::src::{Grammar, Level};
+use metacomp::grammar::{Grammar, Level};
 
 #[derive(Clone)]
 pub struct Repeat<L>(Term<L>, Term<L>);

@@ -289,16 +289,22 @@ impl Checker {
             .find(|known| known.to_lowercase() == lower)
         {
             Some(known) => format!("did you mean `{known}`?"),
-            // The place of a call takes in its arguments.
-            None if at.range().len() > name.len() => {
-                format!("declare it before this call, with `letrec {name}(..) = .. in`")
-            }
-            None => {
-                format!("declare it with `new {name} in`, or give it a value with `--set {name}=0`")
-            }
+            None => declaration_hint(name, at).1,
         };
         Diagnostic::new(format!("`{name}` is not declared"), at).with_help(help)
     }
+}
+
+/// The keyword that would declare the name that is used at `at`, and the advice to use it.
+pub(crate) fn declaration_hint(name: &str, at: Span) -> (&'static str, String) {
+    // The place of a call takes in its arguments.
+    if at.range().len() > name.len() {
+        let advice = format!("declare it before this call, with `letrec {name}(..) = .. in`");
+        return ("letrec", advice);
+    }
+    let advice =
+        format!("declare it with `new {name} in`, or give it a value with `--set {name}=0`");
+    ("new", advice)
 }
 
 impl fmt::Debug for Checker {

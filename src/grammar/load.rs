@@ -68,10 +68,11 @@ impl<L: 'static> Grammar<L> {
         L: Language,
     {
         let inquiry = checker(options).inquire(term, Inquiry::default());
+        let reserved: Vec<&str> = self.reserved().collect();
         let explain = |error: Diagnostic| {
             let undeclared = error.at.and_then(|at| inquiry.undeclared.get(&at));
             let undeclared = undeclared.map(|name| &**name);
-            slips.explain(error, undeclared, self.reserved())
+            slips.explain(error, undeclared, &reserved)
         };
         let first = explain(first);
         let blamed = self.blame_other_notation(first.clone(), slips.text);

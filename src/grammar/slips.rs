@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::block::{Checker, Language, Term, Type};
+use crate::block::{Checker, Language, Term, Type, declaration_hint};
 use crate::frontend::inputs::{MAX_SEARCHES, distance, nearest, unused_inputs};
 use crate::stage::Choices;
 use crate::syntax::{ASSIGN_HINT, Diagnostic, Kind, Symbol, Tokens, readable_tokens};
@@ -20,22 +20,30 @@ impl<'a> Slips<'a> {
     /// The checker's `error`, with better help if there is any. It may be that a name is `undeclared`.
     pub(super) fn explain(
         &self,
-        error: Diagnostic,
+        mut error: Diagnostic,
         undeclared: Option<&str>,
-        keywords: impl IntoIterator<Item = &'a str>,
+        reserved: &[&'a str],
     ) -> Diagnostic {
         let marked = error
             .at
             .and_then(|at| self.text.get(at.range()))
             .unwrap_or_default();
-        if error.help.as_deref() == Some(ASSIGN_HINT) && !has_mistaken_assignment(marked) {
+        let may_be_assignment = reserved.contains(&":=") && has_mistaken_assignment(marked);
+        if error.help.as_deref() == Some(ASSIGN_HINT) && !may_be_assignment {
             return error.with_help("its value would be lost: print it, or test it with `if`");
+        }
+        if let (Some(name), Some(at)) = (undeclared, error.at) {
+            // The checker advises a form that this language may not have.
+            let (keyword, advice) = declaration_hint(name, at);
+            error
+                .help
+                .take_if(|given| *given == advice && !reserved.contains(&keyword));
         }
         if undeclared != Some(marked) {
             return error;
         }
         // `SKIP` and `True` parse as names, so they fail only in the checker.
-        let miscased = Tokens::new("", keywords)
+        let miscased = Tokens::new("", reserved.iter().copied())
             .ok()
             .and_then(|tokens| tokens.case_hint(marked));
         Diagnostic {

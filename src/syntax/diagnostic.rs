@@ -54,6 +54,8 @@ pub struct Diagnostic {
     pub help: Option<String>,
     /// The keyword or bracket that is still open at that place, if the error is that it is not closed.
     pub opening: Option<Span>,
+    /// Whether it is that a comment is never closed, which more text could mend.
+    pub(crate) is_open_comment: bool,
 }
 
 impl Diagnostic {
@@ -72,6 +74,7 @@ impl Diagnostic {
             at: None,
             help: None,
             opening: None,
+            is_open_comment: false,
         }
     }
 

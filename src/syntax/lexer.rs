@@ -286,7 +286,11 @@ pub(super) fn unreadable(text: &str, token: Token, lexicon: &Lexicon<'_>) -> Dia
         ))
     };
     if let Some(comment) = comment {
-        return here("this comment is never closed").with_help(unclosed_comment_hint(comment));
+        let error = Diagnostic {
+            is_open_comment: true,
+            ..here("this comment is never closed")
+        };
+        return error.with_help(unclosed_comment_hint(comment));
     }
     match character {
         '"' => here("this string is not closed on its line"),

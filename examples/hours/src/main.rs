@@ -40,8 +40,9 @@ impl<L: Language> Typed for Time<L> {
                         Ok(right)
                     }
                     _ => {
+                        let (left, right) = (left.described(), right.described());
                         let message =
-                            format!("`{left} {} {right}` means nothing", operator.symbol());
+                            format!("`{}` cannot join {left} and {right}", operator.symbol());
                         Err(Diagnostic::new(message, at))
                     }
                 }

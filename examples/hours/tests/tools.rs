@@ -92,7 +92,7 @@ fn the_other_commands_know_it_and_no_other_language() {
 #[test]
 fn errors_give_no_advice_from_another_language() {
     let shown = shown("echo 'print day; 1h + 1' | hours check -");
-    assert!(shown.contains("`day` is not declared") && shown.contains("means nothing"));
+    assert!(shown.contains("`day` is not declared") && shown.contains("`+` cannot join"));
     assert!(!shown.contains("`new"), "{shown}");
 }
 

@@ -75,7 +75,7 @@ fn diagnose(
     }
     for (program, _) in failures {
         let text = program.as_far_as_typed();
-        if let Some(error) = syntax_error(language, text).filter(|error| wants_more(error, text)) {
+        if let Some(error) = syntax_error(language, text).filter(wants_more) {
             return Loaded::Unfinished(placed(&error, program, typed));
         }
     }
@@ -107,12 +107,9 @@ fn is_blank(language: &dyn Frontend, text: &str) -> bool {
     text.trim().is_empty() || syntax_error(language, text).is_some_and(has_no_token)
 }
 
-/// Whether a syntax error is at the end of `text`, or at a comment, which is one only if it is open.
-fn wants_more(error: &Diagnostic, text: &str) -> bool {
-    error.at.is_some_and(|at| {
-        let rest = text.get(at.range().start..).unwrap_or_default();
-        at.range().is_empty() || rest.starts_with("(*")
-    })
+/// Whether a syntax error is at the end of the text, or is that a comment is open.
+fn wants_more(error: &Diagnostic) -> bool {
+    error.is_open_comment || error.at.is_some_and(|at| at.range().is_empty())
 }
 
 /// A `diagnostic` about `program`, with its places in the transcript. One that has none there is about all
