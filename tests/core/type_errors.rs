@@ -82,3 +82,28 @@ fn the_errors_are_bounded_and_in_the_json() {
         .collect();
     assert_eq!((ran.status, lines), (1, vec![&1.into(), &2.into()]));
 }
+
+#[test]
+fn dec_reports_each_independent_error_once() {
+    for (text, expected) in [
+        (
+            "1 + true; not 2; if 3 then 4 else () end",
+            &["true", "2", "3", "()"][..],
+        ),
+        (
+            "requires 1; fun f(n: int) { n + true } f(false) + f(1, 2)",
+            &["true", "1", "false", "f(1, 2)"],
+        ),
+        (
+            "fun f() fuel 1 { zero => 0, succ => true } f() + f()",
+            &["true"],
+        ),
+        ("let x = 1 + true in x * 2 > x", &["true"]),
+    ] {
+        let Err(LoadError::Rejected(errors)) = Lang::Dec.load(text, &Options::default()) else {
+            panic!("not rejected: {text}");
+        };
+        let marked = errors.iter().map(|error| &text[error.at.unwrap().range()]);
+        assert_eq!(marked.collect::<Vec<_>>(), expected, "{text}");
+    }
+}

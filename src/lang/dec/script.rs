@@ -8,6 +8,7 @@ use super::standard::{Standard, StateCell};
 use super::typing::{Typing, agree};
 use super::{Cells, Exp, Node, Prog, Rule, Steps, Type, TypeSystem, Value};
 use crate::frontend::inputs::starting_words;
+use crate::grammar::in_order;
 use crate::lang::src::Src;
 use crate::lang::{LoadError, Options};
 use crate::program::Program;
@@ -80,21 +81,19 @@ impl Script {
             ensures,
             warnings,
         } = parse(text)?;
-        let mut typing = Typing::new(TypeSystem::Declarative);
-        let result = typing
-            .program(&program)
-            .map_err(|error| with_help_of(&warnings, error))?;
+        let check =
+            |typing: &mut Typing| check(typing, &program, [&requires, &ensures], cells.len());
+        let result = check(&mut Typing::new(TypeSystem::Declarative)).map_err(|first| {
+            let mut typing = Typing::gathering();
+            let last = check(&mut typing).err();
+            let errors = [first].into_iter().chain(typing.into_errors()).chain(last);
+            let errors = errors.map(|error| with_help_of(&warnings, error));
+            LoadError::Rejected(in_order(errors.collect()))
+        })?;
         let ensures: Vec<_> = ensures
             .into_iter()
             .map(|clause| with_result(clause, result, cells.len()))
             .collect();
-        for clause in requires.iter().chain(&ensures) {
-            agree(
-                typing.program(&clause.clone().into())?,
-                Type::of::<bool>(),
-                clause,
-            )?;
-        }
         let variables = cells.iter().filter_map(|(cell, initial)| {
             Some(Variable::new(
                 &*cell.name,
@@ -250,6 +249,24 @@ impl Script {
             interface: Interface::new(variables, Some(Sort::Boolean)),
         }
     }
+}
+
+/// The type of a program with `count` cells, whose clauses must be conditions.
+fn check(
+    typing: &mut Typing,
+    program: &Prog<Cells>,
+    [requires, ensures]: [&[Exp<Cells>]; 2],
+    count: usize,
+) -> Result<Type, Diagnostic> {
+    let result = typing.program(program)?;
+    let closed = ensures
+        .iter()
+        .map(|clause| with_result(clause.clone(), result, count));
+    for clause in requires.iter().cloned().chain(closed) {
+        let found = typing.program(&clause.clone().into());
+        typing.contain(found.and_then(|found| agree(found, Type::of::<bool>(), &clause)))?;
+    }
+    Ok(result)
 }
 
 /// Closes an `ensures` of a program with `count` cells and a value of this type.

@@ -34,7 +34,8 @@ impl<W: World> Prog<W> {
 /// Rule 9.
 pub(super) struct Signature {
     parameters: Vec<Type>,
-    result: Type,
+    /// An error only if errors are gathered. Each call then has that same one.
+    result: Typed,
 }
 
 /// `Φ; Γ`
@@ -60,6 +61,8 @@ pub(super) struct Typing {
     system: TypeSystem,
     known: HashMap<FunctionKey, Rc<Signature>>,
     notes: Option<Notes>,
+    /// If checking goes on after an error, those that it has passed, by place.
+    errors: Option<BTreeMap<Option<Span>, Diagnostic>>,
 }
 
 impl Typing {
@@ -68,7 +71,35 @@ impl Typing {
             system,
             known: HashMap::new(),
             notes: None,
+            errors: None,
         }
+    }
+
+    /// One that goes on wherever an error leaves the type of the phrase around it known.
+    pub(super) fn gathering() -> Self {
+        Self {
+            errors: Some(BTreeMap::new()),
+            ..Self::new(TypeSystem::Declarative)
+        }
+    }
+
+    /// Passes on the error, unless errors are gathered.
+    pub(super) fn contain(&mut self, typed: Typed) -> Typed<()> {
+        match (typed, &mut self.errors) {
+            (Err(error), None) => return Err(error),
+            (Err(error), Some(errors)) => drop(errors.entry(error.at).or_insert(error)),
+            (Ok(_), _) => {}
+        }
+        Ok(())
+    }
+
+    pub(super) fn into_errors(self) -> impl Iterator<Item = Diagnostic> {
+        self.errors.unwrap_or_default().into_values()
+    }
+
+    fn expect<W: World>(&mut self, exp: &Exp<W>, wanted: Type, contexts: &Contexts) -> Typed<()> {
+        let typed = self.exp(exp, contexts);
+        self.contain(typed.and_then(|found| agree(found, wanted, exp)))
     }
 
     pub(super) fn noting() -> Self {
@@ -139,16 +170,21 @@ impl Typing {
             deeper(|| self.functions(locals))?,
             parameters.iter().cloned(),
         );
-        let result = self.exp(zero, &inside)?;
-        self.note_declared(name, result);
+        let result = self.exp(zero, &inside);
+        self.contain(result.clone())?;
+        if let Ok(result) = result {
+            self.note_declared(name, result);
+        }
         let signature = Rc::new(Signature {
             parameters: parameters.iter().map(|(_, each)| *each).collect(),
-            result,
+            result: result.clone(),
         });
         if self.system == TypeSystem::Declarative || function.fuel() > 0 {
-            let found = self.exp(succ, &inside.under([(name.clone(), signature.clone())], []))?;
-            agree(found, result, succ)
-                .map_err(|error| error.with_help("`succ` must have the type of `zero`"))?;
+            let found = self.exp(succ, &inside.under([(name.clone(), signature.clone())], []));
+            self.contain(found.and_then(|found| {
+                agree(found, result?, succ)
+                    .map_err(|error| error.with_help("`succ` must have the type of `zero`"))
+            }))?;
         }
         self.known.insert(function.key(), signature.clone());
         Ok(signature)
@@ -160,7 +196,8 @@ impl Typing {
             Node::Val(value) => Ok(value.value_type()),
             Node::Return(_, returned) => quasi_value(returned, contexts, exp.span()),
             Node::BindN(first, second) => {
-                self.exp(first, contexts)?;
+                let dropped = self.exp(first, contexts);
+                self.contain(dropped)?;
                 self.exp(second, contexts)
             }
             Node::BindS(name, value, body) => {
@@ -176,9 +213,9 @@ impl Typing {
                 self.exp(body, &inside)
             }
             Node::IfThenElse(test, yes, no) => {
-                agree(self.exp(test, contexts)?, Type::of::<bool>(), test)?;
+                self.expect(test, Type::of::<bool>(), contexts)?;
                 let first = self.exp(yes, contexts)?;
-                agree(self.exp(no, contexts)?, first, no)
+                self.expect(no, first, contexts).and(Ok(first))
             }
             Node::Apply(function, arguments) => {
                 self.apply(function, arguments, contexts, exp.span())
@@ -197,7 +234,7 @@ impl Typing {
                     let found = quasi_value(argument, contexts, at)?;
                     self.note_phrase(at, found);
                     if found != wanted {
-                        return Err(mismatch(found, wanted, at));
+                        self.contain(Err(mismatch(found, wanted, at)))?;
                     }
                 }
                 Ok(import.output)
@@ -226,11 +263,13 @@ impl Typing {
             ),
             QFun::Fun(function) => (&function.definition().name, self.function(function)?),
         };
-        count_arguments(name, signature.parameters.len(), arguments.len(), at)?;
-        for (argument, &wanted) in arguments.iter().zip(&signature.parameters) {
-            agree(self.exp(argument, contexts)?, wanted, argument)?;
+        if let Err(error) = count_arguments(name, signature.parameters.len(), arguments.len(), at) {
+            return self.contain(Err(error)).and(signature.result.clone());
         }
-        Ok(signature.result)
+        for (argument, &wanted) in arguments.iter().zip(&signature.parameters) {
+            self.expect(argument, wanted, contexts)?;
+        }
+        signature.result.clone()
     }
 }
 
