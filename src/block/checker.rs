@@ -133,6 +133,17 @@ impl Checker {
     /// # Errors
     /// If it has none.
     pub fn check<L: Language>(&mut self, term: &Term<L>) -> Checked {
+        if self.inquiry.is_none() {
+            return self.apply_rule(term);
+        }
+        let outer = self.inquired(|inquiry| std::mem::take(&mut inquiry.is_guessing));
+        let found = self.apply_rule(term)?;
+        let settled = self
+            .inquired(|inquiry| inquiry.settle(term.span(), found.clone(), outer == Some(true)));
+        Ok(settled.unwrap_or(found))
+    }
+
+    fn apply_rule<L: Language>(&mut self, term: &Term<L>) -> Checked {
         *if term.checked_type().is_some() {
             &mut self.repeats
         } else {
@@ -155,11 +166,6 @@ impl Checker {
             );
             return Err(Diagnostic::new(message, term.span()));
         }
-        self.index(|inquiry| {
-            if !inquiry.is_guessing {
-                inquiry.types.push((term.span(), found.clone()));
-            }
-        });
         Ok(found)
     }
 
@@ -185,7 +191,12 @@ impl Checker {
         if self.inquiry.is_none() {
             return self.demand(term, wanted);
         }
-        self.containing(|checker| checker.demand(term, wanted.clone()));
+        // A rule that has met a guess may want the wrong type.
+        if self.inquired(|inquiry| inquiry.is_guessing) == Some(true) {
+            self.look_into(term);
+        } else {
+            self.containing(|checker| checker.demand(term, wanted.clone()));
+        }
         Ok(wanted)
     }
 
@@ -251,7 +262,7 @@ impl Checker {
         if let Some(entry) = self.find(name) {
             return Ok(entry.declared.clone());
         }
-        self.inquired(|inquiry| inquiry.note_undeclared(name, at));
+        self.inquired(|inquiry| inquiry.is_guessing |= !inquiry.is_first_undeclared(name, at));
         Err(self.not_declared(name, at))
     }
 
@@ -267,7 +278,9 @@ impl Checker {
             let declaration = found.map(|(declaration, _)| declaration.clone());
             inquiry.uses.push((name.clone(), declaration));
         });
-        found.map(|(_, entry)| entry)
+        let (_, entry) = found?;
+        self.inquired(|inquiry| inquiry.is_guessing |= inquiry.is_unknown(entry.declared.result()));
+        Some(entry)
     }
 
     /// An inquiry takes a name that is not declared for a variable, and goes on.
@@ -282,29 +295,27 @@ impl Checker {
 
     fn not_declared(&self, name: &Symbol, at: Span) -> Diagnostic {
         self.undeclared.replace(Some((name.clone(), at)));
+        let error = Diagnostic::new(format!("`{name}` is not declared"), at);
         let lower = name.to_lowercase();
-        let help = match self
+        match self
             .names
             .keys()
             .find(|known| known.to_lowercase() == lower)
         {
-            Some(known) => format!("did you mean `{known}`?"),
-            None => declaration_hint(name, at).1,
-        };
-        Diagnostic::new(format!("`{name}` is not declared"), at).with_help(help)
+            Some(known) => error.with_help(format!("did you mean `{known}`?")),
+            // The place of a call takes in its arguments.
+            None if at.range().len() > name.len() => error
+                .with_help(format!(
+                    "declare it before this call, with `letrec {name}(..) = .. in`"
+                ))
+                .needing("letrec"),
+            None => error
+                .with_help(format!(
+                    "declare it with `new {name} in`, or give it a value with `--set {name}=0`"
+                ))
+                .needing("new"),
+        }
     }
-}
-
-/// The keyword that would declare the name that is used at `at`, and the advice to use it.
-pub(crate) fn declaration_hint(name: &str, at: Span) -> (&'static str, String) {
-    // The place of a call takes in its arguments.
-    if at.range().len() > name.len() {
-        let advice = format!("declare it before this call, with `letrec {name}(..) = .. in`");
-        return ("letrec", advice);
-    }
-    let advice =
-        format!("declare it with `new {name} in`, or give it a value with `--set {name}=0`");
-    ("new", advice)
 }
 
 impl fmt::Debug for Checker {

@@ -37,10 +37,13 @@ impl<L: Language> Typed for Imp<L> {
             Self::Assign(name, value) => {
                 let start = at.range().start;
                 let at = Span::new(start..at.range().end.min(start + name.len()));
-                if checker.entry(name, at)?.declared != Type::Variable {
+                let declared = checker.entry(name, at)?.declared;
+                if !declared.is_variable() {
                     return Err(not_a_variable(name, at));
                 }
-                checker.expect(value, Type::Integer).and(Ok(Type::Command))
+                checker
+                    .expect(value, declared.result().clone())
+                    .and(Ok(Type::Command))
             }
             Self::Sequence(first, second) => {
                 checker.expect(first, Type::Command)?;
@@ -78,4 +81,5 @@ where
 pub(super) fn not_a_variable(name: &str, at: Span) -> Diagnostic {
     Diagnostic::new(format!("`{name}` is not a variable"), at)
         .with_help("variables come from `new` and from `intvar` parameters")
+        .needing("new")
 }

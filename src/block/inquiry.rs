@@ -1,9 +1,11 @@
 //! What a checker finds when it goes on after errors: all of them, and what each name refers to.
 
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
 use super::types::Type;
 use crate::syntax::{Diagnostic, Span, Symbol};
+use crate::target::Sort;
 
 /// Later errors are not kept.
 const MAX_ERRORS: usize = 100;
@@ -25,8 +27,10 @@ pub(crate) struct Inquiry {
     pub(crate) undeclared: HashMap<Span, Symbol>,
     /// Each of them is reported only once.
     reported: HashSet<Symbol>,
-    /// Whether the phrase being checked has a name whose type is only a guess.
+    /// Whether the rule that is running has met a name or a phrase whose type is only a guess.
     pub(super) is_guessing: bool,
+    /// The type of such a phrase. A name that is declared with it is a guess too.
+    unknown: Option<Type>,
     /// Whether to keep the rest.
     pub(super) is_indexing: bool,
     pub(crate) declarations: Vec<Declared>,
@@ -60,13 +64,34 @@ impl Inquiry {
         error: impl FnOnce() -> Diagnostic,
     ) {
         self.is_guessing = true;
-        if self.errors.len() < MAX_ERRORS && self.reported.insert(name.clone()) {
-            self.note_undeclared(name, at);
+        if self.is_first_undeclared(name, at) && self.errors.len() < MAX_ERRORS {
             self.errors.push(error());
         }
     }
 
-    pub(super) fn note_undeclared(&mut self, name: &Symbol, at: Span) {
+    /// Notes that `name` is not declared, and says whether that is news.
+    pub(super) fn is_first_undeclared(&mut self, name: &Symbol, at: Span) -> bool {
         self.undeclared.entry(at).or_insert_with(|| name.clone());
+        self.reported.insert(name.clone())
+    }
+
+    /// The type to give the phrase at `at`, whose rule has `found` one. The rule around it has met a
+    /// guess if this one has, or if it `was_guessing` before.
+    pub(super) fn settle(&mut self, at: Span, found: Type, was_guessing: bool) -> Type {
+        if self.is_guessing {
+            let unknown = self
+                .unknown
+                .get_or_insert_with(|| Type::own("?", [], Sort::Integer));
+            return unknown.clone();
+        }
+        self.is_guessing = was_guessing;
+        if self.is_indexing {
+            self.types.push((at, found.clone()));
+        }
+        found
+    }
+
+    pub(super) fn is_unknown(&self, found: &Type) -> bool {
+        matches!((found, &self.unknown), (Type::Own(found), Some(Type::Own(unknown))) if Rc::ptr_eq(found, unknown))
     }
 }

@@ -26,8 +26,6 @@ mod variant;
 
 pub use block::Block;
 pub use boolean::Bool;
-#[cfg(feature = "lang")]
-pub(crate) use checker::declaration_hint;
 pub use checker::{Checked, Checker};
 pub use control_flow::ControlFlow;
 pub use exp::Exp;

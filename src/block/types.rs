@@ -29,6 +29,10 @@ pub enum Type {
     BooleanValue,
     /// A type that a language brings. See [`Type::own`].
     Own(Rc<OwnType>),
+    /// As `Variable`, for another type than the integers. [`Type::variable`] makes one.
+    VariableOf(Rc<Self>),
+    /// As `IntegerValue`, for another type. [`Type::by_value`] makes one.
+    ValueOf(Rc<Self>),
 }
 
 /// The parameters and the result of a procedure.
@@ -65,6 +69,37 @@ impl Type {
         }))
     }
 
+    /// The type of a name that holds a value of this type, and can be assigned to.
+    ///
+    /// ```
+    /// use metacomp::block::Type;
+    ///
+    /// assert_eq!(Type::Integer.variable(), Type::Variable);
+    /// assert_eq!(Type::Boolean.variable().result(), &Type::Boolean);
+    /// ```
+    #[must_use]
+    pub fn variable(&self) -> Self {
+        match self.result() {
+            Self::Integer => Self::Variable,
+            other => Self::VariableOf(Rc::new(other.clone())),
+        }
+    }
+
+    /// The type of a parameter whose argument has this type, and is evaluated once, before the call.
+    #[must_use]
+    pub fn by_value(&self) -> Self {
+        match self.result() {
+            Self::Integer => Self::IntegerValue,
+            Self::Boolean => Self::BooleanValue,
+            other => Self::ValueOf(Rc::new(other.clone())),
+        }
+    }
+
+    /// Whether a name of this type can be assigned to.
+    pub fn is_variable(&self) -> bool {
+        matches!(self, Self::Variable | Self::VariableOf(_))
+    }
+
     /// The type of a procedure. With no parameters, that is its result's.
     pub fn procedure(parameters: Vec<Self>, result: Self) -> Self {
         if parameters.is_empty() {
@@ -89,6 +124,7 @@ impl Type {
             Self::Procedure(signature) => &signature.result,
             Self::Variable | Self::IntegerValue => &Self::Integer,
             Self::BooleanValue => &Self::Boolean,
+            Self::VariableOf(held) | Self::ValueOf(held) => held,
             other => other,
         }
     }
@@ -104,9 +140,12 @@ impl Type {
         }
     }
 
-    /// Whether it is `value intexp` or `value boolexp`.
+    /// Whether it is a parameter that passes by value.
     pub(crate) fn is_value(&self) -> bool {
-        matches!(self, Self::IntegerValue | Self::BooleanValue)
+        matches!(
+            self,
+            Self::IntegerValue | Self::BooleanValue | Self::ValueOf(_)
+        )
     }
 
     /// The type of a parameter's name, inside its procedure.
@@ -144,6 +183,8 @@ impl Type {
             Self::Boolean | Self::BooleanValue => "a boolean".into(),
             Self::Command => "a command".into(),
             Self::Variable => "a variable".into(),
+            Self::VariableOf(held) => format!("a variable of type `{held}`"),
+            Self::ValueOf(held) => held.described(),
             Self::Procedure(_) => format!("a procedure of type `{self}`"),
             Self::Own(own) => format!("a value of type `{own}`"),
         }
@@ -159,7 +200,10 @@ impl fmt::Display for Type {
             Self::Command => formatter.write_str("comm"),
             Self::Variable => formatter.write_str("intvar"),
             Self::Own(own) => write!(formatter, "{own}"),
-            Self::IntegerValue | Self::BooleanValue => write!(formatter, "value {}", self.result()),
+            Self::VariableOf(held) => write!(formatter, "var {held}"),
+            Self::IntegerValue | Self::BooleanValue | Self::ValueOf(_) => {
+                write!(formatter, "value {}", self.result())
+            }
             Self::Procedure(signature) => {
                 for parameter in &signature.parameters {
                     match parameter {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::block::{Checker, Language, Term, Type, declaration_hint};
+use crate::block::{Checker, Language, Term, Type};
 use crate::frontend::inputs::{MAX_SEARCHES, distance, nearest, unused_inputs};
 use crate::stage::Choices;
 use crate::syntax::{ASSIGN_HINT, Diagnostic, Kind, Symbol, Tokens, readable_tokens};
@@ -32,12 +32,12 @@ impl<'a> Slips<'a> {
         if error.help.as_deref() == Some(ASSIGN_HINT) && !may_be_assignment {
             return error.with_help("its value would be lost: print it, or test it with `if`");
         }
-        if let (Some(name), Some(at)) = (undeclared, error.at) {
-            // The checker advises a form that this language may not have.
-            let (keyword, advice) = declaration_hint(name, at);
-            error
-                .help
-                .take_if(|given| *given == advice && !reserved.contains(&keyword));
+        if error
+            .help_needs
+            .take()
+            .is_some_and(|token| !reserved.contains(&token))
+        {
+            error.help = None;
         }
         if undeclared != Some(marked) {
             return error;

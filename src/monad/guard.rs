@@ -13,9 +13,19 @@ const MANY_SEGMENTS: usize = if usize::BITS > 32 { 256 } else { 32 };
 const SINK: usize = 16 << 10;
 const LEAST_ROOM: usize = RED_ZONE / 2;
 
-/// Runs one level of a recursion, on a new stack segment if this one is nearly full.
+/// Runs one `level` of a recursion, on a new segment of stack if this one is nearly used up. A function
+/// that recurses on terms, which may be deep, wraps its recursive call in this.
+///
+/// ```
+/// use metacomp::monad::deeper;
+///
+/// fn sum(last: u64) -> u64 {
+///     if last == 0 { 0 } else { last + deeper(|| sum(last - 1)) }
+/// }
+/// assert_eq!(sum(1_000_000), 500_000_500_000);
+/// ```
 #[inline]
-pub(crate) fn deeper<T>(level: impl FnOnce() -> T) -> T {
+pub fn deeper<T>(level: impl FnOnce() -> T) -> T {
     if stacker::remaining_stack().is_some_and(|room| room >= LEAST_ROOM / 2) {
         level()
     } else {

@@ -56,6 +56,8 @@ pub struct Diagnostic {
     pub opening: Option<Span>,
     /// Whether it is that a comment is never closed, which more text could mend.
     pub(crate) is_open_comment: bool,
+    /// A token that a language must have for the help to hold.
+    pub(crate) help_needs: Option<&'static str>,
 }
 
 impl Diagnostic {
@@ -75,6 +77,7 @@ impl Diagnostic {
             help: None,
             opening: None,
             is_open_comment: false,
+            help_needs: None,
         }
     }
 
@@ -83,6 +86,15 @@ impl Diagnostic {
     pub fn with_help(self, help: impl Into<String>) -> Self {
         Self {
             help: Some(help.into()),
+            help_needs: None,
+            ..self
+        }
+    }
+
+    /// Notes that the help is in a notation that has this token. A block does not know its syntax.
+    pub(crate) fn needing(self, token: &'static str) -> Self {
+        Self {
+            help_needs: Some(token),
             ..self
         }
     }

@@ -1,7 +1,9 @@
 //! A language with types of its own, and one with a checker of its own.
 
+use std::rc::Rc;
+
 use metacomp::block::prelude::*;
-use metacomp::block::{Exp, Output};
+use metacomp::block::{Block, Declaration, Exp, Imp, Linkage, Output, Procedure};
 use metacomp::grammar::{Grammar, Level};
 use metacomp::lang::Options;
 use metacomp::program::Program;
@@ -10,11 +12,12 @@ use metacomp::verify::{Production, Productions, Readings, Trials};
 
 use crate::support::agreed;
 
-/// `lit e`, which is whether `e` is odd, and `box e`, which hides a value.
+/// `lit e` is whether `e` is odd, `box e` hides a value, and `var x = e in p` declares a variable of any type.
 #[derive(Clone)]
 enum Lamp<L> {
     Lit(Term<L>),
     Boxed(Term<L>),
+    Var(Symbol, Term<L>, Term<L>),
 }
 
 fn lamp() -> Type {
@@ -26,15 +29,25 @@ impl<L: Language> Typed for Lamp<L> {
         match self {
             Self::Lit(number) => checker.expect(number, Type::Integer).and(Ok(lamp())),
             Self::Boxed(inner) => Ok(Type::own("box", [checker.check(inner)?], None)),
+            Self::Var(name, value, body) => {
+                let declared = checker.check(value)?.variable();
+                checker.with(name, declared, |checker| checker.tail(body))
+            }
         }
     }
 }
 
-impl<S: Stage<Dynamic = D>, D: Arithmetic, L: Semantics<S>> Equations<S> for Lamp<L> {
+impl<S: FullStage<Dynamic = D>, D: Arithmetic + Store, L: Semantics<S>> Equations<S> for Lamp<L> {
     fn meaning(self, at: Span) -> impl Meta<S> {
         mdo! {
             match self {
                 Self::Boxed(inner) => meaning(inner),
+                Self::Var(name, value, body) => {
+                    NextCell(cell) <- ask::<NextCell>();
+                    value <- meaning(value);
+                    body <- with_cells(1, bind_name(name, Binding::Variable(cell), meaning(body)));
+                    dynamic { v <- value; D::alloc(cell); D::write(cell, v); result <- body; D::free(cell); pure(result) }
+                }
                 Self::Lit(number) => {
                     number <- meaning(number);
                     dynamic {
@@ -48,12 +61,43 @@ impl<S: Stage<Dynamic = D>, D: Arithmetic, L: Semantics<S>> Equations<S> for Lam
     }
 }
 
-language! { struct Lamps { Exp, Output, Lamp } }
+language! { struct Lamps { Exp, Imp, Block, Output, Procedure, Lamp } }
 
 fn grammar() -> Grammar<Lamps> {
     Grammar::default()
         .exp()
+        .imp()
+        .block()
         .output()
+        .procedures()
+        .prefix("$", Level::Unary, |parser| {
+            parser.term(Level::Unary).map(Lamp::Lit)
+        })
+        .prefix("var", Level::Statement, |parser| {
+            let (name, _) = (parser.name()?, parser.expect("=")?);
+            Ok(Lamp::Var(
+                name,
+                parser.phrase_until("in")?,
+                parser.phrase()?,
+            ))
+        })
+        // `proc value x = p in p` declares `f`, of one lamp that passes as the word says.
+        .prefix("proc", Level::Statement, |parser| {
+            let passed = match &*parser.name()? {
+                "value" => lamp().by_value(),
+                "variable" => lamp().variable(),
+                _ => lamp(),
+            };
+            let (parameters, _) = (vec![(parser.name()?, passed)], parser.expect("=")?);
+            let declaration = Declaration {
+                linkage: Linkage::Closed,
+                name: "f".into(),
+                parameters,
+                result: Type::Command,
+                body: parser.phrase_until("in")?,
+            };
+            Ok(Procedure::Declare(Rc::new(declaration), parser.phrase()?))
+        })
         .prefix("lit", Level::Unary, |parser| {
             parser.term(Level::Unary).map(Lamp::Lit)
         })
@@ -75,6 +119,42 @@ fn a_value_of_an_own_type_is_shown_as_the_type_says() {
 }
 
 #[test]
+fn an_own_type_has_variables_and_passes_in_every_way() {
+    for (text, printed) in [
+        ("var x = lit 1 in x := lit 2; print x", "false"),
+        (
+            "proc name x = print x; print x in f(print 7; lit 1)",
+            "7 true 7 true",
+        ),
+        (
+            "proc value x = print x; print x in f(print 7; lit 1)",
+            "7 true true",
+        ),
+        (
+            "proc variable x = x := lit 1 in var y = lit 0 in f(y); print y",
+            "true",
+        ),
+    ] {
+        let program = grammar().load(text, &Options::default()).unwrap();
+        assert_eq!(
+            agreed(&program, &Settings::default()).printed.join(" "),
+            printed
+        );
+    }
+}
+
+#[test]
+fn a_type_that_an_error_hides_causes_no_more() {
+    let errors = grammar().load(
+        "var x = q in var y = x in x := lit 1; y := box 1; print -y; -lit 0",
+        &Options::default(),
+    );
+    let errors = errors.unwrap_err().to_string();
+    assert_eq!(errors.lines().count(), 2, "{errors}");
+    assert!(errors.starts_with("`q` is not declared") && errors.ends_with("`lamp`"));
+}
+
+#[test]
 fn errors_name_an_own_type() {
     let error = |text: &str| {
         grammar()
@@ -90,6 +170,10 @@ fn errors_name_an_own_type() {
         error("print box box lit 1"),
         "expected an integer or a boolean, found a value of type `box(box(lamp))`"
     );
+    assert_eq!(
+        error("proc variable x = skip in new y in f(y)"),
+        "expected a variable of type `lamp`, found a variable"
+    );
     let deep = error(&format!("-{}1", "box ".repeat(19_000)));
     assert_eq!(deep.matches("box(").count(), 19_000);
 }
@@ -98,7 +182,7 @@ fn errors_name_an_own_type() {
 fn programs_of_an_own_type_are_generated() {
     let lamps = [
         Production::new("lit e", lamp(), "lit $int:9"),
-        Production::new("lit 1", lamp(), "lit 1"),
+        Production::new("lit 1", lamp(), "$$1"),
         Production::new("print", Type::Command, "print $lamp"),
         Production::new("print 0", Type::Command, "print 0"),
     ];

@@ -23,7 +23,7 @@ fn independent_errors_are_all_reported() {
             "print 1 + true; print not 2; skip + 3",
             &["true", "2", "skip"][..],
         ),
-        ("x := y + 1; z := true", &["x", "y", "z", "true"]),
+        ("x := y + 1; z := true", &["x", "y", "z"]),
         (
             "letrec f(n) = n + true also g(b: boolexp) = b * 2 in f(false)",
             &["true", "b", "false"],
@@ -50,6 +50,8 @@ fn one_mistake_is_one_error() {
             "ready",
         ),
         ("greet; greet; print 1", "greet"),
+        ("if true then q else true end", "q"),
+        ("(if true then q else skip end); print 1", "q"),
         ("(((1 + true) * 2) - 3) > 0 and true", "true"),
         ("letrec f(n): boolexp = n in if f(1) then skip end", "n"),
         (

@@ -26,7 +26,9 @@ impl Entity {
                 IntProducer::command(value.assigned_to(Place::Cell(cell)))
             })
             .boxed(),
-            Self::Subroutine(Callee::Argument { level, index }, Type::Variable) => {
+            Self::Subroutine(Callee::Argument { level, index }, ref declared)
+                if declared.is_variable() =>
+            {
                 call_acceptor(level, index, value, at)
             }
             _ => throw(not_a_variable("this", at)).boxed(),
@@ -155,7 +157,7 @@ fn pass(
     declared: Type,
     at: Span,
 ) -> impl Comp<Generating, Calling> {
-    let is_variable = declared == Type::Variable;
+    let is_variable = declared.is_variable();
     mdo! {
         if let Some(callee) = argument.as_argument() {
             calling.routines.extend(as_passed(callee, &declared));

@@ -42,7 +42,7 @@ pub(in crate::block) fn slots(
                 offset: values,
             });
         }
-        shape.routines += if *parameter == Type::Variable { 2 } else { 1 };
+        shape.routines += if parameter.is_variable() { 2 } else { 1 };
         Slot::Routine(routines)
     });
     let slots = slots.collect();
@@ -55,12 +55,10 @@ pub(in crate::block) fn as_passed<R>(
     declared: &Type,
 ) -> impl Iterator<Item = Callee<R>> + use<R> {
     let acceptor = match callee {
-        Callee::Argument { level, index } if *declared == Type::Variable => {
-            Some(Callee::Argument {
-                level,
-                index: index + 1,
-            })
-        }
+        Callee::Argument { level, index } if declared.is_variable() => Some(Callee::Argument {
+            level,
+            index: index + 1,
+        }),
         _ => None,
     };
     [callee].into_iter().chain(acceptor)
@@ -179,7 +177,7 @@ fn parameter<S: ProcedureStage<Dynamic = D>, D: Procedures>(
     };
     let callee = Callee::Argument { level, index };
     let uses = Uses {
-        accept: (declared == Type::Variable).then(|| Rc::new(assign) as _),
+        accept: (declared.is_variable()).then(|| Rc::new(assign) as _),
         subroutine: Some(callee.clone()),
     };
     Binding::abstraction(Some(uses), move |arguments, at| {
@@ -230,7 +228,7 @@ fn as_subroutines<S: ProcedureStage<Dynamic = D>, D: Store>(
         NextCell(next) <- ask::<NextCell>();
         let (shape, arguments) = parameters(&declared, next.level + 1, choices);
         user <- subroutine(shape, argument.clone().apply(arguments, at));
-        if declared != Type::Variable {
+        if !declared.is_variable() {
             pure([Some(user), None])
         } else {
             let value = Cell { level: shape.level, offset: 0 };

@@ -111,7 +111,8 @@ fn entry_of<L: Language>(
         if *linkage != Linkage::Open {
             let message = "`letclosed` and `letrec` cannot have dynamic scope: a subroutine is compiled once, so its names cannot depend on the call";
             return Err(Diagnostic::new(message, at)
-                .with_help("use `letopen`, or leave out `--with dynamic-scope`"));
+                .with_help("use `letopen`, or leave out `--with dynamic-scope`")
+                .needing("letopen"));
         }
         let declaration = declaration.clone();
         let check_call: CheckCall =
@@ -140,13 +141,15 @@ fn with_order_hint<L: Language>(
         },
     });
     if name == *caller {
-        error.with_help("a procedure that calls itself is declared with `letrec`")
+        error
+            .with_help("a procedure that calls itself is declared with `letrec`")
+            .needing("letrec")
     } else if later.any(
         |term| matches!(term.get(), Some(Procedure::<L>::Declare(next, _)) if next.name == name),
     ) {
         error.with_help(format!(
             "`{name}` is declared later: declare the two together, as `letrec {caller} .. also {name} .. in`"
-        ))
+        )).needing("letrec")
     } else {
         error
     }
@@ -171,9 +174,11 @@ fn check_body<L: Language>(
     checked
         .map(drop)
         .map_err(|error| match body.checked_type() {
-            Some(found) if found != result => error.with_help(format!(
-                "`{name}` is declared to give `{result}`: write `: {found}` before its `=`"
-            )),
+            Some(found) if found != result => error
+                .with_help(format!(
+                    "`{name}` is declared to give `{result}`: write `: {found}` before its `=`"
+                ))
+                .needing("letrec"),
             _ => error,
         })
 }
@@ -226,7 +231,7 @@ impl Checker {
         if let Some(check_call) = check_call {
             if self.inlined >= DEEPEST_INLINING || self.repeats > self.size + INLINING_LIMIT {
                 let advice = "`letopen` copies code to every call: leave out `--with dynamic-scope`, and use `letclosed` or `letrec`";
-                return Err(inlining_refused(at).with_help(advice));
+                return Err(inlining_refused(at).with_help(advice).needing("letopen"));
             }
             self.inlined += 1;
             check_call(self, entries)?;
@@ -258,7 +263,7 @@ impl Checker {
         argument: &Term<L>,
         wanted: &Type,
     ) -> Result<Entry, Diagnostic> {
-        if !matches!(wanted, Type::Variable | Type::Procedure(_)) {
+        if !wanted.is_variable() && !matches!(wanted, Type::Procedure(_)) {
             return self.expect(argument, wanted.clone()).map(Entry::from);
         }
         let at = argument.span();
@@ -270,7 +275,9 @@ impl Checker {
         };
         match self.entry(name, at)? {
             entry if entry.declared.fits(wanted) => Ok(entry),
-            _ if *wanted == Type::Variable => Err(not_a_variable(name, at)),
+            entry if wanted.is_variable() && !entry.declared.is_variable() => {
+                Err(not_a_variable(name, at))
+            }
             Entry { declared, .. } => Err(Diagnostic::new(
                 format!(
                     "expected {}, found {}",

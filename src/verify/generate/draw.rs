@@ -307,7 +307,11 @@ impl Draw<'_> {
     pub fn write_with(&mut self, declared: &[(Symbol, Type)], template: &str) -> Option<()> {
         let mut rest = template;
         while !rest.is_empty() {
-            let piece = if let Some(after) = rest.strip_prefix('@') {
+            let piece = if rest.starts_with("$$") || rest.starts_with("@@") {
+                let mark = Piece::Text(rest[..1].into());
+                rest = &rest[2..];
+                mark
+            } else if let Some(after) = rest.strip_prefix('@') {
                 rest = after;
                 let name = take(&mut rest, |letter| {
                     letter.is_alphanumeric() || letter == '_'

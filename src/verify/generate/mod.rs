@@ -35,6 +35,7 @@ type Rule = Rc<dyn Fn(&mut Draw<'_>) -> Option<()>>;
 /// | `$number` | a literal that is not negative: mostly small, sometimes huge |
 /// | `$var` | a variable in scope; without one the production does not apply |
 /// | `@x` | a use of the name `x`, which shrinking keeps in scope |
+/// | `$$`, `@@` | the marks `$` and `@` themselves |
 #[derive(Clone)]
 pub struct Production {
     block: &'static str,
