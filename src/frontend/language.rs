@@ -210,7 +210,8 @@ pub trait Frontend: Sync {
     #[cfg(feature = "prove")]
     fn prove(
         &self,
-        _job: Job<'_>,
+        _text: &str,
+        _options: &Options,
         _timeout: Duration,
     ) -> Result<Result<Verdict, ProveError>, LoadError> {
         Err(lacks(self.name(), "prover"))

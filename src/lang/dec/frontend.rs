@@ -91,9 +91,10 @@ impl Frontend for DecFrontend {
     #[cfg(feature = "prove")]
     fn prove(
         &self,
-        job: Job<'_>,
+        text: &str,
+        options: &Options,
         timeout: Duration,
     ) -> Result<Result<Verdict, ProveError>, LoadError> {
-        Ok(script(job)?.prove(timeout))
+        Ok(Script::load(text, options)?.prove(timeout))
     }
 }

@@ -65,8 +65,8 @@ impl Opt {
                 .optimise(opened.source.text(), self.exact, layout);
             return report::emit(opened.accept(optimised)?);
         }
-        opened.check(&Reading::default())?;
         let rules = self.chosen_rules(languages, opened.language)?;
+        opened.check(&Reading::default())?;
         rules.iter().try_for_each(|rule| self.test(&**rule))?;
         let path = self.at.as_ref().map(|TreePath(path)| &path[..]);
         for rule in rules {

@@ -10,7 +10,6 @@ use super::report::{self, Done, Status};
 use super::run::{outcome_json, variables_json};
 use crate::prove::{Counterexample, Obstacle, ProveError, Verdict};
 use crate::syntax::Diagnostic;
-use crate::target::Settings;
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text
@@ -37,11 +36,14 @@ pub struct Prove {
 impl Prove {
     pub fn execute(&self, languages: Languages<'_>) -> Done {
         let opened = self.input.open(languages, self.json)?;
-        let verdict = opened.ask(
-            &Reading::default(),
-            &Settings::default(),
-            |language, job| language.prove(job, self.timeout),
-        )?;
+        let (text, reading) = (opened.source.text(), Reading::default());
+        let verdict = opened.accept(opened.language.prove(
+            text,
+            &reading.options(),
+            self.timeout,
+        ))?;
+        // For its warnings.
+        opened.check(&reading)?;
         match verdict {
             Ok(Verdict::Proved) => self.say(
                 &opened,
