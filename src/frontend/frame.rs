@@ -15,8 +15,14 @@ pub struct Frame {
     pub(crate) program: Passage,
     /// The bytes of the program that are to be run.
     pub(crate) phrase: Range<usize>,
-    /// If the phrase is a declaration, the offset of the placeholder that it ends with.
-    pub(crate) placeholder: Option<usize>,
+    /// If the phrase is a declaration, the offset of the body that it ends with.
+    pub(crate) body: Option<usize>,
+    /// Whether that body was typed, and is not a placeholder.
+    pub(crate) runs_body: bool,
+    /// Whether it counts only if something is declared for that body.
+    pub(crate) is_guess: bool,
+    /// Whether the phrase may go on with a list of statements that was kept.
+    pub(crate) joins_list: bool,
     pub(crate) shown: Option<Sort>,
     pub(crate) kept: Option<Passage>,
 }
@@ -34,7 +40,10 @@ impl Frame {
         Self {
             phrase: start..through_phrase.text().len(),
             program: through_phrase.then(after),
-            placeholder: None,
+            body: None,
+            runs_body: false,
+            is_guess: false,
+            joins_list: false,
             shown: None,
             kept: None,
         }
@@ -51,7 +60,7 @@ impl Frame {
         let declaration: Passage = declaration.into();
         let frame = Self::phrase(before, declaration.clone().then(placeholder), after);
         Self {
-            placeholder: Some(frame.phrase.end - placeholder.len()),
+            body: Some(frame.phrase.end - placeholder.len()),
             ..frame.keeping(declaration)
         }
     }
@@ -74,39 +83,4 @@ impl Frame {
             ..self
         }
     }
-}
-
-/// Bodies for a declaration, one of which most languages have.
-const PLACEHOLDERS: [&str; 3] = ["0", "skip", "true"];
-
-/// The frames of a language whose declarations have the form `.. in body`.
-pub(super) fn nested_frames(
-    kept: &[Passage],
-    typed: &Passage,
-    parses: impl Fn(&str) -> bool,
-) -> Vec<Frame> {
-    // Each body is in parentheses, since a form need not reach as far right as it can.
-    let before = kept.iter().fold(Passage::default(), Passage::then);
-    let closers = ")".repeat(kept.len());
-    if parses(typed.text()) {
-        return vec![Frame::phrase(before, typed, &*closers)];
-    }
-    let (declaration, closers) = (typed.clone().then("in ("), closers + ")");
-    let frames: Vec<Frame> = PLACEHOLDERS
-        .into_iter()
-        .chain(declared_name(typed.text()))
-        .filter(|body| parses(&format!("{}{body})", declaration.text())))
-        .map(|body| Frame::declaration(&before, &declaration, body, &*closers))
-        .collect();
-    if frames.is_empty() {
-        // Alone, its syntax error says nothing of those parentheses.
-        return vec![Frame::phrase("", typed, "")];
-    }
-    frames
-}
-
-/// The word after the keyword, which is a body even in a language with none of the usual literals.
-fn declared_name(declaration: &str) -> Option<&str> {
-    let words = declaration.split(|next| !unicode_ident::is_xid_continue(next));
-    words.filter(|word| !word.is_empty()).nth(1)
 }

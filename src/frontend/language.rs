@@ -11,7 +11,9 @@ use proptest::strategy::BoxedStrategy;
 
 use super::analysis::Analysis;
 #[cfg(feature = "cli")]
-use super::frame::{Frame, nested_frames};
+use super::frame::Frame;
+#[cfg(feature = "cli")]
+use super::framing::default_frames;
 use super::options::{LoadError, Options};
 #[cfg(feature = "cli")]
 use super::passage::Passage;
@@ -103,26 +105,25 @@ pub trait Frontend: Sync {
     /// `kept`. The REPL runs the first that loads. `typed` ends with a line end, and may be unfinished or
     /// wrong.
     ///
-    /// By default a phrase is a program, and a declaration is what becomes one when `in` and a body in
-    /// parentheses follow it. That suits a [`Grammar`](crate::grammar::Grammar) with forms such as
-    /// `let x = e in body`. If they are written `let x = e; body`, this is the method:
+    /// The default suits a [`Grammar`](crate::grammar::Grammar) whose declarations are written
+    /// `let x = e in body` or `let x = e; body`, or are statements with a terminator. If they are written
+    /// `with x = e do body`, this is the method:
     ///
     /// ```
     /// use metacomp::frontend::{Frame, Passage};
     ///
     /// fn frames(kept: &[Passage], typed: &Passage) -> Vec<Frame> {
     ///     let before = kept.iter().fold(Passage::default(), Passage::then);
+    ///     // The declaration is first: one that also loads as a phrase would be run and not kept.
     ///     vec![
+    ///         Frame::declaration(&before, typed.clone().then("do "), "0", ""),
     ///         Frame::phrase(&before, typed, ""),
-    ///         Frame::declaration(&before, typed.clone().then("; "), "0", ""),
     ///     ]
     /// }
     /// ```
     #[cfg(feature = "cli")]
     fn frames(&self, kept: &[Passage], typed: &Passage) -> Vec<Frame> {
-        nested_frames(kept, typed, |text| {
-            self.format(text, Layout::default()).is_ok()
-        })
+        default_frames(self, kept, typed)
     }
 
     /// Valid programs for `verify --random`, such as [`Productions`](crate::verify::Productions) give.

@@ -3,11 +3,15 @@
 mod analysis;
 #[cfg(feature = "cli")]
 mod frame;
+#[cfg(feature = "cli")]
+mod framing;
 pub(crate) mod inputs;
 mod language;
 mod options;
 #[cfg(feature = "cli")]
 mod passage;
+#[cfg(feature = "cli")]
+pub(crate) mod reading;
 mod rewriting;
 mod run;
 mod trace;

@@ -91,6 +91,14 @@ impl Passage {
         Some(Span::new(shared.origin..shared.origin + length))
     }
 
+    /// Where the byte at `offset` is in the transcript, if it was typed.
+    pub(crate) fn origin_at(&self, offset: usize) -> Option<usize> {
+        let quotations = &self.quotations;
+        let index = quotations.partition_point(|each| each.bytes.end <= offset);
+        let Quotation { bytes, origin } = quotations.get(index)?;
+        Some(origin + offset.checked_sub(bytes.start)?)
+    }
+
     /// Its text up to the end of what was typed last.
     pub(crate) fn as_far_as_typed(&self) -> &str {
         let latest = self.quotations.iter().max_by_key(|each| each.origin);

@@ -43,6 +43,8 @@ pub use staging::Staging;
 pub(crate) use binding::Uses;
 pub(crate) use evaluate::Machine;
 pub(crate) use own_layers::OwnLayers;
+#[cfg(feature = "cli")]
+pub(crate) use slots::Slots;
 #[cfg(feature = "verify")]
 pub(crate) use staging::Watch;
 pub(crate) use staging::{Setting, inlining_refused};

@@ -75,6 +75,8 @@ enum Names<S: Stage> {
 /// The names of another stage's scope. Most go back to that stage before any is looked up.
 struct Converted<S: Stage> {
     original: Box<dyn Any>,
+    /// The original's [`Scope::address`].
+    address: usize,
     tree: LazyCell<Tree<S>, MakeTree<S>>,
 }
 
@@ -195,6 +197,7 @@ impl<S: Stage> Scope<S> {
         });
         Scope(Rc::new(Names::Converted(Box::new(Converted {
             original: Box::new(self.clone()),
+            address: self.address(),
             tree: LazyCell::new(make),
         }))))
     }
@@ -243,6 +246,25 @@ impl<S: Stage> Scope<S> {
                 Names::Link { outer, .. } | Names::Own { names: outer, .. } => scope = outer,
             }
         }
+    }
+
+    /// Tells its names from those of any other scope that is alive, in whichever stage they are.
+    fn address(&self) -> usize {
+        match &*self.0 {
+            Names::Own { names, .. } => names.address(),
+            Names::Converted(converted) => converted.address,
+            Names::Tree(_) | Names::Link { .. } => Rc::as_ptr(&self.0).addr(),
+        }
+    }
+
+    /// Whether nothing was declared between the two: no name, and no environment of the language's own.
+    #[cfg(feature = "cli")]
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        let environments = |scope: &Self| match &*scope.0 {
+            Names::Own { environments, .. } => environments.clone(),
+            _ => Slots::default(),
+        };
+        self.address() == other.address() && environments(self).is(&environments(other))
     }
 
     /// Whether one is a clone of the other.

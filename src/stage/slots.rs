@@ -1,6 +1,7 @@
 //! The contents of layers whose types only a language knows.
 
 use std::any::{Any, TypeId};
+use std::fmt;
 use std::rc::Rc;
 
 use crate::monad::Layer;
@@ -49,5 +50,18 @@ impl Slots {
     pub(super) fn put_back(&mut self, is_chosen: impl Fn(TypeId) -> bool, selected: Self) {
         self.0.retain(|(layer, _)| !is_chosen(*layer));
         self.0.extend(selected.0);
+    }
+
+    /// Whether one is a clone of the other, and neither has been used since.
+    #[cfg(feature = "cli")]
+    pub(super) fn is(&self, other: &Self) -> bool {
+        let mut pairs = self.0.iter().zip(&other.0);
+        self.0.len() == other.0.len() && pairs.all(|(left, right)| Rc::ptr_eq(&left.1, &right.1))
+    }
+}
+
+impl fmt::Debug for Slots {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Slots").finish_non_exhaustive()
     }
 }

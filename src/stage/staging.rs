@@ -185,6 +185,12 @@ impl<D: Dynamic> Staging<D> {
         })
     }
 
+    /// The contents of the language's own layers, apart from its environments.
+    #[cfg(feature = "cli")]
+    pub(crate) fn own_state(&mut self) -> &mut super::Slots {
+        &mut self.budget.own_layers.slots
+    }
+
     fn start(setting: &Setting, kept: usize) -> Self {
         Self {
             scope: Scope::of(&setting.interface),

@@ -2,9 +2,10 @@
 
 use std::cmp::Reverse;
 
+use crate::frontend::reading::{is_blank, syntax_error};
 use crate::frontend::{Frame, Frontend, LoadError, Options, Passage};
 use crate::program::Program;
-use crate::syntax::{Diagnostic, Layout, Span};
+use crate::syntax::{Diagnostic, Span};
 
 /// The places of its diagnostics are in the transcript.
 pub enum Loaded {
@@ -28,6 +29,9 @@ pub fn load(
     let mut failures = Vec::new();
     for frame in language.frames(kept, typed) {
         match load_text(language, options, frame.program.text()) {
+            Ok(program) if frame.is_guess && !declares(&frame, &program) => {}
+            // A text that parses has errors of its own, which are not about a guessed body.
+            Err(_) if frame.is_guess && syntax_error(language, typed.text()).is_none() => {}
             Ok(program) => return Loaded::Accepted(Box::new((frame, program))),
             Err(LoadError::Rejected(errors)) => failures.push((frame.program, errors)),
             Err(LoadError::Options(reason)) => {
@@ -36,6 +40,11 @@ pub fn load(
         }
     }
     diagnose(language, &failures, typed)
+}
+
+fn declares(frame: &Frame, program: &Program) -> bool {
+    let declares_for = |body| program.declares_between(frame.phrase.start, body);
+    frame.body.is_some_and(declares_for)
 }
 
 /// A language that declares its variables refuses to set one that it has not yet declared, so that
@@ -95,16 +104,6 @@ fn diagnose(
 
 fn start_of_first(errors: &[Diagnostic]) -> Option<usize> {
     Some(errors.first()?.at?.range().start)
-}
-
-fn syntax_error(language: &dyn Frontend, text: &str) -> Option<Diagnostic> {
-    language.format(text, Layout::default()).err()
-}
-
-/// The end of a text is the empty place after its last token, so it is at 0 if there are only comments.
-fn is_blank(language: &dyn Frontend, text: &str) -> bool {
-    let has_no_token = |error: Diagnostic| error.at == Some(Span::default());
-    text.trim().is_empty() || syntax_error(language, text).is_some_and(has_no_token)
 }
 
 /// Whether a syntax error is at the end of the text, or is that a comment is open.

@@ -92,7 +92,7 @@ impl<'a> Session<'a> {
             Loaded::Accepted(accepted) => {
                 let (frame, program) = *accepted;
                 self.warn(&frame, &program, start);
-                self.run(frame, &program, &typed)?;
+                self.run(frame, &program, &typed, start)?;
             }
         }
         Ok(())
@@ -156,10 +156,17 @@ impl<'a> Session<'a> {
         frame: Frame,
         program: &Program,
         typed: &Passage,
+        start: usize,
     ) -> Result<(), io::ErrorKind> {
+        let text = frame.program.clone();
         let resumption = Resumption {
             phrase: frame.phrase,
-            body: frame.placeholder,
+            body: frame.body,
+            runs_body: frame.runs_body,
+            joins_list: frame.joins_list,
+            is_kept: frame.kept.is_some(),
+            origin: start,
+            origin_of: Box::new(move |offset| text.origin_at(offset)),
             interrupt: self.interrupt.clone(),
         };
         let output = Rc::new(RefCell::new(io::stdout()));

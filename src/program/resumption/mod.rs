@@ -7,14 +7,18 @@
 //! the cells. On leaving it, or on reaching the body of a new declaration, they are read back and the
 //! run is cut short. A run that ends in any other way saves nothing.
 
+mod scoping;
+mod statics;
+
 use std::cell::{self, RefCell};
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 use std::io::{self, Write};
 use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use self::statics::{Carrier, Statics};
 use super::Program;
 use crate::monad::{Context, Step, primitive};
 use crate::prelude::*;
@@ -29,17 +33,28 @@ pub(crate) struct Snapshot {
     variables: HashMap<String, i64>,
     /// The other cells. Offsets at level 0 count from the end of the top-level variables.
     cells: Vec<(Cell, i64)>,
-    /// What the spine's own subterms gave, in order.
-    results: Vec<i64>,
+    /// What the spine's own subterms gave, in order, with their places.
+    results: Vec<(Span, i64)>,
+    statics: Statics,
 }
 
 /// Which part of a program is new.
-#[derive(Clone, Debug)]
 pub(crate) struct Resumption {
     /// The phrase is the outermost subterm that starts in these bytes.
     pub(crate) phrase: Range<usize>,
     /// If it is a declaration, where its body starts.
     pub(crate) body: Option<usize>,
+    /// Whether that body was typed too, and so is run.
+    pub(crate) runs_body: bool,
+    /// Whether the phrase goes on with a list of statements, which the language may group in any way. Then
+    /// it may be several subterms, and the text before it must be where it was in the earlier runs.
+    pub(crate) joins_list: bool,
+    /// Whether later programs will hold it.
+    pub(crate) is_kept: bool,
+    /// Where it starts in all that was typed.
+    pub(crate) origin: usize,
+    /// Where a byte of the program is in all that was typed.
+    pub(crate) origin_of: Box<dyn Fn(usize) -> Option<usize>>,
     /// Stops the run, when it is set.
     pub(crate) interrupt: Arc<AtomicBool>,
 }
@@ -68,19 +83,39 @@ struct Run {
     interface: Interface,
     earlier: Snapshot,
     phase: cell::Cell<Phase>,
-    results: RefCell<Vec<i64>>,
+    results: RefCell<Vec<(Span, i64)>>,
+    /// The earlier results that have not been replayed, by place.
+    unplayed: RefCell<HashMap<Span, VecDeque<i64>>>,
+    /// The place of each outermost subterm of the phrase.
+    pieces: RefCell<Vec<Span>>,
     resumed: RefCell<Option<Resumed>>,
 }
 
 impl Run {
     /// The next result of the log. A language may keep a declaration in another form than was run, so
     /// the log can be too short; the cells are restored all the same.
-    fn replay(&self) -> i64 {
+    ///
+    /// Statements that are grouped anew have other places, and no results that matter.
+    #[inline(never)]
+    fn replay(&self, at: Span) -> i64 {
         let mut results = self.results.borrow_mut();
-        let logged = self.earlier.results.get(results.len());
-        let result = logged.copied().unwrap_or_default();
-        results.push(result);
+        let logged = if self.resumption.joins_list {
+            let mut unplayed = self.unplayed.borrow_mut();
+            unplayed.get_mut(&at).and_then(VecDeque::pop_front)
+        } else {
+            let next = self.earlier.results.get(results.len());
+            next.map(|(_, result)| *result)
+        };
+        let result = logged.unwrap_or_default();
+        results.push((at, result));
         result
+    }
+
+    fn has_one_phrase(&self) -> bool {
+        let mut pieces = self.pieces.borrow_mut();
+        pieces.sort();
+        pieces.dedup();
+        pieces.len() == 1 || pieces.len() > 1 && self.resumption.joins_list
     }
 
     /// How many cells at this level are top-level variables.
@@ -130,6 +165,7 @@ impl Run {
             variables,
             cells,
             results: self.results.take(),
+            statics: Statics::default(),
         })
     }
 }
@@ -143,28 +179,37 @@ fn finish(value: Option<i64>, next: Cell, run: Rc<Run>) -> impl Comp<Evaluator, 
     })
 }
 
-/// The code of the phrase.
-fn resuming(code: Phrase<Evaluator>, next: Cell, run: Rc<Run>) -> Phrase<Evaluator> {
+/// The code of the phrase, or of its piece at a place.
+fn resuming(code: Phrase<Evaluator>, at: Span, next: Cell, run: Rc<Run>) -> Phrase<Evaluator> {
     primitive(move |context: &mut Context<Evaluator>| {
-        run.restore(context)?;
+        if run.pieces.borrow().first() == Some(&at) {
+            run.restore(context)?;
+        }
         if run.resumption.body.is_some() {
             run.phase.set(Phase::Declaring);
             return code.step(context);
         }
         run.phase.set(Phase::Running);
+        if run.pieces.borrow().last() != Some(&at) {
+            return code.step(context);
+        }
         bind(code, move |value| finish(Some(value), next, run)).step(context)
     })
     .boxed()
 }
 
-/// The code in place of a new declaration's body.
-fn declared(next: Cell, run: Rc<Run>) -> Phrase<Evaluator> {
+/// The code of a new declaration's body.
+fn declared(code: Phrase<Evaluator>, next: Cell, run: Rc<Run>) -> Phrase<Evaluator> {
     primitive(move |context: &mut Context<Evaluator>| {
         // A jump or an exception led here, which no log of results can repeat.
         if run.phase.get() != Phase::Declaring {
             return throw(Fault::other("this declaration cannot be kept")).step(context);
         }
-        finish(None, next, run).step(context)
+        if !run.resumption.runs_body {
+            return finish(None, next, run).step(context);
+        }
+        run.phase.set(Phase::Running);
+        bind(code, move |value| finish(Some(value), next, run)).step(context)
     })
     .boxed()
 }
@@ -173,6 +218,7 @@ fn declared(next: Cell, run: Rc<Run>) -> Phrase<Evaluator> {
 #[derive(Clone)]
 struct Aside {
     code: Phrase<Evaluator>,
+    at: Span,
     run: Rc<Run>,
 }
 
@@ -180,10 +226,10 @@ impl Aside {
     /// Out of line, because every level of a recursion would hold the room for it.
     #[inline(never)]
     fn logged(&self, context: &mut Context<Evaluator>) -> Step<i64> {
-        let run = self.run.clone();
+        let (run, at) = (self.run.clone(), self.at);
         run.phase.set(Phase::Running);
         let log = move |result: i64| {
-            run.results.borrow_mut().push(result);
+            run.results.borrow_mut().push((at, result));
             run.phase.set(Phase::Declaring);
             result
         };
@@ -210,7 +256,7 @@ impl Comp<Evaluator, i64> for Aside {
         match self.run.phase.get() {
             Phase::Running => self.code.step_shared(context),
             Phase::Declaring => self.logged(context),
-            Phase::Replaying => Ok(self.run.replay()),
+            Phase::Replaying => Ok(self.run.replay(self.at)),
         }
     }
 }
@@ -218,9 +264,9 @@ impl Comp<Evaluator, i64> for Aside {
 /// Tells the subterms apart while they are staged.
 struct Stager {
     run: Rc<Run>,
-    /// The place of each outermost subterm of the phrase.
-    phrases: RefCell<Vec<Span>>,
+    carrier: Rc<Carrier>,
     is_in_phrase: cell::Cell<bool>,
+    is_in_body: cell::Cell<bool>,
     /// How often the end of the spine has been staged. A subterm is on the spine if its equation adds to
     /// this, which holds even of one that has no place.
     ends: cell::Cell<usize>,
@@ -236,32 +282,42 @@ impl Stager {
         let is_new = !at.range().is_empty() && phrase.contains(&at.range().start);
         let is_phrase = is_new && !self.is_in_phrase.replace(true);
         let is_body = is_new && body.is_some_and(|body| at.range().start >= body);
-        let ends_before = self.ends.get();
-        if is_body || is_phrase && body.is_none() {
-            self.ends.set(ends_before + 1);
+        let is_body = is_body && !is_phrase && !self.is_in_body.replace(true);
+        let is_declaring = body.is_some();
+        if is_body || is_phrase {
+            self.ends.set(self.ends.get() + 1);
         }
+        let ends_before = self.ends.get();
+        let carrier = self.carrier.clone();
+        let origin = (self.run.resumption.origin_of)(at.range().start);
+        let equation = match origin {
+            _ if is_body && !self.run.resumption.runs_body => carrier.stop_at(equation),
+            Some(origin) if !at.range().is_empty() => carrier.carry(origin, equation),
+            _ => equation,
+        };
         let wrap = move |next: Cell, code: Phrase<Evaluator>| {
             let run = self.run.clone();
+            let is_spine = self.ends.get() > ends_before;
+            let aside = |code| {
+                let run = run.clone();
+                Aside { code, at, run }.boxed()
+            };
             if is_phrase {
                 self.is_in_phrase.set(false);
-                self.phrases.borrow_mut().push(at);
-                resuming(code, next, run)
+                run.pieces.borrow_mut().push(at);
+                let is_aside = is_declaring && !is_spine;
+                resuming(if is_aside { aside(code) } else { code }, at, next, run)
             } else if is_body {
-                declared(next, run)
-            } else if self.ends.get() > ends_before {
+                self.is_in_body.set(false);
+                declared(code, next, run)
+            } else if is_spine {
                 code
             } else {
-                Aside { code, run }.boxed()
+                aside(code)
             }
         };
         let watched = move |NextCell(next)| map(equation, move |code| wrap(next, code));
         bind(ask::<NextCell>(), watched).boxed()
-    }
-
-    fn has_one_phrase(&self) -> bool {
-        let mut phrases = self.phrases.take();
-        phrases.dedup();
-        phrases.len() == 1
     }
 }
 
@@ -295,28 +351,35 @@ impl Program {
     ) -> Result<Resumed, Fault> {
         let whole_phrase = Span::new(resumption.phrase.clone());
         let refusal = |reason: &str| Fault::refusal(Diagnostic::new(reason, whole_phrase));
+        let carrier = Rc::new(Carrier::new(&earlier.statics, resumption.origin));
+        let mut unplayed: HashMap<Span, VecDeque<i64>> = HashMap::new();
+        for &(at, result) in &earlier.results {
+            unplayed.entry(at).or_default().push_back(result);
+        }
         let run = Rc::new(Run {
             resumption,
             interface: self.interface().clone(),
             earlier: earlier.clone(),
             phase: cell::Cell::new(Phase::Replaying),
             results: RefCell::default(),
+            unplayed: RefCell::new(unplayed),
+            pieces: RefCell::default(),
             resumed: RefCell::default(),
         });
         let stager = Rc::new(Stager {
             run: run.clone(),
-            phrases: RefCell::default(),
+            carrier: carrier.clone(),
+            is_in_body: cell::Cell::new(false),
             is_in_phrase: cell::Cell::new(false),
             ends: cell::Cell::new(0),
         });
-        let watcher = stager.clone();
         let code = Staging::stage_watched(
             self.suited_to(settings).term.evaluating(),
             &self.setting,
-            Rc::new(move |at, equation| watcher.clone().watch(at, equation)),
+            Rc::new(move |at, equation| stager.clone().watch(at, equation)),
         );
         let code = code.map_err(Fault::refusal)?;
-        if !stager.has_one_phrase() {
+        if !run.has_one_phrase() {
             return Err(refusal("this is not one phrase"));
         }
         let muted = Rc::new(RefCell::new(Muted {
@@ -324,9 +387,11 @@ impl Program {
             run: run.clone(),
         }));
         let outcome = Evaluator::evaluate(code, self.interface(), &settings.clone().output(muted));
-        run.resumed.take().ok_or_else(|| {
+        let mut resumed = run.resumed.take().ok_or_else(|| {
             let skipped = "the run did not reach the end of this phrase, so its changes are lost";
             outcome.fault.unwrap_or_else(|| refusal(skipped))
-        })
+        })?;
+        resumed.snapshot.statics = carrier.after(&earlier.statics, run.resumption.is_kept);
+        Ok(resumed)
     }
 }

@@ -1,8 +1,4 @@
-//! A language from outside the library gets the REPL with no code for it.
-//!
-//! This binary is both that language's command line and the test of it, so it has no harness.
-
-use std::process::ExitCode;
+//! A language whose declarations have the form `.. in body`.
 
 use metacomp::block::prelude::*;
 use metacomp::block::{Block, Exp, Output};
@@ -104,7 +100,7 @@ fn grammar() -> Grammar<Survey> {
         })
 }
 
-struct SurveyFrontend;
+pub struct SurveyFrontend;
 
 impl Frontend for SurveyFrontend {
     fn name(&self) -> &str {
@@ -118,35 +114,4 @@ impl Frontend for SurveyFrontend {
     fn format(&self, text: &str, layout: Layout) -> Result<String, Diagnostic> {
         grammar().format(text, layout)
     }
-}
-
-/// Set for the process that is to be the command line.
-const IS_COMMAND: &str = "SURVEY_COMMAND";
-
-fn main() -> ExitCode {
-    if std::env::var_os(IS_COMMAND).is_some() {
-        return metacomp::cli::main(&[&SurveyFrontend]);
-    }
-    let input = "share x = 4
-alias y = x + 1
-share x =
-  metres 50
-y * 2 + y
-x
-x + 1
-share x = 0
-print x
-";
-    let output = assert_cmd::Command::new(std::env::current_exe().unwrap())
-        .env(IS_COMMAND, "1")
-        .arg("repl")
-        .write_stdin(input)
-        .unwrap();
-    let messages = String::from_utf8(output.stderr).unwrap();
-    let printed = String::from_utf8(output.stdout).unwrap();
-    assert_eq!(printed, "25\n2\n78\n2\n2\n", "{messages}");
-    let places = messages.lines().filter_map(|line| line.split_once("--> "));
-    let places: Vec<&str> = places.map(|(_, place)| place).collect();
-    assert_eq!(places, ["<stdin>:7:1", "<stdin>:8:1"], "{messages}");
-    ExitCode::SUCCESS
 }
