@@ -23,7 +23,7 @@ impl Tokens<'_> {
         error
     }
 
-    /// The innermost bracket that is open here, of a kind that the text has too few closers for.
+    /// The innermost bracket that is open here and is never closed.
     pub(super) fn unclosed_bracket(&self) -> Option<Span> {
         let brackets = self
             .brackets

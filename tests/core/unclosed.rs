@@ -3,6 +3,7 @@
 use metacomp::lang::little::Rewrite;
 use metacomp::lang::{Lang, LoadError, Options};
 
+use crate::recovery::errors;
 use crate::support::metacomp;
 
 /// In each text, `@` stands before the opening.
@@ -140,5 +141,16 @@ fn an_error_inside_what_is_closed_has_no_opening() {
         ran.status == 1 && !ran.stdout.contains("opening"),
         "{}",
         ran.stdout
+    );
+}
+
+#[test]
+fn a_bracket_that_is_closed_is_not_blamed_for_another() {
+    let found = errors(Lang::Src, "print (1 + );\nprint (2");
+    assert_eq!(found[0].opening, None);
+    assert_eq!(found[1].opening.unwrap().range(), 20..21);
+    assert_eq!(
+        errors(Lang::Dec, "fun g(n int) { n }\ng(1")[0].opening,
+        None
     );
 }
