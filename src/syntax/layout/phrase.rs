@@ -182,7 +182,8 @@ impl<'a> Printer<'a> {
             Shape::Statements | Shape::Body => self.statements(&items, place),
             Shape::Suffix => self.clinging(&items, place),
             _ if place.depth >= self.layout.detail => self.arena.text("..."),
-            Shape::Form | Shape::Postfix => self.form(&items, inner),
+            Shape::Form if self.is_list(&items) => self.list(&items, inner),
+            Shape::Form | Shape::Postfix => self.form(&items, inner, place.in_brackets),
             Shape::Chain => self.filled(&items, 2, inner),
             Shape::Words => self.filled(&items, 1, inner),
         })
@@ -237,19 +238,86 @@ impl<'a> Printer<'a> {
             }))
     }
 
-    fn form(&self, items: &[Item<'a>], place: Place) -> Document<'a> {
+    /// Whether these are terms side by side in brackets, as in Lisp.
+    fn is_list(&self, items: &[Item<'a>]) -> bool {
+        let [first, inside @ .., last] = items else {
+            return false;
+        };
+        let is_element = |&item: &Item<'a>| {
+            !matches!(self.word(item), "," | ":")
+                && !self.is_separator(item)
+                && !matches!(item.shape(), Some(Shape::Statements | Shape::Body))
+        };
+        matches!(
+            (self.word(*first), self.word(*last)),
+            ("(", ")") | ("[", "]")
+        ) && inside.len() > 1
+            && inside.iter().all(is_element)
+    }
+
+    /// If the list does not fit on a line, each of its parts starts one. Tokens fill lines.
+    fn list(&self, items: &[Item<'a>], place: Place) -> Document<'a> {
+        let mut depth = 0_usize;
+        let rest = self.indented(place, INDENT, |place| {
+            self.arena.concat(items.windows(2).map(|pair| {
+                let (previous, item) = (self.word(pair[0]), pair[1]);
+                let follows_opener = matches!(previous, "(" | "[");
+                let follows_closer = matches!(previous, ")" | "]");
+                depth = (depth + usize::from(follows_opener)).saturating_sub(follows_closer.into());
+                let is_among_tokens = pair.iter().all(|item| item.part.is_none());
+                if follows_opener || matches!(self.word(item), ")" | "]") {
+                    self.after(Gap::Nothing, item, place)
+                } else if depth > 1 || is_among_tokens && !follows_closer {
+                    self.after(Gap::Break, item, place).group()
+                } else {
+                    self.after(Gap::Break, item, place)
+                }
+            }))
+        });
+        self.item(items[0], place).append(rest).group()
+    }
+
+    /// The index of the `)` of a clause, as in `while (..) body` or `do body while (..)`, whose `(` is at
+    /// `index`. The parentheses that end a call are not one.
+    fn clause_end(&self, items: &[Item<'a>], index: usize) -> Option<usize> {
+        let is_bracket = |&later: &usize| matches!(self.word(items[later]), "(" | ")");
+        let opens = self.word(items[index]) == "(";
+        let end = opens.then(|| (index + 1..items.len()).find(is_bracket))??;
+        let follows_keyword =
+            index > 1 && self.source.lexicon.reserves(self.word(items[index - 1]));
+        (self.word(items[end]) == ")" && (end + 1 < items.len() || follows_keyword)).then_some(end)
+    }
+
+    fn form(&self, items: &[Item<'a>], place: Place, in_brackets: bool) -> Document<'a> {
         let (items, tail) = match items {
             [head @ .., tail] if !head.is_empty() && tail.shape() == Some(Shape::Statements) => {
                 (head, Some(*tail))
             }
             _ => (items, None),
         };
-        let rest = (1..items.len()).map(|index| self.continuation(items, index, place));
+        let mut next = 1;
+        let rest = std::iter::from_fn(|| {
+            let start = Some(next).filter(|&next| next < items.len())?;
+            let end = self.clause_end(items, start);
+            next = end.unwrap_or(start) + 1;
+            let run = (start..next).map(|index| self.continuation(items, index, place));
+            let run = self.arena.concat(run);
+            // A clause breaks only if it is too long itself.
+            Some(if end.is_some() { run.group() } else { run })
+        });
         let head = self
             .item(items[0], place)
             .append(self.arena.concat(rest))
             .group();
-        head.append(tail.map(|tail| self.after(Gap::Paragraph, tail, place)))
+        // After `var x = 1;` the rest of the scope reads as further statements.
+        let last = items[items.len() - 1];
+        let is_statement = !in_brackets && (self.is_separator(last) || self.word(last) == "}");
+        let gap = if is_statement {
+            Gap::Line
+        } else {
+            Gap::Paragraph
+        };
+        head.append(tail.map(|tail| self.after(gap, tail, place)))
             .group()
     }
 
@@ -331,7 +399,8 @@ impl<'a> Printer<'a> {
             (_, "," | ";" | ":" | ")" | "]") | ("(" | "[", _) | ("}", ">") => true,
             ("", _) => false,
             (name, "(" | "[") if before.kind == Kind::Word => {
-                index == 1 || !self.source.lexicon.reserves(name)
+                index == 1 && self.clause_end(items, index).is_none()
+                    || !self.source.lexicon.reserves(name)
             }
             _ => index == 1 && before.kind == Kind::Mark,
         }
