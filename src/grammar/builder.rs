@@ -125,8 +125,8 @@ impl<L: 'static> Grammar<L> {
 
     /// Adds bare names: the words that are not reserved.
     #[must_use]
-    pub fn names(mut self, node: fn(Symbol) -> L) -> Self {
-        self.rules.name = Some(node);
+    pub fn names<Node: Into<L>>(mut self, node: impl Fn(Symbol) -> Node + 'static) -> Self {
+        self.rules.name = Some(Rc::new(move |name| node(name).into()));
         self
     }
 
@@ -149,24 +149,25 @@ impl<L: 'static> Grammar<L> {
         self.keywords([token])
     }
 
-    /// Adds integer literals.
+    /// Adds integer literals. `node` gives an `L` itself, as in `|n| Exp::Literal(n).into()`.
     #[must_use]
-    pub fn integers(mut self, node: fn(i64) -> L) -> Self {
-        self.rules.integer = Some(node);
+    pub fn integers(mut self, node: impl Fn(i64) -> L + 'static) -> Self {
+        self.rules.integer = Some(Rc::new(node));
         self
     }
 
     /// Adds strings, as [`Tokens::string`](crate::syntax::Tokens::string) reads them.
     #[must_use]
-    pub fn strings(mut self, node: fn(String) -> L) -> Self {
-        self.rules.string = Some(node);
+    pub fn strings<Node: Into<L>>(mut self, node: impl Fn(String) -> Node + 'static) -> Self {
+        self.rules.string = Some(Rc::new(move |text| node(text).into()));
         self
     }
 
     /// Adds a kind of token, such as `12.5` or `90s`.
     ///
     /// `length` is given the text from the start of each token, and says how many bytes of it are such a
-    /// literal. The longest token wins, and a literal wins a tie unless the token is reserved. `node`
+    /// literal. A length that is 0, past the end or inside a character counts as `None`.
+    /// The longest token wins, and a literal wins a tie unless the token is reserved. `node`
     /// is given the literal's text and place. An editor colours it by its `class`.
     ///
     /// ```
@@ -193,13 +194,16 @@ impl<L: 'static> Grammar<L> {
     pub fn literal<Node: Into<L>>(
         mut self,
         class: TokenClass,
-        length: fn(&str) -> Option<usize>,
+        length: impl Fn(&str) -> Option<usize> + Send + Sync + 'static,
         node: impl Fn(&str, Span) -> Parsed<Node> + 'static,
     ) -> Self {
         let Rules {
             table, literals, ..
         } = &mut self.rules;
-        table.lexicon_mut().literals.push(Literal { class, length });
+        table
+            .lexicon_mut()
+            .literals
+            .push(Literal::new(class, length));
         literals.push(Rc::new(move |text, at| node(text, at).map(Into::into)));
         self
     }
@@ -225,9 +229,14 @@ impl<L: 'static> Grammar<L> {
     /// `sequence` makes one term of them. It is given none if they are all broken. An earlier mark still
     /// separates too.
     #[must_use]
-    pub fn separator(mut self, mark: &'static str, sequence: fn(&[Term<L>]) -> Term<L>) -> Self {
+    pub fn separator(
+        mut self,
+        mark: &'static str,
+        sequence: impl Fn(&[Term<L>]) -> Term<L> + 'static,
+    ) -> Self {
         self.rules.table.separators(&[mark]);
-        (self.rules.sequence, self.rules.is_terminated) = (Some(sequence), false);
+        self.rules.sequence = Some(Rc::new(sequence));
+        self.rules.is_terminated = false;
         self
     }
 
@@ -236,7 +245,11 @@ impl<L: 'static> Grammar<L> {
     /// A [phrase](Parser::phrase) is then any number of statements, which `sequence` makes one term of.
     /// Parentheses hold one term, at [`Level::Assignment`].
     #[must_use]
-    pub fn terminator(self, mark: &'static str, sequence: fn(&[Term<L>]) -> Term<L>) -> Self {
+    pub fn terminator(
+        self,
+        mark: &'static str,
+        sequence: impl Fn(&[Term<L>]) -> Term<L> + 'static,
+    ) -> Self {
         let mut grammar = self.separator(mark, sequence);
         grammar.rules.is_terminated = true;
         grammar

@@ -16,10 +16,11 @@ use crate::syntax::{Diagnostic, Kind, Shape, Span, Symbol, Tokens};
 
 type Rule<L> = Rc<dyn Fn(&mut Parser<'_, L>) -> Parsed<L>>;
 type RuleAfter<First, L> = Rc<dyn Fn(First, &mut Parser<'_, L>) -> Parsed<L>>;
+type Leaf<Value, L> = Rc<dyn Fn(Value) -> L>;
 type LiteralRule<L> = Rc<dyn Fn(&str, Span) -> Parsed<L>>;
 
 /// Makes one term of a list of statements.
-pub(super) type Sequence<L> = fn(&[Term<L>]) -> Term<L>;
+pub(super) type Sequence<L> = Rc<dyn Fn(&[Term<L>]) -> Term<L>>;
 
 #[derive(Clone)]
 pub(crate) enum Join<L> {
@@ -33,9 +34,9 @@ pub(crate) struct Rules<L> {
     /// Forms that start with a name, by the token after it.
     pub(super) after_name: FxHashMap<&'static str, (Level, RuleAfter<Symbol, L>)>,
     pub(super) application: Option<Infix<Join<L>>>,
-    pub(super) name: Option<fn(Symbol) -> L>,
-    pub(super) integer: Option<fn(i64) -> L>,
-    pub(super) string: Option<fn(String) -> L>,
+    pub(super) name: Option<Leaf<Symbol, L>>,
+    pub(super) integer: Option<Leaf<i64, L>>,
+    pub(super) string: Option<Leaf<String, L>>,
     /// In the order of the lexicon's literals.
     pub(super) literals: Vec<LiteralRule<L>>,
     pub(super) sequence: Option<Sequence<L>>,
@@ -95,7 +96,7 @@ impl<'a, L> Parser<'a, L> {
     pub(super) fn salvaged(mut self) -> (Option<Term<L>>, Cursor<'a>) {
         let program = self.program();
         let (program, mut pieces) = self.salvage(program, Self::statement);
-        let tree = match self.rules.sequence {
+        let tree = match &self.rules.sequence {
             Some(sequence) if !pieces.is_empty() => {
                 pieces.splice(..0, program);
                 Some(sequence(&pieces))
@@ -112,7 +113,7 @@ impl<'a, L> Parser<'a, L> {
     /// leaves them out.
     pub fn phrase(&mut self) -> Parsed<Term<L>> {
         let start = self.here();
-        let phrase = match self.rules.sequence {
+        let phrase = match &self.rules.sequence {
             None => self.statement()?,
             Some(sequence) if self.rules.is_terminated && self.at_closer() => sequence(&[]),
             Some(sequence) => sequence(&self.statements(Self::statement, Self::goes_on)?),
@@ -191,7 +192,7 @@ impl<'a, L> Parser<'a, L> {
         parsed
     }
 
-    fn named(&mut self, bare: fn(Symbol) -> L, least: Least) -> Parsed<(L, Level)> {
+    fn named(&mut self, bare: &Leaf<Symbol, L>, least: Least) -> Parsed<(L, Level)> {
         let (rules, name) = (self.rules, self.used_name()?);
         match rules.after_name.get(self.peek(0)) {
             Some((level, rule)) if least.admits(*level) => {
@@ -227,9 +228,9 @@ impl<'a, L> Pratt<'a> for Parser<'a, L> {
 
     fn atom(&mut self, least: Least) -> Parsed<(Term<L>, Level)> {
         let (rules, start) = (self.rules, self.here());
-        let (node, level) = if let (true, Some(bare)) = (self.at_name(), rules.name) {
+        let (node, level) = if let (true, Some(bare)) = (self.at_name(), &rules.name) {
             self.named(bare, least)?
-        } else if let (Kind::Integer, Some(literal)) = (self.kind(), rules.integer) {
+        } else if let (Kind::Integer, Some(literal)) = (self.kind(), &rules.integer) {
             (literal(self.integer(false)?), Level::Atom)
         } else if self.eat("(") {
             let inner = self.form(start, |parser| {
@@ -242,7 +243,7 @@ impl<'a, L> Pratt<'a> for Parser<'a, L> {
                     .and(Ok(inner))
             });
             return Ok((inner?, Level::Atom));
-        } else if let (Kind::Text, Some(literal)) = (self.kind(), rules.string) {
+        } else if let (Kind::Text, Some(literal)) = (self.kind(), &rules.string) {
             (literal(self.string()?), Level::Atom)
         } else if let Some(index) = self.own_literal() {
             (
@@ -278,6 +279,10 @@ impl<'a, L> Pratt<'a> for Parser<'a, L> {
         let applies = |application: &&Infix<_>| self.at_operand(Least::above(application.level));
         let application = || self.rules.application.as_ref().filter(applies);
         Ok(self.listed_infix().or_else(application))
+    }
+
+    fn is_terminated(&self) -> bool {
+        self.rules.is_terminated
     }
 
     fn at_closer(&self) -> bool {

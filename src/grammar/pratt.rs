@@ -54,6 +54,11 @@ pub(crate) trait Pratt<'a>: Sized {
         self.at_listed_closer()
     }
 
+    /// Whether a statement that ends in `}` needs no mark after it. Only recovery asks.
+    fn is_terminated(&self) -> bool {
+        false
+    }
+
     /// Whether a declaration starts here that only the top of a program has. Only recovery asks.
     fn at_declaration(&self) -> bool {
         false
@@ -150,7 +155,7 @@ pub(crate) trait Pratt<'a>: Sized {
                 break;
             }
             if level == tightness && fixity == Fixity::Binary(Associativity::None) {
-                return Err(chained(self.cursor(), level));
+                return Err(chained(self, level));
             }
             let next_shape = match fixity {
                 Fixity::Binary(_) => Shape::Chain,
@@ -176,10 +181,20 @@ pub(crate) trait Pratt<'a>: Sized {
 }
 
 /// The error for a second operator of a `level` that does not associate.
-fn chained(cursor: &Cursor<'_>, level: Level) -> Diagnostic {
+fn chained<'a>(parser: &impl Pratt<'a>, level: Level) -> Diagnostic {
+    let cursor = parser.cursor();
     if level == Level::Comparison {
         let error = cursor.expected("the end of the comparison");
-        return error.with_help("comparisons do not chain: join them with `and`");
+        let is_operator = |token: &&str| {
+            let row = parser.table().row(cursor.lexicon().find(token));
+            row.infix.is_some()
+        };
+        return match ["and", "&&"].into_iter().find(is_operator) {
+            Some(and) => {
+                error.with_help(format!("comparisons do not chain: join them with `{and}`"))
+            }
+            None => error,
+        };
     }
     let message = format!("`{}` does not chain without parentheses", cursor.peek(0));
     Diagnostic::new(message, cursor.here())

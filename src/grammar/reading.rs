@@ -8,7 +8,10 @@ use super::slips::Names;
 use super::survey::Survey;
 use crate::block::Term;
 use crate::frontend::LoadError;
-use crate::syntax::{Diagnostic, Layout, blame_assertion, blame_dashes};
+use crate::syntax::{
+    Comments, Diagnostic, Layout, Source, Span, TokenClass, Tokens, Unreadable, blame_assertion,
+    blame_dashes,
+};
 
 impl<L: 'static> Grammar<L> {
     /// Parses a whole program.
@@ -21,22 +24,43 @@ impl<L: 'static> Grammar<L> {
 
     /// Parses a whole program, and finds every independent syntax error, up to 100.
     ///
-    /// With no errors there is a term. With some, the term is what is left without the broken statements,
-    /// if anything is.
-    ///
     /// ```
+    /// use metacomp::lang::LoadError;
     /// use metacomp::lang::src::{Grammar, Src};
     ///
-    /// let (term, errors) = Grammar::<Src>::src().parse_all("print 1 +; print 2; print * 3");
-    /// assert_eq!(term.unwrap().span().range(), 11..18);
+    /// let parsed = Grammar::<Src>::src().parse_all("print 1 +; print 2; print * 3");
+    /// let Err(LoadError::Rejected(errors)) = parsed else { panic!() };
     /// assert_eq!(errors[0].message, "expected an expression, found `;`");
     /// assert_eq!(errors[1].message, "expected an expression, found `*`");
     /// ```
-    pub fn parse_all(&self, text: &str) -> (Option<Term<L>>, Vec<Diagnostic>) {
-        match self.parse(text) {
-            Ok(term) => (Some(term), Vec::new()),
-            Err(first) => (self.survey(text).tree, self.errors_from(first, text)),
-        }
+    ///
+    /// # Errors
+    /// [`LoadError::Rejected`], with the syntax errors.
+    pub fn parse_all(&self, text: &str) -> Result<Term<L>, LoadError> {
+        self.parse_naming(text).map(|(term, _)| term)
+    }
+
+    /// The term that is left of a text without its broken statements, if anything is. A language with its
+    /// own checker finds an editor's names and types in it.
+    pub fn salvage(&self, text: &str) -> Option<Term<L>> {
+        self.parse(text).ok().or_else(|| self.survey(text).tree)
+    }
+
+    /// The tokens and comments of a text that may be broken, for
+    /// [`Analysis::tokens`](crate::frontend::Analysis::tokens).
+    pub fn tokens(&self, text: &str) -> Vec<(Span, TokenClass)> {
+        let tokens = Tokens::of(text, self.rules.table.lexicon().clone(), Unreadable::Keep);
+        tokens.map_or(Vec::new(), |tokens| tokens.classes())
+    }
+
+    /// [`Source::decode`] for a file with this grammar's comments. Of two possible texts it takes the one
+    /// that parses.
+    ///
+    /// # Errors
+    /// As for `Source::decode`.
+    pub fn decode(&self, name: impl Into<String>, bytes: &[u8]) -> Result<Source, Diagnostic> {
+        let comments = Comments::Among(&|text| self.tokens(text));
+        Source::decode_with(name, bytes, comments, |text| self.parse(text).is_ok())
     }
 
     /// Formats a whole program, and keeps its comments. A rule needs to say nothing about its

@@ -253,6 +253,10 @@ fn statement_start<'a>(parser: &impl Pratt<'a>, follows_closer: bool) -> Option<
             (false, false) => Start::Likely,
         });
     }
+    if parser.is_terminated() && cursor.last() == "}" {
+        let is_operator = parser.listed_infix().is_some() || cursor.known().is_separator;
+        return (!is_operator).then_some(Start::Likely);
+    }
     let may_start = cursor.kind() == Kind::Word && parser.row().starts_form()
         || cursor.at_name() && !follows_closer;
     (may_start && starts_line() || follows_closer && cursor.last() == ",").then_some(Start::Likely)

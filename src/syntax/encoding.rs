@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::Diagnostic;
+use super::comments::Comments;
 use super::separators::Separators;
 
 #[derive(Clone, Copy)]
@@ -29,9 +30,13 @@ impl Encoding {
         })
     }
 
-    pub(super) fn separators_in_comments(self, bytes: &[u8]) -> Option<Separators> {
+    pub(super) fn separators_in_comments(
+        self,
+        bytes: &[u8],
+        syntax: Comments<'_>,
+    ) -> Option<Separators> {
         match self {
-            Self::Utf8 => Separators::in_comments(bytes),
+            Self::Utf8 => Separators::in_comments(bytes, syntax),
             Self::Utf16 { .. } => None,
         }
     }

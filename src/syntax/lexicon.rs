@@ -1,5 +1,9 @@
 //! What a language adds to the common tokens: its words, marks, comments and literals.
 
+use std::fmt;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 /// Unicode's line ends, each of which ends a line comment.
@@ -97,12 +101,41 @@ impl Comment {
     }
 }
 
+type Length = Arc<dyn Fn(&str) -> Option<usize> + Send + Sync>;
+
 /// A kind of token that a language reads for itself.
-#[derive(Clone, Copy, Debug)]
 pub(crate) struct Literal {
     pub(crate) class: TokenClass,
     /// The length in bytes of the one that a text starts with.
-    pub(crate) length: fn(&str) -> Option<usize>,
+    /// The wrapper keeps `Tokens` unwind safe.
+    length: AssertUnwindSafe<Length>,
+}
+
+impl Literal {
+    pub(crate) fn new(
+        class: TokenClass,
+        length: impl Fn(&str) -> Option<usize> + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            class,
+            length: AssertUnwindSafe(Arc::new(length)),
+        }
+    }
+}
+
+impl Clone for Literal {
+    fn clone(&self) -> Self {
+        Self {
+            class: self.class,
+            length: AssertUnwindSafe(self.length.0.clone()),
+        }
+    }
+}
+
+impl fmt::Debug for Literal {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.class.fmt(formatter)
+    }
 }
 
 /// What a language knows of a word or a mark. The default is that of one that it does not know.
@@ -239,7 +272,7 @@ impl<'a> Lexicon<'a> {
     pub(super) fn literal_at(&self, text: &str) -> Option<(usize, usize)> {
         let lengths = self.literals.iter().enumerate();
         lengths
-            .filter_map(|(index, literal)| Some((index, (literal.length)(text)?)))
+            .filter_map(|(index, literal)| Some((index, (literal.length.0)(text)?)))
             .filter(|&(_, length)| length > 0 && text.is_char_boundary(length))
             .max_by_key(|&(_, length)| length)
     }

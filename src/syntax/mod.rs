@@ -6,6 +6,8 @@ mod assertions;
 mod brackets;
 #[cfg(feature = "lang")]
 mod classes;
+#[cfg(feature = "lang")]
+mod comments;
 mod deep;
 mod diagnostic;
 #[cfg(feature = "lang")]
@@ -45,6 +47,8 @@ pub use tokens::{MAX_NESTING, Tokens};
 
 #[cfg(feature = "lang")]
 pub(crate) use assertions::blame_assertion;
+#[cfg(feature = "lang")]
+pub(crate) use comments::Comments;
 #[cfg(feature = "lang")]
 pub(crate) use hints::{blame_dashes, truth_hint};
 #[cfg(feature = "lang")]

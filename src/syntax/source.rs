@@ -5,6 +5,7 @@ use std::cell::OnceCell;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+use super::comments::Comments;
 use super::encoding::Encoding;
 use super::lexicon::LINE_ENDS;
 use super::{Diagnostic, Span};
@@ -49,7 +50,8 @@ impl Source {
     /// outside comments.
     ///
     /// Letters of a legacy encoding can have the bytes of a Unicode line end. Where the file does not
-    /// show which a comment holds, the likelier is taken, with a [warning](Self::warnings).
+    /// show which a comment holds, the likelier is taken, with a [warning](Self::warnings). The comments
+    /// are taken to be `//` and `(* *)`: for others use [`Grammar::decode`](crate::grammar::Grammar::decode).
     ///
     /// # Errors
     /// If there are more than [`MAX_SOURCE_BYTES`], or they are UTF-32.
@@ -68,10 +70,20 @@ impl Source {
         bytes: &[u8],
         merit: impl Fn(&str) -> K,
     ) -> Result<Self, Diagnostic> {
+        Self::decode_with(name, bytes, Comments::Standard, merit)
+    }
+
+    /// [`decode_by_key`](Self::decode_by_key), for a language with these `comments`.
+    pub(crate) fn decode_with<K: Ord>(
+        name: impl Into<String>,
+        bytes: &[u8],
+        comments: Comments<'_>,
+        merit: impl Fn(&str) -> K,
+    ) -> Result<Self, Diagnostic> {
         within_limit(bytes.len())?;
         let (name, encoding) = (name.into(), Encoding::of(bytes)?);
         let read = |bytes: &[u8]| Self::from_text(name.clone(), encoding.decode(bytes));
-        let Some(separators) = encoding.separators_in_comments(bytes) else {
+        let Some(separators) = encoding.separators_in_comments(bytes, comments) else {
             return Ok(read(bytes));
         };
         let (likely, other) = if separators.end_lines {
@@ -99,17 +111,29 @@ impl Source {
     /// # Errors
     /// If those bytes would not [`decode`](Self::decode) to `text`.
     pub fn encode_like(original: &[u8], text: &str) -> Result<Vec<u8>, Diagnostic> {
+        // The text shows whether separators were read as letters of other comments than the standard ones.
+        let encoding = Encoding::of(original)?;
+        let is_read_by = |comments| masked_as_in(text, original, encoding, comments).is_some();
+        let comments = if !is_read_by(Comments::Standard) && is_read_by(Comments::Unknown) {
+            Comments::Unknown
+        } else {
+            Comments::Standard
+        };
+        Self::encode_with(original, text, comments)
+    }
+
+    /// [`encode_like`](Self::encode_like), for a language with these `comments`.
+    pub(crate) fn encode_with(
+        original: &[u8],
+        text: &str,
+        comments: Comments<'_>,
+    ) -> Result<Vec<u8>, Diagnostic> {
         let once_formatted =
             |error: Diagnostic| Diagnostic::unplaced(format!("once formatted, {}", error.message));
         // U+FFFD can stand for a single byte.
         within_limit(text.chars().count()).map_err(once_formatted)?;
         let encoding = Encoding::of(original)?;
-        let unreadable = |text: &str| text.matches(char::REPLACEMENT_CHARACTER).count();
-        // Separators that were read as the text of comments are among the U+FFFD.
-        let masked = encoding
-            .separators_in_comments(original)
-            .map(|separators| separators.masked)
-            .filter(|masked| unreadable(&encoding.decode(masked)) == unreadable(text));
+        let masked = masked_as_in(text, original, encoding, comments);
         let read = masked.as_deref().unwrap_or(original);
         let old = encoding.decode(read);
         let [both, returns, feeds] = ["\r\n", "\r", "\n"].map(|end| old.matches(end).count());
@@ -126,7 +150,7 @@ impl Source {
         let replaced = encoding.replaced(read).map(|bytes| &original[bytes]);
         let bytes = encoding.encode(&[mark, &text.replace('\n', line_end)].concat(), replaced);
         let written =
-            Self::decode_by_key("", &bytes, |read| read == text).map_err(once_formatted)?;
+            Self::decode_with("", &bytes, comments, |read| read == text).map_err(once_formatted)?;
         if written.text != text {
             return Err(Diagnostic::unplaced(
                 "the result cannot be written in the file's encoding",
@@ -242,6 +266,18 @@ impl Source {
             marked,
         )
     }
+}
+
+/// The file `original` with the separators in its comments masked, if `text` has a U+FFFD for them.
+fn masked_as_in(
+    text: &str,
+    original: &[u8],
+    encoding: Encoding,
+    comments: Comments<'_>,
+) -> Option<Vec<u8>> {
+    let unreadable = |text: &str| text.matches(char::REPLACEMENT_CHARACTER).count();
+    let masked = encoding.separators_in_comments(original, comments)?.masked;
+    (unreadable(&encoding.decode(&masked)) == unreadable(text)).then_some(masked)
 }
 
 fn within_limit(length: usize) -> Result<(), Diagnostic> {

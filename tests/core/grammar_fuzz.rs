@@ -9,7 +9,7 @@ use proptest::strategy::ValueTree;
 use proptest::test_runner::{TestRng, TestRunner};
 
 use crate::own_syntax::{braces, functional, shown};
-use crate::recovery::errors;
+use crate::recovery::{errors, syntax_errors};
 
 fn cases() -> usize {
     std::env::var("FUZZ_CASES").map_or(400, |cases| cases.parse().unwrap())
@@ -128,7 +128,7 @@ fn a_language_of_ones_own_is_rejected_with_places_or_survives_formatting() {
         let mut accepted = 0;
         for _ in 0..5 * cases() {
             let text = soup(runner.rng(), words, 8) + ending;
-            let (term, found) = grammar.parse_all(&text);
+            let (term, found) = (grammar.salvage(&text), syntax_errors(&grammar, &text));
             assert_well_placed(&found, &text);
             assert_eq!(found.first(), grammar.parse(&text).err().as_ref(), "{text}");
             if found.is_empty() {

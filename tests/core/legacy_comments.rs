@@ -2,7 +2,10 @@
 
 use std::fs;
 
+use metacomp::syntax::{Layout, Source};
+
 use crate::notation::ONE_OF_EACH;
+use crate::own_syntax::{braces, shown};
 use crate::support::metacomp;
 
 const LOOKALIKES: [&[u8]; 3] = [b"\xC2\x85", b"\xE2\x80\xA8", b"\xE2\x80\xA9"];
@@ -92,4 +95,28 @@ fn a_file_that_shows_them_to_be_line_ends_gets_no_warning() {
     let mixed = metacomp("run - --lang imp", "// note\u{2028}X := 7;\nY := X");
     assert_eq!(mixed.stdout, "X = 7\nY = 7\n");
     assert!(mixed.stderr.starts_with("warning"));
+}
+
+#[test]
+fn a_grammar_decodes_by_its_own_comments() {
+    let files: [(&[u8], usize); 5] = [
+        (b"# \xCF\xF0\xE8 \xC2\x85 666;\n1;\n", 0),
+        (b"/* \xC2\x85 \xE9 */\n1;\n", 0),
+        (b"/* \xE2\x80\xA8 666; */\r\n1;\r\n", 0),
+        (b"#[ \xC2\x85 666; ]#\n1;\n", 0),
+        (b"# \xC2\x85 666;\n1;\n", 1),
+    ];
+    for (file, warnings) in files {
+        let source = braces().decode("", file).unwrap();
+        assert_eq!(shown(&braces().parse(source.text()).unwrap()), "1");
+        assert_eq!(source.warnings().len(), warnings, "{}", source.text());
+        let text = braces().format(source.text(), Layout::default()).unwrap();
+        assert_eq!(Source::encode_like(file, &text).unwrap(), file);
+    }
+    // Here `//` divides, so what follows it is code.
+    let source = braces().decode("", "4 // 2;\u{85}1;\n".as_bytes()).unwrap();
+    assert_eq!(
+        (source.text(), source.warnings()),
+        ("4 // 2;\n1;\n", &[][..])
+    );
 }

@@ -4,7 +4,7 @@ use metacomp::block::prelude::*;
 use metacomp::grammar::{Associativity, Comment, Grammar, Level, Parsed, Parser, TokenClass};
 use metacomp::syntax::Layout;
 
-use crate::recovery::{places, unmarked};
+use crate::recovery::{places, syntax_errors, unmarked};
 
 /// Any form, by its name and its parts.
 #[derive(Clone)]
@@ -67,9 +67,9 @@ fn quoted(text: &str) -> Option<usize> {
 
 fn atoms() -> Grammar<Tree> {
     Grammar::default()
-        .names(|name| node(&name, []).into())
+        .names(|name| node(&name, []))
         .integers(|number| node(&number.to_string(), []).into())
-        .strings(|text| node(&format!("{text:?}"), []).into())
+        .strings(|text| node(&format!("{text:?}"), []))
         .literal(TokenClass::Number, decimal, |text, _| Ok(node(text, [])))
         .literal(TokenClass::Number, seconds, |text, _| Ok(node(text, [])))
         .literal(TokenClass::Text, quoted, |text, _| Ok(node(text, [])))
@@ -216,7 +216,7 @@ fn literals_are_read_whole_and_stay_apart_when_formatted() {
         ],
     );
     let misjudged = Grammar::<Tree>::default()
-        .names(|name| node(&name, []).into())
+        .names(|name| node(&name, []))
         .literal(TokenClass::Name, |_| Some(1), |text, _| Ok(node(text, [])))
         .literal(TokenClass::Name, |_| Some(99), |text, _| Ok(node(text, [])));
     assert_eq!(shown(&misjudged.parse("é").unwrap()), "é");
@@ -262,7 +262,7 @@ fn it_recovers_with_no_help_from_its_rules() {
         (functional(), "let a = 1 - @in b :: @& c", "(a do c)"),
     ] {
         let (text, expected) = unmarked(marked);
-        let (term, errors) = grammar.parse_all(&text);
+        let (term, errors) = (grammar.salvage(&text), syntax_errors(&grammar, &text));
         assert_eq!(places(&errors), expected, "{errors:#?}");
         assert_eq!(shown(&term.unwrap()), left);
     }
@@ -270,6 +270,141 @@ fn it_recovers_with_no_help_from_its_rules() {
 
 #[test]
 fn a_long_run_to_the_right_is_refused_with_the_limit() {
-    let (_, errors) = braces().parse_all(&"a = ".repeat(30_000));
+    let errors = syntax_errors(&braces(), &"a = ".repeat(30_000));
     assert!(matches!(&errors[..], [only] if only.message.contains("limit of 20000")));
+}
+
+/// `keyword (test) statement`, and `var x = e;` for the rest of its block.
+fn c_like() -> Grammar<Tree> {
+    braces()
+        .infix("<", Level::Comparison, |left, right| {
+            node("<", [left, right])
+        })
+        .prefix("if", Level::Statement, |parser| {
+            let (_, test, _) = (
+                parser.expect("(")?,
+                parser.term(Level::Or)?,
+                parser.expect(")")?,
+            );
+            Ok(node("if", [test, parser.statement()?]))
+        })
+        .prefix("size", Level::Atom, |parser| {
+            let (_, of, _) = (
+                parser.expect("(")?,
+                parser.term(Level::Or)?,
+                parser.expect(")")?,
+            );
+            Ok(node("size", [of]))
+        })
+        .prefix("var", Level::Statement, |parser| {
+            let (name, _) = (parser.name()?, parser.expect("=")?);
+            let (value, _) = (parser.term(Level::Or)?, parser.expect(";")?);
+            Ok(node(&name, [value, parser.phrase()?]))
+        })
+}
+
+fn lisp() -> Grammar<Tree> {
+    let grammar = atoms().comments([Comment::line(";")]);
+    grammar.prefix("(", Level::Atom, |parser| {
+        let mut parts = Vec::new();
+        while !parser.eat(")") {
+            parts.push(parser.term(Level::Atom)?);
+        }
+        Ok(Node("list".to_owned(), parts))
+    })
+}
+
+#[track_caller]
+fn assert_formats(grammar: &Grammar<Tree>, width: usize, cases: &[(&str, &str)]) {
+    for &(text, formatted) in cases {
+        for text in [text, formatted] {
+            assert_eq!(
+                grammar
+                    .format(text, Layout::default().width(width))
+                    .unwrap(),
+                formatted
+            );
+        }
+    }
+}
+
+#[test]
+fn a_clause_in_parentheses_stays_on_its_keywords_line() {
+    let cases = [
+        ("if(1<2){a;b;}", "if (1 < 2) {\n  a;\n  b;\n}\n"),
+        ("if(1<2)size (a+b);", "if (1 < 2) size(a + b);\n"),
+        ("{var y=2;y;}", "{\n  var y = 2;\n  y;\n}\n"),
+    ];
+    assert_formats(&c_like(), 80, &cases);
+}
+
+#[test]
+fn a_list_that_does_not_fit_has_a_line_for_each_part() {
+    let cases = [
+        ("( f ( g 1 )2 )", "(f (g 1) 2)\n"),
+        (
+            "(do (print 1) (new x (print 2) (print 3)))",
+            "(do\n  (print 1)\n  (new x\n    (print 2)\n    (print 3)))\n",
+        ),
+        (
+            "(one two three four five six)",
+            "(one two three four\n  five six)\n",
+        ),
+        ("(f ; why\n(g) ; so\n)", "(f ; why\n  (g) ; so\n  )\n"),
+    ];
+    assert_formats(&lisp(), 20, &cases);
+}
+
+#[test]
+fn the_statement_after_a_broken_block_is_read() {
+    for marked in [
+        "if (1 < @) {\n a;\n}\nx = 1 +@;\nx = 2 +@;",
+        "if (1 < @) { a; } x = 1 +@; x = 2 +@;",
+        "if (1 @2) {\n a;\n}\n3 + 1 +@;",
+        "{ if (1 < @) { a; }\nx = 1 +@; }\ny = 1 +@;",
+        "if (1 < @) { a; }\nx = 1;",
+    ] {
+        let (text, expected) = unmarked(marked);
+        assert_eq!(
+            places(&syntax_errors(&c_like(), &text)),
+            expected,
+            "{marked}"
+        );
+    }
+}
+
+#[test]
+fn chained_comparisons_are_told_only_of_an_operator_that_exists() {
+    let help = |grammar: Grammar<Tree>| grammar.parse("1 < 2 < 3;").unwrap_err().help;
+    assert_eq!(help(c_like()), None);
+    let both = c_like().infix("&&", Level::And, |left, right| node("&&", [left, right]));
+    assert!(help(both).unwrap().ends_with("with `&&`"));
+}
+
+#[test]
+fn every_rule_may_be_a_closure() {
+    let (name, sigil) = ("own".to_owned(), '%');
+    let [for_names, for_integers, for_strings, for_lists] = [(); 4].map(|()| name.clone());
+    let grammar = Grammar::<Tree>::default()
+        .names(move |_| node(&for_names, []))
+        .integers(move |_| node(&for_integers, []).into())
+        .strings(move |_| node(&for_strings, []))
+        .literal(
+            TokenClass::Name,
+            move |text| text.starts_with(sigil).then_some(1),
+            move |_, _| Ok(node(&name, [])),
+        )
+        .terminator(";", move |all| {
+            Term::unplaced(Node(for_lists.clone(), all.into()))
+        });
+    let term = grammar.parse_all("a; 1; \"\"; %;").unwrap();
+    assert_eq!(shown(&term), "(own own own own own)");
+}
+
+#[test]
+fn the_tokens_of_a_broken_text_have_classes() {
+    use TokenClass::{Comment, Keyword, Mark, Name, Number};
+    let tokens = braces().tokens("while ) a 1.5 # b");
+    let classes: Vec<_> = tokens.into_iter().map(|(_, class)| class).collect();
+    assert_eq!(classes, [Keyword, Mark, Name, Number, Comment]);
 }

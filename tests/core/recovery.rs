@@ -20,6 +20,13 @@ pub fn errors(lang: Lang, text: &str) -> Vec<Diagnostic> {
     }
 }
 
+pub fn syntax_errors<L: 'static>(grammar: &Grammar<L>, text: &str) -> Vec<Diagnostic> {
+    match grammar.parse_all(text) {
+        Err(LoadError::Rejected(errors)) => errors,
+        _ => Vec::new(),
+    }
+}
+
 pub fn places(errors: &[Diagnostic]) -> Vec<usize> {
     let start = |error: &Diagnostic| error.at.unwrap().range().start;
     errors.iter().map(start).collect()
@@ -183,7 +190,7 @@ fn a_rule_that_loops_until_an_error_ends() {
             });
     assert!(grammar.parse("cases 1 | 2 | done").is_ok());
     for text in ["cases 1 | 2", "cases 1 | ) 2", "cases cases 1 | end"] {
-        assert_eq!(grammar.parse_all(text).1.len(), 1, "{text}");
+        assert_eq!(syntax_errors(&grammar, text).len(), 1, "{text}");
     }
 }
 
@@ -212,7 +219,8 @@ fn the_term_of_a_broken_text_keeps_its_scopes() {
         "letrec f(a b) = 1 in skip",
     ] {
         let text = format!("new x in print 1; {broken}; print 2");
-        let (term, errors) = Grammar::<Src>::src().parse_all(&text);
+        let grammar = Grammar::<Src>::src();
+        let (term, errors) = (grammar.salvage(&text), syntax_errors(&grammar, &text));
         let term = term.unwrap();
         assert!(term.get::<Block<Src>>().is_some(), "{text}");
         assert_eq!(printed(&term, &text), ["print 1", "print 2"], "{text}");

@@ -110,7 +110,7 @@ fn grammar() -> Grammar<Blocks> {
         .comments([Comment::line("#")])
         .separator(";", Imp::sequence)
         .integers(|number| Exp::Literal(number).into())
-        .names(|name| Block::Name(name).into())
+        .names(Block::Name)
         .literal(TokenClass::Number, time_token, time_literal)
         .infix(">", Level::Comparison, Time::Greater)
         .infix("+", Level::Sum, binary(Operator::Add))

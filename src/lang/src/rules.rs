@@ -77,7 +77,7 @@ impl<L: 'static> Grammar<L> {
         L: From<Block<L>>,
     {
         self.rules.table.before_statements(&["in"]);
-        self.names(|name| Block::Name(name).into())
+        self.names(Block::Name)
             .prefix("new", Level::Statement, |parser| {
                 let name = parser.name()?;
                 if matches!(parser.peek(0), "=" | ":=") {

@@ -8,7 +8,7 @@ use super::input::{Input, Inputs};
 use super::languages::Languages;
 use super::replace::replace;
 use super::report::{self, Done, Status};
-use crate::syntax::{Layout, Source};
+use crate::syntax::Layout;
 
 /// The width of formatted text.
 #[derive(clap::Args)]
@@ -69,7 +69,7 @@ impl Fmt {
         if self.detail.is_some() {
             return report::emit(text);
         }
-        let bytes = opened.accept(Source::encode_like(&opened.bytes, &text))?;
+        let bytes = opened.encode(&text)?;
         if !self.write && !self.check {
             let mut output = io::stdout().lock();
             let written = output.write_all(&bytes).and_then(|()| output.flush());

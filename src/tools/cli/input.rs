@@ -16,7 +16,7 @@ use super::report::{self, Done};
 use crate::frontend::{Frontend, Job, LoadError, Options};
 use crate::program::{Generator, Program};
 use crate::stage::Choice;
-use crate::syntax::{Diagnostic, Layout, MAX_SOURCE_BYTES, Source};
+use crate::syntax::{Comments, Diagnostic, Layout, MAX_SOURCE_BYTES, Source, Span, TokenClass};
 use crate::target::{DEFAULT_MAX_DEPTH, Scalar, Settings};
 
 /// A parser for one of `all`, by its name.
@@ -218,6 +218,30 @@ impl Input {
         findings: Rc<Findings>,
         merit: impl Fn(&dyn Frontend, &str) -> K,
     ) -> Done<Opened> {
+        let language = self.language(languages);
+        let tokens = |text: &str| language.map_or(Vec::new(), |language| tokens(language, text));
+        self.decoded(languages, findings, Comments::Among(&tokens), merit)
+    }
+
+    /// Reads a file of rewrite rules, whose tokens are not those of a program.
+    pub fn open_rules(&self, languages: Languages<'_>, language: &dyn Frontend) -> Done<Opened> {
+        let comments = match tokens(language, "(**)//")[..] {
+            [(_, TokenClass::Comment), (_, TokenClass::Comment)] => Comments::Standard,
+            _ => Comments::Unknown,
+        };
+        self.decoded(languages, Rc::default(), comments, |_, text| {
+            let rules = language.parse_rewrite_rules(text);
+            rules.is_ok_and(|rules| !rules.is_empty())
+        })
+    }
+
+    fn decoded<K: Ord>(
+        &self,
+        languages: Languages<'_>,
+        findings: Rc<Findings>,
+        comments: Comments<'_>,
+        merit: impl Fn(&dyn Frontend, &str) -> K,
+    ) -> Done<Opened> {
         let name = self.name();
         exhaustion::working_on(&name, findings.is_json());
         let language = self.language(languages);
@@ -225,8 +249,8 @@ impl Input {
         let bytes = self
             .bytes()
             .map_err(|error| Diagnostic::unplaced(format!("cannot read the file: {error}")));
-        let source =
-            bytes.and_then(|bytes| Ok((Source::decode_by_key(&name, &bytes, merit)?, bytes)));
+        let source = bytes
+            .and_then(|bytes| Ok((Source::decode_with(&name, &bytes, comments, merit)?, bytes)));
         let (source, bytes) =
             source.map_err(|error| findings.reject(&Source::new(&name, ""), &[error]))?;
         let language = language.ok_or_else(|| {
@@ -248,7 +272,21 @@ impl Input {
     }
 }
 
+fn tokens(language: &dyn Frontend, text: &str) -> Vec<(Span, TokenClass)> {
+    language.analyse(text, &Options::default()).tokens
+}
+
 impl Opened {
+    /// The bytes of the file with `text`, a reformatting of it, in place of its own.
+    pub fn encode(&self, text: &str) -> Done<Vec<u8>> {
+        let tokens = |text: &str| tokens(self.language, text);
+        self.accept(Source::encode_with(
+            &self.bytes,
+            text,
+            Comments::Among(&tokens),
+        ))
+    }
+
     /// Loads the program, and shows its warnings.
     pub fn check(&self, reading: &Reading) -> Done<Program> {
         let program = self.accept(self.language.load(self.source.text(), &reading.options()))?;
@@ -288,5 +326,77 @@ impl Opened {
             LoadError::Rejected(errors) => self.findings.reject(&self.source, &errors),
             other => self.findings.usage(&self.source, other),
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::frontend::Analysis;
+    use crate::grammar::{Comment, Grammar};
+    use crate::lang::src::Src;
+
+    struct Hashed {
+        gives_tokens: bool,
+    }
+
+    fn grammar() -> Grammar<Src> {
+        Grammar::src().comments([Comment::line("#"), Comment::block("/*", "*/")])
+    }
+
+    impl Frontend for Hashed {
+        fn name(&self) -> &str {
+            "hashed"
+        }
+
+        fn load(&self, text: &str, options: &Options) -> Result<Program, LoadError> {
+            grammar().load(text, options)
+        }
+
+        fn format(&self, text: &str, layout: Layout) -> Result<String, Diagnostic> {
+            grammar().format(text, layout)
+        }
+
+        fn analyse(&self, text: &str, options: &Options) -> Analysis {
+            if self.gives_tokens {
+                return grammar().analyse(text, options);
+            }
+            Analysis::of(self.load(text, options))
+        }
+    }
+
+    #[test]
+    fn legacy_bytes_in_a_languages_own_comments_are_neither_run_nor_lost() {
+        let files: [&[u8]; 3] = [
+            b"# \xCF\xF0\xE8 \xC2\x85 print 666;\nprint 1\n",
+            b"# \xC2\x85 print 666;\nprint 1\n",
+            b"/* \xC2\x85 \xE9 */\nprint 1\n",
+        ];
+        for language in [
+            &Hashed { gives_tokens: true },
+            &Hashed {
+                gives_tokens: false,
+            },
+        ] {
+            for bytes in files {
+                let file = tempfile::NamedTempFile::new().unwrap();
+                std::fs::write(&file, bytes).unwrap();
+                let input = Input {
+                    file: file.path().into(),
+                    lang: Some(language.name().into()),
+                };
+                let opened = input
+                    .open(Languages::new(&[language]).unwrap(), false)
+                    .ok()
+                    .unwrap();
+                let text = opened.source.text();
+                let program = language.load(text, &Options::default()).unwrap();
+                assert_eq!(program.run_fastest(&Settings::default()).to_string(), "1\n");
+                let formatted = language.format(text, Layout::default()).unwrap();
+                assert_eq!(opened.encode(&formatted).ok().unwrap(), bytes);
+                let is_in_doubt = !language.gives_tokens || str::from_utf8(bytes).is_ok();
+                assert_eq!(opened.source.warnings().len(), usize::from(is_in_doubt));
+            }
+        }
     }
 }

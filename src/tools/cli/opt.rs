@@ -90,11 +90,7 @@ impl Opt {
                 file: file.clone(),
                 lang: Some(language.name().to_owned()),
             };
-            let opened = input.open_with(languages, Rc::default(), |_, text| {
-                language
-                    .parse_rewrite_rules(text)
-                    .is_ok_and(|rules| !rules.is_empty())
-            })?;
+            let opened = input.open_rules(languages, language)?;
             let defined = opened.accept(language.parse_rewrite_rules(opened.source.text()))?;
             known.extend(defined.into_iter().map(Rc::from));
         }
