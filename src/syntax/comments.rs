@@ -60,7 +60,17 @@ fn lexed(bytes: &[u8], lexer: Lexer<'_>) -> Option<(Vec<Range<usize>>, Option<us
         return None;
     }
     let skipped = is_skipped.then_some(first_line);
-    let comments: Vec<_> = skipped.into_iter().chain(comments_among(tokens)).collect();
+    let mut comments: Vec<_> = skipped.into_iter().chain(comments_among(tokens)).collect();
+    // As among the standard comments, a `(*` that is never closed opens nothing.
+    let is_unclosed = |last: &mut Range<usize>| {
+        let inside = bytes[last.clone()].strip_prefix(b"(*");
+        last.end == bytes.len()
+            && inside.is_some_and(|inside| NESTED_COMMENT.length_inside(inside).is_none())
+    };
+    if let Some(Range { start, .. }) = comments.pop_if(is_unclosed) {
+        let inner = standard_comments(&bytes[start..]);
+        comments.extend(inner.map(|inner| start + inner.start..start + inner.end));
+    }
 
     // A comment that keeps its extent with a line end in it is the same in both readings.
     let doubtful: Vec<_> = comments
