@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::Span;
 use super::lexicon::{LINE_ENDS, NESTED_COMMENT, TokenClass};
-use super::separators::{is_line_end, separators};
+use super::line_ends::{is_line_end, separators};
 
 type Lexer<'a> = &'a dyn Fn(&str) -> Vec<(Span, TokenClass)>;
 

@@ -21,6 +21,8 @@ mod lexer;
 #[cfg(feature = "lang")]
 mod lexicon;
 #[cfg(feature = "lang")]
+mod line_ends;
+#[cfg(feature = "lang")]
 mod memory;
 #[cfg(feature = "lang")]
 mod outline;

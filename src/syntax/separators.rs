@@ -4,10 +4,8 @@
 //! in doubt, as the encodings that extend ASCII (Shift-JIS, GBK and Big5 too) use the bytes of
 //! `(`, `*`, `)`, CR and LF for nothing else.
 
-use std::ops::Range;
-
 use super::comments::Comments;
-use super::lexicon::LINE_ENDS;
+use super::line_ends::{is_line_end, separators};
 
 const NEXT_LINE: &[u8] = "\u{85}".as_bytes();
 
@@ -59,18 +57,4 @@ impl Separators {
             }),
         })
     }
-}
-
-pub(super) fn is_line_end(byte: &u8) -> bool {
-    matches!(byte, b'\n' | b'\r')
-}
-
-pub(super) fn separators(bytes: &[u8]) -> impl Iterator<Item = Range<usize>> {
-    let starts = (0..bytes.len()).filter(|&start| matches!(bytes[start], 0xC2 | 0xE2));
-    starts.filter_map(|start| {
-        let found = LINE_ENDS
-            .iter()
-            .find(|end| bytes[start..].starts_with(end.encode_utf8(&mut [0; 4]).as_bytes()))?;
-        Some(start..start + found.len_utf8())
-    })
 }

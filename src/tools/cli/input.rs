@@ -332,16 +332,21 @@ impl Opened {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::block::{Exp, Output};
     use crate::frontend::Analysis;
     use crate::grammar::{Comment, Grammar};
-    use crate::lang::src::Src;
+
+    crate::language! { struct Prints { Exp, Output } }
 
     struct Hashed {
         gives_tokens: bool,
     }
 
-    fn grammar() -> Grammar<Src> {
-        Grammar::src().comments([Comment::line("#"), Comment::block("/*", "*/")])
+    fn grammar() -> Grammar<Prints> {
+        Grammar::default()
+            .exp()
+            .output()
+            .comments([Comment::line("#"), Comment::block("/*", "*/")])
     }
 
     impl Frontend for Hashed {
