@@ -6,6 +6,8 @@ mod assertions;
 mod brackets;
 #[cfg(feature = "lang")]
 mod classes;
+#[cfg(feature = "lang")]
+mod comments;
 mod deep;
 mod diagnostic;
 #[cfg(feature = "lang")]
@@ -18,6 +20,8 @@ mod layout;
 mod lexer;
 #[cfg(feature = "lang")]
 mod lexicon;
+#[cfg(feature = "lang")]
+mod line_ends;
 #[cfg(feature = "lang")]
 mod memory;
 #[cfg(feature = "lang")]
@@ -45,6 +49,8 @@ pub use tokens::{MAX_NESTING, Tokens};
 
 #[cfg(feature = "lang")]
 pub(crate) use assertions::blame_assertion;
+#[cfg(feature = "lang")]
+pub(crate) use comments::Comments;
 #[cfg(feature = "lang")]
 pub(crate) use hints::{blame_dashes, truth_hint};
 #[cfg(feature = "lang")]
