@@ -99,8 +99,7 @@ fn the_files_of_native_direct_and_dec_import_in_no_circle() {
                 .imports()
                 .any(|(module, _)| module.join("::") == folder)
         );
-        let is_checked =
-            |module: &str| is_in(module, folder) && !is_in(module, "lang::dec::parser");
+        let is_checked = |module: &str| is_in(module, folder);
         assert_found(circular_imports(&source, is_checked), &[]);
     }
 }

@@ -5,8 +5,9 @@ use std::rc::Rc;
 use serde_json::{Value, json};
 
 use super::findings::Findings;
-use super::input::{Input, Inputs, Reading};
+use super::input::{Input, Inputs};
 use super::languages::Languages;
+use super::reading::Reading;
 use super::report::{self, Done, Status};
 
 #[derive(clap::Args)]

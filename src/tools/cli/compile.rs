@@ -5,8 +5,10 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::findings::{emit_to, reject_file};
-use super::input::{Input, Limits, Opened, Reading};
+use super::input::Input;
 use super::languages::Languages;
+use super::opened::Opened;
+use super::reading::{Limits, Reading};
 use super::report::{self, Done};
 use crate::backend::build_executable;
 

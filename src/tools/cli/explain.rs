@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use super::findings::emit_to;
-use super::input::{Input, Limits, Reading};
+use super::input::Input;
 use super::languages::Languages;
+use super::reading::{Limits, Reading};
 use super::report::Done;
 use crate::tools::explain::page_of;
 

@@ -4,38 +4,15 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
-use std::str::FromStr;
-
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use serde_json::Value;
 
 use super::exhaustion;
 use super::findings::Findings;
 use super::languages::Languages;
+use super::opened::{Opened, tokens};
+use super::reading::Reading;
 use super::report::{self, Done};
-use crate::frontend::{Frontend, Job, LoadError, Options};
-use crate::program::{Generator, Program};
-use crate::stage::Choice;
-use crate::syntax::{Comments, Diagnostic, Layout, MAX_SOURCE_BYTES, Source, Span, TokenClass};
-use crate::target::{DEFAULT_MAX_DEPTH, Scalar, Settings};
-
-/// A parser for one of `all`, by its name.
-pub fn one_of<T: Copy + Send + Sync + FromStr<Err = Diagnostic> + 'static>(
-    all: &'static [T],
-    name: fn(T) -> &'static str,
-) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(all.iter().map(|&item| name(item)))
-        .try_map(|given| given.parse::<T>())
-}
-
-pub fn assignment(text: &str) -> Result<(String, Scalar), String> {
-    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
-    let value = value
-        .trim()
-        .parse()
-        .map_err(|error: Diagnostic| error.message)?;
-    Ok((name.trim().to_owned(), value))
-}
+use crate::frontend::Frontend;
+use crate::syntax::{Comments, Diagnostic, MAX_SOURCE_BYTES, Source, TokenClass};
 
 /// A program's file.
 #[derive(clap::Args)]
@@ -75,71 +52,6 @@ impl Inputs {
         }
         Ok(inputs)
     }
-}
-
-/// How a program is read.
-#[derive(clap::Args, Default)]
-pub struct Reading {
-    /// A variable's starting value; repeatable
-    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
-    pub set: Vec<(String, Scalar)>,
-    /// Swap a block for a variant; repeatable
-    #[arg(long, value_name = "BLOCK", value_delimiter = ',', value_parser = one_of(Choice::ALL, Choice::name))]
-    pub with: Vec<Choice>,
-    /// How target code is made
-    #[arg(long, default_value_t, value_parser = one_of(Generator::ALL, Generator::name))]
-    pub generator: Generator,
-}
-
-/// The limits of a run.
-#[derive(Clone, Copy, clap::Args)]
-pub struct Limits {
-    /// Fault after N loop iterations and calls
-    #[arg(long, value_name = "N")]
-    pub fuel: Option<u64>,
-    /// Fault when more than N calls are in progress
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_DEPTH)]
-    pub max_depth: usize,
-}
-
-impl Limits {
-    pub fn settings(&self) -> Settings {
-        self.fuel.into_iter().fold(
-            Settings::default().max_depth(self.max_depth),
-            Settings::fuel,
-        )
-    }
-}
-
-impl Reading {
-    /// Whether `text` loads, and whether it at least parses.
-    pub fn merit(&self, language: &dyn Frontend, text: &str) -> (bool, bool) {
-        let loads = language.load(text, &self.options()).is_ok();
-        (
-            loads,
-            loads || language.format(text, Layout::default()).is_ok(),
-        )
-    }
-
-    pub fn options(&self) -> Options {
-        let chosen = self
-            .with
-            .iter()
-            .copied()
-            .fold(Options::default(), Options::with);
-        self.set
-            .iter()
-            .fold(chosen, |options, (name, value)| options.set(name, *value))
-    }
-}
-
-/// A program's text, and how to report what is wrong with it.
-pub struct Opened {
-    pub language: &'static dyn Frontend,
-    pub source: Source,
-    /// The file as it was read.
-    pub bytes: Vec<u8>,
-    pub findings: Rc<Findings>,
 }
 
 impl Input {
@@ -272,69 +184,15 @@ impl Input {
     }
 }
 
-fn tokens(language: &dyn Frontend, text: &str) -> Vec<(Span, TokenClass)> {
-    language.analyse(text, &Options::default()).tokens
-}
-
-impl Opened {
-    /// The bytes of the file with `text`, a reformatting of it, in place of its own.
-    pub fn encode(&self, text: &str) -> Done<Vec<u8>> {
-        let tokens = |text: &str| tokens(self.language, text);
-        self.accept(Source::encode_with(
-            &self.bytes,
-            text,
-            Comments::Among(&tokens),
-        ))
-    }
-
-    /// Loads the program, and shows its warnings.
-    pub fn check(&self, reading: &Reading) -> Done<Program> {
-        let program = self.accept(self.language.load(self.source.text(), &reading.options()))?;
-        self.findings.warn(&self.source, program.warnings());
-        Ok(program)
-    }
-
-    /// The same, with the generator that was asked for.
-    pub fn load(&self, reading: &Reading) -> Done<Program> {
-        let program = self.check(reading)?.with_generator(reading.generator);
-        program.ok_or_else(|| {
-            let reason = format!("{} has no direct generators", self.language.name());
-            self.findings.usage(&self.source, reason)
-        })
-    }
-
-    /// Loads the program, and has its language do `work` on it.
-    pub fn ask<T>(
-        &self,
-        reading: &Reading,
-        settings: &Settings,
-        work: impl FnOnce(&dyn Frontend, Job<'_>) -> Result<T, LoadError>,
-    ) -> Done<T> {
-        let (program, options) = (self.load(reading)?, reading.options());
-        let job = Job::new(&self.source, &options, &program, settings);
-        self.accept(work(self.language, job))
-    }
-
-    /// Writes the command's outcome to standard output, with the warnings so far.
-    pub fn emit_json(&self, object: Value) -> Done {
-        self.findings.emit_json(object)
-    }
-
-    /// The result of work on the program, or the status after its error is reported.
-    pub fn accept<T>(&self, result: Result<T, impl Into<LoadError>>) -> Done<T> {
-        result.map_err(|error| match error.into() {
-            LoadError::Rejected(errors) => self.findings.reject(&self.source, &errors),
-            other => self.findings.usage(&self.source, other),
-        })
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::block::{Exp, Output};
-    use crate::frontend::Analysis;
+    use crate::frontend::{Analysis, LoadError, Options};
     use crate::grammar::{Comment, Grammar};
+    use crate::program::Program;
+    use crate::syntax::Layout;
+    use crate::target::Settings;
 
     crate::language! { struct Prints { Exp, Output } }
 

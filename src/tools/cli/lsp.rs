@@ -4,8 +4,8 @@ use std::io;
 use std::path::Path;
 
 use super::fmt::Width;
-use super::input::assignment;
 use super::languages::Languages;
+use super::reading::assignment;
 use super::report::{self, Done, Status};
 use crate::target::Scalar;
 use crate::tools::lsp::{Ending, Setup, serve};

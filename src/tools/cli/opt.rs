@@ -6,8 +6,9 @@ use std::rc::Rc;
 use std::str::FromStr;
 
 use super::fmt::Width;
-use super::input::{Input, Reading};
+use super::input::Input;
 use super::languages::Languages;
+use super::reading::Reading;
 use super::report::{self, Done, Status};
 use crate::frontend::{Frontend, LoadError, RewriteRule};
 use crate::syntax::Source;

@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::Duration;
 
-use super::input::{Limits, Opened, Reading};
+use super::opened::Opened;
+use super::reading::{Limits, Reading};
 use super::report;
 use crate::program::Program;
 

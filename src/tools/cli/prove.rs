@@ -4,8 +4,10 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::input::{Input, Opened, Reading};
+use super::input::Input;
 use super::languages::Languages;
+use super::opened::Opened;
+use super::reading::Reading;
 use super::report::{self, Done, Status};
 use super::run::{outcome_json, variables_json};
 use crate::prove::{Counterexample, Obstacle, ProveError, Verdict};

@@ -1,7 +1,7 @@
 //! The command `repl`.
 
-use super::input::{Limits, Reading};
 use super::languages::Languages;
+use super::reading::{Limits, Reading};
 use super::report::{self, Done, Status};
 use crate::tools::repl::{self, Failure, Reporter};
 

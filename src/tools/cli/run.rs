@@ -7,9 +7,11 @@ use std::rc::Rc;
 
 use serde_json::{Map, Value, json};
 
-use super::input::{Input, Limits, Opened, Reading, one_of};
+use super::input::Input;
 use super::languages::Languages;
+use super::opened::Opened;
 use super::patience;
+use super::reading::{Limits, Reading, one_of};
 use super::report::{self, Done, Status};
 use crate::program::{Mode, Program};
 use crate::syntax::Source;

@@ -4,8 +4,9 @@ use std::cell::RefCell;
 use std::io::Write;
 use std::rc::Rc;
 
-use super::input::{Input, Limits, Reading};
+use super::input::Input;
 use super::languages::Languages;
+use super::reading::{Limits, Reading};
 use super::report::{self, Done, Status};
 use super::run::conclude;
 use crate::frontend::TraceFormat;

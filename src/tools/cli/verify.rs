@@ -6,8 +6,9 @@ use std::path::PathBuf;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Map, Value, json};
 
-use super::input::{Input, Limits, Reading};
+use super::input::Input;
 use super::languages::Languages;
+use super::reading::{Limits, Reading};
 use super::report::{self, Done, Status};
 use super::run::{outcome_json, scalar_json};
 use crate::frontend::{self, Frontend};

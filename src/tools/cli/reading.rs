@@ -1,0 +1,85 @@
+//! The options that say how a program is read and run.
+
+use std::str::FromStr;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use crate::frontend::{Frontend, Options};
+use crate::program::Generator;
+use crate::stage::Choice;
+use crate::syntax::{Diagnostic, Layout};
+use crate::target::{DEFAULT_MAX_DEPTH, Scalar, Settings};
+
+/// A parser for one of `all`, by its name.
+pub fn one_of<T: Copy + Send + Sync + FromStr<Err = Diagnostic> + 'static>(
+    all: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(all.iter().map(|&item| name(item)))
+        .try_map(|given| given.parse::<T>())
+}
+
+pub fn assignment(text: &str) -> Result<(String, Scalar), String> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
+    let value = value
+        .trim()
+        .parse()
+        .map_err(|error: Diagnostic| error.message)?;
+    Ok((name.trim().to_owned(), value))
+}
+
+/// How a program is read.
+#[derive(clap::Args, Default)]
+pub struct Reading {
+    /// A variable's starting value; repeatable
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    pub set: Vec<(String, Scalar)>,
+    /// Swap a block for a variant; repeatable
+    #[arg(long, value_name = "BLOCK", value_delimiter = ',', value_parser = one_of(Choice::ALL, Choice::name))]
+    pub with: Vec<Choice>,
+    /// How target code is made
+    #[arg(long, default_value_t, value_parser = one_of(Generator::ALL, Generator::name))]
+    pub generator: Generator,
+}
+
+/// The limits of a run.
+#[derive(Clone, Copy, clap::Args)]
+pub struct Limits {
+    /// Fault after N loop iterations and calls
+    #[arg(long, value_name = "N")]
+    pub fuel: Option<u64>,
+    /// Fault when more than N calls are in progress
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_DEPTH)]
+    pub max_depth: usize,
+}
+
+impl Limits {
+    pub fn settings(&self) -> Settings {
+        self.fuel.into_iter().fold(
+            Settings::default().max_depth(self.max_depth),
+            Settings::fuel,
+        )
+    }
+}
+
+impl Reading {
+    /// Whether `text` loads, and whether it at least parses.
+    pub fn merit(&self, language: &dyn Frontend, text: &str) -> (bool, bool) {
+        let loads = language.load(text, &self.options()).is_ok();
+        (
+            loads,
+            loads || language.format(text, Layout::default()).is_ok(),
+        )
+    }
+
+    pub fn options(&self) -> Options {
+        let chosen = self
+            .with
+            .iter()
+            .copied()
+            .fold(Options::default(), Options::with);
+        self.set
+            .iter()
+            .fold(chosen, |options, (name, value)| options.set(name, *value))
+    }
+}
