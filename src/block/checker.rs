@@ -136,6 +136,12 @@ impl Checker {
         if self.inquiry.is_none() {
             return self.apply_rule(term);
         }
+        self.check_inquiring(term)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn check_inquiring<L: Language>(&mut self, term: &Term<L>) -> Checked {
         let outer = self.inquired(|inquiry| std::mem::take(&mut inquiry.is_guessing));
         let found = self.apply_rule(term)?;
         let settled = self
@@ -143,6 +149,7 @@ impl Checker {
         Ok(settled.unwrap_or(found))
     }
 
+    #[inline(always)]
     fn apply_rule<L: Language>(&mut self, term: &Term<L>) -> Checked {
         *if term.checked_type().is_some() {
             &mut self.repeats
@@ -191,6 +198,12 @@ impl Checker {
         if self.inquiry.is_none() {
             return self.demand(term, wanted);
         }
+        self.expect_inquiring(term, wanted)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn expect_inquiring<L: Language>(&mut self, term: &Term<L>, wanted: Type) -> Checked {
         // A rule that has met a guess may want the wrong type.
         if self.inquired(|inquiry| inquiry.is_guessing) == Some(true) {
             self.look_into(term);
@@ -200,6 +213,7 @@ impl Checker {
         Ok(wanted)
     }
 
+    #[inline(always)]
     fn demand<L: Language>(&mut self, term: &Term<L>, wanted: Type) -> Checked {
         let found = self.check(term)?;
         if found == wanted {

@@ -97,6 +97,14 @@ impl Typing {
         self.errors.unwrap_or_default().into_values()
     }
 
+    /// This and the next are out of line, since a long sequence holds a frame of `exp` for each statement.
+    #[inline(never)]
+    fn dropped<W: World>(&mut self, exp: &Exp<W>, contexts: &Contexts) -> Typed<()> {
+        let typed = self.exp(exp, contexts);
+        self.contain(typed)
+    }
+
+    #[inline(never)]
     fn expect<W: World>(&mut self, exp: &Exp<W>, wanted: Type, contexts: &Contexts) -> Typed<()> {
         let typed = self.exp(exp, contexts);
         self.contain(typed.and_then(|found| agree(found, wanted, exp)))
@@ -196,8 +204,7 @@ impl Typing {
             Node::Val(value) => Ok(value.value_type()),
             Node::Return(_, returned) => quasi_value(returned, contexts, exp.span()),
             Node::BindN(first, second) => {
-                let dropped = self.exp(first, contexts);
-                self.contain(dropped)?;
+                self.dropped(first, contexts)?;
                 self.exp(second, contexts)
             }
             Node::BindS(name, value, body) => {
@@ -245,6 +252,7 @@ impl Typing {
     }
 
     /// Rules 41 to 43, 46, 47 and 54; 81 to 83, 85, 86 and 93.
+    #[inline(never)]
     fn apply<W: World>(
         &mut self,
         function: &QFun<W>,
