@@ -4,11 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use super::types::Type;
-use crate::syntax::{Diagnostic, Span, Symbol};
+use crate::syntax::{Diagnostic, MAX_ERRORS, Span, Symbol};
 use crate::target::Sort;
-
-/// Later errors are not kept.
-const MAX_ERRORS: usize = 100;
 
 /// A name, as it stands where it is declared.
 #[derive(Debug)]

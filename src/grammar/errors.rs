@@ -7,8 +7,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::cursor::Cursor;
-use super::recovery::{MAX_ERRORS, Recovery};
-use crate::syntax::{Diagnostic, Kind, Lexicon, Span, Tokens, Unreadable};
+use super::recovery::Recovery;
+use crate::syntax::{Diagnostic, Kind, Lexicon, MAX_ERRORS, Span, Tokens, Unreadable};
 
 /// The `first` error of `text`, and then the others in order. `read` parses and salvages a whole text.
 /// `explain` improves an error by the text around it.

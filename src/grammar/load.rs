@@ -1,5 +1,6 @@
 //! From text to a checked program, by a grammar and the blocks' typing rules.
 
+use super::errors::in_order;
 use super::slips::Slips;
 use super::{Grammar, index};
 use crate::block::inquiry::Inquiry;
@@ -80,11 +81,8 @@ impl<L: 'static> Grammar<L> {
         if blamed != first || options.choices.has(Choice::DynamicScope) {
             return vec![blamed];
         }
-        let others = inquiry.errors.iter().filter(|error| error.at != first.at);
-        let mut errors: Vec<_> = others.cloned().map(explain).collect();
-        errors.sort_by_key(|error| error.at);
-        errors.insert(0, first);
-        errors
+        let others = inquiry.errors.iter().cloned().map(explain);
+        in_order([first].into_iter().chain(others).collect())
     }
 }
 

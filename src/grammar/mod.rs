@@ -30,7 +30,6 @@ pub(crate) use cursor::Cursor;
 pub(crate) use errors::{all_errors, in_order};
 pub(crate) use level::Least;
 pub(crate) use pratt::Pratt;
-pub(crate) use recovery::MAX_ERRORS;
 pub(crate) use statements::Statements;
 pub(crate) use survey::Survey;
 pub(crate) use table::{Infix, Table};

@@ -10,10 +10,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::syntax::Diagnostic;
-
-/// How many errors of one text are reported.
-pub(crate) const MAX_ERRORS: usize = 100;
+use crate::syntax::{Diagnostic, MAX_ERRORS};
 
 /// More than the lists and closing words of any one form.
 const FAILURES_PER_FORM: usize = 8;

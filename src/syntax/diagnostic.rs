@@ -7,6 +7,9 @@ use std::rc::Rc;
 /// A name in a program.
 pub type Symbol = Rc<str>;
 
+/// How many errors of one text are reported.
+pub(crate) const MAX_ERRORS: usize = 100;
+
 /// The help for `=` where an assignment belongs.
 pub(crate) const ASSIGN_HINT: &str = "`=` compares; to assign, write `:=`";
 

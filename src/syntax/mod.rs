@@ -36,7 +36,7 @@ mod tokens;
 mod unclosed;
 
 pub(crate) use deep::Deep;
-pub(crate) use diagnostic::{ASSIGN_HINT, by_name};
+pub(crate) use diagnostic::{ASSIGN_HINT, MAX_ERRORS, by_name};
 pub use diagnostic::{Diagnostic, Span, Symbol};
 #[cfg(feature = "lang")]
 pub use layout::Layout;

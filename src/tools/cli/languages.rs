@@ -15,12 +15,15 @@ impl<'a> Languages<'a> {
         (!all.is_empty()).then_some(Self(all))
     }
 
+    /// The one of this name, in any letter case.
+    pub fn named(self, name: &str) -> Option<&'static dyn Frontend> {
+        let mut all = self.0.iter().copied();
+        all.find(|language| language.name().eq_ignore_ascii_case(name))
+    }
+
     /// The one that `--lang` names, or without it the first.
     pub fn chosen(self, name: Option<&str>) -> &'static dyn Frontend {
-        let is_named = |language: &&dyn Frontend| {
-            name.is_some_and(|name| language.name().eq_ignore_ascii_case(name))
-        };
-        self.0.iter().copied().find(is_named).unwrap_or(self.0[0])
+        name.and_then(|name| self.named(name)).unwrap_or(self.0[0])
     }
 
     /// The one whose extension the file has, in any letter case.

@@ -27,13 +27,11 @@ pub struct Lsp {
 
 impl Lsp {
     pub fn execute(&self, languages: Languages<'_>) -> Done {
-        let named = |name: &str| {
-            let language = languages.chosen(Some(name));
-            (language.name().eq_ignore_ascii_case(name)).then_some(language)
-        };
         let language_of = |file: &Path, language_id: &str| {
-            let known = languages.of_file(file).or_else(|| named(language_id));
-            known.or_else(|| named(self.lang.as_deref()?))
+            let known = languages
+                .of_file(file)
+                .or_else(|| languages.named(language_id));
+            known.or_else(|| languages.named(self.lang.as_deref()?))
         };
         let setup = Setup {
             language_of: &language_of,

@@ -6,11 +6,11 @@ use rustc_hash::FxHashMap;
 
 use super::index::{Declared, Index};
 use super::results::Results;
-use crate::grammar::{Cursor, MAX_ERRORS};
+use crate::grammar::Cursor;
 use crate::lang::dec::standard::{Standard, StateCell};
 use crate::lang::dec::syntax::Names;
 use crate::lang::dec::{Cells, Exp, External, Function, Value};
-use crate::syntax::{Diagnostic, Span, Symbol};
+use crate::syntax::{Diagnostic, MAX_ERRORS, Span, Symbol};
 
 /// The variable that `ensures` finds the program's value in.
 pub(in crate::lang::dec) const RESULT: &str = "result";
