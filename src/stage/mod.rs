@@ -15,9 +15,11 @@ mod capability;
 mod choices;
 mod crossing;
 mod evaluate;
+mod function;
 mod layered;
 mod meta;
 mod own_layers;
+mod performing;
 #[cfg(feature = "lang")]
 pub(crate) mod records;
 mod residual;
@@ -25,6 +27,7 @@ mod routine;
 mod scope;
 mod slots;
 mod staging;
+mod values;
 
 pub use binding::Binding;
 pub use capability::{
@@ -32,6 +35,7 @@ pub use capability::{
 };
 pub use choices::{Choice, Choices};
 pub use evaluate::{Evaluator, Interpreter};
+pub use function::Function;
 pub use meta::{
     BoxedMeta, Code, FullStage, Meta, Phrase, ProcedureStage, Stage, boost, dynamic, unquote,
 };
@@ -39,6 +43,7 @@ pub use residual::Residualizer;
 pub use routine::Routine;
 pub use scope::{NextCell, NextLabel, Scope, bind_name, fresh_label, lookup, with_cells};
 pub use staging::Staging;
+pub use values::{Bits, Continuations, Faults, Floats, Functions, Heap, HostCalls, ValueStage};
 
 pub(crate) use binding::Uses;
 pub(crate) use evaluate::Machine;

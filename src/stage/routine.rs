@@ -27,6 +27,15 @@ impl<D: Dynamic> Definition<D> {
         })
     }
 
+    /// One that never names itself.
+    pub(super) fn of(shape: Shape, body: Phrase<D>) -> Rc<Self> {
+        Rc::new(Self {
+            shape,
+            body: body.into(),
+            group: None,
+        })
+    }
+
     /// A number that tells it from the other live subroutines.
     pub(super) fn identity(&self) -> usize {
         let original = self

@@ -1,9 +1,9 @@
-//! The syntax of TargetLang: the thesis's Fig 3.1, with more operators, output, fuel and exceptions.
+//! The syntax of TargetLang: the thesis's Fig 3.1, with more operators, output, fuel, exceptions and values.
 
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Comparison, FaultKind, Interface, Operator};
+use super::{Application, Comparison, Failure, FaultKind, Interface, Operator, Perform};
 use crate::monad::deeper;
 use crate::syntax::Span;
 
@@ -202,6 +202,14 @@ pub enum Instruction {
     Fail(Box<FaultKind>),
     /// Ends the program.
     Halt,
+    /// An operation on floats, bits or the heap, or a call of the host.
+    Perform(Box<Perform>),
+    /// Pushes an activation record and enters a closure's subroutine, which returns to the label.
+    Apply(Box<Application>, Label),
+    /// Replaces the record of a closure's subroutine, and its handlers, with those of another call.
+    TailApply(Box<Application>),
+    /// Stops with a fault in the language's own words.
+    Fault(Box<Failure<Operand>>),
 }
 
 /// Instructions in sequence. The empty one is `NOP`.

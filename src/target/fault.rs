@@ -31,9 +31,27 @@ pub enum FaultKind {
     Endless,
     /// Anything else: code that breaks a rule of the machine, or a bad starting value.
     Other(String),
+    /// The objects in use need a larger heap than this many bytes.
+    HeapLimit(usize),
+    /// The input cannot be read.
+    Input(io::ErrorKind),
+    /// A fault in a language's own words. [`FaultKind::own`] makes one.
+    #[non_exhaustive]
+    Own {
+        /// What went wrong.
+        message: Box<str>,
+        /// The exit status.
+        status: u8,
+    },
 }
 
 impl FaultKind {
+    /// A fault in a language's own words, with the exit status that it gives.
+    pub fn own(message: impl Into<Box<str>>, status: u8) -> Self {
+        let message = message.into();
+        Self::Own { message, status }
+    }
+
     /// The fault at this place.
     pub fn at(self, at: Span) -> Fault {
         Fault {
@@ -56,6 +74,9 @@ impl FaultKind {
             Self::UndefinedLabel(_) => "undefined-label",
             Self::Endless => "endless",
             Self::Other(_) => "other",
+            Self::HeapLimit(_) => "heap-limit",
+            Self::Input(_) => "input",
+            Self::Own { .. } => "own",
         }
     }
 }
@@ -84,6 +105,11 @@ impl fmt::Display for FaultKind {
             }
             Self::Endless => formatter.write_str("the code does not stop"),
             Self::Other(message) => formatter.write_str(message),
+            Self::HeapLimit(limit) => {
+                write!(formatter, "the heap is full, at its limit of {limit} bytes")
+            }
+            Self::Input(error) => write!(formatter, "cannot read the input: {error}"),
+            Self::Own { message, .. } => formatter.write_str(message),
         }
     }
 }
@@ -99,6 +125,16 @@ pub struct Fault {
 }
 
 impl Fault {
+    pub(crate) const USUAL_STATUS: u8 = 3;
+
+    /// The exit status of a program that ends with it: 3, unless its language says otherwise.
+    pub fn status(&self) -> u8 {
+        match self.kind {
+            FaultKind::Own { status, .. } => status,
+            _ => Self::USUAL_STATUS,
+        }
+    }
+
     /// The end of code that was stopped because it loops without spending fuel.
     pub(crate) fn endless() -> Self {
         FaultKind::Endless.into()

@@ -4,11 +4,16 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::{fmt, io};
 
+use super::heap::Heap;
+use super::streams::{Input, Output};
 use super::{Fault, FaultKind, Interface, Line, Scalar};
 use crate::syntax::Span;
 
 /// How many activation records may be live at once, unless [`Settings::max_depth`] says otherwise.
 pub const DEFAULT_MAX_DEPTH: usize = 2_000_000;
+
+/// How many bytes the heap may take, unless [`Settings::max_heap`] says otherwise.
+pub const DEFAULT_MAX_HEAP: usize = 1 << 31;
 
 /// The limits, inputs and output of a run.
 ///
@@ -29,6 +34,9 @@ pub const DEFAULT_MAX_DEPTH: usize = 2_000_000;
 pub struct Settings {
     pub(crate) fuel: Option<u64>,
     pub(crate) max_depth: usize,
+    pub(crate) max_heap: usize,
+    pub(crate) collects_always: bool,
+    pub(crate) input: Input,
     pub(crate) inputs: Vec<(String, Scalar)>,
     pub(crate) output: Option<Rc<RefCell<dyn io::Write>>>,
     /// How many subterms the interpreter may enter, before it stops with [`Fault::endless`].
@@ -40,6 +48,9 @@ impl Default for Settings {
         Self {
             fuel: None,
             max_depth: DEFAULT_MAX_DEPTH,
+            max_heap: DEFAULT_MAX_HEAP,
+            collects_always: false,
+            input: Input::default(),
             inputs: Vec::new(),
             output: None,
             visits: u64::MAX,
@@ -61,6 +72,42 @@ impl Settings {
     #[must_use]
     pub fn max_depth(self, max_depth: usize) -> Self {
         Self { max_depth, ..self }
+    }
+
+    /// Allows the heap this many bytes, and at most 4 GiB. It is taken in pages of 32 KiB, each for objects
+    /// of one size.
+    #[must_use]
+    pub fn max_heap(self, max_heap: usize) -> Self {
+        Self { max_heap, ..self }
+    }
+
+    /// Runs the collector at every allocation, and spoils each object that it frees. That is slow, and
+    /// shows at once if a reference is kept where the collector cannot see it.
+    #[must_use]
+    pub fn collecting_always(self) -> Self {
+        Self {
+            collects_always: true,
+            ..self
+        }
+    }
+
+    /// Gives the program an input to read. A later run with these settings reads on from where an earlier
+    /// one stopped. By default the input is empty.
+    #[must_use]
+    pub fn input(self, reader: impl io::Read + 'static) -> Self {
+        Self {
+            input: Input::new(Box::new(reader), false),
+            ..self
+        }
+    }
+
+    /// As [`input`](Self::input), but what is read is kept, and every run reads it from its start.
+    #[must_use]
+    pub fn repeated_input(self, reader: impl io::Read + 'static) -> Self {
+        Self {
+            input: Input::new(Box::new(reader), true),
+            ..self
+        }
     }
 
     /// Starts a top-level variable with `value` in this run, instead of what it was loaded with.
@@ -101,6 +148,7 @@ impl fmt::Debug for Settings {
         fields
             .field("fuel", &self.fuel)
             .field("max_depth", &self.max_depth)
+            .field("max_heap", &self.max_heap)
             .field("inputs", &self.inputs);
         fields.finish_non_exhaustive()
     }
@@ -113,6 +161,8 @@ impl fmt::Debug for Settings {
 pub struct Outcome {
     /// The lines printed, unless [`Settings::output`] took them.
     pub printed: Vec<String>,
+    /// Whether the last of them has no line end, as when a [`HostFunction`](super::HostFunction) wrote it.
+    pub is_unended: bool,
     /// The program's value. A command has none, and nor has a run that faults.
     pub value: Option<Scalar>,
     /// The top-level variables at the end; empty after a fault.
@@ -133,9 +183,10 @@ impl Outcome {
 
 impl fmt::Display for Outcome {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.printed
-            .iter()
-            .try_for_each(|line| writeln!(formatter, "{line}"))?;
+        for (line, number) in self.printed.iter().zip(1..) {
+            let is_unended = self.is_unended && number == self.printed.len();
+            write!(formatter, "{line}{}", if is_unended { "" } else { "\n" })?;
+        }
         self.value
             .iter()
             .try_for_each(|value| writeln!(formatter, "{value}"))?;
@@ -164,13 +215,16 @@ impl fmt::Display for Line<i64> {
     }
 }
 
-/// The world outside a running program: its fuel and its output.
+/// The world outside a running program: its fuel, its heap, its input and its output.
 #[derive(Clone)]
 pub struct Host {
     /// No limit is `u64::MAX`, which no run lives to spend.
     pub(crate) fuel: u64,
-    printed: Vec<String>,
-    output: Option<Rc<RefCell<dyn io::Write>>>,
+    pub(crate) heap: Heap,
+    pub(super) input: Input,
+    pub(super) output: Output,
+    /// Whether the run may be given up and started again, so that it must not act on the world.
+    pub(super) is_trial: bool,
 }
 
 impl Host {
@@ -181,8 +235,10 @@ impl Host {
     ) -> Result<(Self, Vec<i64>), Fault> {
         let host = Self {
             fuel: settings.fuel.unwrap_or(u64::MAX),
-            printed: Vec::new(),
-            output: settings.output.clone(),
+            heap: Heap::new(settings.max_heap, settings.collects_always),
+            input: settings.input.clone(),
+            output: Output::to(settings.output.clone()),
+            is_trial: settings.visits != u64::MAX,
         };
         Ok((
             host,
@@ -202,12 +258,7 @@ impl Host {
     }
 
     pub(crate) fn print(&mut self, line: &Line<i64>) -> Result<(), Fault> {
-        match &self.output {
-            Some(output) => writeln!(output.borrow_mut(), "{line}")
-                .map_err(|error| FaultKind::Output(error.kind()))?,
-            None => self.printed.push(line.to_string()),
-        }
-        Ok(())
+        Ok(self.output.print(line)?)
     }
 
     /// The outcome, given the words of the value and of the top-level variables.
@@ -216,16 +267,18 @@ impl Host {
         interface: &Interface,
         ending: Result<(i64, Vec<i64>), Fault>,
     ) -> Outcome {
-        let printed = self.printed;
+        let (printed, is_unended) = self.output.into_lines();
         match ending {
             Err(fault) => Outcome {
                 printed,
+                is_unended,
                 ..fault.into()
             },
             Ok((value, words)) => {
                 let variables = interface.variables.iter().zip(words);
                 Outcome {
                     printed,
+                    is_unended,
                     value: interface.result.map(|sort| sort.read(value)),
                     variables: variables
                         .map(|(variable, word)| (variable.name.clone(), variable.sort.read(word)))

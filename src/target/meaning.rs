@@ -4,10 +4,13 @@
 //! allocation.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
+use super::heap::{Kind, Tracer};
 use super::{
-    Branch, Call, Cell, Fault, FaultKind, Host, Instruction, Label, Listing, Mark, Memory, Operand,
-    Outcome, Place, Rhs, Settings, Shape, Tag, Target,
+    Application, Branch, Call, Cell, Fault, FaultKind, Host, Instruction, Label, Listing, Mark,
+    Memory, Operand, Outcome, Perform, Place, Rhs, Settings, Shape, Tag, Target, mismatch,
+    misplaced_tail_call,
 };
 use crate::monad::deeper;
 use crate::prelude::*;
@@ -45,7 +48,7 @@ pub(super) struct Store {
     /// The return label of each activation record.
     pub(super) returns: Vec<Label>,
     handlers: Vec<(Tag, Label, Mark)>,
-    host: Host,
+    pub(super) host: Host,
 }
 
 impl Target {
@@ -164,6 +167,18 @@ fn meaning_of(instruction: &Instruction, probe: Probe<'_>) -> Command {
         }
         Instruction::Fail(ref kind) => throw(Fault::from(FaultKind::clone(kind))).boxed(),
         Instruction::Halt => instead(pure(()).boxed()).boxed(),
+        Instruction::Perform(ref perform) => {
+            let perform = Rc::new(Perform::clone(perform));
+            on_store(move |store| store.perform(&perform)).boxed()
+        }
+        Instruction::Apply(ref call, returns_to) => {
+            apply(Rc::new(Application::clone(call)), Some(returns_to)).boxed()
+        }
+        Instruction::TailApply(ref call) => apply(Rc::new(Application::clone(call)), None).boxed(),
+        Instruction::Fault(ref failure) => {
+            let failure = failure.clone();
+            on_store(move |store| Err(failure.of(store.operands(&failure.values)?).fault())).boxed()
+        }
     }
 }
 
@@ -222,7 +237,52 @@ fn enter(call: Call<Label, Operand>, returns_to: Label) -> impl Comp<Dynam, ()> 
     }
 }
 
+/// A closure's first word is the label of its subroutine. A tail call has no label to return to.
+fn apply(call: Rc<Application>, returns_to: Option<Label>) -> impl Comp<Dynam, ()> {
+    let at = call.at;
+    mdo! {
+        (entry, values) <- on_store(move |store| {
+            let values = store.operands(&call.values)?;
+            let code = values.first().and_then(|&closure| store.host.heap.load(closure, Kind::Words, 0).ok());
+            Ok((Label(code.and_then(|code| code.try_into().ok()).ok_or_else(|| mismatch(at))?), values))
+        });
+        shape <- gets(move |code: &CodeStore| code.shapes.get(&entry).copied());
+        on_store(move |store| {
+            let returns_to = match returns_to {
+                Some(label) => label,
+                None if store.memory.is_in_function() => store.leave()?,
+                None => return Err(misplaced_tail_call(at)),
+            };
+            store.returns.push(returns_to);
+            store.memory.enter_function(entry, shape.ok_or_else(|| mismatch(at))?, &values, at)
+        });
+        jump(entry)
+    }
+}
+
 impl Store {
+    fn operands(&mut self, operands: &[Operand]) -> Result<Vec<i64>, Fault> {
+        operands
+            .iter()
+            .map(|&operand| self.operand(operand))
+            .collect()
+    }
+
+    fn perform(&mut self, perform: &Perform) -> Result<(), Fault> {
+        let operands = self.operands(&perform.operands)?;
+        let roots = &mut |tracer: &mut Tracer<'_>| {
+            tracer.trace_all([self.sbrs, self.acc]);
+            self.memory.trace(tracer);
+        };
+        let word = self
+            .host
+            .perform(&perform.operation, &operands, perform.at, roots)?;
+        let result = Rhs::Simple(Operand::Constant(word));
+        perform
+            .result
+            .map_or(Ok(()), |place| self.assign(place, result))
+    }
+
     fn cell(&mut self, cell: Cell) -> Result<&mut i64, Fault> {
         self.memory
             .word(cell)

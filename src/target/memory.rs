@@ -1,5 +1,6 @@
 //! The store of the thesis's sections 2.4 and 4.4: activation records of explicitly allocated cells.
 
+use super::heap::{Tracer, is_reference};
 use super::{Callee, Cell, Fault, FaultKind, Interface, Shape};
 use crate::monad::can_reserve;
 use crate::syntax::Span;
@@ -26,9 +27,12 @@ pub(crate) struct Closure<R> {
 #[derive(Clone, Copy)]
 struct Record {
     level: u32,
+    /// Whether it is a closure's, so that a tail call may replace it.
+    is_function: bool,
     parent: usize,
     first_cell: usize,
     first_routine: usize,
+    first_held: usize,
 }
 
 /// A moment that an exception can unwind to.
@@ -42,6 +46,9 @@ pub(crate) struct Mark {
 pub(crate) struct Memory<R> {
     cells: Vec<Slot>,
     routines: Vec<Closure<R>>,
+    /// The references that an equation may have in Rust variables, where the collector cannot see them:
+    /// those that each activation has read or made since its loop turn or its call began.
+    held: Vec<i64>,
     /// The records below the current one.
     callers: Vec<Record>,
     current: Record,
@@ -49,6 +56,17 @@ pub(crate) struct Memory<R> {
     max_depth: usize,
     /// Calls below this depth need no check of the limit or of memory.
     cleared_depth: usize,
+}
+
+/// The fault of a call whose arguments are not those that the subroutine takes.
+#[cold]
+pub(crate) fn mismatch(at: Span) -> Fault {
+    FaultKind::Other("a call does not match its subroutine".into()).at(at)
+}
+
+#[cold]
+pub(crate) fn misplaced_tail_call(at: Span) -> Fault {
+    FaultKind::Other("a tail call is outside the body of a function".into()).at(at)
 }
 
 impl<R: Clone> Memory<R> {
@@ -59,12 +77,15 @@ impl<R: Clone> Memory<R> {
                 .map(|&word| Slot { word, stamp: 1 })
                 .collect(),
             routines: Vec::new(),
+            held: Vec::new(),
             callers: Vec::new(),
             current: Record {
                 level: 0,
+                is_function: false,
                 parent: 0,
                 first_cell: 0,
                 first_routine: 0,
+                first_held: 0,
             },
             clock: 1,
             max_depth,
@@ -196,7 +217,7 @@ impl<R: Clone> Memory<R> {
                 routines: routines.len() as u32,
             })
         {
-            return Err(FaultKind::Other("a call does not match its subroutine".into()).at(at));
+            return Err(mismatch(at));
         }
         if self.depth() >= self.cleared_depth {
             self.clear_deeper_calls(at)?;
@@ -204,9 +225,11 @@ impl<R: Clone> Memory<R> {
         self.callers.push(self.current);
         self.current = Record {
             level,
+            is_function: false,
             parent: callee.record,
             first_cell: self.cells.len(),
             first_routine: self.routines.len(),
+            first_held: self.held.len(),
         };
         values
             .iter()
@@ -215,6 +238,62 @@ impl<R: Clone> Memory<R> {
             .iter()
             .for_each(|routine| self.routines.push(routine.clone()));
         Ok(())
+    }
+
+    /// Pushes a record for a closure's `code`. The closure is the first of the `values`.
+    #[inline]
+    pub(crate) fn enter_function(
+        &mut self,
+        code: R,
+        shape: Shape,
+        values: &[i64],
+        at: Span,
+    ) -> Result<(), Fault> {
+        self.enter(&Closure { code, record: 0 }, shape, values, &[], at)?;
+        self.current.is_function = true;
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn is_in_function(&self) -> bool {
+        self.current.is_function
+    }
+
+    /// Keeps the object that `word` names, if any, until the loop turn or the call ends.
+    #[inline]
+    pub(crate) fn hold(&mut self, word: i64) -> i64 {
+        if is_reference(word) {
+            self.hold_reference(word);
+        }
+        word
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn hold_reference(&mut self, reference: i64) {
+        self.held.push(reference);
+    }
+
+    /// What the current activation holds.
+    #[inline]
+    pub(crate) fn held(&self) -> &[i64] {
+        self.held.get(self.current.first_held..).unwrap_or_default()
+    }
+
+    /// Lets go of all that the current activation holds, but for the first `count`.
+    #[inline]
+    pub(crate) fn release(&mut self, count: usize) {
+        self.held.truncate(self.current.first_held + count);
+    }
+
+    /// Shows the collector the cells that are allocated, and what is held.
+    pub(crate) fn trace(&self, tracer: &mut Tracer<'_>) {
+        let allocated = self.cells.iter().filter(|slot| slot.stamp != 0);
+        tracer.trace_all(
+            allocated
+                .map(|slot| slot.word)
+                .chain(self.held.iter().copied()),
+        );
     }
 
     /// A continuation may be on the heap, where nothing else would notice that memory is running out.
@@ -236,6 +315,7 @@ impl<R: Clone> Memory<R> {
         if let Some(caller) = self.callers.pop() {
             self.cells.truncate(self.current.first_cell);
             self.routines.truncate(self.current.first_routine);
+            self.held.truncate(self.current.first_held);
             self.current = caller;
         }
     }

@@ -98,7 +98,7 @@ impl Display for Call<Label, Operand> {
     }
 }
 
-fn listed(items: &[impl Display]) -> String {
+pub(super) fn listed(items: &[impl Display]) -> String {
     items
         .iter()
         .map(ToString::to_string)
@@ -144,6 +144,10 @@ impl Display for Instruction {
             Self::Raise(tag, _) => write!(formatter, "RAISE {tag}"),
             Self::Fail(kind) => write!(formatter, "FAIL {:?}", kind.to_string()),
             Self::Halt => formatter.write_str("halt"),
+            Self::Perform(perform) => perform.fmt(formatter),
+            Self::Apply(call, returns_to) => write!(formatter, "apply {call} {returns_to}"),
+            Self::TailApply(call) => write!(formatter, "tailapply {call}"),
+            Self::Fault(failure) => failure.fmt(formatter),
         }
     }
 }
@@ -160,6 +164,9 @@ impl Instruction {
                 | Self::Raise(..)
                 | Self::Fail(_)
                 | Self::Halt
+                | Self::Apply(..)
+                | Self::TailApply(_)
+                | Self::Fault(_)
         )
     }
 }

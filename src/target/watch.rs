@@ -130,6 +130,8 @@ impl Instruction {
             | Self::Tick(at)
             | Self::Raise(_, at) => Some(at),
             Self::Call(ref call, _) => Some(call.at),
+            Self::Apply(ref call, _) | Self::TailApply(ref call) => Some(call.at),
+            Self::Fault(ref failure) => Some(failure.at),
             _ => None,
         }
     }

@@ -210,6 +210,7 @@ impl Function<'_, '_> {
                         self.compare(comparison, left, right)
                     }
                     Expression::Call(ref call) => self.call(call),
+                    Expression::Perform(_) => todo!(),
                 };
                 format!("{} = {value};", self.slot(slot, true))
             }
@@ -220,6 +221,7 @@ impl Function<'_, '_> {
             }),
             Step::Tick(at) if self.unit.metered => format!("tick({});", self.place(at)),
             Step::Tick(_) => return,
+            Step::Effect(_) | Step::Nest(..) => todo!(),
         };
         self.line(&statement);
     }
@@ -237,6 +239,7 @@ impl Function<'_, '_> {
         self.calls = true;
         let callee = match call.callee {
             Callee::Known(id) => name(flow, id),
+            Callee::Closure => todo!(),
             Callee::Passed(id, signature) => {
                 let row = format!("routines[{}]", self.value(id));
                 if flow.may_mismatch(signature) {
@@ -313,6 +316,7 @@ impl Function<'_, '_> {
                 })
             }
             Exit::Fail(ref fault) => self.fault(fault) + " return 0;",
+            Exit::Fault(_) | Exit::TailCall(_) => todo!(),
             Exit::Halt => {
                 for index in self.unit.flow.results_in_registers(self.id) {
                     self.read.insert(index);

@@ -14,7 +14,7 @@ use super::{
 
 type Set = u64;
 
-struct Liveness {
+pub(super) struct Liveness {
     owner: RoutineId,
     /// For each slot, its bit, or none if it is not a register.
     bits: Vec<Set>,
@@ -69,6 +69,9 @@ fn pass_sbrs_into_calls(flow: &mut Flow) {
                 .flat_map(|step| [step.call().map(|_| copy(carrier, sbrs)), Some(step)])
                 .flatten()
                 .collect();
+            if let Exit::TailCall(_) = block.exit {
+                block.steps.push(copy(carrier, sbrs));
+            }
         }
         routine.blocks[0].steps.insert(0, copy(sbrs, carrier));
     }
@@ -101,6 +104,19 @@ fn choose_registers(owner: RoutineId, routine: &mut Routine) -> Vec<usize> {
 impl Liveness {
     fn of(owner: RoutineId, routine: &mut Routine, acc: usize) -> Self {
         routine.registers = choose_registers(owner, routine);
+        Self::of_registers(owner, routine, acc)
+    }
+
+    /// The slots that a set has, of a routine with these registers.
+    pub(super) fn members(set: Set, registers: &[usize]) -> Vec<usize> {
+        let numbered = registers.iter().enumerate();
+        numbered
+            .filter(|(bit, _)| set >> bit & 1 == 1)
+            .map(|(_, &index)| index)
+            .collect()
+    }
+
+    pub(super) fn of_registers(owner: RoutineId, routine: &mut Routine, acc: usize) -> Self {
         let mut bits = vec![0; routine.shared.len()];
         routine
             .registers
@@ -168,19 +184,25 @@ impl Liveness {
             .fold(halting, |live, &next| live | self.entering[next])
     }
 
-    fn before_exit(&self, exit: &mut Exit) -> Set {
+    pub(super) fn before_exit(&self, exit: &mut Exit) -> Set {
         let mut live = self.after_exit(exit);
         exit.for_each_value(|value| live |= self.bit(*value));
         live
     }
 
-    fn before(&self, step: &mut Step, mut live: Set) -> Set {
+    /// What keeps its value through the step, given what is live after it.
+    pub(super) fn across(&self, step: &Step, mut live: Set) -> Set {
         if let Step::Assign(slot, _) = step {
             live &= !self.bit(Value::Slot(*slot));
         }
         for &(_, handler) in step.call().iter().flat_map(|call| &call.handlers) {
             live |= self.entering[handler] & !self.sbrs;
         }
+        live
+    }
+
+    pub(super) fn before(&self, step: &mut Step, after: Set) -> Set {
+        let mut live = self.across(step, after);
         step.for_each_value(|value| live |= self.bit(*value));
         live
     }
@@ -210,6 +232,8 @@ impl Liveness {
             match (&rest[0], before.last_mut()) {
                 (Step::Assign(slot, Expression::Copy(_) | Expression::Compare(..)), _)
                     if self.is_dead(*slot, live) => {}
+                (Step::Assign(slot, Expression::Perform(perform)), _)
+                    if perform.operation.is_only_a_result() && self.is_dead(*slot, live) => {}
                 // `t := e; x := t` is `x := e`.
                 (
                     Step::Assign(slot, Expression::Copy(Value::Slot(source))),

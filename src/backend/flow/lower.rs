@@ -4,11 +4,12 @@ use rustc_hash::FxHashMap;
 
 use super::flatten::Runs;
 use super::{
-    Block, BlockId, Call, Callee, Exit, Expression, Flow, LINK, MAIN, Routine, RoutineId,
+    Block, BlockId, Call, Callee, Exit, Expression, Flow, LINK, MAIN, Perform, Routine, RoutineId,
     Signature, Slot, Step, Value, mismatch,
 };
 use crate::target::{
-    self, Cell, Fault, FaultKind, Instruction, Label, Operand, Operator, Place, Rhs, Tag, Target,
+    self, Cell, Fault, FaultKind, Instruction, Label, Operand, Operation, Operator, Place, Rhs,
+    Tag, Target, misplaced_tail_call,
 };
 
 /// The handlers that a routine has installed. They are known at each point, so TRY costs nothing.
@@ -215,6 +216,30 @@ impl Lowering<'_> {
                 }
                 Instruction::Fail(kind) => return Ok(fail(FaultKind::clone(kind))),
                 Instruction::Halt => return Ok(Exit::Halt),
+                Instruction::Perform(perform)
+                    if !perform.operation.takes(perform.operands.len()) =>
+                {
+                    return Ok(fail(
+                        perform
+                            .operation
+                            .misused(perform.operands.len(), perform.at),
+                    ));
+                }
+                Instruction::Perform(perform) => steps.push(self.perform(perform)?),
+                Instruction::Apply(call, back) => {
+                    let call = Box::new(self.application(call, handlers)?);
+                    steps.push(Step::Assign(self.sbrs(), Expression::Call(call)));
+                    return self.block_at(*back, handlers).map(Exit::Jump);
+                }
+                Instruction::TailApply(call) if self.flow.routines[self.current].is_function => {
+                    return Ok(Exit::TailCall(Box::new(self.application(call, 0)?)));
+                }
+                Instruction::TailApply(call) => return Ok(fail(misplaced_tail_call(call.at))),
+                Instruction::Fault(failure) => {
+                    return Ok(Exit::Fault(Box::new(
+                        failure.of(self.values(&failure.values)?),
+                    )));
+                }
                 Instruction::EndLabel(..)
                 | Instruction::Segment(..)
                 | Instruction::Subroutine(..) => {}
@@ -309,6 +334,46 @@ impl Lowering<'_> {
         })
     }
 
+    fn values(&mut self, operands: &[Operand]) -> Result<Vec<Value>, Fault> {
+        operands
+            .iter()
+            .map(|&operand| self.value(operand))
+            .collect()
+    }
+
+    fn perform(&mut self, perform: &target::Perform) -> Result<Step, Fault> {
+        let operation = match perform.operation {
+            Operation::Closure(label) => {
+                Operation::Closure(Label(self.declared(label, 0, true)? as u32))
+            }
+            ref other => other.clone(),
+        };
+        let lowered = Box::new(Perform {
+            operation,
+            operands: self.values(&perform.operands)?,
+            at: perform.at,
+            roots: Vec::new(),
+        });
+        Ok(match perform.result {
+            Some(place) => Step::Assign(self.place(place)?, Expression::Perform(lowered)),
+            None => Step::Effect(lowered),
+        })
+    }
+
+    fn application(&mut self, call: &target::Application, handlers: usize) -> Result<Call, Fault> {
+        if call.values.is_empty() || call.values.len() > MAX_PARAMETERS as usize {
+            return Err(mismatch(call.at));
+        }
+        Ok(Call {
+            callee: Callee::Closure,
+            arguments: [vec![Value::Constant(0)], self.values(&call.values)?].concat(),
+            handlers: self.stacks[handlers].newest.clone(),
+            at: call.at,
+            nesting: 0,
+            roots: Vec::new(),
+        })
+    }
+
     fn rhs(&mut self, rhs: Rhs) -> Result<Expression, Fault> {
         Ok(match rhs {
             Rhs::Simple(operand) => Expression::Copy(self.value(operand)?),
@@ -338,7 +403,7 @@ impl Lowering<'_> {
         };
         let (callee, link) = match call.callee {
             target::Callee::Declared(label, level) => {
-                let id = self.declared(label, level)?;
+                let id = self.declared(label, level, false)?;
                 if self.flow.routines[id].signature != signature {
                     return Err(mismatch(call.at));
                 }
@@ -349,10 +414,7 @@ impl Lowering<'_> {
                 (Callee::Passed(code, signature), link)
             }
         };
-        let mut arguments = vec![link];
-        for &value in &call.values {
-            arguments.push(self.value(value)?);
-        }
+        let mut arguments = [vec![link], self.values(&call.values)?].concat();
         for routine in &call.routines {
             arguments.extend(self.closure(routine)?);
         }
@@ -361,6 +423,8 @@ impl Lowering<'_> {
             arguments,
             handlers: self.stacks[handlers].newest.clone(),
             at: call.at,
+            nesting: 0,
+            roots: Vec::new(),
         })
     }
 
@@ -368,7 +432,7 @@ impl Lowering<'_> {
     fn closure(&mut self, callee: &target::Callee<Label>) -> Result<[Value; 2], Fault> {
         match *callee {
             target::Callee::Declared(label, level) => {
-                let id = self.declared(label, level)?;
+                let id = self.declared(label, level, false)?;
                 self.flow.routines[id].passed = true;
                 Ok([Value::Constant(id as i64), Value::Link(id)])
             }
@@ -388,7 +452,12 @@ impl Lowering<'_> {
         }
     }
 
-    fn declared(&mut self, label: Label, level: u32) -> Result<RoutineId, Fault> {
+    fn declared(
+        &mut self,
+        label: Label,
+        level: u32,
+        is_function: bool,
+    ) -> Result<RoutineId, Fault> {
         let parent = *self.display.get(level as usize).ok_or_else(invisible)?;
         let entry = self
             .runs
@@ -414,6 +483,7 @@ impl Lowering<'_> {
                 signature,
                 shared,
                 sbrs,
+                is_function,
                 ..Routine::default()
             });
             self.entries.push(run);
@@ -422,6 +492,12 @@ impl Lowering<'_> {
         if shape.level != level + 1 || self.flow.routines[id].parent != parent {
             return Err(Fault::other(format!(
                 "the subroutine {label} is named where it is not declared"
+            )));
+        }
+        let is_fit = !is_function || shape.values > 0 && shape.routines == 0;
+        if self.flow.routines[id].is_function != is_function || !is_fit {
+            return Err(Fault::other(format!(
+                "the subroutine {label} cannot be the code of a closure"
             )));
         }
         Ok(id)

@@ -9,13 +9,17 @@ mod liveness;
 mod lower;
 #[cfg(feature = "native")]
 mod once;
+mod roots;
 mod split;
 mod tidy;
 
 use std::collections::HashSet;
 
 use crate::syntax::Span;
-use crate::target::{Comparison, Fault, Interface, Label, Line, Operator, Tag, Target};
+pub(crate) use crate::target::mismatch;
+use crate::target::{
+    Comparison, Failure, Fault, Interface, Label, Line, Operation, Operator, Tag, Target,
+};
 
 /// An index into [`Flow::routines`].
 pub(crate) type RoutineId = usize;
@@ -47,6 +51,9 @@ pub(crate) enum Callee {
     Known(RoutineId),
     /// The value is a [`RoutineId`]. The call faults unless that routine has this signature.
     Passed(Value, Signature),
+    /// The first value is a closure, whose first word is a [`RoutineId`]. The call faults unless that
+    /// routine [is a function](Routine::is_function) of so many values.
+    Closure,
 }
 
 /// How many values and how many subroutines a subroutine takes.
@@ -72,6 +79,20 @@ pub(crate) struct Call {
     /// result is then not assigned.
     pub(crate) handlers: Vec<(Tag, BlockId)>,
     pub(crate) at: Span,
+    /// How many inlined calls it is inside. They count toward the depth while it runs.
+    pub(crate) nesting: u32,
+    /// The registers that the collector must see while it runs. Empty if it cannot collect.
+    pub(crate) roots: Vec<usize>,
+}
+
+/// An operation with the operands that it takes. The label of a closure is a [`RoutineId`].
+#[derive(Clone, Debug)]
+pub(crate) struct Perform {
+    pub(crate) operation: Operation,
+    pub(crate) operands: Vec<Value>,
+    pub(crate) at: Span,
+    /// The registers that the collector must see while it runs, those among its operands too.
+    pub(crate) roots: Vec<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -80,6 +101,7 @@ pub(crate) enum Expression {
     Binary(Operator, Value, Value, Span),
     Compare(Comparison, Value, Value),
     Call(Box<Call>),
+    Perform(Box<Perform>),
 }
 
 #[derive(Clone, Debug)]
@@ -87,6 +109,10 @@ pub(crate) enum Step {
     Assign(Slot, Expression),
     Print(Line<Value>),
     Tick(Span),
+    /// An operation whose result is not used.
+    Effect(Box<Perform>),
+    /// All that is left of an inlined call with this [`Call::nesting`]: its check of the depth limit.
+    Nest(u32, Span),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -98,6 +124,9 @@ pub(crate) enum Exit {
     /// An exception that this routine does not handle.
     Raise(Tag, Value, Span),
     Fail(Box<Fault>),
+    Fault(Box<Failure<Value>>),
+    /// From a function, to a function. It has no handlers, nesting or roots.
+    TailCall(Box<Call>),
     #[default]
     Halt,
 }
@@ -127,6 +156,8 @@ pub(crate) struct Routine {
     pub(crate) linked: bool,
     /// Whether it is passed as an argument.
     pub(crate) passed: bool,
+    /// Whether it is the code of closures. Then its parent is the main program, and it takes no link.
+    pub(crate) is_function: bool,
     /// Whether it is only a piece of its parent, cut out by [`Flow::in_parts`].
     pub(crate) is_part: bool,
     /// Whether it is a part of the main program that is in no loop and calls nothing.
@@ -167,10 +198,11 @@ impl Flow {
         Ok(flow)
     }
 
-    /// The optimised graphs, with no routine so large that a compiler would crawl on it.
+    /// The optimised graphs, with no routine so large that a compiler would crawl on it, and with their roots.
     pub(crate) fn in_parts(target: &Target) -> Result<Self, Fault> {
         let mut flow = Self::optimized(target)?;
         split::split_huge_routines(&mut flow);
+        roots::find(&mut flow);
         Ok(flow)
     }
 
@@ -206,20 +238,12 @@ impl Flow {
 
     /// The first argument that a call must pass: the link is left out if the callee cannot want it.
     pub(crate) fn first_argument(&self, callee: Callee) -> usize {
-        let Callee::Known(id) = callee else {
-            return LINK;
-        };
-        if self.routines[id].linked || self.routines[id].passed {
-            LINK
-        } else {
-            LINK + 1
+        match callee {
+            Callee::Known(id) if self.routines[id].linked || self.routines[id].passed => LINK,
+            Callee::Passed(..) => LINK,
+            Callee::Known(_) | Callee::Closure => LINK + 1,
         }
     }
-}
-
-/// The fault of a call whose arguments are not those that the subroutine takes.
-pub(crate) fn mismatch(at: Span) -> Fault {
-    crate::target::FaultKind::Other("a call does not match its subroutine".into()).at(at)
 }
 
 /// The comparison that holds when this one does not.
@@ -234,7 +258,23 @@ pub(crate) fn opposite(comparison: Comparison) -> Comparison {
     }
 }
 
+impl Call {
+    fn for_each_value(&mut self, mut visit: impl FnMut(&mut Value)) {
+        if let Callee::Passed(code, _) = &mut self.callee {
+            visit(code);
+        }
+        self.arguments.iter_mut().for_each(visit);
+    }
+}
+
 impl Step {
+    pub(crate) fn perform(&self) -> Option<&Perform> {
+        match self {
+            Self::Assign(_, Expression::Perform(perform)) | Self::Effect(perform) => Some(perform),
+            _ => None,
+        }
+    }
+
     pub(crate) fn call(&self) -> Option<&Call> {
         if let Self::Assign(_, Expression::Call(call)) = self {
             Some(call)
@@ -253,13 +293,11 @@ impl Step {
             ) => {
                 [left, right].into_iter().for_each(visit);
             }
-            Self::Assign(_, Expression::Call(call)) => {
-                if let Callee::Passed(code, _) = &mut call.callee {
-                    visit(code);
-                }
-                call.arguments.iter_mut().for_each(visit);
+            Self::Assign(_, Expression::Call(call)) => call.for_each_value(visit),
+            Self::Assign(_, Expression::Perform(perform)) | Self::Effect(perform) => {
+                perform.operands.iter_mut().for_each(visit);
             }
-            Self::Print(Line::Text(_)) | Self::Tick(_) => {}
+            Self::Print(Line::Text(_)) | Self::Tick(_) | Self::Nest(..) => {}
         }
     }
 }
@@ -277,6 +315,8 @@ impl Exit {
         match self {
             Self::Branch(_, left, right, _) => [left, right].into_iter().for_each(visit),
             Self::Return(value) | Self::Raise(_, value, _) => visit(value),
+            Self::Fault(failure) => failure.values.iter_mut().for_each(visit),
+            Self::TailCall(call) => call.for_each_value(visit),
             Self::Jump(_) | Self::Fail(_) | Self::Halt => {}
         }
     }

@@ -18,6 +18,8 @@ const PART_SIZE: usize = 250;
 /// What a part returns when its routine returns, with the result in SBRS, or halts.
 const RETURNED: i64 = -2;
 const HALTED: i64 = -1;
+/// What it returns for its routine's first tail call, which only the routine can make. The others count down.
+const FIRST_TAIL_CALL: i64 = -3;
 
 /// A part's slots.
 const START: usize = LINK + 1;
@@ -105,6 +107,8 @@ fn split(flow: &mut Flow, owner: RoutineId) {
         index: routine.shared.len(),
     };
     routine.shared.push(false);
+    // A set of registers is one word, and the loop needs no other.
+    routine.registers.truncate(u64::BITS as usize - 1);
     routine.registers.push(next.index);
     let blocks = mem::take(&mut routine.blocks);
 
@@ -137,7 +141,7 @@ fn split(flow: &mut Flow, owner: RoutineId) {
     if blocks.iter().any(|block| matches!(block.exit, Exit::Halt)) {
         cases.push((HALTED, add(&mut driver, exit_only(Exit::Halt))));
     }
-    let depths = loop_depths(&blocks);
+    let (depths, mut tail_calls) = (loop_depths(&blocks), Vec::new());
     let (mut blocks, mut first) = (blocks.into_iter(), 0);
     for length in parts.chunk_by(usize::eq).map(<[usize]>::len) {
         let id = flow.routines.len();
@@ -154,7 +158,7 @@ fn split(flow: &mut Flow, owner: RoutineId) {
             level,
             parent: owner,
             runs_once,
-            ..make_part(id, own, first, &is_entrance, sbrs)
+            ..make_part(id, own, first, &is_entrance, sbrs, &mut tail_calls)
         });
         let arguments = vec![Value::Link(id), Value::Slot(next)];
         let call = Call {
@@ -162,6 +166,8 @@ fn split(flow: &mut Flow, owner: RoutineId) {
             arguments,
             handlers: Vec::new(),
             at: Default::default(),
+            nesting: 0,
+            roots: Vec::new(),
         };
         let steps = vec![Step::Assign(next, Expression::Call(Box::new(call)))];
         cases.push((
@@ -177,6 +183,10 @@ fn split(flow: &mut Flow, owner: RoutineId) {
         ));
         first += length;
     }
+    for (index, exit) in (0..).zip(tail_calls) {
+        cases.push((FIRST_TAIL_CALL - index, add(&mut driver, exit_only(exit))));
+    }
+    cases.sort_unstable();
     driver[0]
         .steps
         .push(Step::Assign(next, Expression::Copy(Value::Constant(0))));
@@ -193,6 +203,7 @@ fn make_part(
     first: BlockId,
     is_entrance: &[bool],
     sbrs: Slot,
+    tail_calls: &mut Vec<Exit>,
 ) -> Routine {
     let range = first..first + own.len();
     let leave = |number: i64| Exit::Return(Value::Constant(number));
@@ -235,6 +246,10 @@ fn make_part(
                 block.exit = leave(RETURNED);
             }
             Exit::Halt => block.exit = leave(HALTED),
+            Exit::TailCall(_) => {
+                let number = FIRST_TAIL_CALL - tail_calls.len() as i64;
+                tail_calls.push(mem::replace(&mut block.exit, leave(number)));
+            }
             _ => {}
         }
         blocks[place] = block;

@@ -84,6 +84,7 @@ impl Function<'_, '_, '_> {
                 let callee = *self.callees.entry(id).or_insert_with(declare);
                 self.builder.ins().call(callee, &arguments)
             }
+            Callee::Closure => todo!(),
             Callee::Passed(id, signature) => {
                 let (id, state) = (self.read(id), self.constant(self.unit.state_address));
                 let row = self.builder.ins().ishl_imm_s(id, 4);

@@ -311,6 +311,7 @@ impl Function<'_, '_, '_> {
                         self.builder.ins().uextend(I64, holds)
                     }
                     Expression::Call(ref call) => self.call(call),
+                    Expression::Perform(_) => todo!(),
                 };
                 self.write(slot, value);
             }
@@ -323,6 +324,7 @@ impl Function<'_, '_, '_> {
                 self.store_state(state::FUEL, fuel);
             }
             Step::Tick(_) => {}
+            Step::Effect(_) | Step::Nest(..) => todo!(),
         }
     }
 
@@ -383,6 +385,7 @@ impl Function<'_, '_, '_> {
                 );
             }
             Exit::Fail(ref fault) => self.stop(Stop::Fault((**fault).clone()), 0, None),
+            Exit::Fault(_) | Exit::TailCall(_) => todo!(),
             Exit::Halt => {
                 for index in self.unit.flow.results_in_registers(self.body.id) {
                     let end = self.builder.use_var(self.body.registers[&index]);

@@ -3,11 +3,13 @@
 //! A record is a routine's slots, two scratch registers, and then the record of the next call.
 
 use super::code::{Address, Code, Handler, Instruction, Op, Operand, Register};
+use super::values::Perform;
 use crate::backend::flow::{
-    BlockId, Call, Callee, Exit, Expression, Flow, MAIN, RoutineId, Slot, Step, Value, opposite,
+    self, BlockId, Call, Callee, Exit, Expression, Flow, MAIN, RoutineId, Slot, Step, Value,
+    opposite,
 };
 use crate::syntax::Span;
-use crate::target::{Comparison, Operator};
+use crate::target::{Comparison, Operation, Operator};
 
 struct Assembler<'a> {
     flow: &'a Flow,
@@ -32,7 +34,7 @@ pub(super) fn assemble(flow: &Flow, metered: bool) -> Code {
     (0..flow.routines.len()).for_each(|id| assembler.routine(id));
     let mut code = assembler.code;
     for op in &mut code.ops {
-        if let Instruction::Other(Op::Call { entry, .. }) = op {
+        if let Instruction::Other(Op::Call { entry, .. } | Op::TailCall { entry, .. }) = op {
             *entry = code.routines[*entry as usize].0;
         }
     }
@@ -80,6 +82,10 @@ impl Assembler<'_> {
         self.code.widest = self.code.widest.max(routine.shared.len() + 2);
         let (entry, first_handler) = (self.here(), self.code.handlers.len());
         self.code.routines.push((entry, routine.signature));
+        let values = routine.signature.values as u32;
+        self.code
+            .functions
+            .push(if routine.is_function { values } else { 0 });
         let mut starts = Vec::new();
         for (id, block) in routine.blocks.iter().enumerate() {
             self.start = self.here();
@@ -158,7 +164,9 @@ impl Assembler<'_> {
                 self.emit(Op::Print(value, line));
             }
             Step::Tick(at) if self.metered => self.emit_at(Op::Tick, at),
-            Step::Tick(_) => {}
+            // Only the graphs for machine code have calls inlined.
+            Step::Tick(_) | Step::Nest(..) => {}
+            Step::Effect(ref perform) => self.perform(self.scratch, perform),
         }
     }
 
@@ -179,7 +187,69 @@ impl Assembler<'_> {
                 self.emit(op);
             }
             Expression::Call(ref call) => self.call(to, call),
+            Expression::Perform(ref perform) => self.perform(to, perform),
         }
+    }
+
+    /// Copies `values` to where the next call's record would be, leaving out the first `skipped`, and
+    /// returns that register.
+    fn line_up(&mut self, values: &[Value], skipped: usize) -> Register {
+        let first = self.scratch + 2;
+        self.code.widest = self.code.widest.max(first as usize + values.len());
+        for (to, &value) in (first..).zip(values).skip(skipped) {
+            self.copy(to, value);
+        }
+        first
+    }
+
+    fn perform(&mut self, to: Register, perform: &flow::Perform) {
+        let op = match (&perform.operation, &perform.operands[..]) {
+            (&Operation::Float(operator), &[left, right]) => Op::Float(
+                operator,
+                to,
+                self.register(left, 0),
+                self.register(right, 1),
+            ),
+            (&Operation::CompareFloats(test), &[left, right]) => {
+                Op::CompareFloats(test, to, self.register(left, 0), self.register(right, 1))
+            }
+            (&Operation::Bits(operator), &[left, right]) => Op::Bits(
+                operator,
+                to,
+                self.register(left, 0),
+                self.register(right, 1),
+            ),
+            (Operation::Length, &[object]) => Op::Field(to, self.register(object, 0), -1),
+            (&Operation::Captured(index), &[closure]) => Op::Field(
+                to,
+                self.register(closure, 0),
+                index.wrapping_add(1).cast_signed(),
+            ),
+            (Operation::Load, &[object, index]) => match small(index) {
+                Some(index) => Op::Field(to, self.register(object, 0), index),
+                None => Op::Element(to, self.register(object, 0), self.register(index, 1)),
+            },
+            (Operation::Store, &[object, index, word]) => {
+                self.code.widest = self.code.widest.max(self.scratch as usize + 3);
+                let (object, index) = (self.register(object, 0), self.register(index, 1));
+                let op = Op::SetElement(object, index, self.register(word, 2));
+                self.emit(op);
+                if to == self.scratch {
+                    return;
+                }
+                Op::Constant(to, 0)
+            }
+            (operation, operands) => {
+                let perform = Perform {
+                    operation: operation.clone(),
+                    first: self.line_up(operands, 0),
+                    count: operands.len(),
+                    at: perform.at,
+                };
+                Op::Perform(to, index_in(&mut self.code.performs, perform))
+            }
+        };
+        self.emit(op);
     }
 
     fn binary(
@@ -214,19 +284,17 @@ impl Assembler<'_> {
     }
 
     fn call(&mut self, result: Register, call: &Call) {
-        let record = self.scratch + 2;
-        self.code.widest = self.code.widest.max(record as usize + call.arguments.len());
-        for (to, &argument) in (record..)
-            .zip(&call.arguments)
-            .skip(self.flow.first_argument(call.callee))
-        {
-            self.copy(to, argument);
-        }
+        let record = self.line_up(&call.arguments, self.flow.first_argument(call.callee));
         let op = match call.callee {
             Callee::Known(id) => Op::Call {
                 result,
                 record,
                 entry: id as Address,
+            },
+            Callee::Closure => Op::Apply {
+                result,
+                record,
+                values: call.arguments.len() as u32 - 1,
             },
             Callee::Passed(routine, signature) => {
                 self.copy(record - 1, routine);
@@ -283,6 +351,26 @@ impl Assembler<'_> {
                 self.emit(Op::Fail(fault));
             }
             Exit::Halt => self.emit(Op::Halt),
+            Exit::Fault(ref failure) => {
+                let registers = (self.line_up(&failure.values, 0)..).take(failure.values.len());
+                let failure = index_in(&mut self.code.failures, failure.of(registers.collect()));
+                self.emit(Op::Fault(failure));
+            }
+            Exit::TailCall(ref call) => {
+                let (record, values) = (
+                    self.line_up(&call.arguments, 1),
+                    call.arguments.len() as u32 - 1,
+                );
+                let op = match call.callee {
+                    Callee::Known(id) => Op::TailCall {
+                        record,
+                        values,
+                        entry: id as Address,
+                    },
+                    _ => Op::TailApply { record, values },
+                };
+                self.emit_at(op, call.at);
+            }
         }
     }
 

@@ -1,8 +1,9 @@
 //! The machine's instructions.
 
+use super::values::Perform;
 use crate::backend::flow::Signature;
 use crate::syntax::Span;
-use crate::target::{Comparison, Fault, Line, Tag};
+use crate::target::{BitOperator, Comparison, Failure, Fault, FloatOperator, Line, Tag};
 
 /// A word of the current record.
 pub(super) type Register = u32;
@@ -96,6 +97,35 @@ pub(super) enum Op {
     /// With an index into [`Code::faults`].
     Fail(u32),
     Halt,
+    Float(FloatOperator, Register, Register, Register),
+    CompareFloats(Comparison, Register, Register, Register),
+    Bits(BitOperator, Register, Register, Register),
+    /// Of an object, at an index. Both are checked only against the heap's bounds.
+    Element(Register, Register, Register),
+    /// Likewise, where the index -1 is the length.
+    Field(Register, Register, i32),
+    /// The object, the index and the word.
+    SetElement(Register, Register, Register),
+    /// With an index into [`Code::performs`].
+    Perform(Register, u32),
+    /// As `Call`, where the closure is the first of so many values.
+    Apply {
+        result: Register,
+        record: Register,
+        values: u32,
+    },
+    /// Moves so many values from the record at `record` to the current one, and goes to the entry.
+    TailCall {
+        record: Register,
+        values: u32,
+        entry: Address,
+    },
+    TailApply {
+        record: Register,
+        values: u32,
+    },
+    /// With an index into [`Code::failures`].
+    Fault(u32),
 }
 
 /// Where an exception that passes through a call is handled.
@@ -117,6 +147,10 @@ pub(super) struct Code {
     pub(super) handlers: Vec<Handler>,
     /// The entry and the signature of each routine.
     pub(super) routines: Vec<(Address, Signature)>,
+    /// For each routine, how many values it takes if it is a function, and otherwise 0.
+    pub(super) functions: Vec<u32>,
+    pub(super) performs: Vec<Perform>,
+    pub(super) failures: Vec<Failure<Register>>,
     pub(super) signatures: Vec<Signature>,
     pub(super) lines: Vec<Line<()>>,
     pub(super) tags: Vec<Tag>,

@@ -6,7 +6,8 @@ use super::code::{Address, Code, Instruction, Op, Operand, Register};
 use crate::backend::MAX_STACK_BYTES;
 use crate::backend::flow::{LINK, mismatch};
 use crate::monad::can_reserve;
-use crate::target::{Fault, FaultKind, Host, Operator};
+use crate::target::heap::not_an_object;
+use crate::target::{Failure, Fault, FaultKind, Host, Operator};
 
 /// Records of this size are not worth asking the system about.
 const UNASKED_BYTES: usize = 1 << 20;
@@ -88,6 +89,28 @@ fn grow<T: Clone + Default>(items: &mut Vec<T>, needed: usize, limit: usize) -> 
 #[cold]
 fn arithmetic_fault(code: &Code, next: usize, operator: Operator, right: i64) -> Fault {
     operator.failure(right).at(code.place(next))
+}
+
+#[cold]
+fn own_fault(failure: &Failure<Register>, record: &[Cell<i64>]) -> Fault {
+    let values = failure
+        .values
+        .iter()
+        .map(|&register| record[register as usize].get());
+    failure.of(values.collect()).fault()
+}
+
+/// Makes the values of the record that starts at the register `start` those of the current one.
+#[inline]
+fn take_values(record: &[Cell<i64>], start: Register, values: u32) {
+    for (to, from) in record
+        .iter()
+        .zip(&record[start as usize..])
+        .skip(1)
+        .take(values as usize)
+    {
+        to.set(from.get());
+    }
 }
 
 /// The position of the record that `hops` links lead to.
@@ -259,7 +282,75 @@ impl Machine<'_> {
                 }
                 Op::Fail(fault) => return Err(code.faults[fault as usize].clone()),
                 Op::Halt => return Ok(Pause::Halted),
+                Op::Float(operator, to, left, right) => {
+                    set!(to, operator.apply(get!(left), get!(right)))
+                }
+                Op::CompareFloats(test, to, left, right) => {
+                    set!(to, test.holds_of_floats(get!(left), get!(right)).into())
+                }
+                Op::Bits(operator, to, left, right) => {
+                    set!(to, operator.apply(get!(left), get!(right)))
+                }
+                Op::Element(to, object, index) => {
+                    set!(to, self.element(get!(object), get!(index))?)
+                }
+                Op::Field(to, object, index) => set!(to, self.element(get!(object), index.into())?),
+                Op::SetElement(object, index, word) => {
+                    self.host.heap.poke(get!(object), get!(index), get!(word))
+                }
+                Op::Perform(to, index) => set!(
+                    to,
+                    code.performs[index as usize].run(words, base!(), self.host)?
+                ),
+                Op::Apply {
+                    result,
+                    record: start,
+                    values,
+                } => {
+                    let entry = self.entry_of(get!(start + 1), values, next)?;
+                    enter!(result, start, entry);
+                }
+                Op::TailCall {
+                    record: start,
+                    values,
+                    entry,
+                } => {
+                    take_values(record, start, values);
+                    next = entry as usize;
+                }
+                Op::TailApply {
+                    record: start,
+                    values,
+                } => {
+                    next = self.entry_of(get!(start + 1), values, next)? as usize;
+                    take_values(record, start, values);
+                }
+                Op::Fault(index) => return Err(own_fault(&code.failures[index as usize], record)),
             }
+        }
+    }
+
+    #[inline]
+    fn element(&self, object: i64, index: i64) -> Result<i64, Fault> {
+        self.host
+            .heap
+            .peek(object, index)
+            .ok_or_else(|| not_an_object(None).into())
+    }
+
+    /// Where the code of `closure` starts, for the call with so many values that is before `next`.
+    #[inline]
+    fn entry_of(&self, closure: i64, values: u32, next: usize) -> Result<Address, Fault> {
+        let id = self
+            .host
+            .heap
+            .peek(closure, 0)
+            .and_then(|id| usize::try_from(id).ok());
+        match id {
+            Some(id) if self.code.functions.get(id) == Some(&values) => {
+                Ok(self.code.routines[id].0)
+            }
+            _ => Err(mismatch(self.code.place(next))),
         }
     }
 

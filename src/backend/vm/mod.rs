@@ -3,6 +3,7 @@
 mod assemble;
 mod code;
 mod machine;
+mod values;
 
 use std::cell::OnceCell;
 use std::fmt;

@@ -10,7 +10,7 @@ use crate::stage::routine::Definition;
 use crate::stage::{Phrase, Routine};
 use crate::target::{Call, Closure, Fault, FaultKind};
 
-type Values = SmallVec<[i64; 4]>;
+pub(super) type Values = SmallVec<[i64; 4]>;
 
 pub(super) struct Invocation<M: Evaluating>(pub(super) Rc<Call<Routine<M>, Phrase<M>>>);
 
@@ -49,9 +49,7 @@ impl<M: Evaluating> Invocation<M> {
         };
         // The definition is held until the return, for the body's weak references to it.
         let leave = move |value: i64, context: &mut Context<M>| {
-            let machine = machine(context);
-            machine.memory.leave();
-            machine.forget_code();
+            let value = machine(context).leave(value);
             drop(definition);
             Ok(value)
         };

@@ -1,6 +1,6 @@
 //! Choice and loops for evaluation. They run their parts by reference, where `bind` would clone them.
 
-use super::Evaluating;
+use super::{Evaluating, machine};
 use crate::monad::{Comp, Context, Step};
 use crate::stage::Branching;
 use crate::syntax::Span;
@@ -46,8 +46,13 @@ pub(super) struct Loop<Test, Body> {
 }
 
 impl<Test, Body> Loop<Test, Body> {
-    /// The loop from just after its test.
-    fn resume<M: Evaluating>(&self, mut tested: Step<i64>, context: &mut Context<M>) -> Step<i64>
+    /// The loop from just after its test. Before it began, its activation `held` so many references.
+    fn resume<M: Evaluating>(
+        &self,
+        mut tested: Step<i64>,
+        held: usize,
+        context: &mut Context<M>,
+    ) -> Step<i64>
     where
         Test: Comp<M, i64>,
         Body: Comp<M, i64>,
@@ -55,17 +60,22 @@ impl<Test, Body> Loop<Test, Body> {
         loop {
             match tested {
                 Ok(0) => return Ok(0),
-                Ok(_) => M::tick(self.at).step(context)?,
+                Ok(_) => {
+                    machine(context).memory.release(held);
+                    M::tick(self.at).step(context)?;
+                }
                 Err(interrupt) => {
                     let rest = self.clone();
                     return Err(context.then(interrupt, move |truth: i64, context| {
-                        rest.resume(Ok(truth), context)
+                        rest.resume(Ok(truth), held, context)
                     }));
                 }
             }
             if let Err(interrupt) = self.body.step_shared(context) {
                 let rest = self.clone();
-                return Err(context.then(interrupt, move |_: i64, context| rest.step(context)));
+                return Err(context.then(interrupt, move |_: i64, context| {
+                    rest.resume(rest.test.step_shared(context), held, context)
+                }));
             }
             tested = self.test.step_shared(context);
         }
@@ -78,6 +88,7 @@ impl<M: Evaluating, Test: Comp<M, i64>, Body: Comp<M, i64>> Comp<M, i64> for Loo
     }
 
     fn step_shared(&self, context: &mut Context<M>) -> Step<i64> {
-        self.resume(self.test.step_shared(context), context)
+        let held = machine(context).memory.held().len();
+        self.resume(self.test.step_shared(context), held, context)
     }
 }

@@ -4,13 +4,17 @@ mod at_once;
 mod call;
 mod delay;
 mod flow;
+mod handles;
 mod operations;
+mod values;
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
 pub use self::at_once::stage_at_once;
 use self::delay::Recent;
+use self::handles::Handles;
+use self::values::Application;
 use super::routine::Definition;
 use super::{Choices, Dynamic, Meta, NextCell, NextLabel, Phrase, Scope, unquote};
 use crate::monad::{Context, Step};
@@ -61,9 +65,23 @@ stack! {
 pub trait Evaluating:
     HasCont + HasExcept<Raised> + HasExcept<Fault> + HasState<Machine<Self>> + HasState<Host>
 {
+    /// Both at once, for an allocation, which needs the heap and the roots.
+    fn parts(&mut self) -> (&mut Machine<Self>, &mut Host);
 }
-impl Evaluating for Evaluator {}
-impl Evaluating for Interpreter {}
+
+impl Evaluating for Evaluator {
+    #[inline]
+    fn parts(&mut self) -> (&mut Machine<Self>, &mut Host) {
+        (&mut self.machine, &mut self.host)
+    }
+}
+
+impl Evaluating for Interpreter {
+    #[inline]
+    fn parts(&mut self) -> (&mut Machine<Self>, &mut Host) {
+        (&mut self.machine, &mut self.host)
+    }
+}
 
 impl<M: Evaluating> Dynamic for M {
     type Value = i64;
@@ -82,11 +100,29 @@ pub struct Raised {
     at: Span,
 }
 
+/// Code in the code store.
+struct Segment<M: Evaluating> {
+    entry: Continuation<M, bool>,
+    /// What its activation held when it was stored, which is all that it can have in its variables.
+    held: Vec<i64>,
+}
+
+impl<M: Evaluating> Clone for Segment<M> {
+    fn clone(&self) -> Self {
+        Self {
+            entry: self.entry.clone(),
+            held: self.held.clone(),
+        }
+    }
+}
+
 /// The store and the code store.
 pub struct Machine<M: Evaluating> {
     memory: Memory<Rc<Definition<M>>>,
     /// By call depth first: each activation has its own, so that recursion does not overwrite it.
-    code: BTreeMap<(usize, Label), Continuation<M, bool>>,
+    code: BTreeMap<(usize, Label), Segment<M>>,
+    handles: Handles<M>,
+    tail_call: Option<Application>,
     /// How many more subterms the [`Interpreter`] may enter.
     visits_left: u64,
 }
@@ -96,6 +132,8 @@ impl<M: Evaluating> Clone for Machine<M> {
         Self {
             memory: self.memory.clone(),
             code: self.code.clone(),
+            handles: self.handles.clone(),
+            tail_call: self.tail_call.clone(),
             ..*self
         }
     }
@@ -108,6 +146,8 @@ impl<M: Evaluating> Machine<M> {
             Self {
                 memory: Memory::new(&variables, settings.max_depth),
                 code: BTreeMap::new(),
+                handles: Handles::new(),
+                tail_call: None,
                 visits_left: settings.visits,
             },
             host,
@@ -145,6 +185,14 @@ impl<M: Evaluating> Machine<M> {
             .range((self.memory.depth(), Label(0))..)
             .map(|(&(_, label), _)| label)
             .collect()
+    }
+
+    /// Ends the current activation, whose caller then holds its `result`.
+    #[inline]
+    fn leave(&mut self, result: i64) -> i64 {
+        self.memory.leave();
+        self.forget_code();
+        self.memory.hold(result)
     }
 
     /// Drops the code of activations that have ended.

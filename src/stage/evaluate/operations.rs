@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::call::Invocation;
 use super::flow::{Choose, Loop};
-use super::{Evaluating, Machine, Raised, fail, machine, or_fail};
+use super::{Evaluating, Machine, Raised, Segment, fail, machine, or_fail};
 use crate::monad::{Context, Step, primitive};
 use crate::prelude::*;
 use crate::stage::capability::FOREIGN_EXIT;
@@ -74,7 +74,7 @@ impl<M: Evaluating> Store for M {
     #[inline]
     fn read(cell: Cell) -> impl Comp<M, i64> {
         primitive(move |context| match machine(context).memory.word(cell) {
-            Some(word) => Ok(*word),
+            Some(&mut word) => Ok(machine(context).memory.hold(word)),
             None => unallocated(cell, context),
         })
     }
@@ -148,6 +148,7 @@ impl<M: Evaluating> Exceptions for M {
                     modify(move |machine: &mut Machine<M>| {
                         machine.memory.unwind(mark);
                         machine.forget_code();
+                        machine.memory.hold(raised.value);
                     });
                     handler(raised.value)
                 }
@@ -180,7 +181,8 @@ impl<M: Evaluating> Jumps for M {
         // The store keeps this point, so a jump comes back under these handlers and runs the segment.
         mdo! {
             jumped <- callcc(move |here| modify(move |machine: &mut Machine<M>| {
-                machine.code.insert((machine.memory.depth(), label), here);
+                let segment = Segment { entry: here, held: machine.memory.held().to_vec() };
+                machine.code.insert((machine.memory.depth(), label), segment);
                 false
             }));
             if jumped { map(segment, |never| match never {}) }
@@ -189,11 +191,13 @@ impl<M: Evaluating> Jumps for M {
 
     fn jump<A: Value>(label: Label) -> impl Comp<M, A> {
         let find = move |machine: &mut Machine<M>| {
-            Ok(machine
-                .code
-                .get(&(machine.memory.depth(), label))
-                .ok_or(FaultKind::UndefinedLabel(label))?
-                .clone())
+            let segment = machine.code.get(&(machine.memory.depth(), label));
+            let Segment { entry, held } = segment.ok_or(FaultKind::UndefinedLabel(label))?;
+            machine.memory.release(0);
+            for &reference in held {
+                machine.memory.hold(reference);
+            }
+            Ok(entry.clone())
         };
         bind(on_machine(find), |segment| segment.throw(true))
     }

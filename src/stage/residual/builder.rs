@@ -13,7 +13,8 @@ use crate::stage::routine::Definition;
 use crate::stage::{Phrase, Routine};
 use crate::syntax::Span;
 use crate::target::{
-    Callee, Cell, Fault, Instruction, Interface, Label, Operand, Place, Rhs, Shape, Tag,
+    Callee, Cell, Fault, Instruction, Interface, Label, Operand, Operation, Perform, Place, Rhs,
+    Shape, Tag,
 };
 
 /// A block, with what must hold on entering it.
@@ -103,8 +104,15 @@ impl Builder {
             Callee::Declared(ref routine, level) => (routine.definition()?, level),
             Callee::Argument { level, index } => return Ok(Callee::Argument { level, index }),
         };
+        Ok(Callee::Declared(self.entry_of(definition)?, level))
+    }
+
+    pub(super) fn entry_of(
+        &mut self,
+        definition: Rc<Definition<Residualizer>>,
+    ) -> Result<Label, Fault> {
         if let Some(&(entry, _)) = self.entries.get(&definition.identity()) {
-            return Ok(Callee::Declared(entry, level));
+            return Ok(entry);
         }
         let body = definition.body()?.clone();
         let entry = self.graph.new_block(None);
@@ -113,7 +121,7 @@ impl Builder {
             .push_back((entry, definition.shape.level, body));
         self.entries
             .insert(definition.identity(), (entry, definition));
-        Ok(Callee::Declared(entry, level))
+        Ok(entry)
     }
 
     pub(super) fn emit(&mut self, instruction: Instruction) {
@@ -127,6 +135,19 @@ impl Builder {
     pub(super) fn compute(&mut self, rhs: Rhs) -> Operand {
         let cell = self.graph.new_temporary(self.level);
         self.emit(Instruction::Assign(Place::Cell(cell), rhs));
+        Operand::Cell(cell)
+    }
+
+    /// Performs an operation into a new temporary.
+    pub(super) fn perform(
+        &mut self,
+        operation: Operation,
+        operands: Vec<Operand>,
+        at: Span,
+    ) -> Operand {
+        let cell = self.graph.new_temporary(self.level);
+        let perform = Perform::new(Some(Place::Cell(cell)), operation, operands, at);
+        self.emit(Instruction::Perform(Box::new(perform)));
         Operand::Cell(cell)
     }
 

@@ -3,7 +3,9 @@
 use smallvec::SmallVec;
 
 use crate::syntax::Span;
-use crate::target::{Callee, Cell, Instruction, Label, Line, Operand, Place, Rhs, Shape};
+use crate::target::{
+    Callee, Cell, Instruction, Label, Line, Operand, Operation, Place, Rhs, Shape,
+};
 
 /// Offsets from here up number temporaries, across all routines.
 const FIRST_TEMPORARY: u32 = 1 << 31;
@@ -123,7 +125,21 @@ pub(super) fn for_each_operand(instruction: &mut Instruction, mut visit: impl Fn
             .into_iter()
             .for_each(visit),
         Instruction::Call(call, _) => call.values.iter_mut().for_each(visit),
+        Instruction::Perform(perform) => perform.operands.iter_mut().for_each(visit),
+        Instruction::Apply(call, _) | Instruction::TailApply(call) => {
+            call.values.iter_mut().for_each(visit)
+        }
+        Instruction::Fault(failure) => failure.values.iter_mut().for_each(visit),
         _ => {}
+    }
+}
+
+/// What the instruction computes into.
+pub(super) fn result_of(instruction: &mut Instruction) -> Option<&mut Place> {
+    match instruction {
+        Instruction::Assign(place, _) => Some(place),
+        Instruction::Perform(perform) => perform.result.as_mut(),
+        _ => None,
     }
 }
 
@@ -134,7 +150,7 @@ pub(super) fn for_each_cell(instruction: &mut Instruction, mut visit: impl FnMut
             visit(cell);
         }
     });
-    if let Instruction::Assign(Place::Cell(cell), _) = instruction {
+    if let Some(Place::Cell(cell)) = result_of(instruction) {
         visit(cell);
     }
 }
@@ -142,9 +158,10 @@ pub(super) fn for_each_cell(instruction: &mut Instruction, mut visit: impl FnMut
 /// Visits the labels of the same routine that the instruction names.
 pub(super) fn for_each_target(instruction: &mut Instruction, mut visit: impl FnMut(&mut Label)) {
     match instruction {
-        Instruction::Jump(label) | Instruction::Call(_, label) | Instruction::Try(_, label) => {
-            visit(label)
-        }
+        Instruction::Jump(label)
+        | Instruction::Call(_, label)
+        | Instruction::Apply(_, label)
+        | Instruction::Try(_, label) => visit(label),
         Instruction::Branch(branch) => [&mut branch.yes, &mut branch.no]
             .into_iter()
             .for_each(visit),
@@ -152,8 +169,13 @@ pub(super) fn for_each_target(instruction: &mut Instruction, mut visit: impl FnM
     }
 }
 
-/// Visits the entries of the subroutines that the instruction calls or passes.
+/// Visits the entries of the subroutines that the instruction calls, passes or makes a closure of.
 pub(super) fn for_each_entry(instruction: &mut Instruction, mut visit: impl FnMut(&mut Label)) {
+    if let Instruction::Perform(perform) = instruction
+        && let Operation::Closure(entry) = &mut perform.operation
+    {
+        visit(entry);
+    }
     let Instruction::Call(call, _) = instruction else {
         return;
     };

@@ -9,6 +9,7 @@ mod graph;
 mod layout;
 mod operations;
 mod simplify;
+mod values;
 
 use self::builder::Builder;
 use super::{Dynamic, Phrase};

@@ -15,19 +15,21 @@ use crate::target::{
     Place, Rhs, Tag,
 };
 
-fn build<A: Value>(action: impl FnOnce(&mut Builder) -> A + Value) -> impl Comp<Residualizer, A> {
+pub(super) fn build<A: Value>(
+    action: impl FnOnce(&mut Builder) -> A + Value,
+) -> impl Comp<Residualizer, A> {
     modify(action)
 }
 
-fn emit(instruction: Instruction) -> impl Comp<Residualizer, ()> {
+pub(super) fn emit(instruction: Instruction) -> impl Comp<Residualizer, ()> {
     build(move |builder| builder.emit(instruction))
 }
 
-fn compute(rhs: Rhs) -> impl Comp<Residualizer, Operand> {
+pub(super) fn compute(rhs: Rhs) -> impl Comp<Residualizer, Operand> {
     build(move |builder| builder.compute(rhs))
 }
 
-fn fail<A: Value>(kind: FaultKind) -> impl Comp<Residualizer, A> {
+pub(super) fn fail<A: Value>(kind: FaultKind) -> impl Comp<Residualizer, A> {
     mdo! { emit(Instruction::Fail(Box::new(kind))); throw(Left) }
 }
 

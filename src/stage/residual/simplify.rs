@@ -6,7 +6,9 @@ use std::mem;
 
 use rustc_hash::FxHashMap;
 
-use super::graph::{Graph, Placed, for_each_operand, for_each_target, temporary, temporary_in};
+use super::graph::{
+    Graph, Placed, for_each_operand, for_each_target, result_of, temporary, temporary_in,
+};
 use crate::syntax::Span;
 use crate::target::{Branch, Cell, Comparison, Instruction, Label, Operand, Place, Rhs};
 
@@ -103,11 +105,10 @@ fn forward_copies(code: &mut [Placed]) {
                 *operand = source;
             }
         });
-        let written = match *instruction {
-            Instruction::Assign(Place::Cell(cell), _)
-            | Instruction::Alloc(cell)
-            | Instruction::Dealloc(cell) => Operand::Cell(cell),
-            Instruction::Assign(Place::Sbrs, _) => Operand::Sbrs,
+        let written = match (result_of(instruction).copied(), &*instruction) {
+            (Some(Place::Cell(cell)), _)
+            | (_, &(Instruction::Alloc(cell) | Instruction::Dealloc(cell))) => Operand::Cell(cell),
+            (Some(Place::Sbrs), _) => Operand::Sbrs,
             _ => continue,
         };
         changed.insert(written, index);
@@ -120,7 +121,7 @@ fn forward_copies(code: &mut [Placed]) {
     }
 }
 
-/// Drops assignments that cannot fault and whose temporary is never read.
+/// Drops assignments that cannot fault and whose temporary is never read. An operation only loses its result.
 fn drop_unused(code: &mut Vec<Placed>, uses: &mut Uses) {
     code.reverse();
     code.retain_mut(|(instruction, _)| {
@@ -129,6 +130,12 @@ fn drop_unused(code: &mut Vec<Placed>, uses: &mut Uses) {
                 uses.is_temporary_read(cell, 0)
             }
             Instruction::Assign(Place::Sbrs, Rhs::Simple(Operand::Sbrs)) => true,
+            Instruction::Perform(ref mut perform) => {
+                perform.result.take_if(
+                    |place| matches!(*place, Place::Cell(cell) if uses.is_temporary_read(cell, 0)),
+                );
+                false
+            }
             _ => false,
         };
         if unused {
@@ -169,10 +176,7 @@ fn retarget(code: &mut Vec<Placed>, source: Cell, place: Place, at: Span) -> boo
     else {
         return false;
     };
-    let (Instruction::Assign(Place::Cell(written), rhs), computed_at) = code[index] else {
-        return false;
-    };
-    if written != source {
+    if result_of(&mut code[index].0).copied() != Some(Place::Cell(source)) {
         return false;
     }
     let concerns_place = |(instruction, _): &Placed| match *instruction {
@@ -190,15 +194,14 @@ fn retarget(code: &mut Vec<Placed>, source: Cell, place: Place, at: Span) -> boo
     let at = if matches!(place, Place::Cell(cell) if temporary(cell).is_none()) {
         at
     } else {
-        computed_at
+        code[index].1
     };
-    code.truncate(index);
-    code.extend(
-        before
-            .into_iter()
-            .chain([(Instruction::Assign(place, rhs), at)])
-            .chain(others),
-    );
+    code.truncate(index + 1);
+    let (mut computation, _) = code.swap_remove(index);
+    result_of(&mut computation)
+        .into_iter()
+        .for_each(|result| *result = place);
+    code.extend(before.into_iter().chain([(computation, at)]).chain(others));
     true
 }
 

@@ -1,0 +1,5 @@
+//! Floats, bits, the heap, closures, host calls and own faults, in every mode.
+
+mod capabilities;
+mod raw;
+mod support;
