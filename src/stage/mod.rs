@@ -47,6 +47,8 @@ pub use values::{Bits, Continuations, Faults, Floats, Functions, Heap, HostCalls
 
 pub(crate) use binding::Uses;
 pub(crate) use evaluate::Machine;
+#[cfg(feature = "cli")]
+pub(crate) use evaluate::Objects;
 pub(crate) use own_layers::OwnLayers;
 #[cfg(feature = "cli")]
 pub(crate) use slots::Slots;

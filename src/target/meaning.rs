@@ -261,7 +261,7 @@ fn apply(call: Rc<Application>, returns_to: Option<Label>) -> impl Comp<Dynam, (
 }
 
 impl Store {
-    fn operands(&mut self, operands: &[Operand]) -> Result<Vec<i64>, Fault> {
+    pub(super) fn operands(&mut self, operands: &[Operand]) -> Result<Vec<i64>, Fault> {
         operands
             .iter()
             .map(|&operand| self.operand(operand))

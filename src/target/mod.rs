@@ -8,6 +8,8 @@ mod fault;
 pub(crate) mod heap;
 mod host;
 mod host_function;
+#[cfg(feature = "lang")]
+mod inspect;
 mod interface;
 mod meaning;
 mod memory;

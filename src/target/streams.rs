@@ -59,6 +59,15 @@ impl Output {
         }
     }
 
+    /// How many lines have been kept, and what follows them.
+    #[cfg(feature = "lang")]
+    pub(super) fn so_far(&self) -> (usize, String) {
+        (
+            self.lines.len(),
+            String::from_utf8_lossy(&self.unended).into_owned(),
+        )
+    }
+
     fn end_line(&mut self) {
         self.lines
             .push(String::from_utf8_lossy(&self.unended).into_owned());

@@ -6,7 +6,10 @@ use std::convert::Infallible;
 use std::rc::Rc;
 
 use super::meaning::{Command, Store, on_store};
-use super::{Fault, Instruction, Label, Listing, Outcome, Place, Rhs, Settings, Target};
+use super::{
+    Fault, Instruction, Label, Listing, Operand, Operation, Outcome, Perform, Place, Rhs, Settings,
+    Target,
+};
 use crate::monad::{Comp, bind, deeper};
 use crate::syntax::Span;
 
@@ -21,7 +24,8 @@ pub(crate) struct Row {
 /// The machine, just before it runs a row.
 pub(crate) struct Moment<'a> {
     pub(crate) row: usize,
-    store: &'a mut Store,
+    pub(super) store: &'a mut Store,
+    pub(super) has_floats: bool,
 }
 
 /// An activation record.
@@ -44,6 +48,11 @@ impl Moment<'_> {
 
     pub(crate) fn sbrs(&self) -> i64 {
         self.store.sbrs
+    }
+
+    /// How many lines have been printed, and the text after them.
+    pub(crate) fn printed(&self) -> (usize, String) {
+        self.store.host.output.so_far()
     }
 
     /// The record at `depth`, with at most `limit` cells and arguments.
@@ -73,11 +82,11 @@ impl Moment<'_> {
         Some(match instruction {
             Instruction::Assign(place, rhs) => {
                 let word = self.store.evaluate(*rhs).ok()?;
-                match place {
-                    Place::Cell(cell) => format!("{cell} = {word}"),
-                    Place::Sbrs => format!("SBRS = {word}"),
-                    Place::Acc => format!("Acc = {word}"),
-                }
+                self.assignment(*place, word)
+            }
+            Instruction::Perform(perform) => self.performance(perform)?,
+            Instruction::Apply(call, _) | Instruction::TailApply(call) => {
+                self.arguments(&call.values)?
             }
             Instruction::Branch(branch) => {
                 let holds = self
@@ -97,6 +106,45 @@ impl Moment<'_> {
             Instruction::Return => format!("to {}", self.store.returns.last()?),
             _ => return None,
         })
+    }
+
+    fn assignment(&self, place: Place, word: i64) -> String {
+        let word = self.show(word);
+        match place {
+            Place::Cell(cell) => format!("{cell} = {word}"),
+            Place::Sbrs => format!("SBRS = {word}"),
+            Place::Acc => format!("Acc = {word}"),
+        }
+    }
+
+    /// Its result, if that can be found without changing anything, and otherwise its operands.
+    fn performance(&mut self, perform: &Perform) -> Option<String> {
+        let Perform {
+            result,
+            operation,
+            operands,
+            at,
+        } = perform;
+        let only_reads = operation.is_only_a_result() && !operation.may_collect();
+        let Some(place) = result.filter(|_| only_reads) else {
+            return self.arguments(operands);
+        };
+        let words = self.store.operands(operands).ok()?;
+        let word = self
+            .store
+            .host
+            .perform(operation, &words, *at, &mut |_| {})
+            .ok()?;
+        Some(self.assignment(place, word))
+    }
+
+    fn arguments(&mut self, operands: &[Operand]) -> Option<String> {
+        let words = self.store.operands(operands).ok()?;
+        let shown: Vec<String> = words
+            .into_iter()
+            .map(|word| self.show_argument(word))
+            .collect();
+        (!shown.is_empty()).then(|| format!("with {}", shown.join(", ")))
     }
 }
 
@@ -171,6 +219,12 @@ impl Target {
             Ok(())
         });
         let rows: Rc<[Row]> = rows.into();
+        let has_floats = rows.iter().any(|row| {
+            matches!(&row.instruction, Instruction::Perform(perform) if matches!(
+                perform.operation,
+                Operation::Float(_) | Operation::FloatFunction(_) | Operation::CompareFloats(_)
+            ))
+        });
         let probe = |instruction: &Instruction, command: Command| {
             let Some(&row) = indices
                 .get(&std::ptr::from_ref(instruction))
@@ -180,7 +234,16 @@ impl Target {
             };
             let (watcher, rows) = (watcher.clone(), rows.clone());
             bind(
-                on_store(move |store| watcher.borrow_mut()(&mut Moment { row, store }, &rows)),
+                on_store(move |store| {
+                    watcher.borrow_mut()(
+                        &mut Moment {
+                            row,
+                            store,
+                            has_floats,
+                        },
+                        &rows,
+                    )
+                }),
                 |()| command,
             )
             .boxed()

@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::watch::refused;
 use crate::program::{Generator, Mode, Program};
-use crate::target::{Fault, Outcome, Settings};
+use crate::target::{Fault, FaultKind, Outcome, Settings};
 
 /// Runs a program, with a limit on the jumps of `M[-]`.
 type Run = Box<dyn Fn(&Settings, u64) -> Outcome>;
@@ -89,6 +89,10 @@ impl Readings {
     /// The outcome that all give: the output, the value, the variables, and a fault's kind and place.
     /// If that fault is [`OutOfFuel`](crate::target::FaultKind::OutOfFuel), they agree only so far.
     ///
+    /// Modes do not keep the same garbage, so they may meet the heap's limit at different points. If one
+    /// does, its outcome is given, and nothing is decided. For a program that reads, give the settings a
+    /// [`repeated_input`](Settings::repeated_input).
+    ///
     /// # Errors
     /// The first reading that differs from the first of all. One that panics differs.
     pub fn compare(&self, settings: &Settings) -> Result<Outcome, Box<Disagreement>> {
@@ -105,8 +109,21 @@ impl Readings {
             .iter()
             .map(|(name, run)| (name, without_panic(name, || run(settings, jumps))));
         let (first, expected) = outcomes.next().expect("there is always a mode");
+        let is_full = |outcome: &Outcome| {
+            matches!(
+                &outcome.fault,
+                Some(Fault {
+                    kind: FaultKind::HeapLimit(_),
+                    ..
+                })
+            )
+        };
+        if is_full(&expected) {
+            return Ok(expected);
+        }
         match outcomes.find(|(_, outcome)| *outcome != expected) {
             None => Ok(expected),
+            Some((_, found)) if is_full(&found) => Ok(found),
             Some((second, found)) => Err(Disagreement::new([first, second], [expected, found])),
         }
     }

@@ -117,9 +117,11 @@ impl Trials {
     }
 
     pub(crate) fn settings(&self) -> Settings {
+        // Generated programs are too short to fill the heap, so nothing else would try the collector.
         Settings::default()
             .fuel(self.fuel)
             .max_depth(self.max_depth)
+            .collecting_always()
     }
 
     pub(super) fn steps(&self) -> u64 {

@@ -6,6 +6,9 @@
 //! declaration was new, and nothing is printed. On reaching the phrase, the saved words are written to
 //! the cells. On leaving it, or on reaching the body of a new declaration, they are read back and the
 //! run is cut short. A run that ends in any other way saves nothing.
+//!
+//! The heap is saved with the cells. A copy is put in place before the spine, which may read it, and again at
+//! the phrase, since the spine may have changed it.
 
 mod scoping;
 mod statics;
@@ -22,7 +25,7 @@ use self::statics::{Carrier, Statics};
 use super::Program;
 use crate::monad::{Context, Step, primitive};
 use crate::prelude::*;
-use crate::stage::{BoxedMeta, Evaluator, NextCell, Phrase, Staging, Store};
+use crate::stage::{BoxedMeta, Evaluator, NextCell, Objects, Phrase, Staging, Store};
 use crate::syntax::{Diagnostic, Span};
 use crate::target::{Cell, Fault, Interface, Settings};
 
@@ -36,6 +39,30 @@ pub(crate) struct Snapshot {
     /// What the spine's own subterms gave, in order, with their places.
     results: Vec<(Span, i64)>,
     statics: Statics,
+    objects: Option<Rc<Objects>>,
+    /// The names of the top-level variables. The code of the saved closures knows cells by their places.
+    layout: Vec<String>,
+}
+
+impl Snapshot {
+    fn install_objects(&self, context: &mut Context<Evaluator>) {
+        let cells = self.cells.iter().map(|(_, word)| word);
+        let results = self.results.iter().map(|(_, word)| word);
+        if let Some(objects) = &self.objects {
+            objects.install(
+                cells.chain(results).chain(self.variables.values()).copied(),
+                context,
+            );
+        }
+    }
+}
+
+fn layout(interface: &Interface) -> Vec<String> {
+    interface
+        .variables
+        .iter()
+        .map(|variable| variable.name.clone())
+        .collect()
 }
 
 /// Which part of a program is new.
@@ -81,7 +108,8 @@ enum Phase {
 struct Run {
     resumption: Resumption,
     interface: Interface,
-    earlier: Snapshot,
+    /// Emptied when the run ends, since the closures that it made keep this.
+    earlier: RefCell<Snapshot>,
     phase: cell::Cell<Phase>,
     results: RefCell<Vec<(Span, i64)>>,
     /// The earlier results that have not been replayed, by place.
@@ -103,8 +131,11 @@ impl Run {
             let mut unplayed = self.unplayed.borrow_mut();
             unplayed.get_mut(&at).and_then(VecDeque::pop_front)
         } else {
-            let next = self.earlier.results.get(results.len());
-            next.map(|(_, result)| *result)
+            let earlier = self.earlier.borrow();
+            earlier
+                .results
+                .get(results.len())
+                .map(|(_, result)| *result)
         };
         let result = logged.unwrap_or_default();
         results.push((at, result));
@@ -128,12 +159,14 @@ impl Run {
     }
 
     fn restore(&self, context: &mut Context<Evaluator>) -> Step<()> {
+        let earlier = self.earlier.borrow();
+        earlier.install_objects(context);
         for (cell, variable) in self.interface.cells() {
-            if let Some(&word) = self.earlier.variables.get(&variable.name) {
+            if let Some(&word) = earlier.variables.get(&variable.name) {
                 Evaluator::write(cell, word).step(context)?;
             }
         }
-        for &(cell, word) in &self.earlier.cells {
+        for &(cell, word) in &earlier.cells {
             Evaluator::write(cell.after(self.variables_at(cell.level)), word).step(context)?;
         }
         Ok(())
@@ -141,7 +174,7 @@ impl Run {
 
     /// Saves the variables, and the allocated cells that are visible where `next` is the first free one.
     fn save(&self, next: Cell, context: &mut Context<Evaluator>) -> Step<Snapshot> {
-        let mut variables = self.earlier.variables.clone();
+        let mut variables = self.earlier.borrow().variables.clone();
         for (cell, variable) in self.interface.cells() {
             let word = Evaluator::read(cell).step(context)?;
             if word != variable.initial || variables.contains_key(&variable.name) {
@@ -166,6 +199,8 @@ impl Run {
             cells,
             results: self.results.take(),
             statics: Statics::default(),
+            objects: Some(Rc::new(Objects::of(context))),
+            layout: layout(&self.interface),
         })
     }
 }
@@ -351,6 +386,12 @@ impl Program {
     ) -> Result<Resumed, Fault> {
         let whole_phrase = Span::new(resumption.phrase.clone());
         let refusal = |reason: &str| Fault::refusal(Diagnostic::new(reason, whole_phrase));
+        let has_code = earlier.objects.as_deref().is_some_and(Objects::has_code);
+        if has_code && earlier.layout != layout(self.interface()) {
+            return Err(refusal(
+                "no top-level variable can be added once there are closures",
+            ));
+        }
         let carrier = Rc::new(Carrier::new(&earlier.statics, resumption.origin));
         let mut unplayed: HashMap<Span, VecDeque<i64>> = HashMap::new();
         for &(at, result) in &earlier.results {
@@ -359,7 +400,7 @@ impl Program {
         let run = Rc::new(Run {
             resumption,
             interface: self.interface().clone(),
-            earlier: earlier.clone(),
+            earlier: RefCell::new(earlier.clone()),
             phase: cell::Cell::new(Phase::Replaying),
             results: RefCell::default(),
             unplayed: RefCell::new(unplayed),
@@ -386,7 +427,18 @@ impl Program {
             output,
             run: run.clone(),
         }));
-        let outcome = Evaluator::evaluate(code, self.interface(), &settings.clone().output(muted));
+        let starting = run.clone();
+        let code = primitive(move |context: &mut Context<Evaluator>| {
+            starting.earlier.borrow().install_objects(context);
+            code.step(context)
+        });
+        let outcome = Evaluator::evaluate(
+            code.boxed(),
+            self.interface(),
+            &settings.clone().output(muted),
+        );
+        run.earlier.take();
+        run.phase.set(Phase::Running);
         let mut resumed = run.resumed.take().ok_or_else(|| {
             let skipped = "the run did not reach the end of this phrase, so its changes are lost";
             outcome.fault.unwrap_or_else(|| refusal(skipped))

@@ -29,6 +29,11 @@ impl<M: Evaluating> Handles<M> {
         }
     }
 
+    #[cfg(feature = "cli")]
+    pub(super) fn is_empty(&self) -> bool {
+        self.entries.len() == self.vacant.len()
+    }
+
     /// The word that stands for `definition`.
     pub(super) fn of_function(&mut self, definition: Rc<Definition<M>>, heap: &mut Heap) -> i64 {
         let index = *self

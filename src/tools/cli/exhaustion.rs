@@ -83,7 +83,7 @@ fn refuse() {
             r#"{{"status":"rejected","errors":[{{"message":"{Reason}","line":null,"column":null,"help":null}}]}}"#
         );
     }
-    std::process::exit(Status::Rejected as i32);
+    std::process::exit(Status::Rejected.code().into());
 }
 
 struct Reason;

@@ -81,7 +81,7 @@ pub fn main(languages: &[&'static dyn Frontend]) -> ExitCode {
         Some(languages) => execute(languages),
         None => Err(report::usage("this command was built with no language")),
     };
-    ExitCode::from(done.map_or_else(|status| status as u8, |()| 0))
+    ExitCode::from(done.map_or_else(report::Status::code, |()| 0))
 }
 
 fn definition(languages: Languages<'_>) -> clap::Command {

@@ -8,7 +8,7 @@ use crate::frontend::{Frontend, Options};
 use crate::program::Generator;
 use crate::stage::Choice;
 use crate::syntax::{Diagnostic, Layout};
-use crate::target::{DEFAULT_MAX_DEPTH, Scalar, Settings};
+use crate::target::{DEFAULT_MAX_DEPTH, DEFAULT_MAX_HEAP, Scalar, Settings};
 
 /// A parser for one of `all`, by its name.
 pub fn one_of<T: Copy + Send + Sync + FromStr<Err = Diagnostic> + 'static>(
@@ -51,14 +51,45 @@ pub struct Limits {
     /// Fault when more than N calls are in progress
     #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_DEPTH)]
     pub max_depth: usize,
+    #[command(flatten)]
+    pub heap: HeapLimits,
+}
+
+/// How a run's heap is kept.
+#[derive(Clone, Copy, clap::Args)]
+pub struct HeapLimits {
+    /// Fault when the heap needs more than this; K, M or G may follow [default: 2G]
+    #[arg(long, value_name = "BYTES", value_parser = size_in_bytes)]
+    pub max_heap: Option<usize>,
+    /// Run the collector at every allocation, to test a language's blocks
+    #[arg(long)]
+    pub collect_always: bool,
+}
+
+fn size_in_bytes(text: &str) -> Result<usize, &'static str> {
+    let digits = text.trim_end_matches(char::is_alphabetic);
+    let unit: usize = match &text[digits.len()..] {
+        "" => 1,
+        "K" | "k" => 1 << 10,
+        "M" | "m" => 1 << 20,
+        "G" | "g" => 1 << 30,
+        _ => return Err("expected a number, and perhaps K, M or G"),
+    };
+    let count: usize = digits
+        .parse()
+        .or(Err("expected a number, and perhaps K, M or G"))?;
+    Ok(count.saturating_mul(unit))
 }
 
 impl Limits {
     pub fn settings(&self) -> Settings {
-        self.fuel.into_iter().fold(
-            Settings::default().max_depth(self.max_depth),
-            Settings::fuel,
-        )
+        let mut settings = Settings::default()
+            .max_depth(self.max_depth)
+            .max_heap(self.heap.max_heap.unwrap_or(DEFAULT_MAX_HEAP));
+        if self.heap.collect_always {
+            settings = settings.collecting_always();
+        }
+        self.fuel.into_iter().fold(settings, Settings::fuel)
     }
 }
 

@@ -15,11 +15,26 @@ pub const EXIT_STATUSES: &str = "Exit status: 0 success, 1 program rejected, 2 b
 /// The exit status of a command that failed. The reason has been reported.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
-    Rejected = 1,
-    Usage = 2,
-    Fault = 3,
-    Counterexample = 4,
-    Undecided = 5,
+    Rejected,
+    Usage,
+    Fault,
+    Counterexample,
+    Undecided,
+    /// What a language's own fault asks for.
+    Own(u8),
+}
+
+impl Status {
+    pub fn code(self) -> u8 {
+        match self {
+            Self::Rejected => 1,
+            Self::Usage => 2,
+            Self::Fault => 3,
+            Self::Counterexample => 4,
+            Self::Undecided => 5,
+            Self::Own(code) => code,
+        }
+    }
 }
 
 pub type Done<T = ()> = Result<T, Status>;

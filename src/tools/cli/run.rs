@@ -1,7 +1,7 @@
 //! The command `run`.
 
 use std::cell::RefCell;
-use std::io::Write;
+use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
@@ -52,6 +52,7 @@ impl Run {
     }
 
     fn run(&self, opened: &Opened, program: &Program, settings: &Settings) -> Outcome {
+        let settings = &settings.clone().input(io::stdin());
         patience::watching(opened, program, &self.reading, self.limits, || {
             match self.mode {
                 Some(mode) => program.run(mode, settings),
@@ -88,7 +89,10 @@ pub fn conclude(outcome: &Outcome, source: &Source) -> Done {
         return report::unwritable(error, Status::Fault);
     }
     report::show(source, &fault.into());
-    Err(Status::Fault)
+    Err(match fault.kind {
+        FaultKind::Own { status, .. } => Status::Own(status),
+        _ => Status::Fault,
+    })
 }
 
 pub fn scalar_json(scalar: Scalar) -> Value {
@@ -111,11 +115,15 @@ pub fn outcome_json(outcome: &Outcome, source: &Source) -> Value {
         let (line, column) = fault.at.map(|at| source.position(at)).unzip();
         json!({ "kind": fault.kind.code(), "message": fault.to_string(), "line": line, "column": column })
     });
-    json!({
+    let mut json = json!({
         "status": if fault.is_some() { "fault" } else { "ok" },
         "printed": outcome.printed,
         "value": outcome.value.map(scalar_json),
         "variables": variables_json(&outcome.variables),
         "fault": fault,
-    })
+    });
+    if outcome.is_unended {
+        json["unended"] = true.into();
+    }
+    json
 }

@@ -1,7 +1,7 @@
 //! The command `trace`.
 
 use std::cell::RefCell;
-use std::io::Write;
+use std::io::{self, Write};
 use std::rc::Rc;
 
 use super::input::Input;
@@ -34,7 +34,8 @@ impl Trace {
         };
         // A trace is written as it is made, because a run may never end.
         let output: Rc<RefCell<dyn Write>> = Rc::new(RefCell::new(report::streamed_output()));
-        let traced = opened.ask(&self.reading, &self.limits.settings(), |language, job| {
+        let settings = self.limits.settings().input(io::stdin());
+        let traced = opened.ask(&self.reading, &settings, |language, job| {
             language.trace(job, format, &output)
         })?;
         match traced.and_then(|outcome| output.borrow_mut().flush().and(Ok(outcome))) {

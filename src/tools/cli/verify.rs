@@ -1,6 +1,7 @@
 //! The command `verify`.
 
 use std::hash::{BuildHasher, RandomState};
+use std::io;
 use std::path::PathBuf;
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -8,7 +9,7 @@ use serde_json::{Map, Value, json};
 
 use super::input::Input;
 use super::languages::Languages;
-use super::reading::{Limits, Reading};
+use super::reading::{HeapLimits, Limits, Reading};
 use super::report::{self, Done, Status};
 use super::run::{outcome_json, scalar_json};
 use crate::frontend::{self, Frontend};
@@ -19,6 +20,7 @@ use crate::verify::{Disagreement, Report, Trials};
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("programs").required(true).args(["file", "random"]))]
+#[command(mut_arg("max_heap", |limit| limit.conflicts_with("random")))]
 pub struct Verify {
     /// The program; `-` is standard input
     file: Option<PathBuf>,
@@ -39,6 +41,8 @@ pub struct Verify {
     /// Fault when more than N calls are in progress [default with --random: 24]
     #[arg(long, value_name = "N")]
     max_depth: Option<usize>,
+    #[command(flatten)]
+    heap: HeapLimits,
     /// Write the outcome as one JSON object
     #[arg(long)]
     json: bool,
@@ -77,9 +81,10 @@ impl Verify {
         let limits = Limits {
             fuel: self.fuel,
             max_depth: self.max_depth.unwrap_or(DEFAULT_MAX_DEPTH),
+            heap: self.heap,
         };
         let names: Vec<_> = readings.names().collect();
-        let outcome = match readings.compare(&limits.settings()) {
+        let outcome = match readings.compare(&limits.settings().repeated_input(io::stdin())) {
             Ok(outcome) => outcome,
             Err(disagreement) => {
                 let differing = differing_json(&disagreement, &opened.source);
@@ -102,6 +107,11 @@ impl Verify {
             Some(fault) if fault.kind == FaultKind::OutOfFuel => (
                 "out-of-fuel",
                 "undecided: the program ran out of fuel".to_owned(),
+                Err(Status::Fault),
+            ),
+            Some(fault) if matches!(fault.kind, FaultKind::HeapLimit(_)) => (
+                "heap-limit",
+                format!("undecided: {fault}"),
                 Err(Status::Fault),
             ),
             Some(fault) => (

@@ -16,7 +16,7 @@ fn exits(instruction: &Instruction) -> Vec<(Label, &'static str)> {
     match *instruction {
         Instruction::Jump(label) => vec![(label, "")],
         Instruction::Branch(ref branch) => vec![(branch.yes, "true"), (branch.no, "false")],
-        Instruction::Call(_, back) => vec![(back, "returns")],
+        Instruction::Call(_, back) | Instruction::Apply(_, back) => vec![(back, "returns")],
         Instruction::Try(_, handler) => vec![(handler, "raised")],
         _ => Vec::new(),
     }

@@ -3,7 +3,7 @@
 const byId = id => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const { rows, blocks } = data.listing;
-const { steps, records } = data.run;
+const { steps, records, objects } = data.run;
 
 function add(parent, tag, text = "", className = "") {
   return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
@@ -103,6 +103,17 @@ function showRecord(record, step, before) {
   if (record.more) add(box, "span", "and more cells", "faint");
 }
 
+function showHeap(step, before) {
+  for (const number of step.heap) {
+    const { name, length, contents, more } = objects[number];
+    const box = add(byId("heap"), "div", "", "record");
+    add(add(box, "p", `${name} `), "span", `length ${length}`, "faint");
+    for (const word of contents) add(box, "span", word, before.heap.includes(number) ? "chip" : "chip changed");
+    if (more) add(box, "span", "and more", "faint");
+  }
+  if (step.moreHeap) add(byId("heap"), "p", "and more objects", "faint");
+}
+
 function show(index) {
   current = Math.max(0, Math.min(index, steps.length - 1));
   const step = steps[current];
@@ -113,7 +124,7 @@ function show(index) {
   byId("position").textContent = `step ${current + 1} of ${steps.length}`;
   byId("first").disabled = byId("back").disabled = current === 0;
   byId("last").disabled = byId("forward").disabled = current === steps.length - 1;
-  for (const id of ["instruction", "display", "records"]) byId(id).replaceChildren();
+  for (const id of ["instruction", "display", "records", "heap"]) byId(id).replaceChildren();
   add(byId("instruction"), "span", rows[step.row]?.text ?? "(past the lines shown)");
   add(byId("instruction"), "span", step.effect ? `  → ${step.effect}` : "", "faint");
   for (const record of shown.filter(record => step.display.includes(record.depth)).reverse()) {
@@ -125,13 +136,15 @@ function show(index) {
     showRecord(record, step, before);
     if (hidden) add(byId("records"), "p", `${hidden} more records`, "faint");
   });
-  byId("printed").textContent = data.run.printed.slice(0, step.printed).join("\n");
+  showHeap(step, steps[Math.max(0, current - 1)]);
+  byId("printed").textContent = data.run.printed.slice(0, step.printed).concat(step.unended || []).join("\n");
   const phrase = piecesOf(rows[step.row]?.at);
   mark("current", [lines[step.row], drawn.get(blocks.findIndex(block => block.start <= step.row && step.row < block.end)), ...phrase]);
   reveal(lines[step.row]);
   reveal(phrase[0]);
 }
 
+byId("heap-part").hidden = objects.length === 0;
 byId("slider").max = steps.length - 1;
 byId("slider").addEventListener("input", event => show(Number(event.target.value)));
 const moves = { first: () => 0, back: () => current - 1, forward: () => current + 1, last: () => steps.length - 1 };

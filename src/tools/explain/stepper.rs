@@ -16,16 +16,33 @@ const RUN_STEPS: usize = 200_000;
 /// How many of the newest activation records a step shows, and how many cells of each.
 const SHOWN_RECORDS: usize = 12;
 pub(super) const SHOWN_CELLS: usize = 48;
+const SHOWN_OBJECTS: usize = 24;
+/// How much of a line that has not ended a step shows.
+const SHOWN_CHARACTERS: usize = 200;
 const SHOWN_LINES: usize = 500;
 
 #[derive(Default)]
 struct Recording {
     steps: Vec<Value>,
-    /// Each distinct record once, since a step changes at most one. Steps refer to them by index.
-    records: Vec<Value>,
-    indices: HashMap<String, usize>,
+    records: Distinct,
+    objects: Distinct,
     taken: usize,
-    printed: usize,
+}
+
+/// Each distinct item once, since a step changes at most one. Steps refer to them by index.
+#[derive(Default)]
+struct Distinct {
+    items: Vec<Value>,
+    indices: HashMap<String, usize>,
+}
+
+impl Distinct {
+    fn index_of(&mut self, item: Value) -> usize {
+        *self.indices.entry(item.to_string()).or_insert_with(|| {
+            self.items.push(item);
+            self.items.len() - 1
+        })
+    }
 }
 
 impl Recording {
@@ -38,7 +55,6 @@ impl Recording {
             let instruction = &rows[moment.row].instruction;
             let step = self.describe(moment, instruction);
             self.steps.push(step);
-            self.printed += usize::from(matches!(instruction, Instruction::Print(_)));
         }
         Ok(())
     }
@@ -56,6 +72,21 @@ impl Recording {
             .collect();
         shown.sort_unstable();
         shown.dedup();
+        let cells = shown
+            .iter()
+            .rev()
+            .flat_map(|&depth| moment.record(depth, SHOWN_CELLS).cells);
+        let words = [moment.sbrs()]
+            .into_iter()
+            .chain(cells.map(|(_, word)| word));
+        let objects = moment.objects(words, SHOWN_OBJECTS + 1);
+        let heap = objects.iter().take(SHOWN_OBJECTS).map(|object| {
+            self.objects.index_of(json!({
+                "name": object.name, "length": object.length, "contents": object.contents, "more": object.is_cut,
+            }))
+        });
+        let heap: Vec<_> = heap.collect();
+        let (printed, unended) = moment.printed();
         let records: Vec<_> = shown
             .into_iter()
             .map(|depth| self.intern(moment, depth))
@@ -64,10 +95,13 @@ impl Recording {
         json!({
             "row": moment.row,
             "effect": moment.effect(instruction),
-            "sbrs": moment.sbrs().to_string(),
+            "sbrs": moment.show(moment.sbrs()),
             "display": display,
             "records": records,
-            "printed": self.printed,
+            "heap": heap,
+            "moreHeap": objects.len() > SHOWN_OBJECTS,
+            "printed": printed,
+            "unended": unended.chars().take(SHOWN_CHARACTERS).collect::<String>(),
         })
     }
 
@@ -77,9 +111,9 @@ impl Recording {
             .cells
             .iter()
             .take(SHOWN_CELLS)
-            .map(|(offset, word)| (offset, word.to_string()))
+            .map(|&(offset, word)| (offset, moment.show(word)))
             .collect();
-        let record = json!({
+        self.records.index_of(json!({
             "depth": depth,
             "level": record.level,
             "parent": record.parent,
@@ -87,11 +121,7 @@ impl Recording {
             "arguments": record.arguments.iter().map(|(label, sees)| (label.0, sees)).collect::<Vec<_>>(),
             "cells": cells,
             "more": record.cells.len() > SHOWN_CELLS,
-        });
-        *self.indices.entry(record.to_string()).or_insert_with(|| {
-            self.records.push(record);
-            self.records.len() - 1
-        })
+        }))
     }
 }
 
@@ -106,8 +136,8 @@ pub(super) fn record(target: &Target, source: &Source, settings: &Settings) -> (
     let Recording {
         steps,
         records,
+        objects,
         taken,
-        ..
     } = recording.take();
     let mut printed = std::mem::take(&mut outcome.printed);
     let printed_note = super::cut_note("lines of output", SHOWN_LINES, printed.len());
@@ -122,7 +152,8 @@ pub(super) fn record(target: &Target, source: &Source, settings: &Settings) -> (
         .then(|| format!("Cut off: only the first {SHOWN_STEPS} steps are recorded."));
     let run = json!({
         "steps": steps,
-        "records": records,
+        "records": records.items,
+        "objects": objects.items,
         "note": note,
         "printed": printed,
         "printedNote": printed_note,
