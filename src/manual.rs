@@ -21,5 +21,6 @@ pages! {
     little: "../docs/little.md",
     proving: "../docs/proving.md",
     staging: "../docs/staging.md",
+    values: "../docs/values.md",
     verification: "../docs/verification.md",
 }
