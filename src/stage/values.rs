@@ -151,6 +151,11 @@ pub trait Continuations: Functions {
     ) -> impl Comp<Self, Self::Value>;
 }
 
+pub(super) const MISPLACED_DELIMIT: &str = "continuations are delimited inside a call";
+pub(super) const MISPLACED_CAPTURE: &str =
+    "a continuation is captured outside a delimited call, or inside a subroutine";
+pub(super) const MISPLACED_RESUME: &str = "a continuation is resumed outside a delimited call";
+
 /// Calls of Rust functions, which is also how a program reads input and writes text.
 pub trait HostCalls: Dynamic {
     /// The function's result. If it fails, that is a fault at the given place.
@@ -170,11 +175,11 @@ pub trait Faults: Dynamic {
 /// A [`FullStage`] that also has the capabilities for values. A language that uses them is declared as
 /// `language! { struct Name: ValueStage { .. } }`.
 pub trait ValueStage:
-    FullStage<Dynamic: Floats + Bits + Heap + Functions + HostCalls + Faults>
+    FullStage<Dynamic: Floats + Bits + Heap + Functions + Continuations + HostCalls + Faults>
 {
 }
 
-impl<S: FullStage<Dynamic: Floats + Bits + Heap + Functions + HostCalls + Faults>> ValueStage
-    for S
+impl<S: FullStage<Dynamic: Floats + Bits + Heap + Functions + Continuations + HostCalls + Faults>>
+    ValueStage for S
 {
 }

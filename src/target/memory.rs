@@ -1,5 +1,8 @@
 //! The store of the thesis's sections 2.4 and 4.4: activation records of explicitly allocated cells.
 
+mod moving;
+
+pub(crate) use self::moving::MovedRecord;
 use super::heap::{Tracer, is_reference};
 use super::{Callee, Cell, Fault, FaultKind, Interface, Shape};
 use crate::monad::can_reserve;

@@ -9,7 +9,8 @@ use std::rc::Rc;
 use metacomp::block::prelude::*;
 use metacomp::program::Program;
 use metacomp::stage::{
-    Bits, BoxedMeta, Faults, Floats, Function, Functions, Heap, HostCalls, Routine, ValueStage,
+    Bits, BoxedMeta, Continuations, Faults, Floats, Function, Functions, Heap, HostCalls, Routine,
+    ValueStage,
 };
 use metacomp::target::{
     BitOperator, Call, Cell, Failure, FaultKind, FloatFunction, FloatOperator, HostFunction,
@@ -106,11 +107,12 @@ impl<L> Typed for Form<L> {
 }
 
 trait Capable:
-    Arithmetic + Printing + Exceptions + Floats + Bits + Heap + Functions + HostCalls + Faults
+    Arithmetic + Printing + Exceptions + Floats + Bits + Heap + Continuations + HostCalls + Faults
 {
 }
-impl<D: Arithmetic + Printing + Exceptions + Floats + Bits + Heap + Functions + HostCalls + Faults>
-    Capable for D
+impl<
+    D: Arithmetic + Printing + Exceptions + Floats + Bits + Heap + Continuations + HostCalls + Faults,
+> Capable for D
 {
 }
 
@@ -200,6 +202,13 @@ where
                 D::catch("raised", body, move |v| mdo! { D::alloc(cell); D::write(cell, v); r <- handler; D::free(cell); pure(r) })
             }
         }.boxed(),
+        "capture" => mdo! {
+            NextCell(cell) <- ask::<NextCell>();
+            body <- with_cells(1, with_names(vec![atom(&items[0])], cell, items[1].clone()));
+            dynamic {
+                D::capture(move |k| mdo! { D::alloc(cell); D::write(cell, k); r <- body; D::free(cell); pure(r) }, at)
+            }
+        }.boxed(),
         _ => {
             // These take their first one or two items as they are written.
             let written = match head { "captured" | "tie" => 1, "fault" => 2, _ => 0 };
@@ -265,6 +274,8 @@ fn strict<D: Capable>(words: &[Symbol], values: Vec<D::Value>, at: Span) -> Phra
         "tie" => command(D::tie(v(0), words[1].parse().unwrap(), v(1))),
         "apply" => D::apply(v(0), values[1..].to_vec(), at).boxed(),
         "tail" => D::tail_apply(v(0), values[1..].to_vec(), at).boxed(),
+        "delimit" => D::delimit(v(0), at).boxed(),
+        "resume" => D::resume(v(0), v(1), at).boxed(),
         "write" => D::call_host(&HostFunction::WRITE_TEXT, values, at).boxed(),
         "writeint" => D::call_host(&HostFunction::WRITE_INTEGER, values, at).boxed(),
         "read" => D::call_host(&HostFunction::READ_BYTE, values, at).boxed(),

@@ -2,9 +2,11 @@
 
 mod at_once;
 mod call;
+mod control;
 mod delay;
 mod flow;
 mod handles;
+mod moved;
 #[cfg(feature = "cli")]
 mod objects;
 mod operations;
@@ -14,8 +16,10 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 pub use self::at_once::stage_at_once;
+use self::control::Delimiter;
 use self::delay::Recent;
 use self::handles::Handles;
+use self::moved::Moved;
 #[cfg(feature = "cli")]
 pub(crate) use self::objects::Objects;
 use self::values::Application;
@@ -71,6 +75,11 @@ pub trait Evaluating:
 {
     /// Both at once, for an allocation, which needs the heap and the roots.
     fn parts(&mut self) -> (&mut Machine<Self>, &mut Host);
+
+    /// The supply of labels, if they are taken while the program runs.
+    fn next_label(&mut self) -> Option<&mut NextLabel> {
+        None
+    }
 }
 
 impl Evaluating for Evaluator {
@@ -84,6 +93,10 @@ impl Evaluating for Interpreter {
     #[inline]
     fn parts(&mut self) -> (&mut Machine<Self>, &mut Host) {
         (&mut self.machine, &mut self.host)
+    }
+
+    fn next_label(&mut self) -> Option<&mut NextLabel> {
+        Some(&mut self.next_label)
     }
 }
 
@@ -127,6 +140,9 @@ pub struct Machine<M: Evaluating> {
     code: BTreeMap<(usize, Label), Segment<M>>,
     handles: Handles<M>,
     tail_call: Option<Application>,
+    /// The calls between the main program and the store's first, which a capture has moved.
+    moved: Moved<M>,
+    delimiter: Option<Delimiter<M>>,
     /// How many more subterms the [`Interpreter`] may enter.
     visits_left: u64,
 }
@@ -138,6 +154,8 @@ impl<M: Evaluating> Clone for Machine<M> {
             code: self.code.clone(),
             handles: self.handles.clone(),
             tail_call: self.tail_call.clone(),
+            moved: self.moved.clone(),
+            delimiter: self.delimiter.clone(),
             ..*self
         }
     }
@@ -152,6 +170,8 @@ impl<M: Evaluating> Machine<M> {
                 code: BTreeMap::new(),
                 handles: Handles::new(),
                 tail_call: None,
+                moved: Moved::NONE,
+                delimiter: None,
                 visits_left: settings.visits,
             },
             host,

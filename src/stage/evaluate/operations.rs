@@ -139,15 +139,14 @@ impl<M: Evaluating> Exceptions for M {
         handler: impl FnOnce(i64) -> C + Value,
     ) -> impl Comp<M, i64> {
         mdo! {
-            mark <- gets(|machine: &Machine<M>| machine.memory.mark());
+            mark <- gets(Machine::<M>::mark);
             outcome: Result<i64, Raised> <- attempt(body);
             match outcome {
                 Ok(value) => pure(value),
                 Err(raised) if raised.tag != tag => throw(raised),
                 Err(raised) => {
                     modify(move |machine: &mut Machine<M>| {
-                        machine.memory.unwind(mark);
-                        machine.forget_code();
+                        machine.unwind(mark);
                         machine.memory.hold(raised.value);
                     });
                     handler(raised.value)
@@ -164,7 +163,7 @@ impl<M: Evaluating> Jumps for M {
     fn callcc<C: Comp<M, i64>>(body: impl FnOnce(Self::Exit) -> C + Value) -> impl Comp<M, i64> {
         callcc(move |exit| {
             bind(
-                gets(|machine: &Machine<M>| machine.memory.depth()),
+                gets(|machine: &Machine<M>| machine.mark().depth),
                 move |depth| body((exit, depth)),
             )
         })
@@ -172,7 +171,7 @@ impl<M: Evaluating> Jumps for M {
 
     fn throw<A: Value>((exit, depth): Self::Exit, value: i64) -> impl Comp<M, A> {
         mdo! {
-            here <- gets(|machine: &Machine<M>| machine.memory.depth());
+            here <- gets(|machine: &Machine<M>| machine.mark().depth);
             if here == depth { exit.throw(value) } else { throw(Fault::other(FOREIGN_EXIT)) }
         }
     }

@@ -13,12 +13,12 @@ use crate::target::heap::{Kind, Tracer};
 use crate::target::{Failure, FaultKind, Operation, mismatch, misplaced_tail_call};
 
 impl<M: Evaluating> Machine<M> {
-    fn trace(&mut self, tracer: &mut Tracer<'_>) {
+    pub(super) fn trace(&mut self, tracer: &mut Tracer<'_>) {
         self.memory.trace(tracer);
         for segment in self.code.values() {
             tracer.trace_all(segment.held.iter().copied());
         }
-        self.handles.keep_those_met(tracer);
+        self.handles.keep_those_met(&self.moved, tracer);
     }
 }
 
@@ -39,7 +39,7 @@ impl<M: Evaluating> Performing for M {
 }
 
 #[inline(never)]
-fn perform<M: Evaluating>(
+pub(super) fn perform<M: Evaluating>(
     operation: &Operation,
     operands: &[i64],
     at: Span,
@@ -98,7 +98,7 @@ impl Application {
 fn finish<M: Evaluating>(mut outcome: Step<i64>, context: &mut Context<M>) -> Step<i64> {
     loop {
         let interrupt = match outcome {
-            Ok(value) => return Ok(machine(context).leave(value)),
+            Ok(value) => return Ok(machine(context).leave_function(value)),
             Err(interrupt) => interrupt,
         };
         let Some(next) = machine(context).tail_call.take() else {

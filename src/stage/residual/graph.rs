@@ -31,7 +31,9 @@ pub(super) struct Graph {
     pub(super) routines: Vec<(Label, Shape)>,
     pub(super) temporaries: usize,
     /// Whether any block runs under a handler.
-    has_handlers: bool,
+    pub(super) has_handlers: bool,
+    /// Whether it has operations on continuations.
+    pub(super) has_marks: bool,
 }
 
 impl Graph {

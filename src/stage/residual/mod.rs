@@ -5,6 +5,7 @@
 //! the temporaries that were not needed, and [`layout`] gives cells to the rest.
 
 mod builder;
+mod control;
 mod graph;
 mod layout;
 mod operations;

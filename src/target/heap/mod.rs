@@ -102,6 +102,17 @@ impl Heap {
         self.budget = self.budget.saturating_sub(bytes);
     }
 
+    /// Collects now, if what has been charged calls for it.
+    pub(crate) fn collect_if_due(&mut self, roots: Roots<'_>) {
+        if self.budget == 0 && !self.bins.is_empty() {
+            self.collect(roots);
+        }
+    }
+
+    pub(crate) fn limit(&self) -> usize {
+        self.limit
+    }
+
     /// The object that `reference` names, if it is one.
     #[inline]
     pub(crate) fn object(&self, reference: i64) -> Option<Object> {
