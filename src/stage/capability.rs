@@ -69,7 +69,8 @@ pub trait Arithmetic: Dynamic {
 /// Cells that are allocated and freed explicitly (the thesis's Definition 23).
 ///
 /// Using a cell that is not allocated, or allocating one twice, is an error in the block. The
-/// evaluating monads and `M[-]` fault on it; the back ends do not check.
+/// evaluating monads and `M[-]` fault on it; the back ends do not check. A cell that a jump
+/// has [abandoned](Jumps) may be allocated again.
 pub trait Store: Dynamic {
     /// Allocates a cell of the current activation record, holding 0.
     fn alloc(cell: Cell) -> impl Comp<Self, ()>;
@@ -148,8 +149,13 @@ pub trait Exceptions: Dynamic {
 
 /// Continuations and a code store, within one activation of one subroutine.
 ///
-/// A jump frees no cells. Each label must be given its code by one phrase only, before any jump
-/// to it, since compiled code cannot change what a label means.
+/// A jump may leave a block that does `alloc; body; free`, and the block may then be entered again.
+/// The jump *abandons* the cells that were allocated since the `callcc` or `update_code` that made its
+/// target. An abandoned cell may be allocated again, and then holds 0. Until then it keeps its value,
+/// and may still be read, written and freed.
+///
+/// Each label must be given its code by one phrase only, before any jump to it, since compiled code
+/// cannot change what a label means.
 pub trait Jumps: Dynamic {
     /// A continuation that waits for a value.
     type Exit: Value;

@@ -202,6 +202,9 @@ pub enum Instruction {
     Fail(Box<FaultKind>),
     /// Ends the program.
     Halt,
+    /// Lets the cell be allocated again without being freed, because a jump leaves its block. Until
+    /// then it keeps its value. Nothing happens if it is free.
+    Abandon(Cell),
 }
 
 /// Instructions in sequence. The empty one is `NOP`.

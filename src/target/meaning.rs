@@ -120,6 +120,9 @@ fn meaning_of(instruction: &Instruction, probe: Probe<'_>) -> Command {
         Instruction::Assign(place, rhs) => on_store(move |store| store.assign(place, rhs)).boxed(),
         Instruction::Alloc(cell) => on_store(move |store| store.memory.alloc(cell)).boxed(),
         Instruction::Dealloc(cell) => on_store(move |store| store.memory.free(cell)).boxed(),
+        Instruction::Abandon(cell) => {
+            modify(move |store: &mut Store| store.memory.abandon(cell)).boxed()
+        }
         Instruction::Segment(label, ref code) => update_code(label, meaning(code, probe)).boxed(),
         Instruction::Jump(label) => jump(label).boxed(),
         Instruction::EndLabel(label, ref code) => {

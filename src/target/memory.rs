@@ -1,5 +1,6 @@
 //! The store of the thesis's sections 2.4 and 4.4: activation records of explicitly allocated cells.
 
+use super::abandoned::Abandoned;
 use super::{Callee, Cell, Fault, FaultKind, Interface, Shape};
 use crate::monad::can_reserve;
 use crate::syntax::Span;
@@ -31,9 +32,9 @@ struct Record {
     first_routine: usize,
 }
 
-/// A moment that an exception can unwind to.
+/// A moment that an exception can unwind to, or a jump go back to.
 #[derive(Clone, Copy)]
-pub(crate) struct Mark {
+pub struct Mark {
     pub(crate) depth: usize,
     clock: u64,
 }
@@ -46,6 +47,7 @@ pub(crate) struct Memory<R> {
     callers: Vec<Record>,
     current: Record,
     clock: u64,
+    abandoned: Abandoned,
     max_depth: usize,
     /// Calls below this depth need no check of the limit or of memory.
     cleared_depth: usize,
@@ -67,6 +69,7 @@ impl<R: Clone> Memory<R> {
                 first_routine: 0,
             },
             clock: 1,
+            abandoned: Abandoned::default(),
             max_depth,
             cleared_depth: max_depth.min(4 * CLEARED_AT_ONCE),
         }
@@ -133,7 +136,7 @@ impl<R: Clone> Memory<R> {
         if index >= self.cells.len() {
             self.cells.resize(index + 1, Slot::default());
         }
-        if self.cells[index].stamp != 0 {
+        if self.is_held(self.cells[index]) {
             return Err(FaultKind::AlreadyAllocated(cell).into());
         }
         self.clock += 1;
@@ -282,11 +285,40 @@ impl<R: Clone> Memory<R> {
         }
     }
 
-    /// The allocated cells of the current record.
+    /// Abandons the cells that are newer than `mark`: they may be allocated again.
+    #[inline]
+    pub(crate) fn abandon_since(&mut self, mark: Mark) {
+        if mark.clock < self.clock {
+            self.abandon_between(mark.clock, self.clock);
+        }
+    }
+
+    /// Abandons the cell, if an `alloc` made it.
+    pub(crate) fn abandon(&mut self, cell: Cell) {
+        if let Some(&mut Slot {
+            stamp: stamp @ 2.., ..
+        }) = self.slot(cell)
+        {
+            self.abandon_between(stamp - 1, stamp);
+        }
+    }
+
+    fn abandon_between(&mut self, after: u64, until: u64) {
+        self.abandoned.add(after, until);
+        self.abandoned
+            .prune(self.cells.iter().map(|slot| slot.stamp));
+    }
+
+    #[inline]
+    fn is_held(&self, slot: Slot) -> bool {
+        slot.stamp != 0 && !self.abandoned.contains(slot.stamp)
+    }
+
+    /// The allocated cells of the current record, but for the abandoned.
     pub(crate) fn allocated(&self) -> Vec<Cell> {
         let slots = (0..)
             .zip(&self.cells[self.current.first_cell..])
-            .filter(|(_, slot)| slot.stamp != 0);
+            .filter(|&(_, &slot)| self.is_held(slot));
         slots
             .map(|(offset, _)| Cell {
                 level: self.current.level,

@@ -3,6 +3,7 @@
 //! A [`Target`] prints in the thesis's notation, and [`Target::run`] is its reference semantics
 //! `M[-]`. [`Settings`], [`Outcome`] and [`Fault`] are the same for every mode.
 
+mod abandoned;
 mod code;
 mod fault;
 mod host;

@@ -115,6 +115,7 @@ impl Display for Instruction {
             Self::Assign(Place::Acc, rhs) => write!(formatter, "Acc := {rhs}"),
             Self::Alloc(cell) => write!(formatter, "ALLOC {cell}"),
             Self::Dealloc(cell) => write!(formatter, "DEALLOC {cell}"),
+            Self::Abandon(cell) => write!(formatter, "ABANDON {cell}"),
             Self::Jump(label) => write!(formatter, "JUMP {label}"),
             Self::EndLabel(label, _) => write!(formatter, "ENDLABEL {label}:"),
             Self::Segment(label, _) => write!(formatter, "SEGM {label}:"),

@@ -168,6 +168,7 @@ impl Lowering<'_> {
                         Expression::Copy(Value::Constant(0)),
                     ));
                 }
+                Instruction::Abandon(_) => {}
                 Instruction::Dealloc(cell) => drop(self.slot(*cell)?),
                 Instruction::Print(line) => {
                     let value = line

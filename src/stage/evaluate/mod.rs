@@ -16,7 +16,9 @@ use super::{Choices, Dynamic, Meta, NextCell, NextLabel, Phrase, Scope, unquote}
 use crate::monad::{Context, Step};
 use crate::prelude::*;
 use crate::syntax::{Diagnostic, Span};
-use crate::target::{Fault, FaultKind, Host, Interface, Label, Memory, Outcome, Settings, Tag};
+use crate::target::{
+    Fault, FaultKind, Host, Interface, Label, Mark, Memory, Outcome, Settings, Tag,
+};
 
 stack! {
     /// The thesis's `Dynam`: continuations, a code store and a store. Staged code runs in it.
@@ -86,7 +88,7 @@ pub struct Raised {
 pub struct Machine<M: Evaluating> {
     memory: Memory<Rc<Definition<M>>>,
     /// By call depth first: each activation has its own, so that recursion does not overwrite it.
-    code: BTreeMap<(usize, Label), Continuation<M, bool>>,
+    code: BTreeMap<(usize, Label), (Continuation<M, bool>, Mark)>,
     /// How many more subterms the [`Interpreter`] may enter.
     visits_left: u64,
 }

@@ -13,7 +13,9 @@ use crate::stage::{
     Arithmetic, Branching, Exceptions, Jumps, Phrase, Printing, Procedures, Routine, Store,
 };
 use crate::syntax::Span;
-use crate::target::{Call, Cell, Comparison, Fault, FaultKind, Host, Label, Line, Operator, Tag};
+use crate::target::{
+    Call, Cell, Comparison, Fault, FaultKind, Host, Label, Line, Mark, Operator, Tag,
+};
 
 #[inline]
 fn on_machine<M: Evaluating, A: Value>(
@@ -157,22 +159,25 @@ impl<M: Evaluating> Exceptions for M {
 }
 
 impl<M: Evaluating> Jumps for M {
-    /// With the depth of its activation.
-    type Exit = (Continuation<M, i64>, usize);
+    /// With the moment when it was made.
+    type Exit = (Continuation<M, i64>, Mark);
 
     fn callcc<C: Comp<M, i64>>(body: impl FnOnce(Self::Exit) -> C + Value) -> impl Comp<M, i64> {
         callcc(move |exit| {
             bind(
-                gets(|machine: &Machine<M>| machine.memory.depth()),
-                move |depth| body((exit, depth)),
+                gets(|machine: &Machine<M>| machine.memory.mark()),
+                move |mark| body((exit, mark)),
             )
         })
     }
 
-    fn throw<A: Value>((exit, depth): Self::Exit, value: i64) -> impl Comp<M, A> {
+    fn throw<A: Value>((exit, mark): Self::Exit, value: i64) -> impl Comp<M, A> {
         mdo! {
-            here <- gets(|machine: &Machine<M>| machine.memory.depth());
-            if here == depth { exit.throw(value) } else { throw(Fault::other(FOREIGN_EXIT)) }
+            here <- modify(move |machine: &mut Machine<M>| {
+                machine.memory.abandon_since(mark);
+                machine.memory.depth()
+            });
+            if here == mark.depth { exit.throw(value) } else { throw(Fault::other(FOREIGN_EXIT)) }
         }
     }
 
@@ -180,7 +185,7 @@ impl<M: Evaluating> Jumps for M {
         // The store keeps this point, so a jump comes back under these handlers and runs the segment.
         mdo! {
             jumped <- callcc(move |here| modify(move |machine: &mut Machine<M>| {
-                machine.code.insert((machine.memory.depth(), label), here);
+                machine.code.insert((machine.memory.depth(), label), (here, machine.memory.mark()));
                 false
             }));
             if jumped { map(segment, |never| match never {}) }
@@ -189,11 +194,12 @@ impl<M: Evaluating> Jumps for M {
 
     fn jump<A: Value>(label: Label) -> impl Comp<M, A> {
         let find = move |machine: &mut Machine<M>| {
-            Ok(machine
+            let (segment, mark) = machine
                 .code
                 .get(&(machine.memory.depth(), label))
-                .ok_or(FaultKind::UndefinedLabel(label))?
-                .clone())
+                .ok_or(FaultKind::UndefinedLabel(label))?;
+            machine.memory.abandon_since(*mark);
+            Ok(segment.clone())
         };
         bind(on_machine(find), |segment| segment.throw(true))
     }

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Residualizer;
+use super::abandon::{Held, Ledger};
 use super::graph::Graph;
 use crate::monad::Boxed;
 use crate::stage::routine::Definition;
@@ -25,6 +26,7 @@ pub(super) struct Point {
     handlers: Rc<Vec<(Tag, Label)>>,
     /// The phrase that is being written there.
     at: Span,
+    held: Held,
 }
 
 /// Where paths meet, so that what follows is written once. Each path leaves its value in `result`.
@@ -45,6 +47,7 @@ pub(super) struct Segment {
 #[derive(Clone)]
 pub struct Builder {
     pub(super) graph: Graph,
+    pub(super) ledger: Ledger,
     here: Point,
     level: u32,
     pub(super) code: FxHashMap<Label, Segment>,
@@ -70,9 +73,11 @@ impl Builder {
             routine: entry,
             handlers: Rc::default(),
             at: Span::default(),
+            held: Held::default(),
         };
         Self {
             graph,
+            ledger: Ledger::default(),
             here,
             level: 0,
             code: FxHashMap::default(),
@@ -89,6 +94,7 @@ impl Builder {
             routine: entry,
             handlers: Rc::default(),
             at: Span::default(),
+            held: Held::default(),
         };
         self.level = level;
         self.code = FxHashMap::default();
@@ -123,6 +129,22 @@ impl Builder {
             .push((instruction, self.here.at));
     }
 
+    /// Allocates or frees the cell.
+    pub(super) fn set_allocated(&mut self, cell: Cell, allocated: bool) {
+        self.ledger
+            .change(&mut self.here.held, self.here.label, cell, allocated);
+        self.emit(if allocated {
+            Instruction::Alloc(cell)
+        } else {
+            Instruction::Dealloc(cell)
+        });
+    }
+
+    /// Says that the jump to `point`, which comes next, abandons the cells that are newer than it.
+    pub(super) fn abandon_since(&mut self, point: &Point) {
+        self.ledger.jump(self.here.label, point.held);
+    }
+
     /// Computes `rhs` into a new temporary.
     pub(super) fn compute(&mut self, rhs: Rhs) -> Operand {
         let cell = self.graph.new_temporary(self.level);
@@ -135,6 +157,7 @@ impl Builder {
         let handler = self.here.handlers.last().map(|&(_, label)| label);
         Point {
             label: self.graph.new_block(handler),
+            held: self.ledger.target(self.here.held),
             ..self.here.clone()
         }
     }
@@ -170,6 +193,7 @@ impl Builder {
 
     /// Ends the current block with a jump, removing and installing handlers on the way.
     pub(super) fn jump_to(&mut self, point: &Point) {
+        self.ledger.arrive(self.here.held, point.held);
         let (from, to) = (self.here.handlers.clone(), &point.handlers);
         if !Rc::ptr_eq(&from, to) {
             let shared = from

@@ -4,6 +4,7 @@
 //! made it. So a value survives whatever a block does while holding it. [`simplify`] then removes
 //! the temporaries that were not needed, and [`layout`] gives cells to the rest.
 
+mod abandon;
 mod builder;
 mod graph;
 mod layout;
@@ -54,6 +55,7 @@ impl Residualizer {
             builder = Self::routine(builder, body, Some(Place::Sbrs), Instruction::Return);
         }
         let mut graph = builder.graph;
+        abandon::write_abandons(&mut graph, builder.ledger);
         simplify::simplify(&mut graph);
         let (code, places) = layout::lay_out(graph);
         Target {

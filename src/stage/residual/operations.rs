@@ -91,11 +91,11 @@ impl Arithmetic for Residualizer {
 
 impl Store for Residualizer {
     fn alloc(cell: Cell) -> impl Comp<Self, ()> {
-        emit(Instruction::Alloc(cell))
+        build(move |builder| builder.set_allocated(cell, true))
     }
 
     fn free(cell: Cell) -> impl Comp<Self, ()> {
-        emit(Instruction::Dealloc(cell))
+        build(move |builder| builder.set_allocated(cell, false))
     }
 
     fn read(cell: Cell) -> impl Comp<Self, Operand> {
@@ -239,7 +239,10 @@ impl Jumps for Residualizer {
         mdo! {
             is_local <- build(move |builder| builder.is_in_routine_of(&exit.point));
             if is_local {
-                build(move |builder| builder.arrive(&exit, value));
+                build(move |builder| {
+                    builder.abandon_since(&exit.point);
+                    builder.arrive(&exit, value);
+                });
                 throw(Left)
             } else {
                 fail(FaultKind::Other(FOREIGN_EXIT.into()))
@@ -264,6 +267,7 @@ impl Jumps for Residualizer {
         let leave = move |builder: &mut Builder| {
             let segment = builder.code.get_mut(&label)?;
             let (point, unwritten) = (segment.point.clone(), segment.unwritten.take());
+            builder.abandon_since(&point);
             builder.jump_to(&point);
             builder.move_to(point);
             Some(unwritten)

@@ -183,7 +183,10 @@ fn retarget(code: &mut Vec<Placed>, source: Cell, place: Place, at: Span) -> boo
         code[index + 1..].iter().cloned().partition(concerns_place);
     let before = match own[..] {
         [] | [(Instruction::Dealloc(_), _), (Instruction::Alloc(_), _)] => None,
-        [(Instruction::Alloc(cell), at)] => Some((Instruction::Alloc(cell), at)),
+        // An abandoned cell can be read just before it is allocated again, which clears it.
+        [(Instruction::Alloc(cell), at)] if !reads(rhs, cell) => {
+            Some((Instruction::Alloc(cell), at))
+        }
         _ => return false,
     };
     // The line is now the assignment to a variable, or still the computation.
@@ -200,6 +203,14 @@ fn retarget(code: &mut Vec<Placed>, source: Cell, place: Place, at: Span) -> boo
             .chain(others),
     );
     true
+}
+
+fn reads(rhs: Rhs, cell: Cell) -> bool {
+    let mut found = false;
+    for_each_operand(&mut Instruction::Assign(Place::Sbrs, rhs), |operand| {
+        found |= *operand == Operand::Cell(cell)
+    });
+    found
 }
 
 /// The temporary that `branch` tests for truth, if nothing else reads it.
