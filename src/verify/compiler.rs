@@ -9,6 +9,7 @@ use super::trials::Verdict;
 use super::watch::{Visits, refused};
 use super::{
     Breach, Disagreement, Productions, Readings, Report, Sample, Specification, Trials, Violation,
+    restart,
 };
 use crate::program::{Mode, Program};
 use crate::syntax::Diagnostic;
@@ -112,6 +113,7 @@ impl Compiler {
         if blocks.is_none() {
             let compared = Readings::of(&linked.compiled).compare_within(&linked.settings, steps);
             compared
+                .and_then(|_| restart::compare(&linked.compiled, &linked.settings, trials.steps()))
                 .map_err(|disagreement| by_place(sample, (Breach::Meaning(disagreement), None)))?;
         }
         Ok(Verdict::Agreed(Box::new(linked.expected), visits))

@@ -13,6 +13,7 @@ mod linked;
 mod monitor;
 pub mod observe;
 mod readings;
+mod restart;
 mod sample;
 mod specification;
 mod trials;

@@ -23,7 +23,8 @@ use crate::target::{Cell, Label};
 
 /// A stack whose store and code store can be looked at. Both methods must be [`innocent`].
 pub trait Observable: Monad {
-    /// The allocated cells of the current activation record, in order: the store's shape.
+    /// The allocated cells of the current activation record, in order: the store's shape. Those that
+    /// a jump has [abandoned](crate::stage::Jumps) are not among them.
     fn allocated() -> impl Comp<Self, Vec<Cell>>;
 
     /// The labels that have code in the current activation, in order.

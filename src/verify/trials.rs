@@ -7,7 +7,7 @@ use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
 use super::watch::Visits;
-use super::{Coverage, Disagreement, Readings, Sample};
+use super::{Coverage, Disagreement, Readings, Sample, restart};
 use crate::stage::inlining_refused;
 use crate::syntax::Span;
 use crate::target::{FaultKind, Outcome, Settings};
@@ -104,7 +104,8 @@ impl Trials {
         }
     }
 
-    /// Compares the readings that `load` gives to each of the `samples`.
+    /// Compares the readings that `load` gives to each of the `samples`. Each program is also
+    /// left by a jump from where it holds the most cells, and started again.
     pub fn compare<E: fmt::Display>(
         &self,
         samples: impl Strategy<Value = Sample>,
@@ -140,7 +141,11 @@ impl Trials {
         let Some(visits) = Visits::of(&readings.program, &settings, self.steps()) else {
             return Verdict::TooLong;
         };
-        match readings.compare_within(&settings, visits.allowance()) {
+        let compared = readings.compare_within(&settings, visits.allowance());
+        let restart = |outcome| {
+            restart::compare(&readings.program, &settings, self.steps()).map(|()| outcome)
+        };
+        match compared.and_then(restart) {
             Ok(outcome) => Verdict::Agreed(Box::new(outcome), visits),
             Err(disagreement) => Verdict::Failed(disagreement),
         }

@@ -3,6 +3,7 @@
 mod command_line;
 mod generation;
 mod intervals;
+mod jumps;
 mod lemmas;
 mod own_dynamic_monad;
 mod own_static_layers;
