@@ -28,7 +28,9 @@ use super::{Choices, Dynamic, Meta, NextCell, NextLabel, Phrase, Scope, unquote}
 use crate::monad::{Context, Step};
 use crate::prelude::*;
 use crate::syntax::{Diagnostic, Span};
-use crate::target::{Fault, FaultKind, Host, Interface, Label, Memory, Outcome, Settings, Tag};
+use crate::target::{
+    Fault, FaultKind, Host, Interface, Label, Mark, Memory, Outcome, Settings, Tag,
+};
 
 stack! {
     /// The thesis's `Dynam`: continuations, a code store and a store. Staged code runs in it.
@@ -122,6 +124,8 @@ struct Segment<M: Evaluating> {
     entry: Continuation<M, bool>,
     /// What its activation held when it was stored, which is all that it can have in its variables.
     held: Vec<i64>,
+    /// When it was stored. A jump to it abandons the newer cells.
+    made: Mark,
 }
 
 impl<M: Evaluating> Clone for Segment<M> {
@@ -129,6 +133,7 @@ impl<M: Evaluating> Clone for Segment<M> {
         Self {
             entry: self.entry.clone(),
             held: self.held.clone(),
+            made: self.made,
         }
     }
 }

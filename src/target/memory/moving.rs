@@ -6,6 +6,8 @@ use super::{Memory, Record, Slot};
 pub(crate) struct MovedRecord {
     cells: Box<[Slot]>,
     held: Box<[i64]>,
+    /// The stamps of its abandoned cells, which the store may forget while they are away.
+    abandoned: Box<[u64]>,
     clock: u64,
 }
 
@@ -31,8 +33,13 @@ impl<R: Clone> Memory<R> {
 
     /// Pops the current record, which must be a function's.
     pub(crate) fn move_out(&mut self) -> MovedRecord {
+        let cells = &self.cells[self.current.first_cell..];
+        let stamps = cells.iter().map(|slot| slot.stamp);
         let moved = MovedRecord {
-            cells: self.cells[self.current.first_cell..].into(),
+            cells: cells.into(),
+            abandoned: stamps
+                .filter(|&stamp| self.abandoned.contains(stamp))
+                .collect(),
             held: self.held().into(),
             clock: self.clock,
         };
@@ -53,6 +60,9 @@ impl<R: Clone> Memory<R> {
         };
         self.cells.extend_from_slice(&moved.cells);
         self.held.extend_from_slice(&moved.held);
+        for &stamp in &moved.abandoned {
+            self.abandon_between(stamp - 1, stamp);
+        }
         // In the REPL, it may come from an earlier run.
         self.clock = self.clock.max(moved.clock);
     }
