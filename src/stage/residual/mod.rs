@@ -59,6 +59,7 @@ impl Residualizer {
         let mut graph = builder.graph;
         abandon::write_abandons(&mut graph, builder.ledger);
         simplify::simplify(&mut graph);
+        control::lower(&mut graph);
         let (code, places) = layout::lay_out(graph);
         Target {
             places,
