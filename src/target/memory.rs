@@ -38,7 +38,7 @@ struct Record {
 
 /// A moment that an exception can unwind to, or a jump go back to.
 #[derive(Clone, Copy)]
-pub struct Mark {
+pub(crate) struct Mark {
     pub(crate) depth: usize,
     clock: u64,
 }

@@ -132,6 +132,8 @@ pub struct Machine<M: Evaluating> {
     code: BTreeMap<(usize, Label), Segment<M>>,
     handles: Handles<M>,
     tail_call: Option<Application>,
+    /// Whether a `throw` is on its way to its `callcc`, which then abandons the newer cells.
+    is_throwing: bool,
     /// How many more subterms the [`Interpreter`] may enter.
     visits_left: u64,
 }
@@ -157,6 +159,7 @@ impl<M: Evaluating> Machine<M> {
                 code: BTreeMap::new(),
                 handles: Handles::new(),
                 tail_call: None,
+                is_throwing: false,
                 visits_left: settings.visits,
             },
             host,

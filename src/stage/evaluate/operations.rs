@@ -1,6 +1,7 @@
 //! The capabilities, on real numbers.
 
 use std::convert::Infallible;
+use std::mem;
 use std::rc::Rc;
 
 use super::call::Invocation;
@@ -13,9 +14,7 @@ use crate::stage::{
     Arithmetic, Branching, Exceptions, Jumps, Phrase, Printing, Procedures, Routine, Store,
 };
 use crate::syntax::Span;
-use crate::target::{
-    Call, Cell, Comparison, Fault, FaultKind, Host, Label, Line, Mark, Operator, Tag,
-};
+use crate::target::{Call, Cell, Comparison, Fault, FaultKind, Host, Label, Line, Operator, Tag};
 
 #[inline]
 fn on_machine<M: Evaluating, A: Value>(
@@ -160,25 +159,33 @@ impl<M: Evaluating> Exceptions for M {
 }
 
 impl<M: Evaluating> Jumps for M {
-    /// With the moment when it was made.
-    type Exit = (Continuation<M, i64>, Mark);
+    /// With the depth of its activation.
+    type Exit = (Continuation<M, i64>, usize);
 
     fn callcc<C: Comp<M, i64>>(body: impl FnOnce(Self::Exit) -> C + Value) -> impl Comp<M, i64> {
-        callcc(move |exit| {
-            bind(
-                gets(|machine: &Machine<M>| machine.memory.mark()),
-                move |mark| body((exit, mark)),
-            )
+        primitive(move |context: &mut Context<M>| {
+            let mark = machine(context).memory.mark();
+            let arrive = move |value: i64, context: &mut Context<M>| {
+                let machine = machine(context);
+                if mem::take(&mut machine.is_throwing) {
+                    machine.memory.abandon_since(mark);
+                }
+                Ok(value)
+            };
+            match callcc(move |exit| body((exit, mark.depth))).step(context) {
+                Ok(value) => arrive(value, context),
+                Err(interrupt) => Err(context.then(interrupt, arrive)),
+            }
         })
     }
 
-    fn throw<A: Value>((exit, mark): Self::Exit, value: i64) -> impl Comp<M, A> {
+    fn throw<A: Value>((exit, depth): Self::Exit, value: i64) -> impl Comp<M, A> {
         mdo! {
-            here <- modify(move |machine: &mut Machine<M>| {
-                machine.memory.abandon_since(mark);
-                machine.memory.depth()
+            is_local <- modify(move |machine: &mut Machine<M>| {
+                machine.is_throwing = machine.memory.depth() == depth;
+                machine.is_throwing
             });
-            if here == mark.depth { exit.throw(value) } else { throw(Fault::other(FOREIGN_EXIT)) }
+            if is_local { exit.throw(value) } else { throw(Fault::other(FOREIGN_EXIT)) }
         }
     }
 
