@@ -1,5 +1,7 @@
 //! Floats, bits, the heap, closures, host calls and own faults, in every mode.
 
 mod capabilities;
+mod continuations;
+mod random_control;
 mod raw;
 mod support;

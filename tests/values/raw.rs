@@ -2,6 +2,7 @@
 //!
 //! `(closure (x y) (e..) body)` captures the values of `e..`, and its body sees only `x`, `y`, `self` and the
 //! main program's cells. `(sub (x) body e)` calls a subroutine that sees everything.
+//! `(capture k body)` names the continuation. `(segment l code body)` stores `code`, for `(goto l)` in either part.
 
 use std::iter::Peekable;
 use std::rc::Rc;
@@ -9,12 +10,12 @@ use std::rc::Rc;
 use metacomp::block::prelude::*;
 use metacomp::program::Program;
 use metacomp::stage::{
-    Bits, BoxedMeta, Continuations, Faults, Floats, Function, Functions, Heap, HostCalls, Routine,
-    ValueStage,
+    Bits, BoxedMeta, Continuations, Faults, Floats, Function, Functions, Heap, HostCalls, Jumps,
+    Routine, ValueStage, fresh_label,
 };
 use metacomp::target::{
     BitOperator, Call, Cell, Failure, FaultKind, FloatFunction, FloatOperator, HostFunction,
-    Interface, Line, Shape,
+    Interface, Label, Line, Shape,
 };
 
 #[derive(Clone)]
@@ -156,7 +157,7 @@ fn with_names<S: ValueStage, L: Semantics<S>>(
 fn of_list<S, D, L>(head: &str, items: Vec<Term<L>>, at: Span) -> BoxedMeta<S>
 where
     S: ValueStage<Dynamic = D>,
-    D: Capable + Store + Branching + Procedures,
+    D: Capable + Store + Branching + Procedures + Jumps,
     L: Semantics<S>,
 {
     let names = || list(&items[0]).iter().map(atom).collect::<Vec<_>>();
@@ -202,6 +203,20 @@ where
                 D::catch("raised", body, move |v| mdo! { D::alloc(cell); D::write(cell, v); r <- handler; D::free(cell); pure(r) })
             }
         }.boxed(),
+        "segment" => mdo! {
+            label <- fresh_label();
+            // A scope has no binding for a label, so a cell stands for it.
+            let (name, cell) = (vec![atom(&items[0])], Cell { level: 0, offset: label.0 });
+            code <- with_names(name.clone(), cell, items[1].clone());
+            body <- with_names(name, cell, items[2].clone());
+            dynamic {
+                D::callcc(move |end| mdo! { D::update_code(label, bind(code, move |v| D::throw(end, v))); body })
+            }
+        }.boxed(),
+        "goto" => map(lookup(atom(&items[0]), at), move |label: Binding<S>| match label {
+            Binding::Variable(cell) => bind(D::tick(at), move |()| D::jump(Label(cell.offset))).boxed(),
+            _ => panic!("expected a label at {at:?}"),
+        }).boxed(),
         "capture" => mdo! {
             NextCell(cell) <- ask::<NextCell>();
             body <- with_cells(1, with_names(vec![atom(&items[0])], cell, items[1].clone()));

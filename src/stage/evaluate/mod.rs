@@ -148,6 +148,8 @@ pub struct Machine<M: Evaluating> {
     /// The calls between the main program and the store's first, which a capture has moved.
     moved: Moved<M>,
     delimiter: Option<Delimiter<M>>,
+    /// Whether a `throw` is on its way to its `callcc`, which then abandons the newer cells.
+    is_throwing: bool,
     /// How many more subterms the [`Interpreter`] may enter.
     visits_left: u64,
 }
@@ -177,6 +179,7 @@ impl<M: Evaluating> Machine<M> {
                 tail_call: None,
                 moved: Moved::NONE,
                 delimiter: None,
+                is_throwing: false,
                 visits_left: settings.visits,
             },
             host,
