@@ -10,11 +10,14 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::Module;
 
-use super::convention::{signature, signature_word, subroutine_signature};
+use super::convention::{Convention, signature, signature_word};
 use super::function;
-use super::runtime::{Executable, Image, state};
+use super::gates::Gates;
+use super::needs::Needs;
+use super::runtime::{Executable, FrameMaps, Image, exchange, state};
 use super::unit::{Checks, Unit};
-use crate::backend::flow::{Callee, Flow, MAIN, Routine, RoutineId};
+use super::webs::Webs;
+use crate::backend::flow::{Flow, MAIN, Routine, RoutineId};
 use crate::backend::layout::layouts;
 use crate::target::Fault;
 
@@ -25,11 +28,15 @@ const INLINING_ALLOWANCE: usize = 100;
 /// The return address, the frame pointer and padding.
 const FRAME_OVERHEAD: usize = 32;
 
-fn failed(error: impl Display) -> Fault {
+pub(super) fn failed(error: impl Display) -> Fault {
     Fault::other(format!("cannot make machine code: {error}"))
 }
 
-fn host_isa(is_small: bool) -> Result<OwnedTargetIsa, Fault> {
+fn host_isa(is_small: bool, needs: &Needs) -> Result<OwnedTargetIsa, Fault> {
+    if needs.heap && !FrameMaps::ARE_SUPPORTED {
+        return Err(failed("the collector cannot read this processor's frames"));
+    }
+    let with_heap = if needs.heap { "true" } else { "false" };
     let mut flags = settings::builder();
     for (name, value) in [
         ("opt_level", if is_small { "speed" } else { "none" }),
@@ -42,6 +49,9 @@ fn host_isa(is_small: bool) -> Result<OwnedTargetIsa, Fault> {
             },
         ),
         ("unwind_info", "false"),
+        ("enable_pinned_reg", with_heap),
+        // For the collector, and for tail calls.
+        ("preserve_frame_pointers", with_heap),
         // Windows commits a stack a page at a time.
         (
             "enable_probestack",
@@ -57,7 +67,7 @@ fn host_isa(is_small: bool) -> Result<OwnedTargetIsa, Fault> {
         .map_err(failed)
 }
 
-pub(super) fn compile(flow: &Flow, checks: Checks) -> Result<Image, Fault> {
+pub(super) fn compile(flow: &Flow, needs: &Needs, checks: Checks) -> Result<Image, Fault> {
     let size: usize = flow.routines.iter().map(Routine::size).sum();
     let allowance = if size <= MAX_OPTIMIZED_SIZE / 10 {
         INLINING_ALLOWANCE
@@ -65,15 +75,14 @@ pub(super) fn compile(flow: &Flow, checks: Checks) -> Result<Image, Fault> {
         0
     };
     let module = JITModule::new(JITBuilder::with_isa(
-        host_isa(size <= MAX_OPTIMIZED_SIZE)?,
+        host_isa(size <= MAX_OPTIMIZED_SIZE, needs)?,
         cranelift_module::default_libcall_names(),
     ));
     let (host, mut context) = (module.target_config(), module.make_context());
+    let webs = &Webs::of(flow, needs);
     let signature_of = |id: RoutineId| match id {
         MAIN => signature(host.default_call_conv, 1, 1),
-        _ => subroutine_signature(
-            flow.routines[id].signature.words() - flow.first_argument(Callee::Known(id)),
-        ),
+        _ => Convention::of_routine(flow, webs, id).signature(),
     };
     let mut code = Executable(ManuallyDrop::new(module));
     let functions = (0..flow.routines.len()).map(|id| {
@@ -81,26 +90,44 @@ pub(super) fn compile(flow: &Flow, checks: Checks) -> Result<Image, Fault> {
             .declare_anonymous_function(&signature_of(id))
             .map_err(failed)
     });
-    let functions = functions.collect::<Result<_, _>>()?;
+    let functions: Vec<_> = functions.collect::<Result<_, _>>()?;
     let layouts = &layouts(flow);
     let table = state::RECORD + layouts[MAIN].words;
     let state = vec![Cell::new(0); table + 2 * flow.routines.len()];
     let state_address = state.as_ptr().expose_provenance() as i64;
-    let (stops, lines, tags) = Default::default();
+    let exchange = vec![Cell::new(0); exchange::OPERANDS + needs.operands];
+    let exchange_address = exchange.as_ptr().expose_provenance() as i64;
+    let closure_rows = if needs.heap {
+        flow.routines.len().next_power_of_two()
+    } else {
+        0
+    };
+    let closures = vec![Cell::new(0); 2 * closure_rows];
+    let gates = || Gates::define(&mut code, functions[MAIN], state_address, exchange_address);
+    let gates = needs.heap.then(gates).transpose()?;
+    let (stops, lines, tags, requests) = Default::default();
     let mut unit = Unit {
         flow,
         layouts,
+        needs,
+        webs,
         checks,
         code,
         functions,
         state_address,
         table,
+        exchange_address,
+        closures_address: closures.as_ptr().expose_provenance() as i64,
+        closure_rows,
+        gates,
+        requests,
         stops,
         lines,
         tags,
     };
 
     let (mut scratch, mut frames) = (FunctionBuilderContext::new(), Vec::new());
+    let mut maps = Vec::new();
     for id in 0..flow.routines.len() {
         if flow.routines[id].blocks.is_empty() {
             frames.push(0);
@@ -108,7 +135,7 @@ pub(super) fn compile(flow: &Flow, checks: Checks) -> Result<Image, Fault> {
         }
         context.func.signature = signature_of(id);
         let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
-        function::build(&mut unit, &mut builder, id, allowance);
+        let records = function::build(&mut unit, &mut builder, id, allowance);
         builder.finalize(host);
         unit.code
             .0
@@ -123,6 +150,12 @@ pub(super) fn compile(flow: &Flow, checks: Checks) -> Result<Image, Fault> {
                 .frame_to_fp_offset as usize
                 + FRAME_OVERHEAD,
         );
+        if needs.heap {
+            maps.push((
+                unit.functions[id],
+                FrameMaps::of_function(&context, &records),
+            ));
+        }
         unit.code.0.clear_context(&mut context);
     }
     let Unit {
@@ -130,6 +163,8 @@ pub(super) fn compile(flow: &Flow, checks: Checks) -> Result<Image, Fault> {
         functions,
         stops,
         lines,
+        gates,
+        requests,
         ..
     } = unit;
     code.0.finalize_definitions().map_err(failed)?;
@@ -141,6 +176,14 @@ pub(super) fn compile(flow: &Flow, checks: Checks) -> Result<Image, Fault> {
         }
         entry[0].set(code.0.get_finalized_function(function).expose_provenance() as i64);
         entry[1].set(signature_word(routine.signature));
+    }
+    for id in (0..flow.routines.len()).filter(|&id| needs.closures[id]) {
+        closures[id].set(state[table + 2 * id].get());
+        closures[closure_rows + id].set(flow.routines[id].signature.values as i64);
+    }
+    let mut frame_maps = FrameMaps::default();
+    for (function, calls) in maps {
+        frame_maps.add(code.0.get_finalized_function(function).addr(), calls);
     }
 
     let widest = |is_part: bool| {
@@ -154,8 +197,12 @@ pub(super) fn compile(flow: &Flow, checks: Checks) -> Result<Image, Fault> {
     };
     Ok(Image {
         code,
-        main: functions[MAIN],
+        main: gates.map_or(functions[MAIN], |gates| gates.entry),
         state,
+        exchange,
+        _closures: closures,
+        requests,
+        frame_maps,
         record_words: layouts[MAIN].words,
         stops,
         lines,

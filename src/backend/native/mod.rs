@@ -9,14 +9,24 @@ mod bounds;
 mod call;
 mod compile;
 mod convention;
+mod float;
 mod function;
+mod gates;
+mod heap;
+mod needs;
+mod roots;
 mod runtime;
+mod slots;
 mod unit;
+mod webs;
 
-use std::cell::OnceCell;
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
 use std::{fmt, mem};
 
-use self::runtime::Image;
+use self::needs::Needs;
+use self::runtime::{Image, fix_heap};
 use self::unit::Checks;
 use super::flow::Flow;
 use super::{MAX_STACK_BYTES, Vm};
@@ -42,9 +52,9 @@ pub struct Native {
     flow: Flow,
     /// What was taken out of `flow` because it runs once, and the slot that asks for the other's turn.
     once: Option<(Vm, usize)>,
-    /// By whether it counts fuel, then by whether it watches the stack. Each is made by the first
-    /// run that needs it.
-    images: [[OnceCell<Result<Image, Fault>>; 2]; 2],
+    needs: Needs,
+    /// Each is made by the first run that needs it.
+    images: RefCell<HashMap<Checks, Result<Rc<Image>, Fault>>>,
 }
 
 impl Native {
@@ -54,9 +64,11 @@ impl Native {
     /// The rule of the machine that the code breaks.
     pub fn compile(target: &Target) -> Result<Self, Fault> {
         let mut flow = Flow::in_parts(target)?;
+        let needs = Needs::of(&flow);
         let once = flow.take_what_runs_once();
         Ok(Self {
             flow,
+            needs,
             once: once.map(|once| (Vm::of(once.flow), once.paused)),
             images: Default::default(),
         })
@@ -89,8 +101,9 @@ impl Native {
         settings: &Settings,
         host: &mut Host,
     ) -> Result<Vec<i64>, Fault> {
-        self.image_for(settings)?
-            .run(words, settings.max_depth, host)
+        let window = self.needs.heap.then(|| fix_heap(host)).transpose()?;
+        self.image_for(settings, window.map_or(u32::MAX, |window| window.mask))?
+            .run(words, settings.max_depth, host, window)
     }
 
     /// Every slot of the main program is in its record, so the two lay it out alike.
@@ -117,14 +130,13 @@ impl Native {
     }
 
     /// Calls watch the stack only if the depth limit alone may not keep them inside it.
-    fn image_for(&self, settings: &Settings) -> Result<&Image, Fault> {
+    fn image_for(&self, settings: &Settings, mask: u32) -> Result<Rc<Image>, Fault> {
         let fuel = settings.fuel.is_some();
         let image = |stack: bool| {
-            let image = &self.images[usize::from(fuel)][usize::from(stack)];
-            image
-                .get_or_init(|| compile::compile(&self.flow, Checks { fuel, stack }))
-                .as_ref()
-                .map_err(Fault::clone)
+            let checks = Checks { fuel, stack, mask };
+            let compile = || compile::compile(&self.flow, &self.needs, checks).map(Rc::new);
+            let mut images = self.images.borrow_mut();
+            images.entry(checks).or_insert_with(compile).clone()
         };
         let slots = self
             .flow

@@ -1,29 +1,48 @@
 //! Calling generated code, and what it calls back. This is the library's only module with `unsafe`.
 #![allow(unsafe_code)]
 
-use std::any::Any;
+mod frames;
+mod server;
+
 use std::cell::Cell;
-use std::mem::ManuallyDrop;
-use std::panic::{self, AssertUnwindSafe};
+use std::mem::{ManuallyDrop, transmute};
+use std::panic;
 
 use cranelift_jit::JITModule;
 use cranelift_module::FuncId;
+use memmap2::MmapOptions;
 
+pub(super) use self::frames::FrameMaps;
+use self::server::Server;
+pub(super) use self::server::{Request, print_address, serve_address};
 use crate::backend::MAX_STACK_BYTES;
 use crate::syntax::Span;
-use crate::target::{Fault, FaultKind, Host, Line};
+use crate::target::heap::Window;
+use crate::target::{Failure, Fault, FaultKind, Host, Line};
 
 /// The words of [`Image::state`], which the code knows by address.
 pub(super) mod state {
     pub(in super::super) const FUEL: usize = 0;
     /// The lowest stack address at which a call may start.
     pub(in super::super) const STACK_FLOOR: usize = 1;
-    /// The address of the running `Printer`, or 0 between runs.
-    pub(in super::super) const PRINTER: usize = 2;
+    /// The address of the running `Server`, or 0 between runs.
+    pub(in super::super) const SERVER: usize = 2;
     /// The value that came with the stop.
     pub(in super::super) const STOP_VALUE: usize = 3;
     /// The main program's record. After it, each routine has its address and its signature.
     pub(in super::super) const RECORD: usize = 4;
+}
+
+/// The words of [`Image::exchange`], which the code knows by address.
+pub(super) mod exchange {
+    /// The frame pointer of the function that calls the main program.
+    pub(in super::super) const FIRST_FRAME: usize = 0;
+    /// Not 0 once a request has failed.
+    pub(in super::super) const FAILED: usize = 1;
+    /// The result of the last request.
+    pub(in super::super) const ANSWER: usize = 2;
+    /// The operands of a request, the values of a fault, or a function's last arguments.
+    pub(in super::super) const OPERANDS: usize = 3;
 }
 
 /// Room for the host's output, and for whatever its writer does.
@@ -32,11 +51,13 @@ const HOST_STACK_BYTES: usize = 2 << 20;
 /// Why the code returned. It gives the complement of an index, with an exception's tag above bit 32.
 pub(super) enum Stop {
     Halt,
-    /// The printer has the reason.
-    Output,
+    /// The server has the reason.
+    Host,
     /// The value is the number of calls that could still have nested.
     TooDeep(Span),
     Fault(Fault),
+    /// Its values have been handed over.
+    Failure(Failure<()>),
 }
 
 /// Owns machine code, which Cranelift would otherwise never free.
@@ -55,6 +76,11 @@ pub(super) struct Image {
     pub(super) main: FuncId,
     /// A vector, because moving a box would invalidate the addresses in the code.
     pub(super) state: Vec<Cell<i64>>,
+    pub(super) exchange: Vec<Cell<i64>>,
+    /// Only the code reads it.
+    pub(super) _closures: Vec<Cell<i64>>,
+    pub(super) requests: Vec<Request>,
+    pub(super) frame_maps: FrameMaps,
     pub(super) record_words: usize,
     pub(super) stops: Vec<Stop>,
     pub(super) lines: Vec<Line<()>>,
@@ -64,29 +90,16 @@ pub(super) struct Image {
     pub(super) watches_stack: bool,
 }
 
-struct Printer<'a> {
-    lines: &'a [Line<()>],
-    host: &'a mut Host,
-    /// A panic of the writer must not unwind through generated code, so it waits here.
-    outcome: Result<Result<(), Fault>, Box<dyn Any + Send>>,
-}
-
-/// Prints a line, and returns 0 unless the run must stop.
-extern "C" fn print(printer: *mut Printer<'_>, line: usize, value: i64) -> i64 {
-    // SAFETY: generated code passes the address that `Image::run` stored, of a printer that outlives
-    // the call and that nothing else uses during it.
-    let printer = unsafe { &mut *printer };
-    let print = || {
-        printer
-            .host
-            .print(&printer.lines[line].clone().map(|()| value))
-    };
-    printer.outcome = panic::catch_unwind(AssertUnwindSafe(print));
-    i64::from(!matches!(printer.outcome, Ok(Ok(()))))
-}
-
-pub(super) fn print_address() -> i64 {
-    (print as *const ()).expose_provenance() as i64
+/// Gives the heap its place. If the address space is limited, some of it is kept for the stack.
+pub(super) fn fix_heap(host: &mut Host) -> Result<Window, Fault> {
+    let reserve = |bytes: usize| MmapOptions::new().len(bytes).no_reserve_swap().map_anon();
+    let mut free = MAX_STACK_BYTES * 4;
+    while free > HOST_STACK_BYTES && reserve(free).is_err() {
+        free /= 2;
+    }
+    let _kept = reserve(free / 8 * 3);
+    let window = host.heap.fix();
+    window.ok_or_else(|| Fault::other("there is no memory for a heap"))
 }
 
 /// Asks first, because `stacker` panics if the system refuses.
@@ -100,19 +113,31 @@ impl Image {
         HOST_STACK_BYTES + self.main_bytes + 2 * self.call_bytes
     }
 
+    fn record(&self) -> &[Cell<i64>] {
+        &self.state[state::RECORD..][..self.record_words]
+    }
+
+    fn operands(&self, count: usize) -> impl Iterator<Item = i64> {
+        self.exchange[exchange::OPERANDS..][..count]
+            .iter()
+            .map(Cell::get)
+    }
+
     pub(super) fn has_stack_for(&self, max_depth: usize) -> bool {
         let bytes = max_depth.saturating_mul(self.call_bytes);
         bytes <= MAX_STACK_BYTES && can_reserve(bytes + self.margin())
     }
 
     /// Runs the code on a stack of its own, and returns the words of the main program's record.
+    /// Code that uses the heap needs the `window` of the host's, with the mask that it was compiled for.
     pub(super) fn run(
         &self,
         variables: &[i64],
         max_depth: usize,
         host: &mut Host,
+        window: Option<Window>,
     ) -> Result<Vec<i64>, Fault> {
-        if self.state[state::PRINTER].get() != 0 {
+        if self.state[state::SERVER].get() != 0 {
             return Err(Fault::other("the program was run by its own output"));
         }
         let mut room = max_depth.saturating_mul(self.call_bytes);
@@ -122,15 +147,16 @@ impl Image {
                 room /= 2;
             }
         }
-        let record = &self.state[state::RECORD..][..self.record_words];
+        let record = self.record();
+        self.exchange[exchange::FAILED].set(0);
         record
             .iter()
             .zip(variables.iter().chain(std::iter::repeat(&0)))
             .for_each(|(word, &start)| word.set(start));
         self.state[state::FUEL].set(host.fuel as i64);
         let allowed = i64::try_from(max_depth).unwrap_or(i64::MAX);
-        let mut printer = Printer {
-            lines: &self.lines,
+        let mut server = Server {
+            image: self,
             host,
             outcome: Ok(Ok(())),
         };
@@ -138,24 +164,38 @@ impl Image {
         let status = stacker::grow(room + self.margin(), || {
             let top = 0_u8;
             self.state[state::STACK_FLOOR].set((&raw const top).addr().saturating_sub(room) as i64);
-            self.state[state::PRINTER].set((&raw mut printer).expose_provenance() as i64);
-            // SAFETY: `main` was compiled with this signature. The code touches only `state` and its own
-            // frames: lowering has checked every slot and direct call, and indirect calls check their
-            // signature. The depth limit or the floor keeps it inside this stack.
-            unsafe { std::mem::transmute::<*const u8, extern "C" fn(i64) -> i64>(main)(allowed) }
+            self.state[state::SERVER].set((&raw mut server).expose_provenance() as i64);
+            // SAFETY: `main` was compiled with this signature. The code touches only the image's words, its own
+            // frames and the window: lowering has checked every slot and direct call, indirect calls check
+            // their signature, and offsets into the heap are masked. The depth limit or the floor keeps it
+            // inside this stack.
+            unsafe {
+                match window {
+                    None => transmute::<*const u8, extern "C" fn(i64) -> i64>(main)(allowed),
+                    Some(window) => {
+                        let base = window.base.expose_provenance();
+                        transmute::<*const u8, extern "C" fn(i64, usize) -> i64>(main)(
+                            allowed, base,
+                        )
+                    }
+                }
+            }
         });
-        self.state[state::PRINTER].set(0);
-        printer.host.fuel = self.state[state::FUEL].get() as u64;
-        printer
+        self.state[state::SERVER].set(0);
+        server.host.fuel = self.state[state::FUEL].get() as u64;
+        server
             .outcome
             .unwrap_or_else(|payload| panic::resume_unwind(payload))?;
         match &self.stops[!status as u32 as usize] {
-            Stop::Halt | Stop::Output => Ok(record.iter().map(Cell::get).collect()),
+            Stop::Halt | Stop::Host => Ok(record.iter().map(Cell::get).collect()),
             Stop::TooDeep(at) => Err(FaultKind::DepthLimit(
                 (allowed - self.state[state::STOP_VALUE].get()) as usize,
             )
             .at(*at)),
             Stop::Fault(fault) => Err(fault.clone()),
+            Stop::Failure(failure) => Err(failure
+                .of(self.operands(failure.values.len()).collect())
+                .fault()),
         }
     }
 }
