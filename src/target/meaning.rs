@@ -123,6 +123,9 @@ fn meaning_of(instruction: &Instruction, probe: Probe<'_>) -> Command {
         Instruction::Assign(place, rhs) => on_store(move |store| store.assign(place, rhs)).boxed(),
         Instruction::Alloc(cell) => on_store(move |store| store.memory.alloc(cell)).boxed(),
         Instruction::Dealloc(cell) => on_store(move |store| store.memory.free(cell)).boxed(),
+        Instruction::Abandon(cell) => {
+            modify(move |store: &mut Store| store.memory.abandon(cell)).boxed()
+        }
         Instruction::Segment(label, ref code) => update_code(label, meaning(code, probe)).boxed(),
         Instruction::Jump(label) => jump(label).boxed(),
         Instruction::EndLabel(label, ref code) => {
@@ -261,7 +264,7 @@ fn apply(call: Rc<Application>, returns_to: Option<Label>) -> impl Comp<Dynam, (
 }
 
 impl Store {
-    fn operands(&mut self, operands: &[Operand]) -> Result<Vec<i64>, Fault> {
+    pub(super) fn operands(&mut self, operands: &[Operand]) -> Result<Vec<i64>, Fault> {
         operands
             .iter()
             .map(|&operand| self.operand(operand))

@@ -5,6 +5,8 @@ mod call;
 mod delay;
 mod flow;
 mod handles;
+#[cfg(feature = "cli")]
+mod objects;
 mod operations;
 mod values;
 
@@ -14,13 +16,17 @@ use std::rc::Rc;
 pub use self::at_once::stage_at_once;
 use self::delay::Recent;
 use self::handles::Handles;
+#[cfg(feature = "cli")]
+pub(crate) use self::objects::Objects;
 use self::values::Application;
 use super::routine::Definition;
 use super::{Choices, Dynamic, Meta, NextCell, NextLabel, Phrase, Scope, unquote};
 use crate::monad::{Context, Step};
 use crate::prelude::*;
 use crate::syntax::{Diagnostic, Span};
-use crate::target::{Fault, FaultKind, Host, Interface, Label, Memory, Outcome, Settings, Tag};
+use crate::target::{
+    Fault, FaultKind, Host, Interface, Label, Mark, Memory, Outcome, Settings, Tag,
+};
 
 stack! {
     /// The thesis's `Dynam`: continuations, a code store and a store. Staged code runs in it.
@@ -105,6 +111,8 @@ struct Segment<M: Evaluating> {
     entry: Continuation<M, bool>,
     /// What its activation held when it was stored, which is all that it can have in its variables.
     held: Vec<i64>,
+    /// When it was stored. A jump to it abandons the newer cells.
+    made: Mark,
 }
 
 impl<M: Evaluating> Clone for Segment<M> {
@@ -112,6 +120,7 @@ impl<M: Evaluating> Clone for Segment<M> {
         Self {
             entry: self.entry.clone(),
             held: self.held.clone(),
+            made: self.made,
         }
     }
 }
@@ -123,6 +132,8 @@ pub struct Machine<M: Evaluating> {
     code: BTreeMap<(usize, Label), Segment<M>>,
     handles: Handles<M>,
     tail_call: Option<Application>,
+    /// Whether a `throw` is on its way to its `callcc`, which then abandons the newer cells.
+    is_throwing: bool,
     /// How many more subterms the [`Interpreter`] may enter.
     visits_left: u64,
 }
@@ -148,6 +159,7 @@ impl<M: Evaluating> Machine<M> {
                 code: BTreeMap::new(),
                 handles: Handles::new(),
                 tail_call: None,
+                is_throwing: false,
                 visits_left: settings.visits,
             },
             host,

@@ -1,6 +1,7 @@
 //! The capabilities, on real numbers.
 
 use std::convert::Infallible;
+use std::mem;
 use std::rc::Rc;
 
 use super::call::Invocation;
@@ -162,18 +163,29 @@ impl<M: Evaluating> Jumps for M {
     type Exit = (Continuation<M, i64>, usize);
 
     fn callcc<C: Comp<M, i64>>(body: impl FnOnce(Self::Exit) -> C + Value) -> impl Comp<M, i64> {
-        callcc(move |exit| {
-            bind(
-                gets(|machine: &Machine<M>| machine.memory.depth()),
-                move |depth| body((exit, depth)),
-            )
+        primitive(move |context: &mut Context<M>| {
+            let mark = machine(context).memory.mark();
+            let arrive = move |value: i64, context: &mut Context<M>| {
+                let machine = machine(context);
+                if mem::take(&mut machine.is_throwing) {
+                    machine.memory.abandon_since(mark);
+                }
+                Ok(value)
+            };
+            match callcc(move |exit| body((exit, mark.depth))).step(context) {
+                Ok(value) => arrive(value, context),
+                Err(interrupt) => Err(context.then(interrupt, arrive)),
+            }
         })
     }
 
     fn throw<A: Value>((exit, depth): Self::Exit, value: i64) -> impl Comp<M, A> {
         mdo! {
-            here <- gets(|machine: &Machine<M>| machine.memory.depth());
-            if here == depth { exit.throw(value) } else { throw(Fault::other(FOREIGN_EXIT)) }
+            is_local <- modify(move |machine: &mut Machine<M>| {
+                machine.is_throwing = machine.memory.depth() == depth;
+                machine.is_throwing
+            });
+            if is_local { exit.throw(value) } else { throw(Fault::other(FOREIGN_EXIT)) }
         }
     }
 
@@ -181,7 +193,7 @@ impl<M: Evaluating> Jumps for M {
         // The store keeps this point, so a jump comes back under these handlers and runs the segment.
         mdo! {
             jumped <- callcc(move |here| modify(move |machine: &mut Machine<M>| {
-                let segment = Segment { entry: here, held: machine.memory.held().to_vec() };
+                let segment = Segment { entry: here, held: machine.memory.held().to_vec(), made: machine.memory.mark() };
                 machine.code.insert((machine.memory.depth(), label), segment);
                 false
             }));
@@ -192,7 +204,8 @@ impl<M: Evaluating> Jumps for M {
     fn jump<A: Value>(label: Label) -> impl Comp<M, A> {
         let find = move |machine: &mut Machine<M>| {
             let segment = machine.code.get(&(machine.memory.depth(), label));
-            let Segment { entry, held } = segment.ok_or(FaultKind::UndefinedLabel(label))?;
+            let Segment { entry, held, made } = segment.ok_or(FaultKind::UndefinedLabel(label))?;
+            machine.memory.abandon_since(*made);
             machine.memory.release(0);
             for &reference in held {
                 machine.memory.hold(reference);
