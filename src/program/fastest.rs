@@ -72,6 +72,7 @@ impl Program {
         if let Some(replayed) = replayed {
             replayed.borrow_mut().position = 0;
         }
+        settings.visits = u64::MAX;
         self.run(Mode::default(), &settings)
     }
 }

@@ -55,7 +55,7 @@ fn own_faults_have_their_message_place_and_status() {
         (
             "(fault 70 \"{} of {}, not {}\" 1 (- 0 2))",
             "1 of -2, not {}",
-            0..38,
+            0..39,
             70,
         ),
         ("(do (twice \"\"))", "nothing to repeat", 4..14, 9),
