@@ -61,7 +61,8 @@ impl<L> Term<L> {
         Rc::as_ptr(&self.0).addr()
     }
 
-    pub(crate) fn node(&self) -> &L {
+    /// Its root. A grammar can build terms of any type, and this reads them.
+    pub fn node(&self) -> &L {
         &self.0.node
     }
 

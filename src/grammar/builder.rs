@@ -255,6 +255,13 @@ impl<L: 'static> Grammar<L> {
         grammar
     }
 
+    /// Lets `mark` follow a whole program, as a full stop does in Pascal.
+    #[must_use]
+    pub fn ending(mut self, mark: &'static str) -> Self {
+        self.rules.ending = Some(mark);
+        self.keywords([mark])
+    }
+
     /// Reserves words that stand inside a form, such as `then`, so that they are not names, and marks
     /// that do, so that they are read whole.
     #[must_use]

@@ -42,6 +42,8 @@ pub(crate) struct Rules<L> {
     pub(super) sequence: Option<Sequence<L>>,
     /// Whether the separator ends each statement, and does not only stand between two.
     pub(super) is_terminated: bool,
+    /// The mark that may follow a whole program.
+    pub(super) ending: Option<&'static str>,
     /// Whether the name that comes next goes on with a form, and so ends a phrase.
     pub(crate) ends_phrase: fn(&Tokens<'_>) -> bool,
 }
@@ -58,6 +60,7 @@ impl<L> Default for Rules<L> {
             literals: Vec::new(),
             sequence: None,
             is_terminated: false,
+            ending: None,
             ends_phrase: |_| false,
         }
     }
@@ -82,6 +85,10 @@ impl<'a, L> Parser<'a, L> {
 
     pub(super) fn program(&mut self) -> Parsed<Term<L>> {
         let program = self.phrase()?;
+        if self.rules.ending.is_some_and(|mark| self.eat(mark)) {
+            self.finish(|parser| parser.expected("the end of the program"))?;
+            return Ok(program);
+        }
         self.finish(|parser| match parser.rules.sequence {
             None => parser.expected("an operator or the end of the program"),
             Some(_) if parser.rules.is_terminated => {
@@ -140,6 +147,31 @@ impl<'a, L> Parser<'a, L> {
             ..parser.lacking(closer)
         })?;
         Ok(phrase)
+    }
+
+    /// A [`phrase`](Self::phrase) that ends its form, as the body after `in` does. It does not count as
+    /// nested, so a program may have any number of declarations in a row.
+    ///
+    /// # Errors
+    /// The first syntax error.
+    pub fn rest(&mut self) -> Parsed<Term<L>> {
+        let nesting = self.cursor.nesting;
+        self.cursor.nesting = nesting.saturating_sub(1);
+        let rest = self.phrase();
+        self.cursor.nesting = nesting;
+        rest
+    }
+
+    /// Runs `read`. If the form does not fit on a line, the formatter indents what was read on lines of
+    /// its own, as in `parser.indented(|parser| parser.term(Level::Or))`.
+    ///
+    /// # Errors
+    /// That of `read`.
+    pub fn indented<T>(&mut self, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let start = self.here();
+        let body = read(self)?;
+        self.record(Shape::Body, start);
+        Ok(body)
     }
 
     /// A [`phrase`](Self::phrase) that more of its form must follow.

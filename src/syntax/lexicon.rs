@@ -33,7 +33,20 @@ pub struct Comment {
     pub(super) open: &'static str,
     pub(super) close: Option<&'static str>,
     pub(super) nests: bool,
+    quoted: Option<Quoted>,
 }
+
+/// How many bytes at the start of a comment's rest neither open nor close a comment.
+#[derive(Clone, Copy, Debug)]
+struct Quoted(fn(&[u8]) -> usize);
+
+impl PartialEq for Quoted {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::fn_addr_eq(self.0, other.0)
+    }
+}
+
+impl Eq for Quoted {}
 
 pub(super) const NESTED_COMMENT: Comment = Comment::nested("(*", "*)");
 const STANDARD_COMMENTS: [Comment; 2] = [Comment::line("//"), NESTED_COMMENT];
@@ -45,6 +58,7 @@ impl Comment {
             open,
             close: None,
             nests: false,
+            quoted: None,
         }
     }
 
@@ -54,6 +68,7 @@ impl Comment {
             open,
             close: Some(close),
             nests: false,
+            quoted: None,
         }
     }
 
@@ -62,6 +77,27 @@ impl Comment {
         Self {
             nests: true,
             ..Self::block(open, close)
+        }
+    }
+
+    /// Lets a block comment hold text, such as a string, in which its marks mean nothing. `length` is given
+    /// the rest of the file from each place in the comment, and says how many bytes are such text, or 0.
+    ///
+    /// ```
+    /// use metacomp::grammar::{Comment, Grammar};
+    /// use metacomp::lang::src::Src;
+    ///
+    /// let comment = Comment::block("/*", "*/").quoting(|rest| match rest {
+    ///     [b'\\', _, ..] => 2,
+    ///     _ => 0,
+    /// });
+    /// assert!(Grammar::<Src>::src().comments([comment]).parse(r"1 /* \*/ */").is_ok());
+    /// ```
+    #[must_use]
+    pub const fn quoting(self, length: fn(&[u8]) -> usize) -> Self {
+        Self {
+            quoted: Some(Quoted(length)),
+            ..self
         }
     }
 
@@ -94,7 +130,8 @@ impl Comment {
             } else if self.nests && starts(open) {
                 (offset, depth) = (offset + open.len(), depth + 1);
             } else {
-                offset += 1;
+                let quoted = self.quoted.map_or(0, |Quoted(length)| length(rest));
+                offset = offset.saturating_add(quoted.max(1));
             }
         }
         Some(offset)
