@@ -12,7 +12,8 @@ let rec place i =
     x.(i) <- radius;
     vy.(i) <- 1. /. sqrt radius;
     place (i + 1)
-  end in
+  end
+in
 let rec pull i j =
   if j < count then begin
     let dx = x.(i) -. x.(j) in
@@ -24,16 +25,17 @@ let rec pull i j =
     vx.(j) <- vx.(j) +. dx *. mass.(i) *. force;
     vy.(j) <- vy.(j) +. dy *. mass.(i) *. force;
     pull i (j + 1)
-  end in
+  end
+in
 let rec move i =
   if i < count then begin
     pull i (i + 1);
     x.(i) <- x.(i) +. step *. vx.(i);
     y.(i) <- y.(i) +. step *. vy.(i);
     move (i + 1)
-  end in
-let rec advance steps =
-  if steps > 0 then (move 0; advance (steps - 1)) in
+  end
+in
+let rec advance steps = if steps > 0 then (move 0; advance (steps - 1)) in
 mass.(0) <- 1.;
 place 1;
 advance 4_000_000;
