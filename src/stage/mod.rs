@@ -34,8 +34,6 @@ pub use capability::{
     Arithmetic, Branching, Dynamic, Exceptions, Jumps, Printing, Procedures, Store,
 };
 pub use choices::{Choice, Choices};
-#[cfg(feature = "cli")]
-pub(crate) use evaluate::Objects;
 pub use evaluate::{Evaluator, Interpreter};
 pub use function::Function;
 pub use meta::{

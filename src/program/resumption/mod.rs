@@ -6,8 +6,6 @@
 //! declaration was new, and nothing is printed. On reaching the phrase, the saved words are written to
 //! the cells. On leaving it, or on reaching the body of a new declaration, they are read back and the
 //! run is cut short. A run that ends in any other way saves nothing.
-//!
-//! The heap is put back before the spine starts, since a logged result may be a reference.
 
 mod scoping;
 mod statics;
@@ -24,7 +22,7 @@ use self::statics::{Carrier, Statics};
 use super::Program;
 use crate::monad::{Context, Step, primitive};
 use crate::prelude::*;
-use crate::stage::{BoxedMeta, Evaluator, NextCell, Objects, Phrase, Staging, Store};
+use crate::stage::{BoxedMeta, Evaluator, NextCell, Phrase, Staging, Store};
 use crate::syntax::{Diagnostic, Span};
 use crate::target::{Cell, Fault, Interface, Settings};
 
@@ -38,24 +36,6 @@ pub(crate) struct Snapshot {
     /// What the spine's own subterms gave, in order, with their places.
     results: Vec<(Span, i64)>,
     statics: Statics,
-    objects: Option<Rc<Objects>>,
-}
-
-impl Snapshot {
-    /// `code`, in the heap that the earlier run left.
-    fn with_objects(&self, code: Phrase<Evaluator>) -> Phrase<Evaluator> {
-        let Some(objects) = self.objects.clone() else {
-            return code;
-        };
-        let mut roots: Vec<i64> = self.variables.values().copied().collect();
-        roots.extend(self.cells.iter().map(|(_, word)| word));
-        roots.extend(self.results.iter().map(|(_, word)| word));
-        primitive(move |context: &mut Context<Evaluator>| {
-            objects.install(&roots, context);
-            code.step(context)
-        })
-        .boxed()
-    }
 }
 
 /// Which part of a program is new.
@@ -186,7 +166,6 @@ impl Run {
             cells,
             results: self.results.take(),
             statics: Statics::default(),
-            objects: Some(Rc::new(Objects::of(context))),
         })
     }
 }
@@ -195,8 +174,6 @@ impl Run {
 fn finish(value: Option<i64>, next: Cell, run: Rc<Run>) -> impl Comp<Evaluator, i64> {
     primitive(move |context: &mut Context<Evaluator>| {
         let snapshot = run.save(next, context)?;
-        // The closures that it has made may be called in later runs.
-        run.phase.set(Phase::Running);
         run.resumed.replace(Some(Resumed { value, snapshot }));
         throw(Fault::other("the phrase has ended")).step(context)
     })
@@ -382,11 +359,7 @@ impl Program {
         let run = Rc::new(Run {
             resumption,
             interface: self.interface().clone(),
-            // Its closures outlive it, and must not keep an old heap.
-            earlier: Snapshot {
-                objects: None,
-                ..earlier.clone()
-            },
+            earlier: earlier.clone(),
             phase: cell::Cell::new(Phase::Replaying),
             results: RefCell::default(),
             unplayed: RefCell::new(unplayed),
@@ -405,7 +378,7 @@ impl Program {
             &self.setting,
             Rc::new(move |at, equation| stager.clone().watch(at, equation)),
         );
-        let code = earlier.with_objects(code.map_err(Fault::refusal)?);
+        let code = code.map_err(Fault::refusal)?;
         if !run.has_one_phrase() {
             return Err(refusal("this is not one phrase"));
         }

@@ -5,8 +5,6 @@ mod call;
 mod delay;
 mod flow;
 mod handles;
-#[cfg(feature = "cli")]
-mod objects;
 mod operations;
 mod values;
 
@@ -16,8 +14,6 @@ use std::rc::Rc;
 pub use self::at_once::stage_at_once;
 use self::delay::Recent;
 use self::handles::Handles;
-#[cfg(feature = "cli")]
-pub(crate) use self::objects::Objects;
 use self::values::Application;
 use super::routine::Definition;
 use super::{Choices, Dynamic, Meta, NextCell, NextLabel, Phrase, Scope, unquote};
