@@ -1,0 +1,93 @@
+//! The formatter, the REPL, the language server and the other commands.
+
+use serde_json::json;
+
+use crate::binary::{ML, programs_in};
+use crate::client::{Client, edited, position};
+use crate::meaning::SYNTAX;
+use crate::support::{PROGRAMS, ml, output};
+
+#[test]
+fn the_formatter_lays_out_and_keeps_comments() {
+    let written = "(* \"*)\" *)\nlet rec f(a,b)n=if n<=0 then a.(0)<- -1(* last *)else begin g !b;f(a,b)(n-1)end in f(x,y)3;;";
+    let formatted = "\
+(* \"*)\" *)
+let rec f (a, b) n =
+  if n <= 0 then
+    a.(0) <- -1 (* last *)
+  else begin
+    g !b;
+    f (a, b) (n - 1)
+  end
+in
+f (x, y) 3
+;;
+";
+    assert_eq!(output(&["fmt", "-"], written), formatted);
+}
+
+#[test]
+fn formatting_keeps_the_meaning_and_is_idempotent() {
+    for width in ["1", "80"] {
+        for (program, expected) in SYNTAX {
+            let formatted = output(&["fmt", "-", "--width", width], program);
+            output(&["fmt", "-", "--width", width, "--check"], &formatted);
+            assert_eq!(output(&["run", "-"], &formatted), *expected, "{formatted}");
+        }
+    }
+    for path in programs_in(PROGRAMS) {
+        output(&["fmt", "--check", path.to_str().unwrap()], "");
+    }
+}
+
+#[test]
+fn the_repl_shows_values_and_keeps_declarations() {
+    let typed = "let total = ref 1;;\nlet add n =\n  total := !total + n\nadd 2\nadd true\n1 / 0\n!total\n\
+        (1.5, \"a\\n\", Array.make 2 (-1, true), total, add)\n";
+    let ran = ml(&["repl"], typed);
+    let shown = "3\n(1.5, \"a\\n\", [|(-1, true); (-1, true)|], {contents = 3}, <fun>)\n";
+    assert_eq!(ran.output, shown, "{ran:?}");
+    assert!(
+        ran.messages.contains("<stdin>:5:5") && ran.messages.contains("<stdin>:6:1"),
+        "{ran:?}"
+    );
+}
+
+#[test]
+fn an_editor_gets_names_and_types_even_in_a_broken_text() {
+    let text =
+        "let scale (x, n) = x *. float_of_int n in\nprint_int (1 +);\nlet x = 2 in scale (1., x)";
+    let (mut editor, uri) = (Client::start(&*ML, &[]), "file:///scale.ml");
+    editor.open(uri, text);
+    assert_eq!(editor.diagnostics(uri).len(), 1);
+    let at = |offset: Option<usize>| json!({ "position": position(text, offset.unwrap()) });
+    let hover = editor.ask("hover", uri, at(text.rfind("scale"))).unwrap();
+    assert!(
+        hover.to_string().contains("scale : float * int -> float"),
+        "{hover}"
+    );
+    let found = editor.ask("definition", uri, at(text.rfind('x'))).unwrap();
+    assert_eq!(found["range"]["start"], at(text.find("x = 2"))["position"]);
+
+    let text = text.replace("+)", "+ 1)");
+    editor.open(uri, &text);
+    let renaming = json!({ "position": position(&text, text.find('x').unwrap()), "newName": "y" });
+    let renamed = editor.ask("rename", uri, renaming).unwrap();
+    assert_eq!(
+        edited(&text, &renamed["changes"][uri]),
+        text.replacen('x', "y", 2)
+    );
+}
+
+#[test]
+fn the_other_commands_know_it() {
+    let program = "let pair n = n, sin 1. in let a, _ = (Array.make 1 pair).(0) 7 in print_int a";
+    for (command, expected) in [
+        (&["compile", "-"][..], "closure"),
+        (&["trace", "-"], "write_integer"),
+        (&["explain", "-"], r#""language":"ml""#),
+    ] {
+        let shown = output(command, program);
+        assert!(shown.contains(expected), "{command:?} shows {shown}");
+    }
+}
