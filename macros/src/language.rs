@@ -176,6 +176,12 @@ pub fn expand(root: &TokenStream, language: &Language) -> TokenStream {
                     #nothing => match *nothing {},
                 }
             }
+            fn __in_tail_position(&self) -> ::core::option::Option<Self> {
+                match &self.0 {
+                    #(#patterns => #block::Typed::in_tail_position(node).map(<Self as ::core::convert::From<#nodes>>::from),)*
+                    #nothing => match *nothing {},
+                }
+            }
             fn block(&self) -> &dyn ::core::any::Any {
                 match &self.0 {
                     #(#patterns => node,)*

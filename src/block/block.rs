@@ -20,6 +20,13 @@ impl<L: Language> Typed for Block<L> {
             Self::Name(name) => checker.check_use::<L>(name, &[], at),
         }
     }
+
+    fn in_tail_position(&self) -> Option<Self> {
+        Some(match self {
+            Self::New(name, body) => Self::New(name.clone(), body.in_tail_position()),
+            Self::Name(_) => return None,
+        })
+    }
 }
 
 impl<S, D, L> Equations<S> for Block<L>

@@ -28,6 +28,14 @@ impl<L: Language> Typed for Bool<L> {
         checker.expect(left, operands.clone())?;
         checker.expect(right, operands).and(Ok(Type::Boolean))
     }
+
+    fn in_tail_position(&self) -> Option<Self> {
+        Some(match self {
+            Self::And(left, right) => Self::And(left.clone(), right.in_tail_position()),
+            Self::Or(left, right) => Self::Or(left.clone(), right.in_tail_position()),
+            _ => return None,
+        })
+    }
 }
 
 impl<S: Stage<Dynamic = D>, D: Arithmetic + Branching, L: Semantics<S>> Equations<S> for Bool<L> {

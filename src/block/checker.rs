@@ -234,6 +234,24 @@ impl Checker {
         })
     }
 
+    /// The arguments of the type of `term`, which must be an [own](Type::own) type of this name that has some.
+    pub(super) fn parts<L: Language>(
+        &mut self,
+        term: &Term<L>,
+        name: &str,
+        described: &str,
+    ) -> Result<Vec<Type>, Diagnostic> {
+        match self.check(term)? {
+            Type::Own(own) if own.name() == name && !own.arguments().is_empty() => {
+                Ok(own.arguments().to_vec())
+            }
+            found => {
+                let message = format!("expected {described}, found {}", found.described());
+                Err(Diagnostic::new(message, self.origin))
+            }
+        }
+    }
+
     /// Runs `check` with `name` declared.
     ///
     /// An editor learns which declaration each use refers to from this and [`declared`](Self::declared),

@@ -25,6 +25,16 @@ impl<L: Language> Typed for ControlFlow<L> {
             }
         }
     }
+
+    fn in_tail_position(&self) -> Option<Self> {
+        Some(match self {
+            Self::IfThen(test, body) => Self::IfThen(test.clone(), body.in_tail_position()),
+            Self::IfElse(test, yes, no) => {
+                Self::IfElse(test.clone(), yes.in_tail_position(), no.in_tail_position())
+            }
+            Self::While(..) => return None,
+        })
+    }
 }
 
 impl<S: Stage<Dynamic = D>, D: Branching, L: Semantics<S>> Equations<S> for ControlFlow<L> {

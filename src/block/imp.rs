@@ -51,6 +51,15 @@ impl<L: Language> Typed for Imp<L> {
             }
         }
     }
+
+    fn in_tail_position(&self) -> Option<Self> {
+        Some(match self {
+            Self::Sequence(first, second) => {
+                Self::Sequence(first.clone(), second.in_tail_position())
+            }
+            _ => return None,
+        })
+    }
 }
 
 impl<S, D, L> Equations<S> for Imp<L>

@@ -18,6 +18,36 @@ pub trait Typed {
     /// # Errors
     /// If it has none.
     fn check(&self, checker: &mut Checker, at: Span) -> Checked;
+
+    /// This node as the last thing that a function does, if that makes a difference.
+    ///
+    /// Apply [`Term::in_tail_position`] to each subterm whose value is the node's own, with nothing left
+    /// to do after it but to free cells. A call there then takes no stack, and never comes back to the
+    /// node's equation, nor to that of a [`Variant`]. So leave alone a subterm that runs under a handler.
+    ///
+    /// ```
+    /// use metacomp::block::prelude::*;
+    ///
+    /// /// `unless b do c`
+    /// struct Unless<L>(Term<L>, Term<L>);
+    ///
+    /// impl<L: Language> Typed for Unless<L> {
+    ///     fn check(&self, checker: &mut Checker, _: Span) -> Checked {
+    ///         checker.expect(&self.0, Type::Boolean)?;
+    ///         checker.expect(&self.1, Type::Command)
+    ///     }
+    ///
+    ///     fn in_tail_position(&self) -> Option<Self> {
+    ///         Some(Self(self.0.clone(), self.1.in_tail_position()))
+    ///     }
+    /// }
+    /// ```
+    fn in_tail_position(&self) -> Option<Self>
+    where
+        Self: Sized,
+    {
+        None
+    }
 }
 
 /// A block's own equations, in any stage `S` that has the effects they name.
@@ -117,6 +147,10 @@ pub trait Language: Value {
     fn check(&self, checker: &mut Checker, at: Span) -> Checked;
     #[doc(hidden)]
     fn block(&self) -> &dyn Any;
+    #[doc(hidden)]
+    fn __in_tail_position(&self) -> Option<Self> {
+        None
+    }
 }
 
 /// A language whose blocks all have equations in the stage `S`. Only

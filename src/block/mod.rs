@@ -5,6 +5,7 @@
 //! runs it. To add one, define a node type and implement [`Typed`] and [`Equations`] for it; to
 //! give an existing node another meaning, implement [`Variant`].
 
+mod array;
 #[allow(
     clippy::module_inception,
     reason = "the thesis calls the block for `new` Block"
@@ -12,31 +13,50 @@
 mod block;
 mod boolean;
 mod checker;
+mod console;
 mod control_flow;
 pub mod direct;
 mod exp;
+mod float;
 mod imp;
 pub(crate) mod inquiry;
+mod lambda;
 pub(crate) mod language;
+mod lazy;
+mod let_in;
 mod output;
+mod passing;
 mod procedure;
+mod reference;
 mod term;
+mod text;
+mod tuple;
 mod types;
 mod variant;
 
+pub use array::Array;
 pub use block::Block;
 pub use boolean::Bool;
 pub use checker::{Checked, Checker};
+pub use console::Console;
 pub use control_flow::ControlFlow;
 pub use exp::Exp;
+pub use float::Float;
 pub use imp::Imp;
+pub use lambda::{Definition, Lambda, Parameter};
 pub use language::{Equations, Language, Semantics, Standard, Typed, Variant, meaning};
+pub use lazy::Lazy;
+pub use let_in::Let;
 pub use output::Output;
+pub use passing::{CallByName, CallByNeed, CallByValue};
 #[cfg(feature = "lang")]
 pub(crate) use procedure::group;
 pub(crate) use procedure::{ByName, INLINING_LIMIT};
 pub use procedure::{Declaration, Linkage, Procedure};
+pub use reference::Reference;
 pub use term::Term;
+pub use text::Text;
+pub use tuple::Tuple;
 pub use types::{OwnType, Signature, Type};
 pub use variant::{Chosen, ConstantFolding, Optimizing, PassSeparated};
 

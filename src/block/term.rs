@@ -5,6 +5,7 @@ use std::fmt;
 use std::rc::Rc;
 
 use super::{Language, Type};
+use crate::monad::deeper;
 use crate::syntax::{Deep, Span};
 
 struct Placed<L> {
@@ -56,6 +57,19 @@ impl<L> Term<L> {
         self.node().block().downcast_ref()
     }
 
+    /// The same term, with its places and types, as the body of a function: each call that ends it is a
+    /// tail call. Blocks say which those are by [`Typed::in_tail_position`](super::Typed::in_tail_position).
+    #[must_use]
+    pub fn in_tail_position(&self) -> Self
+    where
+        L: Language,
+    {
+        match deeper(|| self.node().__in_tail_position()) {
+            Some(node) => self.with_node(node),
+            None => self.clone(),
+        }
+    }
+
     /// No other live term has it.
     pub(super) fn address(&self) -> usize {
         Rc::as_ptr(&self.0).addr()
@@ -66,7 +80,6 @@ impl<L> Term<L> {
     }
 
     /// A term with the place and the type of this one, and another root.
-    #[cfg(feature = "lang")]
     pub(crate) fn with_node(&self, node: L) -> Self {
         Self(Rc::new(Placed {
             node: Deep::new(node),

@@ -3,13 +3,14 @@
 use std::fmt;
 use std::rc::Rc;
 
+use super::held::Held;
 use super::{BoxedMeta, Code, Meta, Routine, Stage, Store};
 use crate::monad::{Context, Step, drop_deep, primitive};
 use crate::prelude::*;
 use crate::syntax::{Diagnostic, Span};
 use crate::target::{Callee, Cell};
 
-/// What a name stands for: a variable, an argument or a procedure.
+/// What a name stands for: a variable, a [held](Self::held) word, an argument or a procedure.
 #[non_exhaustive]
 pub enum Binding<S: Stage> {
     /// A variable, in this cell. An `intvar` parameter may be another kind of binding, so use
@@ -29,6 +30,8 @@ pub(crate) struct Uses<S: Stage> {
     pub(crate) accept: Option<Accept<S>>,
     /// The subroutine that it only calls, if any, which can be passed on as it is.
     pub(crate) subroutine: Option<Callee<Routine<S::Dynamic>>>,
+    /// The word that it only uses, if any, which a closure can capture.
+    pub(crate) held: Option<Held<S::Dynamic>>,
 }
 
 struct Parts<S: Stage, F: ?Sized> {

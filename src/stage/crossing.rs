@@ -77,6 +77,7 @@ fn convert<Source: Side, Target: Side<Dynamic = Source::Dynamic>>(
             Rc::new(move |value, at| cross::<Target, Source>(accept(value, at))) as _
         }),
         subroutine: uses.subroutine.clone(),
+        held: uses.held.clone(),
     });
     Binding::abstraction(uses, move |arguments, at| {
         let arguments: Vec<_> = arguments.iter().map(convert::<Target, Source>).collect();

@@ -19,6 +19,12 @@ pub trait Stage: Monad {
         equation
     }
 
+    /// Runs `meta` with no subterm put off, so that every name in it has been looked up when it returns.
+    /// A stage whose [`subterm`](Self::subterm) puts equations off must implement this.
+    fn at_once(meta: impl Meta<Self>) -> impl Meta<Self> {
+        meta
+    }
+
     /// [`subterm`](Self::subterm), for the term whose address is `identity`.
     #[doc(hidden)]
     #[inline]

@@ -13,9 +13,11 @@
 mod binding;
 mod capability;
 mod choices;
+mod closure;
 mod crossing;
 mod evaluate;
 mod function;
+mod held;
 mod layered;
 mod meta;
 mod own_layers;
@@ -23,6 +25,7 @@ mod performing;
 #[cfg(feature = "lang")]
 pub(crate) mod records;
 mod residual;
+mod root;
 mod routine;
 mod scope;
 mod slots;
@@ -34,8 +37,10 @@ pub use capability::{
     Arithmetic, Branching, Dynamic, Exceptions, Jumps, Printing, Procedures, Store,
 };
 pub use choices::{Choice, Choices};
+pub use closure::{Closure, ClosureStage};
 pub use evaluate::{Evaluator, Interpreter};
 pub use function::Function;
+pub use held::{Usage, bind_value, bind_values};
 pub use meta::{
     BoxedMeta, Code, FullStage, Meta, Phrase, ProcedureStage, Stage, boost, dynamic, unquote,
 };

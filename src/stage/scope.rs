@@ -2,12 +2,10 @@
 
 use std::any::Any;
 use std::cell::{LazyCell, OnceCell};
-use std::cmp::Ordering;
 use std::fmt;
 use std::rc::Rc;
 
-use rpds::RedBlackTreeMap;
-
+use super::root::{Missing, Name, Root};
 use super::slots::Slots;
 use super::{Binding, Stage};
 use crate::monad::{Context, Step, primitive};
@@ -50,11 +48,9 @@ pub struct Scope<S: Stage>(Rc<Names<S>>);
 /// How many names are searched one by one, before those in a tree.
 const MAX_LINKS: u8 = 6;
 
-type Tree<S> = RedBlackTreeMap<Name, Binding<S>>;
-
 /// The newest names are a list, so that adding one is one small allocation and finding one is quick.
 enum Names<S: Stage> {
-    Tree(Tree<S>),
+    Tree(Root<S>),
     Link {
         name: Name,
         binding: Binding<S>,
@@ -77,45 +73,45 @@ struct Converted<S: Stage> {
     original: Box<dyn Any>,
     /// The original's [`Scope::address`].
     address: usize,
-    tree: LazyCell<Tree<S>, MakeTree<S>>,
+    tree: LazyCell<Root<S>, MakeRoot<S>>,
 }
 
-type MakeTree<S> = Box<dyn FnOnce() -> Tree<S>>;
+type MakeRoot<S> = Box<dyn FnOnce() -> Root<S>>;
 
 impl<S: Stage> Converted<S> {
     #[cold]
-    fn get(&self, wanted: &Symbol) -> Option<&Binding<S>> {
-        self.tree.get(&Name(wanted.clone()))
-    }
-}
-
-/// A name in an order that is quick to test. A parser makes equal names share their text.
-#[derive(Clone, PartialEq, Eq)]
-struct Name(Symbol);
-
-impl Ord for Name {
-    #[inline]
-    fn cmp(&self, other: &Self) -> Ordering {
-        if Rc::ptr_eq(&self.0, &other.0) {
-            return Ordering::Equal;
-        }
-        self.0.bytes().cmp(other.0.bytes())
-    }
-}
-
-impl PartialOrd for Name {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
+    fn find(&self, wanted: &Symbol) -> Result<Binding<S>, Missing> {
+        self.tree.find(wanted)
     }
 }
 
 impl<S: Stage> Scope<S> {
     /// The scope of a program's top-level variables.
     pub fn of(interface: &Interface) -> Self {
-        let variables = interface
-            .cells()
-            .map(|(cell, variable)| (Name(variable.name.as_str().into()), Binding::Variable(cell)));
-        Self(Rc::new(Names::Tree(variables.collect())))
+        Self(Rc::new(Names::Tree(Root::of(interface))))
+    }
+
+    /// The scope of the body of a function that is written in this one. It has the same environments and
+    /// no names of its own: it asks `beyond` for each.
+    pub(super) fn behind(
+        &self,
+        beyond: impl Fn(&Symbol) -> Result<Binding<S>, Missing> + 'static,
+    ) -> Self {
+        let root = Root::behind(self.top_level(), beyond);
+        let inner = Self(Rc::new(Names::Tree(root)));
+        match &*self.0 {
+            Names::Own { environments, .. } => inner.carrying(environments),
+            _ => inner,
+        }
+    }
+
+    /// How many of the main program's first cells are top-level variables.
+    pub(super) fn top_level(&self) -> u32 {
+        match &*self.0 {
+            Names::Tree(root) => root.top_level,
+            Names::Converted(converted) => converted.tree.top_level,
+            Names::Link { outer, .. } | Names::Own { names: outer, .. } => outer.top_level(),
+        }
     }
 
     /// This scope, with `name` standing for `binding`.
@@ -188,13 +184,7 @@ impl<S: Stage> Scope<S> {
             return original.clone();
         }
         let names = self.clone();
-        let make: MakeTree<Other> = Box::new(move || {
-            let tree = names.tree();
-            let entries = tree
-                .iter()
-                .map(|(name, binding)| (name.clone(), convert(binding)));
-            entries.collect()
-        });
+        let make: MakeRoot<Other> = Box::new(move || names.tree().converted(convert));
         Scope(Rc::new(Names::Converted(Box::new(Converted {
             original: Box::new(self.clone()),
             address: self.address(),
@@ -204,16 +194,10 @@ impl<S: Stage> Scope<S> {
 
     /// Its variables, as a scope of another stage. Other bindings are code of this stage.
     pub(super) fn variables<Other: Stage>(&self) -> Scope<Other> {
-        let mut variables = Tree::new();
-        for (name, binding) in &self.tree() {
-            if let Binding::Variable(cell) = binding {
-                variables.insert_mut(name.clone(), Binding::Variable(*cell));
-            }
-        }
-        Scope(Rc::new(Names::Tree(variables)))
+        Scope(Rc::new(Names::Tree(self.tree().variables())))
     }
 
-    fn tree(&self) -> Tree<S> {
+    fn tree(&self) -> Root<S> {
         match &*self.0 {
             Names::Own { names, .. } => names.tree(),
             Names::Tree(tree) => tree.clone(),
@@ -225,23 +209,29 @@ impl<S: Stage> Scope<S> {
                 ..
             } => {
                 let mut tree = outer.tree();
-                tree.insert_mut(name.clone(), binding.clone());
+                tree.names.insert_mut(name.clone(), binding.clone());
                 tree
             }
         }
     }
 
+    /// What a name stands for. Inside a function, that may make the function capture it.
     #[inline]
-    pub(crate) fn get(&self, wanted: &Symbol) -> Option<&Binding<S>> {
+    pub(crate) fn get(&self, wanted: &Symbol) -> Option<Binding<S>> {
+        self.find(wanted).ok()
+    }
+
+    #[inline]
+    pub(super) fn find(&self, wanted: &Symbol) -> Result<Binding<S>, Missing> {
         let mut scope = self;
         loop {
             match &*scope.0 {
-                Names::Tree(tree) => return tree.get(&Name(wanted.clone())),
-                Names::Converted(converted) => return converted.get(wanted),
+                Names::Tree(tree) => return tree.find(wanted),
+                Names::Converted(converted) => return converted.find(wanted),
                 Names::Link { name, binding, .. }
                     if Rc::ptr_eq(&name.0, wanted) || name.0.bytes().eq(wanted.bytes()) =>
                 {
-                    return Some(binding);
+                    return Ok(binding.clone());
                 }
                 Names::Link { outer, .. } | Names::Own { names: outer, .. } => scope = outer,
             }
@@ -283,7 +273,10 @@ impl<S: Stage> Clone for Scope<S> {
 impl<S: Stage> fmt::Debug for Scope<S> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let tree = self.tree();
-        let entries = tree.iter().map(|(Name(name), binding)| (name, binding));
+        let entries = tree
+            .names
+            .iter()
+            .map(|(Name(name), binding)| (name, binding));
         formatter.debug_map().entries(entries).finish()
     }
 }
@@ -298,26 +291,28 @@ pub fn bind_name<S: Stage + HasEnv<Scope<S>>, A: Value>(
     local(move |scope: &Scope<S>| scope.with(name, binding), body)
 }
 
-/// What `name` stands for. If nothing, the program is rejected at the given place.
+/// What `name` stands for. The program is rejected at the given place if that is nothing, or something
+/// that the [`Closure`](super::Closure) around this use cannot capture.
 #[inline]
 pub fn lookup<S: Stage + HasEnv<Scope<S>> + HasExcept<Diagnostic>>(
     name: Symbol,
     at: Span,
 ) -> impl Comp<S, Binding<S>> {
     primitive(
-        move |context: &mut Context<S>| match context.slot::<Env<Scope<S>>>().get(&name) {
-            Some(binding) => Ok(binding.clone()),
-            None => undeclared(&name, at, context),
+        move |context: &mut Context<S>| match context.slot::<Env<Scope<S>>>().find(&name) {
+            Ok(binding) => Ok(binding),
+            Err(missing) => reject(missing, &name, at, context),
         },
     )
 }
 
 #[cold]
 #[inline(never)]
-fn undeclared<S: HasExcept<Diagnostic>, A: Value>(
+fn reject<S: HasExcept<Diagnostic>, A: Value>(
+    missing: Missing,
     name: &str,
     at: Span,
     context: &mut Context<S>,
 ) -> Step<A> {
-    throw(Diagnostic::new(format!("`{name}` is not declared"), at)).step(context)
+    throw(missing.diagnostic(name, at)).step(context)
 }

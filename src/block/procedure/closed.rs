@@ -179,6 +179,7 @@ fn parameter<S: ProcedureStage<Dynamic = D>, D: Procedures>(
     let uses = Uses {
         accept: (declared.is_variable()).then(|| Rc::new(assign) as _),
         subroutine: Some(callee.clone()),
+        held: None,
     };
     Binding::abstraction(Some(uses), move |arguments, at| {
         call(callee.clone(), declared.clone(), arguments, choices, at)

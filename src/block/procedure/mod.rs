@@ -18,6 +18,7 @@ use closed::Subroutine;
 pub(crate) use by_name::ByName;
 pub(super) use closed::{Slot, as_passed, slots};
 pub(crate) use typing::INLINING_LIMIT;
+pub(super) use typing::repeated;
 
 /// Procedures. [`Choice::ByValue`] and [`Choice::DynamicScope`] select their variants.
 #[derive(Clone, Debug)]
@@ -151,7 +152,7 @@ impl<S: ProcedureStage<Dynamic = D>, D: Store + Branching + Procedures, L: Seman
 /// a phrase (a variable, a procedure, a subroutine's parameter) is passed as it is.
 fn argument<S: ProcedureStage, L: Semantics<S>>(term: &Term<L>, scope: &Scope<S>) -> Binding<S> {
     match bare_name(term).and_then(|name| scope.get(name)) {
-        Some(binding) if !binding.is_phrase() => binding.clone(),
+        Some(binding) if !binding.is_phrase() => binding,
         _ => {
             let (term, scope) = (term.clone(), scope.clone());
             Binding::phrase(move |_| local(move |_| scope, meaning(term)))
@@ -194,8 +195,12 @@ fn procedure<S: Stage<Dynamic = D>, D: Branching, C: Meta<S>>(
             bind(call(none, at), move |call| spending_fuel(call, at))
         });
     }
-    let accept = None;
-    Binding::abstraction(Some(Uses { accept, subroutine }), call)
+    let uses = Uses {
+        accept: None,
+        subroutine,
+        held: None,
+    };
+    Binding::abstraction(Some(uses), call)
 }
 
 type Passed<S> = ((Symbol, Type), Binding<S>);

@@ -35,6 +35,18 @@ impl<L: Language> Typed for Procedure<L> {
             Self::Call(name, arguments) => checker.check_use(name, arguments, at),
         }
     }
+
+    fn in_tail_position(&self) -> Option<Self> {
+        Some(match self {
+            Self::Let(name, value, body) => {
+                Self::Let(name.clone(), value.clone(), body.in_tail_position())
+            }
+            Self::Declare(declaration, rest) => {
+                Self::Declare(declaration.clone(), rest.in_tail_position())
+            }
+            Self::Call(..) => return None,
+        })
+    }
 }
 
 /// Checks the bodies, and returns what is known of the procedures' names.
@@ -68,7 +80,9 @@ fn check_group<L: Language>(
     Ok(entries)
 }
 
-fn repeated<'a>(mut names: impl Iterator<Item = &'a Symbol>) -> Option<&'a Symbol> {
+pub(in crate::block) fn repeated<'a>(
+    mut names: impl Iterator<Item = &'a Symbol>,
+) -> Option<&'a Symbol> {
     let mut seen = HashSet::new();
     names.find(|&name| !seen.insert(name))
 }

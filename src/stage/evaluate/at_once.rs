@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use super::Interpreter;
-use super::delay::visit;
+use super::delay::counted;
 use crate::monad::{Context, Step, primitive};
 use crate::prelude::*;
 use crate::stage::staging::{Budget, Watcher};
@@ -37,6 +37,5 @@ fn counting_visits(
     _: Span,
     equation: BoxedMeta<Staging<Interpreter>>,
 ) -> BoxedMeta<Staging<Interpreter>> {
-    let counted = |code: Phrase<Interpreter>| bind(primitive(visit), |()| code).boxed();
     map(equation, counted).boxed()
 }

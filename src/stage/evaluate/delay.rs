@@ -1,11 +1,12 @@
 //! What makes the [`Interpreter`] one: a subterm's static part waits until control reaches it.
 
 use std::convert::Infallible;
+use std::mem;
 
 use super::{Interpreter, fail, machine};
 use crate::monad::{Context, Interrupt, Step, primitive};
 use crate::prelude::*;
-use crate::stage::{Meta, NextCell, NextLabel, Phrase, Scope, Stage};
+use crate::stage::{BoxedMeta, Meta, NextCell, NextLabel, Phrase, Scope, Stage};
 use crate::syntax::Span;
 use crate::target::Fault;
 
@@ -16,14 +17,29 @@ impl Stage for Interpreter {
     fn subterm(equation: impl Meta<Self>, _: Span) -> impl Meta<Self> {
         primitive(move |context: &mut Context<Self>| {
             let Self {
-                scope, next_cell, ..
+                scope,
+                next_cell,
+                recent,
+                ..
             } = context.layers();
+            if recent.is_at_once {
+                return stage_now(equation.boxed(), context);
+            }
             Ok(Delayed {
                 scope: scope.clone(),
                 next_cell: *next_cell,
                 equation,
             }
             .boxed())
+        })
+    }
+
+    fn at_once(meta: impl Meta<Self>) -> impl Meta<Self> {
+        primitive(move |context: &mut Context<Self>| {
+            let was_at_once = context.layers_mut().recent.set_at_once(true);
+            let code = meta.step(context);
+            context.layers_mut().recent.set_at_once(was_at_once);
+            code
         })
     }
 
@@ -44,6 +60,20 @@ impl Stage for Interpreter {
     }
 }
 
+/// A subterm's code, which counts a visit as a delayed subterm does.
+#[cold]
+#[inline(never)]
+fn stage_now(
+    equation: BoxedMeta<Interpreter>,
+    context: &mut Context<Interpreter>,
+) -> Step<Phrase<Interpreter>> {
+    map(equation, counted).step(context)
+}
+
+pub(super) fn counted(code: Phrase<Interpreter>) -> Phrase<Interpreter> {
+    bind(primitive(visit), |()| code).boxed()
+}
+
 #[inline(never)]
 fn delay_anew(
     equation: impl Meta<Interpreter>,
@@ -58,7 +88,10 @@ fn delay_anew(
         recent,
         ..
     } = context.layers_mut();
-    recent.0[Recent::place(identity)] = Some(Entry {
+    if recent.is_at_once {
+        return Ok(delayed);
+    }
+    recent.entries[Recent::place(identity)] = Some(Entry {
         identity,
         scope: scope.clone(),
         next_cell: *next_cell,
@@ -70,7 +103,15 @@ fn delay_anew(
 /// The latest [`Delayed`]s. One is only a term and its environments, so the same three can share an
 /// allocation. No equation's result is kept: each runs again whenever control reaches it.
 #[derive(Clone)]
-pub struct Recent(Box<[Option<Entry>; Recent::SIZE]>);
+pub struct Recent {
+    /// Empty while nothing is to be delayed, so that finding one needs no test of that.
+    entries: Entries,
+    /// What `entries` was before the last change of `is_at_once`.
+    set_aside: Option<Entries>,
+    is_at_once: bool,
+}
+
+type Entries = Box<[Option<Entry>; Recent::SIZE]>;
 
 #[derive(Clone)]
 struct Entry {
@@ -85,7 +126,24 @@ impl Recent {
     const SIZE: usize = 512;
 
     pub(super) fn new() -> Self {
-        Self(Box::new([const { None }; Self::SIZE]))
+        Self {
+            entries: Self::no_entries(),
+            set_aside: None,
+            is_at_once: false,
+        }
+    }
+
+    fn no_entries() -> Entries {
+        Box::new([const { None }; Self::SIZE])
+    }
+
+    /// Returns what it was.
+    fn set_at_once(&mut self, is_at_once: bool) -> bool {
+        if is_at_once != self.is_at_once {
+            let other = self.set_aside.get_or_insert_with(Self::no_entries);
+            mem::swap(&mut self.entries, other);
+        }
+        mem::replace(&mut self.is_at_once, is_at_once)
     }
 
     /// Terms that were made one after another get different places.
@@ -101,7 +159,7 @@ impl Recent {
         scope: &Scope<Interpreter>,
         next_cell: NextCell,
     ) -> Option<&Phrase<Interpreter>> {
-        let entry = self.0[Self::place(identity)].as_ref()?;
+        let entry = self.entries[Self::place(identity)].as_ref()?;
         (entry.identity == identity && entry.scope.is(scope) && entry.next_cell == next_cell)
             .then_some(&entry.delayed)
     }
@@ -168,7 +226,7 @@ fn both_parts(equation: &impl Meta<Interpreter>, context: &mut Context<Interpret
 
 /// Counts the entry into a subterm, and stops a trial run that has had too many.
 #[inline(always)]
-pub(super) fn visit(context: &mut Context<Interpreter>) -> Step<()> {
+fn visit(context: &mut Context<Interpreter>) -> Step<()> {
     let visits = &mut machine(context).visits_left;
     match visits.checked_sub(1) {
         Some(left) => *visits = left,
