@@ -210,6 +210,9 @@ pub enum Instruction {
     TailApply(Box<Application>),
     /// Stops with a fault in the language's own words.
     Fault(Box<Failure<Operand>>),
+    /// Lets the cell be allocated again without being freed, because a jump leaves its block. Until
+    /// then it keeps its value. Nothing happens if it is free.
+    Abandon(Cell),
 }
 
 /// Instructions in sequence. The empty one is `NOP`.

@@ -3,11 +3,14 @@
 //! A [`Target`] prints in the thesis's notation, and [`Target::run`] is its reference semantics
 //! `M[-]`. [`Settings`], [`Outcome`] and [`Fault`] are the same for every mode.
 
+mod abandoned;
 mod code;
 mod fault;
 pub(crate) mod heap;
 mod host;
 mod host_function;
+#[cfg(feature = "lang")]
+mod inspect;
 mod interface;
 mod meaning;
 mod memory;
