@@ -126,12 +126,43 @@ pub trait Functions: Dynamic {
 
 /// First-class continuations, which can be entered any number of times and from any function.
 ///
+/// ```
+/// use metacomp::block::prelude::*;
+/// use metacomp::stage::{Continuations, Function, Functions, Phrase, Residualizer, Staging};
+/// use metacomp::target::{Interface, Line, Settings};
+///
+/// // Prints 7: the continuation of the `capture` is the `print`.
+/// fn escape<D: Continuations + Printing>(at: Span) -> Phrase<D> {
+///     mdo! {
+///         word <- D::capture(move |k| D::resume(k, D::constant(7), at), at);
+///         D::print(Line::Number(word));
+///         D::skip()
+///     }
+///     .boxed()
+/// }
+///
+/// let (at, interface) = (Span::default(), Interface::default());
+/// let main = mdo! {
+///     function <- Function::define(0, pure(escape::<Residualizer>(at)));
+///     dynamic { closure <- Residualizer::closure(function, Vec::new(), at); Residualizer::delimit(closure, at) }
+/// };
+/// let code = Staging::<Residualizer>::stage(main, &interface, Default::default())?;
+/// assert_eq!(Residualizer::residualize(code, &interface).run(&Settings::default()).printed, ["7"]);
+/// # Ok::<(), Diagnostic>(())
+/// ```
+///
 /// A continuation is a reference. It has the calls of functions that are in progress since the
-/// [`delimit`](Self::delimit), with their handlers, and with their cells as they were. It does not have the
-/// heap, or the main program's cells. Capturing moves those calls to the heap, where they no longer count
-/// toward the depth.
+/// [`delimit`](Self::delimit), with their handlers and code stores, and with their cells as they were. It does
+/// not have the heap, or the main program's cells. None of these operations spends fuel.
+///
+/// Capturing moves those calls to the heap. There they count toward its limit, which each mode may meet at
+/// another place, and not toward the depth: each is at depth 1 when it goes on.
+///
+/// In a program that captures, `M[-]` may not check that a function's cells are allocated. The evaluating
+/// monads do.
 pub trait Continuations: Functions {
-    /// Applies `closure` to no arguments. That call ends every continuation that is captured during it.
+    /// Applies `closure` to no arguments. A continuation that is captured during that call reaches only to
+    /// its end. If it is resumed under a later `delimit`, it gives its value or its exception to that one.
     /// Only the main program may do this, outside any call; elsewhere it is a fault.
     fn delimit(closure: Self::Value, at: Span) -> impl Comp<Self, Self::Value>;
 
@@ -143,7 +174,8 @@ pub trait Continuations: Functions {
     ) -> impl Comp<Self, Self::Value>;
 
     /// Drops the calls that are in progress since the `delimit`, and makes the `capture` that gave
-    /// `continuation` return `value`.
+    /// `continuation` return `value`. It is a fault outside a `delimit`. Resuming what is not a continuation
+    /// is an error in the block: a fault, or in compiled code perhaps a wrong number.
     fn resume(
         continuation: Self::Value,
         value: Self::Value,

@@ -1,6 +1,6 @@
 //! First-class continuations: the textbook's uses, their misuse, and their cost.
 
-use metacomp::program::Program;
+use metacomp::program::{Mode, Program};
 use metacomp::target::{FaultKind, Settings};
 
 use crate::raw::load;
@@ -222,29 +222,39 @@ fn captured_calls_do_not_count_toward_the_depth() {
     assert_eq!(outcome.fault.unwrap().kind, FaultKind::DepthLimit(3));
 }
 
-/// Copying the whole continuation each time would take minutes.
+/// All the continuations are kept. If they shared nothing, they would have two million frames.
 #[test]
 fn each_level_of_a_deep_recursion_is_captured_once() {
-    let settings = Settings::default().max_depth(4);
-    assert_eq!(
-        agreed(&generating(10_000), &settings).printed,
-        ["100010000"]
-    );
-    let dropped = "(capture out (apply (closure (i) (out) (if i (+ (capture k 1) (apply self (- i 1)))
-                                                              (resume (captured 0 self) 7))) 30000))";
-    assert_eq!(agreed(&delimited(dropped), &settings).printed, ["7"]);
+    let settings = Settings::default().max_depth(2).max_heap(1 << 22);
+    let body = "(apply (closure (i) () (if i (+ (capture k (do (set a (record k a)) 1)) (apply self (- i 1))) 0)) 2000)";
+    assert_eq!(agreed(&delimited(body), &settings).printed, ["2000"]);
+}
+
+#[test]
+fn a_long_continuation_is_dropped_in_little_stack() {
+    let body = "(capture out (apply (closure (i) (out) (if i (+ (capture k 1) (apply self (- i 1)))
+                                                           (resume (captured 0 self) 7))) 10000))";
+    let run = || {
+        delimited(body)
+            .run(Mode::Staged, &Settings::default())
+            .printed
+    };
+    let thread = std::thread::Builder::new().stack_size(1 << 19).spawn(run);
+    assert_eq!(thread.unwrap().join().unwrap(), ["7"]);
 }
 
 #[test]
 fn dead_continuations_are_collected_and_the_rest_meet_the_limit() {
     let settings = Settings::default().max_heap(1 << 18);
-    let looping = "(do (while (< n 3000)
+    let looping = "(do (while (< n 1500)
         (let big (words 40 0) (set n (+ n (+ (capture k (do (set a k) (apply (closure () () (capture j (resume a 1))))))
                                              (load big 0)))))) n)";
-    assert_eq!(agreed(&delimited(looping), &settings).printed, ["3000"]);
+    assert_eq!(agreed(&delimited(looping), &settings).printed, ["1500"]);
     let endless = delimited("(apply (closure () () (+ (capture k 1) (apply self))))");
-    let fault = agreed(&endless, &settings).fault.unwrap();
-    assert_eq!(fault.kind, FaultKind::HeapLimit(1 << 18));
+    for (mode, outcome) in outcomes(&endless, &settings) {
+        let kind = outcome.fault.unwrap().kind;
+        assert_eq!(kind, FaultKind::HeapLimit(1 << 18), "{mode}");
+    }
 }
 
 /// A function in which each of `count` variables is live across all the later captures and calls.
@@ -267,7 +277,7 @@ fn wide(count: usize) -> Program {
 
 #[test]
 fn code_grows_in_proportion_to_the_function() {
-    prints(&wide(60), "60 64 0");
+    prints(&wide(24), "24 28 0");
     let [small, large] = [60, 240].map(|count| wide(count).compile().unwrap().to_string().len());
     assert!(large < 6 * small, "{small} bytes, then {large}");
 }

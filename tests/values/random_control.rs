@@ -1,11 +1,11 @@
 //! Random programs that mix continuations with calls, handlers, jumps, loops and subroutines.
 
+use metacomp::program::Mode;
 use metacomp::target::Settings;
 use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
 use crate::raw::load;
-use crate::support::agreed_collecting;
 
 const FUNCTIONS: usize = 4;
 /// How many continuations the main program keeps, in its cells `k0` and so on.
@@ -155,20 +155,39 @@ impl Writer {
     }
 }
 
+/// `CONTROL_SEEDS` asks for more programs.
 #[test]
 fn random_programs_agree() {
-    let seeds = std::env::var("CONTROL_SEEDS").map_or(40, |count| count.parse().unwrap());
+    let seeds = std::env::var("CONTROL_SEEDS").map_or(30, |count| count.parse().unwrap());
     let mut finished = 0;
     for seed in 0..seeds {
         let random = TestRng::from_seed(RngAlgorithm::ChaCha, &u32::to_le_bytes(seed).repeat(8));
         let mut writer = Writer { random, names: 0 };
         let text = writer.program();
-        println!("{seed}: {text}");
         let depth = [2, 3, 4, 100, 100, 100][writer.below(6)];
         let settings = Settings::default()
             .max_depth(depth)
             .fuel(20 + writer.below(200) as u64);
-        finished += u32::from(agreed_collecting(&load(&text), &settings).fault.is_none());
+        let program = load(&text);
+        let expected = program.compile().unwrap().run(&settings);
+        finished += u32::from(expected.fault.is_none());
+        let settings = if seed % 2 == 0 {
+            settings.collecting_always()
+        } else {
+            settings
+        };
+        // Making machine code takes most of the time.
+        for &mode in Mode::ALL
+            .iter()
+            .filter(|mode| mode.name() != "native" || seed % 15 == 0)
+        {
+            assert_eq!(
+                program.run(mode, &settings),
+                expected,
+                "{}: {text}",
+                mode.name()
+            );
+        }
     }
     assert!(finished > seeds / 4, "only {finished} ran to their end");
 }

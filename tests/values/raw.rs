@@ -10,8 +10,8 @@ use std::rc::Rc;
 use metacomp::block::prelude::*;
 use metacomp::program::Program;
 use metacomp::stage::{
-    Bits, BoxedMeta, Continuations, Faults, Floats, Function, Functions, Heap, HostCalls, Jumps,
-    Routine, ValueStage, fresh_label,
+    Bits, BoxedMeta, Continuations, Faults, Floats, Function, Heap, HostCalls, Jumps, Routine,
+    ValueStage, fresh_label,
 };
 use metacomp::target::{
     BitOperator, Call, Cell, Failure, FaultKind, FloatFunction, FloatOperator, HostFunction,
