@@ -9,12 +9,14 @@ mod liveness;
 mod lower;
 #[cfg(feature = "native")]
 mod once;
+mod passes;
 mod roots;
 mod split;
 mod tidy;
 
 use std::collections::HashSet;
 
+use self::passes::Consumer;
 use crate::syntax::Span;
 pub(crate) use crate::target::mismatch;
 use crate::target::{
@@ -32,7 +34,7 @@ pub(crate) const MAIN: RoutineId = 0;
 pub(crate) const LINK: usize = 0;
 
 /// A word in the visible record of `owner`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Slot {
     pub(crate) owner: RoutineId,
     pub(crate) index: usize,
@@ -189,18 +191,32 @@ impl Flow {
         Ok(flow)
     }
 
-    /// The graphs without needless jumps, copies and stores.
+    /// The graphs without needless jumps, copies and stores. They have no [`Step::Nest`] and no nesting.
     pub(crate) fn optimized(target: &Target) -> Result<Self, Fault> {
+        Self::optimized_for(target, Consumer::Vm)
+    }
+
+    fn optimized_for(target: &Target, consumer: Consumer) -> Result<Self, Fault> {
         let mut flow = Self::of(target)?;
         flow.routines.iter_mut().for_each(tidy::fold_constants);
-        flow.routines.iter_mut().for_each(tidy::straighten);
-        liveness::prune(&mut flow);
+        flow.tidy();
+        if passes::apply_to(&flow) {
+            passes::optimize(&mut flow, consumer);
+            flow.routines.iter_mut().for_each(tidy::sort_blocks);
+            display::resolve(&mut flow);
+            flow.tidy();
+        }
         Ok(flow)
+    }
+
+    fn tidy(&mut self) {
+        self.routines.iter_mut().for_each(tidy::straighten);
+        liveness::prune(self);
     }
 
     /// The optimised graphs, with no routine so large that a compiler would crawl on it, and with their roots.
     pub(crate) fn in_parts(target: &Target) -> Result<Self, Fault> {
-        let mut flow = Self::optimized(target)?;
+        let mut flow = Self::optimized_for(target, Consumer::Compiler)?;
         split::split_huge_routines(&mut flow);
         roots::find(&mut flow);
         Ok(flow)

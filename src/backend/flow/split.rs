@@ -153,7 +153,7 @@ fn split(flow: &mut Flow, owner: RoutineId) {
             && own
                 .iter()
                 .flat_map(|block| &block.steps)
-                .all(|step| step.call().is_none());
+                .all(|step| step.call().is_none() && !matches!(step, Step::Nest(..)));
         flow.routines.push(Routine {
             level,
             parent: owner,

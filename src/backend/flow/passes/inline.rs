@@ -1,0 +1,241 @@
+//! Replaces a known call with the function's body, and a tail call to itself with a jump.
+//!
+//! The depth is counted as before. An inlined call leaves its check behind as an [`Op::Nest`], and the calls
+//! in the body count it in their nesting. A tail call has no check and takes no depth, so inlining it needs
+//! neither. Callers go first, and a function that is called once is moved, so the work is linear.
+
+use std::mem;
+
+use super::Consumer;
+use super::clean::clean;
+use super::graph::{Atom, Called, ENTRY, Edge, Ending, Graph, Node, NodeId, Op, Program};
+use super::splice::{Continuation, splice};
+use crate::backend::flow::{MAIN, RoutineId};
+
+/// A function of this size is hardly more than its call.
+const TINY: usize = 10;
+const SMALL: usize = 40;
+/// The limit for a function that is given a closure made by its caller, whose calls then become known.
+const HIGHER_ORDER: usize = 150;
+/// The limit for a function that is inlined in itself.
+const UNROLLED: usize = 20;
+/// A routine takes in only tiny functions beyond this size, so that it is not cut into parts.
+const MAX_CALLER: usize = 1200;
+
+pub(super) fn loop_tail_calls(id: RoutineId, graph: &mut Graph) {
+    let is_own = |node: &Node| matches!(node.ending, Ending::TailCall(called, _) if called == Called::Known(id));
+    if !graph.nodes.iter().any(is_own) {
+        return;
+    }
+    let body = mem::take(&mut graph.nodes[ENTRY]);
+    let parameters: Vec<_> = body
+        .parameters
+        .iter()
+        .map(|_| graph.new_variable())
+        .collect();
+    let arguments: Vec<_> = parameters.iter().copied().map(Atom::Variable).collect();
+    let head = graph.add(body);
+    graph.nodes[ENTRY].parameters = parameters;
+    graph.nodes[ENTRY].jump(Edge::to(head, &arguments));
+    for node in graph.nodes.iter_mut().filter(|node| is_own(node)) {
+        node.jump(Edge::to(head, &node.operands));
+    }
+    clean(graph);
+}
+
+/// What decides whether a function is inlined.
+#[derive(Clone, Copy, Default)]
+struct Summary {
+    size: usize,
+    /// How many known calls of it there are.
+    calls: usize,
+    is_recursive: bool,
+    /// Whether it is a function with no record that others see, so that its body can stand anywhere.
+    is_movable: bool,
+}
+
+struct Inliner<'a> {
+    program: &'a mut Program,
+    summaries: Vec<Summary>,
+    consumer: Consumer,
+    /// How much more code may be copied.
+    budget: &'a mut usize,
+    changed: bool,
+}
+
+/// Whether anything was inlined.
+pub(super) fn inline(program: &mut Program, consumer: Consumer, budget: &mut usize) -> bool {
+    let (mut inliner, order) = Inliner::new(program, consumer, budget);
+    for id in order {
+        inliner.routine(id, None);
+    }
+    inliner.changed
+}
+
+/// Inlines each small recursive function once in itself, which halves its calls.
+pub(super) fn unroll(program: &mut Program, consumer: Consumer, budget: &mut usize) -> bool {
+    let (mut inliner, order) = Inliner::new(program, consumer, budget);
+    for id in order {
+        let summary = inliner.summaries[id];
+        if summary.is_recursive && summary.is_movable && summary.size <= UNROLLED {
+            let body = inliner.program.graphs[id].clone();
+            inliner.routine(id, Some(&body));
+        }
+    }
+    inliner.changed
+}
+
+impl<'a> Inliner<'a> {
+    /// With the routines, each after one that calls it.
+    fn new(
+        program: &'a mut Program,
+        consumer: Consumer,
+        budget: &'a mut usize,
+    ) -> (Self, Vec<RoutineId>) {
+        let mut summaries = vec![Summary::default(); program.graphs.len()];
+        let is_root = |&id: &RoutineId| id == MAIN || !program.roles[id].is_direct;
+        let mut order: Vec<RoutineId> = (0..summaries.len()).filter(is_root).collect();
+        let mut next = 0;
+        while let Some(&id) = order.get(next) {
+            next += 1;
+            let (graph, role) = (&mut program.graphs[id], program.roles[id]);
+            let has_cells = graph.instructions().any(
+                |step| matches!(step.op, Op::Read(cell) | Op::Write(cell) if cell.owner == id),
+            );
+            summaries[id].size = graph.size();
+            summaries[id].is_movable = role.is_function && !role.has_children && !has_cells;
+            for (callee, _) in graph.nodes.iter_mut().flat_map(Node::known_calls) {
+                summaries[callee].calls += 1;
+                summaries[callee].is_recursive |= callee == id;
+                if summaries[callee].calls == 1 && program.roles[callee].is_direct {
+                    order.push(callee);
+                }
+            }
+        }
+        let inliner = Self {
+            program,
+            summaries,
+            consumer,
+            budget,
+            changed: false,
+        };
+        (inliner, order)
+    }
+
+    /// Inlines the calls that are worth it, or with `own_body`, only those of the routine itself.
+    fn routine(&mut self, id: RoutineId, own_body: Option<&Graph>) {
+        let mut graph = mem::take(&mut self.program.graphs[id]);
+        let mut is_closure = vec![false; graph.variables];
+        for instruction in graph.instructions() {
+            is_closure[instruction.result] = matches!(instruction.op, Op::Close(_));
+        }
+        let (before, may_nest) = (graph.nodes.len(), self.consumer == Consumer::Compiler);
+        let mut pending: Vec<NodeId> = (0..before).collect();
+        while let Some(node) = pending.pop() {
+            let mut body_for = |callee: RoutineId, arguments: &[Atom]| {
+                let mut variables = arguments.iter().filter_map(|atom| atom.variable());
+                let gets_closure = variables.any(|it| is_closure.get(it) == Some(&true));
+                match own_body {
+                    Some(body) if callee == id => self.copy(id, body.clone()),
+                    Some(_) => None,
+                    None => self.body(id, callee, gets_closure),
+                }
+            };
+            inline_in(&mut graph, node, may_nest, &mut body_for, &mut pending);
+        }
+        if graph.nodes.len() > before {
+            self.changed = true;
+            clean(&mut graph);
+            self.summaries[id].is_recursive = (graph.nodes.iter_mut().flat_map(Node::known_calls))
+                .any(|(callee, _)| callee == id);
+        }
+        self.program.graphs[id] = graph;
+    }
+
+    fn body(&mut self, caller: RoutineId, callee: RoutineId, gets_closure: bool) -> Option<Body> {
+        let summary = self.summaries[callee];
+        let has_room = self.summaries[caller].size + summary.size <= MAX_CALLER;
+        if callee == caller || summary.is_recursive || !summary.is_movable {
+            return None;
+        }
+        if summary.calls == 1 && self.program.roles[callee].is_direct && has_room {
+            let graph = self.program.graphs[callee].clone();
+            self.program.graphs[callee].clear();
+            self.summaries[callee] = Summary::default();
+            self.summaries[caller].size += summary.size;
+            return Some(Body {
+                graph,
+                is_moved: true,
+            });
+        }
+        let limit = match (has_room, gets_closure) {
+            (false, _) => TINY,
+            (true, false) => SMALL,
+            (true, true) => HIGHER_ORDER,
+        };
+        if summary.size > limit || summary.size > *self.budget {
+            return None;
+        }
+        self.summaries[callee].calls -= 1;
+        self.copy(caller, self.program.graphs[callee].clone())
+    }
+
+    fn copy(&mut self, caller: RoutineId, mut graph: Graph) -> Option<Body> {
+        *self.budget = self.budget.checked_sub(graph.size())?;
+        self.summaries[caller].size += graph.size();
+        for (callee, _) in graph.nodes.iter_mut().flat_map(Node::known_calls) {
+            self.summaries[callee].calls += 1;
+        }
+        Some(Body {
+            graph,
+            is_moved: false,
+        })
+    }
+}
+
+struct Body {
+    graph: Graph,
+    /// Whether it is no copy. Only then are the calls in it inlined at once, which must come to an end.
+    is_moved: bool,
+}
+
+/// Inlines each call in the node for which `body_for` gives a body, and adds to the nodes that are `pending`.
+fn inline_in(
+    graph: &mut Graph,
+    mut id: NodeId,
+    may_nest: bool,
+    body_for: &mut impl FnMut(RoutineId, &[Atom]) -> Option<Body>,
+    pending: &mut Vec<NodeId>,
+) {
+    let mut enter = |graph: &mut Graph, body: Body, continuation: Option<&Continuation>| {
+        let entry = splice(graph, body.graph, continuation);
+        if body.is_moved {
+            pending.extend(entry..graph.nodes.len());
+        }
+        entry
+    };
+    let mut code = mem::take(&mut graph.nodes[id].code).into_iter();
+    while let Some(call) = code.next() {
+        if let Op::Call(Called::Known(callee), nesting) = call.op
+            && may_nest
+            && let Some(body) = body_for(callee, &call.operands)
+        {
+            let is_last = code.len() == 0;
+            let continuation = Continuation::after(graph, id, call.result, nesting, is_last);
+            let entry = enter(graph, body, Some(&continuation));
+            let check = graph.instruction(Op::Nest(nesting), &[], call.at);
+            graph.nodes[id].code.push(check);
+            graph.nodes[id].jump(Edge::to(entry, &call.operands));
+            id = continuation.node;
+        } else {
+            graph.nodes[id].code.push(call);
+        }
+    }
+    if let Ending::TailCall(Called::Known(callee), _) = graph.nodes[id].ending
+        && let Some(body) = body_for(callee, &graph.nodes[id].operands)
+    {
+        let entry = enter(graph, body, None);
+        let edge = Edge::to(entry, &graph.nodes[id].operands);
+        graph.nodes[id].jump(edge);
+    }
+}

@@ -1,0 +1,182 @@
+//! Gives the variables slots: as few as it can, and the same one at both ends of an edge.
+//!
+//! Variables share a slot only if they are never live together. Floats keep apart from other words, so
+//! that a back end can give a slot a float register. The search for where a variable is live has a
+//! budget, and one that exceeds it gets a slot to itself.
+
+use std::collections::BTreeMap;
+use std::mem;
+
+use super::graph::{Atom, ENTRY, Graph, NodeId, Op, Variable};
+use crate::target::{FloatFunction, Operation};
+
+/// How many edges the searches may follow, for each instruction of the routine.
+const BUDGET: usize = 32;
+const LEAST_BUDGET: usize = 100_000;
+/// How many slots are tried before a new one is taken.
+const MAX_TRIED: usize = 64;
+
+/// Where something is live: the start and the end of each stretch. An instruction reads at an even
+/// position, and writes at the next.
+#[derive(Clone, Default)]
+struct Lifetime(BTreeMap<usize, usize>);
+
+impl Lifetime {
+    fn meets(&self, other: &Self) -> bool {
+        if self.0.len() > other.0.len() {
+            return other.meets(self);
+        }
+        self.0.iter().any(|(&start, &end)| {
+            let before = other.0.range(..end).next_back();
+            before.is_some_and(|(_, &other_end)| other_end > start)
+        })
+    }
+
+    fn absorb(&mut self, mut other: Self) {
+        if self.0.len() < other.0.len() {
+            mem::swap(self, &mut other);
+        }
+        self.0.extend(other.0);
+    }
+}
+
+/// The slot of each variable that is used, and how many there are. The routine's parameters have the first.
+pub(super) fn assign(graph: &Graph) -> (Vec<Option<usize>>, usize) {
+    let (mut lifetimes, mut is_float) = (lifetimes(graph), floats(graph));
+    let mut leaders: Vec<Variable> = (0..graph.variables).collect();
+    // The edges that close loops are taken most, so they come first.
+    for closes_a_loop in [true, false] {
+        for (id, node) in graph.nodes.iter().enumerate().rev() {
+            for edge in (node.edges.iter()).filter(|edge| (edge.target <= id) == closes_a_loop) {
+                let parameters = &graph.nodes[edge.target].parameters;
+                for (&parameter, atom) in parameters.iter().zip(&edge.arguments) {
+                    let Atom::Variable(argument) = *atom else {
+                        continue;
+                    };
+                    let [kept, joined] = [parameter, argument].map(|it| leader(&mut leaders, it));
+                    if kept != joined && !lifetimes[kept].meets(&lifetimes[joined]) {
+                        let lifetime = mem::take(&mut lifetimes[joined]);
+                        lifetimes[kept].absorb(lifetime);
+                        is_float[kept] |= is_float[joined];
+                        leaders[joined] = kept;
+                    }
+                }
+            }
+        }
+    }
+    let mut slots = vec![None; graph.variables];
+    let (mut occupied, mut pools) = (Vec::<Lifetime>::new(), [Vec::new(), Vec::new()]);
+    let parameters = graph.nodes[ENTRY].parameters.len();
+    for (place, variable) in (graph.nodes.iter().flat_map(|it| it.definitions())).enumerate() {
+        let first = leader(&mut leaders, variable);
+        let lifetime = mem::take(&mut lifetimes[first]);
+        if !lifetime.0.is_empty() {
+            let pool: &mut Vec<usize> = &mut pools[usize::from(is_float[first])];
+            let mut tried = pool[pool.len().saturating_sub(MAX_TRIED)..].iter().copied();
+            let free = tried.find(|&slot| place >= parameters && !occupied[slot].meets(&lifetime));
+            let slot = free.unwrap_or_else(|| {
+                pool.push(occupied.len());
+                occupied.push(Lifetime::default());
+                occupied.len() - 1
+            });
+            occupied[slot].absorb(lifetime);
+            slots[first] = Some(slot);
+        }
+        slots[variable] = slots[first];
+    }
+    (slots, occupied.len())
+}
+
+fn leader(leaders: &mut [Variable], mut variable: Variable) -> Variable {
+    while leaders[variable] != variable {
+        leaders[variable] = leaders[leaders[variable]];
+        variable = leaders[variable];
+    }
+    variable
+}
+
+/// Whether each variable is made or used as a float.
+fn floats(graph: &Graph) -> Vec<bool> {
+    let mut is_float = vec![false; graph.variables];
+    for instruction in graph.instructions() {
+        let (takes, gives) = match instruction.op {
+            Op::Perform(Operation::FloatFunction(FloatFunction::FromInteger)) => (false, true),
+            Op::Perform(Operation::FloatFunction(FloatFunction::ToInteger)) => (true, false),
+            Op::Perform(Operation::CompareFloats(_)) => (true, false),
+            Op::Perform(Operation::Float(_) | Operation::FloatFunction(_)) => (true, true),
+            _ => continue,
+        };
+        is_float[instruction.result] |= gives;
+        for operand in instruction.operands.iter().filter_map(|it| it.variable()) {
+            is_float[operand] |= takes;
+        }
+    }
+    is_float
+}
+
+/// That of a result that nothing uses is empty.
+fn lifetimes(graph: &Graph) -> Vec<Lifetime> {
+    // Each is a node and a position. That of a use is the first at which the variable is no longer needed.
+    let mut definitions: Vec<(NodeId, usize)> = vec![(ENTRY, 0); graph.variables];
+    let mut uses: Vec<Vec<(NodeId, usize)>> = vec![Vec::new(); graph.variables];
+    let (mut starts, mut position) = (Vec::new(), 0);
+    for (id, node) in graph.nodes.iter().enumerate() {
+        starts.push(position);
+        for &parameter in &node.parameters {
+            definitions[parameter] = (id, position);
+            uses[parameter].push((id, position + 1));
+        }
+        let mut read = |atoms: &[Atom], position: usize| {
+            for variable in atoms.iter().filter_map(|atom| atom.variable()) {
+                uses[variable].push((id, position + 1));
+            }
+        };
+        for instruction in &node.code {
+            position += 2;
+            read(&instruction.operands, position);
+            definitions[instruction.result] = (id, position + 1);
+        }
+        read(&node.operands, position + 2);
+        for edge in &node.edges {
+            read(&edge.arguments, position + 2);
+        }
+        position += 4;
+    }
+    starts.push(position);
+
+    let (predecessors, mut budget) = (graph.predecessors(), LEAST_BUDGET + BUDGET * graph.size());
+    // For each node, where the current variable stops being live in it, or 0.
+    let mut ends = vec![0; graph.nodes.len()];
+    let lifetimes = uses.into_iter().zip(definitions);
+    let lifetimes = lifetimes.map(|(mut pending, (home, birth))| {
+        let (mut touched, mut is_complete) = (Vec::new(), true);
+        while let Some((node, end)) = pending.pop() {
+            if ends[node] == 0 {
+                touched.push(node);
+                let sources = &predecessors[node];
+                if node != home && budget < sources.len() {
+                    is_complete = false;
+                } else if node != home {
+                    budget -= sources.len();
+                    pending.extend(sources.iter().map(|&source| (source, starts[source + 1])));
+                }
+            }
+            ends[node] = ends[node].max(end);
+        }
+        touched.sort_unstable();
+        let mut stretches: Vec<(usize, usize)> = Vec::new();
+        for node in touched {
+            let start = if node == home { birth } else { starts[node] };
+            let end = mem::take(&mut ends[node]);
+            match stretches.last_mut() {
+                Some((_, last)) if *last == start => *last = end,
+                _ => stretches.push((start, end)),
+            }
+        }
+        if !is_complete {
+            stretches = vec![(0, position)];
+        }
+        Lifetime(stretches.into_iter().collect())
+    });
+    lifetimes.collect()
+}
