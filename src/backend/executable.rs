@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 /// Longer text is not optimised: that would take minutes.
 const MAX_OPTIMIZED_BYTES: usize = 2 << 20;
 
-/// Compiles and links the C program `text` to the file `output`.
+/// Compiles and links the C program `text` to the file `output`, with the library of `math.h`.
 ///
 /// The compiler is the command in the environment variable `CC`, or else `cc`. It may have
 /// arguments, quoted as in a shell: `ccache gcc`, `"/opt/my tools/cc" -O1`.
@@ -31,7 +31,8 @@ pub fn build_executable(text: &str, output: &Path) -> io::Result<()> {
     }
     command
         .args(["-pthread", "-x", "c", "-", "-o"])
-        .arg(Path::new(".").join(output));
+        .arg(Path::new(".").join(output))
+        .arg("-lm");
     let started = command
         .stdin(Stdio::piped())
         .stdout(Stdio::null())

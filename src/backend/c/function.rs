@@ -5,22 +5,22 @@ use std::collections::BTreeSet;
 use super::text::statement_with;
 use super::{Unit, integer};
 use crate::backend::flow::{
-    BlockId, Call, Callee, Exit, Expression, Flow, LINK, MAIN, RoutineId, Signature, Slot, Step,
-    Value, mismatch,
+    BlockId, Callee, Exit, Expression, Flow, LINK, MAIN, RoutineId, Slot, Step, Value,
 };
 use crate::syntax::Span;
 use crate::target::{Comparison, Fault, FaultKind, Line, Operator};
 
-struct Function<'a, 'unit> {
-    unit: &'a mut Unit<'unit>,
-    id: RoutineId,
+pub(super) struct Function<'a, 'unit> {
+    pub(super) unit: &'a mut Unit<'unit>,
+    pub(super) id: RoutineId,
     /// The statements of the current block.
     text: String,
     /// What is used, since C compilers warn about the rest.
     labels: BTreeSet<BlockId>,
     read: BTreeSet<usize>,
     written: BTreeSet<usize>,
-    calls: bool,
+    temporaries: BTreeSet<&'static str>,
+    pub(super) calls: bool,
 }
 
 pub(super) fn name(flow: &Flow, id: RoutineId) -> String {
@@ -39,7 +39,13 @@ fn parameters(flow: &Flow, id: RoutineId) -> std::ops::Range<usize> {
     }
 }
 
-pub(super) fn heading(flow: &Flow, id: RoutineId) -> String {
+pub(super) fn heading(unit: &Unit<'_>, id: RoutineId) -> String {
+    let flow = unit.flow;
+    let roots = if unit.needs.heap && id != MAIN {
+        ", word *roots"
+    } else {
+        ""
+    };
     let parameters: String = parameters(flow, id)
         .map(|index| format!(", word s{index}"))
         .collect();
@@ -49,7 +55,10 @@ pub(super) fn heading(flow: &Flow, id: RoutineId) -> String {
     } else {
         "SUPPORT inline"
     };
-    format!("{kind} word {}(word depth{parameters})", name(flow, id))
+    format!(
+        "{kind} word {}(word depth{roots}{parameters})",
+        name(flow, id)
+    )
 }
 
 pub(super) fn define(unit: &mut Unit<'_>, id: RoutineId) -> String {
@@ -62,6 +71,7 @@ pub(super) fn define(unit: &mut Unit<'_>, id: RoutineId) -> String {
         labels,
         read,
         written,
+        temporaries: BTreeSet::new(),
         calls: false,
     };
     let blocks = flow.routines[id]
@@ -75,7 +85,7 @@ pub(super) fn define(unit: &mut Unit<'_>, id: RoutineId) -> String {
         });
     let blocks: Vec<String> = blocks.collect();
     function.declarations();
-    let mut text = format!("\n{} {{\n{}", heading(flow, id), function.text);
+    let mut text = format!("\n{} {{\n{}", heading(function.unit, id), function.text);
     for (index, block) in blocks.iter().enumerate() {
         if function.labels.contains(&index) {
             text += &format!("b{index}:\n");
@@ -86,20 +96,39 @@ pub(super) fn define(unit: &mut Unit<'_>, id: RoutineId) -> String {
     let returns = flow.routines[id]
         .blocks
         .iter()
-        .any(|block| block.exit.targets().is_empty());
+        .any(|block| match &block.exit {
+            Exit::TailCall(call) => !matches!(call.callee, Callee::Known(callee) if callee == id),
+            exit => exit.targets().is_empty(),
+        });
     text + if returns { "}\n" } else { "    return 0;\n}\n" }
 }
 
 impl Function<'_, '_> {
-    fn line(&mut self, statement: &str) {
+    pub(super) fn line(&mut self, statement: &str) {
         self.text.extend(["    ", statement, "\n"]);
+    }
+
+    /// Puts the declaration of a temporary at the start of the function.
+    pub(super) fn declare(&mut self, declaration: &'static str) {
+        self.temporaries.insert(declaration);
     }
 
     fn declarations(&mut self) {
         let (flow, layout) = (self.unit.flow, &self.unit.layouts[self.id]);
         let parameters = parameters(flow, self.id);
+        if self.unit.needs.heap {
+            if self.id == MAIN {
+                self.line("word *roots = first_root;");
+            }
+            self.line("(void)roots;");
+        }
         if self.id != MAIN && layout.words > 0 {
-            self.line(&format!("word record[{}] = {{0}};", layout.words));
+            let words = layout.words;
+            self.line(&if self.unit.needs.heap {
+                format!("word *record = memset(roots, 0, {words} * sizeof(word));")
+            } else {
+                format!("word record[{words}] = {{0}};")
+            });
             self.line("(void)record;");
         }
         for index in &self.read | &self.written {
@@ -117,16 +146,17 @@ impl Function<'_, '_> {
         }
         if !self.calls {
             self.line("(void)depth;");
-        } else if self.unit.raises {
-            self.line("word returned;");
+        }
+        for declaration in std::mem::take(&mut self.temporaries) {
+            self.line(declaration);
         }
     }
 
-    fn place(&mut self, at: Span) -> usize {
+    pub(super) fn place(&mut self, at: Span) -> usize {
         self.unit.places.number(Some(at))
     }
 
-    fn go_to(&mut self, block: BlockId) -> String {
+    pub(super) fn go_to(&mut self, block: BlockId) -> String {
         self.labels.insert(block);
         format!("goto b{block};")
     }
@@ -145,7 +175,7 @@ impl Function<'_, '_> {
         }
     }
 
-    fn slot(&mut self, Slot { owner, index }: Slot, writes: bool) -> String {
+    pub(super) fn slot(&mut self, Slot { owner, index }: Slot, writes: bool) -> String {
         if let Some(place) = self.unit.layouts[owner].places[index] {
             return format!("{}[{place}]", self.record(owner));
         }
@@ -158,7 +188,7 @@ impl Function<'_, '_> {
         format!("s{index}")
     }
 
-    fn value(&mut self, value: Value) -> String {
+    pub(super) fn value(&mut self, value: Value) -> String {
         match value {
             Value::Constant(number) => integer(number),
             Value::Slot(slot) => self.slot(slot, false),
@@ -167,6 +197,10 @@ impl Function<'_, '_> {
                 self.record(self.unit.flow.routines[callee].parent)
             ),
         }
+    }
+
+    pub(super) fn values(&mut self, values: &[Value]) -> Vec<String> {
+        values.iter().map(|&value| self.value(value)).collect()
     }
 
     fn compare(&mut self, comparison: Comparison, left: Value, right: Value) -> String {
@@ -210,83 +244,28 @@ impl Function<'_, '_> {
                         self.compare(comparison, left, right)
                     }
                     Expression::Call(ref call) => self.call(call),
-                    Expression::Perform(_) => todo!(),
+                    Expression::Perform(ref perform) => return self.perform(Some(slot), perform),
                 };
                 format!("{} = {value};", self.slot(slot, true))
             }
             Step::Print(Line::Number(value)) => format!("print(INTEGER, {});", self.value(value)),
             Step::Print(Line::Truth(value)) => format!("print(BOOLEAN, {});", self.value(value)),
-            Step::Print(Line::Text(ref text)) => statement_with(text, |start| {
+            Step::Print(Line::Text(ref text)) => statement_with(&**text, |start| {
                 format!("print_text({start}, {});", text.len())
             }),
             Step::Tick(at) if self.unit.metered => format!("tick({});", self.place(at)),
             Step::Tick(_) => return,
-            Step::Effect(_) | Step::Nest(..) => todo!(),
+            Step::Effect(ref perform) => return self.perform(None, perform),
+            Step::Nest(nesting, at) => self.nest_inside(nesting, at),
         };
         self.line(&statement);
     }
 
-    fn fault(&mut self, fault: &Fault) -> String {
+    pub(super) fn fault(&mut self, fault: &Fault) -> String {
         let place = self.unit.places.number(fault.at);
-        statement_with(&fault.kind.to_string(), |message| {
+        statement_with(fault.kind.to_string(), |message| {
             format!("fault({place}, {message});")
         })
-    }
-
-    /// Writes what comes before the call's result is assigned, and returns that result.
-    fn call(&mut self, call: &Call) -> String {
-        let flow = self.unit.flow;
-        self.calls = true;
-        let callee = match call.callee {
-            Callee::Known(id) => name(flow, id),
-            Callee::Closure => todo!(),
-            Callee::Passed(id, signature) => {
-                let row = format!("routines[{}]", self.value(id));
-                if flow.may_mismatch(signature) {
-                    let (Signature { values, routines }, fault) =
-                        (signature, self.fault(&mismatch(call.at)));
-                    self.line(&format!(
-                        "if ({row}.values != {values} || {row}.routines != {routines})"
-                    ));
-                    self.line(&format!("    {fault}"));
-                }
-                format!(
-                    "((word (*)(word{})){row}.code)",
-                    ", word".repeat(signature.words())
-                )
-            }
-        };
-        let mut arguments = vec!["depth".to_owned()];
-        if flow.nests(call.callee) {
-            let place = self.place(call.at);
-            self.line(&format!("NEST({place});"));
-            arguments[0] += " - 1";
-        }
-        arguments.extend(
-            call.arguments[flow.first_argument(call.callee)..]
-                .iter()
-                .map(|&argument| self.value(argument)),
-        );
-        let result = format!("{callee}({})", arguments.join(", "));
-        if !self.unit.raises {
-            return result;
-        }
-        self.line(&format!("returned = {result};"));
-        for &(tag, handler) in &call.handlers {
-            let sbrs = self.slot(
-                Slot {
-                    owner: self.id,
-                    index: flow.routines[self.id].sbrs,
-                },
-                true,
-            );
-            let (tag, go_to) = (self.unit.tags.number(tag) + 1, self.go_to(handler));
-            self.line(&format!(
-                "if (raised.tag == {tag}) {{ raised.tag = 0; {sbrs} = returned; {go_to} }}"
-            ));
-        }
-        self.line("if (raised.tag) return returned;");
-        "returned".into()
     }
 
     fn exit(&mut self, exit: &Exit, next: BlockId) {
@@ -316,7 +295,8 @@ impl Function<'_, '_> {
                 })
             }
             Exit::Fail(ref fault) => self.fault(fault) + " return 0;",
-            Exit::Fault(_) | Exit::TailCall(_) => todo!(),
+            Exit::Fault(ref failure) => self.own_fault(failure) + " return 0;",
+            Exit::TailCall(ref call) => self.tail_call(call),
             Exit::Halt => {
                 for index in self.unit.flow.results_in_registers(self.id) {
                     self.read.insert(index);

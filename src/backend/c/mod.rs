@@ -2,11 +2,17 @@
 //!
 //! Names and text from the source appear only inside string and character literals.
 
+mod call;
 mod function;
+mod needs;
+mod operation;
+mod tail;
 mod text;
 
 use std::collections::HashMap;
 
+use self::needs::Needs;
+use self::tail::TailCalls;
 use super::MAX_STACK_BYTES;
 use super::flow::{Exit, Flow, MAIN};
 use super::layout::{Layout, layouts};
@@ -17,7 +23,7 @@ const SUPPORT: &str = include_str!("support.c");
 
 /// The C program that does what `target` does, with the output and exit statuses of the command line.
 ///
-/// The fuel and the depth limit of `settings` are built in. Its starting values are defaults, which
+/// The fuel and the limits of `settings` are built in, and whether it is always collecting. Its starting values are defaults, which
 /// the program's arguments (`x=7`) override. `report` gives the text of a fault on standard error,
 /// as `Source::render` does. The diagnostic's message is appended if the text lacks it.
 ///
@@ -33,7 +39,8 @@ const SUPPORT: &str = include_str!("support.c");
 /// ```
 ///
 /// # Errors
-/// The rule of the machine that the code breaks, or a bad starting value.
+/// The rule of the machine that the code breaks, a bad starting value, or a call of a host function
+/// that has no [body in C](crate::target::HostFunction::in_c).
 pub fn to_c(
     target: &Target,
     settings: &Settings,
@@ -54,11 +61,13 @@ pub fn to_c(
         layouts: &layouts(flow),
         metered: settings.fuel.is_some(),
         raises: exits.any(|exit| matches!(exit, Exit::Raise(..))),
+        needs: Needs::of(flow)?,
+        tail_calls: TailCalls::of(flow),
         places: Numbering::default(),
         tags: Numbering::default(),
     };
     unit.places.number(None);
-    let code = unit.code();
+    let code = unit.needs.support(flow, unit.layouts, settings) + &unit.code();
     // Inlining could put every routine in one frame, and a sanitizer pads it.
     let frames = flow
         .routines
@@ -72,7 +81,7 @@ pub fn to_c(
         frame_bytes: frames.sum(),
         calls: flow.routines.iter().skip(1).any(|routine| !routine.is_part),
     };
-    Ok(shell.around(&code, settings, &report))
+    Ok(shell.with_needs(&unit.needs, &code, settings, &report))
 }
 
 /// What the run-time support must know of a program's code.
@@ -110,6 +119,8 @@ struct Unit<'a> {
     metered: bool,
     /// Whether an exception can leave a routine. If not, calls do not test for one.
     raises: bool,
+    needs: Needs,
+    tail_calls: TailCalls,
     places: Numbering<Option<Span>>,
     tags: Numbering<Tag>,
 }
@@ -123,7 +134,12 @@ pub(crate) fn integer(number: i64) -> String {
 }
 
 fn message(kind: &FaultKind) -> String {
-    text::constant(&kind.to_string())
+    text::constant(kind.to_string())
+}
+
+/// The message of a fault that shows a number, as a format for `printf` and a word.
+fn format_of(kind: impl FnOnce(usize) -> FaultKind) -> String {
+    message(&kind(usize::MAX)).replace(&usize::MAX.to_string(), "%\" PRId64 \"")
 }
 
 fn sort_name(sort: Option<Sort>) -> &'static str {
@@ -139,7 +155,7 @@ impl Unit<'_> {
     fn code(&mut self) -> String {
         let routines = &self.flow.routines;
         let mut text: String = (MAIN + 1..routines.len())
-            .map(|id| function::heading(self.flow, id) + ";\n")
+            .map(|id| function::heading(self, id) + ";\n")
             .collect();
         if routines
             .iter()
@@ -159,15 +175,43 @@ impl Unit<'_> {
             }
             text += "};\n";
         }
+        if self.needs.closures {
+            text += &self.function_table();
+            text += &self.tail_calls.trampoline();
+        }
         text.extend((0..routines.len()).map(|id| function::define(self, id)));
         text.trim_start().to_owned()
+    }
+
+    fn function_table(&self) -> String {
+        let mut text =
+            "\nstatic const struct function functions[ROUTINE_COUNT] = {\n    {NULL, 0},\n"
+                .to_owned();
+        for (id, routine) in self.flow.routines.iter().enumerate() {
+            if routine.is_function {
+                let (name, values) = (function::name(self.flow, id), routine.signature.values);
+                text += &format!("    [{id}] = {{(void (*)(void)){name}, {values}}},\n");
+            }
+        }
+        text + "};\n"
     }
 }
 
 impl Shell<'_> {
     /// The whole C file, given `code`, which defines `program`.
+    #[cfg(feature = "lang")]
     pub(crate) fn around(
         &self,
+        code: &str,
+        settings: &Settings,
+        report: &dyn Fn(&Diagnostic) -> String,
+    ) -> String {
+        self.with_needs(&Needs::default(), code, settings, report)
+    }
+
+    fn with_needs(
+        &self,
+        needs: &Needs,
         code: &str,
         settings: &Settings,
         report: &dyn Fn(&Diagnostic) -> String,
@@ -175,14 +219,12 @@ impl Shell<'_> {
         let data = self.data(settings, report);
         let pieces = SUPPORT
             .split("/*@ data @*/")
-            .flat_map(|half| half.split("/*@ code @*/"));
+            .flat_map(|half| half.split("/*@ code @*/"))
+            .flat_map(|part| part.split("/*@ preparation @*/"));
         let text = pieces
-            .zip([data.trim_end(), code.trim_end(), ""])
+            .zip([data.trim_end(), code.trim_end(), needs.preparation(), ""])
             .flat_map(|(fixed, made)| [fixed, made]);
-        ["/* Made by metacomp. Build it with `cc -O2 FILE.c`. */\n"]
-            .into_iter()
-            .chain(text)
-            .collect()
+        needs.opening() + &text.collect::<String>()
     }
 
     fn data(&self, settings: &Settings, report: &dyn Fn(&Diagnostic) -> String) -> String {
@@ -194,8 +236,6 @@ impl Shell<'_> {
         } = *self;
         let margin =
             (self.frame_bytes.min(MAX_STACK_BYTES / 8) + (1 << 20)).next_multiple_of(1 << 16);
-        let too_deep = message(&FaultKind::DepthLimit(usize::MAX))
-            .replace(&usize::MAX.to_string(), "%\" PRId64 \"");
         let definitions = [
             (
                 "MAX_DEPTH",
@@ -217,7 +257,7 @@ impl Shell<'_> {
             ("TOO_LARGE", message(&FaultKind::Overflow)),
             ("ZERO_DIVISOR", message(&FaultKind::DivisionByZero)),
             ("NO_FUEL", message(&FaultKind::OutOfFuel)),
-            ("TOO_DEEP", too_deep),
+            ("TOO_DEEP", format_of(FaultKind::DepthLimit)),
         ];
         let mut text: String = definitions
             .map(|(name, value)| format!("#define {name} {value}\n"))

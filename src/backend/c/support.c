@@ -250,7 +250,7 @@ static void *start(void *nothing) {
 int main(int count, char **arguments) {
     signal(SIGPIPE, SIG_IGN);
     for (int index = 1; index < count; index++) set_variable(arguments[index]);
-    /* A thread is the portable way to get a large stack. The program ends the process from there. */
+/*@ preparation @*/    /* A thread is the portable way to get a large stack. The program ends the process from there. */
     for (; stack_room >= 1 << 20; stack_room /= 2) {
         pthread_attr_t attributes;
         pthread_t thread;

@@ -6,18 +6,23 @@ const MAX_LITERAL_BYTES: usize = 4095;
 const CHARACTERS_PER_LINE: usize = 16;
 
 /// An expression for `text` outside functions, where an array that has no name lasts for good.
-pub(super) fn constant(text: &str) -> String {
+pub(super) fn constant(text: impl AsRef<[u8]>) -> String {
+    let text = text.as_ref();
     if text.len() > MAX_LITERAL_BYTES {
         return format!("(const char[]){}", array(text));
     }
     let mut literal = "\"".to_owned();
-    text.bytes()
-        .for_each(|byte| push_escaped(&mut literal, byte));
+    text.iter()
+        .for_each(|&byte| push_escaped(&mut literal, byte));
     literal + "\""
 }
 
 /// The `statement` that is made from an expression for `text`, which outlives its function.
-pub(super) fn statement_with(text: &str, statement: impl FnOnce(&str) -> String) -> String {
+pub(super) fn statement_with(
+    text: impl AsRef<[u8]>,
+    statement: impl FnOnce(&str) -> String,
+) -> String {
+    let text = text.as_ref();
     if text.len() > MAX_LITERAL_BYTES {
         return format!(
             "{{ static const char text[] = {}; {} }}",
@@ -28,9 +33,9 @@ pub(super) fn statement_with(text: &str, statement: impl FnOnce(&str) -> String)
     statement(&constant(text))
 }
 
-fn array(text: &str) -> String {
+fn array(text: &[u8]) -> String {
     let mut array = "{".to_owned();
-    for line in text.as_bytes().chunks(CHARACTERS_PER_LINE) {
+    for line in text.chunks(CHARACTERS_PER_LINE) {
         array += "\n       ";
         for &byte in line {
             array += if byte == b'\'' { " '\\" } else { " '" };

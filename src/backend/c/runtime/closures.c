@@ -1,0 +1,11 @@
+/* Closures. The first word of one is the number of a routine, unless wrong code has changed it. */
+
+/* A routine that is not the code of closures takes no values here, and every call has at least one. */
+struct function { void (*code)(void); uint32_t values; };
+static const struct function functions[ROUTINE_COUNT];
+
+SUPPORT inline const struct function *function_of(word closure, uint32_t values, int place) {
+    uint64_t number = (uint64_t)OBJECT(closure)[1];
+    if (number >= ROUTINE_COUNT || functions[number].values != values) fault(place, MISMATCH);
+    return &functions[number];
+}
