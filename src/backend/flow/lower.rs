@@ -169,6 +169,7 @@ impl Lowering<'_> {
                         Expression::Copy(Value::Constant(0)),
                     ));
                 }
+                Instruction::Abandon(_) => {}
                 Instruction::Dealloc(cell) => drop(self.slot(*cell)?),
                 Instruction::Print(line) => {
                     let value = line
