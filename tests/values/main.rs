@@ -2,5 +2,7 @@
 
 mod c;
 mod capabilities;
+mod generate;
+mod passes;
 mod raw;
 mod support;
