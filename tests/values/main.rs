@@ -1,7 +1,10 @@
 //! Floats, bits, the heap, closures, host calls and own faults, in every mode.
 
+mod c;
 mod capabilities;
 mod continuations;
+mod generate;
+mod passes;
 mod random_control;
 mod raw;
 mod support;
