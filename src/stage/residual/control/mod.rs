@@ -14,6 +14,8 @@ mod frames;
 mod liveness;
 mod writing;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use self::driver::Runtime;
 use self::writing::{Writer, misuse};
 use super::Residualizer;
@@ -24,8 +26,6 @@ use crate::stage::values::{MISPLACED_CAPTURE, MISPLACED_DELIMIT, MISPLACED_RESUM
 use crate::stage::{Branching, Continuations, Functions};
 use crate::syntax::Span;
 use crate::target::{Application, Cell, Instruction, Label, Operand};
-
-use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A cell that no record has. Until [`lower`] runs, an operation is a call of such a mark.
 const fn mark(offset: u32) -> Operand {
