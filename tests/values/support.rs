@@ -91,6 +91,14 @@ impl Executable {
         self.0.path().join("a.out")
     }
 
+    /// The command that runs it under `ulimit -v`.
+    pub fn with_addresses(&self, kilobytes: usize) -> Command {
+        let mut shell = Command::new("sh");
+        let script = format!("ulimit -v {kilobytes} && exec \"$0\"");
+        shell.args(["-c", &script]).arg(self.path());
+        shell
+    }
+
     pub fn run(&self, input: &[u8]) -> Seen {
         let file = self.0.path().join("input");
         std::fs::write(&file, input).unwrap();

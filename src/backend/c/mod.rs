@@ -6,6 +6,7 @@ mod call;
 mod function;
 mod needs;
 mod operation;
+mod settle;
 mod tail;
 mod text;
 
@@ -50,7 +51,11 @@ pub fn to_c(
         .interface
         .starting_words(&settings.inputs)
         .map_err(Fault::other)?;
-    let flow = &Flow::in_parts(target)?;
+    let mut flow = Flow::in_parts(target)?;
+    flow.routines
+        .iter_mut()
+        .for_each(settle::settle_common_roots);
+    let flow = &flow;
     let mut exits = flow
         .routines
         .iter()
