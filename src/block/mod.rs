@@ -18,6 +18,7 @@ mod exp;
 mod imp;
 pub(crate) mod inquiry;
 pub(crate) mod language;
+pub mod layers;
 mod output;
 mod procedure;
 mod term;

@@ -1,5 +1,6 @@
 //! What a name stands for.
 
+use std::any::Any;
 use std::fmt;
 use std::rc::Rc;
 
@@ -18,6 +19,9 @@ pub enum Binding<S: Stage> {
     /// A metacomputation that runs at each use. [`Binding::phrase`] makes one.
     #[doc(hidden)]
     Abstraction(Abstraction<S>),
+    /// Static data, under a name that no program can write.
+    #[doc(hidden)]
+    Hidden(Rc<dyn Any>),
 }
 
 type Apply<S> = dyn Fn(Vec<Binding<S>>, Span, &mut Context<S>) -> Step<Code<S>>;
@@ -95,7 +99,7 @@ impl<S: Stage> Binding<S> {
     #[inline]
     pub(super) fn uses(&self) -> Option<&Uses<S>> {
         match self {
-            Self::Variable(_) => None,
+            Self::Variable(_) | Self::Hidden(_) => None,
             Self::Abstraction(abstraction) => abstraction.parts().uses.as_ref(),
         }
     }
@@ -130,6 +134,7 @@ impl<S: Stage<Dynamic = D>, D: Store> Binding<S> {
         primitive(move |context: &mut Context<S>| match self {
             Self::Variable(cell) => Ok(D::read(cell).boxed()),
             Self::Abstraction(abstraction) => abstraction.apply(arguments, at, context),
+            Self::Hidden(_) => Ok(D::skip().boxed()),
         })
     }
 }
@@ -156,6 +161,7 @@ impl<S: Stage> Clone for Binding<S> {
         match self {
             Self::Variable(cell) => Self::Variable(*cell),
             Self::Abstraction(abstraction) => Self::Abstraction(abstraction.clone()),
+            Self::Hidden(data) => Self::Hidden(data.clone()),
         }
     }
 }
@@ -165,6 +171,7 @@ impl<S: Stage> fmt::Debug for Binding<S> {
         match self {
             Self::Variable(cell) => write!(formatter, "Variable({cell})"),
             Self::Abstraction(_) => formatter.write_str("Abstraction(..)"),
+            Self::Hidden(_) => formatter.write_str("Hidden(..)"),
         }
     }
 }

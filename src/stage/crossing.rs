@@ -70,6 +70,7 @@ fn convert<Source: Side, Target: Side<Dynamic = Source::Dynamic>>(
 ) -> Binding<Target> {
     let abstraction = match binding {
         Binding::Variable(cell) => return Binding::Variable(*cell),
+        Binding::Hidden(data) => return Binding::Hidden(data.clone()),
         Binding::Abstraction(abstraction) => abstraction.clone(),
     };
     let uses = binding.uses().map(|uses| Uses {

@@ -17,6 +17,7 @@ mod crossing;
 mod evaluate;
 mod function;
 mod layered;
+pub mod layers;
 mod meta;
 mod own_layers;
 mod performing;
