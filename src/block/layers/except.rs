@@ -1,8 +1,8 @@
 //! Throwing and catching.
 
 use crate::block::prelude::*;
-use crate::stage::ValueStage;
 use crate::stage::layers::{ExceptLayer, LayerBase, layer};
+use crate::stage::{Usage, ValueStage};
 
 /// The operations of an [`ExceptLayer`].
 #[derive(Clone, Debug)]
@@ -28,6 +28,17 @@ impl<L: Language> Typed for ExceptOp<L> {
             }
         }
     }
+
+    fn in_tail_position(&self) -> Option<Self> {
+        let Self::Catch(body, name, handler) = self else {
+            return None;
+        };
+        Some(Self::Catch(
+            body.clone(),
+            name.clone(),
+            handler.in_tail_position(),
+        ))
+    }
 }
 
 impl<S: ValueStage<Dynamic = D>, D: LayerBase, L: Semantics<S>> Equations<S> for ExceptOp<L> {
@@ -41,8 +52,9 @@ impl<S: ValueStage<Dynamic = D>, D: LayerBase, L: Semantics<S>> Equations<S> for
                 }
                 Self::Catch(body, name, handler) => {
                     NextCell(cell) <- ask::<NextCell>();
+                    let error = Binding::held(cell, Usage::default());
                     body <- meaning(body);
-                    handler <- with_cells(1, bind_name(name, Binding::Variable(cell), meaning(handler)));
+                    handler <- with_cells(1, bind_name(name, error, meaning(handler)));
                     dynamic {
                         errors.catch(body, move |e| mdo! {
                             D::alloc(cell); D::write(cell, e); v <- handler; D::free(cell); pure(v)

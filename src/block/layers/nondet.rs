@@ -24,6 +24,16 @@ impl<L: Language> Typed for NondetOp<L> {
             Self::Fail(wanted) => Ok(wanted.clone()),
         }
     }
+
+    fn in_tail_position(&self) -> Option<Self> {
+        let Self::Amb(first, second) = self else {
+            return None;
+        };
+        Some(Self::Amb(
+            first.in_tail_position(),
+            second.in_tail_position(),
+        ))
+    }
 }
 
 impl<S: ValueStage<Dynamic = D>, D: LayerBase, L: Semantics<S>> Equations<S> for NondetOp<L> {

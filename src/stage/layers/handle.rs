@@ -25,19 +25,18 @@ where
     S: Stage + HasEnv<Scope<S>> + HasExcept<Diagnostic>,
 {
     let find = move |scope: &Scope<S>| {
-        let places = installed(scope).map_or(&[][..], |layout| &layout.0);
-        let is_wanted = |place: &&Rc<Place>| place.identity == TypeId::of::<L>();
-        match places.iter().find(is_wanted) {
-            Some(place) => Ok(Handle::new(place.clone(), at)),
+        let place = installed(scope).and_then(|layout| layout.place_of(TypeId::of::<L>()));
+        match place {
+            Some(place) => Ok(Handle::new(place, at)),
             None => Err(missing(&short_name::<L>(), at)),
         }
     };
     bind(asks(find), or_throw)
 }
 
-pub(super) fn installed<S: Stage>(scope: &Scope<S>) -> Option<&Layout> {
+pub(super) fn installed<S: Stage>(scope: &Scope<S>) -> Option<Rc<Layout>> {
     match scope.get(&LAYOUT.into())? {
-        Binding::Hidden(layout) => layout.downcast_ref(),
+        Binding::Hidden(layout) => layout.downcast().ok(),
         _ => None,
     }
 }

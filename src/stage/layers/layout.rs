@@ -119,6 +119,10 @@ impl Layout {
         Self(places.into_iter().map(Rc::new).collect())
     }
 
+    pub(super) fn place_of(&self, layer: TypeId) -> Option<Rc<Place>> {
+        self.0.iter().find(|place| place.identity == layer).cloned()
+    }
+
     pub(super) fn cells(&self) -> Vec<Cell> {
         let cells = self.0.iter().flat_map(|place| &place.cells);
         cells.copied().collect()
