@@ -3,6 +3,7 @@
 mod moving;
 
 pub(crate) use self::moving::MovedRecord;
+use super::abandoned::Abandoned;
 use super::heap::{Tracer, is_reference};
 use super::{Callee, Cell, Fault, FaultKind, Interface, Shape};
 use crate::monad::can_reserve;
@@ -38,9 +39,9 @@ struct Record {
     first_held: usize,
 }
 
-/// A moment that an exception can unwind to.
+/// A moment that an exception can unwind to, or a jump go back to.
 #[derive(Clone, Copy)]
-pub(crate) struct Mark {
+pub struct Mark {
     pub(crate) depth: usize,
     clock: u64,
 }
@@ -56,6 +57,7 @@ pub(crate) struct Memory<R> {
     callers: Vec<Record>,
     current: Record,
     clock: u64,
+    abandoned: Abandoned,
     max_depth: usize,
     /// Calls below this depth need no check of the limit or of memory.
     cleared_depth: usize,
@@ -91,6 +93,7 @@ impl<R: Clone> Memory<R> {
                 first_held: 0,
             },
             clock: 1,
+            abandoned: Abandoned::default(),
             max_depth,
             cleared_depth: max_depth.min(4 * CLEARED_AT_ONCE),
         }
@@ -157,7 +160,7 @@ impl<R: Clone> Memory<R> {
         if index >= self.cells.len() {
             self.cells.resize(index + 1, Slot::default());
         }
-        if self.cells[index].stamp != 0 {
+        if self.is_held(self.cells[index]) {
             return Err(FaultKind::AlreadyAllocated(cell).into());
         }
         self.clock += 1;
@@ -365,11 +368,40 @@ impl<R: Clone> Memory<R> {
         }
     }
 
-    /// The allocated cells of the current record.
+    /// Abandons the cells that are newer than `mark`: they may be allocated again.
+    #[inline]
+    pub(crate) fn abandon_since(&mut self, mark: Mark) {
+        if mark.clock < self.clock {
+            self.abandon_between(mark.clock, self.clock);
+        }
+    }
+
+    /// Abandons the cell, if an `alloc` made it.
+    pub(crate) fn abandon(&mut self, cell: Cell) {
+        if let Some(&mut Slot {
+            stamp: stamp @ 2.., ..
+        }) = self.slot(cell)
+        {
+            self.abandon_between(stamp - 1, stamp);
+        }
+    }
+
+    fn abandon_between(&mut self, after: u64, until: u64) {
+        self.abandoned.add(after, until);
+        self.abandoned
+            .prune(self.cells.iter().map(|slot| slot.stamp));
+    }
+
+    #[inline]
+    fn is_held(&self, slot: Slot) -> bool {
+        slot.stamp != 0 && !self.abandoned.contains(slot.stamp)
+    }
+
+    /// The allocated cells of the current record, but for the abandoned.
     pub(crate) fn allocated(&self) -> Vec<Cell> {
         let slots = (0..)
             .zip(&self.cells[self.current.first_cell..])
-            .filter(|(_, slot)| slot.stamp != 0);
+            .filter(|&(_, &slot)| self.is_held(slot));
         slots
             .map(|(offset, _)| Cell {
                 level: self.current.level,
