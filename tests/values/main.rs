@@ -3,6 +3,7 @@
 mod c;
 mod capabilities;
 mod continuations;
+mod layers;
 mod random_control;
 mod raw;
 mod support;
