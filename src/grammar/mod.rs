@@ -7,7 +7,9 @@
 // and `builder` its public table.
 mod builder;
 mod cursor;
+mod data;
 mod errors;
+mod functions;
 mod index;
 mod level;
 mod load;

@@ -16,6 +16,7 @@ use crate::syntax::{Diagnostic, Kind, Shape, Span, Symbol, Tokens};
 
 type Rule<L> = Rc<dyn Fn(&mut Parser<'_, L>) -> Parsed<L>>;
 type RuleAfter<First, L> = Rc<dyn Fn(First, &mut Parser<'_, L>) -> Parsed<L>>;
+type Read<L> = fn(&mut Parser<'_, L>) -> Parsed<Term<L>>;
 type Leaf<Value, L> = Rc<dyn Fn(Value) -> L>;
 type LiteralRule<L> = Rc<dyn Fn(&str, Span) -> Parsed<L>>;
 
@@ -39,6 +40,8 @@ pub(crate) struct Rules<L> {
     pub(super) string: Option<Leaf<String, L>>,
     /// In the order of the lexicon's literals.
     pub(super) literals: Vec<LiteralRule<L>>,
+    /// Reads what follows an opening parenthesis, if that is more than a group.
+    pub(super) parenthesised: Option<Read<L>>,
     pub(super) sequence: Option<Sequence<L>>,
     /// Whether the separator ends each statement, and does not only stand between two.
     pub(super) is_terminated: bool,
@@ -58,6 +61,7 @@ impl<L> Default for Rules<L> {
             integer: None,
             string: None,
             literals: Vec::new(),
+            parenthesised: None,
             sequence: None,
             is_terminated: false,
             ending: None,
@@ -266,6 +270,9 @@ impl<'a, L> Pratt<'a> for Parser<'a, L> {
             (literal(self.integer(false)?), Level::Atom)
         } else if self.eat("(") {
             let inner = self.form(start, |parser| {
+                if let Some(read) = rules.parenthesised {
+                    return read(parser);
+                }
                 if !rules.is_terminated {
                     return parser.phrase_until(")");
                 }

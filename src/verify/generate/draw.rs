@@ -143,8 +143,8 @@ impl<'a> Grower<'a> {
             } {
                 return self.fill(node, size, scope);
             }
-            // Only a leaf may stand in at size 0, so that growing ends.
-            if node.is_leaf() || nearest.is_none() && size > 0 {
+            // Only a leaf or a constructor may stand in at size 0, so that growing ends.
+            if node.is_leaf() || nearest.is_none() && (size > 0 || production.is_constructor) {
                 nearest = nearest.filter(Node::is_leaf).or(Some(node));
             }
         }
@@ -334,6 +334,25 @@ impl Draw<'_> {
         Some(())
     }
 
+    /// Appends a subterm of any type, as `$int:level` does for an integer.
+    pub(super) fn part(&mut self, declared: Names, result: Type, level: u8) {
+        let node = Rc::new(Node::hole(result));
+        self.pieces.push(Piece::Part(Part {
+            declared,
+            level,
+            node,
+        }));
+    }
+
+    pub(super) fn productions(&self) -> &Productions {
+        self.grower.productions
+    }
+
+    /// The names that are declared around the phrase, which the top-level variables are not.
+    pub(super) fn locals(&self) -> &[(Symbol, Type)] {
+        &self.scope[self.productions().variables.len()..]
+    }
+
     /// The language's own type of this name, which some production gives.
     fn own_type(&self, name: &str) -> Type {
         let mut results =
@@ -368,17 +387,10 @@ impl Draw<'_> {
             Some(prescription) => self.prescribed(prescription, &result, declared),
             None => None,
         };
-        let hole = Node {
-            block: "",
-            construct: "",
-            result,
-            level: 0,
-            pieces: Vec::new(),
-        };
         Some(Piece::Part(Part {
             declared: declared.to_vec(),
             level,
-            node: Rc::new(node.unwrap_or(hole)),
+            node: Rc::new(node.unwrap_or_else(|| Node::hole(result))),
         }))
     }
 

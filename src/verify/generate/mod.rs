@@ -1,8 +1,11 @@
 //! Generators of well-typed programs, as tables of productions that each block adds to.
 
+mod data;
 mod draw;
+mod functions;
 mod shrink;
 mod tree;
+mod values;
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -44,6 +47,8 @@ pub struct Production {
     result: Option<Type>,
     weight: u32,
     level: u8,
+    /// Whether its subterms have smaller types than it has, so that it can end a program as a leaf does.
+    is_constructor: bool,
     rule: Rule,
 }
 
@@ -85,6 +90,7 @@ impl Production {
             result: result.into(),
             weight: 10,
             level: u8::MAX,
+            is_constructor: false,
             rule: Rc::new(rule),
         }
     }

@@ -39,6 +39,16 @@ pub(super) struct Node {
 }
 
 impl Node {
+    pub(super) fn hole(result: Type) -> Self {
+        Self {
+            block: "",
+            construct: "",
+            result,
+            level: 0,
+            pieces: Vec::new(),
+        }
+    }
+
     pub(super) fn parts(&self) -> impl Iterator<Item = &Rc<Self>> {
         self.pieces.iter().filter_map(|piece| {
             if let Piece::Part(part) = piece {
