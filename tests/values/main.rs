@@ -1,6 +1,10 @@
 //! Floats, bits, the heap, closures, host calls and own faults, in every mode.
 
+mod blocks;
 mod c;
 mod capabilities;
+mod continuations;
+mod layers;
+mod random_control;
 mod raw;
 mod support;
