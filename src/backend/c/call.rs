@@ -160,11 +160,14 @@ impl Function<'_, '_> {
     pub(super) fn tail_call(&mut self, call: &Call) -> String {
         let (flow, id) = (self.unit.flow, self.id);
         let arguments = self.arguments(call);
+        let passing = |callee: String| {
+            let values: String = arguments.iter().map(|value| format!(", {value}")).collect();
+            format!("return {callee}(depth, roots{values});")
+        };
         let pending = match call.callee {
             Callee::Known(callee) if callee == id => return self.start_again(&arguments),
             Callee::Known(callee) if self.unit.tail_calls.is_direct(id, callee) => {
-                let (callee, arguments) = (name(flow, callee), arguments.join(", "));
-                return format!("return {callee}(depth, roots, {arguments});");
+                return passing(name(flow, callee));
             }
             Callee::Known(callee) => format!("&functions[{callee}]"),
             Callee::Closure | Callee::Passed(..) => {
@@ -173,6 +176,8 @@ impl Function<'_, '_> {
                     let again = self.start_again(&arguments);
                     self.line(&format!("if (callee == &functions[{id}]) {again}"));
                 }
+                let direct = passing(code_of("callee", arguments.len()));
+                self.line(&format!("if (!callee->bounces) {direct}"));
                 "callee".into()
             }
         };

@@ -190,12 +190,13 @@ impl Unit<'_> {
 
     fn function_table(&self) -> String {
         let mut text =
-            "\nstatic const struct function functions[ROUTINE_COUNT] = {\n    {NULL, 0},\n"
+            "\nstatic const struct function functions[ROUTINE_COUNT] = {\n    {NULL, 0, 0},\n"
                 .to_owned();
         for (id, routine) in self.flow.routines.iter().enumerate() {
             if routine.is_function {
                 let (name, values) = (function::name(self.flow, id), routine.signature.values);
-                text += &format!("    [{id}] = {{(void (*)(void)){name}, {values}}},\n");
+                let bounces = u8::from(self.tail_calls.leaves_call(id));
+                text += &format!("    [{id}] = {{(void (*)(void)){name}, {values}, {bounces}}},\n");
             }
         }
         text + "};\n"

@@ -1,8 +1,9 @@
 //! Chooses how each tail call is made, so that any chain of them takes a bounded stack with any C compiler.
 //!
 //! A function's call of itself is a jump. A call of a known function is a C call if no chain of such
-//! calls can be long, or come round again. Any other *bounces*: the function leaves the callee and the
-//! values in static variables and returns, and the nearest call that is not a tail call makes it.
+//! calls can be long, or come round again. So is a call of a closure whose function makes only such calls,
+//! which at most doubles a chain. Any other *bounces*: the function leaves the callee and the values in
+//! static variables and returns, and the nearest call that is not a tail call makes it.
 
 use std::collections::{BTreeSet, HashSet};
 
@@ -98,6 +99,10 @@ impl TailCalls {
         self.direct.contains(&(caller, callee))
     }
 
+    pub(super) fn leaves_call(&self, id: RoutineId) -> bool {
+        self.leaves_call[id]
+    }
+
     /// Whether `call` may come back with another still to be made.
     pub(super) fn may_bounce(&self, call: &Call) -> bool {
         match call.callee {
@@ -109,12 +114,14 @@ impl TailCalls {
 
     /// The variables that hold a call that bounces, and the function that makes it and those that follow.
     pub(super) fn trampoline(&self) -> String {
-        let Some(most) = self.bounced_shapes.last() else {
+        let Some(&most) = self.bounced_shapes.last() else {
             return String::new();
         };
+        // An array cannot be empty.
+        let most = most.max(1);
         let mut text = format!(
             "\n/* The tail call that is still to be made, if any, and its values. */\n\
-             static const struct function *pending;\nstatic word handed[{most}];\n\n\
+             static const struct function *pending;\nSUPPORT word handed[{most}];\n\n\
              SUPPORT word bounce(word depth, word *roots) {{\n    word returned = 0;\n    do {{\n        \
              const struct function *callee = pending;\n        pending = NULL;\n        switch (callee->values) {{\n"
         );
