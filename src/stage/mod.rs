@@ -19,6 +19,7 @@ mod evaluate;
 mod function;
 mod held;
 mod layered;
+pub mod layers;
 mod meta;
 mod own_layers;
 mod performing;

@@ -1,8 +1,12 @@
 //! Floats, bits, the heap, closures, host calls and own faults, in every mode.
 
+mod blocks;
 mod c;
 mod capabilities;
+mod continuations;
 mod generate;
+mod layers;
 mod passes;
+mod random_control;
 mod raw;
 mod support;

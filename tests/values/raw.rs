@@ -2,6 +2,7 @@
 //!
 //! `(closure (x y) (e..) body)` captures the values of `e..`, and its body sees only `x`, `y`, `self` and the
 //! main program's cells. `(sub (x) body e)` calls a subroutine that sees everything.
+//! `(capture k body)` names the continuation. `(segment l code body)` stores `code`, for `(goto l)` in either part.
 
 use std::iter::Peekable;
 use std::rc::Rc;
@@ -9,11 +10,12 @@ use std::rc::Rc;
 use metacomp::block::prelude::*;
 use metacomp::program::Program;
 use metacomp::stage::{
-    Bits, BoxedMeta, Faults, Floats, Function, Functions, Heap, HostCalls, Routine, ValueStage,
+    Bits, BoxedMeta, Continuations, Faults, Floats, Function, Functions, Heap, HostCalls, Jumps,
+    Routine, ValueStage, fresh_label,
 };
 use metacomp::target::{
     BitOperator, Call, Cell, Failure, FaultKind, FloatFunction, FloatOperator, HostFunction,
-    Interface, Line, Shape,
+    Interface, Label, Line, Shape,
 };
 
 #[derive(Clone)]
@@ -106,11 +108,12 @@ impl<L> Typed for Form<L> {
 }
 
 trait Capable:
-    Arithmetic + Printing + Exceptions + Floats + Bits + Heap + Functions + HostCalls + Faults
+    Arithmetic + Printing + Exceptions + Floats + Bits + Heap + Continuations + HostCalls + Faults
 {
 }
-impl<D: Arithmetic + Printing + Exceptions + Floats + Bits + Heap + Functions + HostCalls + Faults>
-    Capable for D
+impl<
+    D: Arithmetic + Printing + Exceptions + Floats + Bits + Heap + Continuations + HostCalls + Faults,
+> Capable for D
 {
 }
 
@@ -154,7 +157,7 @@ fn with_names<S: ValueStage, L: Semantics<S>>(
 fn of_list<S, D, L>(head: &str, items: Vec<Term<L>>, at: Span) -> BoxedMeta<S>
 where
     S: ValueStage<Dynamic = D>,
-    D: Capable + Store + Branching + Procedures,
+    D: Capable + Store + Branching + Procedures + Jumps,
     L: Semantics<S>,
 {
     let names = || list(&items[0]).iter().map(atom).collect::<Vec<_>>();
@@ -198,6 +201,27 @@ where
             handler <- with_cells(1, with_names(vec![atom(&items[1])], cell, items[2].clone()));
             dynamic {
                 D::catch("raised", body, move |v| mdo! { D::alloc(cell); D::write(cell, v); r <- handler; D::free(cell); pure(r) })
+            }
+        }.boxed(),
+        "segment" => mdo! {
+            label <- fresh_label();
+            // A scope has no binding for a label, so a cell stands for it.
+            let (name, cell) = (vec![atom(&items[0])], Cell { level: 0, offset: label.0 });
+            code <- with_names(name.clone(), cell, items[1].clone());
+            body <- with_names(name, cell, items[2].clone());
+            dynamic {
+                D::callcc(move |end| mdo! { D::update_code(label, bind(code, move |v| D::throw(end, v))); body })
+            }
+        }.boxed(),
+        "goto" => map(lookup(atom(&items[0]), at), move |label: Binding<S>| match label {
+            Binding::Variable(cell) => bind(D::tick(at), move |()| D::jump(Label(cell.offset))).boxed(),
+            _ => panic!("expected a label at {at:?}"),
+        }).boxed(),
+        "capture" => mdo! {
+            NextCell(cell) <- ask::<NextCell>();
+            body <- with_cells(1, with_names(vec![atom(&items[0])], cell, items[1].clone()));
+            dynamic {
+                D::capture(move |k| mdo! { D::alloc(cell); D::write(cell, k); r <- body; D::free(cell); pure(r) }, at)
             }
         }.boxed(),
         _ => {
@@ -265,6 +289,8 @@ fn strict<D: Capable>(words: &[Symbol], values: Vec<D::Value>, at: Span) -> Phra
         "tie" => command(D::tie(v(0), words[1].parse().unwrap(), v(1))),
         "apply" => D::apply(v(0), values[1..].to_vec(), at).boxed(),
         "tail" => D::tail_apply(v(0), values[1..].to_vec(), at).boxed(),
+        "delimit" => D::delimit(v(0), at).boxed(),
+        "resume" => D::resume(v(0), v(1), at).boxed(),
         "write" => D::call_host(&HostFunction::WRITE_TEXT, values, at).boxed(),
         "writeint" => D::call_host(&HostFunction::WRITE_INTEGER, values, at).boxed(),
         "read" => D::call_host(&HostFunction::READ_BYTE, values, at).boxed(),

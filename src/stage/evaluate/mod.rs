@@ -2,9 +2,11 @@
 
 mod at_once;
 mod call;
+mod control;
 mod delay;
 mod flow;
 mod handles;
+mod moved;
 #[cfg(feature = "cli")]
 mod objects;
 mod operations;
@@ -14,8 +16,10 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 pub use self::at_once::stage_at_once;
+use self::control::Delimiter;
 use self::delay::Recent;
 use self::handles::Handles;
+use self::moved::Moved;
 #[cfg(feature = "cli")]
 pub(crate) use self::objects::Objects;
 use self::values::Application;
@@ -73,6 +77,11 @@ pub trait Evaluating:
 {
     /// Both at once, for an allocation, which needs the heap and the roots.
     fn parts(&mut self) -> (&mut Machine<Self>, &mut Host);
+
+    /// The supply of labels, if they are taken while the program runs.
+    fn next_label(&mut self) -> Option<&mut NextLabel> {
+        None
+    }
 }
 
 impl Evaluating for Evaluator {
@@ -86,6 +95,10 @@ impl Evaluating for Interpreter {
     #[inline]
     fn parts(&mut self) -> (&mut Machine<Self>, &mut Host) {
         (&mut self.machine, &mut self.host)
+    }
+
+    fn next_label(&mut self) -> Option<&mut NextLabel> {
+        Some(&mut self.next_label)
     }
 }
 
@@ -132,6 +145,9 @@ pub struct Machine<M: Evaluating> {
     code: BTreeMap<(usize, Label), Segment<M>>,
     handles: Handles<M>,
     tail_call: Option<Application>,
+    /// The calls between the main program and the store's first, which a capture has moved.
+    moved: Moved<M>,
+    delimiter: Option<Delimiter<M>>,
     /// Whether a `throw` is on its way to its `callcc`, which then abandons the newer cells.
     is_throwing: bool,
     /// How many more subterms the [`Interpreter`] may enter.
@@ -145,6 +161,8 @@ impl<M: Evaluating> Clone for Machine<M> {
             code: self.code.clone(),
             handles: self.handles.clone(),
             tail_call: self.tail_call.clone(),
+            moved: self.moved.clone(),
+            delimiter: self.delimiter.clone(),
             ..*self
         }
     }
@@ -159,6 +177,8 @@ impl<M: Evaluating> Machine<M> {
                 code: BTreeMap::new(),
                 handles: Handles::new(),
                 tail_call: None,
+                moved: Moved::NONE,
+                delimiter: None,
                 is_throwing: false,
                 visits_left: settings.visits,
             },

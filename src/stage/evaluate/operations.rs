@@ -140,15 +140,14 @@ impl<M: Evaluating> Exceptions for M {
         handler: impl FnOnce(i64) -> C + Value,
     ) -> impl Comp<M, i64> {
         mdo! {
-            mark <- gets(|machine: &Machine<M>| machine.memory.mark());
+            mark <- gets(Machine::<M>::mark);
             outcome: Result<i64, Raised> <- attempt(body);
             match outcome {
                 Ok(value) => pure(value),
                 Err(raised) if raised.tag != tag => throw(raised),
                 Err(raised) => {
                     modify(move |machine: &mut Machine<M>| {
-                        machine.memory.unwind(mark);
-                        machine.forget_code();
+                        machine.unwind(mark);
                         machine.memory.hold(raised.value);
                     });
                     handler(raised.value)
@@ -164,7 +163,7 @@ impl<M: Evaluating> Jumps for M {
 
     fn callcc<C: Comp<M, i64>>(body: impl FnOnce(Self::Exit) -> C + Value) -> impl Comp<M, i64> {
         primitive(move |context: &mut Context<M>| {
-            let mark = machine(context).memory.mark();
+            let mark = machine(context).mark();
             let arrive = move |value: i64, context: &mut Context<M>| {
                 let machine = machine(context);
                 if mem::take(&mut machine.is_throwing) {
@@ -182,7 +181,7 @@ impl<M: Evaluating> Jumps for M {
     fn throw<A: Value>((exit, depth): Self::Exit, value: i64) -> impl Comp<M, A> {
         mdo! {
             is_local <- modify(move |machine: &mut Machine<M>| {
-                machine.is_throwing = machine.memory.depth() == depth;
+                machine.is_throwing = machine.mark().depth == depth;
                 machine.is_throwing
             });
             if is_local { exit.throw(value) } else { throw(Fault::other(FOREIGN_EXIT)) }
