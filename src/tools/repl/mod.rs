@@ -5,6 +5,7 @@
 
 mod lines;
 mod loading;
+mod screen;
 mod session;
 
 use std::io;

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::loading::{Loaded, load, placed};
+use super::screen::Screen;
 use crate::frontend::{Frame, Frontend, Options, Passage};
 use crate::program::{Program, Resumption, Snapshot};
 use crate::syntax::{Diagnostic, Source, Span};
@@ -169,8 +170,10 @@ impl<'a> Session<'a> {
             origin_of: Box::new(move |offset| text.origin_at(offset)),
             interrupt: self.interrupt.clone(),
         };
-        let output = Rc::new(RefCell::new(io::stdout()));
-        let resumed = match program.resume(resumption, &self.snapshot, &self.settings, output) {
+        let output = Rc::new(RefCell::new(Screen::default()));
+        let resumed = program.resume(resumption, &self.snapshot, &self.settings, output.clone());
+        output.take().end_line().map_err(|error| error.kind())?;
+        let resumed = match resumed {
             Ok(resumed) => resumed,
             Err(fault) => {
                 if let FaultKind::Output(error) = fault.kind {
