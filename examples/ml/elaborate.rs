@@ -32,10 +32,12 @@ pub fn elaborate(tree: &Expr, inference: &Inference) -> Result<Program, Diagnost
 }
 
 /// The layers that the program's operators need. In this order, a `throw` keeps the choices.
+///
+/// The REPL's programs have both, since what it keeps must fit any later phrase.
 fn layers(inference: &Inference) -> Vec<Effect> {
     let uses = |wanted: [Builtin; 2]| {
         let mut used = inference.builtins.values();
-        used.any(|(builtin, _)| wanted.contains(builtin))
+        used.any(|(builtin, _)| wanted.contains(builtin) || *builtin == Builtin::Show)
     };
     let mut layers = Vec::new();
     layers.extend(uses([Builtin::Callcc, Builtin::Throw]).then_some(Effect::Cont));
@@ -241,7 +243,9 @@ impl Elaborator<'_> {
             Builtin::PrintNewline => at.then(first, at.write("\n")),
             Builtin::Show => {
                 let types = &self.inference.types;
-                shown(types, types.view(instance).1[0], first, at)
+                let shown = shown(types, types.view(instance).1[0], first, at);
+                // A phrase's search ends with it, and does not go back into an earlier one.
+                at.term(NondetOp::Amb(shown, at.term(Imp::Skip)))
             }
             Builtin::Sin => at.term(Host(&SIN, first)),
             Builtin::Cos => at.term(Host(&COS, first)),

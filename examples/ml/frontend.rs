@@ -96,7 +96,12 @@ impl Frontend for Ml {
         let declaration = phrase.clone().then(" in ");
         let completed = grammar.parse(&format!("{}()", declaration.text()));
         if completed.is_ok_and(|tree| ends_in_a_body(&tree)) {
-            vec![Frame::declaration(&before, declaration, "()", "")]
+            vec![Frame::declaration(
+                &before,
+                declaration,
+                &format!("{SHOW} ()"),
+                "",
+            )]
         } else if grammar.parse(typed.text()).is_ok() {
             let shown = Passage::from(SHOW).then(" (").then(phrase).then(" )");
             vec![Frame::phrase(&before, shown, "")]

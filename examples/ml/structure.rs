@@ -5,6 +5,7 @@
 use metacomp::block::{
     Array, Bool, Console, ControlFlow, Definition, Exp, Float, Imp, Lambda, Reference, Text, Tuple,
 };
+use metacomp::syntax::Span;
 use metacomp::target::Comparison::{self, Equal, Greater, Less};
 use metacomp::target::Operator;
 
@@ -26,10 +27,11 @@ pub fn comparison(
     [left, right]: [Core; 2],
     at: At,
 ) -> Core {
-    let writer = Writer { types, at };
-    if let Some(direct) = writer.directly(types.view(operands).0, test, &left, &right) {
+    let (writer, kind) = (Writer::before(types, at), types.view(operands).0);
+    if let Some(direct) = directly(kind, test, &left, &right, at) {
         return direct;
     }
+    let (whole, at) = (at, writer.at);
     let is = |test, order| at.compare(test, at.name("%order"), at.int(order));
     let verdict = match test {
         Greater => is(Equal, GREATER),
@@ -37,7 +39,7 @@ pub fn comparison(
         _ => is(test, SAME),
     };
     let order = writer.function_for(operands, &["%x", "%y"], Writer::order);
-    at.let_in("%order", at.call(order, [left, right]), verdict)
+    whole.let_in("%order", at.call(order, [left, right]), verdict)
 }
 
 /// Prints `value` on a line, unless it is `()`.
@@ -45,8 +47,18 @@ pub fn shown(types: &Types, of_type: Type, value: Core, at: At) -> Core {
     if types.view(of_type).0 == Kind::Unit {
         return at.then(value, at.term(Imp::Skip));
     }
-    let show = Writer { types, at }.function_for(of_type, &["%x"], Writer::show);
+    let show = Writer::before(types, at).function_for(of_type, &["%x"], Writer::show);
     at.then(at.call(show, [value]), at.write("\n"))
+}
+
+fn directly(kind: Kind, test: Comparison, left: &Core, right: &Core, at: At) -> Option<Core> {
+    let (left, right) = (left.clone(), right.clone());
+    match kind {
+        Kind::Int | Kind::Bool => Some(at.compare(test, left, right)),
+        Kind::Float => Some(at.term(Float::Compare(test, left, right))),
+        Kind::Text => Some(at.term(Text::Compare(test, left, right))),
+        _ => None,
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -55,7 +67,14 @@ struct Writer<'a> {
     at: At,
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    /// Its terms stand just before the phrase that needs them, so that no tool takes them for that.
+    fn before(types: &'a Types, At(phrase): At) -> Self {
+        let start = phrase.range().start;
+        let at = At(Span::new(start..start));
+        Self { types, at }
+    }
+
     /// The function for the type `whole`. `body` writes that of each of its parts.
     fn function_for(self, whole: Type, parameters: &[&str], body: fn(Self, Type) -> Core) -> Core {
         let parts = self
@@ -86,24 +105,10 @@ impl Writer<'_> {
         self.at.call(self.at.name(self.name_for(part)), arguments)
     }
 
-    fn directly(self, kind: Kind, test: Comparison, left: &Core, right: &Core) -> Option<Core> {
-        let (at, left, right) = (self.at, left.clone(), right.clone());
-        match kind {
-            Kind::Int | Kind::Bool => Some(at.compare(test, left, right)),
-            Kind::Float => Some(at.term(Float::Compare(test, left, right))),
-            Kind::Text => Some(at.term(Text::Compare(test, left, right))),
-            _ => None,
-        }
-    }
-
     fn scalar_order(self, kind: Kind, left: &Core, right: &Core) -> Option<Core> {
         let (at, mut order) = (self.at, self.at.int(UNORDERED));
         for (test, found) in [(Greater, GREATER), (Less, LESS), (Equal, SAME)] {
-            order = at.branch(
-                self.directly(kind, test, left, right)?,
-                at.int(found),
-                order,
-            );
+            order = at.branch(directly(kind, test, left, right, at)?, at.int(found), order);
         }
         Some(order)
     }

@@ -1,4 +1,4 @@
-//! What each construct does. `verify` compares every mode, also when collecting at every allocation.
+//! What each construct does. `verify` compares every mode.
 
 use crate::support::{PROGRAMS, ml, output};
 
@@ -180,6 +180,7 @@ fn holds_in_every_mode(cases: &[(&str, &str)]) {
     for (program, expected) in cases {
         assert_eq!(output(&["run", "-"], program), *expected, "{program}");
         output(&["verify", "-"], program);
+        output(&["verify", "-", "--collect-always"], program);
     }
 }
 

@@ -54,6 +54,13 @@ fn the_repl_shows_values_and_keeps_declarations() {
 }
 
 #[test]
+fn the_repl_has_control_operators_and_ends_each_line() {
+    let typed = "let n = 5\nlet m = callcc (fun k -> 1 + throw k n)\namb m 0\nfail ()\n\
+        print_int (amb n 6); fail ()\nlet (a, b) = m, n\na + b\n";
+    assert_eq!(output(&["repl"], typed), "5\n56\n10\n");
+}
+
+#[test]
 fn an_editor_gets_names_and_types_even_in_a_broken_text() {
     let text =
         "let scale (x, n) = x *. float_of_int n in\nprint_int (1 +);\nlet x = 2 in scale (1., x)";
