@@ -1,5 +1,9 @@
 //! Floats, bits, the heap, closures, host calls and own faults, in every mode.
 
 mod capabilities;
+#[cfg(feature = "native")]
+mod machine_code;
+#[cfg(feature = "native")]
+mod random;
 mod raw;
 mod support;
