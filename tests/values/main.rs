@@ -5,6 +5,8 @@ mod c;
 mod capabilities;
 mod continuations;
 mod layers;
+mod machine_code;
+mod random;
 mod random_control;
 mod raw;
 mod support;
