@@ -1,6 +1,8 @@
 //! Floats, bits, the heap, closures, host calls and own faults, in every mode.
 
 mod capabilities;
+mod continuations;
 mod layers;
+mod random_control;
 mod raw;
 mod support;

@@ -188,7 +188,7 @@ fn retarget(code: &mut Vec<Placed>, source: Cell, place: Place, at: Span) -> boo
     let before = match own[..] {
         [] | [(Instruction::Dealloc(_), _), (Instruction::Alloc(_), _)] => None,
         // An abandoned cell can be read just before it is allocated again, which clears it.
-        [(Instruction::Alloc(cell), at)] if !reads(rhs, cell) => {
+        [(Instruction::Alloc(cell), at)] if !reads(&mut code[index].0, cell) => {
             Some((Instruction::Alloc(cell), at))
         }
         _ => return false,
@@ -208,9 +208,9 @@ fn retarget(code: &mut Vec<Placed>, source: Cell, place: Place, at: Span) -> boo
     true
 }
 
-fn reads(rhs: Rhs, cell: Cell) -> bool {
+fn reads(instruction: &mut Instruction, cell: Cell) -> bool {
     let mut found = false;
-    for_each_operand(&mut Instruction::Assign(Place::Sbrs, rhs), |operand| {
+    for_each_operand(instruction, |operand| {
         found |= *operand == Operand::Cell(cell)
     });
     found
