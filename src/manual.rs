@@ -18,6 +18,7 @@ pages! {
     grammars: "../docs/grammars.md",
     imp: "../docs/imp.md",
     laws: "../docs/laws.md",
+    layers: "../docs/layers.md",
     little: "../docs/little.md",
     proving: "../docs/proving.md",
     staging: "../docs/staging.md",

@@ -113,7 +113,7 @@ fn a_wrong_stack_is_rejected() {
     let rejection = |term| valued(term).err().unwrap();
     let missing = rejection(under(&[Env(0)], parse("(+ 1 (call (fun x (get)) 0))")));
     let expected = "this needs the layer `StateLayer`, which the program does not have";
-    assert_eq!((&*missing.message, missing.span.range()), (expected, 8..9));
+    assert_eq!((&*missing.message, missing.at.unwrap().range()), (expected, 8..9));
     assert_eq!(rejection(parse("(get)")).message, expected);
     assert_eq!(
         rejection(under(&[State(0), Cont, State(1)], parse("0"))).message,

@@ -95,9 +95,9 @@ fn computation<M: Full>(tree: &Op, world: &Shared<M>) -> Boxed<M, i64> {
             let again = of(a);
             then(of(a), move |_| again.clone())
         }
-        Op::Get => get::<i64, M>().boxed(),
+        Op::Get => get::<i64>().boxed(),
         Op::Put(a) => then(of(a), |v| map(put((v + 1) % MODULUS), move |()| v).boxed()),
-        Op::Ask => ask::<i64, M>().boxed(),
+        Op::Ask => ask::<i64>().boxed(),
         Op::Local(a, b) => {
             let b = of(b);
             then(of(a), move |v| local(move |_: &i64| v, b.clone()).boxed())
