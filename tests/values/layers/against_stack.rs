@@ -7,9 +7,9 @@ use metacomp::target::{Outcome, Settings};
 use super::language::reporting;
 use super::random::{Generator, MODULUS, Tree, text};
 use super::real::{Observed, STACKS};
-use crate::support::agreed_collecting;
+use crate::support::agreed;
 
-const SIZE: usize = 14;
+const SIZE: usize = 8;
 
 /// `LAYER_PROGRAMS=20` runs 20 times as many programs.
 fn scaled(count: u64) -> u64 {
@@ -32,7 +32,10 @@ fn on_real_monad(stack: &[Effect], tree: &Tree) -> Observed {
 
 fn in_one_mode(stack: &[Effect], tree: &Tree, seed: u64) -> Observed {
     let mode = [Mode::Interpret, Mode::Staged, Mode::Vm][seed as usize % 3];
-    let settings = Settings::default().collecting_always();
+    let settings = match seed % 2 {
+        0 => Settings::default(),
+        _ => Settings::default().collecting_always(),
+    };
     observed(reporting(stack, &text(tree)).run(mode, &settings))
 }
 
@@ -52,15 +55,15 @@ fn orders(length: usize) -> Vec<Vec<Effect>> {
     longer
 }
 
-/// For each stack, `widely` programs run in every mode, and `more` run in one mode each.
+/// For each stack, `widely` programs run in every mode, collecting always, and `more` run in one mode each.
 fn compare(stacks: &[Vec<Effect>], widely: u64, more: u64) {
     for (stack, index) in stacks.iter().zip(0..) {
         for turn in 0..scaled(widely + more) {
             let seed = index * 1_000_003 + turn;
-            let tree = Generator::new(seed, stack).tree(SIZE + 2 * stack.len());
+            let tree = Generator::new(seed, stack).program(SIZE + 2 * stack.len());
             let found = if turn < scaled(widely) {
                 let program = reporting(stack, &text(&tree));
-                observed(agreed_collecting(&program, &Settings::default()))
+                observed(agreed(&program, &Settings::default().collecting_always()))
             } else {
                 in_one_mode(stack, &tree, seed)
             };
@@ -72,12 +75,12 @@ fn compare(stacks: &[Vec<Effect>], widely: u64, more: u64) {
 
 #[test]
 fn every_order_of_two_layers() {
-    compare(&orders(2), 1, 9);
+    compare(&orders(2), 1, 19);
 }
 
 #[test]
 fn every_order_of_three_layers() {
-    compare(&orders(3), 0, 3);
+    compare(&orders(3), 0, 4);
 }
 
 #[test]
@@ -100,11 +103,11 @@ fn the_programs_tell_orders_apart() {
             continue;
         };
         let differs = |seed| {
-            let tree = Generator::new(seed, &stack).tree(SIZE + 4);
+            let tree = Generator::new(seed, &stack).program(SIZE + 4);
             let swapped = in_one_mode(&[stack[1], stack[0]], &tree, seed);
             shapeless(swapped) != shapeless(on_real_monad(&stack, &tree))
         };
-        assert!((0..10).any(differs), "{stack:?}");
+        assert!((0..20).any(differs), "{stack:?}");
         told_apart += 1;
     }
     assert_eq!(told_apart, 8);

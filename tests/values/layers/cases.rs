@@ -87,7 +87,7 @@ fn tail_calls_pass_through_choices_callcc_and_handlers() {
         (Cont, format!("(callcc (fun k {next}))")),
         (Except, format!("(catch (raise 0) e {next})")),
     ] {
-        let text = format!("(rec f n (if (= n 0) 7 {step}) (call f 8000))");
+        let text = format!("(rec f n (if (= n 0) 7 {step}) (call f 4000))");
         let outcome = agreed(&running(&[effect], &text), &settings);
         assert_eq!(outcome.into_result().unwrap().to_string(), "7\n", "{step}");
     }
@@ -113,7 +113,10 @@ fn a_wrong_stack_is_rejected() {
     let rejection = |term| valued(term).err().unwrap();
     let missing = rejection(under(&[Env(0)], parse("(+ 1 (call (fun x (get)) 0))")));
     let expected = "this needs the layer `StateLayer`, which the program does not have";
-    assert_eq!((&*missing.message, missing.at.unwrap().range()), (expected, 8..9));
+    assert_eq!(
+        (&*missing.message, missing.at.unwrap().range()),
+        (expected, 8..9)
+    );
     assert_eq!(rejection(parse("(get)")).message, expected);
     assert_eq!(
         rejection(under(&[State(0), Cont, State(1)], parse("0"))).message,

@@ -1,6 +1,7 @@
 //! Seeded programs over the layers' operations, and their text in the [language](super::language).
 
 use std::fmt;
+use std::mem;
 use std::rc::Rc;
 
 use metacomp::stage::layers::Effect;
@@ -45,13 +46,18 @@ pub enum Op {
 pub struct Generator {
     state: u64,
     effects: Vec<Effect>,
+    is_in_catch: bool,
 }
 
 impl Generator {
     pub fn new(seed: u64, effects: &[Effect]) -> Self {
         let state = seed.wrapping_mul(0x9E37_79B9_7F4A_7C15);
         let effects = effects.to_vec();
-        Self { state, effects }
+        Self {
+            state,
+            effects,
+            is_in_catch: false,
+        }
     }
 
     fn below(&mut self, bound: usize) -> usize {
@@ -62,38 +68,69 @@ impl Generator {
         (self.state >> 33) as usize % bound
     }
 
-    /// A program of about `size` operations.
-    pub fn tree(&mut self, size: usize) -> Tree {
+    /// A program of about `size` operations, in three parts, each followed by a look at the layers.
+    pub fn program(&mut self, size: usize) -> Tree {
+        let mut program = Rc::new(Op::Number(0));
+        for _ in 0..3 {
+            let part = Rc::new(Op::Mix(program, self.tree(size / 3)));
+            program = self.looking(part);
+        }
+        program
+    }
+
+    /// `tree`, and then a note of its value with the state and the environment.
+    fn looking(&self, mut tree: Tree) -> Tree {
+        for effect in &self.effects {
+            match effect {
+                Effect::State(_) => tree = Rc::new(Op::Mix(tree, Rc::new(Op::Get))),
+                Effect::Env(_) => tree = Rc::new(Op::Mix(tree, Rc::new(Op::Ask))),
+                _ => {}
+            }
+        }
+        Rc::new(Op::Note(tree))
+    }
+
+    fn tree(&mut self, size: usize) -> Tree {
         let index = self.below(self.effects.len());
         let effect = self.effects[index];
         if size == 0 {
             return Rc::new(match effect {
                 Effect::State(_) => Op::Get,
                 Effect::Env(_) => Op::Ask,
-                Effect::Nondet if self.below(5) == 0 => Op::Fail,
+                Effect::Nondet if self.below(8) == 0 => Op::Fail,
                 _ => Op::Number(self.below(9) as i64),
             });
         }
         let rest = size - 1;
         let left = self.below(size);
-        let right = rest - left;
+        let (right, small, large) = (rest - left, left / 2, rest - left / 2);
         let slot = usize::from(self.below(4) == 0);
-        let is_first = self.below(2) == 0;
+        // A jump is often right inside what it leaves for, with other operations in between.
         Rc::new(match (self.below(16), effect) {
-            (0..=2, _) => Op::Mix(self.tree(left), self.tree(right)),
-            (3, _) => Op::IfEven(self.tree(left), self.tree(right / 2), self.tree(right / 2)),
-            (4, _) => Op::Note(self.tree(rest)),
-            (5 | 6, _) => Op::Call(self.tree(rest)),
-            (7, _) if size < 5 => Op::Twice(self.tree(rest)),
+            (0, _) => Op::Mix(self.tree(left), self.tree(right)),
+            (1, _) => Op::IfEven(self.tree(left), self.tree(right / 2), self.tree(right / 2)),
+            (2, _) => Op::Note(self.tree(rest)),
+            (3 | 4, _) => Op::Call(self.tree(size)),
+            (5, _) if size < 4 => Op::Twice(self.tree(rest)),
             (_, Effect::State(_)) => Op::Put(self.tree(rest)),
-            (_, Effect::Env(_)) => Op::Local(self.tree(left / 2), self.tree(rest - left / 2)),
+            (_, Effect::Env(_)) => Op::Local(self.tree(small), self.tree(large)),
             (_, Effect::Output) => Op::Tell(self.tree(rest)),
-            (_, Effect::Except) if is_first && size < 5 => Op::Raise(self.tree(rest)),
-            (_, Effect::Except) => Op::Catch(self.tree(rest - left / 2), self.tree(left / 2)),
-            (_, Effect::Cont) if is_first => Op::Callcc(slot, self.tree(rest)),
+            (roll, Effect::Except) if roll == 6 || self.is_in_catch && roll < 12 => {
+                Op::Raise(self.tree(rest))
+            }
+            (roll, Effect::Except) => {
+                let outer = mem::replace(&mut self.is_in_catch, true);
+                let mut body = self.tree(large);
+                self.is_in_catch = outer;
+                if roll % 2 == 1 {
+                    body = Rc::new(Op::Raise(body));
+                }
+                Op::Catch(body, self.tree(small))
+            }
+            (..=8, Effect::Cont) => Op::Callcc(slot, self.tree(rest)),
+            (..=11, Effect::Cont) => Op::Callcc(slot, Rc::new(Op::Jump(slot, self.tree(rest)))),
             (_, Effect::Cont) => Op::Jump(slot, self.tree(rest)),
-            (_, Effect::Nondet) if is_first => Op::Amb(self.tree(left), self.tree(right)),
-            _ => Op::Mix(self.tree(left), self.tree(right)),
+            _ => Op::Amb(self.tree(left), self.tree(right)),
         })
     }
 }
