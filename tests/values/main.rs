@@ -1,5 +1,7 @@
 //! Floats, bits, the heap, closures, host calls and own faults, in every mode.
 
+mod blocks;
+mod c;
 mod capabilities;
 mod continuations;
 mod layers;
