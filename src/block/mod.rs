@@ -22,6 +22,7 @@ mod imp;
 pub(crate) mod inquiry;
 mod lambda;
 pub(crate) mod language;
+pub mod layers;
 mod lazy;
 mod let_in;
 mod output;
