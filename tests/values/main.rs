@@ -3,6 +3,10 @@
 mod blocks;
 mod c;
 mod capabilities;
+#[cfg(feature = "native")]
+mod machine_code;
+#[cfg(feature = "native")]
+mod random;
 mod continuations;
 mod layers;
 mod random_control;
