@@ -10,5 +10,7 @@ mod random;
 mod continuations;
 mod layers;
 mod random_control;
+mod generate;
+mod passes;
 mod raw;
 mod support;
