@@ -60,7 +60,8 @@ fn the_limit_is_met_at_the_same_object_as_in_the_other_modes() {
         ("(record kept)", 0),
     ] {
         let program = load(&format!(
-            "(let kept 0 (while 1 (do (set kept {object}) (print (length kept)))))"
+            "(let kept 0 (let i 0 (do (while (< i 9999) (do (set kept {object}) (print i) (set i (+ i 1))))
+               (print (length (load kept (+ 1 (read))))))))"
         ));
         let outcome = agreed_in_c(&program, &Settings::default().max_heap(limit), "-O0");
         assert_eq!(outcome.fault.unwrap().kind, FaultKind::HeapLimit(limit));
