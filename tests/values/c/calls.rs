@@ -1,4 +1,4 @@
-//! Closures, tail calls and the depth limit.
+//! Closures, tail calls and the depth limit. Objects come from `words`, which the optimiser leaves alone.
 
 use metacomp::target::{FaultKind, Settings};
 
@@ -22,6 +22,14 @@ fn tail_calls_take_constant_stack_without_optimisation() {
            (let odd (closure (n a b c d e f g h) (even) (if n (tail (captured 0 self) (- n (- h g))) 0))
              (do (tie 0 even odd) (print (apply even 10000001)))))",
         "0\n",
+    );
+    // No callee is known here.
+    writes_in_constant_stack(
+        "(let all (words 2 0) (do
+           (store all 0 (closure (n all) () (if n (tail (load all (% n 2)) (- n 1) all 5) 0)))
+           (store all 1 (closure (n all x) () (if n (tail (load all (% n 2)) (- n 1) all) x)))
+           (print (apply (load all (+ 1 (read))) 10000001 all))))",
+        "5\n",
     );
     writes_in_constant_stack(
         "(print (apply (closure (n a b) () (if n (tail self (- n 1) b a) (- a b))) 10000001 1 3))",
@@ -48,13 +56,15 @@ fn long_chains_and_rings_of_functions_take_constant_stack() {
 #[ignore = "needs cc"]
 fn tail_calls_keep_their_values_and_pass_exceptions_on() {
     let names: String = (0..200).map(|index| format!("a{index} ")).collect();
-    let objects: String = (0..200).map(|index| format!("(record {index}) ")).collect();
+    let objects: String = (0..200)
+        .map(|index| format!("(words 1 {index}) "))
+        .collect();
     let text = format!(
-        "(let kept (record 5) (do
-           (print (apply (closure () () (tail (closure ({names}) () (do (record 0) (- (load a199 0) (load a1 0)))) {objects}))))
-           (print (apply (closure (p) () (catch (apply (closure () () (tail (closure (q) () (do (record q) (raise q))) (record 2))))
-                                                e (do (record e) (+ (load p 0) (load e 0))))) (record 40)))
-           (print (apply (closure (n p) () (if n (tail self (- n 1) (sub () (record (+ n (load p 0))))) (load p 0))) 4 (record 0)))
+        "(let kept (words 1 5) (do
+           (print (apply (closure () () (tail (load (words 1 (closure ({names}) () (do (words 1 0) (- (load a199 0) (load a1 0))))) (+ 1 (read))) {objects}))))
+           (print (apply (closure (p) () (catch (apply (closure () () (tail (closure (q) () (do (words 1 q) (raise q))) (words 1 2))))
+                                                e (do (words 1 e) (+ (load p 0) (load e 0))))) (words 1 40)))
+           (print (apply (closure (n p) () (if n (tail self (- n 1) (sub () (words 1 (+ n (load p 0))))) (load p 0))) 4 (words 1 0)))
            (print (load kept 0))))"
     );
     writes(&text, "198\n42\n10\n5\n");
@@ -72,7 +82,7 @@ fn depth_and_fuel_are_counted_as_in_the_other_modes() {
         assert_eq!(outcome.printed.len(), limit.div_ceil(2));
         assert_eq!(outcome.fault.unwrap().kind, FaultKind::DepthLimit(limit));
     }
-    let looping = load("(apply (closure () () (while 1 (print (length (record 1))))))");
+    let looping = load("(apply (closure () () (while 1 (print (length (words 1 1))))))");
     let outcome = agreed_in_c(&looping, &Settings::default().fuel(3), "-O0");
     assert_eq!(outcome.fault.unwrap().kind, FaultKind::OutOfFuel);
 }
@@ -81,7 +91,7 @@ fn depth_and_fuel_are_counted_as_in_the_other_modes() {
 #[ignore = "needs cc"]
 fn every_call_down_to_the_depth_limit_keeps_its_objects() {
     let program = load(
-        "(print (apply (closure (n) () (if n (let p (record n) (do (record 0 0) (+ (apply self (- n 1)) (load p 0)))) 0)) 999999))",
+        "(print (apply (closure (n) () (if n (let p (words 1 n) (do (words 2 0) (+ (apply self (- n 1)) (load p 0)))) 0)) 999999))",
     );
     for flags in BUILDS {
         let built = Executable::build(&program, &Settings::default().max_depth(1_000_000), flags);
@@ -115,10 +125,10 @@ fn endless_recursion_is_a_fault_whichever_stack_fills() {
 #[test]
 #[ignore = "needs cc"]
 fn a_function_that_is_cut_into_parts_keeps_its_objects() {
-    let steps = "(set p (record (+ (load p 0) (load q 0))))".repeat(550);
+    let steps = "(set p (words 1 (+ (load p 0) (load q 0))))".repeat(550);
     let program = load(&format!(
-        "(print (apply (closure (n p) () (let q (record n) (do {steps} (catch (sub () (raise (record 0))) e (record e))
-           (if n (tail self (- n 1) p) (load p 0))))) 3 (record 0)))"
+        "(print (apply (closure (n p) () (let q (words 1 n) (do {steps} (catch (sub () (raise (words 1 0))) e (words 1 e))
+           (if n (tail self (- n 1) p) (load p 0))))) 3 (words 1 0)))"
     ));
     let settings = Settings::default().collecting_always();
     let text = metacomp::backend::to_c(&program.compile().unwrap(), &settings, |_| String::new());

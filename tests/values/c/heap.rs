@@ -30,7 +30,7 @@ fn objects_of_every_size_outlive_their_neighbours() {
 #[ignore = "needs cc"]
 fn a_reference_that_is_hidden_finds_poison() {
     let program = load(
-        "(let kept (record 1 2) (let hidden (xor (record 3 4) (shl (read) 63)) (do (record kept) (print (load hidden 1)))))",
+        "(let hidden (xor (words 2 4) (shl (read) 63)) (do (words 1 0) (print (load hidden 1))))",
     );
     let built = Executable::build(&program, &Settings::default().collecting_always(), "-O0");
     assert_eq!(built.run(&[0]).1, "4\n");

@@ -110,7 +110,7 @@ fn output_that_cannot_be_written_ends_the_program() {
 #[ignore = "needs cc"]
 fn a_prompt_comes_before_its_read_and_memory_stays_flat() {
     let program = load(
-        "(do (apply (closure (n p) () (if n (tail self (- n 1) (record n (load p 0))) 0)) 100000000 (record 0))
+        "(do (apply (closure (n p) () (if n (do (store p 0 (record n n)) (tail self (- n 1) p)) 0)) 100000000 (words 1 0))
              (write \"?\") (print (read)))",
     );
     let built = Executable::build(&program, &Settings::default(), "-O2");

@@ -68,9 +68,7 @@ fn support_is_included_on_demand() {
         ("(print (length (words n 0)))", "mmap"),
         ("(writeint n)", "-lm own_fault host_write"),
     ] {
-        let program = load(&format!(
-            "(let n 0 (while (< n 9) (do {text} (set n (+ n 1)))))"
-        ));
+        let program = load(&format!("(let n 0 (while 1 (do {text} (set n (+ n 1)))))"));
         let c = to_c(&program.compile().unwrap(), &Settings::default(), |_| {
             String::new()
         })
