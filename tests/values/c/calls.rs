@@ -125,7 +125,7 @@ fn endless_recursion_is_a_fault_whichever_stack_fills() {
 #[test]
 #[ignore = "needs cc"]
 fn a_function_that_is_cut_into_parts_keeps_its_objects() {
-    let steps = "(set p (words 1 (+ (load p 0) (load q 0))))".repeat(550);
+    let steps = "(set p (words 1 (+ (load p 0) (load q 0))))".repeat(800);
     let program = load(&format!(
         "(print (apply (closure (n p) () (let q (words 1 n) (do {steps} (catch (sub () (raise (words 1 0))) e (words 1 e))
            (if n (tail self (- n 1) p) (load p 0))))) 3 (words 1 0)))"
@@ -133,5 +133,5 @@ fn a_function_that_is_cut_into_parts_keeps_its_objects() {
     let settings = Settings::default().collecting_always();
     let text = metacomp::backend::to_c(&program.compile().unwrap(), &settings, |_| String::new());
     assert!(text.unwrap().contains("PART word part"));
-    assert_eq!(agreed_in_c(&program, &settings, "-O0").printed, ["3300"]);
+    assert_eq!(agreed_in_c(&program, &settings, "-O0").printed, ["4800"]);
 }

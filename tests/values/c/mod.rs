@@ -65,7 +65,7 @@ fn support_is_included_on_demand() {
         ("(print (xor n 1))", "from_bits"),
         ("(print (sqrt n))", "-lm"),
         ("(fault 1 \"no\")", "own_fault"),
-        ("(print (length (words n 0)))", "mmap"),
+        ("(print (length (words 3 n)))", "mmap"),
         ("(writeint n)", "-lm own_fault host_write"),
     ] {
         let program = load(&format!("(let n 0 (while 1 (do {text} (set n (+ n 1)))))"));
