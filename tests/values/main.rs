@@ -1,10 +1,14 @@
 //! Floats, bits, the heap, closures, host calls and own faults, in every mode.
 
+mod blocks;
 mod c;
 mod capabilities;
 mod continuations;
 mod generate;
+mod layers;
+mod machine_code;
 mod passes;
+mod random;
 mod random_control;
 mod raw;
 mod support;

@@ -6,6 +6,7 @@ mod call;
 mod function;
 mod needs;
 mod operation;
+mod settle;
 mod tail;
 mod text;
 
@@ -50,7 +51,11 @@ pub fn to_c(
         .interface
         .starting_words(&settings.inputs)
         .map_err(Fault::other)?;
-    let flow = &Flow::in_parts(target)?;
+    let mut flow = Flow::in_parts(target)?;
+    flow.routines
+        .iter_mut()
+        .for_each(settle::settle_common_roots);
+    let flow = &flow;
     let mut exits = flow
         .routines
         .iter()
@@ -185,12 +190,13 @@ impl Unit<'_> {
 
     fn function_table(&self) -> String {
         let mut text =
-            "\nstatic const struct function functions[ROUTINE_COUNT] = {\n    {NULL, 0},\n"
+            "\nstatic const struct function functions[ROUTINE_COUNT] = {\n    {NULL, 0, 0},\n"
                 .to_owned();
         for (id, routine) in self.flow.routines.iter().enumerate() {
             if routine.is_function {
                 let (name, values) = (function::name(self.flow, id), routine.signature.values);
-                text += &format!("    [{id}] = {{(void (*)(void)){name}, {values}}},\n");
+                let bounces = u8::from(self.tail_calls.leaves_call(id));
+                text += &format!("    [{id}] = {{(void (*)(void)){name}, {values}, {bounces}}},\n");
             }
         }
         text + "};\n"
