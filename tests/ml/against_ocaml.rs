@@ -8,6 +8,7 @@ use metacomp::verify::proptest::strategy::{Strategy, ValueTree};
 use metacomp::verify::proptest::test_runner::TestRunner;
 
 use crate::binary::programs_in;
+use crate::executables::as_executable;
 use crate::generate::plain_programs;
 use crate::meaning::{CONSTRUCTS, SYNTAX};
 use crate::support::{PROGRAMS, Ran, ml, output, ran};
@@ -18,27 +19,9 @@ fn ocaml(program: &[u8]) -> Ran {
         .write_stdin(program))
 }
 
-fn executable_output(path: &str) -> String {
-    let folder = tempfile::tempdir().unwrap();
-    let executable = folder.path().join("program");
-    output(
-        &[
-            "compile",
-            path,
-            "--emit",
-            "exe",
-            "-o",
-            executable.to_str().unwrap(),
-        ],
-        "",
-    );
-    let ran = ran(&mut Command::new(executable));
-    assert_eq!(ran.status, 0, "{path}: {ran:?}");
-    ran.output
-}
-
 fn prints_as_ocaml(path: &Path, modes: &[Mode]) {
-    let (expected, path) = (ocaml(&std::fs::read(path).unwrap()), path.to_str().unwrap());
+    let program = std::fs::read(path).unwrap();
+    let (expected, path) = (ocaml(&program), path.to_str().unwrap());
     assert!(
         expected.status == 0 && !expected.output.is_empty(),
         "{path}: {expected:?}"
@@ -48,7 +31,7 @@ fn prints_as_ocaml(path: &Path, modes: &[Mode]) {
         assert_eq!(printed, expected.output, "{path} in {mode}");
     }
     assert_eq!(
-        executable_output(path),
+        as_executable(&program).output,
         expected.output,
         "{path} as an executable"
     );

@@ -6,7 +6,7 @@ mod binary;
 #[path = "../tools/client.rs"]
 mod client;
 mod errors;
-#[allow(dead_code, reason = "the example uses the rest")]
+mod executables;
 #[path = "../../examples/ml/generate.rs"]
 mod generate;
 mod meaning;

@@ -143,7 +143,7 @@ pub const CONSTRUCTS: &[(&str, &str)] = &[
     ),
 ];
 
-const NOT_AS_IN_OCAML: &[(&str, &str)] = &[
+pub const NOT_AS_IN_OCAML: &[(&str, &str)] = &[
     (
         "let p n = print_int n; n in let f _ _ = () in (print_int 0; f) (p 1 + p 2) (p 3, p 4); \
       (Array.make (p 5) (p 6)).(p 0) <- p 7; ref (p 8) := p 9",
