@@ -15,6 +15,7 @@ pages! {
     effects: "../docs/effects.md",
     formatting: "../docs/formatting.md",
     frontends: "../docs/frontends.md",
+    functions: "../docs/functions.md",
     grammars: "../docs/grammars.md",
     imp: "../docs/imp.md",
     laws: "../docs/laws.md",
