@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::{Grammar, Level, Parsed, Parser, Pratt, Statements};
 use crate::block::{Definition, Lambda, Lazy, Let, Parameter, Type};
+use crate::syntax::Shape;
 
 impl<L: 'static> Grammar<L> {
     /// Adds `fun (x: type, ..) -> p`, `e(e, ..)`, and `rec f(x: type, ..): type = p also g(..) = p in p`.
@@ -142,5 +143,6 @@ fn written_type<L>(parser: &mut Parser<'_, L>) -> Parsed<Type> {
             parser.expect(")").and(Ok(vec![only]))
         }
     })?;
+    parser.record(Shape::Form, start);
     Ok(Type::own(name, parts, None))
 }

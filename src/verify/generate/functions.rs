@@ -26,7 +26,7 @@ impl Productions {
             draw.delayed(&parameters, result.clone(), 0);
             Some(())
         });
-        self.block(
+        self.with_value_names().block(
             "Lambda",
             [
                 function.level(0),
@@ -46,15 +46,16 @@ impl Productions {
         let rule = |draw: &mut Draw<'_>| {
             let name = draw.pick(&VALUES)?;
             // Half of them hold what is wanted, so that they are likely to be used.
-            let declared = match draw.percent(50) {
-                true => holding_wanted(draw)?,
-                false => draw.some_type(2)?,
+            let declared = if draw.percent(50) {
+                holding_wanted(draw)?
+            } else {
+                draw.some_type(2)?
             };
             draw.write(&format!("let {name} = "))?;
             draw.delayed(&[], declared.clone(), 0);
             draw.write_with(&[(name.into(), declared)], " in $same")
         };
-        self.block(
+        self.with_value_names().block(
             "Let",
             [Production::from_rule("let", None, rule).level(0).weight(50)],
         )
@@ -73,6 +74,21 @@ impl Productions {
             draw.holder("lazy", 8)
         });
         self.block("Lazy", [delay.level(8), force.level(8).weight(60)])
+    }
+
+    /// Makes the names of values the likeliest leaves, since only their uses show what was captured, and when
+    /// it was evaluated.
+    fn with_value_names(self) -> Self {
+        let rule = |draw: &mut Draw<'_>| {
+            let mut names = draw.names(|declared| declared == draw.wanted());
+            names.retain(|(name, _)| VALUES.contains(&&**name));
+            let (name, _) = draw.pick(&names)?;
+            draw.write(&format!("@{name}"))
+        };
+        self.block(
+            "Block",
+            [Production::from_rule("value", None, rule).weight(150)],
+        )
     }
 }
 

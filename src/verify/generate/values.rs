@@ -48,17 +48,9 @@ impl Draw<'_> {
 
     /// A type that the productions can give, with at most `depth` constructors one inside another.
     pub(super) fn some_type(&mut self, depth: usize) -> Option<Type> {
-        let block = self.pick(&[
-            "Lambda",
-            "Lambda",
-            "Tuple",
-            "Array",
-            "Reference",
-            "Lazy",
-            "",
-            "",
-        ])?;
-        if depth == 0 || !self.has_block(block) {
+        let block = self.pick(&["Lambda", "Lambda", "Tuple", "Array", "Reference", "Lazy"])?;
+        // Each constructor takes nodes that do little, so half of the types have none.
+        if depth == 0 || self.percent(50) || !self.has_block(block) {
             let table = self.productions().table.iter();
             let plain: Vec<Type> = table
                 .filter_map(|production| production.result.clone())

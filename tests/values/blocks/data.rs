@@ -3,7 +3,7 @@
 use metacomp::target::{FaultKind, Settings};
 
 use super::{assert_outputs, grammar, load, outcome};
-use crate::support::agreed;
+use crate::support::{SANITIZED, agreed, agreed_in_c};
 
 #[test]
 fn tuples_arrays_and_references_hold_any_value() {
@@ -50,26 +50,41 @@ fn a_lazy_value_has_one_result() {
     assert_eq!(fault.unwrap().kind, FaultKind::DepthLimit(9));
 }
 
+const STRINGS_AND_FLOATS: &[(&str, &str)] = &[
+    (
+        r#"let s = "ab" ^ "" ^ "é" in write s; writeint size(s); writeint -byte(s, 3)"#,
+        "abé4-169",
+    ),
+    (
+        r#"print "a" <^ "ab"; print "b" <=^ "ab"; print "ab" =^ "a" ^ "b"; print "é" >^ "z"; "" <>^ """#,
+        "true\nfalse\ntrue\ntrue\nfalse\n",
+    ),
+    (
+        "truncate(sqrt(fabs(-. 2.25)) *. 1.0e2 -. floor(float(7) /. 2.0) +. 5.0E-1)",
+        "147\n",
+    ),
+    (
+        "let nan = 0.0 /. 0.0 in print nan =. nan; print nan <>. nan; -. 1.0 <. 0.5",
+        "false\ntrue\ntrue\n",
+    ),
+];
+
 #[test]
 fn strings_and_floats_have_their_operations() {
-    assert_outputs(&[
-        (
-            r#"let s = "ab" ^ "" ^ "é" in write s; writeint size(s); writeint -byte(s, 3)"#,
-            "abé4-169",
-        ),
-        (
-            r#"print "a" <^ "ab"; print "b" <=^ "ab"; print "ab" =^ "a" ^ "b"; print "é" >^ "z"; "" <>^ """#,
-            "true\nfalse\ntrue\ntrue\nfalse\n",
-        ),
-        (
-            "truncate(sqrt(fabs(-. 2.25)) *. 1.0e2 -. floor(float(7) /. 2.0) +. 5.0E-1)",
-            "147\n",
-        ),
-        (
-            "let nan = 0.0 /. 0.0 in print nan =. nan; print nan <>. nan; -. 1.0 <. 0.5",
-            "false\ntrue\ntrue\n",
-        ),
-    ]);
+    assert_outputs(STRINGS_AND_FLOATS);
+}
+
+#[test]
+#[ignore = "needs cc"]
+fn strings_and_floats_have_them_in_c() {
+    for (text, expected) in STRINGS_AND_FLOATS {
+        let outcome = agreed_in_c(
+            &load(text),
+            &Settings::default().collecting_always(),
+            SANITIZED,
+        );
+        assert_eq!(outcome.to_string(), *expected);
+    }
 }
 
 #[test]
@@ -120,7 +135,10 @@ fn the_default_syntax_is_formatted_without_changing_its_meaning() {
     let text = r#"rec f(t:tuple(text,float),a:array(intexp)):comm=write t#0^"!";a[0]:=truncate(t#1*.2.0) in
         let a=array(1,0) in let r=ref(fun(x)->x+a[0]) in f(("hi",1.5),a);unpack(x,y)=(!r(1),lazy 2) in x+force y"#;
     let formatted = grammar().format(text, Default::default()).unwrap();
-    println!("{formatted}");
+    assert!(
+        formatted.contains("(t: tuple(text, float), a: array(intexp))"),
+        "{formatted}"
+    );
     assert_outputs(&[(text, "hi!6\n"), (&formatted, "hi!6\n")]);
     assert_eq!(
         grammar().format(&formatted, Default::default()).unwrap(),

@@ -1,10 +1,13 @@
 //! Closures, the three ways of passing, and tail calls.
 
+use std::marker::PhantomData;
+
+use metacomp::grammar::Level;
 use metacomp::lang::Options;
 use metacomp::program::Program;
 use metacomp::target::{FaultKind, Settings};
 
-use super::{Named, Needed, assert_outputs, functional, grammar, load};
+use super::{IsInterpreted, Named, Needed, assert_outputs, functional, grammar, load};
 use crate::support::{agreed, agreed_collecting};
 
 #[test]
@@ -168,7 +171,18 @@ fn the_body_of_a_function_keeps_its_types_and_places() {
 
 #[test]
 fn a_long_run_in_a_function_is_given_up_and_compiled() {
-    // The interpreter alone would take a minute.
-    let program = load("rec f(n) = if n = 0 then 7 else f(n - 1) end in f(30000000)");
-    assert_eq!(program.run_fastest(&Settings::default()).to_string(), "7\n");
+    let grammar = grammar().prefix("interpreted", Level::Atom, |_| {
+        Ok(IsInterpreted(PhantomData))
+    });
+    let text = "rec f(i): boolexp = if i = 0 then interpreted else f(i - 1) end in f(n)";
+    for (turns, is_interpreted) in [(1, true), (1000, false)] {
+        let program = grammar
+            .load(text, &Options::default().set("n", turns))
+            .unwrap();
+        let outcome = program.run_fastest(&Settings::default());
+        assert_eq!(
+            outcome.to_string(),
+            format!("{is_interpreted}\nn = {turns}\n")
+        );
+    }
 }

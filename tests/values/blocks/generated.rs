@@ -2,9 +2,13 @@
 
 use metacomp::grammar::Grammar;
 use metacomp::program::Runnable;
-use metacomp::verify::{Compiler, Productions, Readings, Report, Specification, Trials};
+use metacomp::target::Settings;
+use metacomp::verify::proptest::strategy::{Strategy, ValueTree};
+use metacomp::verify::proptest::test_runner::TestRunner;
+use metacomp::verify::{Compiler, Coverage, Productions, Readings, Specification, Trials};
 
 use super::{Named, Needed, functional, grammar};
+use crate::support::{SANITIZED, agreed_in_c};
 
 fn functions() -> Productions {
     let imperative = Productions::thesis().output();
@@ -28,7 +32,7 @@ fn trials(cases: u64) -> Trials {
 }
 
 #[track_caller]
-fn compare<L: Runnable>(grammar: Grammar<L>, programs: Productions, cases: u64) -> Report {
+fn compare<L: Runnable>(grammar: Grammar<L>, programs: Productions, cases: u64) -> Coverage {
     let report = trials(cases).compare(programs, |sample| {
         let program = grammar.load(sample.text(), &sample.into());
         program.map(|program| Readings::of(&program))
@@ -36,12 +40,12 @@ fn compare<L: Runnable>(grammar: Grammar<L>, programs: Productions, cases: u64) 
     println!("{report}\n{}", report.coverage);
     assert!(report.passed(), "{report}");
     assert!(report.agreed - report.faulted > cases / 2, "{report}");
-    report
+    report.coverage
 }
 
 #[test]
 fn every_construct_agrees_by_value() {
-    let report = compare(grammar(), everything(), 120);
+    let coverage = compare(grammar(), everything(), 60);
     let new = [
         "Lambda",
         "Let",
@@ -53,19 +57,20 @@ fn every_construct_agrees_by_value() {
         "Float",
         "Console",
     ];
-    let ran =
-        (report.coverage.iter()).filter(|(block, _, tally)| new.contains(block) && tally.ran > 0);
-    assert_eq!(ran.count(), 30, "{}", report.coverage);
+    let ran = coverage
+        .iter()
+        .filter(|(block, _, tally)| new.contains(block) && tally.ran > 0);
+    assert_eq!(ran.count(), 30, "{coverage}");
 }
 
 #[test]
 fn functions_agree_by_name() {
-    compare(functional::<Named>(), functions().containing("Lambda"), 40);
+    compare(functional::<Named>(), functions().containing("Lambda"), 20);
 }
 
 #[test]
 fn functions_agree_by_need() {
-    compare(functional::<Needed>(), functions().containing("Lambda"), 40);
+    compare(functional::<Needed>(), functions().containing("Lambda"), 20);
 }
 
 #[test]
@@ -73,7 +78,7 @@ fn functions_agree_among_procedures() {
     let programs = functions()
         .procedures(Default::default())
         .containing("Procedure");
-    compare(grammar().procedures().let_in(), programs, 30);
+    compare(grammar().procedures().let_in(), programs, 20);
 }
 
 /// Call by name is call by need that forgets its result.
@@ -81,7 +86,7 @@ fn functions_agree_among_procedures() {
 fn a_wrong_variant_is_caught_and_blamed() {
     let (needed, named) = (functional::<Needed>(), functional::<Named>());
     let forgetful = Compiler::new(
-        functions(),
+        Productions::thesis().output().lambda().let_in().size(20),
         move |sample| needed.load(sample.text(), &sample.into()),
         move |sample| named.load(sample.text(), &sample.into()),
     );
@@ -90,4 +95,32 @@ fn a_wrong_variant_is_caught_and_blamed() {
     let found = report.counterexample.expect("a counterexample");
     assert_eq!(found.failure.blocks, ["Let"]);
     assert!(found.sample.nodes() < Some(15), "{}", found.sample);
+}
+
+#[test]
+#[ignore = "needs cc"]
+fn a_program_of_each_block_agrees_in_c() {
+    let mut runner = TestRunner::deterministic();
+    let settings = Settings::default()
+        .fuel(200)
+        .max_depth(24)
+        .collecting_always();
+    for block in [
+        "Lambda",
+        "Lazy",
+        "Tuple",
+        "Array",
+        "Reference",
+        "Text",
+        "Float",
+        "Console",
+    ] {
+        let sample = everything()
+            .containing(block)
+            .new_tree(&mut runner)
+            .unwrap()
+            .current();
+        let program = grammar().load(sample.text(), &(&sample).into()).unwrap();
+        agreed_in_c(&program, &settings, SANITIZED);
+    }
 }

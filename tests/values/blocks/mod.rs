@@ -7,29 +7,51 @@ mod large;
 mod own;
 mod rejected;
 
+use std::any::TypeId;
+use std::marker::PhantomData;
+
 use metacomp::block::prelude::*;
 use metacomp::block::{
     Array, Block, Bool, CallByName, CallByNeed, Console, ControlFlow, Exp, Float, Imp, Lambda,
-    Lazy, Let, Output, Procedure, Reference, Text, Tuple,
+    Lazy, Let, Output, PassSeparated, Procedure, Reference, Text, Tuple,
 };
 use metacomp::grammar::Grammar;
 use metacomp::lang::Options;
 use metacomp::program::Program;
-use metacomp::stage::ValueStage;
+use metacomp::stage::{Interpreter, ValueStage};
 use metacomp::target::{Outcome, Settings};
 
 use crate::support::agreed_collecting;
 
-language! {
-    pub struct Strict: ValueStage {
-        Exp, Bool, Imp, Block, ControlFlow, Output, Procedure,
-        Lambda, Let, Lazy, Tuple, Array, Reference, Text, Float, Console,
+/// Tells which mode runs it, as no right block does.
+#[derive(Clone)]
+pub struct IsInterpreted<L>(PhantomData<L>);
+
+impl<L> Typed for IsInterpreted<L> {
+    fn check(&self, _: &mut Checker, _: Span) -> Checked {
+        Ok(Type::Boolean)
+    }
+}
+
+impl<S: Stage, L> Equations<S> for IsInterpreted<L> {
+    fn meaning(self, _: Span) -> impl Meta<S> {
+        boost(pure(
+            (TypeId::of::<S>() == TypeId::of::<Interpreter>()).into(),
+        ))
     }
 }
 
 language! {
+    pub struct Strict: ValueStage {
+        Exp, Bool, Imp, Block, ControlFlow, Output, Procedure,
+        Lambda, Let, Lazy, Tuple, Array, Reference, Text, Float, Console, IsInterpreted,
+    }
+}
+
+language! {
+    /// Its branches are jumps to labels, which a function must keep apart from its caller's.
     pub struct Named: ValueStage {
-        Exp, Bool, Imp, Block, ControlFlow, Output, Tuple, Reference,
+        Exp, Bool, Imp, Block, ControlFlow => PassSeparated, Output, Tuple, Reference,
         Lambda => CallByName, Let => CallByName,
     }
 }

@@ -138,7 +138,8 @@ fn heading(is_recursive: bool, is_dynamic: bool, draw: &mut Draw<'_>) -> Option<
     let name = draw.fresh("f");
     let counter = (is_recursive && draw.percent(95)).then(|| counter_of(&name));
     let parameters = parameters(counter.clone(), is_dynamic, draw)?;
-    let result = if draw.percent(75) {
+    // Src has no way to write a language's own type.
+    let result = if draw.percent(75) && !matches!(draw.wanted(), Type::Own(_)) {
         draw.wanted().clone()
     } else {
         draw.pick(&[Integer, Boolean, Command])?
