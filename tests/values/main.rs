@@ -3,12 +3,12 @@
 mod blocks;
 mod c;
 mod capabilities;
+mod continuations;
+mod layers;
 #[cfg(feature = "native")]
 mod machine_code;
 #[cfg(feature = "native")]
 mod random;
-mod continuations;
-mod layers;
 mod random_control;
 mod raw;
 mod support;

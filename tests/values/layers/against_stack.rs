@@ -7,7 +7,7 @@ use metacomp::target::{Outcome, Settings};
 use super::language::reporting;
 use super::random::{Generator, MODULUS, Tree, text};
 use super::real::{Observed, STACKS};
-use crate::support::agreed;
+use crate::support::{SANITIZED, agreed, agreed_in_c};
 
 const SIZE: usize = 8;
 
@@ -86,6 +86,18 @@ fn every_order_of_three_layers() {
 #[test]
 fn orders_of_all_six_layers() {
     compare(&STACKS.map(|real| real.order.to_vec()), 1, 15);
+}
+
+#[test]
+#[ignore = "needs cc"]
+fn orders_of_all_six_layers_in_c() {
+    for (real, seed) in STACKS.iter().zip(0..) {
+        let tree = Generator::new(seed, &real.order).program(SIZE + 12);
+        let program = reporting(&real.order, &text(&tree));
+        let flags = [SANITIZED, "-O2"][seed as usize % 2];
+        let found = agreed_in_c(&program, &Settings::default().collecting_always(), flags);
+        assert_eq!(observed(found), on_real_monad(&real.order, &tree));
+    }
 }
 
 /// The comparison can fail: wherever the rule makes an order matter, the programs find the swapped stack out.
