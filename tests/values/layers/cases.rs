@@ -109,6 +109,18 @@ fn a_search_gives_many_answers_in_order() {
 }
 
 #[test]
+fn a_catch_keeps_the_answers_found_and_a_continuation_does_not() {
+    let answer =
+        |stack: &[Effect], text| agreed(&reporting(stack, text), &Settings::default()).printed;
+    let caught = "(catch (amb 1 (amb (raise 0) 3)) e 2)";
+    assert_eq!(answer(&[Except, Nondet], caught), ["[Ok(1), Ok(2), Ok(3)]"]);
+    assert_eq!(answer(&[Nondet, Except], caught), ["Ok([1, 2])"]);
+    let thrown = "(callcc (fun k (amb 1 (amb (throw k 2) 3))))";
+    assert_eq!(answer(&[Cont, Nondet], thrown), ["[1, 2, 3]"]);
+    assert_eq!(answer(&[Nondet, Cont], thrown), ["[2]"]);
+}
+
+#[test]
 fn a_wrong_stack_is_rejected() {
     let rejection = |term| valued(term).err().unwrap();
     let missing = rejection(under(&[Env(0)], parse("(+ 1 (call (fun x (get)) 0))")));
