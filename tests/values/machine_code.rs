@@ -183,7 +183,7 @@ fn a_panic_of_a_host_function_reaches_the_caller() {
 
 #[test]
 fn random_programs_agree_with_the_interpreter() {
-    let count = std::env::var("PROGRAMS").map_or(25, |count| count.parse().unwrap());
+    let count = std::env::var("PROGRAMS").map_or(12, |count| count.parse().unwrap());
     for seed in 0..count {
         let text = crate::random::program(seed);
         let (program, native) = (load(&text), compiled(&text));

@@ -3,14 +3,14 @@
 mod blocks;
 mod c;
 mod capabilities;
+mod continuations;
+mod generate;
+mod layers;
 #[cfg(feature = "native")]
 mod machine_code;
+mod passes;
 #[cfg(feature = "native")]
 mod random;
-mod continuations;
-mod layers;
 mod random_control;
-mod generate;
-mod passes;
 mod raw;
 mod support;

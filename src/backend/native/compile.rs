@@ -177,9 +177,12 @@ pub(super) fn compile(flow: &Flow, needs: &Needs, checks: Checks) -> Result<Imag
         entry[0].set(code.0.get_finalized_function(function).expose_provenance() as i64);
         entry[1].set(signature_word(routine.signature));
     }
-    for id in (0..flow.routines.len()).filter(|&id| needs.closures[id]) {
-        closures[id].set(state[table + 2 * id].get());
-        closures[closure_rows + id].set(flow.routines[id].signature.values as i64);
+    for (id, routine) in flow.routines.iter().enumerate() {
+        // Any other row takes no values, which no call matches.
+        if needs.closures[id] && routine.is_function && !routine.blocks.is_empty() {
+            closures[id].set(state[table + 2 * id].get());
+            closures[closure_rows + id].set(routine.signature.values as i64);
+        }
     }
     let mut frame_maps = FrameMaps::default();
     for (function, calls) in maps {

@@ -150,6 +150,7 @@ impl Function<'_, '_, '_> {
         let Some(class) = Class::of(Kind::Words, words.len()) else {
             return self.ask_host(perform);
         };
+        self.save_roots_if_many(&perform.roots);
         let (base, cursor) = (self.base(), Window::cursor(class));
         let flags = self.flags(Region::Cursors);
         let [next, end] =
@@ -161,6 +162,9 @@ impl Function<'_, '_, '_> {
             let object = this.allocate_slowly(perform, words.len());
             this.builder.ins().jump(taken, &[object.into()]);
         });
+        if self.is_cold() {
+            self.builder.set_cold_block(taken);
+        }
         let after = self
             .builder
             .ins()

@@ -5,18 +5,23 @@
 //! exceptions cost nothing beyond the one test that faults need.
 
 mod arithmetic;
+mod body;
 mod bounds;
 mod call;
+mod cold;
 mod compile;
 mod convention;
+mod depth;
 mod float;
 mod function;
 mod gates;
 mod heap;
+mod inline;
 mod needs;
 mod roots;
 mod runtime;
 mod slots;
+mod step;
 mod unit;
 mod webs;
 

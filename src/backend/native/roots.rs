@@ -1,4 +1,4 @@
-//! Shows the collector the registers that are live during a call.
+//! Keeps the registers that are live during a call in the frame, where the collector finds them.
 //!
 //! Each has a home in the frame. It is saved there unless it already is, and read back only when it is next
 //! used, so it takes no machine register meanwhile. The call's stack map names the homes that hold live
@@ -13,6 +13,9 @@ use cranelift_frontend::Variable;
 
 use super::function::Function;
 use super::heap::Region;
+
+/// About as many as the machine has registers.
+const MAX_RARELY_SAVED: usize = 12;
 
 /// What holds at a point of a function.
 #[derive(Clone, Default)]
@@ -100,14 +103,6 @@ impl Function<'_, '_, '_> {
         }
     }
 
-    pub(super) fn reload_all_but(&mut self, kept: &[Variable]) {
-        for register in self.known.unloaded.clone() {
-            if !kept.contains(&register) {
-                self.reload(register);
-            }
-        }
-    }
-
     /// These registers of the routine that is being written, and those of the routines that it is inlined in.
     pub(super) fn with_outer_roots(&self, own: &[usize]) -> Vec<Variable> {
         let own = own.iter().map(|index| self.body.registers[index]);
@@ -118,6 +113,15 @@ impl Function<'_, '_, '_> {
         let roots = self.with_outer_roots(own);
         roots.iter().for_each(|&register| self.save(register));
         roots
+    }
+
+    /// Before a rare path that saves them. Otherwise each such path would have to save them all again.
+    pub(super) fn save_roots_if_many(&mut self, own: &[usize]) {
+        let mut unsaved = self.with_outer_roots(own);
+        unsaved.retain(|register| !self.known.saved.contains(register));
+        if unsaved.len() > MAX_RARELY_SAVED {
+            self.save_roots(own);
+        }
     }
 
     pub(super) fn show_roots(&mut self, call: ir::Inst, roots: &[Variable]) {
@@ -206,6 +210,9 @@ impl Function<'_, '_, '_> {
             };
             let (wanted, live) = (wanted.clone(), live.clone());
             self.builder.seal_block(detour);
+            if self.builder.func.layout.is_cold(target) {
+                self.builder.set_cold_block(detour);
+            }
             self.builder.switch_to_block(detour);
             self.known = before;
             wanted

@@ -87,6 +87,12 @@ impl Function<'_, '_, '_> {
         if self.type_of(value) == wanted {
             return value;
         }
+        let graph = &self.builder.func.dfg;
+        if let Some(made_by) = graph.value_def(value).inst()
+            && graph.insts[made_by].opcode() == ir::Opcode::Bitcast
+        {
+            return graph.inst_args(made_by)[0];
+        }
         self.builder
             .ins()
             .bitcast(wanted, MemFlagsData::new(), value)

@@ -1,145 +1,32 @@
-//! Finds which registers are live where, and which values are floats.
-//!
-//! A web joins each read of a register with the writes that reach it, and goes on through copies, and through
-//! the arguments and results of known calls. It is of floats if something treats it as a float and nothing as
-//! an integer. That only chooses a kind of machine register: any word can be read as either.
+//! Makes the webs of one routine.
+
+use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::needs::Needs;
+use super::{FLOAT, INTEGER, NEITHER, RoutineWebs, Uses, Web, Webs};
 use crate::backend::flow::{
     BlockId, Call, Callee, Exit, Expression, Flow, MAIN, Perform, Routine, RoutineId, Slot, Step,
     Value,
 };
 use crate::target::{FloatFunction, Operation};
 
-type Web = usize;
-/// How a web is treated.
-type Uses = u8;
-const NEITHER: Uses = 0;
-const FLOAT: Uses = 1;
-const INTEGER: Uses = 2;
-
-#[derive(Default)]
-pub(super) struct Webs {
-    parents: Vec<Web>,
-    uses: Vec<Uses>,
-    routines: Vec<RoutineWebs>,
-}
-
-#[derive(Default)]
-struct RoutineWebs {
-    /// The web of its result. Those of its arguments follow.
-    result: Web,
-    /// Whether it is called through a table. Then it takes and gives plain words, and no web crosses into it.
-    is_plain: bool,
-    /// For each block, the web of its first step's result. The others follow.
-    steps: Vec<Web>,
-    /// For each block, the registers that are live on entering it.
-    entering: Vec<Vec<(usize, Web)>>,
-}
-
 /// An edge into a block, with the webs of the registers that were written in the block that it leaves.
 type Edge = (BlockId, FxHashMap<usize, Web>);
 
-impl Webs {
-    pub(super) fn of(flow: &Flow, needs: &Needs) -> Self {
-        let mut webs = Self::default();
-        if !needs.floats && !needs.heap {
-            return webs;
-        }
-        for (routine, &has_closures) in flow.routines.iter().zip(&needs.closures) {
-            let is_plain = has_closures || routine.passed;
-            let result = webs.add(1 + routine.signature.words(), NEITHER);
-            let blocks = routine.blocks.iter();
-            let steps = blocks
-                .map(|block| webs.add(block.steps.len(), NEITHER))
-                .collect();
-            let entering = vec![Vec::new(); routine.blocks.len()];
-            webs.routines.push(RoutineWebs {
-                result,
-                is_plain,
-                steps,
-                entering,
-            });
-        }
-        for (id, routine) in flow.routines.iter().enumerate() {
-            let (block, written) = Default::default();
-            Walk {
-                webs: &mut webs,
-                flow,
-                id,
-                routine,
-                block,
-                written,
-            }
-            .run();
-        }
-        for web in 0..webs.parents.len() {
-            let root = webs.root(web);
-            webs.uses[web] = webs.uses[root];
-        }
-        webs
+pub(super) fn walk(webs: &mut Webs, flow: &Flow, id: RoutineId) {
+    let (routine, (block, step, written, reads)) = (&flow.routines[id], Default::default());
+    Walk {
+        webs,
+        flow,
+        id,
+        routine,
+        block,
+        step,
+        written,
+        reads,
     }
-
-    /// The registers that are live on entering the block, and whether each is a float.
-    pub(super) fn entering(
-        &self,
-        id: RoutineId,
-        block: BlockId,
-    ) -> impl Iterator<Item = (usize, bool)> {
-        let live = self
-            .routines
-            .get(id)
-            .into_iter()
-            .flat_map(move |webs| &webs.entering[block]);
-        live.map(|&(index, web)| (index, self.uses[web] == FLOAT))
-    }
-
-    pub(super) fn step_gives_float(&self, id: RoutineId, block: BlockId, step: usize) -> bool {
-        self.is_float(id, |webs| webs.steps[block] + step)
-    }
-
-    pub(super) fn returns_float(&self, id: RoutineId) -> bool {
-        self.is_float(id, |webs| webs.result) && !self.routines[id].is_plain
-    }
-
-    pub(super) fn takes_float(&self, id: RoutineId, index: usize) -> bool {
-        self.is_float(id, |webs| webs.result + 1 + index) && !self.routines[id].is_plain
-    }
-
-    fn is_float(&self, id: RoutineId, web: impl FnOnce(&RoutineWebs) -> Web) -> bool {
-        self.routines
-            .get(id)
-            .is_some_and(|webs| self.uses[web(webs)] == FLOAT)
-    }
-
-    /// The first of `count` new webs.
-    fn add(&mut self, count: usize, uses: Uses) -> Web {
-        let first = self.parents.len();
-        self.parents.extend(first..first + count);
-        self.uses.resize(first + count, uses);
-        first
-    }
-
-    fn root(&mut self, mut web: Web) -> Web {
-        while self.parents[web] != web {
-            self.parents[web] = self.parents[self.parents[web]];
-            web = self.parents[web];
-        }
-        web
-    }
-
-    fn join(&mut self, one: Web, other: Web) {
-        let (one, other) = (self.root(one), self.root(other));
-        self.parents[one.max(other)] = one.min(other);
-        self.uses[one.min(other)] |= self.uses[one.max(other)];
-    }
-
-    fn treat(&mut self, web: Web, uses: Uses) {
-        let root = self.root(web);
-        self.uses[root] |= uses;
-    }
+    .run();
 }
 
 struct Walk<'a> {
@@ -148,15 +35,19 @@ struct Walk<'a> {
     id: RoutineId,
     routine: &'a Routine,
     block: BlockId,
+    /// After a block's steps comes its exit.
+    step: usize,
     /// The registers that the block has written so far.
     written: FxHashMap<usize, Web>,
+    /// Each read of a register, with its block and step, in order.
+    reads: Vec<(BlockId, usize, usize)>,
 }
 
 impl Walk<'_> {
     fn run(mut self) {
         let mut edges: Vec<Vec<Edge>> = vec![Vec::new(); self.routine.blocks.len()];
         for (id, block) in self.routine.blocks.iter().enumerate() {
-            self.block = id;
+            (self.block, self.step) = (id, 0);
             self.written.clear();
             for (step, result) in block.steps.iter().zip(self.own().steps[id]..) {
                 self.step(step, result);
@@ -170,6 +61,7 @@ impl Walk<'_> {
                 {
                     self.written.insert(slot.index, result);
                 }
+                self.step += 1;
             }
             self.exit(&block.exit);
             for &next in block.exit.targets() {
@@ -177,6 +69,40 @@ impl Walk<'_> {
             }
         }
         self.follow(&edges);
+        (0..edges.len())
+            .rev()
+            .for_each(|block| self.note_calls(block));
+    }
+
+    /// Goes backwards through the last block whose reads are left, to find what is live across its calls.
+    fn note_calls(&mut self, id: BlockId) {
+        let block = &self.routine.blocks[id];
+        let mut live = BTreeSet::new();
+        for &next in block.exit.targets() {
+            live.extend(self.own().entering[next].iter().map(|entry| entry.0));
+        }
+        for (place, step) in block.steps.iter().enumerate().rev() {
+            while let Some((.., index)) = self.reads.pop_if(|read| (read.0, read.1) > (id, place)) {
+                live.insert(index);
+            }
+            if let Step::Assign(slot, _) = step
+                && slot.owner == self.id
+            {
+                live.remove(&slot.index);
+            }
+            if let Some(call) = step.call() {
+                for &(_, handler) in &call.handlers {
+                    let needed = self.own().entering[handler].iter().map(|entry| entry.0);
+                    live.extend(needed.filter(|&index| index != self.routine.sbrs));
+                }
+                let result = self.own().steps[id] + place;
+                self.webs
+                    .across
+                    .insert(result, live.iter().copied().collect());
+            }
+        }
+        self.reads
+            .truncate(self.reads.partition_point(|read| read.0 < id));
     }
 
     /// Joins what is live on entering each block with what its edges bring.
@@ -224,11 +150,12 @@ impl Walk<'_> {
         let Value::Slot(slot) = value else {
             return None;
         };
-        self.is_register(slot)
-            .then(|| match self.written.get(&slot.index) {
-                Some(&web) => web,
-                None => self.entering(self.block, slot.index),
-            })
+        if !self.is_register(slot) {
+            return None;
+        }
+        self.reads.push((self.block, self.step, slot.index));
+        let written = self.written.get(&slot.index).copied();
+        Some(written.unwrap_or_else(|| self.entering(self.block, slot.index)))
     }
 
     fn treat(&mut self, values: &[Value], uses: Uses) {
