@@ -6,6 +6,7 @@ use std::mem::ManuallyDrop;
 
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
+use cranelift_codegen::{Context, ir};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::Module;
@@ -14,7 +15,7 @@ use super::convention::{Convention, signature, signature_word};
 use super::function;
 use super::gates::Gates;
 use super::needs::Needs;
-use super::runtime::{Executable, FrameMaps, Image, exchange, state};
+use super::runtime::{CallSite, Executable, FrameMaps, Image, exchange, state};
 use super::unit::{Checks, Unit};
 use super::webs::Webs;
 use crate::backend::flow::{Flow, MAIN, Routine, RoutineId};
@@ -67,6 +68,59 @@ fn host_isa(is_small: bool, needs: &Needs) -> Result<OwnedTargetIsa, Fault> {
         .map_err(failed)
 }
 
+/// What a function keeps on the stack.
+#[derive(Default)]
+struct Frame {
+    bytes: usize,
+    calls: Vec<CallSite>,
+}
+
+fn signature_of(flow: &Flow, webs: &Webs, code: &Executable, id: RoutineId) -> ir::Signature {
+    match id {
+        MAIN => signature(code.0.target_config().default_call_conv, 1, 1),
+        _ => Convention::of_routine(flow, webs, id).signature(),
+    }
+}
+
+/// Compiles the routine, unless it is never called.
+fn define(
+    unit: &mut Unit<'_>,
+    (context, scratch): &mut (Context, FunctionBuilderContext),
+    id: RoutineId,
+    allowance: usize,
+) -> Result<Frame, Fault> {
+    if unit.flow.routines[id].blocks.is_empty() {
+        return Ok(Frame::default());
+    }
+    unit.code.0.clear_context(context);
+    context.func.signature = signature_of(unit.flow, unit.webs, &unit.code, id);
+    let mut builder = FunctionBuilder::new(&mut context.func, scratch);
+    let records = function::build(unit, &mut builder, id, allowance);
+    let module = &mut unit.code.0;
+    builder.finalize(module.target_config());
+    module
+        .define_function(unit.functions[id], context)
+        .map_err(failed)?;
+    let code = context.compiled_code().map(|compiled| &compiled.buffer);
+    let Some((code, layout)) = code.and_then(|code| Some((code, code.frame_layout()?))) else {
+        return Err(failed("a frame has no layout"));
+    };
+    let mut frame = Frame {
+        bytes: layout.frame_to_fp_offset as usize + FRAME_OVERHEAD,
+        calls: Vec::new(),
+    };
+    if unit.needs.heap {
+        let place = |&record: &ir::StackSlot| {
+            (
+                layout.stackslots[record].offset,
+                context.func.sized_stack_slots[record].size,
+            )
+        };
+        frame.calls = CallSite::all(code, layout.frame_to_fp_offset, records.iter().map(place));
+    }
+    Ok(frame)
+}
+
 pub(super) fn compile(flow: &Flow, needs: &Needs, checks: Checks) -> Result<Image, Fault> {
     let size: usize = flow.routines.iter().map(Routine::size).sum();
     let allowance = if size <= MAX_OPTIMIZED_SIZE / 10 {
@@ -78,16 +132,14 @@ pub(super) fn compile(flow: &Flow, needs: &Needs, checks: Checks) -> Result<Imag
         host_isa(size <= MAX_OPTIMIZED_SIZE, needs)?,
         cranelift_module::default_libcall_names(),
     ));
-    let (host, mut context) = (module.target_config(), module.make_context());
+    let mut workshop = (module.make_context(), FunctionBuilderContext::new());
     let webs = &Webs::of(flow, needs);
-    let signature_of = |id: RoutineId| match id {
-        MAIN => signature(host.default_call_conv, 1, 1),
-        _ => Convention::of_routine(flow, webs, id).signature(),
-    };
+
     let mut code = Executable(ManuallyDrop::new(module));
     let functions = (0..flow.routines.len()).map(|id| {
+        let signature = signature_of(flow, webs, &code, id);
         code.0
-            .declare_anonymous_function(&signature_of(id))
+            .declare_anonymous_function(&signature)
             .map_err(failed)
     });
     let functions: Vec<_> = functions.collect::<Result<_, _>>()?;
@@ -126,38 +178,8 @@ pub(super) fn compile(flow: &Flow, needs: &Needs, checks: Checks) -> Result<Imag
         tags,
     };
 
-    let (mut scratch, mut frames) = (FunctionBuilderContext::new(), Vec::new());
-    let mut maps = Vec::new();
-    for id in 0..flow.routines.len() {
-        if flow.routines[id].blocks.is_empty() {
-            frames.push(0);
-            continue;
-        }
-        context.func.signature = signature_of(id);
-        let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
-        let records = function::build(&mut unit, &mut builder, id, allowance);
-        builder.finalize(host);
-        unit.code
-            .0
-            .define_function(unit.functions[id], &mut context)
-            .map_err(failed)?;
-        let frame = context
-            .compiled_code()
-            .and_then(|compiled| compiled.buffer.frame_layout());
-        frames.push(
-            frame
-                .ok_or_else(|| failed("a frame has no layout"))?
-                .frame_to_fp_offset as usize
-                + FRAME_OVERHEAD,
-        );
-        if needs.heap {
-            maps.push((
-                unit.functions[id],
-                FrameMaps::of_function(&context, &records),
-            ));
-        }
-        unit.code.0.clear_context(&mut context);
-    }
+    let frames = (0..flow.routines.len()).map(|id| define(&mut unit, &mut workshop, id, allowance));
+    let frames: Vec<Frame> = frames.collect::<Result<_, _>>()?;
     let Unit {
         mut code,
         functions,
@@ -168,25 +190,23 @@ pub(super) fn compile(flow: &Flow, needs: &Needs, checks: Checks) -> Result<Imag
         ..
     } = unit;
     code.0.finalize_definitions().map_err(failed)?;
-    for ((entry, routine), &function) in
-        state[table..].chunks(2).zip(&flow.routines).zip(&functions)
-    {
+    let mut frame_maps = FrameMaps::default();
+    for (id, routine) in flow.routines.iter().enumerate() {
         if routine.blocks.is_empty() {
             continue;
         }
-        entry[0].set(code.0.get_finalized_function(function).expose_provenance() as i64);
-        entry[1].set(signature_word(routine.signature));
-    }
-    for (id, routine) in flow.routines.iter().enumerate() {
+        let address = code
+            .0
+            .get_finalized_function(functions[id])
+            .expose_provenance();
+        state[table + 2 * id].set(address as i64);
+        state[table + 2 * id + 1].set(signature_word(routine.signature));
         // Any other row takes no values, which no call matches.
-        if needs.closures[id] && routine.is_function && !routine.blocks.is_empty() {
-            closures[id].set(state[table + 2 * id].get());
+        if needs.closures[id] && routine.is_function {
+            closures[id].set(address as i64);
             closures[closure_rows + id].set(routine.signature.values as i64);
         }
-    }
-    let mut frame_maps = FrameMaps::default();
-    for (function, calls) in maps {
-        frame_maps.add(code.0.get_finalized_function(function).addr(), calls);
+        frame_maps.add(address, &frames[id].calls);
     }
 
     let widest = |is_part: bool| {
@@ -196,7 +216,7 @@ pub(super) fn compile(flow: &Flow, needs: &Needs, checks: Checks) -> Result<Imag
             .zip(&frames)
             .skip(1)
             .filter(|(routine, _)| routine.is_part == is_part);
-        frames.map(|(_, &bytes)| bytes).max().unwrap_or(0)
+        frames.map(|(_, frame)| frame.bytes).max().unwrap_or(0)
     };
     Ok(Image {
         code,
@@ -209,7 +229,7 @@ pub(super) fn compile(flow: &Flow, needs: &Needs, checks: Checks) -> Result<Imag
         record_words: layouts[MAIN].words,
         stops,
         lines,
-        main_bytes: frames[MAIN],
+        main_bytes: frames[MAIN].bytes,
         call_bytes: widest(false) + widest(true),
         watches_stack: checks.stack,
     })

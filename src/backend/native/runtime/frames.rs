@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::ptr;
 
-use cranelift_codegen::{Context, ir};
+use cranelift_codegen::{Final, MachBufferFinalized};
 use rustc_hash::FxHashMap;
 
 use crate::target::heap::Tracer;
@@ -16,6 +16,43 @@ const ADDRESS_BITS: usize = usize::MAX >> if usize::BITS >= 64 { 17 } else { 0 }
 
 /// Words of a frame, by how far below its frame pointer they are.
 type Words = Vec<Range<u32>>;
+
+/// A call during which its function's frame has roots.
+pub(in super::super) struct CallSite {
+    /// Where it returns to, from the start of the function.
+    back: u32,
+    roots: Words,
+}
+
+impl CallSite {
+    /// Those of a function whose frame has `frame_bytes` below its pointer. The roots are those of each call's
+    /// stack map, and all of the `records`, which are given by their offset in the frame and their size.
+    pub(in super::super) fn all(
+        code: &MachBufferFinalized<Final>,
+        frame_bytes: u32,
+        records: impl Iterator<Item = (u32, u32)>,
+    ) -> Vec<Self> {
+        let words = |(offset, bytes): (u32, u32)| {
+            let end = (frame_bytes - offset) / 8 + 1;
+            end - bytes / 8..end
+        };
+        let always: Words = records.filter(|&(_, bytes)| bytes > 0).map(words).collect();
+        let calls = code.call_sites().filter(|_| !always.is_empty());
+        let mut calls: FxHashMap<u32, Words> =
+            calls.map(|call| (call.ret_addr, always.clone())).collect();
+        for (back, _, map) in code.user_stack_maps() {
+            let homes = map.entries().map(|(_, offset)| words((offset, 8)));
+            calls
+                .entry(*back)
+                .or_insert_with(|| always.clone())
+                .extend(homes);
+        }
+        calls
+            .into_iter()
+            .map(|(back, roots)| Self { back, roots })
+            .collect()
+    }
+}
 
 /// For each return address, the words that hold roots during the call.
 #[derive(Default)]
@@ -28,48 +65,13 @@ impl FrameMaps {
         target_arch = "riscv64"
     ));
 
-    /// For each call in the function that was just compiled, where it returns to, and its roots:
-    /// those of its stack map, and all of the `records`.
-    pub(in super::super) fn of_function(
-        context: &Context,
-        records: &[ir::StackSlot],
-    ) -> Vec<(u32, Words)> {
-        let Some(code) = context.compiled_code().map(|compiled| &compiled.buffer) else {
-            return Vec::new();
-        };
-        let Some(layout) = code.frame_layout() else {
-            return Vec::new();
-        };
-        let words = |offset: u32, bytes: u32| {
-            let farthest = (layout.frame_to_fp_offset - offset) / 8;
-            farthest + 1 - bytes / 8..farthest + 1
-        };
-        let mut always = Words::new();
-        for &record in records {
-            let bytes = context.func.sized_stack_slots[record].size;
-            always.extend((bytes > 0).then(|| words(layout.stackslots[record].offset, bytes)));
-        }
-        let mut calls: FxHashMap<u32, Words> = code
-            .call_sites()
-            .map(|call| (call.ret_addr, always.clone()))
-            .collect();
-        for (back, _, map) in code.user_stack_maps() {
-            let homes = map.entries().map(|(_, offset)| words(offset, 8));
-            calls
-                .entry(*back)
-                .or_insert_with(|| always.clone())
-                .extend(homes);
-        }
-        calls
-            .into_iter()
-            .filter(|(_, words)| !words.is_empty())
-            .collect()
-    }
-
     /// Adds the calls of the function whose code is at `start`.
-    pub(in super::super) fn add(&mut self, start: usize, calls: Vec<(u32, Words)>) {
-        for (back, words) in calls {
-            self.0.insert((start + back as usize) & ADDRESS_BITS, words);
+    pub(in super::super) fn add(&mut self, start: usize, calls: &[CallSite]) {
+        for call in calls {
+            self.0.insert(
+                (start + call.back as usize) & ADDRESS_BITS,
+                call.roots.clone(),
+            );
         }
     }
 

@@ -1,4 +1,4 @@
-//! Calling generated code, and what it calls back. This is the library's only module with `unsafe`.
+//! Calling generated code, and what it calls back. This is the back ends' only module with `unsafe`.
 #![allow(unsafe_code)]
 
 mod frames;
@@ -12,7 +12,7 @@ use cranelift_jit::JITModule;
 use cranelift_module::FuncId;
 use memmap2::MmapOptions;
 
-pub(super) use self::frames::FrameMaps;
+pub(super) use self::frames::{CallSite, FrameMaps};
 use self::server::Server;
 pub(super) use self::server::{Request, print_address, serve_address};
 use crate::backend::MAX_STACK_BYTES;
