@@ -6,10 +6,8 @@ mod capabilities;
 mod continuations;
 mod generate;
 mod layers;
-#[cfg(feature = "native")]
 mod machine_code;
 mod passes;
-#[cfg(feature = "native")]
 mod random;
 mod random_control;
 mod raw;
