@@ -13,7 +13,10 @@ impl Productions {
     #[must_use]
     pub fn tuple(self) -> Self {
         let make = constructor("(e, e)", "tuple", |draw, parts| {
-            draw.list(parts, |draw, part| draw.part(Vec::new(), part.clone(), 0))
+            draw.list(parts, |draw, part| {
+                draw.part(Vec::new(), part.clone(), 0);
+                Some(())
+            })
         });
         let project = Production::from_rule("e#0", None, |draw| {
             let wanted = draw.wanted().clone();

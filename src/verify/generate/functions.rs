@@ -52,7 +52,7 @@ impl Productions {
                 draw.some_type(2)?
             };
             draw.write(&format!("let {name} = "))?;
-            draw.delayed(&[], declared.clone(), 0);
+            argument(draw, &declared, 0)?;
             draw.write_with(&[(name.into(), declared)], " in $same")
         };
         self.with_value_names().block(
@@ -66,8 +66,7 @@ impl Productions {
     pub fn lazy(self) -> Self {
         let delay = constructor("lazy", "lazy", |draw, parts| {
             draw.write("lazy ")?;
-            draw.delayed(&[], parts.first()?.clone(), 8);
-            Some(())
+            argument(draw, parts.first()?, 8)
         });
         let force = Production::from_rule("force", None, |draw| {
             draw.write("force ")?;
@@ -101,6 +100,17 @@ fn holding_wanted(draw: &mut Draw<'_>) -> Option<Type> {
     Some(wanted)
 }
 
+/// Appends what may be evaluated late, never or many times. It often prints, which shows when it is.
+fn argument(draw: &mut Draw<'_>, wanted: &Type, level: u8) -> Option<()> {
+    if !(draw.has_block("Output") && draw.has_block("Imp") && draw.percent(40)) {
+        draw.delayed(&[], wanted.clone(), level);
+        return Some(());
+    }
+    draw.write("(print $number; ")?;
+    draw.delayed(&[], wanted.clone(), 0);
+    draw.write(")")
+}
+
 fn annotated(parameters: &[(Symbol, Type)]) -> String {
     let each = parameters
         .iter()
@@ -124,9 +134,7 @@ fn call(draw: &mut Draw<'_>) -> Option<()> {
         |draw: &mut Draw<'_>| Some(Type::function(draw.some_types(0, 1)?, wanted.clone()));
     let function = callee(draw, |draw| draw.operand(suits, otherwise, POSTFIX))?;
     let (_, parameters) = parts_of(&function, "fun")?.split_last()?;
-    draw.list(parameters, |draw, parameter| {
-        draw.delayed(&[], parameter.clone(), 0)
-    })
+    draw.list(parameters, |draw, parameter| argument(draw, parameter, 0))
 }
 
 /// Functions that each call one of the group with a smaller count, as their last act or before it. Their other

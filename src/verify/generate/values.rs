@@ -132,11 +132,15 @@ impl Draw<'_> {
     }
 
     /// Appends each item by `write`, between parentheses and commas.
-    pub(super) fn list<T>(&mut self, items: &[T], write: impl Fn(&mut Self, &T)) -> Option<()> {
+    pub(super) fn list<T>(
+        &mut self,
+        items: &[T],
+        write: impl Fn(&mut Self, &T) -> Option<()>,
+    ) -> Option<()> {
         self.write("(")?;
         for (index, item) in items.iter().enumerate() {
             self.write(if index == 0 { "" } else { ", " })?;
-            write(self, item);
+            write(self, item)?;
         }
         self.write(")")
     }

@@ -86,7 +86,7 @@ fn functions_agree_among_procedures() {
 fn a_wrong_variant_is_caught_and_blamed() {
     let (needed, named) = (functional::<Needed>(), functional::<Named>());
     let forgetful = Compiler::new(
-        Productions::thesis().output().lambda().let_in().size(20),
+        Productions::thesis().output().lambda().let_in().size(30),
         move |sample| needed.load(sample.text(), &sample.into()),
         move |sample| named.load(sample.text(), &sample.into()),
     );
