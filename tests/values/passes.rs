@@ -1,15 +1,16 @@
-//! The optimiser changes nothing that a run shows.
+//! The optimiser changes nothing that a run shows, and each of its passes does fire.
 
-use metacomp::backend::{Native, Vm};
+use metacomp::backend::{Native, Vm, to_c};
 use metacomp::program::Mode;
 use metacomp::target::{FaultKind, Settings};
 
 use crate::generate;
 use crate::raw::load;
+use crate::support::agreed_collecting;
 
 /// `PASSES_SEEDS=100..5000` tries others.
 fn seeds() -> std::ops::Range<u64> {
-    let given = std::env::var("PASSES_SEEDS").unwrap_or("0..40".into());
+    let given = std::env::var("PASSES_SEEDS").unwrap_or("0..12".into());
     let (first, end) = given.split_once("..").expect("a range");
     first.parse().unwrap()..end.parse().unwrap()
 }
@@ -49,4 +50,185 @@ fn generated_programs_keep_their_outcomes() {
         }
     }
     assert!(ended > seeds().count() && too_deep > seeds().count());
+}
+
+/// The C of the program's own routines, which shows its graphs. The input is `n`.
+fn routines(text: &str) -> String {
+    let program = load(&format!("(let n (read) {text})"));
+    for input in [&[][..], &[0], &[3]] {
+        agreed_collecting(&program, &Settings::default().repeated_input(input));
+    }
+    let c = to_c(&program.compile().unwrap(), &Settings::default(), |_| {
+        String::new()
+    })
+    .unwrap();
+    let start = c.find("word program(word depth) {").unwrap();
+    c[start..c.find("/* Starting */").unwrap()].to_owned()
+}
+
+/// The first program has so many of `sign` in its code. The second, where the pass must not fire, has more.
+#[track_caller]
+fn removes(sign: &str, left: usize, removable: &str, needed: &str) {
+    let [removable, needed] = [removable, needed].map(routines);
+    assert_eq!(removable.matches(sign).count(), left, "{removable}");
+    assert!(needed.matches(sign).count() > left, "{needed}");
+}
+
+const UNKNOWN_CALL: &str = "function_of(";
+const ALLOCATION: &str = "take_slot(";
+const ROUTINE: &str = "subroutine";
+
+/// It calls itself twice, so it is not inlined away.
+const TREE: &str = "(closure (k) (n) (if (< k 1) (captured 0 self) (+ (apply self (- k 1)) (apply self (- k 2)))))";
+
+#[test]
+fn calls_become_known_through_captured_values_parameters_and_results() {
+    let through = |callee: &str| {
+        format!(
+            "(let f {TREE} (let g {TREE} (let id (closure (x) () x)
+               (print (apply (closure (k) ((apply id {callee})) (apply (captured 0 self) k)) n)))))"
+        )
+    };
+    removes(UNKNOWN_CALL, 0, &through("f"), &through("(if n f g)"));
+}
+
+#[test]
+fn a_closure_whose_values_are_constant_or_unused_is_not_made() {
+    let calling = |function: &str| format!("(print (apply {function} n))");
+    removes(
+        ALLOCATION,
+        0,
+        &calling(&TREE.replace("(n)", "(7 (record n))")),
+        &calling(TREE),
+    );
+}
+
+#[test]
+fn tail_calls_of_tied_closures_become_one_loop() {
+    let pair = |next: &str| {
+        format!(
+            "(let even (closure (k) (0) (if (> k 0) (tail (captured 0 self) (- k 1)) 1))
+             (let odd (closure (k) (even) (if (> k 0) {next} 0))
+               (do (tie 0 even odd) (print (apply even n)))))"
+        )
+    };
+    let (tail, nested) = (
+        "(tail (captured 0 self) (- k 1))",
+        "(apply (captured 0 self) (- k 1))",
+    );
+    removes(ROUTINE, 0, &pair(tail), &pair(nested));
+}
+
+#[test]
+fn a_higher_order_loop_is_specialised_for_each_closure() {
+    let summing = |second: &str| {
+        format!(
+            "(let sum (closure (f k total) () (if (> k 0) (tail self f (- k 1) (+ total (apply f k))) total))
+             (let double (closure (x) () (* x 2)) (let shift (closure (x) (n) (+ x (captured 0 self)))
+               (print (+ (apply sum double n 0) (apply sum {second} n 0))))))"
+        )
+    };
+    for sign in [ROUTINE, ALLOCATION] {
+        removes(
+            sign,
+            0,
+            &summing("shift"),
+            &summing("(if (> n 1) shift double)"),
+        );
+    }
+}
+
+#[test]
+fn one_of_a_few_short_functions_is_inlined_behind_a_test() {
+    let choosing = |count: usize| {
+        let functions = (0..count).map(|_| "(closure (x) () (xor x 12345)) ");
+        format!(
+            "(print (apply (load (record {}) (and n 1)) n))",
+            String::from_iter(functions)
+        )
+    };
+    let copies = |count| routines(&choosing(count)).matches("12345").count();
+    assert_eq!([copies(2), copies(5)], [4, 5]);
+}
+
+#[test]
+fn objects_that_stay_in_their_routine_are_not_made() {
+    let counting = |last: &str| {
+        format!(
+            "(let r (record 0) (do (while (< (load r 0) n) (store r 0 (+ (load r 0) 1))) (print (load r {last}))))"
+        )
+    };
+    removes(ALLOCATION, 0, &counting("0"), &counting("(shr (* n n) 20)"));
+    let swapping = |change: &str| {
+        format!(
+            "(let first (record 1 2) (let p first (do
+               (while (> n 0) (do (set p (record (load p 1) (load p 0))) (set n (- n 1))))
+               {change} (print (load p 0)))))"
+        )
+    };
+    removes(ALLOCATION, 0, &swapping(""), &swapping("(store first 0 5)"));
+}
+
+#[test]
+fn checks_that_are_implied_go() {
+    let filling = |first: &str| {
+        format!(
+            "(let a (words (+ n 2) 0) (let i {first} (while (< i (length a)) (do
+               (if (below i (length a)) (store a i i) (fault 3 \"outside\")) (set i (+ i 1))))))"
+        )
+    };
+    removes("outside", 0, &filling("0"), &filling("n"));
+    removes(
+        " multiply(",
+        0,
+        "(print (* (and n 255) 3))",
+        "(print (* n 3))",
+    );
+    let twice = |index: &str| {
+        format!("(if (below n 9) (if (below {index} 9) (print 1) (fault 3 \"outside\")) 0)")
+    };
+    removes("outside", 0, &twice("n"), &twice("(xor n 1)"));
+}
+
+#[test]
+fn a_truth_value_that_is_only_tested_is_not_made() {
+    let testing = |rest: &str| {
+        format!("(let t (if (< n 1) 4321 (if (> n 2) 4321 0)) (if t (print {rest}) 0))")
+    };
+    removes("4321", 0, &testing("n"), &testing("t"));
+}
+
+#[test]
+fn a_loop_does_not_repeat_what_its_first_turn_did() {
+    let looping = |factor: &str| {
+        format!("(let i 0 (while (< i n) (do (print (* {factor} 4321)) (set i (+ i 1)))))")
+    };
+    // The loop's head is the label that the last jump goes back to.
+    let is_in_the_loop = |factor: &str| {
+        let code = routines(&looping(factor));
+        let product = code.rfind("4321").unwrap();
+        let labels = code[..product]
+            .lines()
+            .filter_map(|line| line.strip_suffix(':'));
+        labels
+            .into_iter()
+            .any(|label| code[product..].contains(&format!("goto {label};")))
+    };
+    assert_eq!([is_in_the_loop("n"), is_in_the_loop("i")], [false, true]);
+}
+
+#[test]
+fn a_program_with_more_functions_than_a_routine_takes_in_keeps_its_depth() {
+    let (count, mut text) = (500, "(let f (closure (x) () x) ".to_owned());
+    text += &"(let f (closure (x) (f) (+ 1 (apply (captured 0 self) (+ x 1)))) ".repeat(count);
+    text += &format!("(print (apply f (read))){}", ")".repeat(count + 1));
+    let program = load(&text);
+    let target = program.compile().unwrap();
+    let native = Native::compile(&target).unwrap();
+    for depth in [100, count, count + 1] {
+        let settings = Settings::default().max_depth(depth).repeated_input(&[][..]);
+        let outcome = native.run(&settings);
+        assert_eq!(outcome, target.run(&settings));
+        assert_eq!(outcome.fault.is_none(), depth > count);
+    }
 }

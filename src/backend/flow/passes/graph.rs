@@ -22,6 +22,8 @@ pub(super) enum Atom {
     Constant(i64),
     Variable(Variable),
     Link(RoutineId),
+    /// The first word of this function's closures.
+    Code(RoutineId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -7,29 +7,24 @@
 //! Start with [`graph`], the form that the passes work on, and [`optimize`], which has their order.
 
 mod analysis;
-mod available;
 mod clean;
 mod dead;
 mod dominators;
 mod duplicate;
 mod emit;
-mod fact;
 mod graph;
-mod induction;
+mod groups;
+mod guess;
 mod inline;
-mod knowledge;
 mod lift;
-mod moves;
 mod numbering;
 mod peel;
 mod promote;
 mod propagate;
-mod range;
 mod scalars;
 mod simplify;
-mod slots;
-mod splice;
 mod thread;
+mod unpack;
 
 use rustc_hash::FxHashSet;
 
@@ -72,8 +67,12 @@ pub(super) fn optimize(flow: &mut Flow, consumer: Consumer) {
         }
         improve(&mut program);
     }
+    if consumer == Consumer::Compiler && guess::guess_callees(&mut program) {
+        inline::inline(&mut program, consumer, &mut budget);
+        improve(&mut program);
+    }
     inline::unroll(&mut program, consumer, &mut budget);
-    let tied = available::tied(&program);
+    let tied = simplify::tied(&program);
     for (id, graph) in program.graphs.iter_mut().enumerate() {
         simplify::simplify(graph, &tied);
         if peel::peel_loops(id, graph) {
@@ -89,7 +88,7 @@ pub(super) fn optimize(flow: &mut Flow, consumer: Consumer) {
 fn improve(program: &mut Program) {
     let (shared, tied, results) = (
         shared_cells(program),
-        available::tied(program),
+        simplify::tied(program),
         program.results,
     );
     for (id, graph) in program.graphs.iter_mut().enumerate() {
@@ -97,6 +96,7 @@ fn improve(program: &mut Program) {
         promote::promote(graph, |cell| !shared.contains(&cell) && !is_result(cell));
         simplify::simplify(graph, &tied);
         for _ in 0..MAX_REPEATS {
+            unpack::unpack_records(graph);
             if !(scalars::replace_objects(id, graph) | thread::thread_jumps(id, graph)) {
                 break;
             }

@@ -2,9 +2,8 @@
 //! that is read. Code that no run reaches goes. An instruction stays even if its result is known, since
 //! it may have an effect.
 
-use super::analysis::Facts;
+use super::analysis::{Fact, Facts};
 use super::clean::clean;
-use super::fact::Fact;
 use super::graph::{Atom, Called, ENTRY, Ending, Node, Op, Program};
 use crate::backend::flow::RoutineId;
 

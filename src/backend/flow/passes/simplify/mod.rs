@@ -2,17 +2,36 @@
 //!
 //! Nothing moves, so the faults that are left keep their order. A check goes only if it is sure to pass.
 
+mod available;
+mod induction;
+mod knowledge;
+mod range;
+
 use std::mem;
 
-use super::available::{Available, Memory, Tied};
+use rustc_hash::FxHashSet;
+
+use self::available::{Available, Memory};
+use self::induction::Steps;
+use self::knowledge::Knowledge;
+use self::range::{ANY_ORDER, Orderings, Range};
 use super::clean::clean;
 use super::dominators::Dominators;
-use super::graph::{Atom, Atoms, Ending, Graph, Instruction, Node, NodeId, Op};
-use super::induction::Steps;
-use super::knowledge::Knowledge;
-use super::range::{ANY_ORDER, Orderings, Range};
-use crate::backend::flow::opposite;
+use super::graph::{Atom, Atoms, Ending, Graph, Instruction, Node, NodeId, Op, Program};
+use crate::backend::flow::{RoutineId, opposite};
 use crate::target::{BitOperator, Comparison, Operation, Operator};
+
+/// The captured values that may be tied, by function and index.
+pub(super) type Tied = FxHashSet<(Option<RoutineId>, u32)>;
+
+pub(super) fn tied(program: &Program) -> Tied {
+    let instructions = program.graphs.iter().flat_map(|graph| graph.instructions());
+    let tied = instructions.filter_map(|instruction| match instruction.op {
+        Op::Tie(function, index) => Some((function, index)),
+        _ => None,
+    });
+    tied.collect()
+}
 
 struct Simplifier<'a> {
     knowledge: Knowledge,

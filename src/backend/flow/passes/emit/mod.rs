@@ -2,20 +2,21 @@
 //!
 //! A routine's slots are its link or the program's results, then its variables', then SBRS, then its cells.
 
+mod moves;
+mod slots;
+mod steps;
+
 use std::mem;
 
 use rustc_hash::FxHashMap;
 
+use self::moves::copy_at_once;
 use super::Consumer;
-use super::graph::{Atom, Called, ENTRY, Edge, Ending, Graph, Instruction, Op, Program, Role};
-use super::moves::copy_at_once;
-use super::slots;
+use super::graph::{Atom, ENTRY, Edge, Ending, Graph, Op, Program};
 use crate::backend::flow::{
-    Block, BlockId, Call, Callee, Exit, Expression, Flow, LINK, MAIN, Perform, RoutineId,
-    Signature, Slot, Step, Value,
+    Block, BlockId, Exit, Expression, Flow, LINK, MAIN, RoutineId, Signature, Slot, Step, Value,
 };
-use crate::syntax::Span;
-use crate::target::{BitOperator, Fault, Label, Operation, Operator};
+use crate::target::Fault;
 
 struct Emitter<'a> {
     program: &'a Program,
@@ -93,6 +94,11 @@ fn named(program: &mut Program, flow: &Flow) -> Vec<bool> {
         pending.push(flow.routines[id].parent);
         for node in &mut program.graphs[id].nodes {
             pending.extend(node.known_calls().map(|(callee, _)| callee));
+            node.for_each_use(|atom| {
+                if let Atom::Code(function) = *atom {
+                    pending.push(function);
+                }
+            });
             for instruction in &node.code {
                 match instruction.op {
                     Op::Close(function) if !program.roles[function].is_direct => {
@@ -112,6 +118,7 @@ impl Emitter<'_> {
             Atom::Constant(number) => Value::Constant(number),
             Atom::Variable(variable) => Value::Slot(self.slot(variable)),
             Atom::Link(id) => Value::Link(self.ids[id]),
+            Atom::Code(id) => Value::Constant(self.ids[id] as i64),
         }
     }
 
@@ -206,103 +213,5 @@ impl Emitter<'_> {
             exit: Exit::Jump(edge.target),
         });
         blocks.len() - 1
-    }
-
-    fn call(&self, called: Called, operands: &[Atom], nesting: u32, at: Span) -> Box<Call> {
-        let mut arguments = self.values(operands);
-        let (callee, link) = match called {
-            Called::Known(id) => (
-                Callee::Known(self.ids[id]),
-                Some(self.value(Atom::Link(id))),
-            ),
-            Called::Closure => (Callee::Closure, Some(Value::Constant(0))),
-            Called::Passed(signature) => (Callee::Passed(arguments.remove(0), signature), None),
-        };
-        let is_function = matches!(called, Called::Known(id) if self.program.roles[id].is_function);
-        arguments.splice(
-            ..0,
-            if is_function {
-                Some(Value::Constant(0))
-            } else {
-                link
-            },
-        );
-        Box::new(Call {
-            callee,
-            arguments,
-            handlers: Vec::new(),
-            at,
-            nesting,
-            roots: Vec::new(),
-        })
-    }
-
-    fn step(&mut self, instruction: &Instruction) -> Step {
-        let (at, mut values) = (instruction.at, self.values(&instruction.operands));
-        let result = self.slot(instruction.result);
-        let assign = |expression| Step::Assign(result, expression);
-        let roles: &[Role] = &self.program.roles;
-        let operation = match instruction.op {
-            Op::Copy => return assign(Expression::Copy(values[0])),
-            Op::Read(cell) => return assign(Expression::Copy(Value::Slot(self.cell(cell)))),
-            Op::Write(cell) => return Step::Assign(self.cell(cell), Expression::Copy(values[0])),
-            // The vm checks as fast as it wraps.
-            Op::Fitting(operator)
-                if self.consumer == Consumer::Compiler
-                    && let Some(wrapping) = wrapping(operator, &mut values[1]) =>
-            {
-                Operation::Bits(wrapping)
-            }
-            Op::Checked(operator) | Op::Fitting(operator) => {
-                return assign(Expression::Binary(operator, values[0], values[1], at));
-            }
-            Op::Compare(test) => return assign(Expression::Compare(test, values[0], values[1])),
-            Op::Call(called, nesting) => {
-                let call = self.call(called, &instruction.operands, nesting, at);
-                return assign(Expression::Call(call));
-            }
-            Op::Nest(nesting) => return Step::Nest(nesting, at),
-            Op::Tick => return Step::Tick(at),
-            Op::Print(line) => {
-                return Step::Print(self.program.lines[line].clone().map(|()| values[0]));
-            }
-            Op::Perform(ref operation) => operation.clone(),
-            // A closure that needs no code is a plain record.
-            Op::Close(id) if roles[id].is_direct => Operation::Record,
-            Op::Captured(Some(id), index) if roles[id].is_direct => {
-                values.push(Value::Constant(index.into()));
-                Operation::Load
-            }
-            Op::Tie(Some(id), index) if roles[id].is_direct => {
-                values.insert(1, Value::Constant(index.into()));
-                Operation::Store
-            }
-            Op::Close(id) => Operation::Closure(Label(self.ids[id] as u32)),
-            Op::Captured(_, index) => Operation::Captured(index),
-            Op::Tie(_, index) => Operation::Tie(index),
-        };
-        let perform = Box::new(Perform {
-            operation,
-            operands: values,
-            at,
-            roots: Vec::new(),
-        });
-        match self.slots[instruction.result] {
-            Some(_) => assign(Expression::Perform(perform)),
-            None => Step::Effect(perform),
-        }
-    }
-}
-
-/// The unchecked operator that gives the same result when that fits. It may negate the right operand.
-fn wrapping(operator: Operator, right: &mut Value) -> Option<BitOperator> {
-    match (operator, right) {
-        (Operator::Add, _) => Some(BitOperator::WrappingAdd),
-        (Operator::Multiply, _) => Some(BitOperator::WrappingMultiply),
-        (Operator::Subtract, Value::Constant(number)) => {
-            *number = number.wrapping_neg();
-            Some(BitOperator::WrappingAdd)
-        }
-        _ => None,
     }
 }

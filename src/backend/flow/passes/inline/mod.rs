@@ -4,12 +4,14 @@
 //! in the body count it in their nesting. A tail call has no check and takes no depth, so inlining it needs
 //! neither. Callers go first, and a function that is called once is moved, so the work is linear.
 
+mod splice;
+
 use std::mem;
 
+use self::splice::{Continuation, splice};
 use super::Consumer;
 use super::clean::clean;
 use super::graph::{Atom, Called, ENTRY, Edge, Ending, Graph, Node, NodeId, Op, Program};
-use super::splice::{Continuation, splice};
 use crate::backend::flow::{MAIN, RoutineId};
 
 /// A function of this size is hardly more than its call.
@@ -21,6 +23,8 @@ const HIGHER_ORDER: usize = 150;
 const UNROLLED: usize = 20;
 /// A routine takes in only tiny functions beyond this size, so that it is not cut into parts.
 const MAX_CALLER: usize = 1200;
+/// Beyond this it takes in nothing: a part keeps its values in memory, so a loop is better left outside.
+const FULL: usize = 1500;
 
 pub(super) fn loop_tail_calls(id: RoutineId, graph: &mut Graph) {
     let is_own = |node: &Node| matches!(node.ending, Ending::TailCall(called, _) if called == Called::Known(id));
@@ -169,6 +173,7 @@ impl<'a> Inliner<'a> {
             });
         }
         let limit = match (has_room, gets_closure) {
+            _ if self.summaries[caller].size > FULL => 0,
             (false, _) => TINY,
             (true, false) => SMALL,
             (true, true) => HIGHER_ORDER,

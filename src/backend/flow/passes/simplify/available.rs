@@ -1,23 +1,9 @@
 //! The results that need not be computed or loaded again, because a dominating instruction has them.
 
-use rustc_hash::FxHashSet;
-
-use super::dominators::Scoped;
-use super::graph::{Atom, Instruction, Op, Program};
-use crate::backend::flow::RoutineId;
+use super::Tied;
+use crate::backend::flow::passes::dominators::Scoped;
+use crate::backend::flow::passes::graph::{Atom, Instruction, Op};
 use crate::target::Operation;
-
-/// The captured values that may be tied, by function and index.
-pub(super) type Tied = FxHashSet<(Option<RoutineId>, u32)>;
-
-pub(super) fn tied(program: &Program) -> Tied {
-    let instructions = program.graphs.iter().flat_map(|graph| graph.instructions());
-    let tied = instructions.filter_map(|instruction| match instruction.op {
-        Op::Tie(function, index) => Some((function, index)),
-        _ => None,
-    });
-    tied.collect()
-}
 
 /// Names for the states of the heap and of the cells. Whatever may change one gives it a new name.
 #[derive(Clone, Copy, Default)]

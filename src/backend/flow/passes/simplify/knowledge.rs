@@ -1,8 +1,8 @@
 //! What the definitions and the tests that dominate a place say about the integers there.
 
-use super::dominators::Scoped;
-use super::graph::{Atom, Op, Variable};
 use super::range::{ANY_ORDER, EQUAL, LESS, Orderings, Range, mirrored};
+use crate::backend::flow::passes::dominators::Scoped;
+use crate::backend::flow::passes::graph::{Atom, Op, Variable};
 use crate::target::{BitOperator, Comparison, Operation};
 
 /// No object is longer, since offsets in the heap have 32 bits.
@@ -39,7 +39,7 @@ impl Knowledge {
         match atom {
             Atom::Constant(number) => Range::new(number, number),
             Atom::Variable(variable) => self.ranges.get(&variable).unwrap_or(Range::ALL),
-            Atom::Link(_) => Range::ALL,
+            Atom::Link(_) | Atom::Code(_) => Range::ALL,
         }
     }
 

@@ -1,14 +1,14 @@
-//! What the [analysis](super::analysis) can know of a value, and what one instruction tells it.
+//! What the analysis can know of a value, and what one instruction tells it.
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::graph::{Atom, Called, Instruction, Node, Op, Variable};
 use crate::backend::flow::RoutineId;
+use crate::backend::flow::passes::graph::{Atom, Called, Instruction, Node, Op, Variable};
 use crate::target::Operation;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fact {
+pub(crate) enum Fact {
     /// It never gets a value.
     Never,
     Constant(i64),

@@ -2,9 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::graph::{Atom, Graph, Op, Variable};
 use super::knowledge::Knowledge;
 use super::range::Range;
+use crate::backend::flow::passes::graph::{Atom, Graph, Op, Variable};
 use crate::target::Operator;
 
 /// What an edge that goes back does to a parameter.

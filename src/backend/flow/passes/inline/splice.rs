@@ -2,7 +2,9 @@
 
 use std::mem;
 
-use super::graph::{Atom, Atoms, Edge, Ending, Graph, Node, NodeId, Op, Variable};
+use crate::backend::flow::passes::graph::{
+    Atom, Atoms, Edge, Ending, Graph, Node, NodeId, Op, Variable,
+};
 use crate::target::{Comparison, Tag};
 
 /// Where the body of a call that is not a tail call goes when it ends.

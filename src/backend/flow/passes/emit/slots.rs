@@ -7,7 +7,8 @@
 use std::collections::BTreeMap;
 use std::mem;
 
-use super::graph::{Atom, ENTRY, Graph, NodeId, Op, Variable};
+use crate::backend::flow::passes::graph::{Atom, ENTRY, Graph, NodeId, Op};
+use crate::backend::flow::passes::groups::Groups;
 use crate::target::{FloatFunction, Operation};
 
 /// How many edges the searches may follow, for each instruction of the routine.
@@ -43,7 +44,7 @@ impl Lifetime {
 /// The slot of each variable that is used, and how many there are. The routine's parameters have the first.
 pub(super) fn assign(graph: &Graph) -> (Vec<Option<usize>>, usize) {
     let (mut lifetimes, mut is_float) = (lifetimes(graph), floats(graph));
-    let mut leaders: Vec<Variable> = (0..graph.variables).collect();
+    let mut groups = Groups::new(graph.variables);
     // The edges that close loops are taken most, so they come first.
     for closes_a_loop in [true, false] {
         for (id, node) in graph.nodes.iter().enumerate().rev() {
@@ -53,12 +54,12 @@ pub(super) fn assign(graph: &Graph) -> (Vec<Option<usize>>, usize) {
                     let Atom::Variable(argument) = *atom else {
                         continue;
                     };
-                    let [kept, joined] = [parameter, argument].map(|it| leader(&mut leaders, it));
+                    let [kept, joined] = [parameter, argument].map(|it| groups.leader(it));
                     if kept != joined && !lifetimes[kept].meets(&lifetimes[joined]) {
                         let lifetime = mem::take(&mut lifetimes[joined]);
                         lifetimes[kept].absorb(lifetime);
                         is_float[kept] |= is_float[joined];
-                        leaders[joined] = kept;
+                        groups.join(kept, joined);
                     }
                 }
             }
@@ -68,7 +69,7 @@ pub(super) fn assign(graph: &Graph) -> (Vec<Option<usize>>, usize) {
     let (mut occupied, mut pools) = (Vec::<Lifetime>::new(), [Vec::new(), Vec::new()]);
     let parameters = graph.nodes[ENTRY].parameters.len();
     for (place, variable) in (graph.nodes.iter().flat_map(|it| it.definitions())).enumerate() {
-        let first = leader(&mut leaders, variable);
+        let first = groups.leader(variable);
         let lifetime = mem::take(&mut lifetimes[first]);
         if !lifetime.0.is_empty() {
             let pool: &mut Vec<usize> = &mut pools[usize::from(is_float[first])];
@@ -85,14 +86,6 @@ pub(super) fn assign(graph: &Graph) -> (Vec<Option<usize>>, usize) {
         slots[variable] = slots[first];
     }
     (slots, occupied.len())
-}
-
-fn leader(leaders: &mut [Variable], mut variable: Variable) -> Variable {
-    while leaders[variable] != variable {
-        leaders[variable] = leaders[leaders[variable]];
-        variable = leaders[variable];
-    }
-    variable
 }
 
 /// Whether each variable is made or used as a float.
