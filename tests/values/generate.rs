@@ -312,6 +312,10 @@ impl Generator {
             (Type::Integer, 0) if self.below(30) == 0 => self
                 .word("9223372036854775807 -9223372036854775808 4611686018427387904")
                 .into(),
+            // Input keeps the optimiser from knowing everything.
+            (Type::Integer, 0) if self.below(3) == 0 => {
+                format!("(- (read) {})", self.word("0 0 3"))
+            }
             (Type::Integer, 0) => self.word("0 1 1 2 2 3 4 5 8 -1 -7 100").into(),
             (Type::Integer, 1..5) => format!(
                 "({} {})",

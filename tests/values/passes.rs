@@ -6,13 +6,36 @@ use metacomp::target::{FaultKind, Settings};
 
 use crate::generate;
 use crate::raw::load;
-use crate::support::agreed_collecting;
+use crate::support::{Executable, agreed_collecting, seen};
 
 /// `PASSES_SEEDS=100..5000` tries others.
 fn seeds() -> std::ops::Range<u64> {
     let given = std::env::var("PASSES_SEEDS").unwrap_or("0..12".into());
     let (first, end) = given.split_once("..").expect("a range");
     first.parse().unwrap()..end.parse().unwrap()
+}
+
+fn input(seed: u64) -> Vec<u8> {
+    (0..200)
+        .map(|place| ((seed + place * place) % 7) as u8)
+        .collect()
+}
+
+#[test]
+#[ignore = "needs cc"]
+fn generated_programs_keep_their_outcomes_in_c() {
+    for seed in seeds() {
+        let (program, input) = (load(&generate::program(seed)), input(seed));
+        let settings = Settings::default()
+            .max_depth(3 + seed as usize % 8)
+            .collecting_always();
+        let found = Executable::build(&program, &settings, "-O0").run(&input);
+        let expected = program
+            .compile()
+            .unwrap()
+            .run(&settings.repeated_input(input));
+        assert_eq!(found, seen(&expected), "{seed}");
+    }
 }
 
 #[test]
@@ -26,7 +49,7 @@ fn generated_programs_keep_their_outcomes() {
             Vm::compile(&target).unwrap(),
             Native::compile(&target).unwrap(),
         );
-        let usual = Settings::default();
+        let usual = Settings::default().repeated_input(input(seed));
         assert_eq!(
             program.run(Mode::Staged, &usual),
             target.run(&usual),

@@ -199,19 +199,17 @@ impl Flow {
     fn optimized_for(target: &Target, consumer: Consumer) -> Result<Self, Fault> {
         let mut flow = Self::of(target)?;
         flow.routines.iter_mut().for_each(tidy::fold_constants);
-        flow.tidy();
         if passes::apply_to(&flow) {
+            // This makes explicit what a call sees of SBRS. Loops are turned round only afterwards,
+            // since the passes learn most from a test at the head.
+            liveness::prune(&mut flow);
             passes::optimize(&mut flow, consumer);
             flow.routines.iter_mut().for_each(tidy::sort_blocks);
             display::resolve(&mut flow);
-            flow.tidy();
         }
+        flow.routines.iter_mut().for_each(tidy::straighten);
+        liveness::prune(&mut flow);
         Ok(flow)
-    }
-
-    fn tidy(&mut self) {
-        self.routines.iter_mut().for_each(tidy::straighten);
-        liveness::prune(self);
     }
 
     /// The optimised graphs, with no routine so large that a compiler would crawl on it, and with their roots.
