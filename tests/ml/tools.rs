@@ -98,3 +98,43 @@ fn the_other_commands_know_it() {
         assert!(shown.contains(expected), "{command:?} shows {shown}");
     }
 }
+
+#[test]
+fn a_phrase_that_faults_changes_no_object() {
+    let typed = "let r = ref (fun x -> x + 1)\nr := (fun x -> x * 2); 1 / 0\n!r 10\nr := (fun x -> x * 3)\n!r 10\n";
+    assert_eq!(output(&["repl", "--collect-always"], typed), "11\n30\n");
+}
+
+#[test]
+fn explain_shows_the_objects_that_the_cells_lead_to() {
+    let page = output(
+        &["explain", "-"],
+        "let p = (Array.make 2 1.5, \"hi\") in let (a, s) = p in a.(1) <- 1. +. 1.; print_string s",
+    );
+    let data = page
+        .split_once(r#"id="data">"#)
+        .and_then(|(_, rest)| rest.split_once("</script>"));
+    let data: serde_json::Value = serde_json::from_str(data.unwrap().0).unwrap();
+    let last = data["run"]["steps"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .rfind(|step| step["heap"].as_array().unwrap().len() == 3);
+    let objects = last.unwrap()["heap"].as_array().unwrap().iter();
+    let objects: Vec<_> = objects
+        .map(|index| &data["run"]["objects"][index.as_u64().unwrap() as usize])
+        .collect();
+    let name_of = |contents| {
+        &objects
+            .iter()
+            .find(|object| object["contents"] == contents)
+            .unwrap()["name"]
+    };
+    assert!(
+        name_of(json!([
+            name_of(json!(["1.5", "2.0"])),
+            name_of(json!(["\"hi\""]))
+        ]))
+        .is_string()
+    );
+}

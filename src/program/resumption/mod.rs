@@ -210,7 +210,8 @@ fn finish(value: Option<i64>, next: Cell, run: Rc<Run>) -> impl Comp<Evaluator, 
     primitive(move |context: &mut Context<Evaluator>| {
         let snapshot = run.save(next, context)?;
         run.resumed.replace(Some(Resumed { value, snapshot }));
-        throw(Fault::other("the phrase has ended")).step(context)
+        // Only a later run, which entered a continuation of this one, reports the fault.
+        throw(Fault::other("this goes back into an earlier phrase")).step(context)
     })
 }
 

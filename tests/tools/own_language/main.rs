@@ -1,7 +1,8 @@
-//! A language from outside the library gets the REPL with no code for it.
+//! A language from outside the library gets the REPL and the other commands with no code for it.
 //!
 //! This binary is both those languages' command line and the test of it, so it has no harness.
 
+mod filter;
 mod survey;
 mod till;
 
@@ -18,7 +19,12 @@ const IS_COMMAND: &str = "OWN_LANGUAGE_COMMAND";
 
 fn main() -> ExitCode {
     if std::env::var_os(IS_COMMAND).is_some() {
-        return metacomp::cli::main(&[&SurveyFrontend, &Tills::Terminated, &Tills::Separated]);
+        return metacomp::cli::main(&[
+            &SurveyFrontend,
+            &Tills::Terminated,
+            &Tills::Separated,
+            &filter::Filters,
+        ]);
     }
     nested_declarations_are_kept();
     terminated_declarations_are_kept();
@@ -26,6 +32,8 @@ fn main() -> ExitCode {
     statements_mean_what_one_program_would();
     comments_do_nothing_and_may_go_on();
     static_state_is_carried();
+    filter::input_and_own_faults_reach_the_commands();
+    filter::the_heap_has_a_limit();
     ExitCode::SUCCESS
 }
 
