@@ -52,10 +52,12 @@ fn wild_references_and_indices_stay_inside_the_heap() {
 
 #[test]
 fn a_forged_closure_is_a_fault_or_a_function_of_as_many_values() {
+    // The last line never runs. It keeps the real closures from being optimised away.
     for call in ["apply", "tail"] {
         let forger = compiled(&format!(
             "(let known (record (closure (x) () (+ x 1)) (closure (x y) () 50) (sub (x) (+ x 60) 0))
-               (do (store known 2 0) (print (apply (closure (f) () ({call} f 4)) (record (shl (- (read) 4) (read)))))))"
+               (do (print (apply (closure (f) () ({call} f 4)) (record (shl (- (read) 4) (read)))))
+                   (if (< (read) 0) 0 (writeint known))))"
         ));
         let (mut calls, mut faults) = (0, 0);
         for input in (0..16_u8).flat_map(|id| [[id, 0], [id, 31], [id, 60]]) {

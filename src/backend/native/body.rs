@@ -18,8 +18,8 @@ pub(super) struct Body {
     pub(super) blocks: Vec<ir::Block>,
     pub(super) registers: FxHashMap<usize, Variable>,
     pub(super) record: ir::StackSlot,
-    /// If it is inlined, where it goes on, and the variable that takes its result.
-    pub(super) returns_to: Option<(ir::Block, Variable)>,
+    /// If it is inlined, the block that takes its result.
+    pub(super) returns_to: Option<ir::Block>,
     /// How many inlined calls it is inside.
     pub(super) nesting: usize,
     /// The registers that are live across those calls.
@@ -172,9 +172,12 @@ impl Function<'_, '_, '_> {
         if let Some(depth) = self.body.entry_depth {
             self.builder.def_var(self.depth, depth);
         }
-        if let Some((back, variable)) = self.body.returns_to {
-            self.builder.def_var(variable, result);
-            self.jump(back);
+        if let Some(back) = self.body.returns_to {
+            let edge = self.edge_to(back);
+            if edge != back {
+                self.builder.append_block_param(edge, self.type_of(result));
+            }
+            self.builder.ins().jump(edge, &[result.into()]);
         } else {
             let depth = self.builder.use_var(self.depth);
             self.builder.ins().return_(&[result, depth]);

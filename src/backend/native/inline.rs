@@ -36,11 +36,10 @@ impl Function<'_, '_, '_> {
         self.allowance -= self.unit.flow.routines[id].size();
         let depth = self.nest(call);
         let (arguments, back) = (self.all_arguments(call, depth), self.builder.create_block());
-        let result = self
-            .builder
-            .declare_var(float_if(self.unit.webs.returns_float(id)));
+        let result_type = float_if(self.unit.webs.returns_float(id));
+        let result = self.builder.append_block_param(back, result_type);
         let mut body = Body::new(self.unit, self.builder, id);
-        (body.returns_to, body.nesting) = (Some((back, result)), self.body.nesting + 1);
+        (body.returns_to, body.nesting) = (Some(back), self.body.nesting + 1);
         body.outer_roots = self.with_outer_roots(across);
         let (floats, room) = (self.known.floats.clone(), self.known.room);
         self.known.room = room.saturating_sub(call.nesting + 1);
@@ -52,7 +51,7 @@ impl Function<'_, '_, '_> {
 
         self.begin(back, live, false);
         (self.known.floats, self.known.room) = (floats, room);
-        let [result, depth] = [result, self.depth].map(|variable| self.builder.use_var(variable));
+        let depth = self.builder.use_var(self.depth);
         self.unnest(call, depth);
         result
     }

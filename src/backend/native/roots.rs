@@ -144,7 +144,7 @@ impl Function<'_, '_, '_> {
         self.known.base = None;
     }
 
-    /// The block to jump to in order to reach `target`.
+    /// The block to jump to in order to reach `target`. If it is another, it passes its parameters on.
     pub(super) fn edge_to(&mut self, target: ir::Block) -> ir::Block {
         if !self.unit.needs.heap {
             return target;
@@ -209,6 +209,8 @@ impl Function<'_, '_, '_> {
                 unreachable!("a detour is written once its target has begun");
             };
             let (wanted, live) = (wanted.clone(), live.clone());
+            let passed = self.builder.block_params(detour).iter();
+            let passed: Vec<ir::BlockArg> = passed.map(|&value| value.into()).collect();
             self.builder.seal_block(detour);
             if self.builder.func.layout.is_cold(target) {
                 self.builder.set_cold_block(detour);
@@ -224,7 +226,7 @@ impl Function<'_, '_, '_> {
                     self.reload(register);
                 }
             }
-            self.builder.ins().jump(target, &[]);
+            self.builder.ins().jump(target, &passed);
         }
     }
 }
