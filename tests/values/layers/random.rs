@@ -130,7 +130,7 @@ impl Generator {
             (..=8, Effect::Cont) => Op::Callcc(slot, self.tree(rest)),
             (..=11, Effect::Cont) => Op::Callcc(slot, Rc::new(Op::Jump(slot, self.tree(rest)))),
             (_, Effect::Cont) => Op::Jump(slot, self.tree(rest)),
-            (11.., _) if self.is_in_catch => {
+            (roll, _) if self.is_in_catch && roll > 10 => {
                 Op::Amb(self.tree(left), Rc::new(Op::Raise(self.tree(right))))
             }
             _ => Op::Amb(self.tree(left), self.tree(right)),
