@@ -4,10 +4,10 @@ mod blocks;
 mod c;
 mod capabilities;
 mod continuations;
+mod generate;
 mod layers;
-#[cfg(feature = "native")]
 mod machine_code;
-#[cfg(feature = "native")]
+mod passes;
 mod random;
 mod random_control;
 mod raw;

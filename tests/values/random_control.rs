@@ -6,6 +6,7 @@ use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
 use crate::raw::load;
+use crate::support::{SANITIZED, agreed_in_c};
 
 const FUNCTIONS: usize = 4;
 /// How many continuations the main program keeps, in its cells `k0` and so on.
@@ -155,19 +156,22 @@ impl Writer {
     }
 }
 
+fn generated(seed: u32) -> (String, Settings) {
+    let random = TestRng::from_seed(RngAlgorithm::ChaCha, &seed.to_le_bytes().repeat(8));
+    let mut writer = Writer { random, names: 0 };
+    let text = writer.program();
+    let depth = [2, 3, 4, 100, 100, 100][writer.below(6)];
+    let fuel = 20 + writer.below(200) as u64;
+    (text, Settings::default().max_depth(depth).fuel(fuel))
+}
+
 /// `CONTROL_SEEDS` asks for more programs.
 #[test]
 fn random_programs_agree() {
     let seeds = std::env::var("CONTROL_SEEDS").map_or(30, |count| count.parse().unwrap());
     let mut finished = 0;
     for seed in 0..seeds {
-        let random = TestRng::from_seed(RngAlgorithm::ChaCha, &u32::to_le_bytes(seed).repeat(8));
-        let mut writer = Writer { random, names: 0 };
-        let text = writer.program();
-        let depth = [2, 3, 4, 100, 100, 100][writer.below(6)];
-        let settings = Settings::default()
-            .max_depth(depth)
-            .fuel(20 + writer.below(200) as u64);
+        let (text, settings) = generated(seed);
         let program = load(&text);
         let expected = program.compile().unwrap().run(&settings);
         finished += u32::from(expected.fault.is_none());
@@ -190,4 +194,14 @@ fn random_programs_agree() {
         }
     }
     assert!(finished > seeds / 4, "only {finished} ran to their end");
+}
+
+#[test]
+#[ignore = "needs cc"]
+fn random_programs_agree_in_c() {
+    for seed in 0..8 {
+        let (text, settings) = generated(seed);
+        let flags = if seed % 2 == 0 { SANITIZED } else { "-O1" };
+        agreed_in_c(&load(&text), &settings.collecting_always(), flags);
+    }
 }

@@ -26,7 +26,7 @@ impl Productions {
             draw.delayed(&parameters, result.clone(), 0);
             Some(())
         });
-        self.block(
+        self.with_value_names().block(
             "Lambda",
             [
                 function.level(0),
@@ -46,15 +46,16 @@ impl Productions {
         let rule = |draw: &mut Draw<'_>| {
             let name = draw.pick(&VALUES)?;
             // Half of them hold what is wanted, so that they are likely to be used.
-            let declared = match draw.percent(50) {
-                true => holding_wanted(draw)?,
-                false => draw.some_type(2)?,
+            let declared = if draw.percent(50) {
+                holding_wanted(draw)?
+            } else {
+                draw.some_type(2)?
             };
             draw.write(&format!("let {name} = "))?;
-            draw.delayed(&[], declared.clone(), 0);
+            argument(draw, &declared, 0)?;
             draw.write_with(&[(name.into(), declared)], " in $same")
         };
-        self.block(
+        self.with_value_names().block(
             "Let",
             [Production::from_rule("let", None, rule).level(0).weight(50)],
         )
@@ -65,14 +66,28 @@ impl Productions {
     pub fn lazy(self) -> Self {
         let delay = constructor("lazy", "lazy", |draw, parts| {
             draw.write("lazy ")?;
-            draw.delayed(&[], parts.first()?.clone(), 8);
-            Some(())
+            argument(draw, parts.first()?, 8)
         });
         let force = Production::from_rule("force", None, |draw| {
             draw.write("force ")?;
             draw.holder("lazy", 8)
         });
         self.block("Lazy", [delay.level(8), force.level(8).weight(60)])
+    }
+
+    /// Makes the names of values the likeliest leaves, since only their uses show what was captured, and when
+    /// it was evaluated.
+    fn with_value_names(self) -> Self {
+        let rule = |draw: &mut Draw<'_>| {
+            let mut names = draw.names(|declared| declared == draw.wanted());
+            names.retain(|(name, _)| VALUES.contains(&&**name));
+            let (name, _) = draw.pick(&names)?;
+            draw.write(&format!("@{name}"))
+        };
+        self.block(
+            "Block",
+            [Production::from_rule("value", None, rule).weight(150)],
+        )
     }
 }
 
@@ -83,6 +98,17 @@ fn holding_wanted(draw: &mut Draw<'_>) -> Option<Type> {
         return Some(Type::function(draw.some_types(0, 1)?, wanted));
     }
     Some(wanted)
+}
+
+/// Appends what may be evaluated late, never or many times. It often prints, which shows when it is.
+fn argument(draw: &mut Draw<'_>, wanted: &Type, level: u8) -> Option<()> {
+    if !(draw.has_block("Output") && draw.has_block("Imp") && draw.percent(40)) {
+        draw.delayed(&[], wanted.clone(), level);
+        return Some(());
+    }
+    draw.write("(print $number; ")?;
+    draw.delayed(&[], wanted.clone(), 0);
+    draw.write(")")
 }
 
 fn annotated(parameters: &[(Symbol, Type)]) -> String {
@@ -108,9 +134,7 @@ fn call(draw: &mut Draw<'_>) -> Option<()> {
         |draw: &mut Draw<'_>| Some(Type::function(draw.some_types(0, 1)?, wanted.clone()));
     let function = callee(draw, |draw| draw.operand(suits, otherwise, POSTFIX))?;
     let (_, parameters) = parts_of(&function, "fun")?.split_last()?;
-    draw.list(parameters, |draw, parameter| {
-        draw.delayed(&[], parameter.clone(), 0)
-    })
+    draw.list(parameters, |draw, parameter| argument(draw, parameter, 0))
 }
 
 /// Functions that each call one of the group with a smaller count, as their last act or before it. Their other
