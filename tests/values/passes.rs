@@ -1,5 +1,7 @@
 //! The optimiser changes nothing that a run shows, and each of its passes does fire.
 
+use std::io::Cursor;
+
 use metacomp::backend::{Native, Vm, to_c};
 use metacomp::program::Mode;
 use metacomp::target::{FaultKind, Settings};
@@ -33,7 +35,7 @@ fn generated_programs_keep_their_outcomes_in_c() {
         let expected = program
             .compile()
             .unwrap()
-            .run(&settings.repeated_input(input));
+            .run(&settings.repeated_input(Cursor::new(input)));
         assert_eq!(found, seen(&expected), "{seed}");
     }
 }
@@ -49,7 +51,7 @@ fn generated_programs_keep_their_outcomes() {
             Vm::compile(&target).unwrap(),
             Native::compile(&target).unwrap(),
         );
-        let usual = Settings::default().repeated_input(input(seed));
+        let usual = Settings::default().repeated_input(Cursor::new(input(seed)));
         assert_eq!(
             program.run(Mode::Staged, &usual),
             target.run(&usual),
@@ -79,7 +81,10 @@ fn generated_programs_keep_their_outcomes() {
 fn routines(text: &str) -> String {
     let program = load(&format!("(let n (read) {text})"));
     for input in [&[][..], &[0], &[3]] {
-        agreed_collecting(&program, &Settings::default().repeated_input(input));
+        agreed_collecting(
+            &program,
+            &Settings::default().repeated_input(Cursor::new(input)),
+        );
     }
     let c = to_c(&program.compile().unwrap(), &Settings::default(), |_| {
         String::new()
