@@ -30,7 +30,7 @@ fn objects_of_every_size_outlive_their_neighbours() {
 #[ignore = "needs cc"]
 fn a_reference_that_is_hidden_finds_poison() {
     let program = load(
-        "(let kept (record 1 2) (let hidden (xor (record 3 4) (shl (read) 63)) (do (record kept) (print (load hidden 1)))))",
+        "(let hidden (xor (words 2 4) (shl (read) 63)) (do (words 1 0) (print (load hidden 1))))",
     );
     let built = Executable::build(&program, &Settings::default().collecting_always(), "-O0");
     assert_eq!(built.run(&[0]).1, "4\n");
@@ -60,7 +60,8 @@ fn the_limit_is_met_at_the_same_object_as_in_the_other_modes() {
         ("(record kept)", 0),
     ] {
         let program = load(&format!(
-            "(let kept 0 (while 1 (do (set kept {object}) (print (length kept)))))"
+            "(let kept 0 (let i 0 (do (while (< i 9999) (do (set kept {object}) (print i) (set i (+ i 1))))
+               (print (length (load kept (+ 1 (read))))))))"
         ));
         let outcome = agreed_in_c(&program, &Settings::default().max_heap(limit), "-O0");
         assert_eq!(outcome.fault.unwrap().kind, FaultKind::HeapLimit(limit));

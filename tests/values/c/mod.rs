@@ -65,12 +65,10 @@ fn support_is_included_on_demand() {
         ("(print (xor n 1))", "from_bits"),
         ("(print (sqrt n))", "-lm"),
         ("(fault 1 \"no\")", "own_fault"),
-        ("(print (length (words n 0)))", "mmap"),
+        ("(print (length (words 3 n)))", "mmap"),
         ("(writeint n)", "-lm own_fault host_write"),
     ] {
-        let program = load(&format!(
-            "(let n 0 (while (< n 9) (do {text} (set n (+ n 1)))))"
-        ));
+        let program = load(&format!("(let n 0 (while 1 (do {text} (set n (+ n 1)))))"));
         let c = to_c(&program.compile().unwrap(), &Settings::default(), |_| {
             String::new()
         })
