@@ -246,6 +246,9 @@ fn apply(call: Rc<Application>, returns_to: Option<Label>) -> impl Comp<Dynam, (
     mdo! {
         (entry, values) <- on_store(move |store| {
             let values = store.operands(&call.values)?;
+            if returns_to.is_none() && !store.memory.is_in_function() {
+                return Err(misplaced_tail_call(at));
+            }
             let code = values.first().and_then(|&closure| store.host.heap.load(closure, Kind::Words, 0).ok());
             Ok((Label(code.and_then(|code| code.try_into().ok()).ok_or_else(|| mismatch(at))?), values))
         });
@@ -253,8 +256,7 @@ fn apply(call: Rc<Application>, returns_to: Option<Label>) -> impl Comp<Dynam, (
         on_store(move |store| {
             let returns_to = match returns_to {
                 Some(label) => label,
-                None if store.memory.is_in_function() => store.leave()?,
-                None => return Err(misplaced_tail_call(at)),
+                None => store.leave()?,
             };
             store.returns.push(returns_to);
             store.memory.enter_function(entry, shape.ok_or_else(|| mismatch(at))?, &values, at)
