@@ -186,7 +186,8 @@ pub trait Continuations: Functions {
 pub(super) const MISPLACED_DELIMIT: &str = "continuations are delimited inside a call";
 pub(super) const MISPLACED_CAPTURE: &str =
     "a continuation is captured outside a delimited call, or inside a subroutine";
-pub(super) const MISPLACED_RESUME: &str = "a continuation is resumed outside a delimited call";
+pub(super) const MISPLACED_RESUME: &str =
+    "a continuation is resumed outside a delimited call, or is not one";
 
 /// Calls of Rust functions, which is also how a program reads input and writes text.
 pub trait HostCalls: Dynamic {

@@ -35,6 +35,9 @@ pub enum FaultKind {
     HeapLimit(usize),
     /// The input cannot be read.
     Input(io::ErrorKind),
+    /// A block misused a value, as by reaching outside an object or calling a number. No program of a right
+    /// language does that, so `verify` fails on it.
+    Misuse(String),
     /// A fault in a language's own words. [`FaultKind::own`] makes one.
     #[non_exhaustive]
     Own {
@@ -76,6 +79,7 @@ impl FaultKind {
             Self::Other(_) => "other",
             Self::HeapLimit(_) => "heap-limit",
             Self::Input(_) => "input",
+            Self::Misuse(_) => "misuse",
             Self::Own { .. } => "own",
         }
     }
@@ -104,7 +108,7 @@ impl fmt::Display for FaultKind {
                 write!(formatter, "there is no code at the label {label}")
             }
             Self::Endless => formatter.write_str("the code does not stop"),
-            Self::Other(message) => formatter.write_str(message),
+            Self::Other(message) | Self::Misuse(message) => formatter.write_str(message),
             Self::HeapLimit(limit) => {
                 write!(formatter, "the heap is full, at its limit of {limit} bytes")
             }

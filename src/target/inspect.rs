@@ -30,11 +30,14 @@ fn quoted(heap: &Heap, reference: i64) -> Option<String> {
 }
 
 impl Moment<'_> {
-    /// Words have no types. In a program that has floats, one that would be a huge integer but a modest
+    /// A reference is shown with its tag, if it has one. Words have no types. In a program that has floats, one that would be a huge integer but a modest
     /// float is shown as that.
     pub(crate) fn show(&self, word: i64) -> String {
         if self.store.host.heap.object(word).is_some() {
-            name(word)
+            match (word >> 32) as u16 {
+                0 => name(word),
+                tag => format!("{}#{tag}", name(word)),
+            }
         } else if self.has_floats && (1e-100..1e100).contains(&as_float(word).abs()) {
             format!("{:?}", as_float(word))
         } else {

@@ -9,8 +9,8 @@ use std::rc::Rc;
 use super::heap::{Kind, Tracer};
 use super::{
     Application, Branch, Call, Cell, Fault, FaultKind, Host, Instruction, Label, Listing, Mark,
-    Memory, Operand, Outcome, Perform, Place, Rhs, Settings, Shape, Tag, Target, mismatch,
-    misplaced_tail_call,
+    Memory, Operand, Outcome, Perform, Place, Rhs, Settings, Shape, Tag, Target,
+    misplaced_tail_call, not_callable,
 };
 use crate::monad::deeper;
 use crate::prelude::*;
@@ -250,7 +250,7 @@ fn apply(call: Rc<Application>, returns_to: Option<Label>) -> impl Comp<Dynam, (
                 return Err(misplaced_tail_call(at));
             }
             let code = values.first().and_then(|&closure| store.host.heap.load(closure, Kind::Words, 0).ok());
-            Ok((Label(code.and_then(|code| code.try_into().ok()).ok_or_else(|| mismatch(at))?), values))
+            Ok((Label(code.and_then(|code| code.try_into().ok()).ok_or_else(|| not_callable(at))?), values))
         });
         shape <- gets(move |code: &CodeStore| code.shapes.get(&entry).copied());
         on_store(move |store| {
@@ -259,7 +259,7 @@ fn apply(call: Rc<Application>, returns_to: Option<Label>) -> impl Comp<Dynam, (
                 None => store.leave()?,
             };
             store.returns.push(returns_to);
-            store.memory.enter_function(entry, shape.ok_or_else(|| mismatch(at))?, &values, at)
+            store.memory.enter_function(entry, shape.ok_or_else(|| not_callable(at))?, &values, at)
         });
         jump(entry)
     }

@@ -70,8 +70,13 @@ pub(crate) fn mismatch(at: Span) -> Fault {
 }
 
 #[cold]
+pub(crate) fn not_callable(at: Span) -> Fault {
+    FaultKind::Misuse("what is called is not a closure of so many arguments".into()).at(at)
+}
+
+#[cold]
 pub(crate) fn misplaced_tail_call(at: Span) -> Fault {
-    FaultKind::Other("a tail call is outside the body of a function".into()).at(at)
+    FaultKind::Misuse("a tail call is outside the body of a function".into()).at(at)
 }
 
 impl<R: Clone> Memory<R> {
@@ -255,6 +260,9 @@ impl<R: Clone> Memory<R> {
         values: &[i64],
         at: Span,
     ) -> Result<(), Fault> {
+        if (shape.level, shape.values as usize, shape.routines) != (1, values.len(), 0) {
+            return Err(not_callable(at));
+        }
         self.enter(&Closure { code, record: 0 }, shape, values, &[], at)?;
         self.current.is_function = true;
         Ok(())

@@ -36,4 +36,6 @@ pub use operator::{Comparison, Operator};
 pub use word::{BitOperator, FloatFunction, FloatOperator, as_float, from_float};
 
 pub(crate) use host::Host;
-pub(crate) use memory::{Closure, Mark, Memory, MovedRecord, mismatch, misplaced_tail_call};
+pub(crate) use memory::{
+    Closure, Mark, Memory, MovedRecord, mismatch, misplaced_tail_call, not_callable,
+};

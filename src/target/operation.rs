@@ -68,7 +68,7 @@ impl Operation {
 
     /// The fault of an instruction whose operands it does not [take](Self::takes).
     pub(crate) fn misused(&self, operands: usize, at: Span) -> Fault {
-        FaultKind::Other(format!("`{self}` cannot take {operands} operands")).at(at)
+        FaultKind::Misuse(format!("`{self}` cannot take {operands} operands")).at(at)
     }
 
     /// Its result, if that depends on nothing but the operands.

@@ -94,7 +94,8 @@ impl Readings {
     /// [`repeated_input`](Settings::repeated_input).
     ///
     /// # Errors
-    /// The first reading that differs from the first of all. One that panics differs.
+    /// The first reading that differs from the first of all. One that panics differs. If the first finds a
+    /// [misuse](FaultKind::Misuse), it is said to differ from `a right block`, whatever the others do.
     pub fn compare(&self, settings: &Settings) -> Result<Outcome, Box<Disagreement>> {
         self.compare_within(settings, u64::MAX)
     }
@@ -118,6 +119,13 @@ impl Readings {
                 })
             )
         };
+        if let Some(FaultKind::Misuse(_)) = expected.fault.as_ref().map(|fault| &fault.kind) {
+            let right = Fault::other("any but a misuse of a value").into();
+            return Err(Disagreement::new(
+                [first, "a right block"],
+                [expected, right],
+            ));
+        }
         if is_full(&expected) {
             return Ok(expected);
         }

@@ -1,6 +1,7 @@
 //! Each capability, with the results that are right.
 
 use metacomp::target::{FaultKind, Settings};
+use metacomp::verify::Readings;
 
 use crate::raw::load;
 use crate::support::{agreed, agreed_collecting};
@@ -73,7 +74,7 @@ fn own_faults_have_their_message_place_and_status() {
         ),
         (
             "(apply (closure (x) () x))",
-            "a call does not match its subroutine",
+            "what is called is not a closure of so many arguments",
             0..26,
             3,
         ),
@@ -129,5 +130,22 @@ fn garbage_is_collected_and_the_rest_meets_the_limit() {
     for too_much in ["(words 40 kept)", "(words 9223372036854775807 0)"] {
         let fault = agreed(&making(too_much), &settings).fault.unwrap();
         assert_eq!(fault.kind, FaultKind::HeapLimit(1 << 18));
+    }
+}
+
+#[test]
+fn verify_fails_on_a_wrong_block_even_if_the_modes_agree() {
+    for wrong in [
+        "(apply 3)",
+        "(apply (closure (x) () x))",
+        "(write)",
+        "(load (record 1) 1)",
+    ] {
+        let compared = Readings::of(&load(wrong)).compare(&Settings::default());
+        assert_eq!(
+            compared.unwrap_err().readings,
+            ["interpret", "a right block"],
+            "{wrong}"
+        );
     }
 }

@@ -65,7 +65,10 @@ fn a_forged_closure_is_a_fault_or_a_function_of_as_many_values() {
             match outcome.fault {
                 None => calls += usize::from(outcome.printed == ["5"]),
                 Some(fault) => {
-                    assert_eq!(fault.to_string(), "a call does not match its subroutine");
+                    assert_eq!(
+                        fault.to_string(),
+                        "what is called is not a closure of so many arguments"
+                    );
                     faults += 1;
                 }
             }

@@ -69,7 +69,9 @@ fn generated_programs_keep_their_outcomes() {
             match expected.fault.map(|fault| fault.kind) {
                 None => ended += 1,
                 Some(FaultKind::DepthLimit(_)) => too_deep += 1,
-                Some(FaultKind::Other(wrong)) => panic!("{wrong}, {seed}: {text}"),
+                Some(FaultKind::Other(wrong) | FaultKind::Misuse(wrong)) => {
+                    panic!("{wrong}, {seed}: {text}")
+                }
                 Some(_) => {}
             }
         }

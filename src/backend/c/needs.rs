@@ -2,10 +2,11 @@
 
 use super::text::constant;
 use super::{Numbering, format_of};
-use crate::backend::flow::{Callee, Exit, Flow, Perform, Routine, mismatch};
+use crate::backend::flow::{Callee, Exit, Flow, Perform, Routine};
 use crate::backend::layout::Layout;
 use crate::syntax::Span;
 use crate::target::heap::{Class, Kind, not_an_object};
+use crate::target::not_callable;
 use crate::target::{Fault, FaultKind, HostFunction, Operation, Settings};
 
 #[derive(Default)]
@@ -170,7 +171,10 @@ fn heap_data(flow: &Flow, layouts: &[Layout], settings: &Settings) -> String {
             "NOT_BYTES",
             constant(not_an_object(Some(Kind::Bytes)).to_string()),
         ),
-        ("MISMATCH", constant(mismatch(Span::default()).to_string())),
+        (
+            "NOT_CALLABLE",
+            constant(not_callable(Span::default()).to_string()),
+        ),
     ];
     let sizes: Vec<String> = slot_words().map(|words| words.to_string()).collect();
     format!(

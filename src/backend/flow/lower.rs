@@ -9,7 +9,7 @@ use super::{
 };
 use crate::target::{
     self, Cell, Fault, FaultKind, Instruction, Label, Operand, Operation, Operator, Place, Rhs,
-    Tag, Target, misplaced_tail_call,
+    Tag, Target, misplaced_tail_call, not_callable,
 };
 
 /// The handlers that a routine has installed. They are known at each point, so TRY costs nothing.
@@ -363,7 +363,7 @@ impl Lowering<'_> {
 
     fn application(&mut self, call: &target::Application, handlers: usize) -> Result<Call, Fault> {
         if call.values.is_empty() || call.values.len() > MAX_PARAMETERS as usize {
-            return Err(mismatch(call.at));
+            return Err(not_callable(call.at));
         }
         Ok(Call {
             callee: Callee::Closure,

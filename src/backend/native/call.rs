@@ -10,6 +10,7 @@ use super::function::Function;
 use super::heap::Region;
 use super::runtime::Stop;
 use crate::backend::flow::{Call, Callee, LINK, MAIN, RoutineId, Slot, Value, mismatch};
+use crate::target::not_callable;
 
 /// Where a callee's code is.
 enum Code {
@@ -149,7 +150,11 @@ impl Function<'_, '_, '_> {
                 .builder
                 .ins()
                 .icmp_imm_s(IntCC::NotEqual, takes, expected);
-            self.stop_if(differs, Stop::Fault(mismatch(call.at)));
+            let fault = match call.callee {
+                Callee::Closure => not_callable(call.at),
+                _ => mismatch(call.at),
+            };
+            self.stop_if(differs, Stop::Fault(fault));
         }
         Code::At(row, code)
     }

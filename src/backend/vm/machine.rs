@@ -7,7 +7,7 @@ use crate::backend::MAX_STACK_BYTES;
 use crate::backend::flow::{LINK, mismatch};
 use crate::monad::can_reserve;
 use crate::target::heap::not_an_object;
-use crate::target::{Failure, Fault, FaultKind, Host, Operator};
+use crate::target::{Failure, Fault, FaultKind, Host, Operator, not_callable};
 
 /// Records of this size are not worth asking the system about.
 const UNASKED_BYTES: usize = 1 << 20;
@@ -350,7 +350,7 @@ impl Machine<'_> {
             Some(id) if self.code.functions.get(id) == Some(&values) => {
                 Ok(self.code.routines[id].0)
             }
-            _ => Err(mismatch(self.code.place(next))),
+            _ => Err(not_callable(self.code.place(next))),
         }
     }
 

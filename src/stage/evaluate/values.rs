@@ -10,7 +10,7 @@ use crate::stage::performing::{Performing, unplaced};
 use crate::stage::{Faults, Function, Functions};
 use crate::syntax::Span;
 use crate::target::heap::{Kind, Tracer};
-use crate::target::{Failure, FaultKind, Operation, mismatch, misplaced_tail_call};
+use crate::target::{Failure, FaultKind, Operation, misplaced_tail_call, not_callable};
 
 impl<M: Evaluating> Machine<M> {
     pub(super) fn trace(&mut self, tracer: &mut Tracer<'_>) {
@@ -81,7 +81,7 @@ impl Application {
             .and_then(|code| machine.handles.function(code))
             .cloned()
         else {
-            return fail(mismatch(at), context);
+            return fail(not_callable(at), context);
         };
         let entered =
             machine

@@ -254,7 +254,7 @@ fn word_offset(reference: i64, index: i64) -> usize {
 
 #[cold]
 pub(crate) fn not_an_object(kind: Option<Kind>) -> FaultKind {
-    FaultKind::Other(format!(
+    FaultKind::Misuse(format!(
         "a value that is not a reference to {} was used as one",
         match kind {
             None => "an object",
@@ -266,7 +266,7 @@ pub(crate) fn not_an_object(kind: Option<Kind>) -> FaultKind {
 
 #[cold]
 fn outside(index: i64, length: usize) -> FaultKind {
-    FaultKind::Other(format!(
+    FaultKind::Misuse(format!(
         "there is no element {index} in an object of length {length}"
     ))
 }

@@ -78,7 +78,10 @@ fn size_in_bytes(text: &str) -> Result<usize, &'static str> {
     let count: usize = digits
         .parse()
         .or(Err("expected a number, and perhaps K, M or G"))?;
-    Ok(count.saturating_mul(unit))
+    let bytes = count
+        .checked_mul(unit)
+        .filter(|&bytes| bytes as u64 <= 1 << 32);
+    bytes.ok_or("the most is 4G")
 }
 
 impl Limits {

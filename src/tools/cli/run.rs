@@ -122,6 +122,9 @@ pub fn outcome_json(outcome: &Outcome, source: &Source) -> Value {
         "variables": variables_json(&outcome.variables),
         "fault": fault,
     });
+    if let Some(FaultKind::Own { status, .. }) = outcome.fault.as_ref().map(|fault| &fault.kind) {
+        json["fault"]["exit"] = (*status).into();
+    }
     if outcome.is_unended {
         json["unended"] = true.into();
     }

@@ -88,7 +88,7 @@ pub fn input_and_own_faults_reach_the_commands() {
     }
     let (status, json, _) = run(&["run", "--json"], program);
     assert!(
-        status == 70 && json.contains(r#""kind":"own""#) && json.contains(r#""unended":true"#),
+        status == 70 && json.contains(r#""exit":70"#) && json.contains(r#""unended":true"#),
         "{json}"
     );
     let (status, json, _) = run(&["verify", "--json"], program);
@@ -114,5 +114,5 @@ pub fn the_heap_has_a_limit() {
     );
     let (status, verdict, _) = run(&["verify", "--max-heap", "0"], program);
     assert!(status == 3 && verdict.starts_with("undecided"), "{verdict}");
-    assert_eq!(run(&["run", "--max-heap", "1T"], program).0, 2);
+    assert_eq!(run(&["run", "--max-heap", "5G"], program).0, 2);
 }

@@ -7,6 +7,6 @@ static const struct function functions[ROUTINE_COUNT];
 
 SUPPORT inline const struct function *function_of(word closure, uint32_t values, int place) {
     uint64_t number = (uint64_t)OBJECT(closure)[1];
-    if (number >= ROUTINE_COUNT || functions[number].values != values) fault(place, MISMATCH);
+    if (number >= ROUTINE_COUNT || functions[number].values != values) fault(place, NOT_CALLABLE);
     return &functions[number];
 }
