@@ -54,7 +54,7 @@ pub(super) fn apply_to(flow: &Flow) -> bool {
     steps.any(|step| Step::perform(step).is_some())
 }
 
-/// Leaves the blocks unsorted, and the shared slots and the registers to be found again.
+/// Leaves the blocks unsorted, and the shared slots, the links and the registers to be found again.
 pub(super) fn optimize(flow: &mut Flow, consumer: Consumer) {
     let mut program = lift::lift(flow);
     program.graphs.iter_mut().for_each(clean::clean);

@@ -74,9 +74,7 @@ pub(super) fn emit(mut program: Program, flow: &mut Flow, consumer: Consumer) {
                 routines: 0,
             };
         }
-        let shares_its_link = id != MAIN && routine.shared[LINK];
-        routine.shared = vec![false; emitter.widths[id]];
-        routine.shared[LINK] = shares_its_link;
+        (routine.shared, routine.linked) = (vec![false; emitter.widths[id]], false);
         routine.parent = emitter.ids[routine.parent];
         flow.routines.extend(is_named[id].then_some(routine));
     }
