@@ -1,17 +1,12 @@
-//! The blocks of a routine, in its own function or inlined in another.
+//! What stands for one routine's blocks and slots, in its own function or inlined in another.
 
-use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{self, InstBuilder, StackSlotData, StackSlotKind};
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{self, StackSlotData, StackSlotKind};
 use cranelift_frontend::{FunctionBuilder, Variable};
 use rustc_hash::FxHashMap;
 
-use super::convention::float_if;
-use super::function::Function;
 use super::unit::Unit;
-use super::{bounds, cold};
-use crate::backend::flow::{
-    Block, BlockId, Call, Callee, Exit, Expression, MAIN, RoutineId, Slot, Step, Value,
-};
+use crate::backend::flow::{MAIN, RoutineId};
 
 pub(super) struct Body {
     pub(super) id: RoutineId,
@@ -25,7 +20,7 @@ pub(super) struct Body {
     /// The registers that are live across those calls.
     pub(super) outer_roots: Vec<Variable>,
     /// If a call of it from its own end is a jump, the depth that it was entered with.
-    entry_depth: Option<ir::Value>,
+    pub(super) entry_depth: Option<ir::Value>,
 }
 
 impl Body {
@@ -57,130 +52,6 @@ impl Body {
             nesting: 0,
             outer_roots: Vec::new(),
             entry_depth: None,
-        }
-    }
-}
-
-impl Function<'_, '_, '_> {
-    pub(super) fn declare_body(&mut self) {
-        self.records.push(self.body.record);
-        if self.unit.needs.floats {
-            for &register in self.body.registers.values() {
-                self.float_views[register] = Some(self.builder.declare_var(F64));
-            }
-        }
-    }
-
-    /// Writes the body, which starts with this depth and then these arguments.
-    pub(super) fn enter(&mut self, parameters: &[ir::Value]) {
-        let (id, routine) = (self.body.id, &self.unit.flow.routines[self.body.id]);
-        let webs = self.unit.webs;
-        for block in cold::blocks(id, routine, self.unit.needs) {
-            self.builder.set_cold_block(self.body.blocks[block]);
-        }
-        let mut is_loop_head = vec![false; routine.blocks.len()];
-        for (index, block) in routine.blocks.iter().enumerate() {
-            block
-                .successors()
-                .for_each(|next| is_loop_head[next] |= next <= index);
-            is_loop_head[0] |= matches!(&block.exit, Exit::TailCall(call) if self.is_own(call));
-        }
-        let makes_tail_calls = routine
-            .blocks
-            .iter()
-            .any(|block| matches!(&block.exit, Exit::TailCall(call) if !self.is_own(call)));
-        // Another function would give back the depth that the jumps have left, not the one at entry.
-        let loops = !makes_tail_calls
-            && routine
-                .blocks
-                .iter()
-                .any(|block| self.own_last_call(block).is_some());
-        is_loop_head[0] |= loops;
-        self.body.entry_depth = loops.then_some(parameters[0]);
-        self.start(parameters);
-        for (index, (block, bounds)) in routine
-            .blocks
-            .iter()
-            .zip(bounds::on_entry(id, routine))
-            .enumerate()
-        {
-            self.begin_block(index, is_loop_head[index]);
-            self.bounds = bounds;
-            let last_call = self.own_last_call(block).filter(|_| loops);
-            let steps = &block.steps[..block.steps.len() - usize::from(last_call.is_some())];
-            for (place, step) in steps.iter().enumerate() {
-                let wanted = float_if(webs.step_gives_float(id, index, place));
-                self.step(step, wanted, webs.across(id, index, place));
-            }
-            match last_call {
-                Some(call) => {
-                    let depth = self.nest(call);
-                    let arguments = self.all_arguments(call, depth);
-                    self.start(&arguments);
-                }
-                None => self.exit(&block.exit),
-            }
-        }
-    }
-
-    fn begin_block(&mut self, block: BlockId, is_loop_head: bool) {
-        let mut live = self.body.outer_roots.clone();
-        let mut floats = live.clone();
-        floats.retain(|register| self.known.floats.contains(register));
-        for (index, is_float) in self.unit.webs.entering(self.body.id, block) {
-            let register = self.body.registers[&index];
-            live.push(register);
-            floats.extend(is_float.then_some(register));
-        }
-        self.begin(self.body.blocks[block], live, is_loop_head);
-        self.known.floats = floats;
-    }
-
-    pub(super) fn start(&mut self, parameters: &[ir::Value]) {
-        let id = self.body.id;
-        self.builder.def_var(self.depth, parameters[0]);
-        for (index, &argument) in
-            (self.unit.flow.first_argument(Callee::Known(id))..).zip(&parameters[1..])
-        {
-            self.write(Slot { owner: id, index }, argument);
-        }
-        self.jump(self.body.blocks[0]);
-    }
-
-    /// The call of the routine itself whose result `block` returns, if it can be a jump: no link can
-    /// lead to a record that is all in registers. It still counts toward the depth.
-    fn own_last_call<'b>(&self, block: &'b Block) -> Option<&'b Call> {
-        let Some(Step::Assign(result, Expression::Call(call))) = block.steps.last() else {
-            return None;
-        };
-        let (flow, id) = (self.unit.flow, self.body.id);
-        let is_last = matches!(block.exit, Exit::Return(value) if value == Value::Slot(*result));
-        let is_unseen =
-            result.owner == id && self.unit.layouts[id].words == 0 && !flow.routines[id].is_part;
-        (is_last && is_unseen && self.is_own(call) && call.handlers.is_empty()).then_some(call)
-    }
-
-    pub(super) fn is_own(&self, call: &Call) -> bool {
-        matches!(call.callee, Callee::Known(callee) if callee == self.body.id)
-    }
-
-    pub(super) fn result_type(&self) -> ir::Type {
-        float_if(self.unit.webs.returns_float(self.body.id))
-    }
-
-    pub(super) fn give_back(&mut self, result: ir::Value) {
-        if let Some(depth) = self.body.entry_depth {
-            self.builder.def_var(self.depth, depth);
-        }
-        if let Some(back) = self.body.returns_to {
-            let edge = self.edge_to(back);
-            if edge != back {
-                self.builder.append_block_param(edge, self.type_of(result));
-            }
-            self.builder.ins().jump(edge, &[result.into()]);
-        } else {
-            let depth = self.builder.use_var(self.depth);
-            self.builder.ins().return_(&[result, depth]);
         }
     }
 }

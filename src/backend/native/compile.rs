@@ -1,7 +1,6 @@
 //! Drives Cranelift over a program's routines.
 
 use std::cell::Cell;
-use std::fmt::Display;
 use std::mem::ManuallyDrop;
 
 use cranelift_codegen::isa::OwnedTargetIsa;
@@ -15,7 +14,7 @@ use super::convention::{Convention, signature, signature_word};
 use super::function;
 use super::gates::Gates;
 use super::needs::Needs;
-use super::runtime::{CallSite, Executable, FrameMaps, Image, exchange, state};
+use super::runtime::{CallSite, Executable, FrameMaps, Image, exchange, failed, state};
 use super::unit::{Checks, Unit};
 use super::webs::Webs;
 use crate::backend::flow::{Flow, MAIN, Routine, RoutineId};
@@ -28,10 +27,6 @@ const MAX_OPTIMIZED_SIZE: usize = 10_000;
 const INLINING_ALLOWANCE: usize = 100;
 /// The return address, the frame pointer and padding.
 const FRAME_OVERHEAD: usize = 32;
-
-pub(super) fn failed(error: impl Display) -> Fault {
-    Fault::other(format!("cannot make machine code: {error}"))
-}
 
 fn host_isa(is_small: bool, needs: &Needs) -> Result<OwnedTargetIsa, Fault> {
     if needs.heap && !FrameMaps::ARE_SUPPORTED {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::body::Body;
 use super::bounds::Bounds;
 use super::convention::float_if;
-use super::roots::{Entrance, Known};
+use super::known::{Entrance, Known};
 use super::runtime::{Stop, exchange, state};
 use super::unit::Unit;
 use crate::backend::flow::{Callee, MAIN, RoutineId, Slot};

@@ -6,9 +6,8 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{FuncId, Module};
 
-use super::compile::failed;
 use super::convention::signature;
-use super::runtime::{Executable, exchange, serve_address, state};
+use super::runtime::{Executable, exchange, failed, serve_address, state};
 use crate::target::Fault;
 
 pub(super) struct Gates {

@@ -5,6 +5,7 @@
 //! exceptions cost nothing beyond the one test that faults need.
 
 mod arithmetic;
+mod blocks;
 mod body;
 mod bounds;
 mod call;
@@ -17,6 +18,7 @@ mod function;
 mod gates;
 mod heap;
 mod inline;
+mod known;
 mod needs;
 mod roots;
 mod runtime;

@@ -56,7 +56,7 @@ impl CallSite {
 
 /// For each return address, the words that hold roots during the call.
 #[derive(Default)]
-pub(in super::super) struct FrameMaps(FxHashMap<usize, Words>);
+pub(crate) struct FrameMaps(FxHashMap<usize, Words>);
 
 impl FrameMaps {
     pub(in super::super) const ARE_SUPPORTED: bool = cfg!(any(

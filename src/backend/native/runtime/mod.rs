@@ -2,93 +2,25 @@
 #![allow(unsafe_code)]
 
 mod frames;
+mod image;
 mod server;
 
 use std::cell::Cell;
-use std::mem::{ManuallyDrop, transmute};
+use std::mem::transmute;
 use std::panic;
 
-use cranelift_jit::JITModule;
-use cranelift_module::FuncId;
 use memmap2::MmapOptions;
 
 pub(super) use self::frames::{CallSite, FrameMaps};
+pub(super) use self::image::{Executable, Image, Request, Stop, exchange, failed, state};
 use self::server::Server;
-pub(super) use self::server::{Request, print_address, serve_address};
+pub(super) use self::server::{print_address, serve_address};
 use crate::backend::MAX_STACK_BYTES;
-use crate::syntax::Span;
 use crate::target::heap::Window;
-use crate::target::{Failure, Fault, FaultKind, Host, Line};
-
-/// The words of [`Image::state`], which the code knows by address.
-pub(super) mod state {
-    pub(in super::super) const FUEL: usize = 0;
-    /// The lowest stack address at which a call may start.
-    pub(in super::super) const STACK_FLOOR: usize = 1;
-    /// The address of the running `Server`, or 0 between runs.
-    pub(in super::super) const SERVER: usize = 2;
-    /// The value that came with the stop.
-    pub(in super::super) const STOP_VALUE: usize = 3;
-    /// The main program's record. After it, each routine has its address and its signature.
-    pub(in super::super) const RECORD: usize = 4;
-}
-
-/// The words of [`Image::exchange`], which the code knows by address.
-pub(super) mod exchange {
-    /// The frame pointer of the function that calls the main program.
-    pub(in super::super) const FIRST_FRAME: usize = 0;
-    /// Not 0 once a request has failed.
-    pub(in super::super) const FAILED: usize = 1;
-    /// The result of the last request.
-    pub(in super::super) const ANSWER: usize = 2;
-    /// The operands of a request, the values of a fault, or a function's last arguments.
-    pub(in super::super) const OPERANDS: usize = 3;
-}
+use crate::target::{Fault, FaultKind, Host};
 
 /// Room for the host's output, and for whatever its writer does.
 const HOST_STACK_BYTES: usize = 2 << 20;
-
-/// Why the code returned. It gives the complement of an index, with an exception's tag above bit 32.
-pub(super) enum Stop {
-    Halt,
-    /// The server has the reason.
-    Host,
-    /// The value is the number of calls that could still have nested.
-    TooDeep(Span),
-    Fault(Fault),
-    /// Its values have been handed over.
-    Failure(Failure<()>),
-}
-
-/// Owns machine code, which Cranelift would otherwise never free.
-pub(super) struct Executable(pub(super) ManuallyDrop<JITModule>);
-
-impl Drop for Executable {
-    fn drop(&mut self) {
-        // SAFETY: the module is not used again, and code runs only while its image is borrowed.
-        unsafe { ManuallyDrop::take(&mut self.0).free_memory() }
-    }
-}
-
-/// Finished machine code, with the data that it refers to.
-pub(super) struct Image {
-    pub(super) code: Executable,
-    pub(super) main: FuncId,
-    /// A vector, because moving a box would invalidate the addresses in the code.
-    pub(super) state: Vec<Cell<i64>>,
-    pub(super) exchange: Vec<Cell<i64>>,
-    /// Only the code reads it.
-    pub(super) _closures: Vec<Cell<i64>>,
-    pub(super) requests: Vec<Request>,
-    pub(super) frame_maps: FrameMaps,
-    pub(super) record_words: usize,
-    pub(super) stops: Vec<Stop>,
-    pub(super) lines: Vec<Line<()>>,
-    /// The most stack that the main program takes, and that one more call does.
-    pub(super) main_bytes: usize,
-    pub(super) call_bytes: usize,
-    pub(super) watches_stack: bool,
-}
 
 /// Gives the heap its place. If the address space is limited, some of it is kept for the stack.
 pub(super) fn fix_heap(host: &mut Host) -> Result<Window, Fault> {

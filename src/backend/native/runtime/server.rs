@@ -6,18 +6,9 @@ use std::panic::{self, AssertUnwindSafe};
 
 use smallvec::SmallVec;
 
-use super::{Image, exchange};
-use crate::syntax::Span;
+use super::image::{Image, Request, exchange};
 use crate::target::heap::Tracer;
 use crate::target::{Fault, Host, Operation};
-
-/// What the code leaves to the host.
-pub(in super::super) enum Request {
-    /// A new object of so many words, which the code fills.
-    Allocate(usize, Span),
-    /// With so many operands, which have been handed over.
-    Perform(Operation, usize, Span),
-}
 
 pub(super) struct Server<'a> {
     pub(super) image: &'a Image,

@@ -8,9 +8,8 @@ mod walk;
 
 use rustc_hash::FxHashMap;
 
-use self::walk::walk;
-use super::needs::Needs;
-use crate::backend::flow::{BlockId, Flow, RoutineId};
+use crate::backend::flow::{BlockId, RoutineId};
+
 type Web = usize;
 /// How a web is treated.
 type Uses = u8;
@@ -40,34 +39,6 @@ struct RoutineWebs {
 }
 
 impl Webs {
-    pub(super) fn of(flow: &Flow, needs: &Needs) -> Self {
-        let mut webs = Self::default();
-        if !needs.floats && !needs.heap {
-            return webs;
-        }
-        for (routine, &has_closures) in flow.routines.iter().zip(&needs.closures) {
-            let is_plain = has_closures || routine.passed;
-            let result = webs.add(1 + routine.signature.words(), NEITHER);
-            let blocks = routine.blocks.iter();
-            let steps = blocks
-                .map(|block| webs.add(block.steps.len(), NEITHER))
-                .collect();
-            let entering = vec![Vec::new(); routine.blocks.len()];
-            webs.routines.push(RoutineWebs {
-                result,
-                is_plain,
-                steps,
-                entering,
-            });
-        }
-        (0..flow.routines.len()).for_each(|id| walk(&mut webs, flow, id));
-        for web in 0..webs.parents.len() {
-            let root = webs.root(web);
-            webs.uses[web] = webs.uses[root];
-        }
-        webs
-    }
-
     /// The registers that are live on entering the block, and whether each is a float.
     pub(super) fn entering(
         &self,

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use super::super::needs::Needs;
 use super::{FLOAT, INTEGER, NEITHER, RoutineWebs, Uses, Web, Webs};
 use crate::backend::flow::{
     BlockId, Call, Callee, Exit, Expression, Flow, MAIN, Perform, Routine, RoutineId, Slot, Step,
@@ -14,7 +15,37 @@ use crate::target::{FloatFunction, Operation};
 /// An edge into a block, with the webs of the registers that were written in the block that it leaves.
 type Edge = (BlockId, FxHashMap<usize, Web>);
 
-pub(super) fn walk(webs: &mut Webs, flow: &Flow, id: RoutineId) {
+impl Webs {
+    pub(in super::super) fn of(flow: &Flow, needs: &Needs) -> Self {
+        let mut webs = Self::default();
+        if !needs.floats && !needs.heap {
+            return webs;
+        }
+        for (routine, &has_closures) in flow.routines.iter().zip(&needs.closures) {
+            let is_plain = has_closures || routine.passed;
+            let result = webs.add(1 + routine.signature.words(), NEITHER);
+            let blocks = routine.blocks.iter();
+            let steps = blocks
+                .map(|block| webs.add(block.steps.len(), NEITHER))
+                .collect();
+            let entering = vec![Vec::new(); routine.blocks.len()];
+            webs.routines.push(RoutineWebs {
+                result,
+                is_plain,
+                steps,
+                entering,
+            });
+        }
+        (0..flow.routines.len()).for_each(|id| walk(&mut webs, flow, id));
+        for web in 0..webs.parents.len() {
+            let root = webs.root(web);
+            webs.uses[web] = webs.uses[root];
+        }
+        webs
+    }
+}
+
+fn walk(webs: &mut Webs, flow: &Flow, id: RoutineId) {
     let (routine, (block, step, written, reads)) = (&flow.routines[id], Default::default());
     Walk {
         webs,
