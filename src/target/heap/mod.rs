@@ -8,6 +8,8 @@ mod allocate;
 mod collect;
 mod page;
 mod space;
+#[cfg(feature = "native")]
+mod window;
 
 use self::allocate::Bin;
 pub(crate) use self::collect::{Roots, Tracer};
@@ -15,7 +17,7 @@ pub(crate) use self::page::Class;
 use self::page::{PAGE_BYTES, Page};
 use self::space::Space;
 #[cfg(feature = "native")]
-pub(crate) use self::space::Window;
+pub(crate) use self::window::Window;
 use super::FaultKind;
 
 /// The top bits of a reference. As a float it is a NaN that no arithmetic makes.

@@ -1,13 +1,12 @@
 //! The memory of a heap. Before offset 0, where no reference reaches, are the allocator's cursors.
 
-use memmap2::{MmapMut, MmapOptions};
+use memmap2::MmapMut;
 
-use super::page::{Class, PAGE_BYTES};
-use super::{Heap, MAX_BYTES};
+use super::page::Class;
 use crate::monad::can_reserve;
 
 /// Room for the cursors, in whole pages of the system.
-const PREFIX_BYTES: usize = 1 << 12;
+pub(super) const PREFIX_BYTES: usize = 1 << 12;
 
 pub(super) enum Space {
     Growing(Vec<u8>),
@@ -31,7 +30,7 @@ impl Clone for Space {
 
 impl Space {
     #[inline]
-    fn whole(&self) -> &[u8] {
+    pub(super) fn whole(&self) -> &[u8] {
         match self {
             Self::Growing(bytes) => bytes,
             Self::Fixed(bytes) => bytes,
@@ -107,54 +106,5 @@ impl Space {
         }
         held.resize(needed.max(held.len()), 0);
         true
-    }
-}
-
-/// Where a heap stays while machine code runs.
-///
-/// For any `word`, the code may touch [`SLACK_BYTES`](Self::SLACK_BYTES) from `base + (word & mask)`.
-#[derive(Clone, Copy)]
-pub(crate) struct Window {
-    pub(crate) base: *mut u8,
-    /// 2^32 - 1, unless the system would not map so much.
-    pub(crate) mask: u32,
-}
-
-impl Window {
-    pub(crate) const SLACK_BYTES: usize = PAGE_BYTES;
-
-    /// Where the class's cursor is, from `base`: the reference of its next free slot, then that of the end
-    /// of its run. If they differ, code may take the slot: it adds the slot's size to the first, and writes
-    /// the object's length and all its contents.
-    pub(crate) fn cursor(class: Class) -> i32 {
-        16 * class.0 as i32 - PREFIX_BYTES as i32
-    }
-}
-
-impl Heap {
-    /// Moves it to where it will stay. Pages take memory only once they are used.
-    pub(crate) fn fix(&mut self) -> Option<Window> {
-        let overhead = PREFIX_BYTES + Window::SLACK_BYTES;
-        if let Space::Growing(held) = &self.space {
-            let mut span = MAX_BYTES.next_power_of_two();
-            let mut mapped = loop {
-                match MmapOptions::new()
-                    .len(span + overhead)
-                    .no_reserve_swap()
-                    .map_anon()
-                {
-                    Ok(mapped) => break mapped,
-                    Err(_) if span / 2 >= held.len().max(PAGE_BYTES) => span /= 2,
-                    Err(_) => return None,
-                }
-            };
-            mapped[..held.len()].copy_from_slice(held);
-            self.limit = self.limit.min(span - PAGE_BYTES);
-            self.space = Space::Fixed(mapped);
-        }
-        Some(Window {
-            mask: (self.space.whole().len() - overhead - 1) as u32,
-            base: self.space.bytes_mut().as_mut_ptr(),
-        })
     }
 }
