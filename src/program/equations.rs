@@ -1,12 +1,15 @@
 //! A program's equations in a dynamic monad of the user's, and what their static part leaves.
 
 use std::any::{Any, type_name};
+use std::cell::OnceCell;
+use std::rc::Rc;
 
 use super::Program;
 use crate::block::{Semantics, Term, meaning};
 use crate::monad::Key;
 use crate::prelude::*;
-use crate::stage::{Dynamic, Evaluator, Phrase, Staging};
+use crate::stage::layers::Installed;
+use crate::stage::{BoxedMeta, Dynamic, Evaluator, Phrase, Scope, Staging};
 use crate::syntax::Diagnostic;
 
 impl Program {
@@ -69,6 +72,26 @@ impl Program {
     pub fn static_layers(&self) -> Vec<&'static str> {
         let library = Staging::<Evaluator>::LAYERS.iter().copied();
         self.own_layers.names().chain(library).collect()
+    }
+
+    /// The names of its [dynamic layers](crate::stage::layers), the top one first. It runs the static part
+    /// to find them.
+    pub fn dynamic_layers(&self) -> Vec<String> {
+        let found: Rc<OnceCell<Vec<String>>> = Rc::default();
+        let noted = found.clone();
+        let watch = move |_, equation: BoxedMeta<Staging<Evaluator>>| {
+            let noted = noted.clone();
+            let note = move |scope: Scope<Staging<Evaluator>>| {
+                if let Some(stack) = Installed::of(&scope) {
+                    noted.get_or_init(|| stack.names());
+                }
+                equation
+            };
+            bind(ask::<Scope<Staging<Evaluator>>>(), note).boxed()
+        };
+        // The static part succeeded when the program was made.
+        let _ = Staging::stage_watched(self.term.evaluating(), &self.setting, Rc::new(watch));
+        found.get().cloned().unwrap_or_default()
     }
 
     /// What its static part told the layer `Writer<K>` when it was made; `None` if its language declares

@@ -6,9 +6,7 @@ use cranelift_codegen::ir::{self, InstBuilder};
 use super::convention::float_if;
 use super::function::Function;
 use super::{bounds, cold};
-use crate::backend::flow::{
-    Block, BlockId, Call, Callee, Exit, Expression, Slot, Step, Value,
-};
+use crate::backend::flow::{Block, BlockId, Call, Callee, Exit, Expression, Slot, Step, Value};
 
 impl Function<'_, '_, '_> {
     pub(super) fn declare_body(&mut self) {

@@ -10,6 +10,7 @@
 //! The heap is saved with the cells. A copy is put in place before the spine, which may read it, and again at
 //! the phrase, since the spine may have changed it.
 
+mod layered;
 mod scoping;
 mod statics;
 
@@ -21,13 +22,18 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use self::layered::{Layered, Stack, finish_layers, handled};
 use self::statics::{Carrier, Statics};
 use super::Program;
 use crate::monad::{Context, Step, primitive};
 use crate::prelude::*;
-use crate::stage::{BoxedMeta, Evaluator, NextCell, Objects, Phrase, Staging, Store};
+use crate::stage::layers::Installed;
+use crate::stage::{BoxedMeta, Evaluator, NextCell, Objects, Phrase, Scope, Staging, Store};
 use crate::syntax::{Diagnostic, Span};
 use crate::target::{Cell, Fault, Interface, Settings};
+
+/// Only a later run, which entered a continuation of an earlier one, reports this fault.
+const GOES_BACK: &str = "this goes back into an earlier phrase";
 
 /// What one run leaves for the next.
 #[derive(Clone, Debug, Default)]
@@ -42,6 +48,8 @@ pub(crate) struct Snapshot {
     objects: Option<Rc<Objects>>,
     /// The names of the top-level variables. The code of the saved closures knows cells by their places.
     layout: Vec<String>,
+    /// The names of the dynamic layers, whose words are among the cells.
+    layers: Vec<String>,
 }
 
 impl Snapshot {
@@ -116,6 +124,10 @@ struct Run {
     unplayed: RefCell<HashMap<Span, VecDeque<i64>>>,
     /// The place of each outermost subterm of the phrase.
     pieces: RefCell<Vec<Span>>,
+    /// Emptied when the run ends.
+    layered: RefCell<Option<Layered>>,
+    /// Whether the phrase puts a stack of its own round the body of a declaration.
+    declares_stack: cell::Cell<bool>,
     resumed: RefCell<Option<Resumed>>,
 }
 
@@ -201,18 +213,20 @@ impl Run {
             statics: Statics::default(),
             objects: Some(Rc::new(Objects::of(context))),
             layout: layout(&self.interface),
+            layers: self.layer_names(),
         })
     }
 }
 
-/// Saves the state, and cuts the run short.
+/// Finishes the layers, saves the state, and cuts the run short.
 fn finish(value: Option<i64>, next: Cell, run: Rc<Run>) -> impl Comp<Evaluator, i64> {
-    primitive(move |context: &mut Context<Evaluator>| {
+    let finished = finish_layers(&run);
+    let save = primitive(move |context: &mut Context<Evaluator>| {
         let snapshot = run.save(next, context)?;
         run.resumed.replace(Some(Resumed { value, snapshot }));
-        // Only a later run, which entered a continuation of this one, reports the fault.
-        throw(Fault::other("this goes back into an earlier phrase")).step(context)
-    })
+        throw(Fault::other(GOES_BACK)).step(context)
+    });
+    bind(finished, move |_| save)
 }
 
 /// The code of the phrase, or of its piece at a place.
@@ -264,7 +278,10 @@ impl Aside {
     fn logged(&self, context: &mut Context<Evaluator>) -> Step<i64> {
         let (run, at) = (self.run.clone(), self.at);
         run.phase.set(Phase::Running);
+        let logged_before = run.results.borrow().len();
         let log = move |result: i64| {
+            // If a continuation comes back here, what was logged since is void.
+            run.results.borrow_mut().truncate(logged_before);
             run.results.borrow_mut().push((at, result));
             run.phase.set(Phase::Declaring);
             result
@@ -301,7 +318,8 @@ impl Comp<Evaluator, i64> for Aside {
 struct Stager {
     run: Rc<Run>,
     carrier: Rc<Carrier>,
-    is_in_phrase: cell::Cell<bool>,
+    /// The place of the piece of the phrase that is being staged.
+    piece: cell::Cell<Option<Span>>,
     is_in_body: cell::Cell<bool>,
     /// How often the end of the spine has been staged. A subterm is on the spine if its equation adds to
     /// this, which holds even of one that has no place.
@@ -314,12 +332,44 @@ impl Stager {
         at: Span,
         equation: BoxedMeta<Staging<Evaluator>>,
     ) -> BoxedMeta<Staging<Evaluator>> {
+        if !self.run.resumption.phrase.contains(&at.range().start) {
+            return self.watch_in(None, at, equation);
+        }
+        let stack = asks(|scope: &Scope<Staging<Evaluator>>| Installed::of(scope));
+        bind(stack, move |stack| self.watch_in(stack, at, equation)).boxed()
+    }
+
+    /// `stack` is the one round the subterm, if that is new.
+    fn watch_in(
+        self: Rc<Self>,
+        stack: Option<Stack>,
+        at: Span,
+        equation: BoxedMeta<Staging<Evaluator>>,
+    ) -> BoxedMeta<Staging<Evaluator>> {
         let Resumption { phrase, body, .. } = &self.run.resumption;
         let is_new = !at.range().is_empty() && phrase.contains(&at.range().start);
-        let is_phrase = is_new && !self.is_in_phrase.replace(true);
+        // The root has the place of a first phrase, and was taken for it.
+        if let Some(stack) = stack.as_ref().filter(|_| is_new)
+            && self.run.stack().is_none()
+            && self.piece.get() == Some(stack.at)
+            && self.run.is_round_program(stack, at)
+        {
+            self.piece.set(None);
+        }
+        let is_phrase = is_new && self.piece.get().is_none();
+        let is_in_stack = stack.is_some();
+        if is_phrase {
+            self.piece.set(Some(at));
+            if let Some(stack) = stack {
+                self.run.enter(stack);
+            }
+        }
         let is_body = is_new && body.is_some_and(|body| at.range().start >= body);
         let is_body = is_body && !is_phrase && !self.is_in_body.replace(true);
         let is_declaring = body.is_some();
+        if is_body && is_in_stack && self.run.stack().is_none() {
+            self.run.declares_stack.set(true);
+        }
         if is_body || is_phrase {
             self.ends.set(self.ends.get() + 1);
         }
@@ -338,11 +388,21 @@ impl Stager {
                 let run = run.clone();
                 Aside { code, at, run }.boxed()
             };
-            if is_phrase {
-                self.is_in_phrase.set(false);
+            if is_phrase && !is_in_stack && run.stack().is_some() {
+                // The stack round the program is spine.
+                code
+            } else if is_phrase {
+                self.piece.set(None);
                 run.pieces.borrow_mut().push(at);
                 let is_aside = is_declaring && !is_spine;
-                resuming(if is_aside { aside(code) } else { code }, at, next, run)
+                let code = if is_aside { aside(code) } else { code };
+                match &mut *run.layered.borrow_mut() {
+                    Some(layered) => {
+                        layered.pieces.push((at, code));
+                        handled(next, run.clone())
+                    }
+                    None => resuming(code, at, next, run.clone()),
+                }
             } else if is_body {
                 self.is_in_body.set(false);
                 declared(code, next, run)
@@ -406,13 +466,15 @@ impl Program {
             results: RefCell::default(),
             unplayed: RefCell::new(unplayed),
             pieces: RefCell::default(),
+            layered: RefCell::default(),
+            declares_stack: cell::Cell::new(false),
             resumed: RefCell::default(),
         });
         let stager = Rc::new(Stager {
             run: run.clone(),
             carrier: carrier.clone(),
             is_in_body: cell::Cell::new(false),
-            is_in_phrase: cell::Cell::new(false),
+            piece: cell::Cell::new(None),
             ends: cell::Cell::new(0),
         });
         let code = Staging::stage_watched(
@@ -420,10 +482,14 @@ impl Program {
             &self.setting,
             Rc::new(move |at, equation| stager.clone().watch(at, equation)),
         );
-        let code = code.map_err(Fault::refusal)?;
-        if !run.has_one_phrase() {
-            return Err(refusal("this is not one phrase"));
-        }
+        let code = code.map_err(Fault::refusal).and_then(|code| {
+            let is_several = (!run.has_one_phrase()).then_some("this is not one phrase");
+            match run.objection_to_layers().or(is_several) {
+                Some(reason) => Err(refusal(reason)),
+                None => Ok(code),
+            }
+        });
+        let code = code.inspect_err(|_| drop(run.layered.take()))?;
         let muted = Rc::new(RefCell::new(Muted {
             output,
             run: run.clone(),
@@ -439,6 +505,7 @@ impl Program {
             &settings.clone().output(muted),
         );
         run.earlier.take();
+        run.layered.take();
         run.phase.set(Phase::Running);
         let mut resumed = run.resumed.take().ok_or_else(|| {
             let skipped = "the run did not reach the end of this phrase, so its changes are lost";

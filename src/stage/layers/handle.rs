@@ -5,10 +5,12 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::rc::Rc;
 
-use super::layout::{LAYOUT, LayerBase, Layout, Place, short_name};
+use super::layer::DynamicLayer;
+use super::layout::{Control, LAYOUT, LayerBase, Layout, Place, short_name};
 use crate::prelude::*;
 use crate::stage::{Binding, Phrase, Scope, Stage};
 use crate::syntax::{Diagnostic, Span};
+use crate::target::Cell;
 
 /// The layer `L` of the program's stack, for dynamic code in the monad `D`. [`layer`] gives one.
 ///
@@ -71,16 +73,29 @@ impl<L: 'static, D: LayerBase> Handle<L, D> {
     ///
     /// # Panics
     /// If it has no such word.
+    #[track_caller]
     pub fn read(&self, word: usize) -> impl Comp<D, D::Value> + use<L, D> {
-        D::read(self.place.cells[word])
+        D::read(self.cell(word))
     }
 
     /// Changes one of its words.
     ///
     /// # Panics
     /// If it has no such word.
+    #[track_caller]
     pub fn write(&self, word: usize, value: D::Value) -> impl Comp<D, ()> + use<L, D> {
-        D::write(self.place.cells[word], value)
+        D::write(self.cell(word), value)
+    }
+
+    #[track_caller]
+    fn cell(&self, word: usize) -> Cell {
+        let Some(&cell) = self.place.cells.get(word) else {
+            let (name, count) = (short_name::<L>(), self.place.cells.len());
+            panic!(
+                "the layer `{name}` has no word {word}: its `WORDS` lists {count}, numbered from 0"
+            );
+        };
+        cell
     }
 
     /// The words of other layers that this one's effects roll back, as they are now. Often there are none,
@@ -94,14 +109,33 @@ impl<L: 'static, D: LayerBase> Handle<L, D> {
         let words: Vec<_> = self.place.restores.iter().copied().zip(saved).collect();
         for_each(words, |(cell, word)| D::write(cell, word))
     }
+}
+
+impl<L: DynamicLayer, D: LayerBase> Handle<L, D> {
+    const MUST_CAPTURE: () = assert!(
+        matches!(L::CONTROL, Control::Captures),
+        "a layer that uses `capture` or `resume` must have `const CONTROL: Control = Control::Captures`"
+    );
 
     /// Runs `body` with the current continuation, which also holds what [`save`](Self::save) gives now.
-    /// It is for a layer that [captures](super::Control::Captures).
+    ///
+    /// This and [`resume`](Self::resume) build only for a layer that [captures](Control::Captures):
+    ///
+    /// ```compile_fail,E0080
+    /// use metacomp::stage::layers::{Handle, StateLayer};
+    /// use metacomp::{prelude::*, stage::Evaluator};
+    ///
+    /// fn checkpoint(own: Handle<StateLayer, Evaluator>) {
+    ///     let _ = own.capture(pure);
+    /// }
+    /// std::hint::black_box(checkpoint as fn(_));
+    /// ```
     #[doc(alias = "callcc")]
     pub fn capture<C: Comp<D, D::Value>>(
         &self,
         body: impl FnOnce(D::Value) -> C + Value,
     ) -> Phrase<D> {
+        let () = Self::MUST_CAPTURE;
         let (own, at) = (self.clone(), self.at);
         if self.place.restores.is_empty() {
             return D::capture(body, at).boxed();
@@ -119,6 +153,7 @@ impl<L: 'static, D: LayerBase> Handle<L, D> {
     /// Spends a unit of fuel, rolls back to this layer's [`capture`](Self::capture) that gave
     /// `continuation`, and makes it return `value`.
     pub fn resume(&self, continuation: D::Value, value: D::Value) -> Phrase<D> {
+        let () = Self::MUST_CAPTURE;
         let (own, at) = (self.clone(), self.at);
         let count = self.place.restores.len() as i64;
         if count == 0 {

@@ -1,6 +1,7 @@
 //! A stack of layers, and how it goes round a program.
 
 use std::any::{TypeId, type_name};
+use std::cell;
 use std::fmt;
 use std::rc::Rc;
 
@@ -27,7 +28,7 @@ pub trait Stack: Value {
 pub struct Layers<D: LayerBase>(Vec<Rc<dyn Erased<D>>>);
 
 /// A [`DynamicLayer`] for one monad, with its type forgotten.
-trait Erased<D: LayerBase> {
+pub(super) trait Erased<D: LayerBase> {
     fn description(&self) -> Description;
     fn start(&self, place: Rc<Place>, at: Span) -> Phrase<D>;
     fn handle(&self, place: Rc<Place>, at: Span, body: Phrase<D>) -> Phrase<D>;
@@ -43,6 +44,8 @@ impl<L: DynamicLayer, D: LayerBase> Erased<D> for L {
             name: type_name::<L>(),
             words: L::WORDS,
             control: L::CONTROL,
+            #[cfg(feature = "cli")]
+            outlives_phrase: L::OUTLIVES_PHRASE,
         }
     }
 
@@ -81,7 +84,7 @@ impl<D: LayerBase> Layers<D> {
     }
 
     /// Runs `body`, which is the whole program, with these layers. Its value is that of the first answer,
-    /// or 0 if there is none. An exception that nothing catches is a fault.
+    /// or the word 0 if there is none, whatever the body's type. An exception that nothing catches is a fault.
     ///
     /// The layers take cells of the main program. If one [captures](Control::Captures), the body becomes a
     /// function, under one [`delimit`](crate::stage::Continuations::delimit). The program is rejected if a
@@ -112,8 +115,10 @@ impl<D: LayerBase> Layers<D> {
             stack <- or_throw(Installed::new(self, first, is_nested, show, at));
             let (count, captures) = (stack.layout.cells().len() as u32, stack.captures);
             let body = bind_name(LAYOUT.into(), Binding::Hidden(stack.layout.clone()), body);
+            let body = bind_name(STACK.into(), Binding::Hidden(stack.clone()), body);
             let handlers = stack.clone();
-            let body = map(body, move |body| handlers.handling(body)).boxed();
+            let handled = move |body| if handlers.handles_program.get() { handlers.handling(body) } else { body };
+            let body = map(body, handled).boxed();
             let body = if captures { delimited(body, at).boxed() } else { body };
             body <- with_cells(count, body);
             pure(stack.enclosing(body))
@@ -131,14 +136,19 @@ where
     }
 }
 
+/// The name under which the [`Installed`] stack is in scope, for the tools.
+const STACK: &str = " stack";
+
 /// A stack that has its cells.
-struct Installed<D: LayerBase> {
+pub(crate) struct Installed<D: LayerBase> {
     layers: Layers<D>,
     layout: Rc<Layout>,
     captures: bool,
     /// How to write the body's value, if the answer is to be reported.
-    show: Option<Show<D>>,
-    at: Span,
+    pub(super) show: Option<Show<D>>,
+    /// Whether the handlers go round the program. The REPL puts them round its phrase instead.
+    pub(super) handles_program: cell::Cell<bool>,
+    pub(crate) at: Span,
 }
 
 impl<D: LayerBase> Installed<D> {
@@ -168,15 +178,30 @@ impl<D: LayerBase> Installed<D> {
             layout: Rc::new(Layout::new(&listed, first)),
             captures: listed.iter().any(captures),
             show,
+            handles_program: cell::Cell::new(true),
             at,
         }))
     }
 
-    fn placed(&self) -> impl Iterator<Item = (&Rc<dyn Erased<D>>, Rc<Place>)> {
+    /// The stack round the code that has this scope.
+    pub(crate) fn of<S: Stage<Dynamic = D>>(scope: &Scope<S>) -> Option<Rc<Self>> {
+        match scope.get(&STACK.into())? {
+            Binding::Hidden(stack) => stack.downcast().ok(),
+            _ => None,
+        }
+    }
+
+    /// The names of its layers, the top one first.
+    pub(crate) fn names(&self) -> Vec<String> {
+        let names = self.layers.0.iter().map(|layer| layer.description().name);
+        names.map(without_modules).collect()
+    }
+
+    pub(super) fn placed(&self) -> impl Iterator<Item = (&Rc<dyn Erased<D>>, Rc<Place>)> {
         self.layers.0.iter().zip(self.layout.0.iter().cloned())
     }
 
-    fn handling(&self, mut body: Phrase<D>) -> Phrase<D> {
+    pub(crate) fn handling(&self, mut body: Phrase<D>) -> Phrase<D> {
         for (layer, place) in self.placed() {
             body = match self.show {
                 None => layer.handle(place, self.at, body),

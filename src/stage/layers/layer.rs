@@ -45,6 +45,10 @@ pub trait DynamicLayer: Sized + 'static {
     /// How its operations move control.
     const CONTROL: Control = Control::Returns;
 
+    /// Whether the REPL keeps its words for the next phrase. If not, the layer starts anew for each, which
+    /// suits words that [`handle`](Self::handle) or [`finish`](Self::finish) use up.
+    const OUTLIVES_PHRASE: bool = true;
+
     /// The command that gives its words their first values.
     fn start<D: LayerBase>(&self, _own: Handle<Self, D>) -> Phrase<D> {
         D::skip().boxed()

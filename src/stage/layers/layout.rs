@@ -75,6 +75,8 @@ pub(super) struct Description {
     pub(super) name: &'static str,
     pub(super) words: &'static [Restored],
     pub(super) control: Control,
+    #[cfg(feature = "cli")]
+    pub(super) outlives_phrase: bool,
 }
 
 /// A layer's place in a stack.

@@ -29,6 +29,8 @@ mod layout;
 mod list;
 mod nondet;
 mod output;
+#[cfg(feature = "cli")]
+mod phrase;
 mod state;
 
 pub use cont::ContLayer;
@@ -36,6 +38,7 @@ pub use effect::Effect;
 pub use env::EnvLayer;
 pub use except::ExceptLayer;
 pub use handle::{Handle, layer};
+pub(crate) use install::Installed;
 pub use install::{Layers, Stack};
 pub use layer::{DynamicLayer, Show};
 pub use layout::{Control, LayerBase, Restored};

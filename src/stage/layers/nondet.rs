@@ -41,6 +41,7 @@ const FOUND: usize = 1;
 impl<K: 'static> DynamicLayer for NondetLayer<K> {
     const WORDS: &[Restored] = &[Restored::ByOrder, Restored::WithHandler];
     const CONTROL: Control = Control::Captures;
+    const OUTLIVES_PHRASE: bool = false;
 
     fn handle<D: LayerBase>(&self, own: Handle<Self, D>, body: Phrase<D>) -> Phrase<D> {
         own.or(body, D::skip())

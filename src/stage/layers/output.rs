@@ -36,6 +36,7 @@ const NUMBER: i64 = 1;
 
 impl<K: 'static> DynamicLayer for OutputLayer<K> {
     const WORDS: &[Restored] = &[Restored::ByOrder];
+    const OUTLIVES_PHRASE: bool = false;
 
     fn finish<D: LayerBase>(&self, own: Handle<Self, D>) -> Phrase<D> {
         if !own.is_rolled_back() {

@@ -59,7 +59,7 @@ pub fn page_of(
         "sourceNote": cut_note("bytes", text.len(), source.text().len()),
         "blocks": blocks(&program),
         "static": program.static_layers(),
-        "dynamic": Evaluator::LAYERS,
+        "dynamic": dynamic_stack(&program),
         "variables": program.interface().variables.iter().map(|variable| &variable.name).take(stepper::SHOWN_CELLS).collect::<Vec<_>>(),
         "listing": listing::describe(&rows, &offsets),
         "run": run,
@@ -72,6 +72,13 @@ pub fn page_of(
     Ok(template
         .replace("/* script */", &script)
         .replacen("/* data */", &data, 1))
+}
+
+/// The program's own layers, which stand on the evaluator's.
+fn dynamic_stack(program: &Program) -> Vec<String> {
+    let mut names = program.dynamic_layers();
+    names.extend(Evaluator::LAYERS.iter().map(|&name| name.to_owned()));
+    names
 }
 
 fn describe_view(view: &View, offsets: &Offsets) -> Value {

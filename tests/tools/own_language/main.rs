@@ -3,6 +3,7 @@
 //! This binary is both those languages' command line and the test of it, so it has no harness.
 
 mod filter;
+mod layered;
 mod survey;
 mod till;
 
@@ -24,6 +25,10 @@ fn main() -> ExitCode {
             &Tills::Terminated,
             &Tills::Separated,
             &filter::Filters,
+            &layered::HELD,
+            &layered::SEARCH,
+            &layered::STATEMENTS,
+            &layered::REPORT,
         ]);
     }
     nested_declarations_are_kept();
@@ -34,6 +39,13 @@ fn main() -> ExitCode {
     static_state_is_carried();
     filter::input_and_own_faults_reach_the_commands();
     filter::the_heap_has_a_limit();
+    layered::held_output_is_written_once();
+    layered::state_lasts();
+    layered::choices_end_with_their_phrase();
+    layered::a_search_spans_the_statements_of_a_phrase();
+    layered::a_report_is_refused();
+    layered::explain_names_the_layers();
+    layered::a_missing_word_is_named();
     ExitCode::SUCCESS
 }
 
