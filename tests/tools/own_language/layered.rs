@@ -139,7 +139,7 @@ x + a + b + get
 pub fn a_search_spans_the_statements_of_a_phrase() {
     let input = "tell 1;
 let x = 2;
-tell x; put amb 0 or 4; tell get; put if get = 0 then fail else get end; tell 5;
+tell x; put amb 0 or 4; tell get; put if get = 0; then fail; else get; end; tell 5;
 tell 6; let y = get; tell y;
 tell 7; put fail; tell 8;
 tell x + y + get;
