@@ -263,8 +263,8 @@ fn call(is_higher_order: bool, draw: &mut Draw<'_>) -> Option<()> {
     {
         return None;
     }
-    // Inside its `letrec`, a call counts down from the caller's own counter.
-    let names = draw.names(|_| true);
+    // Inside its `letrec`, a call counts down from the caller's own counter, unless a closure hides that.
+    let names = draw.names(|declared| *declared == Integer);
     let counter = names
         .iter()
         .map(|(name, _)| name)
