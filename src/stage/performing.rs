@@ -28,6 +28,7 @@ pub(super) fn unplaced<D: Performing, const COUNT: usize>(
     D::perform(operation, operands, Span::default())
 }
 
+#[diagnostic::do_not_recommend]
 impl<D: Performing> Floats for D {
     #[inline]
     fn float(operator: FloatOperator, left: D::Value, right: D::Value) -> impl Comp<D, D::Value> {
@@ -49,6 +50,7 @@ impl<D: Performing> Floats for D {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<D: Performing> Bits for D {
     #[inline]
     fn bits(operator: BitOperator, left: D::Value, right: D::Value) -> impl Comp<D, D::Value> {
@@ -56,6 +58,7 @@ impl<D: Performing> Bits for D {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<D: Performing> Heap for D {
     fn record(words: Vec<D::Value>, at: Span) -> impl Comp<D, D::Value> {
         D::perform(Operation::Record, words, at)
@@ -97,6 +100,7 @@ impl<D: Performing> Heap for D {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<D: Performing> HostCalls for D {
     fn call_host(
         function: &'static HostFunction,

@@ -10,6 +10,11 @@ use crate::target::{
 };
 
 /// IEEE 754 doubles. A float is the word that has its bits, so it is never boxed.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` lacks the capability `Floats`",
+    label = "a language with this block is declared as `struct L: ValueStage`",
+    note = "in an equation or a helper, add the bound `D: Floats`"
+)]
 pub trait Floats: Dynamic {
     /// `left operator right`
     fn float(
@@ -36,6 +41,11 @@ pub trait Floats: Dynamic {
 }
 
 /// Operations on the bits of words, for tags, masks and hashes.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` lacks the capability `Bits`",
+    label = "a language with this block is declared as `struct L: ValueStage`",
+    note = "in an equation or a helper, add the bound `D: Bits`"
+)]
 pub trait Bits: Dynamic {
     /// `left operator right`
     fn bits(
@@ -55,6 +65,11 @@ pub trait Bits: Dynamic {
 /// Reaching outside an object is an error in the block, which should first check an index against the
 /// [`length`](Self::length). The evaluating monads and `M[-]` fault on it; in the back ends it may give
 /// a wrong number instead.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` lacks the capability `Heap`",
+    label = "a language with this block is declared as `struct L: ValueStage`",
+    note = "in an equation or a helper, add the bound `D: Heap`"
+)]
 pub trait Heap: Dynamic {
     /// A new object of these words.
     fn record(words: Vec<Self::Value>, at: Span) -> impl Comp<Self, Self::Value>;
@@ -92,6 +107,11 @@ pub trait Heap: Dynamic {
 ///
 /// Calling what is not a closure, or with the wrong number of arguments, is an error in the block. It is
 /// a fault, or in the back ends perhaps a call of another function. A call spends no fuel by itself.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` lacks the capability `Functions`",
+    label = "a language with this block is declared as `struct L: ValueStage`",
+    note = "in an equation or a helper, add the bound `D: Functions`"
+)]
 pub trait Functions: Dynamic {
     /// A new closure.
     fn closure(
@@ -160,6 +180,11 @@ pub trait Functions: Dynamic {
 ///
 /// In a program that captures, `M[-]` may not check that a function's cells are allocated. The evaluating
 /// monads do.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` lacks the capability `Continuations`",
+    label = "a language with this block is declared as `struct L: ValueStage`",
+    note = "in an equation or a helper, add the bound `D: Continuations`"
+)]
 pub trait Continuations: Functions {
     /// Applies `closure` to no arguments. A continuation that is captured during that call reaches only to
     /// its end. If it is resumed under a later `delimit`, it gives its value or its exception to that one.
@@ -189,6 +214,11 @@ pub(super) const MISPLACED_CAPTURE: &str =
 pub(super) const MISPLACED_RESUME: &str = "a continuation is resumed outside a delimited call";
 
 /// Calls of Rust functions, which is also how a program reads input and writes text.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` lacks the capability `HostCalls`",
+    label = "a language with this block is declared as `struct L: ValueStage`",
+    note = "in an equation or a helper, add the bound `D: HostCalls`"
+)]
 pub trait HostCalls: Dynamic {
     /// The function's result. If it fails, that is a fault at the given place.
     fn call_host(
@@ -199,6 +229,11 @@ pub trait HostCalls: Dynamic {
 }
 
 /// Faults in a language's own words.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` lacks the capability `Faults`",
+    label = "a language with this block is declared as `struct L: ValueStage`",
+    note = "in an equation or a helper, add the bound `D: Faults`"
+)]
 pub trait Faults: Dynamic {
     /// Stops the run. Nothing can catch it.
     fn fault(failure: Failure<Self::Value>) -> impl Comp<Self, Self::Value>;
@@ -206,11 +241,17 @@ pub trait Faults: Dynamic {
 
 /// A [`FullStage`] that also has the capabilities for values. A language that uses them is declared as
 /// `language! { struct Name: ValueStage { .. } }`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not known to be a `ValueStage`",
+    label = "a language with this block is declared as `struct L: ValueStage`",
+    note = "in an equation or a helper, add the bound `S: ValueStage`"
+)]
 pub trait ValueStage:
     FullStage<Dynamic: Floats + Bits + Heap + Functions + Continuations + HostCalls + Faults>
 {
 }
 
+#[diagnostic::do_not_recommend]
 impl<S: FullStage<Dynamic: Floats + Bits + Heap + Functions + Continuations + HostCalls + Faults>>
     ValueStage for S
 {

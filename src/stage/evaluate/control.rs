@@ -37,6 +37,7 @@ impl<M: Evaluating> Clone for Captured<M> {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<M: Evaluating> Continuations for M {
     fn delimit(closure: i64, at: Span) -> impl Comp<M, i64> {
         primitive(move |context: &mut Context<M>| {

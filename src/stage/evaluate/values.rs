@@ -50,6 +50,7 @@ pub(super) fn perform<M: Evaluating>(
     or_fail(result.map(|word| machine.memory.hold(word)), context)
 }
 
+#[diagnostic::do_not_recommend]
 impl<M: Evaluating> Faults for M {
     fn fault(failure: Failure<i64>) -> impl Comp<M, i64> {
         primitive(move |context| fail(failure.fault(), context))
@@ -110,6 +111,7 @@ fn finish<M: Evaluating>(mut outcome: Step<i64>, context: &mut Context<M>) -> St
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<M: Evaluating> Functions for M {
     fn closure(function: Function<M>, mut captured: Vec<i64>, at: Span) -> impl Comp<M, i64> {
         primitive(move |context: &mut Context<M>| {
