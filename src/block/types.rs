@@ -140,6 +140,20 @@ impl Type {
         }
     }
 
+    /// The library's types that are made of others.
+    pub(crate) const CONSTRUCTORS: [&str; 5] = ["array", "ref", "lazy", "tuple", "fun"];
+
+    /// The library's types that a function's annotation names by one word.
+    pub(crate) fn plain() -> [Self; 5] {
+        [
+            Self::Integer,
+            Self::Boolean,
+            Self::Command,
+            Self::float(),
+            Self::text(),
+        ]
+    }
+
     /// Whether it is a parameter that passes by value.
     pub(crate) fn is_value(&self) -> bool {
         matches!(

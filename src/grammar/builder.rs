@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::cursor::Parsed;
 use super::level::{Associativity, Level};
-use super::parser::{Join, Parser, Rules};
+use super::parser::{Join, Parser, Root, Rules};
 use super::table::{Fixity, Infix};
 use crate::block::Term;
 use crate::syntax::{Comment, Diagnostic, Lexicon, Literal, Span, Symbol, TokenClass};
@@ -32,6 +32,8 @@ use crate::syntax::{Comment, Diagnostic, Lexicon, Literal, Span, Symbol, TokenCl
 #[derive(Clone)]
 pub struct Grammar<L> {
     pub(crate) rules: Rules<L>,
+    /// The nodes that go round every program, the innermost first.
+    pub(super) roots: Vec<Root<L>>,
     /// Improves an error by the text around it.
     pub(crate) explain: fn(Diagnostic, &str, &Lexicon<'_>) -> Diagnostic,
 }
@@ -40,6 +42,7 @@ impl<L> Default for Grammar<L> {
     fn default() -> Self {
         Self {
             rules: Rules::default(),
+            roots: Vec::new(),
             explain: |error, _, _| error,
         }
     }
@@ -260,6 +263,22 @@ impl<L: 'static> Grammar<L> {
     pub fn ending(mut self, mark: &'static str) -> Self {
         self.rules.ending = Some(mark);
         self.keywords([mark])
+    }
+
+    /// Puts a node round every program, such as [`WithLayers`](crate::block::layers::WithLayers). It has
+    /// the program's place, and is checked with it. A later root goes round an earlier one.
+    ///
+    /// ```
+    /// use metacomp::{block::Exp, grammar::Grammar, lang::src::Src, program::Mode};
+    ///
+    /// let program = Grammar::<Src>::src().root(Exp::Negate).load("1 + 2", &Default::default())?;
+    /// assert_eq!(program.run(Mode::Staged, &Default::default()).to_string(), "-3\n");
+    /// # Ok::<(), metacomp::lang::LoadError>(())
+    /// ```
+    #[must_use]
+    pub fn root<Node: Into<L>>(mut self, node: impl Fn(Term<L>) -> Node + 'static) -> Self {
+        self.roots.push(Rc::new(move |body| node(body).into()));
+        self
     }
 
     /// Reserves words that stand inside a form, such as `then`, so that they are not names, and marks

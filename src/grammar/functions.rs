@@ -4,15 +4,16 @@ use std::rc::Rc;
 
 use super::{Grammar, Level, Parsed, Parser, Pratt, Statements};
 use crate::block::{Definition, Lambda, Lazy, Let, Parameter, Type};
-use crate::syntax::Shape;
+use crate::syntax::{Diagnostic, Shape};
 
 impl<L: 'static> Grammar<L> {
     /// Adds `fun (x: type, ..) -> p`, `e(e, ..)`, and `rec f(x: type, ..): type = p also g(..) = p in p`.
     /// Names come with [`block`](Self::block).
     ///
     /// A type is `intexp`, which may be left out, or `boolexp`, `comm`, `float`, `text`, `array(type)`,
-    /// `ref(type)`, `lazy(type)`, `tuple(type, ..)` or `fun(parameter, .., result)`. In a grammar that has
-    /// [`procedures`](Self::procedures) too, `f(x)` calls a procedure and `(f)(x)` a function.
+    /// `ref(type)`, `lazy(type)`, `tuple(type, ..)`, `fun(parameter, .., result)` or an
+    /// [`own_type`](Self::own_type). In a grammar that has [`procedures`](Self::procedures) too, `f(x)` calls a
+    /// procedure and `(f)(x)` a function.
     #[must_use]
     pub fn lambda(mut self) -> Self
     where
@@ -40,6 +41,24 @@ impl<L: 'static> Grammar<L> {
                 parser.close("in", |parser| parser.unclosed("`in`", parser.opening))?;
                 Ok(Lambda::Recursive(definitions.into(), parser.rest()?))
             })
+    }
+
+    /// Lets the annotations of [`lambda`](Self::lambda) name a type of the language's own, as it is displayed.
+    /// Its name is not reserved. A type with arguments, such as `list(intexp)`, is declared with them.
+    ///
+    /// ```
+    /// use metacomp::block::{Block, Lambda, Type};
+    /// use metacomp::{grammar::Grammar, language, stage::ValueStage};
+    ///
+    /// language! { struct Fun: ValueStage { Block, Lambda } }
+    ///
+    /// let grammar = Grammar::<Fun>::default().block().lambda().own_type(Type::own("dyn", [], None));
+    /// assert!(grammar.parse("fun (d: dyn, all: array(dyn)) -> d").is_ok());
+    /// ```
+    #[must_use]
+    pub fn own_type(mut self, declared: Type) -> Self {
+        self.rules.types.insert(0, declared);
+        self
     }
 
     /// Adds `let x = p in p`, in place of that of [`procedures`](Self::procedures). Names come with
@@ -118,24 +137,21 @@ fn annotation<L>(parser: &mut Parser<'_, L>) -> Parsed<Type> {
 
 /// A type, as it is displayed.
 fn written_type<L>(parser: &mut Parser<'_, L>) -> Parsed<Type> {
-    for plain in [
-        Type::Integer,
-        Type::Boolean,
-        Type::Command,
-        Type::float(),
-        Type::text(),
-    ] {
-        if parser.eat(&plain.to_string()) {
-            return Ok(plain);
-        }
+    let (own, name) = (&parser.rules.types, parser.peek(0));
+    let mut named = own.iter().cloned().chain(Type::plain());
+    if let Some(plain) = named.find(|plain| plain.to_string() == name) {
+        parser.advance();
+        return Ok(plain);
     }
-    let name = parser.peek(0);
-    if !matches!(name, "array" | "ref" | "lazy" | "tuple" | "fun") {
+    let is_own = |declared: &Type| matches!(declared, Type::Own(own) if own.name() == name);
+    let is_standard = Type::CONSTRUCTORS.contains(&name);
+    if !is_standard && !own.iter().any(is_own) {
         return Err(parser.expected("a type, such as `intexp` or `fun(intexp, boolexp)`"));
     }
     let start = parser.advance();
     parser.expect("(")?;
     let parts = parser.nested(start, |parser| match name {
+        _ if !is_standard => listed(parser, written_type),
         "tuple" => listed(parser, written_type),
         "fun" if parser.peek(0) != ")" => listed(parser, written_type),
         _ => {
@@ -144,5 +160,13 @@ fn written_type<L>(parser: &mut Parser<'_, L>) -> Parsed<Type> {
         }
     })?;
     parser.record(Shape::Form, start);
-    Ok(Type::own(name, parts, None))
+    let written = Type::own(name, parts, None);
+    match own.iter().find(|declared| **declared == written) {
+        Some(declared) => Ok(declared.clone()),
+        None if is_standard => Ok(written),
+        None => Err(Diagnostic::new(
+            format!("there is no type `{written}`"),
+            parser.since(start),
+        )),
+    }
 }

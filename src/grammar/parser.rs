@@ -11,13 +11,14 @@ use super::level::{Least, Level};
 use super::pratt::Pratt;
 use super::statements::{Statements, ends_statement};
 use super::table::{Infix, Table};
-use crate::block::Term;
+use crate::block::{Term, Type};
 use crate::syntax::{Diagnostic, Kind, Shape, Span, Symbol, Tokens};
 
 type Rule<L> = Rc<dyn Fn(&mut Parser<'_, L>) -> Parsed<L>>;
 type RuleAfter<First, L> = Rc<dyn Fn(First, &mut Parser<'_, L>) -> Parsed<L>>;
 type Read<L> = fn(&mut Parser<'_, L>) -> Parsed<Term<L>>;
 type Leaf<Value, L> = Rc<dyn Fn(Value) -> L>;
+pub(super) type Root<L> = Rc<dyn Fn(Term<L>) -> L>;
 type LiteralRule<L> = Rc<dyn Fn(&str, Span) -> Parsed<L>>;
 
 /// Makes one term of a list of statements.
@@ -47,6 +48,8 @@ pub(crate) struct Rules<L> {
     pub(super) is_terminated: bool,
     /// The mark that may follow a whole program.
     pub(super) ending: Option<&'static str>,
+    /// The language's own types that an annotation can name, the latest first.
+    pub(super) types: Vec<Type>,
     /// Whether the name that comes next goes on with a form, and so ends a phrase.
     pub(crate) ends_phrase: fn(&Tokens<'_>) -> bool,
 }
@@ -65,6 +68,7 @@ impl<L> Default for Rules<L> {
             sequence: None,
             is_terminated: false,
             ending: None,
+            types: Vec::new(),
             ends_phrase: |_| false,
         }
     }
@@ -72,7 +76,7 @@ impl<L> Default for Rules<L> {
 
 /// What a [`Grammar`](super::Grammar)'s rules parse with. It has the methods of [`Tokens`] too.
 pub struct Parser<'a, L> {
-    rules: &'a Rules<L>,
+    pub(super) rules: &'a Rules<L>,
     pub(super) cursor: Cursor<'a>,
     /// The first token of the form that is being read.
     pub(crate) opening: Span,

@@ -19,7 +19,8 @@ impl<L: 'static> Grammar<L> {
     /// # Errors
     /// The first syntax error.
     pub fn parse(&self, text: &str) -> Parsed<Term<L>> {
-        self.until_error(text, |cursor| Parser::new(&self.rules, cursor).program())
+        let body = self.until_error(text, |cursor| Parser::new(&self.rules, cursor).program())?;
+        Ok(self.rooted(body))
     }
 
     /// Parses a whole program, and finds every independent syntax error, up to 100.
@@ -80,15 +81,26 @@ impl<L: 'static> Grammar<L> {
     pub(super) fn parse_naming(&self, text: &str) -> Result<(Term<L>, Names), LoadError> {
         let parsed = self.until_error(text, |cursor| {
             let mut parser = Parser::new(&self.rules, cursor);
-            Ok((parser.program()?, parser.cursor.into_tokens().into_names()))
+            let program = self.rooted(parser.program()?);
+            Ok((program, parser.cursor.into_tokens().into_names()))
         });
         parsed.map_err(|first| LoadError::Rejected(self.errors_from(first, text)))
     }
 
     pub(super) fn survey(&self, text: &str) -> Survey<Term<L>> {
-        Survey::of(text, self.rules.table.lexicon(), |cursor| {
+        let mut survey = Survey::of(text, self.rules.table.lexicon(), |cursor| {
             Parser::new(&self.rules, cursor).salvaged()
-        })
+        });
+        survey.tree = survey.tree.map(|body| self.rooted(body));
+        survey
+    }
+
+    fn rooted(&self, mut program: Term<L>) -> Term<L> {
+        let at = program.span();
+        for root in &self.roots {
+            program = Term::new(root(program), at);
+        }
+        program
     }
 
     fn until_error<'a, T>(

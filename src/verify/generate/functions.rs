@@ -21,6 +21,9 @@ impl Productions {
     pub fn lambda(self) -> Self {
         let function = constructor("fun", "fun", |draw, parts| {
             let (result, parameters) = parts.split_last()?;
+            if !parameters.iter().all(|each| draw.can_annotate(each)) {
+                return None;
+            }
             let parameters = draw.name_each(parameters);
             draw.write(&format!("fun ({}) -> ", annotated(&parameters)))?;
             draw.delayed(&parameters, result.clone(), 0);
@@ -38,6 +41,24 @@ impl Productions {
                     .weight(12),
             ],
         )
+    }
+
+    /// Lets annotations name a type of the language's own, which the grammar must have as an
+    /// [`own_type`](crate::grammar::Grammar::own_type). Without this, no parameter has that type, and no `rec`
+    /// gives it.
+    ///
+    /// ```
+    /// use metacomp::block::Type;
+    /// use metacomp::verify::{Production, Productions};
+    ///
+    /// let list = Type::own("list", [], None);
+    /// let lists = Productions::thesis().block("List", [Production::new("nil", list.clone(), "nil")]);
+    /// let programs = lists.lambda().own_type(list);
+    /// ```
+    #[must_use]
+    pub fn own_type(mut self, declared: Type) -> Self {
+        self.own_types.push(declared);
+        self
     }
 
     /// Adds the block Let: `let x = e in p`, for a value of any type that the productions give.
@@ -95,7 +116,7 @@ impl Productions {
 fn holding_wanted(draw: &mut Draw<'_>) -> Option<Type> {
     let wanted = draw.wanted().clone();
     if draw.has_block("Lambda") && draw.percent(60) {
-        return Some(Type::function(draw.some_types(0, 1)?, wanted));
+        return Some(Type::function(draw.parameter_types(1)?, wanted));
     }
     Some(wanted)
 }
@@ -131,7 +152,7 @@ fn call(draw: &mut Draw<'_>) -> Option<()> {
     let wanted = draw.wanted().clone();
     let suits = |found: &Type| parts_of(found, "fun").and_then(<[_]>::last) == Some(&wanted);
     let otherwise =
-        |draw: &mut Draw<'_>| Some(Type::function(draw.some_types(0, 1)?, wanted.clone()));
+        |draw: &mut Draw<'_>| Some(Type::function(draw.parameter_types(1)?, wanted.clone()));
     let function = callee(draw, |draw| draw.operand(suits, otherwise, POSTFIX))?;
     let (_, parameters) = parts_of(&function, "fun")?.split_last()?;
     draw.list(parameters, |draw, parameter| argument(draw, parameter, 0))
@@ -143,11 +164,12 @@ fn recursive(draw: &mut Draw<'_>) -> Option<()> {
     if !["Exp", "Bool", "ControlFlow"]
         .iter()
         .all(|block| draw.has_block(block))
+        || !draw.can_annotate(draw.wanted())
     {
         return None;
     }
     let group = &FUNCTIONS[..=draw.below(FUNCTIONS.len())];
-    let (result, other) = (draw.wanted().clone(), draw.some_type(1)?);
+    let (result, other) = (draw.wanted().clone(), draw.parameter_type(1)?);
     let parameters = draw.name_each(&[Type::Integer, other.clone()]);
     let count = &parameters[0].0;
     let all_as = |declared: Type| {

@@ -140,6 +140,8 @@ pub struct Productions {
     variables: Vec<&'static str>,
     inputs: BoxedStrategy<i64>,
     results: Vec<Type>,
+    /// The language's own types that an annotation can name.
+    own_types: Vec<Type>,
     size: usize,
     /// The block that the root comes from.
     root: Option<&'static str>,
@@ -155,6 +157,7 @@ impl Default for Productions {
             variables: Vec::new(),
             inputs: draw::integers(),
             results: vec![Type::Command, Type::Integer, Type::Boolean],
+            own_types: Vec::new(),
             size: 60,
             root: None,
             contained: None,

@@ -46,31 +46,66 @@ impl Draw<'_> {
         table.iter().any(|production| production.block == block)
     }
 
+    /// Whether the grammar can read this type in an annotation.
+    pub(super) fn can_annotate(&self, found: &Type) -> bool {
+        let mut parts = Type::CONSTRUCTORS
+            .iter()
+            .filter_map(|kind| parts_of(found, kind));
+        Type::plain().contains(found)
+            || self.productions().own_types.contains(found)
+            || parts.any(|parts| parts.iter().all(|part| self.can_annotate(part)))
+    }
+
     /// A type that the productions can give, with at most `depth` constructors one inside another.
     pub(super) fn some_type(&mut self, depth: usize) -> Option<Type> {
+        self.type_among(|_, _| true, depth)
+    }
+
+    /// The same, of those that an annotation can name.
+    pub(super) fn parameter_type(&mut self, depth: usize) -> Option<Type> {
+        self.type_among(Self::can_annotate, depth)
+    }
+
+    /// Up to 3 of them.
+    pub(super) fn parameter_types(&mut self, depth: usize) -> Option<Vec<Type>> {
+        self.types_among(Self::can_annotate, 0, depth)
+    }
+
+    /// From `least` to 3 types.
+    pub(super) fn some_types(&mut self, least: usize, depth: usize) -> Option<Vec<Type>> {
+        self.types_among(|_, _| true, least, depth)
+    }
+
+    /// A type that is made of those that `suits` accepts.
+    fn type_among(&mut self, suits: fn(&Self, &Type) -> bool, depth: usize) -> Option<Type> {
         let block = self.pick(&["Lambda", "Lambda", "Tuple", "Array", "Reference", "Lazy"])?;
         // Each constructor takes nodes that do little, so half of the types have none.
         if depth == 0 || self.percent(50) || !self.has_block(block) {
             let table = self.productions().table.iter();
             let plain: Vec<Type> = table
                 .filter_map(|production| production.result.clone())
+                .filter(|result| suits(self, result))
                 .collect();
             return self.pick(&plain);
         }
-        let part = self.some_type(depth - 1)?;
+        let part = self.type_among(suits, depth - 1)?;
         Some(match block {
-            "Lambda" => Type::function(self.some_types(0, depth - 1)?, part),
-            "Tuple" => Type::tuple([vec![part], self.some_types(1, depth - 1)?].concat()),
+            "Lambda" => Type::function(self.parameter_types(depth - 1)?, part),
+            "Tuple" => Type::tuple([vec![part], self.types_among(suits, 1, depth - 1)?].concat()),
             "Array" => Type::array(part),
             "Reference" => Type::reference(part),
             _ => Type::lazy(part),
         })
     }
 
-    /// From `least` to 3 types.
-    pub(super) fn some_types(&mut self, least: usize, depth: usize) -> Option<Vec<Type>> {
+    fn types_among(
+        &mut self,
+        suits: fn(&Self, &Type) -> bool,
+        least: usize,
+        depth: usize,
+    ) -> Option<Vec<Type>> {
         let count = least + self.below(4 - least);
-        (0..count).map(|_| self.some_type(depth)).collect()
+        (0..count).map(|_| self.type_among(suits, depth)).collect()
     }
 
     /// Different names, one for each type.

@@ -6,6 +6,7 @@ mod generated;
 mod large;
 mod own;
 mod rejected;
+mod syntax;
 
 use std::any::TypeId;
 use std::marker::PhantomData;
