@@ -8,6 +8,8 @@ mod allocate;
 mod collect;
 mod page;
 mod space;
+#[cfg(feature = "native")]
+mod window;
 
 use self::allocate::Bin;
 pub(crate) use self::collect::{Roots, Tracer};
@@ -15,7 +17,7 @@ pub(crate) use self::page::Class;
 use self::page::{PAGE_BYTES, Page};
 use self::space::Space;
 #[cfg(feature = "native")]
-pub(crate) use self::space::Window;
+pub(crate) use self::window::Window;
 use super::FaultKind;
 
 /// The top bits of a reference. As a float it is a NaN that no arithmetic makes.
@@ -254,7 +256,7 @@ fn word_offset(reference: i64, index: i64) -> usize {
 
 #[cold]
 pub(crate) fn not_an_object(kind: Option<Kind>) -> FaultKind {
-    FaultKind::Other(format!(
+    FaultKind::Misuse(format!(
         "a value that is not a reference to {} was used as one",
         match kind {
             None => "an object",
@@ -266,7 +268,7 @@ pub(crate) fn not_an_object(kind: Option<Kind>) -> FaultKind {
 
 #[cold]
 fn outside(index: i64, length: usize) -> FaultKind {
-    FaultKind::Other(format!(
+    FaultKind::Misuse(format!(
         "there is no element {index} in an object of length {length}"
     ))
 }
