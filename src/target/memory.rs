@@ -297,7 +297,9 @@ impl<R: Clone> Memory<R> {
     /// Lets go of all that the current activation holds, but for the first `count`.
     #[inline]
     pub(crate) fn release(&mut self, count: usize) {
-        self.held.truncate(self.current.first_held + count);
+        if !self.held.is_empty() {
+            self.held.truncate(self.current.first_held + count);
+        }
     }
 
     /// Shows the collector the cells that are allocated, and what is held.

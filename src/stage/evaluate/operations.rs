@@ -14,6 +14,7 @@ use crate::stage::{
     Arithmetic, Branching, Exceptions, Jumps, Phrase, Printing, Procedures, Routine, Store,
 };
 use crate::syntax::Span;
+use crate::target::heap::is_reference;
 use crate::target::{Call, Cell, Comparison, Fault, FaultKind, Host, Label, Line, Operator, Tag};
 
 #[inline]
@@ -39,6 +40,17 @@ fn arithmetic_fault<M: Evaluating>(
 #[inline(never)]
 fn unallocated<M: Evaluating, A: Value>(cell: Cell, context: &mut Context<M>) -> Step<A> {
     fail(FaultKind::Unallocated(cell).into(), context)
+}
+
+/// Out of line and last, so that reading a number saves no registers.
+#[cold]
+#[inline(never)]
+fn read_holding<M: Evaluating>(cell: Cell, context: &mut Context<M>) -> Step<i64> {
+    let memory = &mut machine(context).memory;
+    match memory.word(cell) {
+        Some(&mut word) => Ok(memory.hold(word)),
+        None => unallocated(cell, context),
+    }
 }
 
 impl<M: Evaluating> Arithmetic for M {
@@ -75,8 +87,8 @@ impl<M: Evaluating> Store for M {
     #[inline]
     fn read(cell: Cell) -> impl Comp<M, i64> {
         primitive(move |context| match machine(context).memory.word(cell) {
-            Some(&mut word) => Ok(machine(context).memory.hold(word)),
-            None => unallocated(cell, context),
+            Some(&mut word) if !is_reference(word) => Ok(word),
+            _ => read_holding(cell, context),
         })
     }
 
