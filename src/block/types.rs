@@ -141,9 +141,11 @@ impl Type {
     }
 
     /// The library's types that are made of others.
+    #[cfg(any(feature = "lang", feature = "verify"))]
     pub(crate) const CONSTRUCTORS: [&str; 5] = ["array", "ref", "lazy", "tuple", "fun"];
 
     /// The library's types that a function's annotation names by one word.
+    #[cfg(any(feature = "lang", feature = "verify"))]
     pub(crate) fn plain() -> [Self; 5] {
         [
             Self::Integer,
