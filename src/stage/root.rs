@@ -54,8 +54,9 @@ impl Missing {
                 .with_help("give its value a name outside and use that, or keep it in a reference"),
             Self::OuterPhrase => refusal("a procedure or an argument that ends with its block")
                 .with_help("declare it inside, or make it a function"),
-            Self::TooLate => refusal("which is looked up after the closure was made")
-                .with_help("a stage that puts subterms off must implement `Stage::at_once`"),
+            Self::TooLate => {
+                refusal("since this stage puts subterms off and lacks `Stage::at_once`")
+            }
         }
     }
 }

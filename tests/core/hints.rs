@@ -187,6 +187,14 @@ const LITTLE_START: &str = "declarations variable x : integer = 0 in ";
 /// Hints that need another program, whose tests obey them.
 const TESTED_WITH_THE_SOLVER: &[&str] = &["`{} run {file}{options}` {seen}"];
 
+/// Hints about closures and dynamic layers, which no built-in language has. The suite `values` obeys them.
+const TESTED_WITH_VALUES: &[&str] = &[
+    "give its value a name outside and use that, or keep it in a reference",
+    "declare it inside, or make it a function",
+    "add it to the stack of layers round the program",
+    "give one of them a key",
+];
+
 /// How the hints about a slow argument start. The tests in `by_name` obey them.
 const TESTED_ON_SLOW_RUNS: &str = "unless it is meant to change between uses, ";
 
@@ -375,6 +383,7 @@ fn every_hint_has_a_row_and_leads_to_a_right_program() {
     let mut written = written_hints(Path::new("src"));
     assert!(written.len() > 60, "{written:#?}");
     written.retain(|hint| !is_shown(hint) && !TESTED_WITH_THE_SOLVER.contains(&&**hint));
+    written.retain(|hint| !TESTED_WITH_VALUES.contains(&&**hint));
     written.retain(|hint| !hint.starts_with(TESTED_ON_SLOW_RUNS));
     assert!(written.is_empty(), "these hints have no row: {written:#?}");
 }

@@ -70,6 +70,49 @@ fn what_ends_with_its_block_is_not_captured() {
 }
 
 #[test]
+fn the_hints_about_captures_lead_to_right_programs() {
+    let (variable, procedure) = (
+        "new x in x := 7; (fun () -> x)()",
+        "letclosed x = 7 in (fun () -> x)()",
+    );
+    for (wrong, hint, right) in [
+        (
+            variable,
+            "give its value a name outside",
+            "new x in x := 7; let y = x in (fun () -> y)()",
+        ),
+        (
+            variable,
+            "keep it in a reference",
+            "let x = ref 0 in x <- 7; (fun () -> !x)()",
+        ),
+        (
+            procedure,
+            "declare it inside",
+            "(fun () -> letclosed x = 7 in x)()",
+        ),
+        (
+            procedure,
+            "make it a function",
+            "rec x() = 7 in (fun () -> (x)())()",
+        ),
+    ] {
+        let load = |text| {
+            grammar()
+                .procedures()
+                .let_in()
+                .load(text, &Options::default())
+        };
+        assert!(
+            load(wrong).unwrap_err().to_string().contains(hint),
+            "{wrong}"
+        );
+        let outcome = load(right).unwrap().run_fastest(&Default::default());
+        assert_eq!(outcome.to_string(), "7\n", "{right}");
+    }
+}
+
+#[test]
 fn each_typing_rule_has_its_error() {
     assert_rejected(
         &grammar(),

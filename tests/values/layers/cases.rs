@@ -130,10 +130,15 @@ fn a_wrong_stack_is_rejected() {
         (expected, 8..9)
     );
     assert_eq!(rejection(parse("(get)")).message, expected);
+    assert!(missing.help.unwrap().starts_with("add it to the stack"));
+    assert!(valued(under(&[Env(0), State(0)], parse("(get)"))).is_ok());
+    // The tests of keyed layers obey this hint.
+    let twice = rejection(under(&[State(0), Cont, State(1)], parse("0")));
     assert_eq!(
-        rejection(under(&[State(0), Cont, State(1)], parse("0"))).message,
+        twice.message,
         "the layer `StateLayer` is in the stack twice"
     );
+    assert_eq!(twice.help.unwrap(), "give one of them a key");
     let inner = under(&[Cont], parse("0"));
     let in_function = metacomp::block::Lambda::Function([].into(), inner.clone());
     for nested in [under(&[State(0)], inner), Term::unplaced(in_function)] {
