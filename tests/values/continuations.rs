@@ -181,7 +181,7 @@ fn a_fault_has_the_place_of_its_cause() {
             "(do ",
             "(delimit (closure (x) () (capture k 0)))",
             ")",
-            "does not match",
+            "not a closure of so many",
         ),
         (
             "(delimit (closure () () (do (catch (raise 0) e 0) (apply (closure () () (do (capture k 0) ",
