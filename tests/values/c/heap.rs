@@ -93,7 +93,7 @@ fn wrong_blocks_get_a_fault_or_a_number() {
           (if (% i 100) 0 (do (store x (sar x (% i 64)) forged) (storebyte forged x i) (store forged 2047 x)))
           (store kept 0 (xor (load x x) (xor (length forged) (xor (loadbyte x (sar x 9)) (captured 4000000000 x)))))))
         (set i (+ i 1)))) (print 1)))))";
-    let mismatch = "[a call does not match";
+    let mismatch = "[what is called is not a closure";
     let cases = [
         (scribbling, ""),
         (
