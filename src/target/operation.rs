@@ -96,6 +96,14 @@ impl Operation {
         )
     }
 
+    /// Whether it takes or gives a float.
+    pub(crate) fn is_on_floats(&self) -> bool {
+        matches!(
+            self,
+            Self::Float(_) | Self::FloatFunction(_) | Self::CompareFloats(_)
+        )
+    }
+
     /// Whether the collector may run during it.
     pub(crate) fn may_collect(&self) -> bool {
         matches!(

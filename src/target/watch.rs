@@ -7,8 +7,7 @@ use std::rc::Rc;
 
 use super::meaning::{Command, Store, on_store};
 use super::{
-    Fault, Instruction, Label, Listing, Operand, Operation, Outcome, Perform, Place, Rhs, Settings,
-    Target,
+    Fault, Instruction, Label, Listing, Operand, Outcome, Perform, Place, Rhs, Settings, Target,
 };
 use crate::monad::{Comp, bind, deeper};
 use crate::syntax::Span;
@@ -220,10 +219,7 @@ impl Target {
         });
         let rows: Rc<[Row]> = rows.into();
         let has_floats = rows.iter().any(|row| {
-            matches!(&row.instruction, Instruction::Perform(perform) if matches!(
-                perform.operation,
-                Operation::Float(_) | Operation::FloatFunction(_) | Operation::CompareFloats(_)
-            ))
+            matches!(&row.instruction, Instruction::Perform(perform) if perform.operation.is_on_floats())
         });
         let probe = |instruction: &Instruction, command: Command| {
             let Some(&row) = indices

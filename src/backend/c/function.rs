@@ -31,6 +31,14 @@ pub(super) fn name(flow: &Flow, id: RoutineId) -> String {
     }
 }
 
+pub(super) fn symbol_of(comparison: Comparison) -> &'static str {
+    match comparison {
+        Comparison::Equal => "==",
+        Comparison::NotEqual => "!=",
+        _ => comparison.symbol(),
+    }
+}
+
 fn parameters(flow: &Flow, id: RoutineId) -> std::ops::Range<usize> {
     if id == MAIN {
         0..0
@@ -204,13 +212,11 @@ impl Function<'_, '_> {
     }
 
     fn compare(&mut self, comparison: Comparison, left: Value, right: Value) -> String {
-        let symbol = match comparison {
-            // Compilers warn about comparing a variable with itself.
-            _ if left == right => return u8::from(comparison.holds(0, 0)).to_string(),
-            Comparison::Equal => "==",
-            Comparison::NotEqual => "!=",
-            _ => comparison.symbol(),
-        };
+        // Compilers warn about comparing a variable with itself.
+        if left == right {
+            return u8::from(comparison.holds(0, 0)).to_string();
+        }
+        let symbol = symbol_of(comparison);
         let wide = if matches!((left, right), (Value::Constant(_), Value::Constant(_))) {
             "(word)"
         } else {

@@ -5,7 +5,7 @@ use super::{Numbering, format_of};
 use crate::backend::flow::{Callee, Exit, Flow, Perform, Routine};
 use crate::backend::layout::Layout;
 use crate::syntax::Span;
-use crate::target::heap::{Class, Kind, not_an_object};
+use crate::target::heap::{Class, Kind, bad_length, not_an_object};
 use crate::target::not_callable;
 use crate::target::{Fault, FaultKind, HostFunction, Operation, Settings};
 
@@ -59,9 +59,7 @@ impl Needs {
     fn add(&mut self, perform: &Perform) -> Result<(), Fault> {
         match perform.operation {
             Operation::Bits(_) => self.bits = true,
-            Operation::Float(_) | Operation::FloatFunction(_) | Operation::CompareFloats(_) => {
-                self.floats = true;
-            }
+            _ if perform.operation.is_on_floats() => self.floats = true,
             Operation::Host(function) => {
                 let Some(body) = function.c_body() else {
                     let message = format!(
@@ -161,12 +159,7 @@ fn heap_data(flow: &Flow, layouts: &[Layout], settings: &Settings) -> String {
         ("ROOTS_MARGIN", margin.to_string()),
         ("ROUTINE_COUNT", flow.routines.len().to_string()),
         ("HEAP_FULL", format_of(FaultKind::HeapLimit)),
-        (
-            "BAD_LENGTH",
-            format_of(|length| {
-                FaultKind::Other(format!("an object cannot have the length {length}"))
-            }),
-        ),
+        ("BAD_LENGTH", format_of(bad_length)),
         (
             "NOT_BYTES",
             constant(not_an_object(Some(Kind::Bytes)).to_string()),

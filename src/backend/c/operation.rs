@@ -1,10 +1,10 @@
 //! Operations on floats, bits and objects, and calls of the host, as C statements.
 
-use super::function::Function;
+use super::function::{Function, symbol_of};
 use super::needs::{makes_objects, slot_words};
 use super::text::statement_with;
 use crate::backend::flow::{Perform, Slot, Value};
-use crate::target::{Comparison, Failure, FloatFunction, FloatOperator, Operation};
+use crate::target::{Failure, FloatFunction, FloatOperator, Operation};
 
 /// A constant index below this stays in the page that follows every masked offset.
 const NEAR_WORDS: i64 = 1 << 11;
@@ -51,11 +51,7 @@ impl Function<'_, '_> {
             }
             (&Operation::FloatFunction(function), [value]) => float_function(function, value),
             (Operation::CompareFloats(comparison), [left, right]) => {
-                let symbol = match comparison {
-                    Comparison::Equal => "==",
-                    Comparison::NotEqual => "!=",
-                    _ => comparison.symbol(),
-                };
+                let symbol = symbol_of(*comparison);
                 format!("(as_float({left}) {symbol} as_float({right}))")
             }
             (Operation::Bits(operator), [left, right]) => {

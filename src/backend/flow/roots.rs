@@ -1,7 +1,7 @@
 //! Finds the registers that the collector must see during each call and allocation.
 //!
 //! Every other slot is in a record, which a back end shows to the collector whole. Nothing moves, so a
-//! register need only be copied out, and is not read back. Code that cannot reach an allocation has no roots.
+//! register need only be copied out. Code that cannot reach an allocation has no roots.
 
 use super::liveness::Liveness;
 use super::{Callee, Exit, Expression, Flow, Step};

@@ -33,9 +33,7 @@ impl Needs {
             for perform in block.steps.iter().filter_map(Step::perform) {
                 self.operands = self.operands.max(perform.operands.len());
                 match perform.operation {
-                    Operation::Float(_)
-                    | Operation::FloatFunction(_)
-                    | Operation::CompareFloats(_) => self.floats = true,
+                    _ if perform.operation.is_on_floats() => self.floats = true,
                     Operation::Bits(_) => {}
                     Operation::Closure(id) => {
                         (self.heap, self.closures[id.0 as usize]) = (true, true)

@@ -223,9 +223,7 @@ impl Heap {
         roots: Roots<'_>,
     ) -> Result<i64, FaultKind> {
         if count < 0 {
-            return Err(FaultKind::Other(format!(
-                "an object cannot have the length {count}"
-            )));
+            return Err(bad_length(count));
         }
         let count = usize::try_from(count).unwrap_or(usize::MAX);
         let reference = self.allocate(kind, count, roots)?;
@@ -264,6 +262,11 @@ pub(crate) fn not_an_object(kind: Option<Kind>) -> FaultKind {
             Some(Kind::Bytes) => "bytes",
         }
     ))
+}
+
+#[cold]
+pub(crate) fn bad_length(length: impl std::fmt::Display) -> FaultKind {
+    FaultKind::Other(format!("an object cannot have the length {length}"))
 }
 
 #[cold]
