@@ -1,0 +1,55 @@
+//! Sequences, choices, loops and `print`. The grammar turns `for` into `while`.
+
+use std::rc::Rc;
+
+use super::value::*;
+
+#[derive(Clone)]
+pub enum Control<L> {
+    Sequence(Rc<[Term<L>]>),
+    If(Term<L>, Term<L>, Term<L>),
+    While(Term<L>, Term<L>),
+    And(Term<L>, Term<L>),
+    Or(Term<L>, Term<L>),
+    Print(Term<L>),
+}
+
+impl<L> Typed for Control<L> {}
+
+impl<S: Stage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Control<L> {
+    fn meaning(self, at: Span) -> impl Meta<S> {
+        mdo! {
+            match self {
+                Self::Sequence(statements) => {
+                    statements <- traverse(statements.to_vec(), meaning);
+                    dynamic { for statement in statements { statement; } D::skip() }
+                }
+                Self::If(test, yes, no) => {
+                    test <- meaning(test);
+                    yes <- meaning(yes);
+                    no <- meaning(no);
+                    dynamic { v <- test; D::branch(is_truthy::<D>(v), yes, no) }
+                }
+                Self::While(test, body) => {
+                    test <- meaning(test);
+                    body <- meaning(body);
+                    dynamic { D::repeat_while(bind(test, is_truthy::<D>), body, at) }
+                }
+                Self::And(left, right) => {
+                    left <- meaning(left);
+                    right <- meaning(right);
+                    dynamic { a <- left; D::branch(is_truthy::<D>(a), right, pure(a)) }
+                }
+                Self::Or(left, right) => {
+                    left <- meaning(left);
+                    right <- meaning(right);
+                    dynamic { a <- left; D::branch(is_truthy::<D>(a), pure(a), right) }
+                }
+                Self::Print(value) => {
+                    value <- meaning(value);
+                    dynamic { v <- value; print <- D::read(PRINT); D::apply(print, vec![v], at) }
+                }
+            }
+        }
+    }
+}

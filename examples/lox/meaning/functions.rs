@@ -1,0 +1,98 @@
+//! Functions, calls and `return`.
+//!
+//! Whatever can be called is a closure, so a call makes one test. Its first captured word is its label: the
+//! string that `print` shows, or a class's table.
+
+use std::rc::Rc;
+
+use super::value::*;
+use super::variables::{enclose, holding};
+use crate::names::{Place, Variable};
+
+/// The declaration of a function or of a method.
+pub struct Definition<L> {
+    /// The literal `<fn name>`.
+    pub title: Cell,
+    /// A method's first is `this`.
+    pub parameters: Vec<Rc<Variable>>,
+    /// How many cells its locals take, after those of the parameters.
+    pub locals: u32,
+    /// Where they are in the code around it.
+    pub upvalues: Vec<Place>,
+    /// It ends in a `return`.
+    pub body: Term<L>,
+}
+
+#[derive(Clone)]
+pub enum Functions<L> {
+    Function(Rc<Definition<L>>),
+    Call(Term<L>, Rc<[Term<L>]>),
+    Return(Term<L>),
+}
+
+impl<L> Typed for Functions<L> {}
+
+impl<S: ValueStage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Functions<L> {
+    fn meaning(self, at: Span) -> impl Meta<S> {
+        mdo! {
+            match self {
+                Self::Function(definition) => {
+                    let (arity, title) = (definition.parameters.len() as i64, D::read(definition.title));
+                    closure <- closure::<S, D, L>(definition, title, at);
+                    dynamic { tagged(CALLABLE + arity, closure) }
+                }
+                Self::Call(callee, arguments) => {
+                    callee <- meaning(callee);
+                    arguments <- traverse(arguments.to_vec(), meaning);
+                    dynamic { f <- callee; vs <- sequence(arguments); D::tick(at); call::<D>(f, vs, at) }
+                }
+                Self::Return(value) => {
+                    value <- meaning(value);
+                    dynamic { v <- value; D::raise("return", v, at) }
+                }
+            }
+        }
+    }
+}
+
+pub fn closure<S: ValueStage<Dynamic = D>, D: Machine, L: Semantics<S>>(
+    definition: Rc<Definition<L>>,
+    label: impl Action<D>,
+    at: Span,
+) -> impl Meta<S> {
+    let (parameters, upvalues) = (definition.parameters.clone(), definition.upvalues.clone());
+    let arity = parameters.len() as u32;
+    let locals = (arity..arity + definition.locals).map(Function::<D>::parameter);
+    mdo! {
+        function <- Function::define(arity, mdo! {
+            body <- meaning(definition.body.clone());
+            dynamic {
+                for_each(locals, D::alloc);
+                for parameter in parameters { enclose::<D>(parameter, at); }
+                D::catch("return", body, pure)
+            }
+        });
+        dynamic {
+            label <- label;
+            words <- traverse(upvalues, move |place| holding::<D>(place, at));
+            D::closure(function, [vec![label], words].concat(), at)
+        }
+    }
+}
+
+pub fn call<D: Machine>(f: D::Value, arguments: Vec<D::Value>, at: Span) -> impl Action<D> {
+    let count = arguments.len() as i64;
+    mdo! {
+        D::branch(has_tag::<D>(f, CALLABLE + count, 0), D::apply(f, arguments, at), mdo! {
+            require(has_tag::<D>(f, CALLABLE, 8), "Can only call functions and classes.", at);
+            wrong_arity::<D>(f, count, at)
+        })
+    }
+}
+
+pub fn wrong_arity<D: Machine>(f: D::Value, count: i64, at: Span) -> impl Action<D> {
+    mdo! {
+        arity <- tag_of::<D>(f, 0xFF);
+        fail::<D>(Failure::new("Expected {} arguments but got {}.", at).with([arity, D::constant(count)]))
+    }
+}

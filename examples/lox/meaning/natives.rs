@@ -1,0 +1,69 @@
+//! `print` and the native functions.
+
+use metacomp::target::{FloatFunction, HostFunction};
+
+use super::properties::{CLASS, NAME};
+use super::value::*;
+use crate::host::{CLOCK, WRITE_NUMBER};
+
+/// What they meet has no place in the program.
+const NOWHERE: Span = Span::NOWHERE;
+
+fn host<D: Machine>(function: &'static HostFunction, argument: impl Action<D>) -> impl Action<D> {
+    mdo! { v <- argument; D::call_host(function, vec![v], NOWHERE) }
+}
+
+fn text<D: Machine>(text: &'static str) -> impl Action<D> {
+    mdo! { D::text(text.as_bytes().into(), NOWHERE) }
+}
+
+pub fn print<D: Machine>(v: D::Value) -> impl Action<D> {
+    let write = |text: Phrase<D>| host(&HostFunction::WRITE_TEXT, text);
+    mdo! {
+        let callable = mdo! {
+            label <- D::captured(v, 0);
+            D::branch(is_string::<D>(label), pure(label), word::<D>(label, NAME))
+        };
+        let instance = mdo! { class <- word::<D>(v, CLASS); write(word::<D>(class, NAME).boxed()); text::<D>(" instance") };
+        let constant = D::branch(is::<D>(v, NIL), text("nil"), D::branch(is::<D>(v, TRUE), text("true"), text("false")));
+        let other = D::branch(has_tag::<D>(v, INSTANCE, 0), instance, constant);
+        let shown = D::branch(is_string::<D>(v), pure(v), D::branch(has_tag::<D>(v, CALLABLE, 8), callable, other));
+        D::branch(is_number::<D>(v), host(&WRITE_NUMBER, pure(v)), write(shown.boxed()));
+        write(text("\n").boxed())
+    }
+}
+
+/// What the global of this name is at first.
+pub fn native<D: Machine>(name: &str, at: Span) -> Phrase<D> {
+    let integer = |v: D::Value, error| mdo! {
+        require(is_number::<D>(v), error, NOWHERE);
+        D::float_function(FloatFunction::ToInteger, v)
+    };
+    let function = match name {
+        "clock" => Function::of(0, |_, _| D::call_host(&CLOCK, Vec::new(), NOWHERE)),
+        "getc" => Function::of(0, |_, _| mdo! {
+            byte <- D::call_host(&HostFunction::READ_BYTE, Vec::new(), NOWHERE);
+            D::float_function(FloatFunction::FromInteger, byte)
+        }),
+        "chr" => Function::of(1, move |_, v| mdo! {
+            code <- integer(v[0].clone(), "The argument of chr() must be a number.");
+            byte <- D::bits(And, code, D::constant(0xFF));
+            bytes <- D::new_bytes(D::constant(1), NOWHERE);
+            D::store_byte(bytes, D::constant(0), byte);
+            string(D::bits(WrappingMultiply, byte, byte), pure(bytes))
+        }),
+        "exit" => Function::of(1, move |_, v| {
+            host(&HostFunction::EXIT, integer(v[0].clone(), "The argument of exit() must be a number."))
+        }),
+        "print_error" => Function::of(1, |_, v| mdo! {
+            let s = v[0].clone();
+            require(is_string::<D>(s), "The argument of print_error() must be a string.", NOWHERE);
+            host(&HostFunction::WRITE_ERROR, pure(s));
+            host(&HostFunction::WRITE_ERROR, text::<D>("\n"));
+            D::known(NIL)
+        }),
+        _ => return D::known(ABSENT).boxed(),
+    };
+    let tag = CALLABLE + i64::from(function.arity());
+    mdo! { title <- text::<D>("<native fn>"); title <- tagged(STRING, pure(title)); tagged(tag, D::closure(function, vec![title], at)) }.boxed()
+}
