@@ -8,14 +8,7 @@ use metacomp::target::{HostFunction, as_float, from_float};
 #[derive(Clone)]
 pub struct Host<L>(pub &'static HostFunction, pub Term<L>);
 
-impl<L> Typed for Host<L> {
-    fn check(&self, _: &mut Checker, at: Span) -> Checked {
-        Err(Diagnostic::new(
-            "ML's types are inferred before its terms are made",
-            at,
-        ))
-    }
-}
+impl<L> Typed for Host<L> {}
 
 impl<S: Stage<Dynamic = D>, D: HostCalls, L: Semantics<S>> Equations<S> for Host<L> {
     fn meaning(self, at: Span) -> impl Meta<S> {

@@ -6,18 +6,24 @@ use super::{Checked, Checker, Term};
 use crate::monad::{Context, Step};
 use crate::prelude::*;
 use crate::stage::{Code, Meta, Stage};
-use crate::syntax::Span;
+use crate::syntax::{Diagnostic, Span};
 
 /// A block's typing rules. [`Equations`] has an example.
 #[diagnostic::on_unimplemented(
     message = "the block `{Self}` has no typing rule: implement `Typed` for it"
 )]
 pub trait Typed {
-    /// The type of this node, which is at the given place.
+    /// The type of this node, which is at the given place. A language that is untyped, or has a checker of
+    /// its own, [never asks](crate::program::Program::prechecked), and so can leave this out.
     ///
     /// # Errors
-    /// If it has none.
-    fn check(&self, checker: &mut Checker, at: Span) -> Checked;
+    /// If it has none, as by default.
+    fn check(&self, _checker: &mut Checker, at: Span) -> Checked {
+        Err(Diagnostic::new(
+            "this phrase's block has no typing rule",
+            at,
+        ))
+    }
 
     /// This node as the last thing that a function does, if that makes a difference.
     ///

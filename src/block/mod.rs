@@ -30,7 +30,7 @@ mod passing;
 mod procedure;
 mod reference;
 mod term;
-mod text;
+pub mod text;
 mod tuple;
 mod types;
 mod variant;

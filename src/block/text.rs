@@ -1,10 +1,10 @@
-//! Text: strings of bytes, which never change.
+//! Text: strings of bytes, which never change. Its functions also serve a language's own strings.
 
 use std::sync::Arc;
 
 use super::array::check_index;
 use super::prelude::*;
-use crate::stage::{Bits, Faults, Heap, HostCalls};
+use crate::stage::{Action, Bits, Faults, Heap, HostCalls};
 use crate::target::HostFunction;
 
 /// Strings, of the type [`Type::text`]. [`Console`](super::Console) writes them.
@@ -65,20 +65,31 @@ where
                 Self::Concatenate(left, right) => {
                     left <- meaning(left);
                     right <- meaning(right);
-                    dynamic { s <- left; t <- right; D::call_host(&CONCATENATE, vec![s, t], at) }
+                    dynamic { s <- left; t <- right; concatenate::<D>(s, t, at) }
                 }
                 Self::Compare(comparison, left, right) => {
                     left <- meaning(left);
                     right <- meaning(right);
-                    dynamic {
-                        s <- left; t <- right;
-                        order <- D::call_host(&ORDER, vec![s, t], at);
-                        D::compare(comparison, order, D::constant(0))
-                    }
+                    dynamic { s <- left; t <- right; compare_texts::<D>(comparison, s, t, at) }
                 }
             }
         }
     }
+}
+
+/// A new object with the bytes of two others.
+pub fn concatenate<D: HostCalls>(left: D::Value, right: D::Value, at: Span) -> impl Action<D> {
+    D::call_host(&CONCATENATE, vec![left, right], at)
+}
+
+/// Whether the comparison holds of the bytes of two objects, as for [`Text::Compare`].
+pub fn compare_texts<D: Arithmetic + HostCalls>(
+    comparison: Comparison,
+    left: D::Value,
+    right: D::Value,
+    at: Span,
+) -> impl Action<D> {
+    mdo! { order <- D::call_host(&ORDER, vec![left, right], at); D::compare(comparison, order, D::constant(0)) }
 }
 
 static CONCATENATE: HostFunction = HostFunction::new("concatenate", 2, |call, texts| {

@@ -4,7 +4,7 @@ use std::fmt;
 use std::rc::Rc;
 
 use super::routine::Definition;
-use super::{Dynamic, Meta, NextCell, Phrase, Stage};
+use super::{Action, Dynamic, Meta, NextCell, Phrase, Stage, Store};
 use crate::prelude::*;
 use crate::target::{Cell, Shape};
 
@@ -34,16 +34,51 @@ impl<D: Dynamic> Function<D> {
         arity: u32,
         body: impl Meta<S>,
     ) -> impl Comp<S, Self> {
+        let body = local(move |_| NextCell(Self::parameter(arity)), body);
+        map(body, move |body| Self::with_body(arity, body))
+    }
+
+    /// Makes a function that has no static part, such as a piece of a language's run-time support. `body` is
+    /// given the closure and the `arity` arguments.
+    ///
+    /// ```
+    /// use metacomp::block::prelude::*;
+    /// use metacomp::stage::{Action, Function, ValueMachine};
+    ///
+    /// /// The closure `fun x -> x + n`.
+    /// fn adder<D: ValueMachine>(n: D::Value, at: Span) -> impl Action<D> {
+    ///     let add = Function::<D>::of(1, move |closure, x| mdo! {
+    ///         n <- D::captured(closure, 0);
+    ///         D::binary(Operator::Add, x[0].clone(), n, at)
+    ///     });
+    ///     D::closure(add, vec![n], at)
+    /// }
+    /// ```
+    pub fn of<C: Action<D>>(
+        arity: u32,
+        body: impl FnOnce(D::Value, Vec<D::Value>) -> C + Value,
+    ) -> Self
+    where
+        D: Store,
+    {
+        let arguments = traverse((0..arity).map(Self::parameter), D::read);
+        let entered = zip(D::read(Self::CLOSURE), arguments);
+        Self::with_body(
+            arity,
+            bind(entered, |(closure, arguments)| body(closure, arguments)).boxed(),
+        )
+    }
+
+    fn with_body(arity: u32, body: Phrase<D>) -> Self {
         let shape = Shape {
             level: 1,
             values: 1 + arity,
             routines: 0,
         };
-        let body = local(move |_| NextCell(Self::parameter(arity)), body);
-        map(body, move |body: Phrase<D>| Self {
+        Self {
             definition: Definition::of(shape, body.clone()),
             body,
-        })
+        }
     }
 
     /// How many arguments it takes.

@@ -76,6 +76,11 @@ impl<S> FullStage for S where
 /// What a phrase does at run time, in the dynamic monad `D`.
 pub type Phrase<D> = Boxed<D, <D as Dynamic>::Value>;
 
+/// A dynamic computation that gives a value: a [`Phrase`] that is not boxed. A helper of equations returns
+/// `impl Action<D>`.
+pub trait Action<D: Dynamic>: Comp<D, D::Value> {}
+impl<D: Dynamic, C: Comp<D, D::Value>> Action<D> for C {}
+
 /// The dynamic part of a metacomputation of the stage `S`.
 pub type Code<S> = Phrase<<S as Stage>::Dynamic>;
 

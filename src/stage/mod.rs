@@ -14,6 +14,7 @@ mod binding;
 mod capability;
 mod choices;
 mod closure;
+mod counting;
 mod crossing;
 mod evaluate;
 mod function;
@@ -39,17 +40,21 @@ pub use capability::{
 };
 pub use choices::{Choice, Choices};
 pub use closure::{Closure, ClosureStage};
+pub use counting::count_up;
 pub use evaluate::{Evaluator, Interpreter};
 pub use function::Function;
 pub use held::{Usage, bind_value, bind_values};
 pub use meta::{
-    BoxedMeta, Code, FullStage, Meta, Phrase, ProcedureStage, Stage, boost, dynamic, unquote,
+    Action, BoxedMeta, Code, FullStage, Meta, Phrase, ProcedureStage, Stage, boost, dynamic,
+    unquote,
 };
 pub use residual::Residualizer;
 pub use routine::Routine;
 pub use scope::{NextCell, NextLabel, Scope, bind_name, fresh_label, lookup, with_cells};
 pub use staging::Staging;
-pub use values::{Bits, Continuations, Faults, Floats, Functions, Heap, HostCalls, ValueStage};
+pub use values::{
+    Bits, Continuations, Faults, Floats, Functions, Heap, HostCalls, ValueMachine, ValueStage,
+};
 
 pub(crate) use binding::Uses;
 pub(crate) use evaluate::Machine;

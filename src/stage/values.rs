@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Dynamic, FullStage, Function};
+use super::{
+    Arithmetic, Branching, Dynamic, Exceptions, FullStage, Function, Jumps, Printing, Procedures,
+    Store,
+};
 use crate::monad::{Comp, Value};
 use crate::syntax::Span;
 use crate::target::{
@@ -238,6 +241,41 @@ pub trait HostCalls: Dynamic {
 pub trait Faults: Dynamic {
     /// Stops the run. Nothing can catch it.
     fn fault(failure: Failure<Self::Value>) -> impl Comp<Self, Self::Value>;
+}
+
+/// The dynamic monad of a [`ValueStage`]: one bound for a helper that may use any capability.
+pub trait ValueMachine:
+    Arithmetic
+    + Store
+    + Branching
+    + Printing
+    + Procedures
+    + Exceptions
+    + Jumps
+    + Floats
+    + Bits
+    + Heap
+    + Continuations
+    + HostCalls
+    + Faults
+{
+}
+
+impl<D> ValueMachine for D where
+    D: Arithmetic
+        + Store
+        + Branching
+        + Printing
+        + Procedures
+        + Exceptions
+        + Jumps
+        + Floats
+        + Bits
+        + Heap
+        + Continuations
+        + HostCalls
+        + Faults
+{
 }
 
 /// A [`FullStage`] that also has the capabilities for values. A language that uses them is declared as

@@ -21,6 +21,9 @@ pub struct Span {
 }
 
 impl Span {
+    /// The default, which is also the place of code that has none in the text.
+    pub const NOWHERE: Self = Self { start: 0, end: 0 };
+
     /// The span of these bytes.
     pub fn new(bytes: Range<usize>) -> Self {
         let offset = |byte| u32::try_from(byte).unwrap_or(u32::MAX);

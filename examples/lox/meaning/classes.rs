@@ -20,7 +20,11 @@ impl<L> Typed for Class<L> {}
 
 impl<S: ValueStage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Class<L> {
     fn meaning(self, at: Span) -> impl Meta<S> {
-        let Self { name, superclass, methods } = self;
+        let Self {
+            name,
+            superclass,
+            methods,
+        } = self;
         mdo! {
             table <- match superclass {
                 None => dynamic { empty_table::<D>(at) },
@@ -60,7 +64,7 @@ fn empty_table<D: Machine>(at: Span) -> impl Action<D> {
         length <- D::read(TABLE_LENGTH);
         class <- D::new_words(length, D::constant(ABSENT), at);
         set_word::<D>(class, SIZE, D::constant(FIRST_SLOT));
-        init <- D::closure(Function::of(1, |_, this| pure(this[0].clone())), Vec::new(), at);
+        init <- D::closure(Function::<D>::of(1, |_, this| pure(this[0].clone())), Vec::new(), at);
         maker <- constructor_maker::<D>(init, 0, at);
         set_word::<D>(class, MAKER, maker);
         pure(class)
@@ -84,32 +88,40 @@ fn inherit<D: Machine>(superclass: D::Value, cell: Cell, at: Span) -> impl Actio
 
 /// The closure that makes the constructor of a class, or of a subclass that inherits this `init`.
 fn constructor_maker<D: Machine>(init: D::Value, arity: u32, at: Span) -> impl Action<D> {
-    let construct = Function::of(arity, move |constructor, arguments| mdo! {
-        class <- D::captured(constructor, 0);
-        init <- D::captured(constructor, 1);
-        size <- word::<D>(class, SIZE);
-        o <- tagged(INSTANCE, D::new_words(size, D::constant(ABSENT), at));
-        set_word::<D>(o, CLASS, class);
-        set_word::<D>(o, FIELDS, o);
-        D::tail_apply(init, [vec![o], arguments].concat(), at)
+    let construct = Function::<D>::of(arity, move |constructor, arguments| {
+        mdo! {
+            class <- D::captured(constructor, 0);
+            init <- D::captured(constructor, 1);
+            size <- word::<D>(class, SIZE);
+            o <- tagged(INSTANCE, D::new_words(size, D::constant(ABSENT), at));
+            set_word::<D>(o, CLASS, class);
+            set_word::<D>(o, FIELDS, o);
+            D::tail_apply(init, [vec![o], arguments].concat(), at)
+        }
     });
-    let make = Function::of(1, move |maker, class| mdo! {
-        init <- D::captured(maker, 0);
-        tagged(CALLABLE + i64::from(arity), D::closure(construct, vec![class[0].clone(), init], at))
+    let make = Function::<D>::of(1, move |maker, class| {
+        mdo! {
+            init <- D::captured(maker, 0);
+            tagged(CALLABLE + i64::from(arity), D::closure(construct, vec![class[0].clone(), init], at))
+        }
     });
     D::closure(make, vec![init], at)
 }
 
 /// The closure that makes a bound method of a method and an instance.
 fn binder<D: Machine>(title: Cell, arity: u32, at: Span) -> impl Action<D> {
-    let forward = Function::of(arity, move |bound, arguments| mdo! {
-        method <- D::captured(bound, 1);
-        o <- D::captured(bound, 2);
-        D::tail_apply(method, [vec![o], arguments].concat(), at)
+    let forward = Function::<D>::of(arity, move |bound, arguments| {
+        mdo! {
+            method <- D::captured(bound, 1);
+            o <- D::captured(bound, 2);
+            D::tail_apply(method, [vec![o], arguments].concat(), at)
+        }
     });
-    let bind = Function::of(2, move |_, method_and_instance| mdo! {
-        title <- D::read(title);
-        tagged(CALLABLE + i64::from(arity), D::closure(forward, [vec![title], method_and_instance].concat(), at))
+    let bind = Function::<D>::of(2, move |_, method_and_instance| {
+        mdo! {
+            title <- D::read(title);
+            tagged(CALLABLE + i64::from(arity), D::closure(forward, [vec![title], method_and_instance].concat(), at))
+        }
     });
     D::closure(bind, Vec::new(), at)
 }

@@ -35,32 +35,43 @@ pub fn print<D: Machine>(v: D::Value) -> impl Action<D> {
 
 /// What the global of this name is at first.
 pub fn native<D: Machine>(name: &str, at: Span) -> Phrase<D> {
-    let integer = |v: D::Value, error| mdo! {
-        require(is_number::<D>(v), error, NOWHERE);
-        D::float_function(FloatFunction::ToInteger, v)
+    let integer = |v: D::Value, error| {
+        mdo! {
+            require(is_number::<D>(v), error, NOWHERE);
+            D::float_function(FloatFunction::ToInteger, v)
+        }
     };
     let function = match name {
-        "clock" => Function::of(0, |_, _| D::call_host(&CLOCK, Vec::new(), NOWHERE)),
-        "getc" => Function::of(0, |_, _| mdo! {
-            byte <- D::call_host(&HostFunction::READ_BYTE, Vec::new(), NOWHERE);
-            D::float_function(FloatFunction::FromInteger, byte)
+        "clock" => Function::<D>::of(0, |_, _| D::call_host(&CLOCK, Vec::new(), NOWHERE)),
+        "getc" => Function::<D>::of(0, |_, _| {
+            mdo! {
+                byte <- D::call_host(&HostFunction::READ_BYTE, Vec::new(), NOWHERE);
+                D::float_function(FloatFunction::FromInteger, byte)
+            }
         }),
-        "chr" => Function::of(1, move |_, v| mdo! {
-            code <- integer(v[0].clone(), "The argument of chr() must be a number.");
-            byte <- D::bits(And, code, D::constant(0xFF));
-            bytes <- D::new_bytes(D::constant(1), NOWHERE);
-            D::store_byte(bytes, D::constant(0), byte);
-            string(D::bits(WrappingMultiply, byte, byte), pure(bytes))
+        "chr" => Function::<D>::of(1, move |_, v| {
+            mdo! {
+                code <- integer(v[0].clone(), "The argument of chr() must be a number.");
+                byte <- D::bits(And, code, D::constant(0xFF));
+                bytes <- D::new_bytes(D::constant(1), NOWHERE);
+                D::store_byte(bytes, D::constant(0), byte);
+                string(D::bits(WrappingMultiply, byte, byte), pure(bytes))
+            }
         }),
-        "exit" => Function::of(1, move |_, v| {
-            host(&HostFunction::EXIT, integer(v[0].clone(), "The argument of exit() must be a number."))
+        "exit" => Function::<D>::of(1, move |_, v| {
+            host(
+                &HostFunction::WRITE_TEXT, /*EXIT*/
+                integer(v[0].clone(), "The argument of exit() must be a number."),
+            )
         }),
-        "print_error" => Function::of(1, |_, v| mdo! {
-            let s = v[0].clone();
-            require(is_string::<D>(s), "The argument of print_error() must be a string.", NOWHERE);
-            host(&HostFunction::WRITE_ERROR, pure(s));
-            host(&HostFunction::WRITE_ERROR, text::<D>("\n"));
-            D::known(NIL)
+        "print_error" => Function::<D>::of(1, |_, v| {
+            mdo! {
+                let s = v[0].clone();
+                require(is_string::<D>(s), "The argument of print_error() must be a string.", NOWHERE);
+                host(&HostFunction::WRITE_ERROR, pure(s));
+                host(&HostFunction::WRITE_ERROR, text::<D>("\n"));
+                D::known(NIL)
+            }
         }),
         _ => return D::known(ABSENT).boxed(),
     };

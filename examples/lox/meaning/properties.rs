@@ -81,14 +81,15 @@ impl<S: Stage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Proper
                 Self::Super(this, superclass, property, arguments) => {
                     this <- meaning(this);
                     superclass <- meaning(superclass);
-                    let Some(arguments) = arguments else {
-                        return dynamic { o <- this; class <- superclass; bound::<D>(o, class, property, at) };
-                    };
-                    arguments <- traverse(arguments.to_vec(), meaning);
-                    dynamic {
-                        o <- this; vs <- sequence(arguments); class <- superclass;
-                        method <- word::<D>(class, entry(property.number) + 1);
-                        invoke::<D, _>(method, o, vs, at, refuse::<D>(method, property, vs.len(), at))
+                    if let Some(arguments) = arguments {
+                        arguments <- traverse(arguments.to_vec(), meaning);
+                        dynamic {
+                            o <- this; vs <- sequence(arguments); class <- superclass;
+                            method <- word::<D>(class, entry(property.number) + 1);
+                            invoke::<D, _>(method, o, vs, at, refuse::<D>(method, property, vs.len(), at))
+                        }
+                    } else {
+                        dynamic { o <- this; class <- superclass; bound::<D>(o, class, property, at) }
                     }
                 }
             }

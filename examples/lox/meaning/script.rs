@@ -31,14 +31,24 @@ impl<L> Typed for Script<L> {}
 
 impl<S: Stage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Script<L> {
     fn meaning(self, at: Span) -> impl Meta<S> {
-        let adding = Function::of(3, |_, v| add_field::<D>(v[0].clone(), v[1].clone(), v[2].clone()));
+        let adding = Function::<D>::of(3, |_, v| {
+            add_field::<D>(v[0].clone(), v[1].clone(), v[2].clone())
+        });
         let reserved = [
-            D::closure(Function::of(1, |_, v| print::<D>(v[0].clone())), Vec::new(), at).boxed(),
+            D::closure(
+                Function::<D>::of(1, |_, v| print::<D>(v[0].clone())),
+                Vec::new(),
+                at,
+            )
+            .boxed(),
             D::closure(adding, Vec::new(), at).boxed(),
             D::skip().boxed(),
             D::known(entry(self.properties)).boxed(),
         ];
-        let statics = self.statics.iter().map(|it| first_value(it.clone(), at).boxed());
+        let statics = self
+            .statics
+            .iter()
+            .map(|it| first_value(it.clone(), at).boxed());
         let values: Vec<Phrase<D>> = reserved.into_iter().chain(statics).collect();
         mdo! {
             body <- meaning(self.body);

@@ -3,7 +3,7 @@
 //! The library's references are NaNs already, with 16 bits left free for a tag.
 
 pub use metacomp::block::prelude::*;
-pub use metacomp::stage::{Action, Function, ValueMachine as Machine, ValueStage};
+pub use metacomp::stage::{Action, Function, ValueMachine as Machine, ValueStage, count_up};
 pub use metacomp::target::{BitOperator::*, Cell, Comparison::*, Failure};
 
 const REFERENCE: i64 = 0xFFFC << 48;

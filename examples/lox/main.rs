@@ -1,0 +1,20 @@
+//! Lox, the language of *Crafting Interpreters*. The manual's page is `docs/lox.md`.
+//!
+//! `grammar` and `resolver` turn a text into a term of the blocks in `meaning`, whose equations give every mode.
+
+mod frontend;
+mod grammar;
+mod host;
+mod meaning;
+mod names;
+
+use std::process::ExitCode;
+
+use metacomp::cli;
+
+#[global_allocator]
+static ALLOCATOR: cli::Allocator = cli::Allocator;
+
+fn main() -> ExitCode {
+    cli::main(&[&frontend::LoxFrontend])
+}
