@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 use super::recovery::Recovery;
-use crate::syntax::{Diagnostic, Layout, Lexicon, MAX_NESTING, Span, Tokens, Unreadable};
+use crate::syntax::{Diagnostic, Layout, Lexicon, MAX_NESTING, Span, Style, Tokens, Unreadable};
 
 /// A node, or a syntax error.
 pub type Parsed<Node> = Result<Node, Diagnostic>;
@@ -48,7 +48,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub(crate) fn lay_out(self, layout: Layout) -> Parsed<String> {
-        self.tokens.lay_out(layout)
+        self.tokens.lay_out(layout, Style::Keywords)
     }
 
     /// Takes the next token if it separates statements.

@@ -14,6 +14,9 @@ pub(crate) trait Pratt<'a>: Sized {
     type Rule: 'a;
     type Join: 'a;
 
+    /// Whether an operand may be missing. An operator then goes on from a term that is looser than it is.
+    const FORGIVES: bool = false;
+
     fn table(&self) -> &'a Table<Self::Rule, Self::Join>;
     fn cursor(&self) -> &Cursor<'a>;
     fn cursor_mut(&mut self) -> &mut Cursor<'a>;
@@ -151,7 +154,7 @@ pub(crate) trait Pratt<'a>: Sized {
         let mut shape = Shape::Form;
         while let Some(infix) = self.next_infix(least, tightness)? {
             let Infix { level, fixity, .. } = *infix;
-            if !least.admits(level) || level > tightness {
+            if !least.admits(level) || level > tightness && !Self::FORGIVES {
                 break;
             }
             if level == tightness && fixity == Fixity::Binary(Associativity::None) {

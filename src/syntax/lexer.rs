@@ -144,6 +144,9 @@ impl<'a> Lexicon<'a> {
 /// The kind and the length of the token that `text` starts with. The longest wins.
 #[inline(always)]
 fn first_token(text: &str, lexicon: &Lexicon<'_>) -> Option<(Kind, usize)> {
+    if let Some(own) = &lexicon.own_tokens {
+        return own.first_token(text, lexicon);
+    }
     if let Some(comment) = lexicon.comment_at(text) {
         let closed = comment.length(text).map(|length| (Kind::Comment, length));
         return closed.or(Some((Kind::Unreadable, text.len())));
@@ -183,7 +186,12 @@ pub(super) fn scan<'a>(
     std::iter::from_fn(move || {
         // Unoptimised, the lexer's own skipping takes a stack frame for each character.
         let rest = &text[offset..];
-        let rest = &rest[run_length(rest, |next| matches!(next, b' ' | b'\t'..=b'\r'), is_space)..];
+        let rest = match lexicon.own_tokens {
+            None => {
+                &rest[run_length(rest, |next| matches!(next, b' ' | b'\t'..=b'\r'), is_space)..]
+            }
+            Some(_) => rest.trim_start_matches([' ', '\t', '\r', '\n']),
+        };
         let (kind, length) = first_token(rest, lexicon)?;
         let start = text.len() - rest.len();
         offset = start + length;

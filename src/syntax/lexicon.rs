@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::own_tokens::OwnTokens;
+
 /// Unicode's line ends, each of which ends a line comment.
 pub(super) const LINE_ENDS: [char; 5] = ['\n', '\r', '\u{85}', '\u{2028}', '\u{2029}'];
 
@@ -214,6 +216,8 @@ pub(crate) struct Lexicon<'a> {
     pub(crate) separator: &'a str,
     /// Words and marks that the language reads without reserving them, so no hint corrects them.
     pub(crate) also_known: &'static [&'static str],
+    /// If it has this, it has none of the common tokens.
+    pub(crate) own_tokens: Option<OwnTokens>,
 }
 
 impl Default for Lexicon<'_> {
@@ -229,6 +233,7 @@ impl Default for Lexicon<'_> {
             literals: Vec::new(),
             separator: ";",
             also_known: &[],
+            own_tokens: None,
         };
         lexicon.set_comments(STANDARD_COMMENTS);
         lexicon
@@ -306,7 +311,7 @@ impl<'a> Lexicon<'a> {
     }
 
     /// The index and the length of the longest of the language's literals that `text` starts with.
-    pub(super) fn literal_at(&self, text: &str) -> Option<(usize, usize)> {
+    pub(crate) fn literal_at(&self, text: &str) -> Option<(usize, usize)> {
         let lengths = self.literals.iter().enumerate();
         lengths
             .filter_map(|(index, literal)| Some((index, (literal.length.0)(text)?)))
@@ -316,7 +321,7 @@ impl<'a> Lexicon<'a> {
 
     /// Whether its comments and literals are the common ones, which most hints take for granted.
     pub(crate) fn is_standard(&self) -> bool {
-        self.literals.is_empty() && self.has_standard_comments
+        self.literals.is_empty() && self.has_standard_comments && self.own_tokens.is_none()
     }
 
     /// The length of a first line that starts with `#!`, without its line end. It is 0 if there is none,

@@ -27,6 +27,8 @@ mod memory;
 #[cfg(feature = "lang")]
 mod outline;
 #[cfg(feature = "lang")]
+mod own_tokens;
+#[cfg(feature = "lang")]
 mod separators;
 #[cfg(feature = "lang")]
 mod source;
@@ -54,8 +56,10 @@ pub(crate) use comments::Comments;
 #[cfg(feature = "lang")]
 pub(crate) use hints::{blame_dashes, truth_hint};
 #[cfg(feature = "lang")]
-pub(crate) use lexer::{Kind, Unreadable, readable_tokens};
+pub(crate) use lexer::{Kind, Token, Unreadable, readable_tokens};
 #[cfg(feature = "lang")]
 pub(crate) use lexicon::{Known, Lexicon, Literal};
 #[cfg(feature = "lang")]
-pub(crate) use outline::Shape;
+pub(crate) use outline::{Shape, Style};
+#[cfg(feature = "lang")]
+pub(crate) use own_tokens::OwnTokens;

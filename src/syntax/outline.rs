@@ -23,6 +23,16 @@ pub(crate) enum Shape {
     Body,
 }
 
+/// How forms are laid out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Style {
+    /// A form stays on one line if it fits, and else each of its bodies starts one.
+    Keywords,
+    /// As C is written: [`Shape::Statements`] always have lines of their own, and a [`Shape::Body`] is a list
+    /// with commas.
+    Braces,
+}
+
 #[derive(Debug)]
 pub(super) struct Phrase {
     pub(super) shape: Shape,

@@ -136,6 +136,20 @@ impl<'a> Tokens<'a> {
         unreadable(self.text, token, &self.lexicon)
     }
 
+    /// Removes the unreadable tokens, before any is taken. Each comes with the index of the token after it.
+    pub(crate) fn set_aside_unreadable(&mut self) -> Vec<(usize, Token)> {
+        let (mut aside, mut kept) = (Vec::new(), 0);
+        self.tokens.retain(|&token| {
+            match token.kind {
+                Kind::Unreadable => aside.push((kept, token)),
+                _ => kept += 1,
+            }
+            token.kind != Kind::Unreadable
+        });
+        self.move_to(0);
+        aside
+    }
+
     pub(crate) fn source(&self) -> &'a str {
         self.text
     }

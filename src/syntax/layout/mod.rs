@@ -3,6 +3,7 @@
 //! A parser reads from [`Tokens::recording`], and calls [`Tokens::record`] at the end of each phrase
 //! of more than one token. [`Tokens::lay_out`] then gives the formatted text.
 
+mod braces;
 mod gap;
 mod phrase;
 mod settings;
@@ -11,7 +12,7 @@ pub use self::settings::Layout;
 
 use self::phrase::Spacing;
 use super::lexer::{Unreadable, lex};
-use super::outline::{Outline, Shape};
+use super::outline::{Outline, Shape, Style};
 use super::{Diagnostic, Tokens};
 
 impl Tokens<'_> {
@@ -23,13 +24,13 @@ impl Tokens<'_> {
     }
 
     /// The text that was parsed, formatted.
-    pub(crate) fn lay_out(mut self, layout: Layout) -> Result<String, Diagnostic> {
+    pub(crate) fn lay_out(mut self, layout: Layout, style: Style) -> Result<String, Diagnostic> {
         let mut outline = self.outline.take().unwrap_or_default();
         outline.add(Shape::Statements, 0..self.tokens.len() - 1);
         // A language's own literal or comment can form from three tokens or more, which no gap shows.
         [Spacing::Usual, Spacing::Everywhere]
             .into_iter()
-            .map(|spacing| phrase::render(&self, &outline.phrases, layout, spacing))
+            .map(|spacing| phrase::render(&self, &outline.phrases, layout, style, spacing))
             .find(|text| {
                 self.lexicon.is_standard() || layout.detail < usize::MAX || self.are_those_of(text)
             })

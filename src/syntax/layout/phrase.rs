@@ -7,9 +7,9 @@ use super::settings::Layout;
 use crate::monad::deeper;
 use crate::syntax::Tokens;
 use crate::syntax::lexer::{Kind, would_fuse};
-use crate::syntax::outline::{Phrase, Shape};
+use crate::syntax::outline::{Phrase, Shape, Style};
 
-const INDENT: usize = 2;
+pub(super) const INDENT: usize = 2;
 
 /// Which tokens have white space between them.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,31 +20,34 @@ pub(super) enum Spacing {
 
 /// A token or a part of a phrase.
 #[derive(Clone, Copy)]
-struct Item<'a> {
-    first_token: usize,
-    part: Option<&'a Phrase>,
+pub(super) struct Item<'a> {
+    pub(super) first_token: usize,
+    pub(super) part: Option<&'a Phrase>,
 }
 
 impl Item<'_> {
-    fn shape(self) -> Option<Shape> {
+    pub(super) fn shape(self) -> Option<Shape> {
         self.part.map(|part| part.shape)
     }
 }
 
 /// What surrounds a phrase.
 #[derive(Clone, Copy, Default)]
-struct Place {
-    indentation: usize,
-    depth: usize,
-    in_brackets: bool,
-    in_postfix: bool,
+pub(super) struct Place {
+    pub(super) indentation: usize,
+    pub(super) depth: usize,
+    pub(super) in_brackets: bool,
+    pub(super) in_postfix: bool,
+    /// Whether it goes on from a form like itself, as an `if` does after `else`.
+    pub(super) in_chain: bool,
 }
 
-struct Printer<'a> {
-    arena: &'a Arena<'a>,
-    source: &'a Tokens<'a>,
+pub(super) struct Printer<'a> {
+    pub(super) arena: &'a Arena<'a>,
+    pub(super) source: &'a Tokens<'a>,
     phrases: &'a [Phrase],
     layout: Layout,
+    style: Style,
     spacing: Spacing,
 }
 
@@ -53,6 +56,7 @@ pub(super) fn render(
     source: &Tokens<'_>,
     phrases: &[Phrase],
     layout: Layout,
+    style: Style,
     spacing: Spacing,
 ) -> String {
     let arena = Arena::new();
@@ -61,6 +65,7 @@ pub(super) fn render(
         source,
         phrases,
         layout,
+        style,
         spacing,
     };
     let Some(program) = phrases.last() else {
@@ -79,7 +84,7 @@ pub(super) fn render(
 }
 
 impl<'a> Printer<'a> {
-    fn gap(&self, before: usize, gap: Gap) -> Filled<'a> {
+    pub(super) fn gap(&self, before: usize, gap: Gap) -> Filled<'a> {
         let Tokens {
             tokens,
             text,
@@ -128,7 +133,7 @@ impl<'a> Printer<'a> {
     }
 
     /// The item's text if it is a token, and otherwise nothing.
-    fn word(&self, item: Item<'a>) -> &'a str {
+    pub(super) fn word(&self, item: Item<'a>) -> &'a str {
         if item.part.is_some() {
             ""
         } else {
@@ -137,7 +142,7 @@ impl<'a> Printer<'a> {
     }
 
     /// Lays out `inner` further in. Indentation stops at half the width, so output stays linear.
-    fn indented(
+    pub(super) fn indented(
         &self,
         place: Place,
         by: usize,
@@ -156,13 +161,13 @@ impl<'a> Printer<'a> {
     }
 
     /// The gap before `item`, and then the item.
-    fn after(&self, gap: Gap, item: Item<'a>, place: Place) -> Document<'a> {
+    pub(super) fn after(&self, gap: Gap, item: Item<'a>, place: Place) -> Document<'a> {
         self.gap(item.first_token, gap)
             .whole()
             .append(self.item(item, place))
     }
 
-    fn item(&self, item: Item<'a>, place: Place) -> Document<'a> {
+    pub(super) fn item(&self, item: Item<'a>, place: Place) -> Document<'a> {
         let Some(phrase) = item.part else {
             let token = self.source.tokens[item.first_token];
             let text = &self.source.text[token.span.range()];
@@ -182,6 +187,9 @@ impl<'a> Printer<'a> {
             Shape::Statements | Shape::Body => self.statements(&items, place),
             Shape::Suffix => self.clinging(&items, place),
             _ if place.depth >= self.layout.detail => self.arena.text("..."),
+            Shape::Form | Shape::Postfix if self.style == Style::Braces => {
+                self.braced(&items, inner)
+            }
             Shape::Form if self.is_list(&items) => self.list(&items, inner),
             Shape::Form | Shape::Postfix => self.form(&items, inner, place.in_brackets),
             Shape::Chain => self.filled(&items, 2, inner),
