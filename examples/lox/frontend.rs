@@ -23,6 +23,6 @@ impl Frontend for LoxFrontend {
     }
 
     fn format(&self, text: &str, layout: Layout) -> Result<String, Diagnostic> {
-        format(text, layout)
+        format(text, layout).map_err(|mut errors| errors.remove(0))
     }
 }

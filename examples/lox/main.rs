@@ -7,6 +7,7 @@ mod grammar;
 mod host;
 mod meaning;
 mod names;
+mod resolver;
 
 use std::process::ExitCode;
 

@@ -72,7 +72,12 @@ impl Resolver {
     pub fn property(&mut self, name: &str) -> Rc<Property> {
         let number = self.properties.len() as u32;
         let known = self.properties.entry(name.into()).or_insert_with(|| {
-            Rc::new(Property { name: name.into(), number, is_method: self.is_open.into(), is_data: self.is_open.into() })
+            Rc::new(Property {
+                name: name.into(),
+                number,
+                is_method: self.is_open.into(),
+                is_data: self.is_open.into(),
+            })
         });
         known.clone()
     }
@@ -84,7 +89,11 @@ pub fn place((variable, upvalue): (Rc<Variable>, Option<u32>)) -> Place {
 }
 
 fn variable(name: &str, cell: Cell) -> Rc<Variable> {
-    Rc::new(Variable { name: name.into(), cell, ..Variable::default() })
+    Rc::new(Variable {
+        name: name.into(),
+        cell,
+        ..Variable::default()
+    })
 }
 
 fn add(statics: &mut Vec<Static>, new: Static) -> Cell {

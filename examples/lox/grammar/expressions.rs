@@ -45,8 +45,12 @@ pub fn grammar() -> OnePass<Lox, Resolver> {
         .infix("!=", Level::Equality, move |a, b, at| not(Equal(a, b), at))
         .infix("<", Level::Comparison, |a, b, _| Compare(Less, a, b))
         .infix(">", Level::Comparison, |a, b, _| Compare(Greater, a, b))
-        .infix("<=", Level::Comparison, move |a, b, at| not(Compare(Greater, a, b), at))
-        .infix(">=", Level::Comparison, move |a, b, at| not(Compare(Less, a, b), at))
+        .infix("<=", Level::Comparison, move |a, b, at| {
+            not(Compare(Greater, a, b), at)
+        })
+        .infix(">=", Level::Comparison, move |a, b, at| {
+            not(Compare(Less, a, b), at)
+        })
         .infix("+", Level::Sum, |a, b, _| Add(a, b))
         .infix("-", Level::Sum, |a, b, _| Arithmetic(Subtract, a, b))
         .infix("*", Level::Product, |a, b, _| Arithmetic(Multiply, a, b))

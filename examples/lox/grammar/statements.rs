@@ -27,7 +27,9 @@ fn declaration(p: &mut Parser) -> Term<Lox> {
         _ if p.eat("var") => var(p),
         _ => statement(p),
     });
-    let starts = ["class", "fun", "var", "for", "if", "while", "print", "return"];
+    let starts = [
+        "class", "fun", "var", "for", "if", "while", "print", "return",
+    ];
     p.synchronise(&[";"], &starts);
     declaration
 }
@@ -88,7 +90,11 @@ fn class(p: &mut Parser, name: Lexeme) -> Lox {
     p.expect("}", "Expect '}' after class body.");
     p.state.classes.pop();
     p.state.scopes.close();
-    Lox::from(Class { name: title, superclass, methods })
+    Lox::from(Class {
+        name: title,
+        superclass,
+        methods,
+    })
 }
 
 fn function(p: &mut Parser, name: &str, kind: Kind) -> Rc<Definition<Lox>> {
