@@ -24,7 +24,7 @@ pub(crate) enum Join<L, State> {
 ///
 /// It has no tokens but those that it is given. Expressions are a table, as in a [`Grammar`](super::Grammar),
 /// and statements are your own functions of a [`Reader`]. Each rule runs once, so it may change the `State`.
-/// The manual's page `docs/one-pass.md` is the guide.
+/// The manual's page `docs/grammars.md` has a whole language.
 ///
 /// ```
 /// use metacomp::block::Exp;

@@ -69,8 +69,8 @@ fn refusal(token: Token, tokens: &Tokens<'_>) -> Diagnostic {
     let (start, lexicon) = (token.span.range().start, tokens.lexicon());
     let rest = &tokens.source()[start..];
     match lexicon.own_tokens {
-        // A literal is unreadable only if the file is not UTF-8.
-        Some(own) if lexicon.literal_at(rest).is_none() => {
+        // The library has the words for a literal that is not UTF-8, and for a comment that is not closed.
+        Some(own) if lexicon.literal_at(rest).is_none() && lexicon.comment_at(rest).is_none() => {
             let (length, message) = own.refusal(rest);
             Diagnostic::new(message, Span::new(start..start + length))
         }

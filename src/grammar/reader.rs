@@ -100,20 +100,20 @@ impl<'a, L, State> Reader<'a, L, State> {
 
     /// [`error`](Self::error), at the next token. After the last one, that is the empty end of the text.
     pub fn error_at_next(&mut self, message: &str) {
-        let end = self.cursor.source().len();
-        let at = match self.cursor.kind() {
-            Kind::End => Span::new(end..end),
-            _ => self.cursor.here(),
-        };
-        self.errors.report(message, at, &self.cursor);
+        self.errors.report(message, self.next_place(), &self.cursor);
     }
 
     /// After an error, lets errors be reported again, and skips until the last token is one of `after` or the
     /// next is one of `before`. Otherwise it does nothing.
-    pub fn synchronise(&mut self, after: &[&str], before: &[&str]) {
+    pub fn synchronise<'t>(
+        &mut self,
+        after: impl IntoIterator<Item = &'t str>,
+        before: impl IntoIterator<Item = &'t str>,
+    ) {
         if !self.errors.calm_down(&self.cursor) {
             return;
         }
+        let (after, before) = (Vec::from_iter(after), Vec::from_iter(before));
         while self.cursor.kind() != Kind::End
             && !after.contains(&self.cursor.last())
             && !before.contains(&self.peek())
@@ -157,17 +157,17 @@ impl<'a, L, State> Reader<'a, L, State> {
         Term::new(node, self.cursor.since(self.start))
     }
 
-    /// Any number of `item`s, up to `closer` or the end, neither of which it takes. The formatter gives each a line.
+    /// Any number of `item`s, up to `closer` or the end, neither of which it takes. Each is a
+    /// [`phrase`](Self::phrase), and the formatter gives it a line.
     pub fn lines<T>(&mut self, closer: &str, mut item: impl FnMut(&mut Self) -> T) -> Vec<T> {
         let (start, mut items) = (self.cursor.here(), Vec::new());
         self.one_deeper(|reader| {
             while reader.cursor.kind() != Kind::End && reader.peek() != closer {
                 let position = reader.cursor.position();
-                items.push(item(reader));
+                items.push(reader.phrase(&mut item));
                 if reader.cursor.position() == position {
                     // It would be read for ever.
-                    reader.error_at_next(reader.grammar.missing.0);
-                    reader.cursor.advance();
+                    reader.skip_with(reader.grammar.missing.0);
                 }
             }
         });
@@ -190,6 +190,21 @@ impl<'a, L, State> Reader<'a, L, State> {
         }
         self.cursor.record(Shape::Body, start);
         items
+    }
+
+    fn next_place(&self) -> Span {
+        let end = self.cursor.source().len();
+        match self.cursor.kind() {
+            Kind::End => Span::new(end..end),
+            _ => self.cursor.here(),
+        }
+    }
+
+    /// Takes a token and then blames it, so what is unreadable just after it is reported instead.
+    fn skip_with(&mut self, message: &str) {
+        let at = self.next_place();
+        self.cursor.advance();
+        self.errors.report(message, at, &self.cursor);
     }
 
     fn starting_at<T>(&mut self, start: Span, read: impl FnOnce(&mut Self) -> T) -> T {
@@ -248,8 +263,7 @@ impl<'a, L, State> Pratt<'a> for Reader<'a, L, State> {
             None => grammar.name.as_ref().filter(|_| self.cursor.at_name()),
         };
         let Some(rule) = rule else {
-            self.error_at_next(grammar.missing.0);
-            self.cursor.advance();
+            self.skip_with(grammar.missing.0);
             return Err(Diagnostic::unplaced(""));
         };
         let start = self.cursor.advance();

@@ -299,7 +299,7 @@ impl<'a> Lexicon<'a> {
 
     /// The kind of comment that `text` starts with.
     #[inline]
-    pub(super) fn comment_at(&self, text: &str) -> Option<Comment> {
+    pub(crate) fn comment_at(&self, text: &str) -> Option<Comment> {
         let first = *text.as_bytes().first()?;
         if !self.initials[usize::from(first)].starts_comment {
             return None;

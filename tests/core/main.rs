@@ -15,6 +15,7 @@ mod hints;
 mod input;
 mod legacy_comments;
 mod notation;
+mod one_pass;
 mod own_syntax;
 mod own_types;
 mod procedures;

@@ -1,21 +1,13 @@
 //! The tokens, and the table of expressions.
 
-use std::rc::Rc;
-
-use metacomp::block::Term;
-use metacomp::grammar::{Comment, Level, Lexeme, OnePass, TokenClass};
 use metacomp::target::Comparison::{Greater, Less};
 use metacomp::target::FloatOperator::{Divide, Multiply, Subtract};
 
-use super::{OPEN_PROPERTIES, Parser, statements::script};
-use crate::meaning::operators::Operators::{self, *};
-use crate::meaning::{Lox, control::Control, functions::Functions};
-use crate::meaning::{properties::Properties, variables::Variables};
-use crate::names::Property;
-use crate::resolver::Resolver;
+use super::{Operators::*, statements::script, *};
 
 pub fn grammar() -> OnePass<Lox, Resolver> {
     let not = |node: Operators<Lox>, at| Not(Term::new(node, at));
+    let never = |test| move |a, b, at| not(Compare(test, a, b), at);
     OnePass::new(script, "Expect expression.", || Nil.into())
         .keywords("class else for fun if print return var while { } , ;".split(' '))
         .comments([Comment::line("//")])
@@ -45,12 +37,8 @@ pub fn grammar() -> OnePass<Lox, Resolver> {
         .infix("!=", Level::Equality, move |a, b, at| not(Equal(a, b), at))
         .infix("<", Level::Comparison, |a, b, _| Compare(Less, a, b))
         .infix(">", Level::Comparison, |a, b, _| Compare(Greater, a, b))
-        .infix("<=", Level::Comparison, move |a, b, at| {
-            not(Compare(Greater, a, b), at)
-        })
-        .infix(">=", Level::Comparison, move |a, b, at| {
-            not(Compare(Less, a, b), at)
-        })
+        .infix("<=", Level::Comparison, never(Greater))
+        .infix(">=", Level::Comparison, never(Less))
         .infix("+", Level::Sum, |a, b, _| Add(a, b))
         .infix("-", Level::Sum, |a, b, _| Arithmetic(Subtract, a, b))
         .infix("*", Level::Product, |a, b, _| Arithmetic(Multiply, a, b))
@@ -76,10 +64,6 @@ fn string_length(text: &str) -> Option<usize> {
     Some(text.strip_prefix('"')?.find('"')? + 2)
 }
 
-pub fn expression(p: &mut Parser) -> Term<Lox> {
-    p.expression(Level::Assignment)
-}
-
 fn variable(p: &mut Parser) -> Variables<Lox> {
     if p.state.unfinished.as_deref() == Some(p.last().text) {
         p.error("Can't read local variable in its own initializer.");
@@ -93,8 +77,7 @@ fn variable(p: &mut Parser) -> Variables<Lox> {
 }
 
 pub fn read(p: &mut Parser, name: Lexeme) -> Term<Lox> {
-    let place = p.state.resolve(name);
-    Term::new(Variables::Read(place), p.last().at)
+    Term::new(Variables::Read(p.state.resolve(name)), p.last().at)
 }
 
 fn this(p: &mut Parser) -> Variables<Lox> {
@@ -141,7 +124,7 @@ pub fn property(p: &mut Parser, missing: &str) -> Rc<Property> {
 
 fn arguments(p: &mut Parser) -> Rc<[Term<Lox>]> {
     let arguments = p.commas(")", |p, count| {
-        let argument = expression(p);
+        let argument = p.expression(Level::Assignment);
         if count == 255 {
             p.error("Can't have more than 255 arguments.");
         }

@@ -3,14 +3,19 @@
 mod expressions;
 mod statements;
 
+use std::rc::Rc;
+
 use metacomp::block::Term;
-use metacomp::frontend::Name;
-use metacomp::grammar::Reader;
+use metacomp::frontend::{Name, Role};
+use metacomp::grammar::{Comment, Level, Lexeme, OnePass, Reader, TokenClass};
 use metacomp::syntax::{Diagnostic, Layout, Span};
 
 pub use self::expressions::grammar;
-use crate::meaning::{Lox, script::Script};
-use crate::resolver::Resolver;
+use crate::meaning::functions::{Definition, Functions};
+use crate::meaning::{Lox, classes::Class, control::Control, operators::Operators};
+use crate::meaning::{properties::Properties, script::Script, variables::Variables};
+use crate::names::Property;
+use crate::resolver::{Kind, Resolver, place};
 
 type Parser<'a> = Reader<'a, Lox, Resolver>;
 

@@ -1,17 +1,7 @@
 //! Declarations and statements, by recursive descent.
 
-use std::rc::Rc;
-
-use metacomp::block::Term;
-use metacomp::frontend::Role;
-use metacomp::grammar::Lexeme;
-
-use super::Parser;
-use super::expressions::{expression, property, read};
-use crate::meaning::functions::{Definition, Functions};
-use crate::meaning::{Lox, classes::Class, control::Control};
-use crate::meaning::{operators::Operators, variables::Variables};
-use crate::resolver::{Kind, place};
+use super::expressions::{property, read};
+use super::{Operators::Nil, *};
 
 pub fn script(p: &mut Parser) -> Term<Lox> {
     let declarations = p.lines("", declaration);
@@ -19,18 +9,16 @@ pub fn script(p: &mut Parser) -> Term<Lox> {
 }
 
 fn declaration(p: &mut Parser) -> Term<Lox> {
-    let declaration = p.phrase(|p| match p.peek() {
+    let declaration = match p.peek() {
         _ if p.eat("class") => recursive(p, "Expect class name.", class),
         _ if p.eat("fun") => recursive(p, "Expect function name.", |p, name| {
             Functions::Function(function(p, name.text, Kind::Function)).into()
         }),
         _ if p.eat("var") => var(p),
         _ => statement(p),
-    });
-    let starts = [
-        "class", "fun", "var", "for", "if", "while", "print", "return",
-    ];
-    p.synchronise(&[";"], &starts);
+    };
+    let starts = "class fun var for if while print return".split(' ');
+    p.synchronise([";"], starts);
     declaration
 }
 
@@ -45,11 +33,11 @@ fn new_name<'a>(p: &mut Parser<'a>, missing: &str) -> Lexeme<'a> {
 fn var(p: &mut Parser) -> Term<Lox> {
     let name = new_name(p, "Expect variable name.");
     p.state.unfinished = (!p.state.scopes.is_outermost()).then(|| name.text.into());
-    let value = p.eat("=").then(|| expression(p));
+    let value = p.eat("=").then(|| p.expression(Level::Assignment));
     p.state.unfinished = None;
     p.expect(";", "Expect ';' after variable declaration.");
     let variable = p.state.define(name, Role::Variable);
-    p.term(Variables::Declare(variable, value.unwrap_or(nil(p))))
+    p.term(Variables::Declare(variable, value.unwrap_or(p.term(Nil))))
 }
 
 /// A declaration whose name is in scope in its value.
@@ -57,14 +45,12 @@ fn recursive(p: &mut Parser, missing: &str, value: fn(&mut Parser, Lexeme) -> Lo
     let name = new_name(p, missing);
     let variable = p.state.define(name, Role::Procedure);
     let value = value(p, name);
-    if variable.is_captured.get() {
-        variable.is_assigned.set(true);
-    }
+    let captures_itself = variable.is_captured.get();
+    variable.is_assigned.update(|was| was || captures_itself);
     p.term(Variables::Declare(variable, p.term(value)))
 }
 
 fn class(p: &mut Parser, name: Lexeme) -> Lox {
-    let title = p.state.literal(name.text);
     p.state.scopes.open();
     let superclass = p.eat("<").then(|| {
         let parent = p.name("Expect superclass name.");
@@ -76,25 +62,24 @@ fn class(p: &mut Parser, name: Lexeme) -> Lox {
     });
     p.state.classes.push(superclass.is_some());
     p.expect("{", "Expect '{' before class body.");
-    let methods = p.lines("}", |p| {
-        p.phrase(|p| {
-            let name = property(p, "Expect method name.");
-            name.is_method.set(true);
-            let kind = match &*name.name {
-                "init" => Kind::Initialiser,
-                _ => Kind::Method,
-            };
-            (name.clone(), function(p, &name.name, kind))
-        })
-    });
+    let methods = p.lines("}", method);
     p.expect("}", "Expect '}' after class body.");
     p.state.classes.pop();
     p.state.scopes.close();
     Lox::from(Class {
-        name: title,
+        name: p.state.literal(name.text),
         superclass,
         methods,
     })
+}
+
+fn method(p: &mut Parser) -> (Rc<Property>, Rc<Definition<Lox>>) {
+    let name = property(p, "Expect method name.");
+    name.is_method.set(true);
+    match &*name.name {
+        "init" => (name, function(p, "init", Kind::Initialiser)),
+        other => (name.clone(), function(p, other, Kind::Method)),
+    }
 }
 
 fn function(p: &mut Parser, name: &str, kind: Kind) -> Rc<Definition<Lox>> {
@@ -132,8 +117,8 @@ fn statement(p: &mut Parser) -> Term<Lox> {
             _ if p.eat("print") => Control::Print(until(p, ";", "Expect ';' after value.")),
             _ if p.eat("if") => {
                 let (test, yes) = (condition(p, "Expect '(' after 'if'."), statement(p));
-                let no = if p.eat("else") { statement(p) } else { nil(p) };
-                Control::If(test, yes, no)
+                let no = p.eat("else").then(|| statement(p));
+                Control::If(test, yes, no.unwrap_or(p.term(Nil)))
             }
             _ if p.eat("while") => {
                 Control::While(condition(p, "Expect '(' after 'while'."), statement(p))
@@ -150,7 +135,7 @@ fn statement(p: &mut Parser) -> Term<Lox> {
 fn for_loop(p: &mut Parser) -> Term<Lox> {
     p.expect("(", "Expect '(' after 'for'.");
     let first = p.phrase(|p| match p.peek() {
-        _ if p.eat(";") => nil(p),
+        _ if p.eat(";") => p.term(Nil),
         _ if p.eat("var") => var(p),
         _ => until(p, ";", "Expect ';' after expression."),
     });
@@ -159,7 +144,7 @@ fn for_loop(p: &mut Parser) -> Term<Lox> {
         false => until(p, ";", "Expect ';' after loop condition."),
     };
     let step = match p.eat(")") {
-        true => nil(p),
+        true => p.term(Nil),
         false => until(p, ")", "Expect ')' after for clauses."),
     };
     let body = Control::Sequence([statement(p), step].into());
@@ -185,7 +170,7 @@ fn return_statement(p: &mut Parser) -> Term<Lox> {
 fn bare_return(p: &mut Parser) -> Term<Lox> {
     let value = match p.state.functions.last() {
         Some((Kind::Initialiser, _)) => read(p, "this".into()),
-        _ => nil(p),
+        _ => p.term(Nil),
     };
     Term::new(Functions::Return(value), p.last().at)
 }
@@ -210,11 +195,7 @@ fn condition(p: &mut Parser, unopened: &str) -> Term<Lox> {
 
 /// An expression, and then `closer`.
 fn until(p: &mut Parser, closer: &str, missing: &str) -> Term<Lox> {
-    let term = expression(p);
+    let term = p.expression(Level::Assignment);
     p.expect(closer, missing);
     term
-}
-
-fn nil(p: &Parser) -> Term<Lox> {
-    Term::new(Operators::Nil, p.last().at)
 }

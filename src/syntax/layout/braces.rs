@@ -9,16 +9,6 @@ use crate::syntax::outline::Shape;
 
 impl<'a> Printer<'a> {
     pub(super) fn braced(&self, items: &[Item<'a>], place: Place) -> Document<'a> {
-        let form = self.ungrouped(items, place);
-        // The `else`s of a chain break together, so only its first `if` is a group.
-        if place.in_chain { form } else { form.group() }
-    }
-
-    fn ungrouped(&self, items: &[Item<'a>], place: Place) -> Document<'a> {
-        let place = Place {
-            in_chain: false,
-            ..place
-        };
         let (mut form, mut index) = (self.item(items[0], place), 1);
         while index < items.len() {
             let mut next = self.braced_item(items, index, place);
@@ -42,14 +32,7 @@ impl<'a> Printer<'a> {
             (_, Some(Shape::Statements)) => return hanging(Gap::Line, place),
             (Some(Shape::Statements), _) => return self.closer(item, Gap::Line, place),
             (_, Some(Shape::Body)) => {
-                let in_brackets = true;
-                return hanging(
-                    Gap::TightBreak,
-                    Place {
-                        in_brackets,
-                        ..place
-                    },
-                );
+                return hanging(Gap::TightBreak, place.bracketed());
             }
             _ => {}
         }
@@ -57,28 +40,22 @@ impl<'a> Printer<'a> {
         if matches!((previous, word), ("{", "}") | ("(", ")") | ("[", "]")) {
             return self.closer(item, Gap::Nothing, place);
         }
+        let first = self.token(item.first_token);
         if self.is_statement(item) && before.part.is_none() && previous != "(" {
-            let first = self.token(item.first_token);
-            let in_chain = previous != ")" && first == self.word(items[0]);
-            if first == "{" || in_chain {
-                return self.after(Gap::Space, item, Place { in_chain, ..place });
+            // As in `else if`.
+            let is_chained = previous != ")" && first == self.word(items[0]);
+            if first == "{" || is_chained {
+                return self.after(Gap::Space, item, place);
             }
             return hanging(Gap::Break, place).group();
         }
-        if self.is_statement(before)
-            && self.is_keyword(item)
-            && self.word(items[index - 2.min(index)]) != "("
-        {
+        let leads_statement = items
+            .get(index + 1)
+            .is_some_and(|&it| self.is_statement(it));
+        if self.is_statement(before) && self.is_keyword(item) && leads_statement {
             let follows_block = self.token(before.first_token) == "{";
-            return self.after(
-                if follows_block {
-                    Gap::Space
-                } else {
-                    Gap::Break
-                },
-                item,
-                place,
-            );
+            let gap = if follows_block { Gap::Space } else { Gap::Line };
+            return self.after(gap, item, place);
         }
         let follows_mark = self.source.tokens[before.first_token].kind == Kind::Mark;
         let is_tight = match (previous, word) {

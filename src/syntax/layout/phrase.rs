@@ -34,12 +34,19 @@ impl Item<'_> {
 /// What surrounds a phrase.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Place {
-    pub(super) indentation: usize,
-    pub(super) depth: usize,
-    pub(super) in_brackets: bool,
+    indentation: usize,
+    depth: usize,
+    in_brackets: bool,
     pub(super) in_postfix: bool,
-    /// Whether it goes on from a form like itself, as an `if` does after `else`.
-    pub(super) in_chain: bool,
+}
+
+impl Place {
+    pub(super) fn bracketed(self) -> Self {
+        Self {
+            in_brackets: true,
+            ..self
+        }
+    }
 }
 
 pub(super) struct Printer<'a> {
