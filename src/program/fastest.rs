@@ -51,15 +51,20 @@ impl Program {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn run_fastest(&self, settings: &Settings) -> Outcome {
-        let replayed = settings.output.clone().map(|output| {
-            Rc::new(RefCell::new(Replayed {
-                output,
+        let mut settings = settings.clone();
+        let mut outputs = Vec::new();
+        for output in [&mut settings.output, &mut settings.error_output]
+            .into_iter()
+            .flatten()
+        {
+            let replayed = Rc::new(RefCell::new(Replayed {
+                output: output.clone(),
                 position: 0,
                 written: 0,
-            }))
-        });
-        let mut settings = settings.clone();
-        settings.output = replayed.clone().map(|replayed| replayed as _);
+            }));
+            *output = replayed.clone();
+            outputs.push(replayed);
+        }
         settings.visits = VISITS_PER_SUBTERM * self.size as u64;
         let outcome = self.run(Mode::Interpret, &settings);
         // Compiled code may have room for calls that the interpreter had none for.
@@ -69,7 +74,7 @@ impl Program {
             return outcome;
         }
         drop(outcome);
-        if let Some(replayed) = replayed {
+        for replayed in outputs {
             replayed.borrow_mut().position = 0;
         }
         settings.visits = u64::MAX;

@@ -46,6 +46,9 @@ pub enum FaultKind {
         /// The exit status.
         status: u8,
     },
+    /// No failure: a host function gives this to end the run at once, with this status. An outcome has it as
+    /// its [`exit`](super::Outcome::exit), and never as its fault.
+    Exit(u8),
 }
 
 impl FaultKind {
@@ -81,6 +84,7 @@ impl FaultKind {
             Self::Input(_) => "input",
             Self::Misuse(_) => "misuse",
             Self::Own { .. } => "own",
+            Self::Exit(_) => "exit",
         }
     }
 }
@@ -114,6 +118,7 @@ impl fmt::Display for FaultKind {
             }
             Self::Input(error) => write!(formatter, "cannot read the input: {error}"),
             Self::Own { message, .. } => formatter.write_str(message),
+            Self::Exit(status) => write!(formatter, "the program exits with status {status}"),
         }
     }
 }
@@ -134,7 +139,7 @@ impl Fault {
     /// The exit status of a program that ends with it: 3, unless its language says otherwise.
     pub fn status(&self) -> u8 {
         match self.kind {
-            FaultKind::Own { status, .. } => status,
+            FaultKind::Own { status, .. } | FaultKind::Exit(status) => status,
             _ => Self::USUAL_STATUS,
         }
     }

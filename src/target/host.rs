@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::{fmt, io};
 
 use super::heap::Heap;
-use super::streams::{Input, Output};
+use super::streams::{Clock, ErrorOutput, Input, Output};
 use super::{Fault, FaultKind, Interface, Line, Scalar};
 use crate::syntax::Span;
 
@@ -39,6 +39,8 @@ pub struct Settings {
     pub(crate) input: Input,
     pub(crate) inputs: Vec<(String, Scalar)>,
     pub(crate) output: Option<Rc<RefCell<dyn io::Write>>>,
+    pub(crate) error_output: Option<Rc<RefCell<dyn io::Write>>>,
+    pub(crate) clock: Clock,
     /// How many subterms the interpreter may enter, before it stops with [`Fault::endless`].
     pub(crate) visits: u64,
 }
@@ -53,6 +55,8 @@ impl Default for Settings {
             input: Input::default(),
             inputs: Vec::new(),
             output: None,
+            error_output: None,
+            clock: Clock::default(),
             visits: u64::MAX,
         }
     }
@@ -101,11 +105,13 @@ impl Settings {
         }
     }
 
-    /// As [`input`](Self::input), but what is read is kept, and every run reads it from its start.
+    /// As [`input`](Self::input), but what is read is kept, and every run reads it from its start. So are
+    /// the readings of the [clock](super::HostCall::clock).
     #[must_use]
     pub fn repeated_input(self, reader: impl io::Read + 'static) -> Self {
         Self {
             input: Input::new(Box::new(reader), true),
+            clock: Clock::repeated(),
             ..self
         }
     }
@@ -122,6 +128,15 @@ impl Settings {
     pub fn output(self, output: Rc<RefCell<dyn io::Write>>) -> Self {
         Self {
             output: Some(output),
+            ..self
+        }
+    }
+
+    /// Writes what the program sends to its standard error, instead of keeping it in [`Outcome::error_output`].
+    #[must_use]
+    pub fn error_output(self, output: Rc<RefCell<dyn io::Write>>) -> Self {
+        Self {
+            error_output: Some(output),
             ..self
         }
     }
@@ -169,6 +184,11 @@ pub struct Outcome {
     pub variables: Vec<(String, Scalar)>,
     /// What stopped the run early.
     pub fault: Option<Fault>,
+    /// The status, if the program ended itself by [`HostFunction::EXIT`](super::HostFunction::EXIT). It then has
+    /// no value, variables or fault.
+    pub exit: Option<u8>,
+    /// What the program wrote to its standard error, unless [`Settings::error_output`] took it.
+    pub error_output: String,
 }
 
 impl Outcome {
@@ -198,9 +218,15 @@ impl fmt::Display for Outcome {
 
 impl From<Fault> for Outcome {
     fn from(fault: Fault) -> Self {
-        Self {
-            fault: Some(fault),
-            ..Self::default()
+        match fault.kind {
+            FaultKind::Exit(status) => Self {
+                exit: Some(status),
+                ..Self::default()
+            },
+            _ => Self {
+                fault: Some(fault),
+                ..Self::default()
+            },
         }
     }
 }
@@ -223,6 +249,8 @@ pub struct Host {
     pub(crate) heap: Heap,
     pub(super) input: Input,
     pub(super) output: Output,
+    pub(super) error_output: ErrorOutput,
+    pub(super) clock: Clock,
     /// Whether the run may be given up and started again, so that it must not act on the world.
     pub(super) is_trial: bool,
 }
@@ -238,6 +266,8 @@ impl Host {
             heap: Heap::new(settings.max_heap, settings.collects_always),
             input: settings.input.clone(),
             output: Output::to(settings.output.clone()),
+            error_output: ErrorOutput::to(settings.error_output.clone()),
+            clock: settings.clock.clone(),
             is_trial: settings.visits != u64::MAX,
         };
         Ok((
@@ -268,10 +298,12 @@ impl Host {
         ending: Result<(i64, Vec<i64>), Fault>,
     ) -> Outcome {
         let (printed, is_unended) = self.output.into_lines();
+        let error_output = self.error_output.into_text();
         match ending {
             Err(fault) => Outcome {
                 printed,
                 is_unended,
+                error_output,
                 ..fault.into()
             },
             Ok((value, words)) => {
@@ -284,6 +316,8 @@ impl Host {
                         .map(|(variable, word)| (variable.name.clone(), variable.sort.read(word)))
                         .collect(),
                     fault: None,
+                    exit: None,
+                    error_output,
                 }
             }
         }

@@ -2,11 +2,12 @@
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::time::Duration;
 
 use smallvec::SmallVec;
 
 use super::heap::{Roots, Tracer};
-use super::{FaultKind, Host};
+use super::{FaultKind, Host, as_float, float_text};
 
 type Run = fn(&mut HostCall<'_>, &[i64]) -> Result<i64, FaultKind>;
 
@@ -43,6 +44,28 @@ impl HostFunction {
     .in_c("char digits[24];\nhost_write(digits, (size_t)snprintf(digits, sizeof digits, \"%\" PRId64, argument[0]));\nreturn 0;")
     .repeatable();
 
+    /// (float): writes it as C's `%g` does, to six digits, with no line end: `1`, `-0`, `0.5`, `1e+06`, `inf`, `-nan`.
+    pub const WRITE_FLOAT: Self = Self::new("write_float", 1, |call, number| {
+        call.write(&float_text::general(as_float(number[0])))
+            .map(|()| 0)
+    })
+    .in_c(float_text::WRITE_IN_C)
+    .repeatable();
+
+    /// (text): writes the bytes of an object to standard error, after all the output so far.
+    pub const WRITE_ERROR: Self = Self::new("write_error", 1, |call, text| {
+        let bytes = SmallVec::<[u8; 64]>::from(call.bytes(text[0])?);
+        call.write_error(&bytes).map(|()| 0)
+    })
+    .in_c("size_t length;\nconst unsigned char *text = host_bytes(argument[0], &length);\nhost_write_error(text, length);\nreturn 0;")
+    .repeatable();
+
+    /// (integer): ends the run at once, with no message. The integer's lowest byte is the
+    /// [exit status](super::Outcome::exit).
+    pub const EXIT: Self = Self::new("exit", 1, |_, status| Err(FaultKind::Exit(status[0] as u8)))
+        .in_c("host_exit((int)(argument[0] & 255));")
+        .repeatable();
+
     /// (): the next byte of the [input](super::Settings::input), or -1 at its end.
     pub const READ_BYTE: Self = Self::new("read_byte", 0, |call, _| {
         Ok(call.read_byte()?.map_or(-1, i64::from))
@@ -73,8 +96,10 @@ impl HostFunction {
     /// | `const unsigned char *host_bytes(word object, size_t *length)` | [`HostCall::bytes`]; no zero follows them |
     /// | `word host_new_bytes(const void *bytes, size_t length)` | [`HostCall::new_bytes`] |
     /// | `void host_write(const void *bytes, size_t length)` | [`HostCall::write`] |
+    /// | `void host_write_error(const void *bytes, size_t length)` | [`HostCall::write_error`] |
     /// | `int host_read_byte(void)` | [`HostCall::read_byte`], with -1 at the end |
     /// | `void host_fault(const char *message, int status)` | the error [`FaultKind::own`]; it does not return |
+    /// | `void host_exit(int status)` | the error [`FaultKind::Exit`]; it does not return |
     #[must_use]
     pub const fn in_c(self, body: &'static str) -> Self {
         Self {
@@ -83,7 +108,19 @@ impl HostFunction {
         }
     }
 
-    pub(crate) const fn repeatable(self) -> Self {
+    /// The same function, with the promise that it neither sees nor changes anything but through its
+    /// [`HostCall`], and passes on that one's errors.
+    ///
+    /// [`run_fastest`](crate::program::Program::run_fastest) interprets a program first, and starts again if that
+    /// takes long. It must turn to the compiler at the first call of a function without this promise.
+    ///
+    /// ```
+    /// use metacomp::target::HostFunction;
+    ///
+    /// static BEEP: HostFunction = HostFunction::new("beep", 0, |call, _| call.write(b"\x07").map(|()| 0)).repeatable();
+    /// ```
+    #[must_use]
+    pub const fn repeatable(self) -> Self {
         Self {
             is_repeatable: true,
             ..self
@@ -180,11 +217,40 @@ impl HostCall<'_> {
         self.host.output.write(bytes)
     }
 
+    /// Flushes the program's output, and adds to its standard error.
+    ///
+    /// # Errors
+    /// If the output cannot be written.
+    pub fn write_error(&mut self, bytes: &[u8]) -> Result<(), FaultKind> {
+        self.host.output.flush()?;
+        self.host.error_output.write(bytes);
+        Ok(())
+    }
+
+    /// The time since some fixed moment. It never goes back. Runs that are compared, as by `verify`, are all told
+    /// the same times.
+    ///
+    /// # Errors
+    /// If the run is only a trial, which ends here.
+    pub fn clock(&mut self) -> Result<Duration, FaultKind> {
+        self.end_trial()?;
+        Ok(self.host.clock.read())
+    }
+
+    /// What a trial has seen of the world, the run after it could not see again.
+    fn end_trial(&self) -> Result<(), FaultKind> {
+        if self.host.is_trial {
+            return Err(FaultKind::Endless);
+        }
+        Ok(())
+    }
+
     /// The next byte of the program's input, or `None` at its end.
     ///
     /// # Errors
     /// If that cannot be read.
     pub fn read_byte(&mut self) -> Result<Option<u8>, FaultKind> {
+        self.end_trial()?;
         let Host { input, output, .. } = self.host;
         // A prompt must be seen before the program waits for its answer.
         input.read_byte(|| output.flush())

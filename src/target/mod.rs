@@ -6,6 +6,7 @@
 mod abandoned;
 mod code;
 mod fault;
+mod float_text;
 pub(crate) mod heap;
 mod host;
 mod host_function;

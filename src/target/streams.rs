@@ -1,8 +1,10 @@
-//! A run's input and output.
+//! A run's input, outputs and clock.
 
 use std::cell::RefCell;
 use std::io::{self, Read, Write};
 use std::rc::Rc;
+use std::sync::LazyLock;
+use std::time::{Duration, Instant};
 
 use super::{FaultKind, Line};
 
@@ -81,6 +83,62 @@ impl Output {
             self.end_line();
         }
         (self.lines, is_unended)
+    }
+}
+
+/// A run's standard error: a writer, or else a text for its outcome.
+#[derive(Clone)]
+pub(crate) struct ErrorOutput {
+    writer: Option<Rc<RefCell<dyn Write>>>,
+    kept: Vec<u8>,
+}
+
+impl ErrorOutput {
+    pub(super) fn to(writer: Option<Rc<RefCell<dyn Write>>>) -> Self {
+        let kept = Vec::new();
+        Self { writer, kept }
+    }
+
+    /// There is nowhere to report that this fails.
+    pub(super) fn write(&mut self, bytes: &[u8]) {
+        match &self.writer {
+            Some(writer) => drop(writer.borrow_mut().write_all(bytes)),
+            None => self.kept.extend(bytes),
+        }
+    }
+
+    pub(super) fn into_text(self) -> String {
+        String::from_utf8_lossy(&self.kept).into_owned()
+    }
+}
+
+/// What tells a run the time.
+#[derive(Clone, Default)]
+pub(crate) struct Clock {
+    /// The readings so far, if each clone is to see the same ones.
+    readings: Option<Rc<RefCell<Vec<Duration>>>>,
+    taken: usize,
+}
+
+impl Clock {
+    pub(super) fn repeated() -> Self {
+        Self {
+            readings: Some(Rc::default()),
+            taken: 0,
+        }
+    }
+
+    pub(super) fn read(&mut self) -> Duration {
+        static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+        let Some(readings) = &self.readings else {
+            return START.elapsed();
+        };
+        let mut readings = readings.borrow_mut();
+        if self.taken == readings.len() {
+            readings.push(START.elapsed());
+        }
+        self.taken += 1;
+        readings[self.taken - 1]
     }
 }
 

@@ -180,6 +180,12 @@ impl fmt::Display for Disagreement {
                 .to_string()
                 .lines()
                 .try_for_each(|line| write!(formatter, "\n    {line}"))?;
+            for line in outcome.error_output.lines() {
+                write!(formatter, "\n    on standard error: {line}")?;
+            }
+            if let Some(status) = outcome.exit {
+                write!(formatter, "\n    exit status: {status}")?;
+            }
             if let Some(fault) = &outcome.fault {
                 write!(formatter, "\n    fault: {fault}")?;
                 fault

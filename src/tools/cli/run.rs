@@ -63,11 +63,9 @@ impl Run {
 
     fn run_printing(&self, opened: &Opened, program: &Program) -> (Outcome, Done) {
         let output = Rc::new(RefCell::new(report::streamed_output()));
-        let outcome = self.run(
-            opened,
-            program,
-            &self.limits.settings().output(output.clone()),
-        );
+        let settings = self.limits.settings().output(output.clone());
+        let settings = settings.error_output(Rc::new(RefCell::new(io::stderr())));
+        let outcome = self.run(opened, program, &settings);
         let mut output = output.borrow_mut();
         let written = match outcome.fault.as_ref().map(|fault| &fault.kind) {
             Some(FaultKind::Output(_)) => Ok(()),
@@ -82,6 +80,9 @@ impl Run {
 
 /// Reports the run's fault, if it has one.
 pub fn conclude(outcome: &Outcome, source: &Source) -> Done {
+    if let Some(status @ 1..) = outcome.exit {
+        return Err(Status::Own(status));
+    }
     let Some(fault) = &outcome.fault else {
         return Ok(());
     };
@@ -124,6 +125,12 @@ pub fn outcome_json(outcome: &Outcome, source: &Source) -> Value {
     });
     if let Some(FaultKind::Own { status, .. }) = outcome.fault.as_ref().map(|fault| &fault.kind) {
         json["fault"]["exit"] = (*status).into();
+    }
+    if let Some(status) = outcome.exit {
+        json["exit"] = status.into();
+    }
+    if !outcome.error_output.is_empty() {
+        json["error_output"] = outcome.error_output.as_str().into();
     }
     if outcome.is_unended {
         json["unended"] = true.into();

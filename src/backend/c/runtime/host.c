@@ -14,6 +14,16 @@ SUPPORT void host_write(const void *bytes, size_t length) {
     if (length > 0 && fwrite(bytes, 1, length, stdout) != length) unwritable();
 }
 
+SUPPORT void host_write_error(const void *bytes, size_t length) {
+    if (fflush(stdout) == EOF) unwritable();
+    if (length > 0) fwrite(bytes, 1, length, stderr);
+}
+
+ENDS void host_exit(int status) {
+    if (fflush(stdout) == EOF) unwritable();
+    quit(status & 255);
+}
+
 /* It has a buffer of its own, since `stdio.h` cannot say whether a read will wait. */
 SUPPORT int host_read_byte(void) {
     static unsigned char buffer[1 << 13];
