@@ -1,26 +1,14 @@
 //! Runs the example.
 
+#[path = "../common/ran.rs"]
+mod ran;
+
 use assert_cmd::Command;
 
+pub use self::ran::{Ran, ran};
 use crate::binary::ML;
 
 pub const PROGRAMS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/ml/programs");
-
-#[derive(Debug)]
-pub struct Ran {
-    pub status: i32,
-    pub output: String,
-    pub messages: String,
-}
-
-pub fn ran(command: &mut Command) -> Ran {
-    let done = command.output().unwrap();
-    Ran {
-        status: done.status.code().expect("no signal"),
-        output: String::from_utf8_lossy(&done.stdout).into(),
-        messages: String::from_utf8_lossy(&done.stderr).into(),
-    }
-}
 
 pub fn ml(arguments: &[&str], input: impl AsRef<[u8]>) -> Ran {
     ran(Command::new(&*ML)
