@@ -3,6 +3,7 @@
 mod data;
 mod draw;
 mod functions;
+mod rows;
 mod shrink;
 mod tree;
 mod values;
