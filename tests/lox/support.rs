@@ -33,3 +33,9 @@ pub fn output(arguments: &[&str], input: impl AsRef<[u8]>) -> String {
 pub fn skip(reason: &str) {
     writeln!(std::io::stderr(), "skipped: {reason}").unwrap();
 }
+
+/// `count` copies of `template`, in which `#` is 0, 1 and so on.
+pub fn numbered(count: usize, template: &str) -> String {
+    let copy = |number: usize| template.replace('#', &number.to_string());
+    (0..count).map(copy).collect()
+}
