@@ -31,7 +31,8 @@ pub fn output(arguments: &[&str], input: impl AsRef<[u8]>) -> String {
 
 /// Says that a test does nothing. The harness would hide what `eprintln!` writes.
 pub fn skip(reason: &str) {
-    writeln!(std::io::stderr(), "skipped: {reason}").unwrap();
+    let line = format!("skipped: {reason}\n");
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
 }
 
 /// `count` copies of `template`, in which `#` is 0, 1 and so on.
