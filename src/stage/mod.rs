@@ -32,6 +32,7 @@ mod routine;
 mod scope;
 mod slots;
 mod staging;
+mod tags;
 mod values;
 
 pub use binding::Binding;
@@ -52,6 +53,7 @@ pub use residual::Residualizer;
 pub use routine::Routine;
 pub use scope::{NextCell, NextLabel, Scope, bind_name, fresh_label, lookup, with_cells};
 pub use staging::Staging;
+pub use tags::Tags;
 pub use values::{
     Bits, Continuations, Faults, Floats, Functions, Heap, HostCalls, ValueMachine, ValueStage,
 };

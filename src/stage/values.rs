@@ -95,6 +95,18 @@ pub trait Heap: Dynamic {
     /// Changes the word at `index`.
     fn store(object: Self::Value, index: Self::Value, word: Self::Value) -> impl Comp<Self, ()>;
 
+    /// [`load`](Self::load), at an index that is known statically.
+    #[inline]
+    fn word(object: Self::Value, index: i64) -> impl Comp<Self, Self::Value> {
+        Self::load(object, Self::constant(index))
+    }
+
+    /// [`store`](Self::store), at an index that is known statically.
+    #[inline]
+    fn set_word(object: Self::Value, index: i64, word: Self::Value) -> impl Comp<Self, ()> {
+        Self::store(object, Self::constant(index), word)
+    }
+
     /// The byte at `index`, from 0 to 255.
     fn load_byte(object: Self::Value, index: Self::Value) -> impl Comp<Self, Self::Value>;
 

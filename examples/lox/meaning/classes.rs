@@ -1,7 +1,5 @@
 //! Class declarations. As a value a class is its constructor: a closure whose label is its table.
 
-use std::rc::Rc;
-
 use super::functions::{Definition, closure};
 use super::properties::{CLASS, FIELDS, FIRST_SLOT, MAKER, NAME, SIZE, entry};
 use super::value::*;
@@ -15,7 +13,6 @@ pub struct Class<L> {
     pub superclass: Option<(Term<L>, Cell)>,
     pub methods: Vec<(Rc<Property>, Rc<Definition<L>>)>,
 }
-
 impl<L> Typed for Class<L> {}
 
 impl<S: ValueStage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Class<L> {
@@ -27,32 +24,32 @@ impl<S: ValueStage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for C
         } = self;
         mdo! {
             table <- match superclass {
-                None => dynamic { empty_table::<D>(at) },
+                None => dynamic { empty_table(at) },
                 Some((term, cell)) => {
                     let at = term.span();
                     superclass <- meaning(term);
-                    dynamic { v <- superclass; inherit::<D>(v, cell, at) }
+                    dynamic { v <- superclass; inherit(v, cell, at) }
                 }
             };
             methods <- traverse(methods, move |(property, definition)| mdo! {
                 let arity = definition.parameters.len() as u32 - 1;
                 let (title, is_ever_bound) = (definition.title, property.is_data.get());
-                let label = mdo! { if is_ever_bound { binder::<D>(title, arity, at) } else { D::skip() } };
-                method <- closure::<S, D, L>(definition, label, at);
-                pure((property, arity, tagged(METHOD + i64::from(arity), method)))
+                let label = mdo! { if is_ever_bound { binder(title, arity, at) } else { D::skip() } };
+                method <- closure(definition, label, at);
+                pure((property, arity, D::tagged(METHOD + i64::from(arity), method)))
             });
             dynamic {
                 class <- table;
                 name <- D::read(name);
-                set_word::<D>(class, NAME, name);
-                mut maker <- word::<D>(class, MAKER);
+                D::set_word(class, NAME, name);
+                mut maker <- D::word(class, MAKER);
                 for (property, arity, method) in methods {
                     m <- method;
-                    set_word::<D>(class, entry(property.number), m);
-                    set_word::<D>(class, entry(property.number) + 1, m);
-                    if &*property.name == "init" { made <- constructor_maker::<D>(m, arity, at); maker = made; }
+                    D::set_word(class, entry(property.number), m);
+                    D::set_word(class, entry(property.number) + 1, m);
+                    if &*property.name == "init" { made <- constructor_maker(m, arity, at); maker = made; }
                 }
-                set_word::<D>(class, MAKER, maker);
+                D::set_word(class, MAKER, maker);
                 D::apply(maker, vec![class], at)
             }
         }
@@ -63,10 +60,10 @@ fn empty_table<D: Machine>(at: Span) -> impl Action<D> {
     mdo! {
         length <- D::read(TABLE_LENGTH);
         class <- D::new_words(length, D::constant(ABSENT), at);
-        set_word::<D>(class, SIZE, D::constant(FIRST_SLOT));
+        D::set_word(class, SIZE, D::constant(FIRST_SLOT));
         init <- D::closure(Function::<D>::of(1, |_, this| pure(this[0].clone())), Vec::new(), at);
-        maker <- constructor_maker::<D>(init, 0, at);
-        set_word::<D>(class, MAKER, maker);
+        maker <- constructor_maker(init, 0, at);
+        D::set_word(class, MAKER, maker);
         pure(class)
     }
 }
@@ -75,9 +72,9 @@ fn empty_table<D: Machine>(at: Span) -> impl Action<D> {
 fn inherit<D: Machine>(superclass: D::Value, cell: Cell, at: Span) -> impl Action<D> {
     let error = "Superclass must be a class.";
     mdo! {
-        require(has_tag::<D>(superclass, CALLABLE, 8), error, at);
+        require(D::has_tag_above(superclass, CALLABLE, 8), error, at);
         parent <- D::captured(superclass, 0);
-        require(has_tag::<D>(parent, 0, 0), error, at);
+        require(D::has_tag(parent, 0), error, at);
         D::write(cell, parent);
         length <- D::length(parent);
         class <- D::new_words(length, D::constant(ABSENT), at);
@@ -92,17 +89,17 @@ fn constructor_maker<D: Machine>(init: D::Value, arity: u32, at: Span) -> impl A
         mdo! {
             class <- D::captured(constructor, 0);
             init <- D::captured(constructor, 1);
-            size <- word::<D>(class, SIZE);
-            o <- tagged(INSTANCE, D::new_words(size, D::constant(ABSENT), at));
-            set_word::<D>(o, CLASS, class);
-            set_word::<D>(o, FIELDS, o);
+            size <- D::word(class, SIZE);
+            o <- D::tagged(INSTANCE, D::new_words(size, D::constant(ABSENT), at));
+            D::set_word(o, CLASS, class);
+            D::set_word(o, FIELDS, o);
             D::tail_apply(init, [vec![o], arguments].concat(), at)
         }
     });
     let make = Function::<D>::of(1, move |maker, class| {
         mdo! {
             init <- D::captured(maker, 0);
-            tagged(CALLABLE + i64::from(arity), D::closure(construct, vec![class[0].clone(), init], at))
+            D::tagged(CALLABLE + i64::from(arity), D::closure(construct, vec![class[0].clone(), init], at))
         }
     });
     D::closure(make, vec![init], at)
@@ -120,7 +117,7 @@ fn binder<D: Machine>(title: Cell, arity: u32, at: Span) -> impl Action<D> {
     let bind = Function::<D>::of(2, move |_, method_and_instance| {
         mdo! {
             title <- D::read(title);
-            tagged(CALLABLE + i64::from(arity), D::closure(forward, [vec![title], method_and_instance].concat(), at))
+            D::tagged(CALLABLE + i64::from(arity), D::closure(forward, [vec![title], method_and_instance].concat(), at))
         }
     });
     D::closure(bind, Vec::new(), at)

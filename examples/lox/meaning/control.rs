@@ -1,7 +1,5 @@
 //! Sequences, choices, loops and `print`. The grammar turns `for` into `while`.
 
-use std::rc::Rc;
-
 use super::value::*;
 
 #[derive(Clone)]
@@ -13,7 +11,6 @@ pub enum Control<L> {
     Or(Term<L>, Term<L>),
     Print(Term<L>),
 }
-
 impl<L> Typed for Control<L> {}
 
 impl<S: Stage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Control<L> {
@@ -25,30 +22,16 @@ impl<S: Stage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Contro
                     dynamic { for statement in statements { statement; } D::skip() }
                 }
                 Self::If(test, yes, no) => {
-                    test <- meaning(test);
-                    yes <- meaning(yes);
-                    no <- meaning(no);
-                    dynamic { v <- test; D::branch(is_truthy::<D>(v), yes, no) }
+                    test <- meaning(test); yes <- meaning(yes); no <- meaning(no);
+                    dynamic { v <- test; D::branch(is_truthy(v), yes, no) }
                 }
                 Self::While(test, body) => {
-                    test <- meaning(test);
-                    body <- meaning(body);
-                    dynamic { D::repeat_while(bind(test, is_truthy::<D>), body, at) }
+                    test <- meaning(test); body <- meaning(body);
+                    dynamic { D::repeat_while(bind(test, is_truthy), body, at) }
                 }
-                Self::And(left, right) => {
-                    left <- meaning(left);
-                    right <- meaning(right);
-                    dynamic { a <- left; D::branch(is_truthy::<D>(a), right, pure(a)) }
-                }
-                Self::Or(left, right) => {
-                    left <- meaning(left);
-                    right <- meaning(right);
-                    dynamic { a <- left; D::branch(is_truthy::<D>(a), pure(a), right) }
-                }
-                Self::Print(value) => {
-                    value <- meaning(value);
-                    dynamic { v <- value; print <- D::read(PRINT); D::apply(print, vec![v], at) }
-                }
+                Self::And(x, y) => { x <- meaning(x); y <- meaning(y); dynamic { a <- x; D::branch(is_truthy(a), y, pure(a)) } }
+                Self::Or(x, y) => { x <- meaning(x); y <- meaning(y); dynamic { a <- x; D::branch(is_truthy(a), pure(a), y) } }
+                Self::Print(x) => { x <- meaning(x); dynamic { v <- x; print <- D::read(PRINT); D::apply(print, vec![v], at) } }
             }
         }
     }

@@ -3,8 +3,6 @@
 //! Whatever can be called is a closure, so a call makes one test. Its first captured word is its label: the
 //! string that `print` shows, or a class's table.
 
-use std::rc::Rc;
-
 use super::value::*;
 use super::variables::{enclose, holding};
 use crate::names::{Place, Variable};
@@ -29,7 +27,6 @@ pub enum Functions<L> {
     Call(Term<L>, Rc<[Term<L>]>),
     Return(Term<L>),
 }
-
 impl<L> Typed for Functions<L> {}
 
 impl<S: ValueStage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Functions<L> {
@@ -38,18 +35,14 @@ impl<S: ValueStage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for F
             match self {
                 Self::Function(definition) => {
                     let (arity, title) = (definition.parameters.len() as i64, D::read(definition.title));
-                    closure <- closure::<S, D, L>(definition, title, at);
-                    dynamic { tagged(CALLABLE + arity, closure) }
+                    closure <- closure(definition, title, at);
+                    dynamic { D::tagged(CALLABLE + arity, closure) }
                 }
                 Self::Call(callee, arguments) => {
-                    callee <- meaning(callee);
-                    arguments <- traverse(arguments.to_vec(), meaning);
-                    dynamic { f <- callee; vs <- sequence(arguments); D::tick(at); call::<D>(f, vs, at) }
+                    callee <- meaning(callee); arguments <- traverse(arguments.to_vec(), meaning);
+                    dynamic { f <- callee; vs <- sequence(arguments); D::tick(at); call(f, vs, at) }
                 }
-                Self::Return(value) => {
-                    value <- meaning(value);
-                    dynamic { v <- value; D::raise("return", v, at) }
-                }
+                Self::Return(x) => { x <- meaning(x); dynamic { v <- x; D::raise("return", v, at) } }
             }
         }
     }
@@ -68,13 +61,12 @@ pub fn closure<S: ValueStage<Dynamic = D>, D: Machine, L: Semantics<S>>(
             body <- meaning(definition.body.clone());
             dynamic {
                 for_each(locals, D::alloc);
-                for parameter in parameters { enclose::<D>(parameter, at); }
+                for parameter in parameters { enclose(parameter, at); }
                 D::catch("return", body, pure)
             }
         });
         dynamic {
-            label <- label;
-            words <- traverse(upvalues, move |place| holding::<D>(place, at));
+            label <- label; words <- traverse(upvalues, move |place| holding(place, at));
             D::closure(function, [vec![label], words].concat(), at)
         }
     }
@@ -83,16 +75,16 @@ pub fn closure<S: ValueStage<Dynamic = D>, D: Machine, L: Semantics<S>>(
 pub fn call<D: Machine>(f: D::Value, arguments: Vec<D::Value>, at: Span) -> impl Action<D> {
     let count = arguments.len() as i64;
     mdo! {
-        D::branch(has_tag::<D>(f, CALLABLE + count, 0), D::apply(f, arguments, at), mdo! {
-            require(has_tag::<D>(f, CALLABLE, 8), "Can only call functions and classes.", at);
-            wrong_arity::<D>(f, count, at)
+        D::branch(D::has_tag(f, CALLABLE + count), D::apply(f, arguments, at), mdo! {
+            require(D::has_tag_above(f, CALLABLE, 8), "Can only call functions and classes.", at);
+            wrong_arity(f, count, at)
         })
     }
 }
 
 pub fn wrong_arity<D: Machine>(f: D::Value, count: i64, at: Span) -> impl Action<D> {
     mdo! {
-        arity <- tag_of::<D>(f, 0xFF);
-        fail::<D>(Failure::new("Expected {} arguments but got {}.", at).with([arity, D::constant(count)]))
+        arity <- D::tag_bits(f, 0xFF);
+        D::fault(Failure::new("Expected {} arguments but got {}.", at).with([arity, D::constant(count)]).status(ERROR))
     }
 }

@@ -22,13 +22,13 @@ pub fn print<D: Machine>(v: D::Value) -> impl Action<D> {
     mdo! {
         let callable = mdo! {
             label <- D::captured(v, 0);
-            D::branch(is_string::<D>(label), pure(label), word::<D>(label, NAME))
+            D::branch(is_string(label), pure(label), D::word(label, NAME))
         };
-        let instance = mdo! { class <- word::<D>(v, CLASS); write(word::<D>(class, NAME).boxed()); text::<D>(" instance") };
-        let constant = D::branch(is::<D>(v, NIL), text("nil"), D::branch(is::<D>(v, TRUE), text("true"), text("false")));
-        let other = D::branch(has_tag::<D>(v, INSTANCE, 0), instance, constant);
-        let shown = D::branch(is_string::<D>(v), pure(v), D::branch(has_tag::<D>(v, CALLABLE, 8), callable, other));
-        D::branch(is_number::<D>(v), host(&WRITE_NUMBER, pure(v)), write(shown.boxed()));
+        let instance = mdo! { class <- D::word(v, CLASS); write(D::word(class, NAME).boxed()); text(" instance") };
+        let constant = D::branch(D::is(v, NIL), text("nil"), D::branch(D::is(v, TRUE), text("true"), text("false")));
+        let other = D::branch(D::has_tag(v, INSTANCE), instance, constant);
+        let shown = D::branch(is_string(v), pure(v), D::branch(D::has_tag_above(v, CALLABLE, 8), callable, other));
+        D::branch(D::is_float(v), host(&WRITE_NUMBER, pure(v)), write(shown.boxed()));
         write(text("\n").boxed())
     }
 }
@@ -37,7 +37,7 @@ pub fn print<D: Machine>(v: D::Value) -> impl Action<D> {
 pub fn native<D: Machine>(name: &str, at: Span) -> Phrase<D> {
     let integer = |v: D::Value, error| {
         mdo! {
-            require(is_number::<D>(v), error, NOWHERE);
+            require(D::is_float(v), error, NOWHERE);
             D::float_function(FloatFunction::ToInteger, v)
         }
     };
@@ -67,14 +67,14 @@ pub fn native<D: Machine>(name: &str, at: Span) -> Phrase<D> {
         "print_error" => Function::<D>::of(1, |_, v| {
             mdo! {
                 let s = v[0].clone();
-                require(is_string::<D>(s), "The argument of print_error() must be a string.", NOWHERE);
+                require(is_string(s), "The argument of print_error() must be a string.", NOWHERE);
                 host(&HostFunction::WRITE_ERROR, pure(s));
-                host(&HostFunction::WRITE_ERROR, text::<D>("\n"));
+                host(&HostFunction::WRITE_ERROR, text("\n"));
                 D::known(NIL)
             }
         }),
         _ => return D::known(ABSENT).boxed(),
     };
     let tag = CALLABLE + i64::from(function.arity());
-    mdo! { title <- text::<D>("<native fn>"); title <- tagged(STRING, pure(title)); tagged(tag, D::closure(function, vec![title], at)) }.boxed()
+    mdo! { title <- text("<native fn>"); title <- D::tagged(STRING, pure(title)); D::tagged(tag, D::closure(function, vec![title], at)) }.boxed()
 }

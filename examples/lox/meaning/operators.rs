@@ -20,7 +20,6 @@ pub enum Operators<L> {
     Compare(Comparison, Term<L>, Term<L>),
     Equal(Term<L>, Term<L>),
 }
-
 impl<L> Typed for Operators<L> {}
 
 impl<S: Stage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Operators<L> {
@@ -31,71 +30,53 @@ impl<S: Stage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Operat
                 Self::Boolean(truth) => dynamic { D::known(if truth { TRUE } else { FALSE }) },
                 Self::Number(number) => dynamic { pure(D::float_constant(number)) },
                 Self::String(cell) => dynamic { D::read(cell) },
-                Self::Not(operand) => {
-                    operand <- meaning(operand);
-                    dynamic { a <- operand; D::branch(is_truthy::<D>(a), D::known(FALSE), D::known(TRUE)) }
+                Self::Not(x) => { x <- meaning(x); dynamic { a <- x; D::branch(is_truthy(a), D::known(FALSE), D::known(TRUE)) } }
+                Self::Negate(x) => { x <- meaning(x); dynamic { a <- x; negate(a, at) } }
+                Self::Add(x, y) => { x <- meaning(x); y <- meaning(y); dynamic { a <- x; b <- y; add(a, b, at) } }
+                Self::Arithmetic(operator, x, y) => {
+                    x <- meaning(x); y <- meaning(y);
+                    dynamic { a <- x; b <- y; numbers(a, b, at); D::float(operator, a, b) }
                 }
-                Self::Negate(operand) => {
-                    operand <- meaning(operand);
-                    dynamic {
-                        a <- operand;
-                        require(is_number::<D>(a), "Operand must be a number.", at);
-                        D::float_function(FloatFunction::Negate, a)
-                    }
+                Self::Compare(test, x, y) => {
+                    x <- meaning(x); y <- meaning(y);
+                    dynamic { a <- x; b <- y; numbers(a, b, at); boolean(D::compare_floats(test, a, b)) }
                 }
-                Self::Add(left, right) => {
-                    left <- meaning(left);
-                    right <- meaning(right);
-                    dynamic { a <- left; b <- right; add::<D>(a, b, at) }
-                }
-                Self::Arithmetic(operator, left, right) => {
-                    left <- meaning(left);
-                    right <- meaning(right);
-                    dynamic { a <- left; b <- right; numbers::<D>(a, b, at); D::float(operator, a, b) }
-                }
-                Self::Compare(test, left, right) => {
-                    left <- meaning(left);
-                    right <- meaning(right);
-                    dynamic { a <- left; b <- right; numbers::<D>(a, b, at); boolean(D::compare_floats(test, a, b)) }
-                }
-                Self::Equal(left, right) => {
-                    left <- meaning(left);
-                    right <- meaning(right);
-                    dynamic { a <- left; b <- right; boolean(equal::<D>(a, b, at)) }
-                }
+                Self::Equal(x, y) => { x <- meaning(x); y <- meaning(y); dynamic { a <- x; b <- y; equal(a, b, at) } }
             }
         }
     }
 }
 
+fn boolean<D: Machine>(truth: impl Action<D>) -> impl Action<D> {
+    D::branch(truth, D::known(TRUE), D::known(FALSE))
+}
+
+fn negate<D: Machine>(a: D::Value, at: Span) -> impl Action<D> {
+    mdo! { require(D::is_float(a), "Operand must be a number.", at); D::float_function(FloatFunction::Negate, a) }
+}
+
 fn numbers<D: Machine>(a: D::Value, b: D::Value, at: Span) -> impl Action<D> {
     let error = "Operands must be numbers.";
-    mdo! { require(is_number::<D>(a), error, at); require(is_number::<D>(b), error, at) }
+    mdo! { require(D::is_float(a), error, at); require(D::is_float(b), error, at) }
 }
 
 fn add<D: Machine>(a: D::Value, b: D::Value, at: Span) -> impl Action<D> {
     let error = "Operands must be two numbers or two strings.";
     mdo! {
-        D::branch(
-            is_number::<D>(a),
-            mdo! { require(is_number::<D>(b), error, at); D::float(FloatOperator::Add, a, b) },
-            mdo! {
-                require(is_string::<D>(b), error, at);
-                require(is_string::<D>(a), error, at);
-                g <- tag_of::<D>(a, -1);
-                h <- tag_of::<D>(b, -1);
-                string(D::bits(WrappingAdd, g, h), concatenate::<D>(a, b, at))
-            },
-        )
+        D::branch(D::is_float(a), mdo! { require(D::is_float(b), error, at); D::float(FloatOperator::Add, a, b) }, mdo! {
+            require(is_string(b), error, at); require(is_string(a), error, at);
+            g <- D::tag_bits(a, HASH); h <- D::tag_bits(b, HASH);
+            string(D::bits(WrappingAdd, g, h), concatenate(a, b, at))
+        })
     }
 }
 
 fn equal<D: Machine>(a: D::Value, b: D::Value, at: Span) -> impl Action<D> {
     mdo! {
         let same_hash = mdo! { differing <- D::bits(Xor, a, b); D::bits(Below, differing, D::constant(1 << 32)) };
-        let same_text = D::branch(same_hash, compare_texts::<D>(Equal, a, b, at), D::known(false));
-        let same_string = D::branch(is_string::<D>(b), same_text, D::known(false));
+        let same_text = D::branch(same_hash, compare_texts(Equal, a, b, at), D::known(false));
+        let same_string = D::branch(is_string(b), same_text, D::known(false));
         let same_object = D::branch(D::compare(Equal, a, b), D::known(true), same_string);
-        D::branch(is_number::<D>(b), D::compare_floats(Equal, a, b), same_object)
+        boolean(D::branch(D::is_float(b), D::compare_floats(Equal, a, b), same_object))
     }
 }

@@ -4,8 +4,6 @@
 //! the method of that name. The other caches what a lookup finds: that method, until some instance gets a field
 //! of the name, and from then on the field's slot. So a site costs the same however many classes it sees.
 
-use std::rc::Rc;
-
 use super::functions::{call, wrong_arity};
 use super::value::*;
 use crate::names::Property;
@@ -33,7 +31,6 @@ pub enum Properties<L> {
     /// The variables `this` and `super`, the name, and any arguments.
     Super(Term<L>, Term<L>, Rc<Property>, Option<Rc<[Term<L>]>>),
 }
-
 impl<L> Typed for Properties<L> {}
 
 impl<S: Stage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Properties<L> {
@@ -42,54 +39,44 @@ impl<S: Stage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Proper
             match self {
                 Self::Get(object, property) => {
                     object <- meaning(object);
-                    dynamic {
-                        o <- object;
-                        class <- class_of::<D>(o, "Only instances have properties.", at);
-                        get::<D>(o, class, property, at)
-                    }
+                    dynamic { o <- object; class <- class_of(o, "Only instances have properties.", at); get(o, class, property, at) }
                 }
                 Self::Set(object, property, value) => {
-                    object <- meaning(object);
-                    value <- meaning(value);
+                    object <- meaning(object); value <- meaning(value);
                     let entry = D::constant(entry(property.number));
                     dynamic {
                         o <- object; v <- value;
-                        class <- class_of::<D>(o, "Only instances have fields.", at);
+                        class <- class_of(o, "Only instances have fields.", at);
                         slot <- D::load(class, entry);
-                        fields <- word::<D>(o, FIELDS);
-                        D::branch(
-                            has_slot::<D>(fields, slot),
-                            mdo! { D::store(fields, slot, v); D::skip() },
-                            mdo! { add <- D::read(ADD_FIELD); D::apply(add, vec![o, entry, v], at) },
-                        );
+                        fields <- D::word(o, FIELDS);
+                        let add = mdo! { add <- D::read(ADD_FIELD); D::apply(add, vec![o, entry, v], at) };
+                        D::branch(has_slot(fields, slot), mdo! { D::store(fields, slot, v); D::skip() }, add);
                         pure(v)
                     }
                 }
                 Self::Invoke(object, property, arguments) => {
-                    object <- meaning(object);
-                    arguments <- traverse(arguments.to_vec(), meaning);
+                    object <- meaning(object); arguments <- traverse(arguments.to_vec(), meaning);
                     dynamic {
                         o <- object; vs <- sequence(arguments);
-                        class <- class_of::<D>(o, "Only instances have methods.", at);
-                        found <- word::<D>(class, entry(property.number));
-                        invoke::<D, _>(found, o, vs, at, mdo! {
-                            if property.is_data.get() { f <- get::<D>(o, class, property, at); call::<D>(f, vs, at) }
-                            else { refuse::<D>(found, property, vs.len(), at) }
+                        class <- class_of(o, "Only instances have methods.", at);
+                        found <- D::word(class, entry(property.number));
+                        invoke(found, o, vs, at, mdo! {
+                            if property.is_data.get() { f <- get(o, class, property, at); call(f, vs, at) }
+                            else { refuse(found, property, vs.len(), at) }
                         })
                     }
                 }
                 Self::Super(this, superclass, property, arguments) => {
-                    this <- meaning(this);
-                    superclass <- meaning(superclass);
+                    this <- meaning(this); superclass <- meaning(superclass);
                     if let Some(arguments) = arguments {
                         arguments <- traverse(arguments.to_vec(), meaning);
                         dynamic {
                             o <- this; vs <- sequence(arguments); class <- superclass;
-                            method <- word::<D>(class, entry(property.number) + 1);
-                            invoke::<D, _>(method, o, vs, at, refuse::<D>(method, property, vs.len(), at))
+                            method <- D::word(class, entry(property.number) + 1);
+                            invoke(method, o, vs, at, refuse(method, property, vs.len(), at))
                         }
                     } else {
-                        dynamic { o <- this; class <- superclass; bound::<D>(o, class, property, at) }
+                        dynamic { o <- this; class <- superclass; bound(o, class, property, at) }
                     }
                 }
             }
@@ -98,7 +85,7 @@ impl<S: Stage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Proper
 }
 
 fn class_of<D: Machine>(o: D::Value, error: &'static str, at: Span) -> impl Action<D> {
-    mdo! { require(has_tag::<D>(o, INSTANCE, 0), error, at); word::<D>(o, CLASS) }
+    mdo! { require(D::has_tag(o, INSTANCE), error, at); D::word(o, CLASS) }
 }
 
 /// A method or `ABSENT` is a large number, so this test also says that `slot` is a slot.
@@ -108,55 +95,55 @@ fn has_slot<D: Machine>(fields: D::Value, slot: D::Value) -> impl Action<D> {
 
 fn get<D: Machine>(o: D::Value, class: D::Value, name: Rc<Property>, at: Span) -> impl Action<D> {
     mdo! {
-        slot <- word::<D>(class, entry(name.number));
-        fields <- word::<D>(o, FIELDS);
-        v <- D::branch(has_slot::<D>(fields, slot), D::load(fields, slot), D::known(ABSENT));
-        D::branch(is::<D>(v, ABSENT), bound::<D>(o, class, name, at), pure(v))
+        slot <- D::word(class, entry(name.number));
+        fields <- D::word(o, FIELDS);
+        v <- D::branch(has_slot(fields, slot), D::load(fields, slot), D::known(ABSENT));
+        D::branch(D::is(v, ABSENT), bound(o, class, name, at), pure(v))
     }
 }
 
 /// A method's label is the closure that binds it to an instance.
 fn bound<D: Machine>(o: D::Value, class: D::Value, name: Rc<Property>, at: Span) -> impl Action<D> {
     mdo! {
-        method <- if name.is_method.get() { word::<D>(class, entry(name.number) + 1) } else { D::known(ABSENT) };
-        D::branch(is::<D>(method, ABSENT), undefined::<D>("property", name.name.clone(), at), mdo! {
+        method <- if name.is_method.get() { D::word(class, entry(name.number) + 1) } else { D::known(ABSENT) };
+        D::branch(D::is(method, ABSENT), undefined("property", name.name.clone(), at), mdo! {
             binder <- D::captured(method, 0);
             D::apply(binder, vec![method, o], at)
         })
     }
 }
 
-fn invoke<D: Machine, C: Action<D>>(
-    method: D::Value,
+fn invoke<D: Machine>(
+    m: D::Value,
     o: D::Value,
-    arguments: Vec<D::Value>,
+    vs: Vec<D::Value>,
     at: Span,
-    otherwise: C,
+    otherwise: impl Action<D>,
 ) -> impl Action<D> {
-    let fits = has_tag::<D>(method.clone(), METHOD + arguments.len() as i64, 0);
-    mdo! { D::tick(at); D::branch(fits, D::apply(method, [vec![o], arguments].concat(), at), otherwise) }
+    let fits = D::has_tag(m.clone(), METHOD + vs.len() as i64);
+    mdo! { D::tick(at); D::branch(fits, D::apply(m, [vec![o], vs].concat(), at), otherwise) }
 }
 
 fn refuse<D: Machine>(m: D::Value, name: Rc<Property>, count: usize, at: Span) -> impl Action<D> {
-    let missing = undefined::<D>("property", name.name.clone(), at);
-    mdo! { D::branch(is::<D>(m, ABSENT), missing, wrong_arity::<D>(m, count as i64, at)) }
+    let missing = undefined("property", name.name.clone(), at);
+    mdo! { D::branch(D::is(m, ABSENT), missing, wrong_arity(m, count as i64, at)) }
 }
 
 /// The slow path of `o.name = v`: the class has no slot for the name yet, or the instance has no room for it.
 pub fn add_field<D: Machine>(o: D::Value, entry: D::Value, v: D::Value) -> impl Action<D> {
-    let at = Span::default();
+    let at = Span::NOWHERE;
     mdo! {
-        class <- word::<D>(o, CLASS);
+        class <- D::word(o, CLASS);
         found <- D::load(class, entry);
-        slot <- D::branch(is_number::<D>(found), pure(found), mdo! {
-            slot <- word::<D>(class, SIZE);
+        slot <- D::branch(D::is_float(found), pure(found), mdo! {
+            slot <- D::word(class, SIZE);
             size <- D::bits(WrappingAdd, slot, D::constant(1));
-            set_word::<D>(class, SIZE, size);
+            D::set_word(class, SIZE, size);
             D::store(class, entry, slot);
             pure(slot)
         });
-        old <- word::<D>(o, FIELDS);
-        fields <- D::branch(has_slot::<D>(old, slot), pure(old), mdo! {
+        old <- D::word(o, FIELDS);
+        fields <- D::branch(has_slot(old, slot), pure(old), mdo! {
             room <- D::bits(WrappingAdd, slot, slot);
             new <- D::new_words(room, D::constant(ABSENT), at);
             length <- D::length(old);
@@ -164,7 +151,7 @@ pub fn add_field<D: Machine>(o: D::Value, entry: D::Value, v: D::Value) -> impl 
             count_up(COUNTER, D::constant(FIRST_SLOT), length, at, move |i| mdo! {
                 v <- D::load(old, i); D::store(new, i, v); D::store(old, i, D::constant(ABSENT))
             });
-            set_word::<D>(o, FIELDS, new);
+            D::set_word(o, FIELDS, new);
             pure(new)
         });
         D::store(fields, slot, v);

@@ -1,6 +1,5 @@
 //! A whole program: what is set up before its first statement.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use super::natives::{native, print};
@@ -26,17 +25,16 @@ pub struct Script<L> {
     pub properties: u32,
     pub body: Term<L>,
 }
-
 impl<L> Typed for Script<L> {}
 
 impl<S: Stage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Script<L> {
     fn meaning(self, at: Span) -> impl Meta<S> {
         let adding = Function::<D>::of(3, |_, v| {
-            add_field::<D>(v[0].clone(), v[1].clone(), v[2].clone())
+            add_field(v[0].clone(), v[1].clone(), v[2].clone())
         });
         let reserved = [
             D::closure(
-                Function::<D>::of(1, |_, v| print::<D>(v[0].clone())),
+                Function::<D>::of(1, |_, v| print(v[0].clone())),
                 Vec::new(),
                 at,
             )
@@ -63,7 +61,7 @@ impl<S: Stage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Script
 fn first_value<D: Machine>(of: Static, at: Span) -> impl Action<D> {
     mdo! {
         match of {
-            Static::Global(name) => native::<D>(&name, at),
+            Static::Global(name) => native(&name, at),
             Static::Literal(bytes) => {
                 let hash: i64 = bytes.iter().map(|&byte| i64::from(byte).pow(2)).sum();
                 string(D::known(hash), D::text(bytes, at))

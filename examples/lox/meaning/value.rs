@@ -2,11 +2,11 @@
 //!
 //! The library's references are NaNs already, with 16 bits left free for a tag.
 
-pub use metacomp::block::prelude::*;
-pub use metacomp::stage::{Action, Function, ValueMachine as Machine, ValueStage, count_up};
-pub use metacomp::target::{BitOperator::*, Cell, Comparison::*, Failure};
+pub use std::rc::Rc;
 
-const REFERENCE: i64 = 0xFFFC << 48;
+pub use metacomp::block::prelude::*;
+pub use metacomp::stage::{Action, Function, Tags, ValueMachine as Machine, ValueStage, count_up};
+pub use metacomp::target::{BitOperator::*, Cell, Comparison::*, Failure};
 
 pub const NIL: i64 = -1;
 pub const FALSE: i64 = -2;
@@ -20,74 +20,39 @@ pub const CALLABLE: i64 = 0x100;
 pub const METHOD: i64 = 0x200;
 /// The other 15 bits of this tag are a hash, so most unequal strings differ in their tags.
 pub const STRING: i64 = 0x8000;
-
-pub fn tagged<D: Machine>(tag: i64, object: impl Action<D>) -> impl Action<D> {
-    mdo! { r <- object; D::bits(Or, r, D::constant(tag << 32)) }
-}
-
-/// Whether `v` has this tag, but for its lowest `ignored` bits.
-pub fn has_tag<D: Machine>(v: D::Value, tag: i64, ignored: i64) -> impl Action<D> {
-    mdo! {
-        top <- D::bits(ShiftRightSigned, v, D::constant(32 + ignored));
-        is::<D>(top, (REFERENCE | tag << 32) >> (32 + ignored))
-    }
-}
-
-/// The part of a tag that `mask` selects.
-pub fn tag_of<D: Machine>(v: D::Value, mask: i64) -> impl Action<D> {
-    mdo! { top <- D::bits(ShiftRightSigned, v, D::constant(32)); D::bits(And, top, D::constant(mask)) }
-}
-
-pub fn is<D: Machine>(v: D::Value, word: i64) -> impl Action<D> {
-    D::compare(Equal, v, D::constant(word))
-}
-
-pub fn is_number<D: Machine>(v: D::Value) -> impl Action<D> {
-    D::bits(Below, v, D::constant(REFERENCE))
-}
+pub const HASH: i64 = STRING - 1;
 
 pub fn is_string<D: Machine>(v: D::Value) -> impl Action<D> {
-    has_tag::<D>(v, STRING, 15)
+    D::has_tag_above(v, STRING, 15)
 }
 
 pub fn is_truthy<D: Machine>(v: D::Value) -> impl Action<D> {
     D::bits(Below, v, D::constant(FALSE))
 }
 
-pub fn boolean<D: Machine>(truth: impl Action<D>) -> impl Action<D> {
-    D::branch(truth, D::known(TRUE), D::known(FALSE))
-}
-
 /// The hash of a string is the sum of the squares of its bytes, so `+` only adds two hashes.
 pub fn string<D: Machine>(hash: impl Action<D>, bytes: impl Action<D>) -> impl Action<D> {
     mdo! {
-        hash <- hash;
-        hash <- D::bits(And, hash, D::constant(STRING - 1));
-        hash <- D::bits(ShiftLeft, hash, D::constant(32));
-        s <- tagged(STRING, bytes);
-        D::bits(Or, s, hash)
+        h <- hash; h <- D::bits(And, h, D::constant(HASH)); h <- D::bits(ShiftLeft, h, D::constant(32));
+        s <- D::tagged(STRING, bytes);
+        D::bits(Or, s, h)
     }
 }
 
-pub fn word<D: Machine>(object: D::Value, index: i64) -> impl Action<D> {
-    D::load(object, D::constant(index))
-}
-
-pub fn set_word<D: Machine>(object: D::Value, index: i64, v: D::Value) -> impl Comp<D, ()> {
-    D::store(object, D::constant(index), v)
-}
+/// The exit status after a run-time error.
+pub const ERROR: u8 = 70;
 
 /// A run-time error, unless `test` holds.
 pub fn require<D: Machine>(test: impl Action<D>, error: &'static str, at: Span) -> impl Action<D> {
-    D::branch(test, D::skip(), mdo! { fail::<D>(Failure::new(error, at)) })
+    D::branch(
+        test,
+        D::skip(),
+        mdo! { D::fault(Failure::new(error, at).status(ERROR)) },
+    )
 }
 
 pub fn undefined<D: Machine>(kind: &'static str, name: Symbol, at: Span) -> impl Action<D> {
-    mdo! { fail::<D>(Failure::new(format!("Undefined {kind} '{name}'."), at)) }
-}
-
-pub fn fail<D: Machine>(failure: Failure<D::Value>) -> impl Action<D> {
-    D::fault(failure.status(70))
+    mdo! { D::fault(Failure::new(format!("Undefined {kind} '{name}'."), at).status(ERROR)) }
 }
 
 /// The program's first cells hold two functions that all its sites share, a loop's counter, and the

@@ -1,7 +1,5 @@
 //! Variables. The resolver has given each a cell, and each use a route to it.
 
-use std::rc::Rc;
-
 use super::value::*;
 use crate::names::{Place, Route, Variable};
 
@@ -12,7 +10,6 @@ pub enum Variables<L> {
     Read(Place),
     Assign(Place, Term<L>),
 }
-
 impl<L> Typed for Variables<L> {}
 
 impl<S: Stage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Variables<L> {
@@ -21,22 +18,15 @@ impl<S: Stage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Variab
             match self {
                 Self::Declare(variable, value) => {
                     value <- meaning(value);
-                    dynamic {
-                        // The box comes first, since a function may capture its own name.
-                        enclose::<D>(variable, at);
-                        v <- value;
-                        assign::<D>(Place(variable, Route::Direct), v, at)
-                    }
+                    // The box comes first, since a function may capture its own name.
+                    dynamic { enclose(variable, at); v <- value; assign(Place(variable, Route::Direct), v, at) }
                 }
                 Self::Read(place) => dynamic {
                     let is_boxed = place.0.is_boxed();
-                    held <- holding::<D>(place, at);
-                    if is_boxed { word::<D>(held, 0) } else { pure(held) }
+                    held <- holding(place, at);
+                    if is_boxed { D::word(held, 0) } else { pure(held) }
                 },
-                Self::Assign(place, value) => {
-                    value <- meaning(value);
-                    dynamic { v <- value; assign::<D>(place, v, at) }
-                }
+                Self::Assign(place, value) => { value <- meaning(value); dynamic { v <- value; assign(place, v, at) } }
             }
         }
     }
@@ -56,7 +46,7 @@ pub fn holding<D: Machine>(Place(variable, route): Place, at: Span) -> impl Acti
             Route::Upvalue(number) => { closure <- D::read(Function::<D>::CLOSURE); D::captured(closure, 1 + number) }
             Route::Checked => {
                 v <- D::read(variable.cell);
-                D::branch(is::<D>(v, ABSENT), undefined::<D>("variable", variable.name.clone(), at), pure(v))
+                D::branch(D::is(v, ABSENT), undefined("variable", variable.name.clone(), at), pure(v))
             }
         }
     }
@@ -65,8 +55,8 @@ pub fn holding<D: Machine>(Place(variable, route): Place, at: Span) -> impl Acti
 fn assign<D: Machine>(place: Place, v: D::Value, at: Span) -> impl Action<D> {
     let (cell, is_boxed) = (place.0.cell, place.0.is_boxed());
     mdo! {
-        held <- holding::<D>(place, at);
-        if is_boxed { set_word::<D>(held, 0, v); } else { D::write(cell, v); }
+        held <- holding(place, at);
+        if is_boxed { D::set_word(held, 0, v); } else { D::write(cell, v); }
         pure(v)
     }
 }
