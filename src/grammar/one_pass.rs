@@ -14,9 +14,10 @@ use crate::syntax::{
 
 pub(super) type Rule<L, State> = Box<dyn Fn(&mut Reader<'_, L, State>) -> Term<L>>;
 type RuleAfter<L, State> = Box<dyn Fn(Term<L>, &mut Reader<'_, L, State>) -> L>;
+type Operator<L> = Box<dyn Fn(Term<L>, Term<L>, Span) -> L>;
 
 pub(crate) enum Join<L, State> {
-    Binary(Box<dyn Fn(Term<L>, Term<L>, Span) -> L>),
+    Binary(Operator<L>),
     Postfix(RuleAfter<L, State>),
 }
 
