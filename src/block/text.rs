@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::array::check_index;
 use super::prelude::*;
 use crate::stage::{Action, Bits, Faults, Heap, HostCalls};
@@ -93,19 +95,24 @@ pub fn compare_texts<D: Arithmetic + HostCalls>(
 }
 
 static CONCATENATE: HostFunction = HostFunction::new("concatenate", 2, |call, texts| {
-    let both = [call.bytes(texts[0])?, call.bytes(texts[1])?].concat();
+    let (left, right) = (call.bytes(texts[0])?, call.bytes(texts[1])?);
+    // Most strings are short, and need no buffer from the system.
+    let mut both = SmallVec::<[u8; 256]>::with_capacity(left.len() + right.len());
+    both.extend_from_slice(left);
+    both.extend_from_slice(right);
     call.new_bytes(&both)
 })
 .in_c(
     r#"size_t left_length, right_length;
 const unsigned char *left = host_bytes(argument[0], &left_length);
 const unsigned char *right = host_bytes(argument[1], &right_length);
-unsigned char *both = malloc(left_length + right_length + 1);
+size_t length = left_length + right_length;
+unsigned char small[256], *both = length <= sizeof small ? small : malloc(length);
 if (!both) host_fault("out of memory", 3);
 memcpy(both, left, left_length);
 memcpy(both + left_length, right, right_length);
-word result = host_new_bytes(both, left_length + right_length);
-free(both);
+word result = host_new_bytes(both, length);
+if (both != small) free(both);
 return result;"#,
 )
 .repeatable();
