@@ -13,6 +13,8 @@ mod native;
 mod vm;
 
 pub use c::to_c;
+#[cfg(feature = "lang")]
+pub(crate) use c::to_c_with;
 pub use executable::build_executable;
 #[cfg(feature = "native")]
 pub use native::Native;

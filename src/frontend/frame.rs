@@ -23,6 +23,8 @@ pub struct Frame {
     pub(crate) is_guess: bool,
     /// Whether the phrase may go on with a list of statements that was kept.
     pub(crate) joins_list: bool,
+    /// Whether it was made by [`appended`](Self::appended).
+    pub(crate) is_appended: bool,
     pub(crate) shown: Option<Sort>,
     pub(crate) kept: Option<Passage>,
 }
@@ -44,6 +46,7 @@ impl Frame {
             runs_body: false,
             is_guess: false,
             joins_list: false,
+            is_appended: false,
             shown: None,
             kept: None,
         }
@@ -62,6 +65,24 @@ impl Frame {
         Self {
             body: Some(frame.phrase.end - placeholder.len()),
             ..frame.keeping(declaration)
+        }
+    }
+
+    /// Runs `statements` after all that was `kept`, and keeps them too. This is for a language whose program
+    /// is a list of statements, under a root that gives a level-0 cell to each name or literal in the text.
+    ///
+    /// The root runs again for each phrase, and the cells that earlier phrases had are then restored. So a
+    /// longer text must keep their places. The root may make objects for the new cells, but may change no other.
+    ///
+    /// If no frame loads and the last is of this kind, only its errors are reported. A token that is wrong
+    /// and takes in the last line end, as an open string does, lets the phrase go on.
+    pub fn appended(kept: &[Passage], statements: impl Into<Passage>) -> Self {
+        let before = kept.iter().fold(Passage::default(), Passage::then);
+        let statements: Passage = statements.into();
+        Self {
+            joins_list: true,
+            is_appended: true,
+            ..Self::phrase(before, &statements, "").keeping(statements)
         }
     }
 

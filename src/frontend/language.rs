@@ -10,6 +10,7 @@ use std::time::Duration;
 use proptest::strategy::BoxedStrategy;
 
 use super::analysis::Analysis;
+use super::conventions::Conventions;
 #[cfg(feature = "cli")]
 use super::frame::Frame;
 #[cfg(feature = "cli")]
@@ -20,7 +21,7 @@ use super::passage::Passage;
 use super::rewriting::RewriteRule;
 use super::run::{Job, TraceFormat, View};
 use super::trace::trace;
-use crate::backend::to_c;
+use crate::backend::to_c_with;
 use crate::program::Program;
 #[cfg(feature = "prove")]
 use crate::prove::{ProveError, Verdict};
@@ -81,6 +82,11 @@ pub trait Frontend: Sync {
     /// The extensions of its files, without the dot. By default there is one, its name.
     fn extensions(&self) -> Vec<&str> {
         vec![self.name()]
+    }
+
+    /// Its own wording and exit statuses, if it must match another implementation. By default it has none.
+    fn conventions(&self) -> Conventions {
+        Conventions::default()
     }
 
     /// Parses and checks a program.
@@ -176,9 +182,9 @@ pub trait Frontend: Sync {
     /// If it cannot be compiled.
     fn to_c(&self, job: Job<'_>) -> Result<String, LoadError> {
         let target = job.program.compile_for(job.settings)?;
-        let text = to_c(&target, job.settings, |fault| {
-            job.source.render(fault, false)
-        });
+        let conventions = self.conventions();
+        let report = conventions.faults_of(job.source, false);
+        let text = to_c_with(&target, job.settings, conventions.too_deep, &report);
         Ok(text.map_err(|fault| Diagnostic::from(&fault))?)
     }
 

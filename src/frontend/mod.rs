@@ -1,6 +1,7 @@
 //! The one trait by which a language gets every tool: [`Frontend`].
 
 mod analysis;
+mod conventions;
 #[cfg(feature = "cli")]
 mod frame;
 #[cfg(feature = "cli")]
@@ -13,12 +14,14 @@ mod passage;
 #[cfg(feature = "cli")]
 pub(crate) mod reading;
 mod rewriting;
+mod routines;
 mod run;
 mod trace;
 #[cfg(feature = "verify")]
 mod trials;
 
 pub use analysis::{Analysis, Name, Role};
+pub use conventions::Conventions;
 #[cfg(feature = "cli")]
 pub use frame::Frame;
 pub use language::Frontend;

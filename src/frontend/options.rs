@@ -14,6 +14,7 @@ use crate::verify::Sample;
 pub struct Options {
     pub(crate) inputs: Vec<(String, Scalar)>,
     pub(crate) choices: Choices,
+    pub(crate) is_open: bool,
 }
 
 impl Options {
@@ -41,6 +42,12 @@ impl Options {
     /// The variants that were asked for.
     pub fn choices(&self) -> Choices {
         self.choices
+    }
+
+    /// Whether more text may follow, as in the REPL. A language must then not rely on having seen every use
+    /// of a name.
+    pub fn is_open(&self) -> bool {
+        self.is_open
     }
 
     /// Refuses variants, for a language that has none.

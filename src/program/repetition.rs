@@ -212,7 +212,8 @@ impl Program {
             Rc::new(watch),
         )
         .ok()?;
-        let quiet = settings.clone().output(Rc::new(RefCell::new(io::sink())));
+        let sink = Rc::new(RefCell::new(io::sink()));
+        let quiet = settings.clone().output(sink.clone()).error_output(sink);
         Evaluator::evaluate(
             code,
             self.interface(),

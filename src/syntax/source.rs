@@ -182,6 +182,11 @@ impl Source {
         (line, self.text[line_start..start].chars().count() + 1)
     }
 
+    /// The line on which `span` ends, from 1.
+    pub fn last_line(&self, span: Span) -> usize {
+        self.line_at(span.range().end).0
+    }
+
     fn line_at(&self, offset: usize) -> (usize, usize) {
         let starts = self.line_starts.get_or_init(|| {
             [0].into_iter()

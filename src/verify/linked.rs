@@ -105,7 +105,7 @@ impl Linked {
         };
         let left = self.run("M[direct]", program.compile())?;
         let variables: Vec<_> = program.interface().cells().map(|(cell, _)| cell).collect();
-        if self.expected.fault.is_none() && left != variables {
+        if self.expected.fault.is_none() && self.expected.exit.is_none() && left != variables {
             return Err((
                 Breach::StoreShape {
                     phrase: self.sample.text().to_owned(),

@@ -40,9 +40,7 @@ pub fn names(text: &str) -> Vec<Name> {
     resolver.scopes.into_names()
 }
 
-/// The name of the innermost function round a place.
-pub fn function_at(text: &str, at: Span) -> Option<String> {
-    let (_, resolver) = grammar().read(text, Resolver::default());
-    let mut functions = resolver.finished.into_iter();
-    Some(functions.find(|(whole, _)| whole.to(at) == *whole)?.1)
+/// The place and the name of each function.
+pub fn functions(text: &str) -> Vec<(Span, String)> {
+    grammar().read(text, Resolver::default()).1.finished
 }

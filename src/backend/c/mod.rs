@@ -47,6 +47,16 @@ pub fn to_c(
     settings: &Settings,
     report: impl Fn(&Diagnostic) -> String,
 ) -> Result<String, Fault> {
+    to_c_with(target, settings, None, &report)
+}
+
+/// [`to_c`], for a language that may have its own message and status for the depth limit.
+pub(crate) fn to_c_with(
+    target: &Target,
+    settings: &Settings,
+    too_deep: Option<(&str, u8)>,
+    report: &dyn Fn(&Diagnostic) -> String,
+) -> Result<String, Fault> {
     let starts = target
         .interface
         .starting_words(&settings.inputs)
@@ -85,8 +95,9 @@ pub fn to_c(
         places: &unit.places.items,
         frame_bytes: frames.sum(),
         calls: flow.routines.iter().skip(1).any(|routine| !routine.is_part),
+        too_deep,
     };
-    Ok(shell.with_needs(&unit.needs, &code, settings, &report))
+    Ok(shell.with_needs(&unit.needs, &code, settings, report))
 }
 
 /// What the run-time support must know of a program's code.
@@ -100,6 +111,8 @@ pub(crate) struct Shell<'a> {
     /// A bound on the size of a stack frame.
     pub(crate) frame_bytes: usize,
     pub(crate) calls: bool,
+    /// The language's own message and status for the depth limit.
+    pub(crate) too_deep: Option<(&'a str, u8)>,
 }
 
 /// Numbers things in the order that they are first met.
@@ -268,6 +281,11 @@ impl Shell<'_> {
         let mut text: String = definitions
             .map(|(name, value)| format!("#define {name} {value}\n"))
             .concat();
+        if let Some((message, status)) = self.too_deep {
+            let message = text::constant(message);
+            text +=
+                &format!("#define OWN_TOO_DEEP {message}\n#define OWN_TOO_DEEP_STATUS {status}\n");
+        }
         text += &format!(
             "\nstatic uint64_t fuel = UINT64_C({});\n",
             settings.fuel.unwrap_or(u64::MAX)

@@ -67,16 +67,25 @@ ENDS void unwritable(void) {
     quit(error == EPIPE ? SUCCESS : FAULT);
 }
 
-ENDS void fault(int place, const char *message) {
+ENDS void fault_with(int status, int place, const char *message) {
     fflush(stdout);
     fprintf(stderr, "%s%s%s\n", places[place].before, message, places[place].after);
-    quit(FAULT);
+    quit(status);
+}
+
+ENDS void fault(int place, const char *message) {
+    fault_with(FAULT, place, message);
 }
 
 ENDS void too_deep(int place, word depth) {
+#ifdef OWN_TOO_DEEP
+    (void)depth;
+    fault_with(OWN_TOO_DEEP_STATUS, place, OWN_TOO_DEEP);
+#else
     char message[sizeof TOO_DEEP + 20];
     snprintf(message, sizeof message, TOO_DEEP, MAX_DEPTH - depth);
     fault(place, message);
+#endif
 }
 
 /* Output */

@@ -8,7 +8,7 @@
 //! run is cut short. A run that ends in any other way saves nothing.
 //!
 //! The heap is saved with the cells. A copy is put in place before the spine, which may read it, and again at
-//! the phrase, since the spine may have changed it.
+//! the phrase, since the spine may have changed it. A spine that adds cells promises not to, and keeps what it made.
 
 mod layered;
 mod scoping;
@@ -30,7 +30,7 @@ use crate::prelude::*;
 use crate::stage::layers::Installed;
 use crate::stage::{BoxedMeta, Evaluator, NextCell, Objects, Phrase, Scope, Staging, Store};
 use crate::syntax::{Diagnostic, Span};
-use crate::target::{Cell, Fault, Interface, Settings};
+use crate::target::{Cell, Fault, FaultKind, Interface, Settings};
 
 /// Only a later run, which entered a continuation of an earlier one, reports this fault.
 const GOES_BACK: &str = "this goes back into an earlier phrase";
@@ -84,6 +84,8 @@ pub(crate) struct Resumption {
     /// Whether the phrase goes on with a list of statements, which the language may group in any way. Then
     /// it may be several subterms, and the text before it must be where it was in the earlier runs.
     pub(crate) joins_list: bool,
+    /// Whether the spine makes cells and objects that earlier runs did not have, and changes no older object.
+    pub(crate) adds_cells: bool,
     /// Whether later programs will hold it.
     pub(crate) is_kept: bool,
     /// Where it starts in all that was typed.
@@ -172,7 +174,9 @@ impl Run {
 
     fn restore(&self, context: &mut Context<Evaluator>) -> Step<()> {
         let earlier = self.earlier.borrow();
-        earlier.install_objects(context);
+        if !self.resumption.adds_cells {
+            earlier.install_objects(context);
+        }
         for (cell, variable) in self.interface.cells() {
             if let Some(&word) = earlier.variables.get(&variable.name) {
                 Evaluator::write(cell, word).step(context)?;
@@ -490,26 +494,25 @@ impl Program {
             }
         });
         let code = code.inspect_err(|_| drop(run.layered.take()))?;
-        let muted = Rc::new(RefCell::new(Muted {
-            output,
-            run: run.clone(),
-        }));
+        let muted = |output| {
+            let run = run.clone();
+            Rc::new(RefCell::new(Muted { output, run })) as _
+        };
+        let mut settings = settings.clone().output(muted(output));
+        settings.error_output = settings.error_output.map(muted);
         let starting = run.clone();
         let code = primitive(move |context: &mut Context<Evaluator>| {
             starting.earlier.borrow().install_objects(context);
             code.step(context)
         });
-        let outcome = Evaluator::evaluate(
-            code.boxed(),
-            self.interface(),
-            &settings.clone().output(muted),
-        );
+        let outcome = Evaluator::evaluate(code.boxed(), self.interface(), &settings);
         run.earlier.take();
         run.layered.take();
         run.phase.set(Phase::Running);
         let mut resumed = run.resumed.take().ok_or_else(|| {
             let skipped = "the run did not reach the end of this phrase, so its changes are lost";
-            outcome.fault.unwrap_or_else(|| refusal(skipped))
+            let exit = outcome.exit.map(|status| FaultKind::Exit(status).into());
+            outcome.fault.or(exit).unwrap_or_else(|| refusal(skipped))
         })?;
         resumed.snapshot.statics = carrier.after(&earlier.statics, run.resumption.is_kept);
         Ok(resumed)

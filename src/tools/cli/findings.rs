@@ -1,12 +1,13 @@
 //! What is wrong with one file, as text and as JSON.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::fmt::Display;
 use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::report::{Done, Status, emit, show, show_warning, to_json, usage};
+use super::report::{Done, Status, complain, emit, has_colour, show_warning, to_json, usage};
+use crate::frontend::Conventions;
 use crate::syntax::{Diagnostic, Source};
 
 /// How many of a program's warnings are shown.
@@ -20,6 +21,8 @@ pub struct Findings {
     /// Present if the errors are kept for a caller that writes the object.
     errors: Option<RefCell<Vec<Value>>>,
     warnings: RefCell<Vec<Value>>,
+    /// Those of the file's language, once that is known.
+    pub conventions: Cell<Conventions>,
 }
 
 impl Findings {
@@ -60,13 +63,26 @@ impl Findings {
     }
 
     pub fn reject(&self, source: &Source, errors: &[Diagnostic]) -> Status {
-        errors.iter().for_each(|error| show(source, error));
+        let conventions = self.conventions.get();
+        for error in errors {
+            complain(conventions.error_text(source, error, has_colour()));
+        }
         self.keep(source, errors);
         if self.json {
             let errors: Vec<_> = errors.iter().map(|error| to_json(source, error)).collect();
             let _ = self.emit_json(json!({ "status": "rejected", "errors": errors }));
         }
-        Status::Rejected
+        conventions
+            .rejected_status
+            .map_or(Status::Rejected, Status::Own)
+    }
+
+    /// Reports that the file cannot be read.
+    pub fn unreadable(&self, source: &Source, reason: impl Display) -> Status {
+        let error = Diagnostic::unplaced(format!("cannot read the file: {reason}"));
+        self.reject(source, &[error]);
+        let status = self.conventions.get().unreadable_status;
+        status.map_or(Status::Rejected, Status::Own)
     }
 
     /// Reports that the options do not suit the file.

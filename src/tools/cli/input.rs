@@ -12,7 +12,7 @@ use super::opened::{Opened, tokens};
 use super::reading::Reading;
 use super::report::{self, Done};
 use crate::frontend::Frontend;
-use crate::syntax::{Comments, Diagnostic, MAX_SOURCE_BYTES, Source, TokenClass};
+use crate::syntax::{Comments, MAX_SOURCE_BYTES, Source, TokenClass};
 
 /// A program's file.
 #[derive(clap::Args)]
@@ -79,7 +79,7 @@ impl Input {
         if self.lang.is_some() || self.is_standard_input() {
             Some(languages.chosen(self.lang.as_deref()))
         } else {
-            languages.of_file(&self.file)
+            languages.of_file(&self.file).or(languages.of_scripts())
         }
     }
 
@@ -158,13 +158,14 @@ impl Input {
         exhaustion::working_on(&name, findings.is_json());
         let language = self.language(languages);
         let merit = |text: &str| language.map(|language| merit(language, text));
+        let conventions = language.map(Frontend::conventions);
+        findings.conventions.set(conventions.unwrap_or_default());
+        let unread = Source::new(&name, "");
         let bytes = self
             .bytes()
-            .map_err(|error| Diagnostic::unplaced(format!("cannot read the file: {error}")));
-        let source = bytes
-            .and_then(|bytes| Ok((Source::decode_with(&name, &bytes, comments, merit)?, bytes)));
-        let (source, bytes) =
-            source.map_err(|error| findings.reject(&Source::new(&name, ""), &[error]))?;
+            .map_err(|error| findings.unreadable(&unread, error))?;
+        let source = Source::decode_with(&name, &bytes, comments, merit)
+            .map_err(|error| findings.reject(&unread, &[error]))?;
         let language = language.ok_or_else(|| {
             findings.usage(
                 &source,
@@ -191,7 +192,7 @@ mod tests {
     use crate::frontend::{Analysis, LoadError, Options};
     use crate::grammar::{Comment, Grammar};
     use crate::program::Program;
-    use crate::syntax::Layout;
+    use crate::syntax::{Diagnostic, Layout};
     use crate::target::Settings;
 
     crate::language! { struct Prints { Exp, Output } }

@@ -35,6 +35,11 @@ impl<'a> Languages<'a> {
         })
     }
 
+    /// The first, if the command is to be its interpreter.
+    pub fn of_scripts(self) -> Option<&'static dyn Frontend> {
+        Some(self.0[0]).filter(|first| first.conventions().runs_scripts)
+    }
+
     /// Every extension, with its dot.
     pub fn extensions(self) -> Vec<String> {
         let all = self.0.iter().flat_map(|language| language.extensions());

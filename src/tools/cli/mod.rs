@@ -21,9 +21,10 @@ mod run;
 mod trace;
 mod verify;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, FromArgMatches, Parser};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use clap_complete::Shell;
 
 pub use exhaustion::Allocator;
@@ -34,7 +35,7 @@ use crate::frontend::Frontend;
 
 /// Runs, compiles and checks programs from one set of monadic equations.
 #[derive(Parser)]
-#[command(name = "metacomp", version, after_help = report::EXIT_STATUSES)]
+#[command(name = "metacomp", version)]
 enum Command {
     /// Run a program
     Run(run::Run),
@@ -88,11 +89,28 @@ fn definition(languages: Languages<'_>) -> clap::Command {
     Command::command()
         .name(report::command_name())
         .display_name("metacomp")
+        .after_help(report::exit_statuses(languages.chosen(None).conventions()))
         .mut_subcommands(|command| languages.offer_to(command))
 }
 
+/// Adds the command that the interpreter of a scripting language leaves out.
+fn imply_command(arguments: &mut Vec<OsString>) {
+    let is_command = |word: &str| {
+        Command::has_subcommand(word) || ["help", "-h", "--help", "-V", "--version"].contains(&word)
+    };
+    match arguments.get(1) {
+        None => arguments.push("repl".into()),
+        Some(first) if first.to_str().is_some_and(is_command) => {}
+        Some(_) => arguments.insert(1, "run".into()),
+    }
+}
+
 fn execute(languages: Languages<'_>) -> Done {
-    let matches = definition(languages).get_matches();
+    let mut arguments = std::env::args_os().collect();
+    if languages.of_scripts().is_some() {
+        imply_command(&mut arguments);
+    }
+    let matches = definition(languages).get_matches_from(arguments);
     match Command::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()) {
         Command::Run(command) => command.execute(languages),
         Command::Compile(command) => command.execute(languages),

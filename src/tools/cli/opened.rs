@@ -10,7 +10,7 @@ use super::report::Done;
 use crate::frontend::{Frontend, Job, LoadError, Options};
 use crate::program::Program;
 use crate::syntax::{Comments, Source, Span, TokenClass};
-use crate::target::Settings;
+use crate::target::{Outcome, Settings};
 
 /// A program's text, and how to report what is wrong with it.
 pub struct Opened {
@@ -62,6 +62,13 @@ impl Opened {
         let (program, options) = (self.load(reading)?, reading.options());
         let job = Job::new(&self.source, &options, &program, settings);
         self.accept(work(self.language, job))
+    }
+
+    /// The outcome, with its fault as the language has it.
+    pub fn own(&self, mut outcome: Outcome) -> Outcome {
+        let conventions = self.language.conventions();
+        outcome.fault = outcome.fault.map(|fault| conventions.own(fault));
+        outcome
     }
 
     /// Writes the command's outcome to standard output, with the warnings so far.

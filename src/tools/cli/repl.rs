@@ -21,12 +21,13 @@ impl Repl {
     pub fn execute(&self, languages: Languages<'_>) -> Done {
         let language = languages.chosen(self.lang.as_deref());
         let reporter = Reporter {
-            error: report::show,
-            warning: report::show_warning,
+            colour: report::has_colour(),
+            show: |text| report::complain(text),
         };
         let (options, settings) = (self.reading.options(), self.limits.settings());
         match repl::run(language, options, settings, reporter) {
-            Ok(()) => Ok(()),
+            Ok(()) | Err(Failure::Exit(0)) => Ok(()),
+            Err(Failure::Exit(status)) => Err(Status::Own(status)),
             Err(Failure::Options(reason)) => Err(report::usage(reason)),
             Err(Failure::Output(error)) => report::unwritable(error, Status::Fault),
             Err(Failure::Input(error)) => {

@@ -8,9 +8,25 @@ use std::sync::LazyLock;
 
 use serde_json::{Value, json};
 
+use crate::frontend::Conventions;
 use crate::syntax::{Diagnostic, Source};
 
-pub const EXIT_STATUSES: &str = "Exit status: 0 success, 1 program rejected, 2 bad usage, 3 fault at run time, 4 counterexample found, 5 `prove` could not decide.";
+/// The last line of the help.
+pub fn exit_statuses(conventions: Conventions) -> String {
+    let rejected = conventions
+        .rejected_status
+        .unwrap_or(Status::Rejected.code());
+    let mut text = format!(
+        "Exit status: 0 success, {rejected} program rejected, 2 bad usage, 3 fault at run time, 4 counterexample found, 5 `prove` could not decide"
+    );
+    if let Some(status) = conventions.unreadable_status {
+        text += &format!(", {status} file unreadable");
+    }
+    if let Some((_, status)) = conventions.too_deep {
+        text += &format!(", {status} the language's own error at run time");
+    }
+    text + "."
+}
 
 /// The exit status of a command that failed. The reason has been reported.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,7 +36,7 @@ pub enum Status {
     Fault,
     Counterexample,
     Undecided,
-    /// What a language's own fault asks for.
+    /// What a language's own fault or conventions ask for.
     Own(u8),
 }
 
@@ -64,7 +80,7 @@ pub fn worst(work: impl Iterator<Item = Done>) -> Done {
     work.filter_map(Result::err).max().map_or(Ok(()), Err)
 }
 
-fn has_colour() -> bool {
+pub fn has_colour() -> bool {
     io::stderr().is_terminal()
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
         && std::env::var_os("TERM").is_none_or(|terminal| terminal != "dumb")

@@ -48,17 +48,22 @@ impl Run {
         } else {
             self.run_printing(&opened, &program)
         };
-        conclude(&outcome, &opened.source).and(written)
+        conclude(&outcome, &opened).and(written)
     }
 
     fn run(&self, opened: &Opened, program: &Program, settings: &Settings) -> Outcome {
         let settings = &settings.clone().input(io::stdin());
-        patience::watching(opened, program, &self.reading, self.limits, || {
-            match self.mode {
-                Some(mode) => program.run(mode, settings),
-                None => program.run_fastest(settings),
-            }
-        })
+        let run = || match self.mode {
+            Some(mode) => program.run(mode, settings),
+            None => program.run_fastest(settings),
+        };
+        opened.own(patience::watching(
+            opened,
+            program,
+            &self.reading,
+            self.limits,
+            run,
+        ))
     }
 
     fn run_printing(&self, opened: &Opened, program: &Program) -> (Outcome, Done) {
@@ -79,7 +84,7 @@ impl Run {
 }
 
 /// Reports the run's fault, if it has one.
-pub fn conclude(outcome: &Outcome, source: &Source) -> Done {
+pub fn conclude(outcome: &Outcome, opened: &Opened) -> Done {
     if let Some(status @ 1..) = outcome.exit {
         return Err(Status::Own(status));
     }
@@ -89,7 +94,9 @@ pub fn conclude(outcome: &Outcome, source: &Source) -> Done {
     if let FaultKind::Output(error) = fault.kind {
         return report::unwritable(error, Status::Fault);
     }
-    report::show(source, &fault.into());
+    let conventions = opened.language.conventions();
+    let word = conventions.faults_of(&opened.source, report::has_colour());
+    report::complain(word(&fault.into()));
     Err(match fault.kind {
         FaultKind::Own { status, .. } => Status::Own(status),
         _ => Status::Fault,

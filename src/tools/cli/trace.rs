@@ -35,11 +35,12 @@ impl Trace {
         // A trace is written as it is made, because a run may never end.
         let output: Rc<RefCell<dyn Write>> = Rc::new(RefCell::new(report::streamed_output()));
         let settings = self.limits.settings().input(io::stdin());
+        let settings = settings.error_output(Rc::new(RefCell::new(io::stderr())));
         let traced = opened.ask(&self.reading, &settings, |language, job| {
             language.trace(job, format, &output)
         })?;
         match traced.and_then(|outcome| output.borrow_mut().flush().and(Ok(outcome))) {
-            Ok(outcome) => conclude(&outcome, &opened.source),
+            Ok(outcome) => conclude(&opened.own(outcome), &opened),
             Err(error) => report::unwritable(error.kind(), Status::Fault),
         }
     }

@@ -85,7 +85,7 @@ impl Verify {
         };
         let names: Vec<_> = readings.names().collect();
         let outcome = match readings.compare(&limits.settings().repeated_input(io::stdin())) {
-            Ok(outcome) => outcome,
+            Ok(outcome) => opened.own(outcome),
             Err(disagreement) => {
                 let differing = differing_json(&disagreement, &opened.source);
                 self.say(

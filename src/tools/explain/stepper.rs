@@ -146,8 +146,14 @@ pub(super) fn record(target: &Target, source: &Source, settings: &Settings) -> (
     let ending = match &outcome.fault {
         _ if taken > RUN_STEPS => format!("Cut off: still running after {RUN_STEPS} instructions."),
         Some(fault) => source.render(&fault.into(), false),
-        None => outcome.to_string(),
+        None => match outcome.exit {
+            Some(status) => format!("Exit status {status}."),
+            None => outcome.to_string(),
+        },
     };
+    let errors = outcome.error_output.lines().take(SHOWN_LINES);
+    let errors = errors.map(|line| format!("On standard error: {line}\n"));
+    let ending = errors.collect::<String>() + &ending;
     let note = (taken > SHOWN_STEPS)
         .then(|| format!("Cut off: only the first {SHOWN_STEPS} steps are recorded."));
     let run = json!({

@@ -27,7 +27,9 @@ pub fn load(
         return Loaded::Blank;
     }
     let mut failures = Vec::new();
-    for frame in language.frames(kept, typed) {
+    let frames = language.frames(kept, typed);
+    let is_appended = frames.last().is_some_and(|last| last.is_appended);
+    for frame in frames {
         match load_text(language, options, frame.program.text()) {
             Ok(program) if frame.is_guess && !declares(&frame, &program) => {}
             // A text that parses has errors of its own, which are not about a guessed body.
@@ -39,7 +41,28 @@ pub fn load(
             }
         }
     }
-    diagnose(language, &failures, typed)
+    match failures.last() {
+        Some((program, errors)) if is_appended => diagnose_appended(program, errors, typed),
+        _ => diagnose(language, &failures, typed),
+    }
+}
+
+/// What came before has loaded, so more lines can only mend an error that reaches the end.
+fn diagnose_appended(program: &Passage, errors: &[Diagnostic], typed: &Passage) -> Loaded {
+    let end = program.as_far_as_typed().len();
+    let place = |error: &Diagnostic| {
+        let mut error = error.clone();
+        // The end of the text stands after the last line end, which is no place in the transcript.
+        if error.at == Some(Span::new(end..end)) {
+            error.at = Some(Span::new(end.saturating_sub(1)..end.saturating_sub(1)));
+        }
+        placed(&error, program, typed)
+    };
+    let reaches_end = |error: &Diagnostic| error.at.is_some_and(|at| at.range().end == end);
+    match errors.first() {
+        Some(first) if wants_more(first) || reaches_end(first) => Loaded::Unfinished(place(first)),
+        _ => Loaded::Rejected(errors.iter().map(place).collect()),
+    }
 }
 
 fn declares(frame: &Frame, program: &Program) -> bool {

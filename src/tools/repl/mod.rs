@@ -28,15 +28,18 @@ pub enum Failure {
     Options(String),
     Input(io::Error),
     Output(io::ErrorKind),
+    /// A phrase asked for this exit status.
+    Exit(u8),
 }
 
 /// Answers the phrases of standard input, until it ends.
 pub fn run(
     language: &dyn Frontend,
-    options: Options,
+    mut options: Options,
     settings: Settings,
     reporter: Reporter,
 ) -> Result<(), Failure> {
+    options.is_open = true;
     if let Err(LoadError::Options(reason)) = language.load("", &options) {
         return Err(Failure::Options(reason));
     }
@@ -46,7 +49,7 @@ pub fn run(
     let mut session = Session::new(language, options, settings, reporter, interrupt);
     loop {
         match lines.next(session.is_pending()).map_err(Failure::Input)? {
-            Input::Line(line) => session.enter(&line).map_err(Failure::Output)?,
+            Input::Line(line) => session.enter(&line)?,
             Input::Unreadable { shown, reason } => session.refuse(&shown, reason),
             Input::Interrupt => session.drop_pending(),
             Input::End => {

@@ -7,12 +7,13 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use super::Failure;
 use super::loading::{Loaded, load, placed};
 use super::screen::Screen;
 use crate::frontend::{Frame, Frontend, Options, Passage};
 use crate::program::{Program, Resumption, Snapshot};
 use crate::syntax::{Diagnostic, Source, Span};
-use crate::target::{FaultKind, Settings};
+use crate::target::{Fault, FaultKind, Settings};
 
 /// The name that messages give the input.
 const INPUT_NAME: &str = "<stdin>";
@@ -20,8 +21,8 @@ const INPUT_NAME: &str = "<stdin>";
 /// How messages are shown.
 #[derive(Clone, Copy)]
 pub struct Reporter {
-    pub error: fn(&Source, &Diagnostic),
-    pub warning: fn(&Source, &Diagnostic),
+    pub colour: bool,
+    pub show: fn(&str),
 }
 
 /// Lines that are not yet a whole phrase.
@@ -59,7 +60,7 @@ impl<'a> Session<'a> {
         Self {
             language,
             options,
-            settings,
+            settings: settings.error_output(Rc::new(RefCell::new(io::stderr()))),
             reporter,
             interrupt,
             transcript: String::new(),
@@ -78,8 +79,8 @@ impl<'a> Session<'a> {
         self.pending = None;
     }
 
-    /// Takes a line, and answers if it ends a phrase. Only a failure to write is an error.
-    pub fn enter(&mut self, line: &str) -> Result<(), io::ErrorKind> {
+    /// Takes a line, and answers if it ends a phrase. An error ends the session.
+    pub fn enter(&mut self, line: &str) -> Result<(), Failure> {
         let line_start = self.record(line);
         if line_start == 0 && self.transcript.starts_with("#!") {
             return Ok(());
@@ -89,7 +90,7 @@ impl<'a> Session<'a> {
         match load(self.language, &self.options, &self.kept, &typed) {
             Loaded::Blank => {}
             Loaded::Unfinished(error) => self.pending = Some(Pending { start, error }),
-            Loaded::Rejected(errors) => self.report(self.reporter.error, &errors),
+            Loaded::Rejected(errors) => self.report_errors(&errors),
             Loaded::Accepted(accepted) => {
                 let (frame, program) = *accepted;
                 self.warn(&frame, &program, start);
@@ -105,18 +106,18 @@ impl<'a> Session<'a> {
         let line = &self.transcript[start..];
         let at = start + line.find(char::REPLACEMENT_CHARACTER).unwrap_or(0);
         let error = Diagnostic::new(reason, Span::new(at..at));
-        self.report(self.reporter.error, &[error]);
+        self.report_errors(&[error]);
         self.drop_pending();
     }
 
     /// Reports what the end of the input leaves undone.
     pub fn end(&self) {
         if let Some(Pending { error, .. }) = &self.pending {
-            self.report(self.reporter.error, std::slice::from_ref(error));
+            self.report_errors(std::slice::from_ref(error));
         }
         for name in self.unclaimed.iter().flatten() {
             let message = format!("`--set` gives `{name}`, which was never declared");
-            self.report(self.reporter.warning, &[Diagnostic::unplaced(message)]);
+            self.report(&[Diagnostic::unplaced(message)], Source::render_warning);
         }
     }
 
@@ -128,13 +129,44 @@ impl<'a> Session<'a> {
         start
     }
 
-    fn report(&self, show: fn(&Source, &Diagnostic), diagnostics: &[Diagnostic]) {
+    fn report_errors(&self, errors: &[Diagnostic]) {
+        let conventions = self.language.conventions();
+        self.report(errors, |source, error, colour| {
+            conventions.error_text(source, error, colour)
+        });
+    }
+
+    fn report_fault(
+        &self,
+        fault: Fault,
+        program: &Passage,
+        typed: &Passage,
+    ) -> Result<(), Failure> {
+        match fault.kind {
+            FaultKind::Output(error) => return Err(Failure::Output(error)),
+            FaultKind::Exit(status) => return Err(Failure::Exit(status)),
+            _ => {}
+        }
+        let conventions = self.language.conventions();
+        let (at, routines) = (fault.at, conventions.routines_of(program.text()));
+        let fault = placed(&(&conventions.own(fault)).into(), program, typed);
+        self.report(&[fault], |source, fault, colour| {
+            conventions.fault_text(source, fault, routines.round(at), colour)
+        });
+        Ok(())
+    }
+
+    fn report(
+        &self,
+        diagnostics: &[Diagnostic],
+        word: impl Fn(&Source, &Diagnostic, bool) -> String,
+    ) {
         if diagnostics.is_empty() {
             return;
         }
         let source = Source::new(INPUT_NAME, &self.transcript);
         for diagnostic in diagnostics {
-            show(&source, diagnostic);
+            (self.reporter.show)(&word(&source, diagnostic, self.reporter.colour));
         }
     }
 
@@ -149,7 +181,7 @@ impl<'a> Session<'a> {
                 ..warning.clone()
             })
         });
-        self.report(self.reporter.warning, &warnings.collect::<Vec<_>>());
+        self.report(&warnings.collect::<Vec<_>>(), Source::render_warning);
     }
 
     fn run(
@@ -158,13 +190,14 @@ impl<'a> Session<'a> {
         program: &Program,
         typed: &Passage,
         start: usize,
-    ) -> Result<(), io::ErrorKind> {
+    ) -> Result<(), Failure> {
         let text = frame.program.clone();
         let resumption = Resumption {
             phrase: frame.phrase,
             body: frame.body,
             runs_body: frame.runs_body,
             joins_list: frame.joins_list,
+            adds_cells: frame.is_appended,
             is_kept: frame.kept.is_some(),
             origin: start,
             origin_of: Box::new(move |offset| text.origin_at(offset)),
@@ -172,16 +205,11 @@ impl<'a> Session<'a> {
         };
         let output = Rc::new(RefCell::new(Screen::default()));
         let resumed = program.resume(resumption, &self.snapshot, &self.settings, output.clone());
-        output.take().end_line().map_err(|error| error.kind())?;
+        output.take().end_line().map_err(unwritable)?;
         let resumed = match resumed {
             Ok(resumed) => resumed,
             Err(fault) => {
-                if let FaultKind::Output(error) = fault.kind {
-                    return Err(error);
-                }
-                let error = placed(&(&fault).into(), &frame.program, typed);
-                self.report(self.reporter.error, &[error]);
-                return Ok(());
+                return self.report_fault(fault, &frame.program, typed);
             }
         };
         self.snapshot = resumed.snapshot;
@@ -189,7 +217,7 @@ impl<'a> Session<'a> {
         self.claim_inputs(program);
         match (resumed.value, frame.shown.or(program.interface().result)) {
             (Some(word), Some(sort)) => {
-                writeln!(io::stdout(), "{}", sort.read(word)).map_err(|error| error.kind())
+                writeln!(io::stdout(), "{}", sort.read(word)).map_err(unwritable)
             }
             _ => Ok(()),
         }
@@ -202,4 +230,8 @@ impl<'a> Session<'a> {
             unclaimed.remove(&variable.name);
         }
     }
+}
+
+fn unwritable(error: io::Error) -> Failure {
+    Failure::Output(error.kind())
 }

@@ -90,6 +90,7 @@ impl Script {
             places: &translation.places.items,
             frame_bytes: 256 * variables.sum::<usize>(),
             calls: translation.functions.len() > 1,
+            too_deep: None,
         };
         let code = format!("{HEADERS}\n{STANDARD}{}{START}", functions(&translation));
         Ok(shell.around(&code, settings, &report))
