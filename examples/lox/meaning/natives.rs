@@ -60,7 +60,7 @@ pub fn native<D: Machine>(name: &str, at: Span) -> Phrase<D> {
         }),
         "exit" => Function::<D>::of(1, move |_, v| {
             host(
-                &HostFunction::WRITE_TEXT, /*EXIT*/
+                &HostFunction::EXIT,
                 integer(v[0].clone(), "The argument of exit() must be a number."),
             )
         }),
