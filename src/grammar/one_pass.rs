@@ -14,9 +14,10 @@ use crate::syntax::{
 
 pub(super) type Rule<L, State> = Box<dyn Fn(&mut Reader<'_, L, State>) -> Term<L>>;
 type RuleAfter<L, State> = Box<dyn Fn(Term<L>, &mut Reader<'_, L, State>) -> L>;
+type Operator<L> = Box<dyn Fn(Term<L>, Term<L>, Span) -> L>;
 
 pub(crate) enum Join<L, State> {
-    Binary(Box<dyn Fn(Term<L>, Term<L>, Span) -> L>),
+    Binary(Operator<L>),
     Postfix(RuleAfter<L, State>),
 }
 
@@ -24,7 +25,7 @@ pub(crate) enum Join<L, State> {
 ///
 /// It has no tokens but those that it is given. Expressions are a table, as in a [`Grammar`](super::Grammar),
 /// and statements are your own functions of a [`Reader`]. Each rule runs once, so it may change the `State`.
-/// The manual's page `docs/one-pass.md` is the guide.
+/// The manual's page `docs/grammars.md` has a whole language.
 ///
 /// ```
 /// use metacomp::block::Exp;
