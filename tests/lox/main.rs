@@ -3,6 +3,9 @@
 mod binary;
 mod book;
 mod case;
+#[path = "../tools/client.rs"]
+#[allow(dead_code)]
+mod client;
 mod errors;
 #[path = "../../examples/lox/generate.rs"]
 mod generate;
@@ -10,3 +13,4 @@ mod large;
 mod meaning;
 mod outside;
 mod support;
+mod tools;

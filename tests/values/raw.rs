@@ -52,6 +52,15 @@ free(both);
 return result;"#,
 );
 
+static NANOSECONDS: HostFunction = HostFunction::new("nanoseconds", 0, |call, _| {
+    Ok(call.clock()?.as_nanos() as i64)
+});
+
+static REPEATABLE_READ: HostFunction = HostFunction::new("repeatable_read", 0, |call, _| {
+    Ok(call.read_byte()?.map_or(-1, i64::from))
+})
+.repeatable();
+
 /// Its value is not shown.
 pub fn load(text: &str) -> Program {
     let term = parse(&mut tokens(text).into_iter().peekable());
@@ -294,6 +303,11 @@ fn strict<D: Capable>(words: &[Symbol], values: Vec<D::Value>, at: Span) -> Phra
         "write" => D::call_host(&HostFunction::WRITE_TEXT, values, at).boxed(),
         "writeint" => D::call_host(&HostFunction::WRITE_INTEGER, values, at).boxed(),
         "read" => D::call_host(&HostFunction::READ_BYTE, values, at).boxed(),
+        "writefloat" => D::call_host(&HostFunction::WRITE_FLOAT, values, at).boxed(),
+        "complain" => D::call_host(&HostFunction::WRITE_ERROR, values, at).boxed(),
+        "exit" => D::call_host(&HostFunction::EXIT, values, at).boxed(),
+        "clock" => D::call_host(&NANOSECONDS, values, at).boxed(),
+        "peek" => D::call_host(&REPEATABLE_READ, values, at).boxed(),
         "twice" => D::call_host(&TWICE, values, at).boxed(),
         "fault" => {
             let failure = Failure::new(words[2].trim_matches('"'), at);
