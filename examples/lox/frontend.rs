@@ -3,6 +3,8 @@
 use metacomp::frontend::{Frontend, LoadError, Options};
 use metacomp::program::Program;
 use metacomp::syntax::{Diagnostic, Layout};
+use metacomp::verify::Sample;
+use metacomp::verify::proptest::strategy::BoxedStrategy;
 
 use crate::grammar::{format, parse};
 
@@ -24,5 +26,9 @@ impl Frontend for LoxFrontend {
 
     fn format(&self, text: &str, layout: Layout) -> Result<String, Diagnostic> {
         format(text, layout).map_err(|mut errors| errors.remove(0))
+    }
+
+    fn samples(&self, _: &Options) -> Result<BoxedStrategy<Sample>, LoadError> {
+        Ok(crate::generate::programs())
     }
 }

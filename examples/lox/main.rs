@@ -3,6 +3,7 @@
 //! `grammar` and `resolver` turn a text into a term of the blocks in `meaning`, whose equations give every mode.
 
 mod frontend;
+mod generate;
 mod grammar;
 mod host;
 mod meaning;
