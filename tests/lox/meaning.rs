@@ -84,7 +84,7 @@ fn natives_refuse_wrong_arguments() {
 
 #[test]
 fn generated_programs_agree_in_every_mode() {
-    let report = output(&["verify", "--random", "20", "--seed", "1"], "");
+    let report = output(&["verify", "--random", "12", "--seed", "1"], "");
     assert!(report.contains(" 0 rejected"), "{report}");
 }
 

@@ -221,3 +221,47 @@ fn a_block_without_subterms_is_checked_in_many_contexts() {
         "{report}"
     );
 }
+
+#[test]
+fn rows_declare_fresh_names_that_shrinking_keeps_in_scope() {
+    let table = "
+        // `0` needs no name, so a program can end anywhere.
+        int    2  0
+        int   20  #<int>
+        int:1 10  $int:1 - $int:2
+        int:0 10  let #x = $int in #[x:int]$int (* ## *)
+    ";
+    let (programs, mut runner) = (
+        Productions::default().rows("Let", table),
+        TestRunner::deterministic(),
+    );
+    let uses_a_name = |sample: &Sample| sample.text().contains("- x");
+    let trees = (0..30).map(|_| programs.new_tree(&mut runner).unwrap());
+    let trees: Vec<_> = trees.filter(|tree| uses_a_name(&tree.current())).collect();
+    assert!(!trees.is_empty());
+    for mut tree in trees {
+        let mut smallest = tree.current();
+        let mut has_more = tree.simplify();
+        while has_more {
+            let sample = tree.current();
+            assert!(
+                Lang::Src.load(sample.text(), &Options::default()).is_ok(),
+                "{sample}"
+            );
+            has_more = if uses_a_name(&sample) {
+                smallest = sample;
+                tree.simplify()
+            } else {
+                tree.complicate()
+            };
+        }
+        let text = smallest.text().replace(char::is_numeric, "");
+        assert_eq!(text, "let x =  in  - x (* # *)");
+    }
+}
+
+#[test]
+#[should_panic(expected = "`int often 0` is not a type, a weight and a template")]
+fn a_malformed_row_is_named() {
+    let _ = Productions::default().rows("Wrong", "int often 0");
+}

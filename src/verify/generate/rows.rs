@@ -6,6 +6,9 @@ use super::{Draw, Production, Productions};
 use crate::block::Type;
 use crate::syntax::Symbol;
 
+/// How much of a template is its name in a report.
+const NAME_WIDTH: usize = 40;
+
 impl Productions {
     /// Adds a production to `block` for each line of `table`, apart from empty lines and `//` comments.
     ///
@@ -41,7 +44,7 @@ impl Productions {
         let lines = table.lines().map(str::trim);
         let rows = lines.filter(|line| !line.is_empty() && !line.starts_with("//"));
         let production = |row| {
-            production(row)
+            production(row, table)
                 .unwrap_or_else(|| panic!("`{row}` is not a type, a weight and a template"))
         };
         self.block(block, rows.map(production))
@@ -57,7 +60,7 @@ fn named(name: &str) -> Type {
     }
 }
 
-fn production(row: &'static str) -> Option<Production> {
+fn production(row: &'static str, table: &str) -> Option<Production> {
     let (head, rest) = row.split_once(char::is_whitespace)?;
     let (weight, template) = rest.trim_start().split_once(char::is_whitespace)?;
     let (result, level) = match head.split_once(':') {
@@ -68,7 +71,10 @@ fn production(row: &'static str) -> Option<Production> {
         (result != "same").then(|| named(result)),
         template.trim_start(),
     );
-    let production = Production::from_rule(template, result, |draw| write(draw, template));
+    let start = &template[..template.floor_char_boundary(NAME_WIDTH)];
+    let is_ambiguous = table.matches(start).count() > 1;
+    let name = if is_ambiguous { template } else { start };
+    let production = Production::from_rule(name, result, |draw| write(draw, template));
     Some(production.weight(weight.parse().ok()?).level(level))
 }
 
