@@ -5,7 +5,6 @@
 mod frontend;
 mod generate;
 mod grammar;
-mod host;
 mod meaning;
 mod names;
 mod resolver;

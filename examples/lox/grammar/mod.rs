@@ -28,7 +28,7 @@ pub fn parse(text: &str, is_open: bool) -> Result<Term<Lox>, Vec<Diagnostic>> {
     let (body, resolver) = grammar().read(text, resolver);
     let known = resolver.properties.len() as u32;
     let script = Script {
-        statics: resolver.statics.into(),
+        statics: resolver.statics,
         properties: if is_open { OPEN_PROPERTIES } else { known },
         body: body?,
     };

@@ -17,12 +17,8 @@ impl<L> Typed for Class<L> {}
 
 impl<S: ValueStage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Class<L> {
     fn meaning(self, at: Span) -> impl Meta<S> {
-        let Self {
-            name,
-            superclass,
-            methods,
-        } = self;
         mdo! {
+            let Self { name, superclass, methods } = self;
             table <- match superclass {
                 None => dynamic { empty_table(at) },
                 Some((term, cell)) => {
@@ -40,13 +36,11 @@ impl<S: ValueStage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for C
             });
             dynamic {
                 class <- table;
-                name <- D::read(name);
-                D::set_word(class, NAME, name);
+                name <- D::read(name); D::set_word(class, NAME, name);
                 mut maker <- D::word(class, MAKER);
                 for (property, arity, method) in methods {
                     m <- method;
-                    D::set_word(class, entry(property.number), m);
-                    D::set_word(class, entry(property.number) + 1, m);
+                    D::set_word(class, entry(property.number), m); D::set_word(class, entry(property.number) + 1, m);
                     if &*property.name == "init" { made <- constructor_maker(m, arity, at); maker = made; }
                 }
                 D::set_word(class, MAKER, maker);
@@ -60,10 +54,9 @@ fn empty_table<D: Machine>(at: Span) -> impl Action<D> {
     mdo! {
         length <- D::read(TABLE_LENGTH);
         class <- D::new_words(length, D::constant(ABSENT), at);
-        D::set_word(class, SIZE, D::constant(FIRST_SLOT));
         init <- D::closure(Function::<D>::of(1, |_, this| pure(this[0].clone())), Vec::new(), at);
         maker <- constructor_maker(init, 0, at);
-        D::set_word(class, MAKER, maker);
+        D::set_word(class, SIZE, D::constant(FIRST_SLOT)); D::set_word(class, MAKER, maker);
         pure(class)
     }
 }
@@ -72,7 +65,7 @@ fn empty_table<D: Machine>(at: Span) -> impl Action<D> {
 fn inherit<D: Machine>(superclass: D::Value, cell: Cell, at: Span) -> impl Action<D> {
     let error = "Superclass must be a class.";
     mdo! {
-        require(D::has_tag_above(superclass, CALLABLE, 8), error, at);
+        require(is_callable(superclass), error, at);
         parent <- D::captured(superclass, 0);
         require(D::has_tag(parent, 0), error, at);
         D::write(cell, parent);
@@ -85,40 +78,33 @@ fn inherit<D: Machine>(superclass: D::Value, cell: Cell, at: Span) -> impl Actio
 
 /// The closure that makes the constructor of a class, or of a subclass that inherits this `init`.
 fn constructor_maker<D: Machine>(init: D::Value, arity: u32, at: Span) -> impl Action<D> {
-    let construct = Function::<D>::of(arity, move |constructor, arguments| {
-        mdo! {
-            class <- D::captured(constructor, 0);
-            init <- D::captured(constructor, 1);
+    mdo! {
+        let construct = Function::<D>::of(arity, move |constructor, arguments| mdo! {
+            class <- D::captured(constructor, 0); init <- D::captured(constructor, 1);
             size <- D::word(class, SIZE);
             o <- D::tagged(INSTANCE, D::new_words(size, D::constant(ABSENT), at));
-            D::set_word(o, CLASS, class);
-            D::set_word(o, FIELDS, o);
+            D::set_word(o, CLASS, class); D::set_word(o, FIELDS, o);
             D::tail_apply(init, [vec![o], arguments].concat(), at)
-        }
-    });
-    let make = Function::<D>::of(1, move |maker, class| {
-        mdo! {
+        });
+        let make = Function::<D>::of(1, move |maker, class| mdo! {
             init <- D::captured(maker, 0);
-            D::tagged(CALLABLE + i64::from(arity), D::closure(construct, vec![class[0].clone(), init], at))
-        }
-    });
-    D::closure(make, vec![init], at)
+            callable(construct, [class, vec![init]].concat(), at)
+        });
+        D::closure(make, vec![init], at)
+    }
 }
 
 /// The closure that makes a bound method of a method and an instance.
 fn binder<D: Machine>(title: Cell, arity: u32, at: Span) -> impl Action<D> {
-    let forward = Function::<D>::of(arity, move |bound, arguments| {
-        mdo! {
-            method <- D::captured(bound, 1);
-            o <- D::captured(bound, 2);
+    mdo! {
+        let forward = Function::<D>::of(arity, move |bound, arguments| mdo! {
+            method <- D::captured(bound, 1); o <- D::captured(bound, 2);
             D::tail_apply(method, [vec![o], arguments].concat(), at)
-        }
-    });
-    let bind = Function::<D>::of(2, move |_, method_and_instance| {
-        mdo! {
+        });
+        let bind = Function::<D>::of(2, move |_, method_and_instance| mdo! {
             title <- D::read(title);
-            D::tagged(CALLABLE + i64::from(arity), D::closure(forward, [vec![title], method_and_instance].concat(), at))
-        }
-    });
-    D::closure(bind, Vec::new(), at)
+            callable(forward, [vec![title], method_and_instance].concat(), at)
+        });
+        D::closure(bind, Vec::new(), at)
+    }
 }

@@ -31,20 +31,18 @@ impl<L> Typed for Functions<L> {}
 
 impl<S: ValueStage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Functions<L> {
     fn meaning(self, at: Span) -> impl Meta<S> {
-        mdo! {
-            match self {
-                Self::Function(definition) => {
-                    let (arity, title) = (definition.parameters.len() as i64, D::read(definition.title));
-                    closure <- closure(definition, title, at);
-                    dynamic { D::tagged(CALLABLE + arity, closure) }
-                }
-                Self::Call(callee, arguments) => {
-                    callee <- meaning(callee); arguments <- traverse(arguments.to_vec(), meaning);
-                    dynamic { f <- callee; vs <- sequence(arguments); D::tick(at); call(f, vs, at) }
-                }
-                Self::Return(x) => { x <- meaning(x); dynamic { v <- x; D::raise("return", v, at) } }
+        mdo! { match self {
+            Self::Function(definition) => {
+                let (arity, title) = (definition.parameters.len() as i64, D::read(definition.title));
+                closure <- closure(definition, title, at);
+                dynamic { D::tagged(CALLABLE + arity, closure) }
             }
-        }
+            Self::Call(callee, arguments) => {
+                callee <- meaning(callee); arguments <- traverse(arguments.to_vec(), meaning);
+                dynamic { f <- callee; vs <- sequence(arguments); D::tick(at); call(f, vs, at) }
+            }
+            Self::Return(x) => { x <- meaning(x); dynamic { v <- x; D::raise("return", v, at) } }
+        } }
     }
 }
 
@@ -76,7 +74,7 @@ pub fn call<D: Machine>(f: D::Value, arguments: Vec<D::Value>, at: Span) -> impl
     let count = arguments.len() as i64;
     mdo! {
         D::branch(D::has_tag(f, CALLABLE + count), D::apply(f, arguments, at), mdo! {
-            require(D::has_tag_above(f, CALLABLE, 8), "Can only call functions and classes.", at);
+            require(is_callable(f), "Can only call functions and classes.", at);
             wrong_arity(f, count, at)
         })
     }

@@ -24,31 +24,33 @@ impl<L> Typed for Operators<L> {}
 
 impl<S: Stage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Operators<L> {
     fn meaning(self, at: Span) -> impl Meta<S> {
-        mdo! {
-            match self {
-                Self::Nil => dynamic { D::known(NIL) },
-                Self::Boolean(truth) => dynamic { D::known(if truth { TRUE } else { FALSE }) },
-                Self::Number(number) => dynamic { pure(D::float_constant(number)) },
-                Self::String(cell) => dynamic { D::read(cell) },
-                Self::Not(x) => { x <- meaning(x); dynamic { a <- x; D::branch(is_truthy(a), D::known(FALSE), D::known(TRUE)) } }
-                Self::Negate(x) => { x <- meaning(x); dynamic { a <- x; negate(a, at) } }
-                Self::Add(x, y) => { x <- meaning(x); y <- meaning(y); dynamic { a <- x; b <- y; add(a, b, at) } }
-                Self::Arithmetic(operator, x, y) => {
-                    x <- meaning(x); y <- meaning(y);
-                    dynamic { a <- x; b <- y; numbers(a, b, at); D::float(operator, a, b) }
-                }
-                Self::Compare(test, x, y) => {
-                    x <- meaning(x); y <- meaning(y);
-                    dynamic { a <- x; b <- y; numbers(a, b, at); boolean(D::compare_floats(test, a, b)) }
-                }
-                Self::Equal(x, y) => { x <- meaning(x); y <- meaning(y); dynamic { a <- x; b <- y; equal(a, b, at) } }
+        mdo! { match self {
+            Self::Nil => dynamic { D::known(NIL) },
+            Self::Boolean(truth) => dynamic { D::known(if truth { TRUE } else { FALSE }) },
+            Self::Number(number) => dynamic { pure(D::float_constant(number)) },
+            Self::String(cell) => dynamic { D::read(cell) },
+            Self::Not(x) => { x <- meaning(x); dynamic { a <- x; not(a) } }
+            Self::Negate(x) => { x <- meaning(x); dynamic { a <- x; negate(a, at) } }
+            Self::Add(x, y) => { x <- meaning(x); y <- meaning(y); dynamic { a <- x; b <- y; add(a, b, at) } }
+            Self::Arithmetic(operator, x, y) => {
+                x <- meaning(x); y <- meaning(y);
+                dynamic { a <- x; b <- y; numbers(a, b, at); D::float(operator, a, b) }
             }
-        }
+            Self::Compare(test, x, y) => {
+                x <- meaning(x); y <- meaning(y);
+                dynamic { a <- x; b <- y; numbers(a, b, at); boolean(D::compare_floats(test, a, b)) }
+            }
+            Self::Equal(x, y) => { x <- meaning(x); y <- meaning(y); dynamic { a <- x; b <- y; equal(a, b, at) } }
+        } }
     }
 }
 
 fn boolean<D: Machine>(truth: impl Action<D>) -> impl Action<D> {
     D::branch(truth, D::known(TRUE), D::known(FALSE))
+}
+
+fn not<D: Machine>(a: D::Value) -> impl Action<D> {
+    D::branch(is_truthy(a), D::known(FALSE), D::known(TRUE))
 }
 
 fn negate<D: Machine>(a: D::Value, at: Span) -> impl Action<D> {
@@ -63,7 +65,8 @@ fn numbers<D: Machine>(a: D::Value, b: D::Value, at: Span) -> impl Action<D> {
 fn add<D: Machine>(a: D::Value, b: D::Value, at: Span) -> impl Action<D> {
     let error = "Operands must be two numbers or two strings.";
     mdo! {
-        D::branch(D::is_float(a), mdo! { require(D::is_float(b), error, at); D::float(FloatOperator::Add, a, b) }, mdo! {
+        let sum = mdo! { require(D::is_float(b), error, at); D::float(FloatOperator::Add, a, b) };
+        D::branch(D::is_float(a), sum, mdo! {
             require(is_string(b), error, at); require(is_string(a), error, at);
             g <- D::tag_bits(a, HASH); h <- D::tag_bits(b, HASH);
             string(D::bits(WrappingAdd, g, h), concatenate(a, b, at))

@@ -35,52 +35,50 @@ impl<L> Typed for Properties<L> {}
 
 impl<S: Stage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Properties<L> {
     fn meaning(self, at: Span) -> impl Meta<S> {
-        mdo! {
-            match self {
-                Self::Get(object, property) => {
-                    object <- meaning(object);
-                    dynamic { o <- object; class <- class_of(o, "Only instances have properties.", at); get(o, class, property, at) }
-                }
-                Self::Set(object, property, value) => {
-                    object <- meaning(object); value <- meaning(value);
-                    let entry = D::constant(entry(property.number));
-                    dynamic {
-                        o <- object; v <- value;
-                        class <- class_of(o, "Only instances have fields.", at);
-                        slot <- D::load(class, entry);
-                        fields <- D::word(o, FIELDS);
-                        let add = mdo! { add <- D::read(ADD_FIELD); D::apply(add, vec![o, entry, v], at) };
-                        D::branch(has_slot(fields, slot), mdo! { D::store(fields, slot, v); D::skip() }, add);
-                        pure(v)
-                    }
-                }
-                Self::Invoke(object, property, arguments) => {
-                    object <- meaning(object); arguments <- traverse(arguments.to_vec(), meaning);
-                    dynamic {
-                        o <- object; vs <- sequence(arguments);
-                        class <- class_of(o, "Only instances have methods.", at);
-                        found <- D::word(class, entry(property.number));
-                        invoke(found, o, vs, at, mdo! {
-                            if property.is_data.get() { f <- get(o, class, property, at); call(f, vs, at) }
-                            else { refuse(found, property, vs.len(), at) }
-                        })
-                    }
-                }
-                Self::Super(this, superclass, property, arguments) => {
-                    this <- meaning(this); superclass <- meaning(superclass);
-                    if let Some(arguments) = arguments {
-                        arguments <- traverse(arguments.to_vec(), meaning);
-                        dynamic {
-                            o <- this; vs <- sequence(arguments); class <- superclass;
-                            method <- D::word(class, entry(property.number) + 1);
-                            invoke(method, o, vs, at, refuse(method, property, vs.len(), at))
-                        }
-                    } else {
-                        dynamic { o <- this; class <- superclass; bound(o, class, property, at) }
-                    }
+        mdo! { match self {
+            Self::Get(object, property) => {
+                object <- meaning(object);
+                let error = "Only instances have properties.";
+                dynamic { o <- object; class <- class_of(o, error, at); get(o, class, property, at) }
+            }
+            Self::Set(object, property, value) => {
+                object <- meaning(object); value <- meaning(value);
+                let entry = D::constant(entry(property.number));
+                dynamic {
+                    o <- object; v <- value;
+                    class <- class_of(o, "Only instances have fields.", at);
+                    slot <- D::load(class, entry); fields <- D::word(o, FIELDS);
+                    let add = mdo! { add <- D::read(ADD_FIELD); D::apply(add, vec![o, entry, v], at) };
+                    D::branch(has_slot(fields, slot), mdo! { D::store(fields, slot, v); D::skip() }, add);
+                    pure(v)
                 }
             }
-        }
+            Self::Invoke(object, property, arguments) => {
+                object <- meaning(object); arguments <- traverse(arguments.to_vec(), meaning);
+                dynamic {
+                    o <- object; vs <- sequence(arguments);
+                    class <- class_of(o, "Only instances have methods.", at);
+                    found <- D::word(class, entry(property.number));
+                    invoke(found, o, vs, at, mdo! {
+                        if property.is_data.get() { f <- get(o, class, property, at); call(f, vs, at) }
+                        else { refuse(found, property, vs.len(), at) }
+                    })
+                }
+            }
+            Self::Super(this, superclass, property, arguments) => {
+                this <- meaning(this); superclass <- meaning(superclass);
+                if let Some(arguments) = arguments {
+                    arguments <- traverse(arguments.to_vec(), meaning);
+                    dynamic {
+                        o <- this; vs <- sequence(arguments); class <- superclass;
+                        method <- D::word(class, entry(property.number) + 1);
+                        invoke(method, o, vs, at, refuse(method, property, vs.len(), at))
+                    }
+                } else {
+                    dynamic { o <- this; class <- superclass; bound(o, class, property, at) }
+                }
+            }
+        } }
     }
 }
 
@@ -95,8 +93,7 @@ fn has_slot<D: Machine>(fields: D::Value, slot: D::Value) -> impl Action<D> {
 
 fn get<D: Machine>(o: D::Value, class: D::Value, name: Rc<Property>, at: Span) -> impl Action<D> {
     mdo! {
-        slot <- D::word(class, entry(name.number));
-        fields <- D::word(o, FIELDS);
+        slot <- D::word(class, entry(name.number)); fields <- D::word(o, FIELDS);
         v <- D::branch(has_slot(fields, slot), D::load(fields, slot), D::known(ABSENT));
         D::branch(D::is(v, ABSENT), bound(o, class, name, at), pure(v))
     }
@@ -131,24 +128,20 @@ fn refuse<D: Machine>(m: D::Value, name: Rc<Property>, count: usize, at: Span) -
 
 /// The slow path of `o.name = v`: the class has no slot for the name yet, or the instance has no room for it.
 pub fn add_field<D: Machine>(o: D::Value, entry: D::Value, v: D::Value) -> impl Action<D> {
-    let at = Span::NOWHERE;
     mdo! {
-        class <- D::word(o, CLASS);
-        found <- D::load(class, entry);
+        class <- D::word(o, CLASS); found <- D::load(class, entry);
         slot <- D::branch(D::is_float(found), pure(found), mdo! {
-            slot <- D::word(class, SIZE);
-            size <- D::bits(WrappingAdd, slot, D::constant(1));
-            D::set_word(class, SIZE, size);
-            D::store(class, entry, slot);
+            slot <- D::word(class, SIZE); size <- D::bits(WrappingAdd, slot, D::constant(1));
+            D::set_word(class, SIZE, size); D::store(class, entry, slot);
             pure(slot)
         });
         old <- D::word(o, FIELDS);
         fields <- D::branch(has_slot(old, slot), pure(old), mdo! {
             room <- D::bits(WrappingAdd, slot, slot);
-            new <- D::new_words(room, D::constant(ABSENT), at);
+            new <- D::new_words(room, D::constant(ABSENT), NOWHERE);
             length <- D::length(old);
             // What stayed behind in the instance would keep garbage.
-            count_up(COUNTER, D::constant(FIRST_SLOT), length, at, move |i| mdo! {
+            count_up(COUNTER, D::constant(FIRST_SLOT), length, NOWHERE, move |i| mdo! {
                 v <- D::load(old, i); D::store(new, i, v); D::store(old, i, D::constant(ABSENT))
             });
             D::set_word(o, FIELDS, new);

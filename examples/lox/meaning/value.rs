@@ -26,6 +26,15 @@ pub fn is_string<D: Machine>(v: D::Value) -> impl Action<D> {
     D::has_tag_above(v, STRING, 15)
 }
 
+pub fn is_callable<D: Machine>(v: D::Value) -> impl Action<D> {
+    D::has_tag_above(v, CALLABLE, 8)
+}
+
+pub fn callable<D: Machine>(code: Function<D>, words: Vec<D::Value>, at: Span) -> impl Action<D> {
+    let tag = CALLABLE + i64::from(code.arity());
+    D::tagged(tag, D::closure(code, words, at))
+}
+
 pub fn is_truthy<D: Machine>(v: D::Value) -> impl Action<D> {
     D::bits(Below, v, D::constant(FALSE))
 }
@@ -41,14 +50,11 @@ pub fn string<D: Machine>(hash: impl Action<D>, bytes: impl Action<D>) -> impl A
 
 /// The exit status after a run-time error.
 pub const ERROR: u8 = 70;
+pub const NOWHERE: Span = Span::NOWHERE;
 
 /// A run-time error, unless `test` holds.
 pub fn require<D: Machine>(test: impl Action<D>, error: &'static str, at: Span) -> impl Action<D> {
-    D::branch(
-        test,
-        D::skip(),
-        mdo! { D::fault(Failure::new(error, at).status(ERROR)) },
-    )
+    mdo! { D::branch(test, D::skip(), mdo! { D::fault(Failure::new(error, at).status(ERROR)) }) }
 }
 
 pub fn undefined<D: Machine>(kind: &'static str, name: Symbol, at: Span) -> impl Action<D> {

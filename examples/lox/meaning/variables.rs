@@ -14,21 +14,19 @@ impl<L> Typed for Variables<L> {}
 
 impl<S: Stage<Dynamic = D>, D: Machine, L: Semantics<S>> Equations<S> for Variables<L> {
     fn meaning(self, at: Span) -> impl Meta<S> {
-        mdo! {
-            match self {
-                Self::Declare(variable, value) => {
-                    value <- meaning(value);
-                    // The box comes first, since a function may capture its own name.
-                    dynamic { enclose(variable, at); v <- value; assign(Place(variable, Route::Direct), v, at) }
-                }
-                Self::Read(place) => dynamic {
-                    let is_boxed = place.0.is_boxed();
-                    held <- holding(place, at);
-                    if is_boxed { D::word(held, 0) } else { pure(held) }
-                },
-                Self::Assign(place, value) => { value <- meaning(value); dynamic { v <- value; assign(place, v, at) } }
+        mdo! { match self {
+            Self::Declare(variable, value) => {
+                value <- meaning(value);
+                // The box comes first, since a function may capture its own name.
+                dynamic { enclose(variable, at); v <- value; assign(Place(variable, Route::Direct), v, at) }
             }
-        }
+            Self::Read(place) => dynamic {
+                let is_boxed = place.0.is_boxed();
+                held <- holding(place, at);
+                if is_boxed { D::word(held, 0) } else { pure(held) }
+            },
+            Self::Assign(place, value) => { value <- meaning(value); dynamic { v <- value; assign(place, v, at) } }
+        } }
     }
 }
 
@@ -40,16 +38,14 @@ pub fn enclose<D: Machine>(variable: Rc<Variable>, at: Span) -> impl Comp<D, ()>
 
 /// The variable's box, or its value if it has none.
 pub fn holding<D: Machine>(Place(variable, route): Place, at: Span) -> impl Action<D> {
-    mdo! {
-        match route {
-            Route::Direct => D::read(variable.cell),
-            Route::Upvalue(number) => { closure <- D::read(Function::<D>::CLOSURE); D::captured(closure, 1 + number) }
-            Route::Checked => {
-                v <- D::read(variable.cell);
-                D::branch(D::is(v, ABSENT), undefined("variable", variable.name.clone(), at), pure(v))
-            }
+    mdo! { match route {
+        Route::Direct => D::read(variable.cell),
+        Route::Upvalue(number) => { closure <- D::read(Function::<D>::CLOSURE); D::captured(closure, 1 + number) }
+        Route::Checked => {
+            v <- D::read(variable.cell);
+            D::branch(D::is(v, ABSENT), undefined("variable", variable.name.clone(), at), pure(v))
         }
-    }
+    } }
 }
 
 fn assign<D: Machine>(place: Place, v: D::Value, at: Span) -> impl Action<D> {
