@@ -200,6 +200,7 @@ impl Flow {
         let mut flow = Self::of(target)?;
         flow.routines.iter_mut().for_each(tidy::fold_constants);
         if passes::apply_to(&flow) {
+            tidy::drop_idle_handlers(&mut flow.routines);
             // This makes explicit what a call sees of SBRS. Loops are turned round only afterwards,
             // since the passes learn most from a test at the head.
             liveness::prune(&mut flow);

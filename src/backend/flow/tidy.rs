@@ -2,9 +2,10 @@
 
 use std::mem;
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::{Block, BlockId, Exit, Expression, Routine, Step, Value};
+use super::{Block, BlockId, Exit, Expression, MAIN, Routine, Step, Value};
 
 /// The longest test that is copied to the end of its loop.
 const MAX_COPIED_STEPS: usize = 4;
@@ -53,6 +54,23 @@ pub(super) fn fold_constants(routine: &mut Routine) {
             && let Some(result) = operator.apply(left, right)
         {
             *expression = Expression::Copy(Value::Constant(result));
+        }
+    }
+}
+
+/// Removes the calls' handlers for a tag that never leaves a subroutine, such as that of a `return`.
+pub(super) fn drop_idle_handlers(routines: &mut [Routine]) {
+    let mut raised = FxHashSet::default();
+    for block in routines[MAIN + 1..].iter().flat_map(|routine| &routine.blocks) {
+        if let Exit::Raise(tag, ..) = block.exit {
+            raised.insert(tag);
+        }
+    }
+    for block in routines.iter_mut().flat_map(|routine| &mut routine.blocks) {
+        for step in &mut block.steps {
+            if let Step::Assign(_, Expression::Call(call)) = step {
+                call.handlers.retain(|(tag, _)| raised.contains(tag));
+            }
         }
     }
 }

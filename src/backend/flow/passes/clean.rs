@@ -6,6 +6,7 @@ use std::mem;
 use super::graph::{
     Atom, ENTRY, Edge, Ending, Graph, Instruction, Node, NodeId, Op, Variable, keep_places,
 };
+use super::lists::Lists;
 
 /// A sweep finds the needless parameters of one more level of loops.
 const MAX_SWEEPS: usize = 8;
@@ -25,7 +26,7 @@ pub(super) fn clean(graph: &mut Graph) {
     renumber(graph);
 }
 
-fn sort(graph: &mut Graph) {
+pub(super) fn sort(graph: &mut Graph) {
     let nodes = &mut graph.nodes;
     let (mut seen, mut order) = (vec![false; nodes.len()], Vec::new());
     let mut path = vec![(ENTRY, nodes[ENTRY].edges.len())];
@@ -42,6 +43,9 @@ fn sort(graph: &mut Graph) {
         }
     }
     order.reverse();
+    if order.iter().copied().eq(0..nodes.len()) {
+        return;
+    }
     let mut places = vec![0; nodes.len()];
     for (place, &node) in order.iter().enumerate() {
         places[node] = place;
@@ -96,18 +100,18 @@ fn remove_copies(graph: &mut Graph) {
             !is_copy
         });
     }
-    let mut incoming: Vec<Vec<&Edge>> = vec![Vec::new(); graph.nodes.len()];
+    let mut incoming: Lists<&Edge> = Lists::new(graph.nodes.len());
     for edge in graph.nodes.iter().flat_map(|node| &node.edges) {
         if !edge.arguments.is_empty() {
-            incoming[edge.target].push(edge);
+            incoming.push(edge.target, edge);
         }
     }
     for _ in 0..MAX_SWEEPS {
         let mut changed = false;
-        for (node, edges) in graph.nodes.iter().zip(&incoming) {
+        for (id, node) in graph.nodes.iter().enumerate() {
             for (place, &parameter) in node.parameters.iter().enumerate() {
                 if equals.0[parameter].is_none() {
-                    let arguments = edges.iter().map(|edge| edge.arguments[place]);
+                    let arguments = incoming.iter(id).map(|edge| edge.arguments[place]);
                     equals.0[parameter] = equals.only(parameter, arguments);
                     changed |= equals.0[parameter].is_some();
                 }

@@ -1,21 +1,21 @@
-//! Removes the values that no effect depends on: results, parameters and captured values.
+//! Removes the values that no effect depends on: results, parameters, captured values and cells.
 //!
 //! Nothing is needed until that is shown, so a closure that is only passed round a recursion goes too.
 
-use smallvec::SmallVec;
-
 use super::clean::drop_parameters;
 use super::graph::{Atom, Called, ENTRY, Ending, Instruction, Op, Program, keep_places};
+use super::lists::Lists;
 use super::numbering::{Item, Numbering};
 use crate::backend::flow::RoutineId;
+use crate::target::Operation;
 
 struct Needs<'a> {
     program: &'a Program,
     numbering: &'a Numbering,
     /// For each item, what it needs. The last item stands for the program's effects.
-    needs: Vec<SmallVec<[Item; 2]>>,
-    /// Whether the captured values of an unknown closure are read or tied somewhere.
-    is_open: bool,
+    needs: Lists<u32>,
+    /// How many captured values reach as far as any that is read or tied in an unknown closure.
+    open: usize,
 }
 
 pub(super) fn remove_dead_values(program: &mut Program) {
@@ -41,7 +41,12 @@ pub(super) fn remove_dead_values(program: &mut Program) {
             graph.nodes[ENTRY].parameters.retain(|&it| is_kept(it));
         }
         for node in &mut graph.nodes {
-            node.code.retain(|instruction| is_kept(instruction.result));
+            node.code.retain(|instruction| {
+                // What it used may now stay inside the routine.
+                let frees = matches!(instruction.op, Op::Write(_) | Op::Close(_) | Op::Perform(Operation::Record));
+                graph.is_settled &= is_kept(instruction.result) || !frees;
+                is_kept(instruction.result)
+            });
             for Instruction { op, operands, .. } in &mut node.code {
                 match op {
                     Op::Close(function) => {
@@ -74,27 +79,32 @@ impl Needs<'_> {
         let mut this = Needs {
             program,
             numbering,
-            needs: vec![SmallVec::new(); effects + 1],
-            is_open: false,
+            needs: Lists::new(effects + 1),
+            open: 0,
         };
         (0..program.graphs.len()).for_each(|id| this.routine(id));
         for (id, role) in program.roles.iter().enumerate() {
-            if this.is_open && !role.is_direct {
-                this.needs[effects].extend(numbering.captures(id));
+            if !role.is_direct {
+                numbering.captures(id).take(this.open).for_each(|item| this.need(effects, item));
             }
         }
         let (mut is_needed, mut pending) = (vec![false; effects + 1], vec![effects]);
         while let Some(item) = pending.pop() {
             if !std::mem::replace(&mut is_needed[item], true) {
-                pending.extend_from_slice(&this.needs[item]);
+                pending.extend(this.needs.iter(item).map(|it| it as Item));
             }
         }
         is_needed
     }
 
+    fn need(&mut self, item: Item, needed: Item) {
+        self.needs.push(item, needed as u32);
+    }
+
     fn add(&mut self, item: Item, routine: RoutineId, atoms: &[Atom]) {
-        let variables = atoms.iter().filter_map(|atom| atom.variable());
-        self.needs[item].extend(variables.map(|it| self.numbering.variable(routine, it)));
+        for variable in atoms.iter().filter_map(|atom| atom.variable()) {
+            self.need(item, self.numbering.variable(routine, variable));
+        }
     }
 
     fn pass(&mut self, routine: RoutineId, arguments: &[Atom], owner: RoutineId, node: usize) {
@@ -137,15 +147,21 @@ impl Needs<'_> {
             _ => self.add(result, id, &instruction.operands),
         }
         match instruction.op {
-            Op::Captured(None, _) | Op::Tie(None, _) => self.is_open = true,
-            Op::Captured(Some(function), index) => {
-                self.needs[result].extend(self.numbering.captured(function, index));
+            Op::Captured(None, index) | Op::Tie(None, index) => {
+                self.open = self.open.max(index as usize + 1);
             }
+            Op::Captured(Some(function), index) => {
+                if let Some(item) = self.numbering.captured(function, index) {
+                    self.need(result, item);
+                }
+            }
+            Op::Read(cell) => self.need(result, self.numbering.cell(cell)),
+            Op::Write(cell) if !self.program.is_result(cell) => needed_by = Some(self.numbering.cell(cell)),
             Op::Tie(Some(function), index) => needed_by = self.numbering.captured(function, index),
             _ => {}
         }
         if let Some(item) = needed_by {
-            self.needs[item].push(result);
+            self.need(item, result);
         }
     }
 }

@@ -5,9 +5,10 @@
 
 use smallvec::SmallVec;
 
-use crate::backend::flow::{RoutineId, Signature, Slot};
+use super::words::TAG_BITS;
+use crate::backend::flow::{MAIN, RoutineId, Signature, Slot};
 use crate::syntax::Span;
-use crate::target::{Comparison, Failure, Fault, Line, Operation, Operator, Tag};
+use crate::target::{BitOperator, Comparison, Failure, Fault, Line, Operation, Operator, Tag};
 
 pub(super) type Variable = usize;
 /// An index into [`Graph::nodes`].
@@ -108,6 +109,8 @@ pub(super) struct Graph {
     pub(super) variables: usize,
     /// The indices from here on are free for new cells.
     pub(super) cells: usize,
+    /// Whether the passes that see only this routine have had their turn since it last changed.
+    pub(super) is_settled: bool,
 }
 
 pub(super) struct Program {
@@ -126,6 +129,16 @@ pub(super) struct Role {
     /// parameters may change, and its closures need no code.
     pub(super) is_direct: bool,
     pub(super) has_children: bool,
+}
+
+impl Program {
+    pub(super) fn is_result(&self, cell: Slot) -> bool {
+        cell.owner == MAIN && cell.index < self.results
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.graphs.iter().map(Graph::size).sum()
+    }
 }
 
 impl Atom {
@@ -179,6 +192,16 @@ impl Op {
 }
 
 impl Instruction {
+    /// The word whose tag it adds to, if it does only that. A reference then names the same object.
+    pub(super) fn tagged(&self) -> Option<Atom> {
+        match (&self.op, &self.operands[..]) {
+            (Op::Perform(Operation::Bits(BitOperator::Or)), &[word, Atom::Constant(tag)]) => {
+                (tag & !TAG_BITS == 0).then_some(word)
+            }
+            _ => None,
+        }
+    }
+
     pub(super) fn become_copy(&mut self, source: Atom) {
         (self.op, self.operands) = (Op::Copy, Atoms::from_slice(&[source]));
     }
@@ -288,6 +311,16 @@ impl Graph {
             }
         }
         predecessors
+    }
+
+    /// For each node, whether an edge goes back over it. Every node of a loop has one.
+    pub(super) fn in_loops(&self) -> Vec<bool> {
+        let (mut in_loops, mut head) = (vec![false; self.nodes.len()], NodeId::MAX);
+        for (id, node) in self.nodes.iter().enumerate().rev() {
+            head = node.edges.iter().fold(head, |head, edge| head.min(edge.target));
+            in_loops[id] = head <= id;
+        }
+        in_loops
     }
 
     /// Leaves only its parameters, when nothing calls it any more.

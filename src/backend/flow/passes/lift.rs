@@ -43,6 +43,7 @@ fn lift_routine(owner: RoutineId, routine: &mut Routine, lines: &mut Vec<Line<()
             nodes: vec![Node::default(); blocks.len()],
             variables: 0,
             cells: routine.shared.len(),
+            is_settled: false,
         },
         current: 0,
         sbrs: Slot {

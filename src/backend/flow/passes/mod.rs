@@ -7,29 +7,36 @@
 //! Start with [`graph`], the form that the passes work on, and [`optimize`], which has their order.
 
 mod analysis;
+mod changes;
 mod clean;
+mod conditions;
 mod dead;
 mod dominators;
 mod duplicate;
+mod early;
 mod emit;
+mod faults;
 mod graph;
 mod groups;
 mod guess;
+mod heat;
 mod inline;
 mod lift;
+mod lists;
 mod numbering;
 mod peel;
 mod promote;
 mod propagate;
+mod range;
 mod scalars;
 mod simplify;
 mod thread;
 mod unpack;
+mod words;
 
-use rustc_hash::FxHashSet;
-
-use self::graph::{Graph, Op, Program};
-use super::{Flow, MAIN, Slot, Step};
+use self::changes::Changes;
+use self::graph::{Graph, Program};
+use super::{Flow, MAIN, RoutineId, Slot, Step};
 
 /// A round of inlining shows the next one more known calls.
 const MAX_ROUNDS: usize = 6;
@@ -37,6 +44,9 @@ const MAX_ROUNDS: usize = 6;
 const MAX_REPEATS: usize = 3;
 /// How much code any program may gain by inlining. A large one may double.
 const LEAST_GROWTH: usize = 4000;
+
+/// How many instructions the rounds may go over in all, so that a large program gets fewer.
+const EFFORT: usize = 60_000;
 
 /// What the graphs are for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,28 +67,35 @@ pub(super) fn apply_to(flow: &Flow) -> bool {
 /// Leaves the blocks unsorted, and the shared slots, the links and the registers to be found again.
 pub(super) fn optimize(flow: &mut Flow, consumer: Consumer) {
     let mut program = lift::lift(flow);
-    program.graphs.iter_mut().for_each(clean::clean);
+    program.graphs.iter_mut().for_each(clean::sort);
     improve(&mut program);
-    let size: usize = program.graphs.iter().map(Graph::size).sum();
-    let mut budget = LEAST_GROWTH + size;
-    for _ in 0..MAX_ROUNDS {
-        if !inline::inline(&mut program, consumer, &mut budget) {
+    let size = program.size();
+    let (mut budget, mut rounds) = (LEAST_GROWTH + size, EFFORT / size);
+    let mut may_go_on = || rounds.checked_sub(1).map(|left| rounds = left).is_some();
+    for round in 0..MAX_ROUNDS {
+        // The second round is the first to know the calls, and so which stores come too early.
+        if !(inline::inline(&mut program, consumer, &mut budget) || round == 0) || !may_go_on() {
             break;
         }
         improve(&mut program);
     }
-    if consumer == Consumer::Compiler && guess::guess_callees(&mut program) {
-        inline::inline(&mut program, consumer, &mut budget);
-        improve(&mut program);
+    if consumer == Consumer::Compiler && guess::guess_callees(&mut program, true) {
+        for _ in 0..2 {
+            inline::inline(&mut program, consumer, &mut budget);
+        }
+        if may_go_on() {
+            improve(&mut program);
+        }
     }
     inline::unroll(&mut program, consumer, &mut budget);
-    let tied = simplify::tied(&program);
+    let changes = Changes::of(&program);
     for (id, graph) in program.graphs.iter_mut().enumerate() {
-        simplify::simplify(graph, &tied);
+        settle(id, graph, &changes);
         if peel::peel_loops(id, graph) {
-            simplify::simplify(graph, &tied);
-            simplify::simplify(graph, &tied);
+            simplify_and_thread(id, graph, &changes);
+            simplify_and_thread(id, graph, &changes);
         }
+        faults::merge_faults(graph);
     }
     dead::remove_dead_values(&mut program);
     emit::emit(program, flow, consumer);
@@ -86,23 +103,13 @@ pub(super) fn optimize(flow: &mut Flow, consumer: Consumer) {
 
 /// All the passes that do not make the program much larger.
 fn improve(program: &mut Program) {
-    let (shared, tied, results) = (
-        shared_cells(program),
-        simplify::tied(program),
-        program.results,
-    );
+    let (changes, results) = (Changes::of(program), program.results);
     for (id, graph) in program.graphs.iter_mut().enumerate() {
         let is_result = |cell: Slot| cell.owner == MAIN && cell.index < results;
-        promote::promote(graph, |cell| !shared.contains(&cell) && !is_result(cell));
-        simplify::simplify(graph, &tied);
-        for _ in 0..MAX_REPEATS {
-            unpack::unpack_records(graph);
-            if !(scalars::replace_objects(id, graph) | thread::thread_jumps(id, graph)) {
-                break;
-            }
-            simplify::simplify(graph, &tied);
-        }
+        promote::promote(graph, |cell| !changes.is_shared(cell) && !is_result(cell));
+        settle(id, graph, &changes);
     }
+    early::remove_early_stores(program);
     propagate::propagate(program);
     dead::remove_dead_values(program);
     for (id, graph) in program.graphs.iter_mut().enumerate() {
@@ -110,16 +117,22 @@ fn improve(program: &mut Program) {
     }
 }
 
-/// The cells that a routine other than their owner uses.
-fn shared_cells(program: &Program) -> FxHashSet<Slot> {
-    let mut shared = FxHashSet::default();
-    for (id, graph) in program.graphs.iter().enumerate() {
-        for instruction in graph.instructions() {
-            match instruction.op {
-                Op::Read(cell) | Op::Write(cell) if cell.owner != id => _ = shared.insert(cell),
-                _ => {}
-            }
+/// The passes that see only one routine, if it has changed.
+fn settle(id: RoutineId, graph: &mut Graph, changes: &Changes) {
+    if graph.is_settled {
+        return;
+    }
+    for _ in 0..=MAX_REPEATS {
+        let has_threaded = simplify_and_thread(id, graph, changes);
+        unpack::unpack_records(graph);
+        if !scalars::replace_objects(id, graph) && !has_threaded {
+            break;
         }
     }
-    shared
+    graph.is_settled = true;
+}
+
+fn simplify_and_thread(id: RoutineId, graph: &mut Graph, changes: &Changes) -> bool {
+    let shortcuts = simplify::simplify(graph, changes);
+    thread::thread_jumps(id, graph, &shortcuts, true)
 }

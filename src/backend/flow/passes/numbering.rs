@@ -3,13 +3,14 @@
 use std::ops::Range;
 
 use super::graph::{Op, Program, Variable};
-use crate::backend::flow::RoutineId;
+use crate::backend::flow::{RoutineId, Slot};
 
-/// A variable of some routine, or a value that the closures of some function capture.
+/// A variable or a cell of some routine, or a value that the closures of some function capture.
 pub(super) type Item = usize;
 
 pub(super) struct Numbering {
     first_variables: Vec<Item>,
+    first_cells: Vec<Item>,
     captures: Vec<Range<Item>>,
     pub(super) count: usize,
 }
@@ -17,26 +18,38 @@ pub(super) struct Numbering {
 impl Numbering {
     pub(super) fn of(program: &Program) -> Self {
         let mut widths = vec![0; program.graphs.len()];
+        let mut cells = widths.clone();
         for instruction in program.graphs.iter().flat_map(|graph| graph.instructions()) {
-            if let Op::Close(id) = instruction.op {
-                widths[id] = widths[id].max(instruction.operands.len());
+            match instruction.op {
+                Op::Close(id) => widths[id] = widths[id].max(instruction.operands.len()),
+                Op::Read(Slot { owner, index }) | Op::Write(Slot { owner, index }) => {
+                    cells[owner] = cells[owner].max(index + 1);
+                }
+                _ => {}
             }
         }
-        let (mut first_variables, mut captures, mut count) = (Vec::new(), Vec::new(), 0);
-        for (graph, width) in program.graphs.iter().zip(widths) {
-            captures.push(count..count + width);
-            first_variables.push(count + width);
-            count += width + graph.variables;
+        let mut this = Self {
+            first_variables: Vec::new(),
+            first_cells: Vec::new(),
+            captures: Vec::new(),
+            count: 0,
+        };
+        for (id, graph) in program.graphs.iter().enumerate() {
+            let first_variable = this.count + widths[id];
+            this.captures.push(this.count..first_variable);
+            this.first_variables.push(first_variable);
+            this.first_cells.push(first_variable + graph.variables);
+            this.count = first_variable + graph.variables + cells[id];
         }
-        Self {
-            first_variables,
-            captures,
-            count,
-        }
+        this
     }
 
     pub(super) fn variable(&self, routine: RoutineId, variable: Variable) -> Item {
         self.first_variables[routine] + variable
+    }
+
+    pub(super) fn cell(&self, cell: Slot) -> Item {
+        self.first_cells[cell.owner] + cell.index
     }
 
     pub(super) fn captures(&self, function: RoutineId) -> Range<Item> {

@@ -72,6 +72,7 @@ pub(super) fn promote(graph: &mut Graph, is_private: impl Fn(Slot) -> bool) {
         }
     }
     clean(graph);
+    graph.is_settled = false;
 }
 
 fn mentions(graph: &Graph, is_private: impl Fn(Slot) -> bool) -> Vec<Mentions> {

@@ -1,8 +1,8 @@
-//! Writes the [facts](Facts) into the program: constants, known calls, and the function of each closure
-//! that is read. Code that no run reaches goes. An instruction stays even if its result is known, since
-//! it may have an effect.
+//! Writes the [facts](Facts) into the program: constants, known calls, branches that go one way, and the
+//! function of each closure that is read. Code that no run reaches goes. An instruction stays even if its
+//! result is known, since it may have an effect.
 
-use super::analysis::{Fact, Facts};
+use super::analysis::{Facts, Place};
 use super::clean::clean;
 use super::graph::{Atom, Called, ENTRY, Ending, Node, Op, Program};
 use crate::backend::flow::RoutineId;
@@ -13,46 +13,53 @@ pub(super) fn propagate(program: &mut Program) {
     let arities: Vec<usize> = graphs.map(|it| it.nodes[ENTRY].parameters.len()).collect();
     for (routine, graph) in program.graphs.iter_mut().enumerate() {
         program.roles[routine].is_direct |= !facts.escapes[routine];
-        let rewriting = Rewriting {
+        if !facts.reached[routine][ENTRY].node {
+            graph.clear();
+            continue;
+        }
+        let mut rewriting = Rewriting {
             facts: &facts,
             arities: &arities,
-            routine,
+            place: (routine, ENTRY),
+            has_cut: false,
+            has_folded: false,
         };
-        for (node, &is_reached) in graph.nodes.iter_mut().zip(&facts.is_reached[routine]) {
-            if is_reached {
+        for (id, node) in graph.nodes.iter_mut().enumerate() {
+            rewriting.place.1 = id;
+            if facts.reached[routine][id].node {
                 rewriting.node(node);
             } else {
-                cut(node, 0);
+                rewriting.cut(node, 0);
             }
         }
-        clean(graph);
+        if rewriting.has_cut {
+            clean(graph);
+        }
+        graph.is_settled &= !rewriting.has_cut && !rewriting.has_folded;
     }
-}
-
-/// Ends the node after so many instructions.
-fn cut(node: &mut Node, kept: usize) {
-    node.code.truncate(kept);
-    node.ending = Ending::Unreachable;
-    node.operands.clear();
-    node.edges.clear();
 }
 
 struct Rewriting<'a> {
     facts: &'a Facts,
     arities: &'a [usize],
-    routine: RoutineId,
+    place: Place,
+    /// Whether the routine has lost an edge, and whether it has gained a constant.
+    has_cut: bool,
+    has_folded: bool,
 }
 
 impl Rewriting<'_> {
-    fn about(&self, atom: Atom) -> Fact {
-        self.facts.about(self.routine, atom)
+    /// Ends the node after so many instructions.
+    fn cut(&mut self, node: &mut Node, kept: usize) {
+        self.has_cut = true;
+        node.code.truncate(kept);
+        node.ending = Ending::Unreachable;
+        node.operands.clear();
+        node.edges.clear();
     }
 
     fn function(&self, closure: Atom) -> Option<RoutineId> {
-        match self.about(closure) {
-            Fact::Closure(function) => Some(function),
-            _ => None,
-        }
+        self.facts.about(self.place, closure).function()
     }
 
     fn name_callee(&self, called: &mut Called, operands: &[Atom]) {
@@ -64,37 +71,38 @@ impl Rewriting<'_> {
         }
     }
 
-    fn node(&self, node: &mut Node) {
-        let waits = |atoms: &[Atom]| atoms.iter().any(|&atom| self.about(atom) == Fact::Never);
+    fn node(&mut self, node: &mut Node) {
+        let (facts, (routine, id)) = (self.facts, self.place);
+        let words = |atom: Atom| facts.anywhere(routine, atom).words;
+        let waits = |atoms: &[Atom]| atoms.iter().any(|&atom| atom.variable().is_some() && words(atom).is_empty());
         if let Some(place) = node.code.iter().position(|step| waits(&step.operands)) {
-            cut(node, place);
+            self.cut(node, place);
         } else if waits(&node.operands) {
-            cut(node, node.code.len());
+            self.cut(node, node.code.len());
         }
         for instruction in &mut node.code {
-            let result = self.about(Atom::Variable(instruction.result));
-            match (&mut instruction.op, result) {
-                (Op::Call(called, _), _) => self.name_callee(called, &instruction.operands),
-                (Op::Captured(function @ None, _) | Op::Tie(function @ None, _), _) => {
+            match &mut instruction.op {
+                Op::Call(called, _) => self.name_callee(called, &instruction.operands),
+                Op::Captured(function @ None, _) | Op::Tie(function @ None, _) => {
                     *function = self.function(instruction.operands[0]);
-                }
-                (Op::Checked(_), Fact::Constant(number)) => {
-                    instruction.become_copy(Atom::Constant(number));
                 }
                 _ => {}
             }
         }
         node.for_each_use(|atom| {
-            if let Fact::Constant(number) = self.about(*atom) {
-                *atom = Atom::Constant(number);
+            if atom.variable().is_some()
+                && let Some(number) = words(*atom).range.only()
+            {
+                (*atom, self.has_folded) = (Atom::Constant(number), true);
             }
         });
-        match (&mut node.ending, &node.operands[..]) {
-            (Ending::TailCall(called, _), operands) => self.name_callee(called, operands),
-            (Ending::Branch(test), &[Atom::Constant(left), Atom::Constant(right)]) => {
-                let taken = usize::from(!test.holds(left, right));
-                let edge = node.edges.swap_remove(taken);
+        match (&mut node.ending, facts.reached[routine][id].edges) {
+            (Ending::TailCall(called, _), _) => self.name_callee(called, &node.operands),
+            (Ending::Branch(_), [false, false]) => self.cut(node, node.code.len()),
+            (Ending::Branch(_), [first, second]) if first != second => {
+                let edge = node.edges.swap_remove(usize::from(second));
                 node.jump(edge);
+                self.has_cut = true;
             }
             _ => {}
         }

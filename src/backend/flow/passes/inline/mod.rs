@@ -6,24 +6,29 @@
 
 mod splice;
 
-use std::mem;
+use std::{iter, mem};
 
 use self::splice::{Continuation, splice};
 use super::Consumer;
 use super::clean::clean;
 use super::graph::{Atom, Called, ENTRY, Edge, Ending, Graph, Node, NodeId, Op, Program};
+use super::heat::{Heat, heats, repeated_routines};
 use crate::backend::flow::{MAIN, RoutineId};
 
+/// A function of this size is no more than its call.
+const TRIVIAL: usize = 3;
 /// A function of this size is hardly more than its call.
 const TINY: usize = 10;
 const SMALL: usize = 40;
+/// The limit for a call in a loop.
+const IN_LOOP: usize = 80;
 /// The limit for a function that is given a closure made by its caller, whose calls then become known.
 const HIGHER_ORDER: usize = 150;
 /// The limit for a function that is inlined in itself.
 const UNROLLED: usize = 20;
 /// A routine takes in only tiny functions beyond this size, so that it is not cut into parts.
 const MAX_CALLER: usize = 1200;
-/// Beyond this it takes in nothing: a part keeps its values in memory, so a loop is better left outside.
+/// Beyond this it takes in nothing but in its loops, which are not cut.
 const FULL: usize = 1500;
 
 pub(super) fn loop_tail_calls(id: RoutineId, graph: &mut Graph) {
@@ -45,6 +50,7 @@ pub(super) fn loop_tail_calls(id: RoutineId, graph: &mut Graph) {
         node.jump(Edge::to(head, &node.operands));
     }
     clean(graph);
+    graph.is_settled = false;
 }
 
 /// What decides whether a function is inlined.
@@ -54,6 +60,7 @@ struct Summary {
     /// How many known calls of it there are.
     calls: usize,
     is_recursive: bool,
+    has_loop: bool,
     /// Whether it is a function with no record that others see, so that its body can stand anywhere.
     is_movable: bool,
 }
@@ -61,6 +68,7 @@ struct Summary {
 struct Inliner<'a> {
     program: &'a mut Program,
     summaries: Vec<Summary>,
+    is_repeated: Vec<bool>,
     consumer: Consumer,
     /// How much more code may be copied.
     budget: &'a mut usize,
@@ -107,6 +115,7 @@ impl<'a> Inliner<'a> {
                 |step| matches!(step.op, Op::Read(cell) | Op::Write(cell) if cell.owner == id),
             );
             summaries[id].size = graph.size();
+            summaries[id].has_loop = graph.in_loops().contains(&true);
             summaries[id].is_movable = role.is_function && !role.has_children && !has_cells;
             for (callee, _) in graph.nodes.iter_mut().flat_map(Node::known_calls) {
                 summaries[callee].calls += 1;
@@ -117,6 +126,7 @@ impl<'a> Inliner<'a> {
             }
         }
         let inliner = Self {
+            is_repeated: repeated_routines(program),
             program,
             summaries,
             consumer,
@@ -131,24 +141,28 @@ impl<'a> Inliner<'a> {
         let mut graph = mem::take(&mut self.program.graphs[id]);
         let mut is_closure = vec![false; graph.variables];
         for instruction in graph.instructions() {
-            is_closure[instruction.result] = matches!(instruction.op, Op::Close(_));
+            let untagged = instruction.tagged().and_then(Atom::variable);
+            is_closure[instruction.result] =
+                matches!(instruction.op, Op::Close(_)) || untagged.is_some_and(|it| is_closure[it]);
         }
         let (before, may_nest) = (graph.nodes.len(), self.consumer == Consumer::Compiler);
-        let mut pending: Vec<NodeId> = (0..before).collect();
-        while let Some(node) = pending.pop() {
+        let mut pending: Vec<(NodeId, Heat)> = (0..).zip(heats(&graph, self.is_repeated[id])).collect();
+        // The hottest calls get the budget first.
+        pending.sort_by_key(|&(_, heat)| heat);
+        while let Some((node, heat)) = pending.pop() {
             let mut body_for = |callee: RoutineId, arguments: &[Atom]| {
                 let mut variables = arguments.iter().filter_map(|atom| atom.variable());
                 let gets_closure = variables.any(|it| is_closure.get(it) == Some(&true));
                 match own_body {
                     Some(body) if callee == id => self.copy(id, body.clone()),
                     Some(_) => None,
-                    None => self.body(id, callee, gets_closure),
+                    None => self.body(id, callee, heat, gets_closure),
                 }
             };
-            inline_in(&mut graph, node, may_nest, &mut body_for, &mut pending);
+            inline_in(&mut graph, (node, heat), may_nest, &mut body_for, &mut pending);
         }
         if graph.nodes.len() > before {
-            self.changed = true;
+            (self.changed, graph.is_settled) = (true, false);
             clean(&mut graph);
             self.summaries[id].is_recursive = (graph.nodes.iter_mut().flat_map(Node::known_calls))
                 .any(|(callee, _)| callee == id);
@@ -156,7 +170,7 @@ impl<'a> Inliner<'a> {
         self.program.graphs[id] = graph;
     }
 
-    fn body(&mut self, caller: RoutineId, callee: RoutineId, gets_closure: bool) -> Option<Body> {
+    fn body(&mut self, caller: RoutineId, callee: RoutineId, heat: Heat, gets_closure: bool) -> Option<Body> {
         let summary = self.summaries[callee];
         let has_room = self.summaries[caller].size + summary.size <= MAX_CALLER;
         if callee == caller || summary.is_recursive || !summary.is_movable {
@@ -172,11 +186,15 @@ impl<'a> Inliner<'a> {
                 is_moved: true,
             });
         }
-        let limit = match (has_room, gets_closure) {
+        let limit = match heat {
+            Heat::Doomed => 0,
+            Heat::InLoop if !has_room => SMALL,
             _ if self.summaries[caller].size > FULL => 0,
-            (false, _) => TINY,
-            (true, false) => SMALL,
-            (true, true) => HIGHER_ORDER,
+            _ if has_room && gets_closure => HIGHER_ORDER,
+            Heat::Cold if !summary.has_loop => TRIVIAL,
+            _ if !has_room => TINY,
+            Heat::InLoop if !summary.has_loop => IN_LOOP,
+            _ => SMALL,
         };
         if summary.size > limit || summary.size > *self.budget {
             return None;
@@ -207,18 +225,23 @@ struct Body {
 /// Inlines each call in the node for which `body_for` gives a body, and adds to the nodes that are `pending`.
 fn inline_in(
     graph: &mut Graph,
-    mut id: NodeId,
+    (mut id, heat): (NodeId, Heat),
     may_nest: bool,
     body_for: &mut impl FnMut(RoutineId, &[Atom]) -> Option<Body>,
-    pending: &mut Vec<NodeId>,
+    pending: &mut Vec<(NodeId, Heat)>,
 ) {
     let mut enter = |graph: &mut Graph, body: Body, continuation: Option<&Continuation>| {
+        let inner = heats(&body.graph, heat >= Heat::Warm);
         let entry = splice(graph, body.graph, continuation);
         if body.is_moved {
-            pending.extend(entry..graph.nodes.len());
+            let inner = inner.into_iter().map(|it| if it == Heat::Doomed { it } else { it.max(heat) });
+            pending.extend((entry..graph.nodes.len()).zip(inner.chain(iter::repeat(heat))));
         }
         entry
     };
+    if graph.nodes[id].known_calls().next().is_none() {
+        return;
+    }
     let mut code = mem::take(&mut graph.nodes[id].code).into_iter();
     while let Some(call) = code.next() {
         if let Op::Call(Called::Known(callee), nesting) = call.op

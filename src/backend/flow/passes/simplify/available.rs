@@ -1,66 +1,65 @@
 //! The results that need not be computed or loaded again, because a dominating instruction has them.
 
-use super::Tied;
+use super::Changes;
+use super::memory::{BYTES, CELLS, Memory, Regions, STEADY_CELLS, changed_by, region_of};
 use crate::backend::flow::passes::dominators::Scoped;
-use crate::backend::flow::passes::graph::{Atom, Instruction, Op};
+use crate::backend::flow::passes::graph::{Atom, Instruction, Op, Variable};
 use crate::target::Operation;
 
-/// Names for the states of the heap and of the cells. Whatever may change one gives it a new name.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Memory {
-    heap: usize,
-    cells: usize,
-}
-
 /// An operation, its operands, and the state that it reads.
-type Key = (Op, [Option<Atom>; 2], usize);
+type Key = (Op, [Option<Atom>; 2], u32);
 
 pub(super) struct Available<'a> {
     results: Scoped<Key, Atom>,
-    tied: &'a Tied,
+    changes: &'a Changes,
+    /// For each reference that was given a tag, what it was before. Both name the same object.
+    untagged: Vec<Option<Variable>>,
     pub(super) memory: Memory,
-    states: usize,
+    states: u32,
 }
 
 impl<'a> Available<'a> {
-    pub(super) fn new(tied: &'a Tied) -> Self {
+    pub(super) fn new(changes: &'a Changes, variables: usize) -> Self {
         Self {
             results: Scoped::new(),
-            tied,
+            changes,
+            untagged: vec![None; variables],
             memory: Memory::default(),
             states: 0,
         }
     }
 
-    /// Enters a node, with the memory that its predecessor left if it has only one.
-    pub(super) fn enter(&mut self, depth: usize, memory: Option<Memory>) {
+    /// Enters a node, with the memory of one way into it and the regions that may differ on others.
+    pub(super) fn enter(&mut self, depth: usize, memory: Memory, differing: Regions) {
         self.results.enter(depth);
-        match memory {
-            Some(memory) => self.memory = memory,
-            None => self.forget_memory(),
+        self.memory = memory;
+        if differing != 0 {
+            self.states += 1;
+            self.memory.merge(differing, self.states);
         }
     }
 
-    fn forget_heap(&mut self) {
-        self.states += 1;
-        self.memory.heap = self.states;
-    }
-
-    fn forget_memory(&mut self) {
-        self.forget_heap();
-        self.memory.cells = self.states;
+    fn object(&self, atom: Atom) -> Atom {
+        let untagged = atom.variable().and_then(|it| self.untagged[it]);
+        untagged.map_or(atom, Atom::Variable)
     }
 
     fn key(&self, op: &Op, operands: &[Atom]) -> Option<Key> {
-        let (op, state) = match *op {
-            Op::Fitting(operator) => (Op::Checked(operator), 0),
-            Op::Captured(_, index) => (Op::Captured(None, index), 0),
-            Op::Read(_) => (op.clone(), self.memory.cells),
-            Op::Perform(Operation::Load | Operation::LoadByte) => (op.clone(), self.memory.heap),
-            _ if op.is_repeatable() => (op.clone(), 0),
+        let mut atoms = [0, 1].map(|place| operands.get(place).copied());
+        let (op, region) = match *op {
+            Op::Fitting(operator) => (Op::Checked(operator), None),
+            Op::Captured(_, index) => (Op::Captured(None, index), None),
+            Op::Read(cell) if self.changes.is_steady(cell) => (op.clone(), Some(STEADY_CELLS)),
+            Op::Read(_) => (op.clone(), Some(CELLS)),
+            Op::Perform(Operation::Load) => (op.clone(), Some(region_of(operands[1]))),
+            Op::Perform(Operation::LoadByte) => (op.clone(), Some(BYTES)),
+            _ if op.is_repeatable() => (op.clone(), None),
             _ => return None,
         };
-        Some((op, [0, 1].map(|place| operands.get(place).copied()), state))
+        if let Op::Captured(..) | Op::Perform(Operation::Load | Operation::LoadByte | Operation::Length) = op {
+            atoms[0] = Some(self.object(operands[0]));
+        }
+        Some((op, atoms, region.map_or(0, |it| self.memory.0[it])))
     }
 
     pub(super) fn find(&self, instruction: &Instruction) -> Option<Atom> {
@@ -78,16 +77,19 @@ impl<'a> Available<'a> {
     pub(super) fn note(&mut self, instruction: &Instruction) {
         const LOAD: &Op = &Op::Perform(Operation::Load);
         const LENGTH: &Op = &Op::Perform(Operation::Length);
-        let (result, operands) = (
-            Atom::Variable(instruction.result),
-            &instruction.operands[..],
-        );
+        let (result, operands) = (Atom::Variable(instruction.result), &instruction.operands[..]);
+        if let regions @ 1.. = changed_by(instruction) {
+            self.states += 1;
+            self.memory.rename(regions, self.states);
+        }
+        if let Some(object) = instruction.tagged() {
+            self.untagged[instruction.result] = self.object(object).variable();
+        }
         match instruction.op {
             Op::Write(cell) => self.set(&Op::Read(cell), &[], operands[0]),
             Op::Close(function) => {
                 for (index, &atom) in (0..).zip(operands) {
-                    let is_tied = |of| self.tied.contains(&(of, index));
-                    if !is_tied(Some(function)) && !is_tied(None) {
+                    if !self.changes.may_tie(function, index) {
                         self.set(&Op::Captured(None, index), &[result], atom);
                     }
                 }
@@ -102,12 +104,7 @@ impl<'a> Available<'a> {
             Op::Perform(Operation::Words | Operation::Bytes) => {
                 self.set(LENGTH, &[result], operands[0]);
             }
-            Op::Perform(Operation::Store) => {
-                self.forget_heap();
-                self.set(LOAD, &operands[..2], operands[2]);
-            }
-            Op::Perform(ref operation) if !operation.is_only_a_result() => self.forget_heap(),
-            Op::Call(..) => self.forget_memory(),
+            Op::Perform(Operation::Store) => self.set(LOAD, &operands[..2], operands[2]),
             ref op => self.set(op, operands, result),
         }
     }

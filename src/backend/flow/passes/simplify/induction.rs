@@ -3,8 +3,9 @@
 use smallvec::SmallVec;
 
 use super::knowledge::Knowledge;
-use super::range::Range;
 use crate::backend::flow::passes::graph::{Atom, Graph, Op, Variable};
+use crate::backend::flow::passes::range::Range;
+use crate::backend::flow::passes::words::Words;
 use crate::target::Operator;
 
 /// What an edge that goes back does to a parameter.
@@ -50,8 +51,12 @@ impl Steps {
         Self(changes)
     }
 
-    /// All that a parameter can be, if it starts in `range`.
-    pub(super) fn widen(&self, parameter: Variable, mut range: Range, known: &Knowledge) -> Range {
+    /// All that a parameter can be, if it starts among `words`.
+    pub(super) fn widen(&self, parameter: Variable, words: Words, known: &Knowledge) -> Words {
+        if self.0[parameter].is_empty() {
+            return words;
+        }
+        let mut range: Range = words.range;
         for &change in &self.0[parameter] {
             let (rises, falls) = match change {
                 Change::Add(step) => (known.range(step).greatest > 0, known.range(step).least < 0),
@@ -67,6 +72,6 @@ impl Steps {
                 range.least = i64::MIN;
             }
         }
-        range
+        Words::of(range)
     }
 }

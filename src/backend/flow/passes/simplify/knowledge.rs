@@ -1,15 +1,16 @@
-//! What the definitions and the tests that dominate a place say about the integers there.
+//! What the definitions and the tests that dominate a place say about the words there.
 
-use super::range::{ANY_ORDER, EQUAL, LESS, Orderings, Range, mirrored};
 use crate::backend::flow::passes::dominators::Scoped;
 use crate::backend::flow::passes::graph::{Atom, Op, Variable};
+use crate::backend::flow::passes::range::{ANY_ORDER, EQUAL, LESS, Orderings, Range, mirrored};
+use crate::backend::flow::passes::words::{LENGTHS, Words};
 use crate::target::{BitOperator, Comparison, Operation};
 
-/// No object is longer, since offsets in the heap have 32 bits.
-const LENGTHS: Range = Range::new(0, 1 << 32);
-
 pub(super) struct Knowledge {
-    ranges: Scoped<Variable, Range>,
+    /// By variable, with what to restore on leaving a node, and for each depth how long that was on entering it.
+    words: Vec<Words>,
+    undo: Vec<(Variable, Words)>,
+    marks: Vec<usize>,
     orderings: Scoped<(Variable, Variable), Orderings>,
     /// For each result of a test, the test.
     tests: Vec<Option<(Test, Atom, Atom)>>,
@@ -24,28 +25,47 @@ enum Test {
 impl Knowledge {
     pub(super) fn new(variables: usize) -> Self {
         Self {
-            ranges: Scoped::new(),
+            words: vec![Words::ALL; variables],
+            undo: Vec::new(),
+            marks: Vec::new(),
             orderings: Scoped::new(),
             tests: vec![None; variables],
         }
     }
 
     pub(super) fn enter(&mut self, depth: usize) {
-        self.ranges.enter(depth);
+        if let Some(&mark) = self.marks.get(depth) {
+            for (variable, before) in self.undo.drain(mark..).rev() {
+                self.words[variable] = before;
+            }
+            self.marks.truncate(depth);
+        }
+        self.marks.push(self.undo.len());
         self.orderings.enter(depth);
     }
 
-    pub(super) fn range(&self, atom: Atom) -> Range {
+    pub(super) fn words(&self, atom: Atom) -> Words {
         match atom {
-            Atom::Constant(number) => Range::new(number, number),
-            Atom::Variable(variable) => self.ranges.get(&variable).unwrap_or(Range::ALL),
-            Atom::Link(_) | Atom::Code(_) => Range::ALL,
+            Atom::Constant(number) => Words::just(number),
+            Atom::Variable(variable) => self.words[variable],
+            Atom::Link(_) | Atom::Code(_) => Words::ALL,
         }
     }
 
-    pub(super) fn limit(&mut self, atom: Atom, range: Range) {
-        if let (Atom::Variable(variable), true) = (atom, range != Range::ALL) {
-            self.ranges.set(variable, self.range(atom).both(range));
+    pub(super) fn range(&self, atom: Atom) -> Range {
+        self.words(atom).range
+    }
+
+    pub(super) fn narrow(&mut self, atom: Atom, words: Words) {
+        if let (Atom::Variable(variable), true) = (atom, words != Words::ALL) {
+            self.undo.push((variable, self.words[variable]));
+            self.words[variable] = self.words[variable].both(words);
+        }
+    }
+
+    fn limit(&mut self, atom: Atom, range: Range) {
+        if atom.variable().is_some() {
+            self.narrow(atom, Words::of(range));
         }
     }
 
@@ -55,7 +75,7 @@ impl Knowledge {
             (Atom::Variable(left), Atom::Variable(right)) => self.orderings.get(&(left, right)),
             _ => None,
         };
-        tested.unwrap_or(ANY_ORDER) & self.range(left).orderings(self.range(right))
+        tested.unwrap_or(ANY_ORDER) & self.words(left).orderings(self.words(right))
     }
 
     /// Whether the comparison holds, if that is known.
@@ -102,39 +122,28 @@ impl Knowledge {
 
     /// Notes what the result of an instruction can be. Arithmetic that cannot fault is marked so.
     pub(super) fn define(&mut self, result: Variable, op: &mut Op, operands: &[Atom]) {
-        let truth =
-            |known: Option<bool>| known.map_or(Range::TRUTH, |it| Range::new(it.into(), it.into()));
-        let range = match (&*op, operands) {
-            (&Op::Checked(operator) | &Op::Fitting(operator), &[left, right]) => {
-                let (range, fits) = self.range(left).checked(operator, self.range(right));
-                if fits {
+        let words = |place: usize| operands.get(place).map_or(Words::ALL, |&it| self.words(it));
+        let mut found = Words::result(op, words(0), words(1));
+        match (&*op, operands) {
+            (&Op::Checked(operator), &[left, right]) => {
+                if self.range(left).checked(operator, self.range(right)).1 {
                     *op = Op::Fitting(operator);
                 }
-                range
             }
             (&Op::Compare(test), &[left, right]) => {
                 self.tests[result] = Some((Test::Signed(test), left, right));
-                truth(self.decide(test, left, right))
+                found = Words::truth(self.decide(test, left, right));
             }
             (Op::Perform(Operation::Bits(BitOperator::Below)), &[left, right]) => {
                 self.tests[result] = Some((Test::Below, left, right));
-                let are_natural = self.range(left).least >= 0 && self.range(right).least >= 0;
-                truth(
-                    self.decide(Comparison::Less, left, right)
-                        .filter(|_| are_natural),
-                )
+                if self.range(left).least >= 0 && self.range(right).least >= 0 {
+                    found = Words::truth(self.decide(Comparison::Less, left, right));
+                }
             }
-            (&Op::Perform(Operation::Bits(operator)), &[left, right]) => {
-                self.range(left).bits(operator, self.range(right))
-            }
-            (Op::Perform(Operation::Words | Operation::Bytes), &[count, ..]) => {
-                return self.limit(count, LENGTHS);
-            }
-            (Op::Perform(Operation::CompareFloats(_)), _) => Range::TRUTH,
-            (Op::Perform(Operation::LoadByte), _) => Range::BYTE,
-            (Op::Perform(Operation::Length), _) => LENGTHS,
-            _ => Range::ALL,
-        };
-        self.limit(Atom::Variable(result), range);
+            (Op::Perform(Operation::Words | Operation::Bytes), &[count, ..]) => self.limit(count, LENGTHS),
+            _ => {}
+        }
+        // Only the nodes that it dominates can use it, so this need not be undone.
+        self.words[result] = found;
     }
 }

@@ -5,91 +5,105 @@
 mod available;
 mod induction;
 mod knowledge;
-mod range;
+mod memory;
 
 use std::mem;
 
-use rustc_hash::FxHashSet;
-
-use self::available::{Available, Memory};
+use self::available::Available;
 use self::induction::Steps;
 use self::knowledge::Knowledge;
-use self::range::{ANY_ORDER, Orderings, Range};
-use super::clean::clean;
+use self::memory::{EVERYTHING, Memory, Regions, changed_in_loops};
+use super::changes::Changes;
+use super::conditions::{Condition, Conditions};
 use super::dominators::Dominators;
-use super::graph::{Atom, Atoms, Ending, Graph, Instruction, Node, NodeId, Op, Program};
-use crate::backend::flow::{RoutineId, opposite};
+use super::graph::{Atom, Atoms, ENTRY, Edge, Ending, Graph, Instruction, Node, NodeId, Op};
+use super::range::{ANY_ORDER, Orderings, Range};
+use super::thread::{Shortcut, is_short};
+use super::words::Words;
+use crate::backend::flow::opposite;
 use crate::target::{BitOperator, Comparison, Operation, Operator};
-
-/// The captured values that may be tied, by function and index.
-pub(super) type Tied = FxHashSet<(Option<RoutineId>, u32)>;
-
-pub(super) fn tied(program: &Program) -> Tied {
-    let instructions = program.graphs.iter().flat_map(|graph| graph.instructions());
-    let tied = instructions.filter_map(|instruction| match instruction.op {
-        Op::Tie(function, index) => Some((function, index)),
-        _ => None,
-    });
-    tied.collect()
-}
 
 struct Simplifier<'a> {
     knowledge: Knowledge,
     available: Available<'a>,
+    conditions: Conditions,
     /// For each result that is removed, what stands for it.
     replacements: Vec<Option<Atom>>,
     /// For each parameter, what the forward edges that have been seen can give it.
-    incoming: Vec<Option<Range>>,
+    incoming: Vec<Words>,
     /// How many more calls are known to fit within the depth limit.
     room: u32,
 }
 
-/// What a node with one edge into it starts from.
+/// What a node starts from, by the forward edges that have been seen.
 #[derive(Clone, Copy)]
 struct Inherited {
     memory: Memory,
-    test: Option<(Orderings, Atom, Atom)>,
+    /// The regions of memory in which those edges differ.
+    differing: Regions,
+    /// The last of them, by its source and its place there.
+    edge: (NodeId, usize),
 }
 
-pub(super) fn simplify(graph: &mut Graph, tied: &Tied) {
+/// Gives the edges that decide the branch of their target. The graph must be cleaned afterwards.
+pub(super) fn simplify(graph: &mut Graph, changes: &Changes) -> Vec<Shortcut> {
     let (dominators, steps) = (Dominators::of(graph), Steps::of(graph));
     let mut this = Simplifier {
         knowledge: Knowledge::new(graph.variables),
-        available: Available::new(tied),
+        available: Available::new(changes, graph.variables),
+        conditions: Conditions::of(graph),
         replacements: vec![None; graph.variables],
-        incoming: vec![None; graph.variables],
+        incoming: vec![Words::NONE; graph.variables],
         room: 0,
     };
+    let (changed_in_loops, mut shortcuts) = (changed_in_loops(graph), Vec::new());
     let mut inherited: Vec<Option<Inherited>> = vec![None; graph.nodes.len()];
     // The room after each node on the way down to the current one.
     let mut rooms = vec![0];
     for &(id, depth) in &dominators.preorder {
-        let sources = &dominators.predecessors[id];
-        let start = inherited[id].filter(|_| sources.len() == 1);
+        let (sources, start) = (&dominators.predecessors[id], inherited[id]);
+        // Any other edge that goes back enters a loop from the side.
+        let is_regular = (sources.iter()).all(|&source| source < id || dominators.dominates(id, source));
         this.knowledge.enter(depth);
-        this.available.enter(depth, start.map(|start| start.memory));
         rooms.truncate(depth + 1);
         this.room = rooms[depth];
-        if let Some((orderings, left, right)) = start.and_then(|start| start.test) {
-            this.knowledge.assume(orderings, left, right);
-        }
-        // Any other edge that goes back enters a loop from the side.
-        if (sources.iter()).all(|&source| source < id || dominators.dominates(id, source)) {
-            let parameters = graph.nodes[id].parameters.iter();
-            let ranges = parameters.filter_map(|&parameter| {
-                let range = steps.widen(parameter, this.incoming[parameter]?, &this.knowledge);
-                Some((Atom::Variable(parameter), range))
-            });
-            for (parameter, range) in ranges.collect::<Vec<_>>() {
-                this.knowledge.limit(parameter, range);
+        match start.filter(|_| is_regular) {
+            Some(start) => {
+                this.available.enter(depth, start.memory, start.differing | changed_in_loops[id]);
+                if sources.len() == 1 {
+                    this.assume(&graph.nodes[start.edge.0], start.edge.1);
+                }
+                let parameters = graph.nodes[id].parameters.iter();
+                let widened = parameters.map(|&it| (it, steps.widen(it, this.incoming[it], &this.knowledge)));
+                for (parameter, words) in widened.collect::<Vec<_>>() {
+                    this.knowledge.narrow(Atom::Variable(parameter), words);
+                }
             }
+            None => this.available.enter(depth, Memory::default(), EVERYTHING),
         }
         this.node(&mut graph.nodes[id]);
         rooms.push(this.room);
-        this.leave(graph, id, &mut inherited);
+        if start.is_none() && id != ENTRY && is_regular {
+            continue;
+        }
+        let condition = this.conditions.of_branch(&graph.nodes[id]);
+        for (place, edge) in graph.nodes[id].edges.iter().enumerate() {
+            let (target, sources) = (&graph.nodes[edge.target], &dominators.predecessors[edge.target]);
+            let passed = condition.map(|condition| (condition, place));
+            this.leave(edge, target, passed, (id, place), &mut inherited[edge.target]);
+            if let [_, .., last] = sources[..]
+                && last < edge.target
+                && let Some(onward) = this.decided(edge, target, passed)
+            {
+                shortcuts.push(Shortcut { source: id, place, onward });
+            }
+        }
     }
-    clean(graph);
+    shortcuts
 }
+
+/// The condition of a branch, and the place of the edge that it took.
+type Passed = Option<(Condition, usize)>;
 
 impl Simplifier<'_> {
     fn replaced(&self, atom: Atom) -> Atom {
@@ -100,23 +114,26 @@ impl Simplifier<'_> {
     fn resolve(&self, atoms: &mut [Atom]) {
         for atom in atoms {
             *atom = self.replaced(*atom);
-            *atom = (self.knowledge.range(*atom).only()).map_or(*atom, Atom::Constant);
+            if atom.variable().is_some() {
+                *atom = (self.knowledge.range(*atom).only()).map_or(*atom, Atom::Constant);
+            }
         }
     }
 
     fn node(&mut self, node: &mut Node) {
-        let mut code: Vec<Instruction> = Vec::with_capacity(node.code.len());
-        for mut instruction in mem::take(&mut node.code) {
+        node.code.retain_mut(|instruction| {
             self.resolve(&mut instruction.operands);
-            if let Some(same) = self.instruction(&mut instruction) {
-                self.replacements[instruction.result] = Some(same);
-                continue;
+            self.replacements[instruction.result] = self.instruction(instruction);
+            self.replacements[instruction.result].is_none()
+        });
+        // A new cell is zeroed, and then mostly written at once.
+        node.code.dedup_by(|next, last| {
+            let overwrites = matches!(last.op, Op::Write(_)) && last.op == next.op;
+            if overwrites {
+                mem::swap(last, next);
             }
-            // A new cell is zeroed, and then mostly written at once.
-            code.pop_if(|last| matches!(last.op, Op::Write(_)) && last.op == instruction.op);
-            code.push(instruction);
-        }
-        node.code = code;
+            overwrites
+        });
         self.resolve(&mut node.operands);
         for atom in node.edges.iter_mut().flat_map(|edge| &mut edge.arguments) {
             *atom = self.replaced(*atom);
@@ -150,6 +167,7 @@ impl Simplifier<'_> {
             Some(number) if !op.has_effect() => return Some(Atom::Constant(number)),
             _ => self.available.note(instruction),
         }
+        self.conditions.note(instruction);
         None
     }
 
@@ -200,8 +218,13 @@ impl Simplifier<'_> {
 
     fn branch(&mut self, node: &mut Node) {
         while let (&Ending::Branch(test), &[left, right]) = (&node.ending, &node.operands[..]) {
-            if let Some(holds) = self.knowledge.decide(test, left, right) {
-                let edge = node.edges.swap_remove(usize::from(!holds));
+            let by_order = self.knowledge.decide(test, left, right).map(|holds| usize::from(!holds));
+            let by_condition = || {
+                let condition = self.conditions.of_branch(node)?;
+                condition.decide(self.knowledge.words(Atom::Variable(condition.subject)))
+            };
+            if let Some(place) = by_order.or_else(by_condition) {
+                let edge = node.edges.swap_remove(place);
                 return node.jump(edge);
             }
             // A test of a comparison's result is that comparison, or its opposite.
@@ -219,27 +242,44 @@ impl Simplifier<'_> {
         }
     }
 
-    /// Hands what is known at the end of a node to those that follow it.
-    fn leave(&mut self, graph: &Graph, id: NodeId, inherited: &mut [Option<Inherited>]) {
-        let node = &graph.nodes[id];
-        for (place, edge) in node.edges.iter().enumerate() {
-            let test = match (&node.ending, &node.operands[..]) {
-                (&Ending::Branch(test), &[left, right]) => {
-                    let flipped = if place == 0 { 0 } else { ANY_ORDER };
-                    Some((test as u8 ^ flipped, left, right))
-                }
-                _ => None,
-            };
-            let memory = self.available.memory;
-            inherited[edge.target] = Some(Inherited { memory, test });
-            for (&parameter, &atom) in graph.nodes[edge.target]
-                .parameters
-                .iter()
-                .zip(&edge.arguments)
-            {
-                let (range, others) = (self.knowledge.range(atom), self.incoming[parameter]);
-                self.incoming[parameter] = Some(others.map_or(range, |it| it.either(range)));
-            }
+    /// Notes that `source` was left by the edge at `place`.
+    fn assume(&mut self, source: &Node, place: usize) {
+        if let (&Ending::Branch(test), &[left, right]) = (&source.ending, &source.operands[..]) {
+            let flipped: Orderings = if place == 0 { 0 } else { ANY_ORDER };
+            self.knowledge.assume(test as u8 ^ flipped, left, right);
         }
+        if let Some(condition) = self.conditions.of_branch(source) {
+            let subject = Atom::Variable(condition.subject);
+            self.knowledge.narrow(subject, condition.taking(place, self.knowledge.words(subject)));
+        }
+    }
+
+    /// What an atom can be on an edge out of the current node.
+    fn words_on_edge(&self, atom: Atom, passed: Passed) -> Words {
+        let words = self.knowledge.words(atom);
+        match passed {
+            Some((condition, place)) if atom == Atom::Variable(condition.subject) => condition.taking(place, words),
+            _ => words,
+        }
+    }
+
+    /// Hands what is known at the end of the current node to one that follows it.
+    fn leave(&mut self, edge: &Edge, target: &Node, passed: Passed, from: (NodeId, usize), start: &mut Option<Inherited>) {
+        let memory = self.available.memory;
+        let differing = start.map_or(0, |it| it.differing | it.memory.differences(&memory));
+        *start = Some(Inherited { memory, differing, edge: from });
+        for (&parameter, &atom) in target.parameters.iter().zip(&edge.arguments) {
+            self.incoming[parameter] = self.incoming[parameter].either(self.words_on_edge(atom, passed));
+        }
+    }
+
+    /// The place of the edge by which a run leaves the join after this edge, if that is known.
+    fn decided(&self, edge: &Edge, join: &Node, passed: Passed) -> Option<usize> {
+        let condition = self.conditions.of_branch(join).filter(|_| is_short(join))?;
+        let subject = match join.parameters.iter().position(|&it| it == condition.subject) {
+            Some(place) => edge.arguments[place],
+            None => self.replaced(Atom::Variable(condition.subject)),
+        };
+        condition.decide(self.words_on_edge(subject, passed))
     }
 }

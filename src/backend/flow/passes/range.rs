@@ -35,7 +35,7 @@ impl Range {
         (self.least == self.greatest).then_some(self.least)
     }
 
-    fn contains(self, number: i64) -> bool {
+    pub(super) fn contains(self, number: i64) -> bool {
         self.least <= number && number <= self.greatest
     }
 
@@ -108,6 +108,21 @@ impl Range {
         (Self::new(clamp(least), clamp(greatest)), fits)
     }
 
+    /// The bits that all its numbers have, and those that any may have.
+    fn to_bits(self) -> (i64, i64) {
+        let shared = (self.least ^ self.greatest).leading_zeros();
+        let unknown = u64::MAX.unbounded_shr(shared).cast_signed();
+        (self.least & !unknown, self.least | unknown)
+    }
+
+    fn between_bits(ones: i64, possible: i64) -> Self {
+        if (ones < 0) == (possible < 0) {
+            Self::new(ones, possible)
+        } else {
+            Self::ALL
+        }
+    }
+
     pub(super) fn bits(self, operator: BitOperator, right: Self) -> Self {
         let exact = |operator| match self.checked(operator, right) {
             (range, true) => range,
@@ -117,9 +132,24 @@ impl Range {
             0.. => Self::new(0, mask.greatest),
             _ => Self::ALL,
         };
+        let ((ones, possible), (other_ones, other_possible)) = (self.to_bits(), right.to_bits());
         match (operator, right.only().map(|count| count & 63)) {
             (BitOperator::Below, _) => Self::TRUTH,
-            (BitOperator::And, _) => masked(self).both(masked(right)),
+            (BitOperator::And, _) => {
+                let bits = Self::between_bits(ones & other_ones, possible & other_possible);
+                masked(self).both(masked(right)).both(bits)
+            }
+            (BitOperator::Or, _) => Self::between_bits(ones | other_ones, possible | other_possible),
+            (BitOperator::Xor, _) => {
+                let unknown = (ones ^ possible) | (other_ones ^ other_possible);
+                Self::between_bits((ones ^ other_ones) & !unknown, (ones ^ other_ones) | unknown)
+            }
+            (BitOperator::ShiftLeft, Some(count @ ..63)) => {
+                match self.checked(Operator::Multiply, Self::new(1 << count, 1 << count)) {
+                    (range, true) => range,
+                    (_, false) => Self::ALL,
+                }
+            }
             (BitOperator::WrappingAdd, _) => exact(Operator::Add),
             (BitOperator::WrappingMultiply, _) => exact(Operator::Multiply),
             (BitOperator::ShiftRight, Some(count @ 1..)) if self.least < 0 => {
