@@ -13,6 +13,10 @@ use crate::target::{
 };
 
 /// IEEE 754 doubles. A float is the word that has its bits, so it is never boxed.
+///
+/// Arithmetic makes no [reference](Heap): as an unsigned number, its result is below `0xFFFC << 48` if its operands
+/// are. The optimiser relies on that. So it is an error in the block, which may give a wrong number, to compute with a
+/// NaN that has bit 50 set and is below that bound. Only [`Bits`] or the host can make one.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` lacks the capability `Floats`",
     label = "a language with this block is declared as `struct L: ValueStage`",

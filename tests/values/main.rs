@@ -12,3 +12,4 @@ mod random;
 mod random_control;
 mod raw;
 mod support;
+mod tagged;

@@ -9,12 +9,23 @@ use metacomp::target::{FaultKind, Settings};
 use crate::generate;
 use crate::raw::load;
 use crate::support::{Executable, agreed_collecting, seen};
+use crate::tagged::{self, has_tag, is_number, with_tag};
 
 /// `PASSES_SEEDS=100..5000` tries others.
 fn seeds() -> std::ops::Range<u64> {
     let given = std::env::var("PASSES_SEEDS").unwrap_or("0..12".into());
     let (first, end) = given.split_once("..").expect("a range");
     first.parse().unwrap()..end.parse().unwrap()
+}
+
+/// A typed program and a dynamically typed one for each seed.
+fn programs() -> impl Iterator<Item = (u64, String)> {
+    seeds().flat_map(|seed| {
+        [
+            (seed, generate::program(seed)),
+            (seed, tagged::program(seed)),
+        ]
+    })
 }
 
 fn input(seed: u64) -> Vec<u8> {
@@ -26,8 +37,8 @@ fn input(seed: u64) -> Vec<u8> {
 #[test]
 #[ignore = "needs cc"]
 fn generated_programs_keep_their_outcomes_in_c() {
-    for seed in seeds() {
-        let (program, input) = (load(&generate::program(seed)), input(seed));
+    for (seed, text) in programs() {
+        let (program, input) = (load(&text), input(seed));
         let settings = Settings::default()
             .max_depth(3 + seed as usize % 8)
             .collecting_always();
@@ -43,8 +54,7 @@ fn generated_programs_keep_their_outcomes_in_c() {
 #[test]
 fn generated_programs_keep_their_outcomes() {
     let (mut ended, mut too_deep) = (0, 0);
-    for seed in seeds() {
-        let text = generate::program(seed);
+    for (seed, text) in programs() {
         let program = load(&text);
         let target = program.compile().unwrap();
         let (vm, native) = (
@@ -261,4 +271,105 @@ fn a_program_with_more_functions_than_a_routine_takes_in_keeps_its_depth() {
         assert_eq!(outcome, target.run(&settings));
         assert_eq!(outcome.fault.is_none(), depth > count);
     }
+}
+
+const WRONG: &str = "(fault 70 \"wrong\")";
+
+fn checked_sum(value: &str) -> String {
+    format!("(let v {value} (if {} (+. v 1.0) {WRONG}))", is_number("v"))
+}
+
+#[test]
+fn a_loop_or_a_recursion_on_floats_tests_no_tag() {
+    let looping = |first: &str| {
+        let next = checked_sum("x");
+        format!(
+            "(let x {first} (do (while (> n 0) (do (set x {next}) (set n (- n 1)))) (print x)))"
+        )
+    };
+    removes("wrong", 0, &looping("(float n)"), &looping("(if n 1.0 -1)"));
+    let recursing = |last: &str| {
+        let next = checked_sum("(apply self (- k 1))");
+        format!("(print (apply (closure (k) () (if (> k 0) {next} {last})) n))")
+    };
+    removes("wrong", 0, &recursing("0.5"), &recursing("-1"));
+}
+
+#[test]
+fn a_test_that_has_passed_holds_in_a_callee() {
+    let calling = |test: &str| {
+        let sum = checked_sum("x");
+        let function =
+            format!("(closure (x k) () (if (> k 0) (do (apply self x (- k 1)) {sum}) 0))");
+        format!("(if {test} (print (apply {function} n 2)) 0)")
+    };
+    removes("wrong", 0, &calling(&is_number("n")), &calling("n"));
+}
+
+#[test]
+fn a_global_is_known_unless_it_can_be_read_before_it_is_defined() {
+    let defining = |between: &str| {
+        let call = |global: &str| {
+            format!(
+                "(if {} (apply {global} (- k 1)) {WRONG})",
+                has_tag(global, 7)
+            )
+        };
+        let function = |other: &str| {
+            with_tag(
+                &format!("(closure (k) () (if (> k 0) (+ 1 {}) 0))", call(other)),
+                7,
+            )
+        };
+        let (even, odd) = (function("odd"), function("even"));
+        format!(
+            "(let even -4 (let odd -4 (do (set even {even}) {between} (set odd {odd}) (print (apply even n)))))"
+        )
+    };
+    let (safe, early) = (defining("(print 1)"), defining("(apply even n)"));
+    removes("wrong", 0, &safe, &early);
+    assert!(!routines(&safe).contains(ALLOCATION));
+    assert!(!routines(&early).contains(UNKNOWN_CALL));
+}
+
+#[test]
+fn reading_an_unknown_closure_loses_only_that_captured_value() {
+    let reading = |index: usize| {
+        format!(
+            "(let f (closure (k) (1 {TREE}) (apply (captured 1 self) k))
+             (let g (load (record f (closure () (2 3) 0)) (and n 1))
+               (do (print (apply f n)) (print (= (captured {index} g) n)))))"
+        )
+    };
+    assert!(!routines(&reading(0)).contains(UNKNOWN_CALL));
+    let escaping = "(let f (closure () ((closure (k) () k)) 0) (print (apply (captured 0 (load (words 2 f) (and n 1))) n)))";
+    routines(escaping);
+}
+
+#[test]
+fn a_load_is_reused_unless_a_store_on_some_path_may_change_it() {
+    let storing = |index: &str| {
+        format!(
+            "(let a (words (+ n 5) n) (if (= (load a 1) 3) (do
+               (if (read) (store a {index} 2) (writeint 0)) (if (= (load a 1) 3) 0 {WRONG})) 0))"
+        )
+    };
+    for index in ["1", "(and (read) 1)"] {
+        removes("wrong", 0, &storing("0"), &storing(index));
+    }
+}
+
+#[test]
+fn a_short_function_from_a_table_is_inlined_in_a_loop() {
+    let calling = |index: &str| {
+        let methods = (0..6)
+            .map(|index| format!("(store table {index} (closure (x) () (xor x 1234{index})))"));
+        format!(
+            "(let table (words 6 0) (do {} (while (> n 0) (do
+               (print (apply (load table {index}) n)) (set n (- n 1))))))",
+            String::from_iter(methods)
+        )
+    };
+    let copies = |index| routines(&calling(index)).matches("12343").count();
+    assert_eq!([copies("3"), copies("(and n 3)")], [2, 1]);
 }

@@ -61,7 +61,10 @@ pub(super) fn fold_constants(routine: &mut Routine) {
 /// Removes the calls' handlers for a tag that never leaves a subroutine, such as that of a `return`.
 pub(super) fn drop_idle_handlers(routines: &mut [Routine]) {
     let mut raised = FxHashSet::default();
-    for block in routines[MAIN + 1..].iter().flat_map(|routine| &routine.blocks) {
+    for block in routines[MAIN + 1..]
+        .iter()
+        .flat_map(|routine| &routine.blocks)
+    {
         if let Exit::Raise(tag, ..) = block.exit {
             raised.insert(tag);
         }

@@ -92,19 +92,28 @@ impl Conditions {
     }
 
     fn asking(&self, subject: Variable, range: Range, is_inside: bool) -> Condition {
-        let plain = Condition { subject, range, is_inside };
+        let plain = Condition {
+            subject,
+            range,
+            is_inside,
+        };
         match self.0[subject] {
             Origin::Truth(inner) if plain.holds_of(0) != plain.holds_of(1) => Condition {
                 is_inside: inner.is_inside == plain.holds_of(1),
                 ..inner
             },
             Origin::ShiftedRight(subject, count) => {
-                let Range { least, greatest } = range.both(Range::new(i64::MIN >> count, i64::MAX >> count));
+                let Range { least, greatest } =
+                    range.both(Range::new(i64::MIN >> count, i64::MAX >> count));
                 if least > greatest {
                     return plain;
                 }
                 let range = Range::new(least << count, greatest << count | !(-1 << count));
-                Condition { subject, range, is_inside }
+                Condition {
+                    subject,
+                    range,
+                    is_inside,
+                }
             }
             _ => plain,
         }

@@ -43,7 +43,10 @@ pub(super) fn remove_dead_values(program: &mut Program) {
         for node in &mut graph.nodes {
             node.code.retain(|instruction| {
                 // What it used may now stay inside the routine.
-                let frees = matches!(instruction.op, Op::Write(_) | Op::Close(_) | Op::Perform(Operation::Record));
+                let frees = matches!(
+                    instruction.op,
+                    Op::Write(_) | Op::Close(_) | Op::Perform(Operation::Record)
+                );
                 graph.is_settled &= is_kept(instruction.result) || !frees;
                 is_kept(instruction.result)
             });
@@ -85,7 +88,10 @@ impl Needs<'_> {
         (0..program.graphs.len()).for_each(|id| this.routine(id));
         for (id, role) in program.roles.iter().enumerate() {
             if !role.is_direct {
-                numbering.captures(id).take(this.open).for_each(|item| this.need(effects, item));
+                numbering
+                    .captures(id)
+                    .take(this.open)
+                    .for_each(|item| this.need(effects, item));
             }
         }
         let (mut is_needed, mut pending) = (vec![false; effects + 1], vec![effects]);
@@ -156,7 +162,9 @@ impl Needs<'_> {
                 }
             }
             Op::Read(cell) => self.need(result, self.numbering.cell(cell)),
-            Op::Write(cell) if !self.program.is_result(cell) => needed_by = Some(self.numbering.cell(cell)),
+            Op::Write(cell) if !self.program.is_result(cell) => {
+                needed_by = Some(self.numbering.cell(cell))
+            }
             Op::Tie(Some(function), index) => needed_by = self.numbering.captured(function, index),
             _ => {}
         }

@@ -81,7 +81,9 @@ fn on_every_path(main: &Graph) -> Vec<bool> {
 
 /// Its calls and the closures that it makes, as instructions.
 fn for_each_op(node: &Node, mut visit: impl FnMut(&Op)) {
-    node.code.iter().for_each(|instruction| visit(&instruction.op));
+    node.code
+        .iter()
+        .for_each(|instruction| visit(&instruction.op));
     if let Ending::TailCall(called, _) = node.ending {
         visit(&Op::Call(called, 0));
     }
@@ -128,7 +130,11 @@ fn earliest_runs(program: &Program, times: &[Time]) -> Vec<Time> {
         _ => None,
     };
     let mut pending: BinaryHeap<Reverse<(Time, RoutineId)>> = BinaryHeap::new();
-    pending.extend(main.instructions().zip(times).filter_map(|(it, &time)| started(&it.op, time)));
+    pending.extend(
+        main.instructions()
+            .zip(times)
+            .filter_map(|(it, &time)| started(&it.op, time)),
+    );
     for (id, role) in program.roles.iter().enumerate() {
         pending.extend((!role.is_function && !role.is_direct).then_some(Reverse((0, id))));
     }

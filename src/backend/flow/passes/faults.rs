@@ -8,9 +8,12 @@ use super::graph::{Ending, Graph, NodeId};
 pub(super) fn merge_faults(graph: &mut Graph) {
     let (mut firsts, mut places) = (FxHashMap::default(), Vec::<NodeId>::new());
     for (id, node) in graph.nodes.iter().enumerate() {
-        let is_bare = node.parameters.is_empty() && node.code.is_empty() && node.operands.is_empty();
+        let is_bare =
+            node.parameters.is_empty() && node.code.is_empty() && node.operands.is_empty();
         places.push(match &node.ending {
-            Ending::Fault(it) if is_bare => *firsts.entry((it.at, &it.message, it.status)).or_insert(id),
+            Ending::Fault(it) if is_bare => {
+                *firsts.entry((it.at, &it.message, it.status)).or_insert(id)
+            }
             _ => id,
         });
     }

@@ -317,7 +317,10 @@ impl Graph {
     pub(super) fn in_loops(&self) -> Vec<bool> {
         let (mut in_loops, mut head) = (vec![false; self.nodes.len()], NodeId::MAX);
         for (id, node) in self.nodes.iter().enumerate().rev() {
-            head = node.edges.iter().fold(head, |head, edge| head.min(edge.target));
+            head = node
+                .edges
+                .iter()
+                .fold(head, |head, edge| head.min(edge.target));
             in_loops[id] = head <= id;
         }
         in_loops

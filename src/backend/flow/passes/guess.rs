@@ -45,10 +45,15 @@ fn candidates(program: &Program) -> Candidates {
         let others = candidates.entry((values, index)).or_default();
         if others.len() <= MAX_CANDIDATES && others.iter().all(|it| it.function != function) {
             let calls = |node: &Node| {
-                matches!(node.ending, Ending::TailCall(..)) || node.code.iter().any(|step| step.op.is_call())
+                matches!(node.ending, Ending::TailCall(..))
+                    || node.code.iter().any(|step| step.op.is_call())
             };
             let (size, is_leaf) = (graph.size(), !graph.nodes.iter().any(calls));
-            others.push(Candidate { function, size, is_leaf });
+            others.push(Candidate {
+                function,
+                size,
+                is_leaf,
+            });
         }
     };
     for (id, (graph, role)) in program.graphs.iter().zip(&program.roles).enumerate() {
@@ -59,9 +64,13 @@ fn candidates(program: &Program) -> Candidates {
         for instruction in graph.instructions() {
             let function = |atom: Atom| functions[atom.variable()?];
             match (&instruction.op, &instruction.operands[..]) {
-                (&Op::Close(id), _) if !program.roles[id].is_direct => functions[instruction.result] = Some(id),
+                (&Op::Close(id), _) if !program.roles[id].is_direct => {
+                    functions[instruction.result] = Some(id)
+                }
                 (Op::Perform(Operation::Store), &[_, Atom::Constant(index), word]) => {
-                    function(word).into_iter().for_each(|id| add(id, Some(index)));
+                    function(word)
+                        .into_iter()
+                        .for_each(|id| add(id, Some(index)));
                 }
                 _ => functions[instruction.result] = instruction.tagged().and_then(function),
             }
@@ -81,7 +90,10 @@ pub(super) fn guess_callees(program: &mut Program, wants_direct_calls: bool) -> 
     for id in order {
         let graph = &mut program.graphs[id];
         let mut indices = vec![None; graph.variables];
-        for load in graph.instructions().filter(|it| it.op == Op::Perform(Operation::Load)) {
+        for load in graph
+            .instructions()
+            .filter(|it| it.op == Op::Perform(Operation::Load))
+        {
             if let Atom::Constant(index) = load.operands[1] {
                 indices[load.result] = Some(index);
             }
@@ -114,7 +126,9 @@ pub(super) fn guess_callees(program: &mut Program, wants_direct_calls: bool) -> 
             };
             let Node { code, ending, .. } = &graph.nodes[node];
             if matches!(ending, Ending::TailCall(Called::Closure, _))
-                || code.iter().any(|it| matches!(it.op, Op::Call(Called::Closure, _)))
+                || code
+                    .iter()
+                    .any(|it| matches!(it.op, Op::Call(Called::Closure, _)))
             {
                 guess_in(graph, node, &mut guesses);
             }
@@ -127,7 +141,11 @@ pub(super) fn guess_callees(program: &mut Program, wants_direct_calls: bool) -> 
     changed
 }
 
-fn guess_in(graph: &mut Graph, mut id: NodeId, guesses: &mut impl FnMut(&[Atom]) -> Vec<RoutineId>) {
+fn guess_in(
+    graph: &mut Graph,
+    mut id: NodeId,
+    guesses: &mut impl FnMut(&[Atom]) -> Vec<RoutineId>,
+) {
     let mut last = mem::take(&mut graph.nodes[id]);
     graph.nodes[id].parameters = mem::take(&mut last.parameters);
     let guarded_call = last

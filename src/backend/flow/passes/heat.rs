@@ -49,11 +49,15 @@ pub(super) fn repeated_routines(program: &mut Program) -> Vec<bool> {
 pub(super) fn heats(graph: &Graph, is_repeated: bool) -> Vec<Heat> {
     let usual = if is_repeated { Heat::Warm } else { Heat::Cold };
     let in_loops = graph.in_loops().into_iter();
-    let mut heats: Vec<Heat> = in_loops.map(|it| if it { Heat::InLoop } else { usual }).collect();
+    let mut heats: Vec<Heat> = in_loops
+        .map(|it| if it { Heat::InLoop } else { usual })
+        .collect();
     for (id, Node { ending, edges, .. }) in graph.nodes.iter().enumerate().rev() {
         let is_doomed = match ending {
             Ending::Fault(_) | Ending::Fail(_) | Ending::Unreachable => true,
-            Ending::Jump | Ending::Branch(_) => edges.iter().all(|it| heats[it.target] == Heat::Doomed),
+            Ending::Jump | Ending::Branch(_) => {
+                edges.iter().all(|it| heats[it.target] == Heat::Doomed)
+            }
             _ => false,
         };
         if is_doomed {

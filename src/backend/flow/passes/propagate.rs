@@ -74,7 +74,11 @@ impl Rewriting<'_> {
     fn node(&mut self, node: &mut Node) {
         let (facts, (routine, id)) = (self.facts, self.place);
         let words = |atom: Atom| facts.anywhere(routine, atom).words;
-        let waits = |atoms: &[Atom]| atoms.iter().any(|&atom| atom.variable().is_some() && words(atom).is_empty());
+        let waits = |atoms: &[Atom]| {
+            atoms
+                .iter()
+                .any(|&atom| atom.variable().is_some() && words(atom).is_empty())
+        };
         if let Some(place) = node.code.iter().position(|step| waits(&step.operands)) {
             self.cut(node, place);
         } else if waits(&node.operands) {

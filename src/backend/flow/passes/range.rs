@@ -139,10 +139,15 @@ impl Range {
                 let bits = Self::between_bits(ones & other_ones, possible & other_possible);
                 masked(self).both(masked(right)).both(bits)
             }
-            (BitOperator::Or, _) => Self::between_bits(ones | other_ones, possible | other_possible),
+            (BitOperator::Or, _) => {
+                Self::between_bits(ones | other_ones, possible | other_possible)
+            }
             (BitOperator::Xor, _) => {
                 let unknown = (ones ^ possible) | (other_ones ^ other_possible);
-                Self::between_bits((ones ^ other_ones) & !unknown, (ones ^ other_ones) | unknown)
+                Self::between_bits(
+                    (ones ^ other_ones) & !unknown,
+                    (ones ^ other_ones) | unknown,
+                )
             }
             (BitOperator::ShiftLeft, Some(count @ ..63)) => {
                 match self.checked(Operator::Multiply, Self::new(1 << count, 1 << count)) {

@@ -25,7 +25,12 @@ pub(super) fn is_short(join: &Node) -> bool {
 /// The shortcuts are in the order of a walk that takes a node after those that lead to it, and none leads to
 /// the head of a loop, which would get a second entrance. A join that cannot just be skipped is copied, if that
 /// is allowed. Says whether any edge moved, and leaves the graph clean.
-pub(super) fn thread_jumps(owner: RoutineId, graph: &mut Graph, shortcuts: &[Shortcut], may_copy: bool) -> bool {
+pub(super) fn thread_jumps(
+    owner: RoutineId,
+    graph: &mut Graph,
+    shortcuts: &[Shortcut],
+    may_copy: bool,
+) -> bool {
     if shortcuts.is_empty() {
         clean(graph);
         return false;
@@ -33,7 +38,12 @@ pub(super) fn thread_jumps(owner: RoutineId, graph: &mut Graph, shortcuts: &[Sho
     let (homes, is_seen_outside) = homes(graph);
     let (mut copied, mut has_skipped) = (Vec::new(), false);
     // From the last, so that an edge passes a whole chain of joins.
-    for &Shortcut { source, place, onward } in shortcuts.iter().rev() {
+    for &Shortcut {
+        source,
+        place,
+        onward,
+    } in shortcuts.iter().rev()
+    {
         let edge = &graph.nodes[source].edges[place];
         let (id, join) = (edge.target, &graph.nodes[edge.target]);
         if !is_short(join) {
@@ -41,7 +51,8 @@ pub(super) fn thread_jumps(owner: RoutineId, graph: &mut Graph, shortcuts: &[Sho
         }
         let next = &graph.nodes[join.edges[onward].target];
         let is_own = |atom: &Atom| atom.variable().is_some_and(|it| homes[it] == id);
-        let ends_at_once = next.edges.is_empty() && next.code.is_empty() && !next.operands.iter().any(is_own);
+        let ends_at_once =
+            next.edges.is_empty() && next.code.is_empty() && !next.operands.iter().any(is_own);
         if (ends_at_once || !is_seen_outside[id])
             && let Some(past) = skipping(edge, join, onward)
         {
@@ -51,10 +62,15 @@ pub(super) fn thread_jumps(owner: RoutineId, graph: &mut Graph, shortcuts: &[Sho
         }
     }
     copied.sort_unstable();
-    let parts = copied.chunk_by(|one, other| one.0 == other.0).map(|edges| Part {
-        nodes: vec![edges[0].0],
-        copies: edges.iter().map(|&(_, source, place)| vec![(source, place)]).collect(),
-    });
+    let parts = copied
+        .chunk_by(|one, other| one.0 == other.0)
+        .map(|edges| Part {
+            nodes: vec![edges[0].0],
+            copies: edges
+                .iter()
+                .map(|&(_, source, place)| vec![(source, place)])
+                .collect(),
+        });
     match &parts.collect::<Vec<Part>>()[..] {
         [] => clean(graph),
         parts => duplicate(owner, graph, parts),
@@ -84,7 +100,11 @@ fn skipping(edge: &Edge, join: &Node, onward: usize) -> Option<Edge> {
         return None;
     }
     for atom in &mut past.arguments {
-        if let Some(place) = join.parameters.iter().position(|&it| *atom == Atom::Variable(it)) {
+        if let Some(place) = join
+            .parameters
+            .iter()
+            .position(|&it| *atom == Atom::Variable(it))
+        {
             *atom = edge.arguments[place];
         }
     }

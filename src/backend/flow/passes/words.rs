@@ -15,7 +15,23 @@ pub(super) const LENGTHS: Range = Range::new(0, 1 << 32);
 
 const LAST_REFERENCE: i64 = REFERENCE + (1 << 48) - 1;
 /// The least word of each zone.
-const ZONES: [i64; 15] = [i64::MIN, REFERENCE, LAST_REFERENCE + 1, -8, -7, -6, -5, -4, -3, -2, -1, 0, 1, 2, LENGTHS.greatest + 1];
+const ZONES: [i64; 15] = [
+    i64::MIN,
+    REFERENCE,
+    LAST_REFERENCE + 1,
+    -8,
+    -7,
+    -6,
+    -5,
+    -4,
+    -3,
+    -2,
+    -1,
+    0,
+    1,
+    2,
+    LENGTHS.greatest + 1,
+];
 const REFERENCES: u16 = 1 << 1;
 const NO_TAGS: [u16; 2] = [u16::MAX, 0];
 
@@ -107,7 +123,10 @@ impl Words {
         Self {
             range: self.range.either(other.range),
             zones: self.zones | other.zones,
-            tags: [self.tags[0].min(other.tags[0]), self.tags[1].max(other.tags[1])],
+            tags: [
+                self.tags[0].min(other.tags[0]),
+                self.tags[1].max(other.tags[1]),
+            ],
         }
     }
 
@@ -132,7 +151,9 @@ impl Words {
         let part = |range: Range| self.both(Self::of(range));
         let below = (range.least.checked_sub(1)).map(|last| part(Range::new(i64::MIN, last)));
         let above = (range.greatest.checked_add(1)).map(|first| part(Range::new(first, i64::MAX)));
-        below.unwrap_or(Self::NONE).either(above.unwrap_or(Self::NONE))
+        below
+            .unwrap_or(Self::NONE)
+            .either(above.unwrap_or(Self::NONE))
     }
 
     /// The range of its zones and tags, of which it must have some.
@@ -164,9 +185,20 @@ impl Words {
         let unsigned = |words: Self| {
             let natural = words.both(Self::of(Range::new(0, i64::MAX)));
             let negative = words.both(Self::of(Range::new(i64::MIN, -1)));
-            let first = if natural.is_empty() { negative } else { natural };
-            let last = if negative.is_empty() { natural } else { negative };
-            (first.range.least.cast_unsigned(), last.range.greatest.cast_unsigned())
+            let first = if natural.is_empty() {
+                negative
+            } else {
+                natural
+            };
+            let last = if negative.is_empty() {
+                natural
+            } else {
+                negative
+            };
+            (
+                first.range.least.cast_unsigned(),
+                last.range.greatest.cast_unsigned(),
+            )
         };
         let (left, right) = (unsigned(self), unsigned(right));
         (left.1 < right.0 || left.0 >= right.1).then_some(left.1 < right.0)

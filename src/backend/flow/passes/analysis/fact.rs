@@ -35,7 +35,11 @@ impl Fact {
     };
 
     pub(super) fn new(words: Words, shape: Shape) -> Self {
-        let shape = if words.has_references() { shape } else { Shape::NoReference };
+        let shape = if words.has_references() {
+            shape
+        } else {
+            Shape::NoReference
+        };
         Self { words, shape }
     }
 
@@ -71,7 +75,9 @@ pub(super) fn deciding_operands(instruction: &Instruction) -> usize {
 pub(super) fn loses_operands(instruction: &Instruction) -> bool {
     match (&instruction.op, &instruction.operands[..]) {
         (Op::Copy | Op::Write(_) | Op::Close(_) | Op::Captured(..) | Op::Tie(..), _) => false,
-        (Op::Call(..) | Op::Compare(_) | Op::Perform(Operation::Bits(BitOperator::Below)), _) => false,
+        (Op::Call(..) | Op::Compare(_) | Op::Perform(Operation::Bits(BitOperator::Below)), _) => {
+            false
+        }
         (
             Op::Perform(Operation::Bits(BitOperator::ShiftRight | BitOperator::ShiftRightSigned)),
             [_, Atom::Constant(32..64)],
@@ -98,7 +104,9 @@ pub(super) fn outcome(instruction: &Instruction, [left, right]: [Fact; 2]) -> Fa
     let shape = match op {
         Op::Perform(Operation::Record) => object(instruction.operands.len().try_into().ok()),
         Op::Perform(Operation::Text(text)) => object(text.len().try_into().ok()),
-        Op::Perform(Operation::Words | Operation::Bytes) => object(only.and_then(|it| it.try_into().ok())),
+        Op::Perform(Operation::Words | Operation::Bytes) => {
+            object(only.and_then(|it| it.try_into().ok()))
+        }
         _ if instruction.tagged().is_some() => left.shape,
         _ => Shape::Unknown,
     };

@@ -20,22 +20,34 @@ pub(super) struct Guards {
 impl Guards {
     pub(super) fn of(graph: &Graph) -> Self {
         let (dominators, conditions) = (Dominators::of(graph), Conditions::of(graph));
-        let conditions: Vec<_> = graph.nodes.iter().map(|it| conditions.of_branch(it)).collect();
+        let conditions: Vec<_> = graph
+            .nodes
+            .iter()
+            .map(|it| conditions.of_branch(it))
+            .collect();
         let mut guards = Lists::new(graph.variables);
         for (node, condition) in graph.nodes.iter().zip(&conditions) {
             let Some(condition) = condition else { continue };
             for (place, edge) in node.edges.iter().enumerate() {
                 let target = &graph.nodes[edge.target];
-                let uses_nothing = target.edges.is_empty() && target.code.is_empty() && target.operands.is_empty();
+                let uses_nothing =
+                    target.edges.is_empty() && target.code.is_empty() && target.operands.is_empty();
                 if !uses_nothing
                     && dominators.predecessors[edge.target].len() == 1
                     && guards.iter(condition.subject).count() < MAX_GUARDS
                 {
-                    guards.push(condition.subject, (edge.target, condition.taking(place, Words::ALL)));
+                    guards.push(
+                        condition.subject,
+                        (edge.target, condition.taking(place, Words::ALL)),
+                    );
                 }
             }
         }
-        Self { dominators, guards, conditions }
+        Self {
+            dominators,
+            guards,
+            conditions,
+        }
     }
 
     /// All that the variable can be in the node, if a branch says.

@@ -75,7 +75,10 @@ impl Facts {
     pub(super) fn of(program: &Program) -> Self {
         let (numbering, routines) = (Numbering::of(program), program.graphs.len());
         let unknown = numbering.count + routines;
-        let unreached = program.graphs.iter().map(|it| vec![Reached::default(); it.nodes.len()]);
+        let unreached = program
+            .graphs
+            .iter()
+            .map(|it| vec![Reached::default(); it.nodes.len()]);
         let mut analysis = Analysis {
             program,
             found: Self {
@@ -166,8 +169,12 @@ impl Analysis<'_> {
         };
         let words = before.words.either(fact.words);
         self.found.facts[item] = Fact { words, shape };
-        let is_watched = self.flows.iter(item).next().is_some() || self.watchers.iter(item).next().is_some();
-        if is_watched && self.found.facts[item] != before && !mem::replace(&mut self.is_spreading[item], true) {
+        let is_watched =
+            self.flows.iter(item).next().is_some() || self.watchers.iter(item).next().is_some();
+        if is_watched
+            && self.found.facts[item] != before
+            && !mem::replace(&mut self.is_spreading[item], true)
+        {
             self.tasks.push(Task::Spread(item));
         }
     }
@@ -183,7 +190,11 @@ impl Analysis<'_> {
     fn flow(&mut self, place: Place, atom: Atom, to: Item) {
         match atom {
             Atom::Variable(variable) => {
-                self.connect(self.item(place.0, variable), self.found.guard(place, atom), to);
+                self.connect(
+                    self.item(place.0, variable),
+                    self.found.guard(place, atom),
+                    to,
+                );
             }
             _ => self.join(to, self.found.anywhere(place.0, atom)),
         }
@@ -191,7 +202,9 @@ impl Analysis<'_> {
 
     fn lose(&mut self, place: Place, atoms: &[Atom]) {
         for &atom in atoms {
-            if atom.variable().is_some() && self.found.anywhere(place.0, atom).shape != Shape::Unknown {
+            if atom.variable().is_some()
+                && self.found.anywhere(place.0, atom).shape != Shape::Unknown
+            {
                 self.flow(place, atom, self.unknown);
             }
         }

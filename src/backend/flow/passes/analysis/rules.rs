@@ -6,7 +6,9 @@ use super::fact::{Shape, deciding_operands, loses_operands, outcome, placeholder
 use super::{Analysis, Fact, Guards, Place, Site, Task};
 use crate::backend::flow::RoutineId;
 use crate::backend::flow::passes::conditions::Condition;
-use crate::backend::flow::passes::graph::{Atom, Called, ENTRY, Edge, Ending, Instruction, Node, Op};
+use crate::backend::flow::passes::graph::{
+    Atom, Called, ENTRY, Edge, Ending, Instruction, Node, Op,
+};
 use crate::backend::flow::passes::numbering::Item;
 use crate::backend::flow::passes::words::Words;
 
@@ -32,7 +34,11 @@ impl Analysis<'_> {
             } else if loses_operands(instruction) {
                 self.lose(place, &instruction.operands);
             }
-            self.watch(place, index, &instruction.operands[..deciding_operands(instruction)]);
+            self.watch(
+                place,
+                index,
+                &instruction.operands[..deciding_operands(instruction)],
+            );
         }
         if let (Ending::Catch(_), Some(call)) = (&node.ending, node.code.last()) {
             self.join(self.item(routine, call.result), Fact::ANYTHING);
@@ -77,13 +83,19 @@ impl Analysis<'_> {
     }
 
     fn instruction(&mut self, place: Place, instruction: &Instruction) {
-        let (result, operands) = (self.item(place.0, instruction.result), &instruction.operands[..]);
+        let (result, operands) = (
+            self.item(place.0, instruction.result),
+            &instruction.operands[..],
+        );
         match instruction.op {
             Op::Copy => self.flow(place, operands[0], result),
             Op::Read(cell) => self.connect(self.cell(cell), None, result),
             Op::Write(cell) => self.flow(place, operands[0], self.cell(cell)),
             Op::Close(function) => {
-                self.add(result, Fact::new(Words::NEW_OBJECT, Shape::Closure(function as u32)));
+                self.add(
+                    result,
+                    Fact::new(Words::NEW_OBJECT, Shape::Closure(function as u32)),
+                );
             }
             Op::Captured(function, index) => {
                 if let Some(item) = self.captured(place, function, index, operands) {
@@ -98,7 +110,10 @@ impl Analysis<'_> {
             Op::Call(called, _) => self.call(place, called, operands, result),
             _ => {
                 let mut facts = [Fact::ANYTHING; 2];
-                for (fact, &atom) in facts.iter_mut().zip(&operands[..deciding_operands(instruction)]) {
+                for (fact, &atom) in facts
+                    .iter_mut()
+                    .zip(&operands[..deciding_operands(instruction)])
+                {
                     *fact = self.found.about(place, atom);
                 }
                 self.add(result, outcome(instruction, facts));
@@ -136,7 +151,9 @@ impl Analysis<'_> {
                 if closure.words.is_empty() {
                     return;
                 }
-                closure.function().filter(|&id| parameters(id).len() == operands.len())
+                closure
+                    .function()
+                    .filter(|&id| parameters(id).len() == operands.len())
             }
         };
         let Some(callee) = callee else {
@@ -158,7 +175,9 @@ impl Analysis<'_> {
     fn end(&mut self, place: Place, node: &Node) {
         match node.ending {
             Ending::Return => self.flow(place, node.operands[0], self.result(place.0)),
-            Ending::TailCall(called, _) => self.call(place, called, &node.operands, self.result(place.0)),
+            Ending::TailCall(called, _) => {
+                self.call(place, called, &node.operands, self.result(place.0))
+            }
             Ending::Branch(test) => {
                 let words = |atom: Atom| self.found.about(place, atom).words;
                 let is_taken = match self.condition(place) {
@@ -168,11 +187,17 @@ impl Analysis<'_> {
                     }
                     None => match [0, 1].map(|side| words(node.operands[side])) {
                         [left, right] if left.is_empty() || right.is_empty() => return,
-                        [left, right] => (left.compare(test as u8, right)).map_or([true; 2], |holds| [holds, !holds]),
+                        [left, right] => (left.compare(test as u8, right))
+                            .map_or([true; 2], |holds| [holds, !holds]),
                     },
                 };
                 for side in [1, 0] {
-                    if is_taken[side] && !mem::replace(&mut self.found.reached[place.0][place.1].edges[side], true) {
+                    if is_taken[side]
+                        && !mem::replace(
+                            &mut self.found.reached[place.0][place.1].edges[side],
+                            true,
+                        )
+                    {
                         self.take(place, side, &node.edges[side]);
                     }
                 }

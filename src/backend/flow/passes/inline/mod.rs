@@ -146,7 +146,8 @@ impl<'a> Inliner<'a> {
                 matches!(instruction.op, Op::Close(_)) || untagged.is_some_and(|it| is_closure[it]);
         }
         let (before, may_nest) = (graph.nodes.len(), self.consumer == Consumer::Compiler);
-        let mut pending: Vec<(NodeId, Heat)> = (0..).zip(heats(&graph, self.is_repeated[id])).collect();
+        let mut pending: Vec<(NodeId, Heat)> =
+            (0..).zip(heats(&graph, self.is_repeated[id])).collect();
         // The hottest calls get the budget first.
         pending.sort_by_key(|&(_, heat)| heat);
         while let Some((node, heat)) = pending.pop() {
@@ -159,7 +160,13 @@ impl<'a> Inliner<'a> {
                     None => self.body(id, callee, heat, gets_closure),
                 }
             };
-            inline_in(&mut graph, (node, heat), may_nest, &mut body_for, &mut pending);
+            inline_in(
+                &mut graph,
+                (node, heat),
+                may_nest,
+                &mut body_for,
+                &mut pending,
+            );
         }
         if graph.nodes.len() > before {
             (self.changed, graph.is_settled) = (true, false);
@@ -170,7 +177,13 @@ impl<'a> Inliner<'a> {
         self.program.graphs[id] = graph;
     }
 
-    fn body(&mut self, caller: RoutineId, callee: RoutineId, heat: Heat, gets_closure: bool) -> Option<Body> {
+    fn body(
+        &mut self,
+        caller: RoutineId,
+        callee: RoutineId,
+        heat: Heat,
+        gets_closure: bool,
+    ) -> Option<Body> {
         let summary = self.summaries[callee];
         let has_room = self.summaries[caller].size + summary.size <= MAX_CALLER;
         if callee == caller || summary.is_recursive || !summary.is_movable {
@@ -234,7 +247,9 @@ fn inline_in(
         let inner = heats(&body.graph, heat >= Heat::Warm);
         let entry = splice(graph, body.graph, continuation);
         if body.is_moved {
-            let inner = inner.into_iter().map(|it| if it == Heat::Doomed { it } else { it.max(heat) });
+            let inner = inner
+                .into_iter()
+                .map(|it| if it == Heat::Doomed { it } else { it.max(heat) });
             pending.extend((entry..graph.nodes.len()).zip(inner.chain(iter::repeat(heat))));
         }
         entry

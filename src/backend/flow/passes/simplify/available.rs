@@ -56,7 +56,9 @@ impl<'a> Available<'a> {
             _ if op.is_repeatable() => (op.clone(), None),
             _ => return None,
         };
-        if let Op::Captured(..) | Op::Perform(Operation::Load | Operation::LoadByte | Operation::Length) = op {
+        if let Op::Captured(..)
+        | Op::Perform(Operation::Load | Operation::LoadByte | Operation::Length) = op
+        {
             atoms[0] = Some(self.object(operands[0]));
         }
         Some((op, atoms, region.map_or(0, |it| self.memory.0[it])))
@@ -77,7 +79,10 @@ impl<'a> Available<'a> {
     pub(super) fn note(&mut self, instruction: &Instruction) {
         const LOAD: &Op = &Op::Perform(Operation::Load);
         const LENGTH: &Op = &Op::Perform(Operation::Length);
-        let (result, operands) = (Atom::Variable(instruction.result), &instruction.operands[..]);
+        let (result, operands) = (
+            Atom::Variable(instruction.result),
+            &instruction.operands[..],
+        );
         if let regions @ 1.. = changed_by(instruction) {
             self.states += 1;
             self.memory.rename(regions, self.states);

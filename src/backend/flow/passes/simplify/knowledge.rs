@@ -140,7 +140,9 @@ impl Knowledge {
                     found = Words::truth(self.decide(Comparison::Less, left, right));
                 }
             }
-            (Op::Perform(Operation::Words | Operation::Bytes), &[count, ..]) => self.limit(count, LENGTHS),
+            (Op::Perform(Operation::Words | Operation::Bytes), &[count, ..]) => {
+                self.limit(count, LENGTHS)
+            }
             _ => {}
         }
         // Only the nodes that it dominates can use it, so this need not be undone.

@@ -53,7 +53,9 @@ impl Memory {
     }
 
     pub(super) fn differences(&self, other: &Self) -> Regions {
-        (0..REGIONS).fold(0, |set, region| set | Regions::from(self.0[region] != other.0[region]) << region)
+        (0..REGIONS).fold(0, |set, region| {
+            set | Regions::from(self.0[region] != other.0[region]) << region
+        })
     }
 
     /// At a join, where these regions differ between the ways into it.
@@ -68,7 +70,8 @@ impl Memory {
 /// For each head of a loop, what the loop may change. Its nodes lie between the head and the last jump back to
 /// the head, or to one of them.
 pub(super) fn changed_in_loops(graph: &Graph) -> Vec<Regions> {
-    let (mut changed, mut last_latches) = (vec![0; graph.nodes.len()], vec![None; graph.nodes.len()]);
+    let (mut changed, mut last_latches) =
+        (vec![0; graph.nodes.len()], vec![None; graph.nodes.len()]);
     for (id, node) in graph.nodes.iter().enumerate() {
         for edge in node.edges.iter().filter(|edge| edge.target <= id) {
             last_latches[edge.target] = Some(id);
@@ -81,7 +84,10 @@ pub(super) fn changed_in_loops(graph: &Graph) -> Vec<Regions> {
     let mut stretches: Vec<(usize, usize, Regions)> = Vec::new();
     for id in (first_head..graph.nodes.len()).rev() {
         let mut last = last_latches[id].unwrap_or(id);
-        let mut regions = graph.nodes[id].code.iter().fold(0, |set, it| set | changed_by(it));
+        let mut regions = graph.nodes[id]
+            .code
+            .iter()
+            .fold(0, |set, it| set | changed_by(it));
         while let Some(inner) = stretches.pop_if(|inner| inner.0 <= last) {
             (last, regions) = (last.max(inner.1), regions | inner.2);
         }

@@ -58,23 +58,27 @@ pub(super) fn simplify(graph: &mut Graph, changes: &Changes) -> Vec<Shortcut> {
     };
     let (changed_in_loops, mut shortcuts) = (changed_in_loops(graph), Vec::new());
     let mut inherited: Vec<Option<Inherited>> = vec![None; graph.nodes.len()];
-    // The room after each node on the way down to the current one.
-    let mut rooms = vec![0];
+    // The room and the memory after each node on the way down to the current one.
+    let mut above = vec![(0, Memory::default())];
     for &(id, depth) in &dominators.preorder {
         let (sources, start) = (&dominators.predecessors[id], inherited[id]);
         // Any other edge that goes back enters a loop from the side.
-        let is_regular = (sources.iter()).all(|&source| source < id || dominators.dominates(id, source));
+        let is_regular =
+            (sources.iter()).all(|&source| source < id || dominators.dominates(id, source));
         this.knowledge.enter(depth);
-        rooms.truncate(depth + 1);
-        this.room = rooms[depth];
+        above.truncate(depth + 1);
+        this.room = above[depth].0;
         match start.filter(|_| is_regular) {
             Some(start) => {
-                this.available.enter(depth, start.memory, start.differing | changed_in_loops[id]);
+                let differing = start.differing | start.memory.differences(&above[depth].1);
+                this.available
+                    .enter(depth, start.memory, differing | changed_in_loops[id]);
                 if sources.len() == 1 {
                     this.assume(&graph.nodes[start.edge.0], start.edge.1);
                 }
                 let parameters = graph.nodes[id].parameters.iter();
-                let widened = parameters.map(|&it| (it, steps.widen(it, this.incoming[it], &this.knowledge)));
+                let widened =
+                    parameters.map(|&it| (it, steps.widen(it, this.incoming[it], &this.knowledge)));
                 for (parameter, words) in widened.collect::<Vec<_>>() {
                     this.knowledge.narrow(Atom::Variable(parameter), words);
                 }
@@ -82,20 +86,33 @@ pub(super) fn simplify(graph: &mut Graph, changes: &Changes) -> Vec<Shortcut> {
             None => this.available.enter(depth, Memory::default(), EVERYTHING),
         }
         this.node(&mut graph.nodes[id]);
-        rooms.push(this.room);
+        above.push((this.room, this.available.memory));
         if start.is_none() && id != ENTRY && is_regular {
             continue;
         }
         let condition = this.conditions.of_branch(&graph.nodes[id]);
         for (place, edge) in graph.nodes[id].edges.iter().enumerate() {
-            let (target, sources) = (&graph.nodes[edge.target], &dominators.predecessors[edge.target]);
+            let (target, sources) = (
+                &graph.nodes[edge.target],
+                &dominators.predecessors[edge.target],
+            );
             let passed = condition.map(|condition| (condition, place));
-            this.leave(edge, target, passed, (id, place), &mut inherited[edge.target]);
+            this.leave(
+                edge,
+                target,
+                passed,
+                (id, place),
+                &mut inherited[edge.target],
+            );
             if let [_, .., last] = sources[..]
                 && last < edge.target
                 && let Some(onward) = this.decided(edge, target, passed)
             {
-                shortcuts.push(Shortcut { source: id, place, onward });
+                shortcuts.push(Shortcut {
+                    source: id,
+                    place,
+                    onward,
+                });
             }
         }
     }
@@ -218,7 +235,10 @@ impl Simplifier<'_> {
 
     fn branch(&mut self, node: &mut Node) {
         while let (&Ending::Branch(test), &[left, right]) = (&node.ending, &node.operands[..]) {
-            let by_order = self.knowledge.decide(test, left, right).map(|holds| usize::from(!holds));
+            let by_order = self
+                .knowledge
+                .decide(test, left, right)
+                .map(|holds| usize::from(!holds));
             let by_condition = || {
                 let condition = self.conditions.of_branch(node)?;
                 condition.decide(self.knowledge.words(Atom::Variable(condition.subject)))
@@ -250,7 +270,10 @@ impl Simplifier<'_> {
         }
         if let Some(condition) = self.conditions.of_branch(source) {
             let subject = Atom::Variable(condition.subject);
-            self.knowledge.narrow(subject, condition.taking(place, self.knowledge.words(subject)));
+            self.knowledge.narrow(
+                subject,
+                condition.taking(place, self.knowledge.words(subject)),
+            );
         }
     }
 
@@ -258,25 +281,43 @@ impl Simplifier<'_> {
     fn words_on_edge(&self, atom: Atom, passed: Passed) -> Words {
         let words = self.knowledge.words(atom);
         match passed {
-            Some((condition, place)) if atom == Atom::Variable(condition.subject) => condition.taking(place, words),
+            Some((condition, place)) if atom == Atom::Variable(condition.subject) => {
+                condition.taking(place, words)
+            }
             _ => words,
         }
     }
 
     /// Hands what is known at the end of the current node to one that follows it.
-    fn leave(&mut self, edge: &Edge, target: &Node, passed: Passed, from: (NodeId, usize), start: &mut Option<Inherited>) {
+    fn leave(
+        &mut self,
+        edge: &Edge,
+        target: &Node,
+        passed: Passed,
+        from: (NodeId, usize),
+        start: &mut Option<Inherited>,
+    ) {
         let memory = self.available.memory;
         let differing = start.map_or(0, |it| it.differing | it.memory.differences(&memory));
-        *start = Some(Inherited { memory, differing, edge: from });
+        *start = Some(Inherited {
+            memory,
+            differing,
+            edge: from,
+        });
         for (&parameter, &atom) in target.parameters.iter().zip(&edge.arguments) {
-            self.incoming[parameter] = self.incoming[parameter].either(self.words_on_edge(atom, passed));
+            self.incoming[parameter] =
+                self.incoming[parameter].either(self.words_on_edge(atom, passed));
         }
     }
 
     /// The place of the edge by which a run leaves the join after this edge, if that is known.
     fn decided(&self, edge: &Edge, join: &Node, passed: Passed) -> Option<usize> {
         let condition = self.conditions.of_branch(join).filter(|_| is_short(join))?;
-        let subject = match join.parameters.iter().position(|&it| it == condition.subject) {
+        let subject = match join
+            .parameters
+            .iter()
+            .position(|&it| it == condition.subject)
+        {
             Some(place) => edge.arguments[place],
             None => self.replaced(Atom::Variable(condition.subject)),
         };
