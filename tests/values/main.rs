@@ -11,4 +11,5 @@ mod passes;
 mod random;
 mod random_control;
 mod raw;
+mod register_machine;
 mod support;

@@ -40,6 +40,24 @@ pub(super) fn prune(flow: &mut Flow) {
     }
 }
 
+impl Flow {
+    /// For each block of each routine, whether its last step sets a register that nothing reads after its exit.
+    pub(crate) fn passing_results(&mut self) -> Vec<Vec<bool>> {
+        let acc = self.acc();
+        let routines = self.routines.iter_mut().enumerate().map(|(id, routine)| {
+            let liveness = Liveness::of_registers(id, routine, acc);
+            let is_passing = |block: &Block| match block.steps.last() {
+                Some(&Step::Assign(slot, _)) => {
+                    liveness.is_dead(slot, liveness.after_exit(&block.exit))
+                }
+                _ => false,
+            };
+            routine.blocks.iter().map(is_passing).collect()
+        });
+        routines.collect()
+    }
+}
+
 fn solve_all(flow: &mut Flow) -> Vec<Liveness> {
     let acc = flow.acc();
     flow.routines

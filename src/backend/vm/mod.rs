@@ -1,15 +1,20 @@
 //! A compact register machine, for where there is no JIT.
+//!
+//! Start with [`op`], its instructions, and [`runs`], which says how several are executed at a time.
 
 mod assemble;
 mod code;
+mod idioms;
 mod machine;
-mod values;
+mod op;
+mod record;
+mod runs;
 
 use std::cell::OnceCell;
 use std::fmt;
 
 use self::code::Code;
-use super::flow::Flow;
+use super::flow::{Flow, MAIN};
 use crate::target::{Fault, Host, Outcome, Settings, Target};
 
 /// A program compiled for the register machine. It can run any number of times.
@@ -26,6 +31,8 @@ use crate::target::{Fault, Host, Outcome, Settings, Target};
 #[derive(Clone)]
 pub struct Vm {
     flow: Flow,
+    /// What [`Flow::passing_results`] gives.
+    passing: Vec<Vec<bool>>,
     /// Without and with the counting of fuel, each made when it is first needed.
     variants: [OnceCell<Code>; 2],
 }
@@ -39,8 +46,9 @@ impl Vm {
         Flow::optimized(target).map(Self::of)
     }
 
-    pub(super) fn of(flow: Flow) -> Self {
+    pub(super) fn of(mut flow: Flow) -> Self {
         Self {
+            passing: flow.passing_results(),
             flow,
             variants: Default::default(),
         }
@@ -68,8 +76,9 @@ impl Vm {
     ) -> Result<Vec<i64>, Fault> {
         let metered = settings.fuel.is_some();
         let code = self.variants[usize::from(metered)]
-            .get_or_init(|| assemble::assemble(&self.flow, metered));
-        machine::run(code, words, settings.max_depth, host)
+            .get_or_init(|| assemble::assemble(&self.flow, &self.passing, metered));
+        let slots = self.flow.routines[MAIN].shared.len();
+        machine::run(code, words, slots, settings.max_depth, host)
     }
 }
 

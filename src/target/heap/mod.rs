@@ -8,6 +8,7 @@ mod allocate;
 mod collect;
 mod page;
 mod space;
+mod view;
 #[cfg(feature = "native")]
 mod window;
 
@@ -16,6 +17,7 @@ pub(crate) use self::collect::{Roots, Tracer};
 pub(crate) use self::page::Class;
 use self::page::{PAGE_BYTES, Page};
 use self::space::Space;
+pub(crate) use self::view::View;
 #[cfg(feature = "native")]
 pub(crate) use self::window::Window;
 use super::FaultKind;
@@ -186,18 +188,6 @@ impl Heap {
         Ok(&self.space.bytes()[object.contents..][..object.length])
     }
 
-    /// The word at `index`, where -1 is the length, checked only against the heap's bounds.
-    #[inline]
-    pub(crate) fn peek(&self, reference: i64, index: i64) -> Option<i64> {
-        self.space.word(word_offset(reference, index))
-    }
-
-    /// Changes such a word, if it is inside the heap.
-    #[inline]
-    pub(crate) fn poke(&mut self, reference: i64, index: i64, word: i64) {
-        self.space.set_word(word_offset(reference, index), word);
-    }
-
     /// A new object of `first`, if there is one, and `words`.
     pub(crate) fn record(
         &mut self,
@@ -245,11 +235,6 @@ impl Heap {
     fn contents(&mut self, reference: i64, bytes: usize) -> &mut [u8] {
         &mut self.space.bytes_mut()[offset_of(reference) + 8..][..bytes]
     }
-}
-
-#[inline]
-fn word_offset(reference: i64, index: i64) -> usize {
-    offset_of(reference.wrapping_add(index.wrapping_add(1).wrapping_mul(8)))
 }
 
 #[cold]

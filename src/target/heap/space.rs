@@ -38,7 +38,7 @@ impl Space {
     }
 
     #[inline]
-    fn whole_mut(&mut self) -> &mut [u8] {
+    pub(super) fn whole_mut(&mut self) -> &mut [u8] {
         match self {
             Self::Growing(bytes) => bytes,
             Self::Fixed(bytes) => bytes,
