@@ -18,6 +18,7 @@ const FLOAT_DIVIDE: Op = Float(FloatOperator::Divide);
 const IF_FLOAT_LESS: Op = IfFloats(Comparison::Less);
 const OR_BY: Op = BitsBy(BitOperator::Or);
 
+#[rustfmt::skip]
 pub(super) const RUNS: &[&[Op]] = &[
     &[],
     // Single ops.

@@ -58,7 +58,7 @@ pub(super) fn run(
         base: 0,
     };
     loop {
-        let Machine { words, host, .. } = &mut machine;
+        let (words, host) = (&mut machine.words, &mut *machine.host);
         (machine.next, machine.base) =
             dispatch::dispatch(code, cells(words), host, machine.next, machine.base);
         let instruction = &code.instructions[machine.next as usize];
