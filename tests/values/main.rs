@@ -11,5 +11,6 @@ mod passes;
 mod random;
 mod random_control;
 mod raw;
+mod register_machine;
 mod support;
 mod tagged;
