@@ -22,7 +22,7 @@ pub(super) struct Liveness {
     /// What halting reads.
     results: Set,
     /// For each block, what is live on entering it.
-    entering: Vec<Set>,
+    pub(super) entering: Vec<Set>,
 }
 
 pub(super) fn prune(flow: &mut Flow) {

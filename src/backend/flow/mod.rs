@@ -4,11 +4,11 @@
 //! become numbered slots, so a call passes only words.
 
 mod display;
+#[cfg(feature = "native")]
+mod excerpt;
 mod flatten;
 mod liveness;
 mod lower;
-#[cfg(feature = "native")]
-mod once;
 mod passes;
 mod roots;
 mod split;
@@ -16,6 +16,8 @@ mod tidy;
 
 use std::collections::HashSet;
 
+#[cfg(feature = "native")]
+pub(crate) use self::excerpt::LiveRegisters;
 use self::passes::Consumer;
 use crate::syntax::Span;
 pub(crate) use crate::target::mismatch;
@@ -162,9 +164,6 @@ pub(crate) struct Routine {
     pub(crate) is_function: bool,
     /// Whether it is only a piece of its parent, cut out by [`Flow::in_parts`].
     pub(crate) is_part: bool,
-    /// Whether it is a part of the main program that is in no loop and calls nothing.
-    #[cfg_attr(not(feature = "native"), expect(dead_code))]
-    pub(crate) runs_once: bool,
 }
 
 #[derive(Clone, Debug)]

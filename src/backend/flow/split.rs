@@ -7,12 +7,12 @@ use std::collections::HashMap;
 use std::mem;
 
 use super::{
-    Block, BlockId, Call, Callee, Exit, Expression, Flow, LINK, MAIN, Routine, RoutineId,
-    Signature, Slot, Step, Value, display, loop_depths, tidy,
+    Block, BlockId, Call, Callee, Exit, Expression, Flow, LINK, Routine, RoutineId,
+    Signature, Slot, Step, Value, display, tidy,
 };
 use crate::target::Comparison;
 
-const MAX_WHOLE_SIZE: usize = 2000;
+pub(super) const MAX_WHOLE_SIZE: usize = 2000;
 const PART_SIZE: usize = 250;
 
 /// What a part returns when its routine returns, with the result in SBRS, or halts.
@@ -73,7 +73,7 @@ fn search(blocks: &mut Vec<Block>, number: Slot, cases: &[(i64, BlockId)]) -> Bl
     )
 }
 
-fn cut_long_blocks(routine: &mut Routine) {
+pub(super) fn cut_long_blocks(routine: &mut Routine) {
     for id in 0..routine.blocks.len() {
         while let Some(kept @ 1..) = routine.blocks[id].steps.len().checked_sub(PART_SIZE) {
             let next = routine.blocks.len();
@@ -141,23 +141,14 @@ fn split(flow: &mut Flow, owner: RoutineId) {
     if blocks.iter().any(|block| matches!(block.exit, Exit::Halt)) {
         cases.push((HALTED, add(&mut driver, exit_only(Exit::Halt))));
     }
-    let (depths, mut tail_calls) = (loop_depths(&blocks), Vec::new());
+    let mut tail_calls = Vec::new();
     let (mut blocks, mut first) = (blocks.into_iter(), 0);
     for length in parts.chunk_by(usize::eq).map(<[usize]>::len) {
         let id = flow.routines.len();
         let own: Vec<Block> = blocks.by_ref().take(length).collect();
-        let runs_once = owner == MAIN
-            && depths[first..first + length]
-                .iter()
-                .all(|&depth| depth == 0)
-            && own
-                .iter()
-                .flat_map(|block| &block.steps)
-                .all(|step| step.call().is_none() && !matches!(step, Step::Nest(..)));
         flow.routines.push(Routine {
             level,
             parent: owner,
-            runs_once,
             ..make_part(id, own, first, &is_entrance, sbrs, &mut tail_calls)
         });
         let arguments = vec![Value::Link(id), Value::Slot(next)];

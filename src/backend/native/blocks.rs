@@ -3,6 +3,7 @@
 use cranelift_codegen::ir::types::F64;
 use cranelift_codegen::ir::{self, InstBuilder};
 
+use super::body::Plan;
 use super::convention::float_if;
 use super::function::Function;
 use super::{bounds, cold};
@@ -20,9 +21,8 @@ impl Function<'_, '_, '_> {
 
     /// Writes the body, which starts with this depth and then these arguments.
     pub(super) fn enter(&mut self, parameters: &[ir::Value]) {
-        let (id, routine) = (self.body.id, &self.unit.flow.routines[self.body.id]);
-        let webs = self.unit.webs;
-        for block in cold::blocks(id, routine, self.unit.needs) {
+        let Plan { id, routine, webs, .. } = self.body.plan;
+        for block in cold::blocks(self.body.plan, self.unit.needs) {
             self.builder.set_cold_block(self.body.blocks[block]);
         }
         let mut is_loop_head = vec![false; routine.blocks.len()];
@@ -56,9 +56,11 @@ impl Function<'_, '_, '_> {
             let last_call = self.own_last_call(block).filter(|_| loops);
             let steps = &block.steps[..block.steps.len() - usize::from(last_call.is_some())];
             for (place, step) in steps.iter().enumerate() {
+                self.body.site = (index, place);
                 let wanted = float_if(webs.step_gives_float(id, index, place));
                 self.step(step, wanted, webs.across(id, index, place));
             }
+            self.body.site = (index, steps.len());
             match last_call {
                 Some(call) => {
                     let depth = self.nest(call);
@@ -74,7 +76,7 @@ impl Function<'_, '_, '_> {
         let mut live = self.body.outer_roots.clone();
         let mut floats = live.clone();
         floats.retain(|register| self.known.floats.contains(register));
-        for (index, is_float) in self.unit.webs.entering(self.body.id, block) {
+        for (index, is_float) in self.body.plan.webs.entering(self.body.plan.id, block) {
             let register = self.body.registers[&index];
             live.push(register);
             floats.extend(is_float.then_some(register));
@@ -84,7 +86,7 @@ impl Function<'_, '_, '_> {
     }
 
     pub(super) fn start(&mut self, parameters: &[ir::Value]) {
-        let id = self.body.id;
+        let id = self.body.plan.id;
         self.builder.def_var(self.depth, parameters[0]);
         for (index, &argument) in
             (self.unit.flow.first_argument(Callee::Known(id))..).zip(&parameters[1..])
@@ -100,19 +102,29 @@ impl Function<'_, '_, '_> {
         let Some(Step::Assign(result, Expression::Call(call))) = block.steps.last() else {
             return None;
         };
-        let (flow, id) = (self.unit.flow, self.body.id);
+        let id = self.body.plan.id;
         let is_last = matches!(block.exit, Exit::Return(value) if value == Value::Slot(*result));
         let is_unseen =
-            result.owner == id && self.unit.layouts[id].words == 0 && !flow.routines[id].is_part;
+            result.owner == id && self.unit.layouts[id].words == 0;
         (is_last && is_unseen && self.is_own(call) && call.handlers.is_empty()).then_some(call)
     }
 
+    /// Whether the call leads to the first of these blocks.
     pub(super) fn is_own(&self, call: &Call) -> bool {
-        matches!(call.callee, Callee::Known(callee) if callee == self.body.id)
+        self.body.plan.carried().is_none() && matches!(call.callee, Callee::Known(callee) if callee == self.body.plan.id)
     }
 
     pub(super) fn result_type(&self) -> ir::Type {
-        float_if(self.unit.webs.returns_float(self.body.id))
+        float_if(self.body.plan.webs.returns_float(self.body.plan.id))
+    }
+
+    /// Jumps to a block that takes a value.
+    pub(super) fn pass(&mut self, target: ir::Block, value: ir::Value) {
+        let edge = self.edge_to(target);
+        if edge != target {
+            self.builder.append_block_param(edge, self.type_of(value));
+        }
+        self.builder.ins().jump(edge, &[value.into()]);
     }
 
     pub(super) fn give_back(&mut self, result: ir::Value) {
@@ -120,11 +132,7 @@ impl Function<'_, '_, '_> {
             self.builder.def_var(self.depth, depth);
         }
         if let Some(back) = self.body.returns_to {
-            let edge = self.edge_to(back);
-            if edge != back {
-                self.builder.append_block_param(edge, self.type_of(result));
-            }
-            self.builder.ins().jump(edge, &[result.into()]);
+            self.pass(back, result);
         } else {
             let depth = self.builder.use_var(self.depth);
             self.builder.ins().return_(&[result, depth]);

@@ -1,60 +1,51 @@
 //! Drives Cranelift over a program's routines.
 
-use std::cell::Cell;
-use std::mem::ManuallyDrop;
+use std::cell::RefCell;
 
+use cranelift_codegen::ir;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
-use cranelift_codegen::{Context, ir};
-use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::Module;
+use cranelift_frontend::FunctionBuilder;
+use cranelift_module::{FuncId, Module};
 
-use super::convention::{Convention, signature, signature_word};
+use super::body::Plan;
+use super::convention::{Convention, signature};
 use super::function;
-use super::gates::Gates;
-use super::needs::Needs;
-use super::runtime::{CallSite, Executable, FrameMaps, Image, exchange, failed, state};
-use super::unit::{Checks, Unit};
+use super::gates::{Gates, LazyGates};
+use super::lazy::{Region, Tiers};
+use super::runtime::{CallSite, Code, FrameMaps, Image, Memory, Start, failed};
+use super::unit::{Checks, Linking, Source, Unit};
 use super::webs::Webs;
-use crate::backend::flow::{Flow, MAIN, Routine, RoutineId};
-use crate::backend::layout::layouts;
+use crate::backend::flow::{MAIN, Routine};
 use crate::target::Fault;
 
-/// A larger program is not optimised, to compile it sooner.
-const MAX_OPTIMIZED_SIZE: usize = 10_000;
-/// How many steps of other routines a function of a small program may take in.
+/// In a larger program that is compiled whole, nothing more is inlined.
+const MAX_INLINING_SIZE: usize = 1000;
+/// How many steps of other routines a function of such a program may take in.
 const INLINING_ALLOWANCE: usize = 100;
 /// The return address, the frame pointer and padding.
 const FRAME_OVERHEAD: usize = 32;
+/// Far more than a region's frame takes besides its record, or a call of the interpreter.
+const MAX_LAZY_FRAME_BYTES: usize = 1 << 17;
 
-fn host_isa(is_small: bool, needs: &Needs) -> Result<OwnedTargetIsa, Fault> {
-    if needs.heap && !FrameMaps::ARE_SUPPORTED {
+fn host_isa(source: &Source, is_lazy: bool) -> Result<OwnedTargetIsa, Fault> {
+    if source.needs.heap && !FrameMaps::ARE_SUPPORTED {
         return Err(failed("the collector cannot read this processor's frames"));
     }
-    let with_heap = if needs.heap { "true" } else { "false" };
+    let has_gates = source.needs.heap || is_lazy;
     let mut flags = settings::builder();
-    for (name, value) in [
-        ("opt_level", if is_small { "speed" } else { "none" }),
-        (
-            "enable_verifier",
-            if is_small && cfg!(debug_assertions) {
-                "true"
-            } else {
-                "false"
-            },
-        ),
-        ("unwind_info", "false"),
-        ("enable_pinned_reg", with_heap),
+    for (name, is_on) in [
+        ("enable_verifier", cfg!(debug_assertions)),
+        ("unwind_info", false),
+        ("enable_pinned_reg", has_gates),
         // For the collector, and for tail calls.
-        ("preserve_frame_pointers", with_heap),
+        ("preserve_frame_pointers", has_gates),
         // Windows commits a stack a page at a time.
-        (
-            "enable_probestack",
-            if cfg!(windows) { "true" } else { "false" },
-        ),
-        ("probestack_strategy", "inline"),
+        ("enable_probestack", cfg!(windows)),
     ] {
+        flags.set(name, &is_on.to_string()).map_err(failed)?;
+    }
+    for (name, value) in [("opt_level", ["none", "speed"][super::tune("OPT", 1)]), ("probestack_strategy", "inline"), ("regalloc_algorithm", ["backtracking", "single_pass"][super::tune("RA", 0)])] {
         flags.set(name, value).map_err(failed)?;
     }
     cranelift_native::builder()
@@ -64,38 +55,32 @@ fn host_isa(is_small: bool, needs: &Needs) -> Result<OwnedTargetIsa, Fault> {
 }
 
 /// What a function keeps on the stack.
-#[derive(Default)]
 struct Frame {
     bytes: usize,
     calls: Vec<CallSite>,
 }
 
-fn signature_of(flow: &Flow, webs: &Webs, code: &Executable, id: RoutineId) -> ir::Signature {
-    match id {
-        MAIN => signature(code.0.target_config().default_call_conv, 1, 1),
-        _ => Convention::of_routine(flow, webs, id).signature(),
-    }
-}
-
-/// Compiles the routine, unless it is never called.
-fn define(
-    unit: &mut Unit<'_>,
-    (context, scratch): &mut (Context, FunctionBuilderContext),
-    id: RoutineId,
+/// Compiles `function`, which has been declared, with at most `allowance` steps of others inlined.
+fn define<'a>(
+    unit: &mut Unit<'a>,
+    function: FuncId,
+    plan: Plan<'a>,
     allowance: usize,
 ) -> Result<Frame, Fault> {
-    if unit.flow.routines[id].blocks.is_empty() {
-        return Ok(Frame::default());
-    }
-    unit.code.0.clear_context(context);
-    context.func.signature = signature_of(unit.flow, unit.webs, &unit.code, id);
+    let mut workshop = unit.code.workshop.take().unwrap_or_default();
+    let (context, scratch) = (&mut workshop.context, &mut workshop.scratch);
+    let module = &unit.code.module;
+    module.clear_context(context);
+    context.func.signature = (module.declarations().get_function_decl(function).signature).clone();
     let mut builder = FunctionBuilder::new(&mut context.func, scratch);
-    let records = function::build(unit, &mut builder, id, allowance);
-    let module = &mut unit.code.0;
+    let records = function::build(unit, &mut builder, plan, allowance);
+    let module = &mut unit.code.module;
     builder.finalize(module.target_config());
-    module
-        .define_function(unit.functions[id], context)
-        .map_err(failed)?;
+    if super::tune("SHOW", 0) == 2 { eprintln!("{}", context.func); }
+    context.set_disasm(super::tune("SHOW", 0) == 3);
+    let (insts, blocks, t) = (context.func.dfg.num_insts(), context.func.dfg.num_blocks(), std::time::Instant::now());
+    module.define_function(function, context).map_err(failed)?;
+    if super::tune("SHOW", 0) > 0 { eprintln!("{function} routine {} start {:?} size {} with {:?} insts {insts} blocks {blocks} {:?}\n{}", plan.id, plan.region.map(|it| it.start), plan.routine.size(), plan.region.map(|it| it.size), t.elapsed(), context.compiled_code().unwrap().vcode.clone().unwrap_or_default()); }
     let code = context.compiled_code().map(|compiled| &compiled.buffer);
     let Some((code, layout)) = code.and_then(|code| Some((code, code.frame_layout()?))) else {
         return Err(failed("a frame has no layout"));
@@ -113,119 +98,104 @@ fn define(
         };
         frame.calls = CallSite::all(code, layout.frame_to_fp_offset, records.iter().map(place));
     }
+    unit.code.workshop = Some(workshop);
     Ok(frame)
 }
 
-pub(super) fn compile(flow: &Flow, needs: &Needs, checks: Checks) -> Result<Image, Fault> {
+/// All the machine code of a program.
+pub(super) fn whole(source: &Source, checks: Checks) -> Result<Image, Fault> {
+    let Source { flow, needs, layouts } = source;
     let size: usize = flow.routines.iter().map(Routine::size).sum();
-    let allowance = if size <= MAX_OPTIMIZED_SIZE / 10 {
-        INLINING_ALLOWANCE
-    } else {
-        0
-    };
-    let module = JITModule::new(JITBuilder::with_isa(
-        host_isa(size <= MAX_OPTIMIZED_SIZE, needs)?,
-        cranelift_module::default_libcall_names(),
-    ));
-    let mut workshop = (module.make_context(), FunctionBuilderContext::new());
+    let allowance = if size <= MAX_INLINING_SIZE { INLINING_ALLOWANCE } else { 0 };
+    let (mut code, memory) = (Code::new(host_isa(source, false)?), Memory::of(source, None));
     let webs = &Webs::of(flow, needs);
-
-    let mut code = Executable(ManuallyDrop::new(module));
-    let functions = (0..flow.routines.len()).map(|id| {
-        let signature = signature_of(flow, webs, &code, id);
-        code.0
-            .declare_anonymous_function(&signature)
-            .map_err(failed)
-    });
-    let functions: Vec<_> = functions.collect::<Result<_, _>>()?;
-    let layouts = &layouts(flow);
-    let table = state::RECORD + layouts[MAIN].words;
-    let state = vec![Cell::new(0); table + 2 * flow.routines.len()];
-    let state_address = state.as_ptr().expose_provenance() as i64;
-    let exchange = vec![Cell::new(0); exchange::OPERANDS + needs.operands];
-    let exchange_address = exchange.as_ptr().expose_provenance() as i64;
-    let closure_rows = if needs.heap {
-        flow.routines.len().next_power_of_two()
-    } else {
-        0
-    };
-    let closures = vec![Cell::new(0); 2 * closure_rows];
-    let gates = || Gates::define(&mut code, functions[MAIN], state_address, exchange_address);
-    let gates = needs.heap.then(gates).transpose()?;
-    let (stops, lines, tags, requests) = Default::default();
+    let mut functions = Vec::new();
+    for id in 0..flow.routines.len() {
+        functions.push(code.declare(&match id {
+            MAIN => signature(code.module.target_config().default_call_conv, 1, 1),
+            _ => Convention::of_routine(flow, webs, id).signature(),
+        })?);
+    }
+    let (mut main, mut gates) = (functions[MAIN], None);
+    if needs.heap {
+        main = Gates::define_entry(&mut code, &memory, main)?;
+        gates = Some(Gates::define(&mut code, &memory)?);
+    }
     let mut unit = Unit {
         flow,
         layouts,
         needs,
-        webs,
         checks,
-        code,
-        functions,
-        state_address,
-        table,
-        exchange_address,
-        closures_address: closures.as_ptr().expose_provenance() as i64,
-        closure_rows,
+        linking: Linking::Whole(&functions, webs),
+        memory: &memory,
         gates,
-        requests,
-        stops,
-        lines,
-        tags,
+        code: &mut code,
     };
-
-    let frames = (0..flow.routines.len()).map(|id| define(&mut unit, &mut workshop, id, allowance));
-    let frames: Vec<Frame> = frames.collect::<Result<_, _>>()?;
-    let Unit {
-        mut code,
-        functions,
-        stops,
-        lines,
-        gates,
-        requests,
-        ..
-    } = unit;
-    code.0.finalize_definitions().map_err(failed)?;
-    let mut frame_maps = FrameMaps::default();
-    for (id, routine) in flow.routines.iter().enumerate() {
-        if routine.blocks.is_empty() {
-            continue;
-        }
-        let address = code
-            .0
-            .get_finalized_function(functions[id])
-            .expose_provenance();
-        state[table + 2 * id].set(address as i64);
-        state[table + 2 * id + 1].set(signature_word(routine.signature));
-        // Any other row takes no values, which no call matches.
-        if needs.closures[id] && routine.is_function {
-            closures[id].set(address as i64);
-            closures[closure_rows + id].set(routine.signature.values as i64);
-        }
-        frame_maps.add(address, &frames[id].calls);
+    let mut frames = Vec::new();
+    for (id, &function) in functions.iter().enumerate() {
+        frames.push(define(&mut unit, function, Plan::whole(flow, webs, id), allowance)?);
     }
-
-    let widest = |is_part: bool| {
-        let frames = flow
-            .routines
-            .iter()
-            .zip(&frames)
-            .skip(1)
-            .filter(|(routine, _)| routine.is_part == is_part);
-        frames.map(|(_, frame)| frame.bytes).max().unwrap_or(0)
-    };
+    code.module.finalize_definitions().map_err(failed)?;
+    for (id, (&function, frame)) in functions.iter().zip(&frames).enumerate() {
+        let address = code.address(function);
+        memory.install(source, id, address, address);
+        code.frame_maps.add(address, &frame.calls);
+    }
     Ok(Image {
-        code,
-        main: gates.map_or(functions[MAIN], |gates| gates.entry),
-        state,
-        exchange,
-        _closures: closures,
-        requests,
-        frame_maps,
-        record_words: layouts[MAIN].words,
-        stops,
-        lines,
+        start: Start::Compiled(code.address(main)),
+        code: RefCell::new(code),
+        memory,
+        checks,
+        gates,
         main_bytes: frames[MAIN].bytes,
-        call_bytes: widest(false) + widest(true),
-        watches_stack: checks.stack,
+        call_bytes: frames[MAIN + 1..].iter().map(|frame| frame.bytes).max().unwrap_or(0),
     })
+}
+
+/// No machine code but the gates, to which all the tables lead.
+pub(super) fn lazily(source: &Source, checks: Checks, patience: u32) -> Result<Image, Fault> {
+    let tiers = Tiers::new(&source.flow, patience);
+    let mut code = Code::new(host_isa(source, true)?);
+    let memory = Memory::of(source, Some(tiers.profile.places()));
+    let gates = source.needs.heap.then(|| Gates::define(&mut code, &memory)).transpose()?;
+    let doors = LazyGates::define(&mut code, &memory)?;
+    for id in 0..source.flow.routines.len() {
+        memory.install(source, id, doors.to_place, doors.to_closure);
+    }
+    memory.places.iter().for_each(|place| place.set(doors.to_place as i64));
+    let records = source.layouts[MAIN + 1..].iter().map(|layout| layout.words);
+    Ok(Image {
+        start: Start::Interpreted(tiers, doors),
+        code: RefCell::new(code),
+        memory,
+        checks,
+        gates,
+        main_bytes: 0,
+        call_bytes: MAX_LAZY_FRAME_BYTES + 8 * records.max().unwrap_or(0),
+    })
+}
+
+/// Adds the region to an image that was made [`lazily`], and gives its address.
+pub(super) fn region(source: &Source, image: &Image, region: &Region) -> Result<usize, Fault> {
+    let code = &mut *image.code.borrow_mut();
+    let function = code.declare(&region.convention(&source.flow).signature())?;
+    let mut unit = Unit {
+        flow: &source.flow,
+        layouts: &source.layouts,
+        needs: &source.needs,
+        checks: image.checks,
+        linking: Linking::Lazy,
+        memory: &image.memory,
+        gates: image.gates,
+        code,
+    };
+    let plan = Plan::of(&unit, region);
+    let frame = define(&mut unit, function, plan, 0)?;
+    if frame.bytes > image.call_bytes {
+        return Err(failed("a frame is too large"));
+    }
+    code.module.finalize_definitions().map_err(failed)?;
+    let address = code.address(function);
+    code.frame_maps.add(address, &frame.calls);
+    Ok(address)
 }

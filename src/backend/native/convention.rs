@@ -10,6 +10,10 @@ use crate::backend::flow::{Callee, Flow, LINK, RoutineId, Signature};
 /// How many words, and how many floats, a function takes in registers.
 const REGISTER_ARGUMENTS: usize = 7;
 
+/// How many words any routine takes in registers if it is compiled lazily. With the depth they fit in those of
+/// every processor, so a callee can ignore some, and one gate can stand for all.
+pub(super) const UNIFORM_ARGUMENTS: usize = 5;
+
 pub(super) fn float_if(is_float: bool) -> ir::Type {
     if is_float { F64 } else { I64 }
 }
@@ -24,6 +28,11 @@ pub(super) struct Convention {
 }
 
 impl Convention {
+    /// For so many arguments in a program that is compiled lazily.
+    pub(super) fn uniform(arguments: usize) -> Self {
+        Self { arguments: vec![I64; arguments.min(UNIFORM_ARGUMENTS)], result: I64 }
+    }
+
     pub(super) fn of_routine(flow: &Flow, webs: &Webs, id: RoutineId) -> Self {
         let routine = &flow.routines[id];
         let indices = flow.first_argument(Callee::Known(id))..routine.signature.words();

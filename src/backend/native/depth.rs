@@ -38,43 +38,42 @@ impl Function<'_, '_, '_> {
         }
     }
 
+    /// How much of the depth the call takes.
+    pub(super) fn levels(&self, call: &Call) -> u32 {
+        if self.body.is_at_exit() { 0 } else { call.nesting + 1 }
+    }
+
     /// Checks that the call may nest, and gives the callee's depth.
     pub(super) fn nest(&mut self, call: &Call) -> ir::Value {
         let depth = self.builder.use_var(self.depth);
-        if !self.unit.flow.nests(call.callee) {
+        let levels = self.levels(call);
+        if levels == 0 {
             return depth;
         }
         self.check_depth(call.nesting, call.at);
-        let nesting = i64::from(call.nesting);
-        if self.unit.checks.stack {
-            let (here, floor) = (
-                self.builder.ins().get_stack_pointer(I64),
-                self.load_state(state::STACK_FLOOR),
-            );
-            let is_full = self
-                .builder
-                .ins()
-                .icmp(IntCC::UnsignedLessThan, here, floor);
-            self.leave_if(is_full, |this| {
-                let left = if nesting == 0 {
-                    depth
-                } else {
-                    this.builder.ins().iadd_imm_s(depth, -nesting)
-                };
-                this.stop(Stop::TooDeep(call.at), 0, Some(left));
-            });
+        self.builder.ins().iadd_imm_s(depth, -i64::from(levels))
+    }
+
+    /// Checks that the stack has room for a callee's frame, if the depth limit does not see to that.
+    pub(super) fn check_stack(&mut self, call: &Call) {
+        if !self.unit.checks.stack || self.known.has_stack {
+            return;
         }
-        self.builder.ins().iadd_imm_s(depth, -1 - nesting)
+        let here = self.builder.ins().get_stack_pointer(I64);
+        let floor = self.load_state(state::STACK_FLOOR);
+        let is_full = self.builder.ins().icmp(IntCC::UnsignedLessThan, here, floor);
+        let depth = self.builder.use_var(self.depth);
+        self.leave_if(is_full, |this| {
+            let left = this.builder.ins().iadd_imm_s(depth, -i64::from(call.nesting));
+            this.stop(Stop::TooDeep(call.at), 0, Some(left));
+        });
+        self.known.has_stack = true;
     }
 
     /// Goes on after the call, whose callee had this depth.
-    pub(super) fn unnest(&mut self, call: &Call, mut depth: ir::Value) {
-        if self.unit.flow.nests(call.callee) {
-            depth = self
-                .builder
-                .ins()
-                .iadd_imm_s(depth, 1 + i64::from(call.nesting));
-        }
+    pub(super) fn unnest(&mut self, call: &Call, depth: ir::Value) {
+        let levels = i64::from(self.levels(call));
+        let depth = self.builder.ins().iadd_imm_s(depth, levels);
         self.builder.def_var(self.depth, depth);
     }
 }

@@ -7,9 +7,8 @@ use cranelift_frontend::{FunctionBuilder, Variable};
 use cranelift_module::FuncId;
 use rustc_hash::FxHashMap;
 
-use super::body::Body;
+use super::body::{Body, Plan};
 use super::bounds::Bounds;
-use super::convention::float_if;
 use super::known::{Entrance, Known};
 use super::runtime::{Stop, exchange, state};
 use super::unit::Unit;
@@ -19,7 +18,7 @@ pub(super) struct Function<'a, 'unit, 'code> {
     pub(super) unit: &'a mut Unit<'unit>,
     pub(super) builder: &'a mut FunctionBuilder<'code>,
     /// The routine that is being written: the function's own, or one that is inlined in it.
-    pub(super) body: Body,
+    pub(super) body: Body<'unit>,
     /// The function's own.
     pub(super) id: RoutineId,
     /// How many more calls may nest.
@@ -43,18 +42,21 @@ pub(super) struct Function<'a, 'unit, 'code> {
     pub(super) records: Vec<ir::StackSlot>,
     /// In a program that uses the heap, the block that all unwinding shares.
     way_out: Option<ir::Block>,
+    /// The block that all the exits from a region share.
+    pub(super) way_on: Option<ir::Block>,
 }
 
-/// Builds the function for the routine `id`, with at most `allowance` steps of others inlined.
+/// Builds the function for the plan, with at most `allowance` steps of others inlined.
 /// Returns the records in its frame.
-pub(super) fn build(
-    unit: &mut Unit<'_>,
+pub(super) fn build<'unit>(
+    unit: &mut Unit<'unit>,
     builder: &mut FunctionBuilder<'_>,
-    id: RoutineId,
+    plan: Plan<'unit>,
     allowance: usize,
 ) -> Vec<ir::StackSlot> {
+    let id = plan.id;
     let (body, depth, entry) = (
-        Body::new(unit, builder, id),
+        Body::new(unit, builder, plan),
         builder.declare_var(I64),
         builder.create_block(),
     );
@@ -81,33 +83,39 @@ pub(super) fn build(
         detours,
         records,
         way_out,
+        way_on: None,
     };
     function.declare_body();
-    for index in function.unit.flow.results_in_registers(id) {
-        let start = function.load_state(state::RECORD + index);
-        function.write(Slot { owner: id, index }, start);
+    match plan.carried() {
+        Some(slots) => function.take_over(slots.iter().copied()),
+        None => function.take_the_rest(parameters.len() - 1),
     }
-    function.take_the_rest(parameters.len() - 1);
     function.enter(&parameters);
     function.write_detours();
     function.write_way_out();
+    function.write_way_on();
     function.builder.seal_all_blocks();
     function.records
 }
 
 impl Function<'_, '_, '_> {
-    /// Takes the arguments that were handed over through memory, after the `first` that were not.
+    /// Takes what the routine starts with, besides the `first` arguments, which are in registers.
     fn take_the_rest(&mut self, first: usize) {
         let (flow, owner) = (self.unit.flow, self.id);
-        if flow.routines[owner].is_function {
-            let first = flow.first_argument(Callee::Known(owner)) + first;
-            for (index, place) in
-                (first..flow.routines[owner].signature.words()).zip(exchange::OPERANDS..)
-            {
-                let words = self.constant(self.unit.exchange_address);
-                let argument = self.load(words, place);
-                self.write(Slot { owner, index }, argument);
-            }
+        for index in flow.results_in_registers(owner) {
+            let start = self.load_state(state::RECORD + index);
+            self.write(Slot { owner, index }, start);
+        }
+        let first = flow.first_argument(Callee::Known(owner)) + first;
+        self.take_over(first..flow.routines[owner].signature.words());
+    }
+
+    /// Gives these slots the words that were handed over through memory.
+    fn take_over(&mut self, slots: impl Iterator<Item = usize>) {
+        for (index, place) in slots.zip(exchange::OPERANDS..) {
+            let words = self.constant(self.unit.memory.exchange_address());
+            let word = self.load(words, place);
+            self.write(Slot { owner: self.id, index }, word);
         }
     }
 
@@ -145,8 +153,8 @@ impl Function<'_, '_, '_> {
     }
 
     pub(super) fn stop(&mut self, stop: Stop, tag: i64, value: Option<ir::Value>) {
-        let status = self.constant(!(tag << 32 | self.unit.stops.len() as i64));
-        self.unit.stops.push(stop);
+        let status = self.constant(!(tag << 32 | self.unit.code.stops.len() as i64));
+        self.unit.code.stops.push(stop);
         self.unwind(value, status);
     }
 
@@ -173,13 +181,13 @@ impl Function<'_, '_, '_> {
     }
 
     fn return_stopped(&mut self, value: Option<ir::Value>, status: ir::Value) {
-        if self.id == MAIN {
+        if self.id == MAIN && !self.unit.is_lazy() {
             value
                 .into_iter()
                 .for_each(|value| self.store_state(state::STOP_VALUE, value));
             self.builder.ins().return_(&[status]);
         } else {
-            let result = float_if(self.unit.webs.returns_float(self.id));
+            let result = self.builder.func.signature.returns[0].value_type;
             let value = self.cast(value.unwrap_or(status), result);
             self.builder.ins().return_(&[value, status]);
         }

@@ -1,19 +1,19 @@
 //! The heap in machine code. An access is masked into the heap's [`Window`], so it needs no branch.
 
-use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{self, AliasRegionData, InstBuilder, MemFlagsData};
+use cranelift_module::Module;
 
 use super::function::Function;
 use super::runtime::{Request, Stop, exchange};
 use crate::backend::flow::{Perform, Value};
 use crate::target::Operation;
-use crate::target::heap::{Class, Kind, Window};
+use crate::target::heap::Window;
 
 /// A longer object is left to the host.
 const MAX_INLINE_WORDS: usize = 32;
 /// An object's length comes before its contents.
-const CONTENTS: i32 = 8;
+pub(super) const CONTENTS: i32 = 8;
 
 /// Memory that, in right code, no store to another region changes. Wrong code may read an old word.
 #[derive(Clone, Copy, Debug)]
@@ -78,6 +78,7 @@ impl Function<'_, '_, '_> {
             {
                 self.new_object(perform, &vec![word; count as usize], Region::Elements)
             }
+            (Operation::Words, &[count @ Value::Slot(_), word]) => self.new_words(perform, count, word),
             _ => self.ask_host(perform),
         })
     }
@@ -92,11 +93,11 @@ impl Function<'_, '_, '_> {
             .with_alias_region(Some(region))
     }
 
-    fn base(&mut self) -> ir::Value {
+    pub(super) fn base(&mut self) -> ir::Value {
         *(self.known.base).get_or_insert_with(|| self.builder.ins().get_pinned_reg(I64))
     }
 
-    fn address(&mut self, reference: ir::Value) -> ir::Value {
+    pub(super) fn address(&mut self, reference: ir::Value) -> ir::Value {
         let offset = self.builder.ins().ireduce(I32, reference);
         self.address_at(offset)
     }
@@ -146,81 +147,34 @@ impl Function<'_, '_, '_> {
         self.builder.ins().store(flags, value, address, offset);
     }
 
-    fn new_object(&mut self, perform: &Perform, words: &[Value], region: Region) -> ir::Value {
-        let Some(class) = Class::of(Kind::Words, words.len()) else {
-            return self.ask_host(perform);
-        };
-        self.save_roots_if_many(&perform.roots);
-        let (base, cursor) = (self.base(), Window::cursor(class));
-        let flags = self.flags(Region::Cursors);
-        let [next, end] =
-            [0, 8].map(|half| self.builder.ins().load(I64, flags, base, cursor + half));
-        let taken = self.builder.create_block();
-        let object = self.builder.append_block_param(taken, I64);
-        let is_spent = self.builder.ins().icmp(IntCC::Equal, next, end);
-        self.leave_if(is_spent, |this| {
-            let object = this.allocate_slowly(perform, words.len());
-            this.builder.ins().jump(taken, &[object.into()]);
-        });
-        if self.is_cold() {
-            self.builder.set_cold_block(taken);
-        }
-        let after = self
-            .builder
-            .ins()
-            .iadd_imm_s(next, class.slot_bytes() as i64);
-        self.builder.ins().store(flags, after, base, cursor);
-        self.builder.ins().jump(taken, &[next.into()]);
-        self.builder.seal_block(taken);
-        self.builder.switch_to_block(taken);
-
-        let (address, length) = (self.address(object), self.constant(words.len() as i64));
-        let [fixed, flags] = [Region::Fixed, region].map(|region| self.flags(region));
-        self.builder.ins().store(fixed, length, address, 0);
-        for (&word, offset) in words.iter().zip((CONTENTS..).step_by(8)) {
-            let word = self.read_any(word);
-            self.builder.ins().store(flags, word, address, offset);
-        }
-        object
-    }
-
-    /// This call changes no register, so it does not disturb the usual path.
-    fn allocate_slowly(&mut self, perform: &Perform, length: usize) -> ir::Value {
-        let roots = self.save_roots(&perform.roots);
-        let call = self.request(Request::Allocate(length, perform.at));
-        self.show_roots(call, &roots);
-        self.answer()
-    }
-
-    fn ask_host(&mut self, perform: &Perform) -> ir::Value {
+    pub(super) fn ask_host(&mut self, perform: &Perform) -> ir::Value {
         self.hand_over(&perform.operands);
         let roots = self.save_roots(&perform.roots);
         let (operation, count) = (perform.operation.clone(), perform.operands.len());
-        let call = self.request(Request::Perform(operation, count, perform.at));
+        let call = self.request(Request::Perform(operation, count, perform.at), false);
         self.after_call(call, &roots);
         self.answer()
     }
 
-    fn request(&mut self, request: Request) -> ir::Inst {
-        let gates = self
-            .unit
-            .gates
-            .as_ref()
-            .expect("the program needs the heap");
-        let gate = match request {
-            Request::Allocate(..) => gates.preserving,
-            Request::Perform(..) => gates.plain,
-        };
-        let (gate, number) = (
-            self.callee(gate),
-            self.constant(self.unit.requests.len() as i64),
-        );
-        self.unit.requests.push(request);
-        self.builder.ins().call(gate, &[number])
+    /// Calls the host, through the gate that changes no register if it `preserves` them.
+    pub(super) fn request(&mut self, request: Request, preserves: bool) -> ir::Inst {
+        let gates = self.unit.gates.expect("the program needs the heap");
+        let gate = if preserves { gates.preserving } else { gates.plain };
+        let number = self.constant(self.unit.code.requests.len() as i64);
+        self.unit.code.requests.push(request);
+        if !self.unit.is_lazy() {
+            let gate = self.callee(gate);
+            return self.builder.ins().call(gate, &[number]);
+        }
+        // Code that is made later may be too far from the gate for a direct call.
+        let declared = self.unit.code.module.declarations().get_function_decl(gate);
+        let signature = self.builder.import_signature(declared.signature.clone());
+        let gate = self.constant(self.unit.code.address(gate) as i64);
+        self.builder.ins().call_indirect(signature, gate, &[number])
     }
 
-    fn answer(&mut self) -> ir::Value {
-        let words = self.constant(self.unit.exchange_address);
+    pub(super) fn answer(&mut self) -> ir::Value {
+        let words = self.constant(self.unit.memory.exchange_address());
         let failed = self.load(words, exchange::FAILED);
         self.stop_if(failed, Stop::Host);
         self.load(words, exchange::ANSWER)
@@ -231,7 +185,7 @@ impl Function<'_, '_, '_> {
         for (place, &value) in (exchange::OPERANDS..).zip(values) {
             let (value, words) = (
                 self.read_any(value),
-                self.constant(self.unit.exchange_address),
+                self.constant(self.unit.memory.exchange_address()),
             );
             self.store(words, place, value);
         }

@@ -16,6 +16,8 @@ pub(super) struct Known {
     pub(super) base: Option<ir::Value>,
     /// At least so many more calls may nest.
     pub(super) room: u32,
+    /// Whether the stack has been found to have room for a call.
+    pub(super) has_stack: bool,
 }
 
 /// How control enters a block.
@@ -36,6 +38,7 @@ impl Known {
             .retain(|register| self.saved.contains(register));
         self.base = self.base.filter(|_| self.base == other.base);
         self.room = self.room.min(other.room);
+        self.has_stack &= other.has_stack;
     }
 
     /// The register has a new value.

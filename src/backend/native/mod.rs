@@ -3,12 +3,16 @@
 //! A subroutine takes the number of calls that may still nest, then its arguments. It returns its
 //! result and that number, which is negative while a fault or an exception unwinds the stack. So
 //! exceptions cost nothing beyond the one test that faults need.
+//!
+//! A small program is compiled whole. Of a larger one only what proves hot is: see [`lazy`].
 
+mod allocation;
 mod arithmetic;
 mod blocks;
 mod body;
 mod bounds;
 mod call;
+mod callee;
 mod cold;
 mod compile;
 mod convention;
@@ -19,6 +23,7 @@ mod gates;
 mod heap;
 mod inline;
 mod known;
+mod lazy;
 mod needs;
 mod roots;
 mod runtime;
@@ -29,15 +34,21 @@ mod webs;
 
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::fmt;
 use std::rc::Rc;
-use std::{fmt, mem};
 
 use self::needs::Needs;
 use self::runtime::{Image, fix_heap};
-use self::unit::Checks;
-use super::flow::Flow;
-use super::{MAX_STACK_BYTES, Vm};
+use self::unit::{Checks, Source};
+use super::MAX_STACK_BYTES;
+use super::flow::{Flow, Routine};
+use super::layout::layouts;
 use crate::target::{Fault, Host, Outcome, Settings, Target};
+
+/// A program of more steps is compiled lazily.
+const MAX_WHOLE_SIZE: usize = 2000;
+/// About how many steps can be interpreted in the time that it takes to compile one.
+const PATIENCE: u32 = 300;
 
 /// A program compiled to machine code. It can run any number of times, with other starting values.
 ///
@@ -56,29 +67,41 @@ use crate::target::{Fault, Host, Outcome, Settings, Target};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Native {
-    flow: Flow,
-    /// What was taken out of `flow` because it runs once, and the slot that asks for the other's turn.
-    once: Option<(Vm, usize)>,
-    needs: Needs,
+    source: Source,
+    /// If it is compiled lazily, how many steps are interpreted for each that is compiled.
+    patience: Option<u32>,
     /// Each is made by the first run that needs it.
     images: RefCell<HashMap<Checks, Result<Rc<Image>, Fault>>>,
 }
 
 impl Native {
-    /// Compiles `target`. The machine code is made by the first run, to suit its limits, and kept.
+    /// Compiles `target`. The machine code is made by the first run, to suit its limits, and kept. Of a
+    /// large program, only the parts that run often become machine code.
     ///
     /// # Errors
     /// The rule of the machine that the code breaks.
     pub fn compile(target: &Target) -> Result<Self, Fault> {
-        let mut flow = Flow::in_parts(target)?;
-        let needs = Needs::of(&flow);
-        let once = flow.take_what_runs_once();
+        let flow = Flow::in_short_blocks(target)?;
+        let size: usize = flow.routines.iter().map(Routine::size).sum();
+        let (needs, layouts) = (Needs::of(&flow), layouts(&flow));
+        if tune("SIZE", 0) == 1 { eprintln!("size {size}"); }
         Ok(Self {
-            flow,
-            needs,
-            once: once.map(|once| (Vm::of(once.flow), once.paused)),
+            source: Source { flow, needs, layouts },
+            patience: (size > tune("WHOLE", MAX_WHOLE_SIZE)).then_some(tune("PATIENCE", PATIENCE as usize) as u32),
             images: Default::default(),
         })
+    }
+
+    /// For tests: the same program, compiled lazily whatever its size, with this many steps interpreted
+    /// for each that is compiled.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_patience(self, steps: u32) -> Self {
+        Self {
+            patience: Some(steps),
+            images: Default::default(),
+            ..self
+        }
     }
 
     /// Whether Cranelift can make code for this processor. If not, every run is a fault.
@@ -88,18 +111,13 @@ impl Native {
 
     /// Runs the program.
     pub fn run(&self, settings: &Settings) -> Outcome {
-        let (mut host, variables) = match Host::start(&self.flow.interface, settings) {
+        let flow = &self.source.flow;
+        let (mut host, variables) = match Host::start(&flow.interface, settings) {
             Ok(started) => started,
             Err(fault) => return fault.into(),
         };
-        let ending = match &self.once {
-            None => self.run_from(&variables, settings, &mut host),
-            Some((vm, paused)) => self.run_in_turn(vm, *paused, variables, settings, &mut host),
-        };
-        host.finish(
-            &self.flow.interface,
-            ending.map(|words| (words[self.flow.acc()], words)),
-        )
+        let ending = self.run_from(&variables, settings, &mut host);
+        host.finish(&flow.interface, ending.map(|words| (words[flow.acc()], words)))
     }
 
     fn run_from(
@@ -108,32 +126,9 @@ impl Native {
         settings: &Settings,
         host: &mut Host,
     ) -> Result<Vec<i64>, Fault> {
-        let window = self.needs.heap.then(|| fix_heap(host)).transpose()?;
+        let window = self.source.needs.heap.then(|| fix_heap(host)).transpose()?;
         self.image_for(settings, window.map_or(u32::MAX, |window| window.mask))?
-            .run(words, settings.max_depth, host, window)
-    }
-
-    /// Every slot of the main program is in its record, so the two lay it out alike.
-    fn run_in_turn(
-        &self,
-        vm: &Vm,
-        paused: usize,
-        mut words: Vec<i64>,
-        settings: &Settings,
-        host: &mut Host,
-    ) -> Result<Vec<i64>, Fault> {
-        // To the register machine a part is a call, and the only one.
-        let one_call = settings.clone().max_depth(1);
-        loop {
-            words = vm.run_from(words, &one_call, host)?;
-            if mem::take(&mut words[paused]) == 0 {
-                return Ok(words);
-            }
-            words = self.run_from(&words, settings, host)?;
-            if mem::take(&mut words[paused]) == 0 {
-                return Ok(words);
-            }
-        }
+            .run(&self.source, words, settings.max_depth, host, window)
     }
 
     /// Calls watch the stack only if the depth limit alone may not keep them inside it.
@@ -141,19 +136,18 @@ impl Native {
         let fuel = settings.fuel.is_some();
         let image = |stack: bool| {
             let checks = Checks { fuel, stack, mask };
-            let compile = || compile::compile(&self.flow, &self.needs, checks).map(Rc::new);
+            let make = || match self.patience {
+                None => compile::whole(&self.source, checks).map(Rc::new),
+                Some(patience) => compile::lazily(&self.source, checks, patience).map(Rc::new),
+            };
             let mut images = self.images.borrow_mut();
-            images.entry(checks).or_insert_with(compile).clone()
+            images.entry(checks).or_insert_with(make).clone()
         };
-        let slots = self
-            .flow
-            .routines
-            .iter()
-            .skip(1)
-            .map(|routine| routine.shared.len())
-            .max()
-            .unwrap_or(0);
-        if settings.max_depth.saturating_mul(32 * slots) <= MAX_STACK_BYTES {
+        let subroutines = self.source.flow.routines.iter().skip(1);
+        let slots = subroutines.map(|routine| routine.shared.len()).max();
+        let may_fit = settings.max_depth.saturating_mul(32 * slots.unwrap_or(0)) <= MAX_STACK_BYTES;
+        // The size of a frame is known only once its code is made.
+        if may_fit && self.patience.is_none() {
             let unwatched = image(false)?;
             if unwatched.has_stack_for(settings.max_depth) {
                 return Ok(unwatched);
@@ -163,11 +157,13 @@ impl Native {
     }
 }
 
+fn tune(name: &str, usual: usize) -> usize { std::env::var(format!("N_{name}")).map_or(usual, |it| it.parse().unwrap()) }
+
 impl fmt::Debug for Native {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter
             .debug_struct("Native")
-            .field("interface", &self.flow.interface)
+            .field("interface", &self.source.flow.interface)
             .finish_non_exhaustive()
     }
 }

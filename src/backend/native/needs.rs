@@ -42,9 +42,8 @@ impl Needs {
                 }
             }
             for call in block.steps.iter().filter_map(Step::call) {
-                if matches!(call.callee, Callee::Closure) {
-                    self.add_call(call.arguments.len());
-                }
+                self.heap |= matches!(call.callee, Callee::Closure);
+                self.operands = self.operands.max(call.arguments.len());
             }
             match &block.exit {
                 Exit::TailCall(call) => self.add_call(call.arguments.len()),

@@ -100,9 +100,9 @@ impl Function<'_, '_, '_> {
         if !self.unit.needs.heap {
             return target;
         }
+        let (known, is_cold) = (self.known.clone(), self.is_cold());
         let entrance = self.entrances.entry(target);
-        let known = self.known.clone();
-        match entrance.or_insert(Entrance::Open(Vec::new())) {
+        let edge = match entrance.or_insert(Entrance::Open(Vec::new())) {
             Entrance::Open(edges) => {
                 let detour = (!known.unloaded.is_empty()).then(|| self.builder.create_block());
                 edges.push((known, detour));
@@ -118,7 +118,11 @@ impl Function<'_, '_, '_> {
                 self.detours.push((detour, known, target));
                 detour
             }
+        };
+        if is_cold && edge != target {
+            self.builder.set_cold_block(edge);
         }
+        edge
     }
 
     /// Goes on in `block`, where only the registers `live` will be read before they are written.
@@ -138,7 +142,7 @@ impl Function<'_, '_, '_> {
         known.saved.retain(|register| kept.contains(register));
         known.unloaded.retain(|register| kept.contains(register));
         if is_loop_head {
-            (known.base, known.room) = (None, 0);
+            (known.base, known.room, known.has_stack) = (None, 0, false);
         }
         for (before, detour) in edges {
             self.detours

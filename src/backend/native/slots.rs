@@ -38,25 +38,25 @@ impl Function<'_, '_, '_> {
     }
 
     pub(super) fn load_state(&mut self, word: usize) -> ir::Value {
-        let state = self.constant(self.unit.state_address);
+        let state = self.constant(self.unit.memory.state_address());
         self.load(state, word)
     }
 
     pub(super) fn store_state(&mut self, word: usize, value: ir::Value) {
-        let state = self.constant(self.unit.state_address);
+        let state = self.constant(self.unit.memory.state_address());
         self.store(state, word, value);
     }
 
     /// The address of the visible record of `owner`.
     fn record(&mut self, owner: RoutineId) -> ir::Value {
         if owner == MAIN {
-            return self.constant(self.unit.state_address + i64::from(offset(state::RECORD)));
+            return self.constant(self.unit.memory.state_address() + i64::from(offset(state::RECORD)));
         }
-        let Some(hops) = self.unit.flow.hops(self.body.id, owner).checked_sub(1) else {
+        let Some(hops) = self.unit.flow.hops(self.body.plan.id, owner).checked_sub(1) else {
             return self.builder.ins().stack_addr(I64, self.body.record, 0);
         };
         let parent = self.read(Value::Slot(Slot {
-            owner: self.body.id,
+            owner: self.body.plan.id,
             index: LINK,
         }));
         if hops <= MAX_UNROLLED_HOPS {
@@ -124,7 +124,7 @@ impl Function<'_, '_, '_> {
     /// With whichever type is at hand.
     pub(super) fn read_any(&mut self, value: Value) -> ir::Value {
         let register = match value {
-            Value::Slot(slot) if slot.owner == self.body.id => self.body.registers.get(&slot.index),
+            Value::Slot(slot) if slot.owner == self.body.plan.id => self.body.registers.get(&slot.index),
             _ => None,
         };
         self.read_as(

@@ -70,12 +70,12 @@ impl Function<'_, '_, '_> {
         let value = self.read(line.value().copied().unwrap_or(Value::Constant(0)));
         let arguments = [
             self.load_state(state::SERVER),
-            self.constant(self.unit.lines.len() as i64),
+            self.constant(self.unit.code.lines.len() as i64),
             value,
         ];
-        self.unit.lines.push(line.clone().map(drop));
+        self.unit.code.lines.push(line.clone().map(drop));
         let signature = signature(
-            self.unit.code.0.target_config().default_call_conv,
+            self.unit.code.module.target_config().default_call_conv,
             arguments.len(),
             1,
         );
@@ -127,7 +127,7 @@ impl Function<'_, '_, '_> {
                 self.give_back(result);
             }
             Exit::Raise(tag, value, at) => {
-                let (number, value) = (self.unit.tag_number(tag), self.read(value));
+                let (number, value) = (self.unit.code.tag_number(tag), self.read(value));
                 self.stop(
                     Stop::Fault(FaultKind::Unhandled(tag).at(at)),
                     number,
@@ -145,7 +145,7 @@ impl Function<'_, '_, '_> {
             }
             Exit::TailCall(ref call) => self.tail_call(call),
             Exit::Halt => {
-                for index in self.unit.flow.results_in_registers(self.body.id) {
+                for index in self.unit.flow.results_in_registers(self.body.plan.id) {
                     let end = self.read_register(self.body.registers[&index], I64);
                     self.store_state(state::RECORD + index, end);
                 }

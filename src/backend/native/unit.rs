@@ -2,13 +2,20 @@
 
 use cranelift_module::FuncId;
 
+use super::convention::Convention;
 use super::gates::Gates;
 use super::needs::Needs;
-use super::runtime::{Executable, Request, Stop};
+use super::runtime::{Code, Memory};
 use super::webs::Webs;
-use crate::backend::flow::Flow;
+use crate::backend::flow::{Callee, Flow};
 use crate::backend::layout::Layout;
-use crate::target::{Line, Tag};
+
+/// The program, with what is worked out about it once.
+pub(super) struct Source {
+    pub(super) flow: Flow,
+    pub(super) needs: Needs,
+    pub(super) layouts: Vec<Layout>,
+}
 
 /// What the code checks besides arithmetic and depth.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -19,37 +26,37 @@ pub(super) struct Checks {
     pub(super) mask: u32,
 }
 
+/// How functions reach each other.
+#[derive(Clone, Copy)]
+pub(super) enum Linking<'a> {
+    /// Directly, with floats in float registers.
+    Whole(&'a [FuncId], &'a Webs),
+    /// Through tables and with plain words, since the callee may be interpreted.
+    Lazy,
+}
+
 /// What all the functions of a program share while they are built.
 pub(super) struct Unit<'a> {
     pub(super) flow: &'a Flow,
     pub(super) layouts: &'a [Layout],
     pub(super) needs: &'a Needs,
-    pub(super) webs: &'a Webs,
     pub(super) checks: Checks,
-    pub(super) code: Executable,
-    pub(super) functions: Vec<FuncId>,
-    pub(super) state_address: i64,
-    /// The word of the state where the table of routines starts.
-    pub(super) table: usize,
-    pub(super) exchange_address: i64,
-    /// The address of the table of closures' code. It has as many addresses as `closure_rows`, then for each
-    /// the number of values that it takes.
-    pub(super) closures_address: i64,
-    /// A power of two.
-    pub(super) closure_rows: usize,
+    pub(super) linking: Linking<'a>,
+    pub(super) memory: &'a Memory,
     pub(super) gates: Option<Gates>,
-    pub(super) requests: Vec<Request>,
-    pub(super) stops: Vec<Stop>,
-    pub(super) lines: Vec<Line<()>>,
-    pub(super) tags: Vec<Tag>,
+    pub(super) code: &'a mut Code,
 }
 
 impl Unit<'_> {
-    /// From 1: a fault has the tag 0.
-    pub(super) fn tag_number(&mut self, tag: Tag) -> i64 {
-        if !self.tags.contains(&tag) {
-            self.tags.push(tag);
+    pub(super) fn is_lazy(&self) -> bool {
+        matches!(self.linking, Linking::Lazy)
+    }
+
+    /// For a call with so many `words`, the link's place among them.
+    pub(super) fn convention(&self, callee: Callee, words: usize) -> Convention {
+        match self.linking {
+            Linking::Whole(_, webs) => Convention::of_callee(self.flow, webs, callee, words),
+            Linking::Lazy => Convention::uniform(words - self.flow.first_argument(callee)),
         }
-        self.tags.iter().take_while(|known| **known != tag).count() as i64 + 1
     }
 }

@@ -4,7 +4,7 @@ use memmap2::MmapOptions;
 
 use super::page::{Class, PAGE_BYTES};
 use super::space::{PREFIX_BYTES, Space};
-use super::{Heap, MAX_BYTES};
+use super::{Heap, Kind, MAX_BYTES};
 
 /// Where a heap stays while machine code runs.
 ///
@@ -18,12 +18,20 @@ pub(crate) struct Window {
 
 impl Window {
     pub(crate) const SLACK_BYTES: usize = PAGE_BYTES;
+    /// An object of 1 to so many words has a slot of just its size.
+    pub(crate) const MAX_EXACT_WORDS: usize = 15;
 
     /// Where the class's cursor is, from `base`: the reference of its next free slot, then that of the end
     /// of its run. If they differ, code may take the slot: it adds the slot's size to the first, and writes
     /// the object's length and all its contents.
     pub(crate) fn cursor(class: Class) -> i32 {
         16 * class.0 as i32 - PREFIX_BYTES as i32
+    }
+
+    /// The cursor for an object of one word, and how much further it is for each more, while slots are exact.
+    pub(crate) fn exact_cursors() -> (i32, i32) {
+        let [one, two] = [1, 2].map(|words| Class::of(Kind::Words, words).map_or(0, Self::cursor));
+        (one, two - one)
     }
 }
 

@@ -1,17 +1,17 @@
-//! Finished machine code, and the data that it shares with the host.
+//! A program's machine code, and the data that it shares with the host.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::fmt::Display;
-use std::mem::ManuallyDrop;
 
-use cranelift_jit::JITModule;
-use cranelift_module::FuncId;
+use super::super::convention::{UNIFORM_ARGUMENTS, signature_word};
+use super::super::gates::{Gates, LazyGates};
+use super::super::lazy::Tiers;
+use super::super::unit::{Checks, Source};
+use super::code::Code;
+use crate::backend::flow::{MAIN, RoutineId};
+use crate::target::Fault;
 
-use super::frames::FrameMaps;
-use crate::syntax::Span;
-use crate::target::{Failure, Fault, Line, Operation};
-
-/// The words of [`Image::state`], which the code knows by address.
+/// The words of [`Memory::state`].
 pub(crate) mod state {
     pub(crate) const FUEL: usize = 0;
     /// The lowest stack address at which a call may start.
@@ -24,66 +24,119 @@ pub(crate) mod state {
     pub(crate) const RECORD: usize = 4;
 }
 
-/// The words of [`Image::exchange`], which the code knows by address.
+/// The words of [`Memory::exchange`].
 pub(crate) mod exchange {
-    /// The frame pointer of the function that calls the main program.
+    /// The frame pointer of the gate by which the host last called machine code.
     pub(crate) const FIRST_FRAME: usize = 0;
     /// Not 0 once a request has failed.
     pub(crate) const FAILED: usize = 1;
-    /// The result of the last request.
+    /// The result of the last request, or of a call between machine code and the interpreter.
     pub(crate) const ANSWER: usize = 2;
-    /// The operands of a request, the values of a fault, or a function's last arguments.
-    pub(crate) const OPERANDS: usize = 3;
+    /// The place that is called, in case it has no code.
+    pub(crate) const PLACE: usize = 3;
+    /// The code that the interpreter's gate goes on to, or 0.
+    pub(crate) const NEXT: usize = 4;
+    /// The arguments that machine code has in registers, for the interpreter.
+    pub(crate) const ARGUMENTS: usize = 5;
+    /// The operands of a request, the values of a fault, a call's last arguments, or what an exit carries.
+    pub(crate) const OPERANDS: usize = ARGUMENTS + super::UNIFORM_ARGUMENTS;
 }
 
-/// Why the code returned. It gives the complement of an index, with an exception's tag above bit 32.
-pub(crate) enum Stop {
-    Halt,
-    /// The server has the reason.
-    Host,
-    /// The value is the number of calls that could still have nested.
-    TooDeep(Span),
-    Fault(Fault),
-    /// Its values have been handed over.
-    Failure(Failure<()>),
+/// The words that the code knows by address. They are in vectors, because moving a box would invalidate those.
+pub(in super::super) struct Memory {
+    pub(super) state: Vec<Cell<i64>>,
+    /// The word of the state where the table of routines starts.
+    pub(in super::super) table: usize,
+    pub(super) exchange: Vec<Cell<i64>>,
+    /// As many addresses of closures' code as `closure_rows`, then for each the number of values that it takes.
+    pub(super) closures: Vec<Cell<i64>>,
+    /// A power of two.
+    pub(in super::super) closure_rows: usize,
+    /// If it is compiled lazily, the address to call for each place.
+    pub(in super::super) places: Vec<Cell<i64>>,
 }
 
-/// Owns machine code, which Cranelift would otherwise never free.
-pub(crate) struct Executable(pub(crate) ManuallyDrop<JITModule>);
+fn address(words: &[Cell<i64>]) -> i64 {
+    words.as_ptr().expose_provenance() as i64
+}
 
-impl Drop for Executable {
-    fn drop(&mut self) {
-        // SAFETY: the module is not used again, and code runs only while its image is borrowed.
-        unsafe { ManuallyDrop::take(&mut self.0).free_memory() }
+impl Memory {
+    pub(in super::super) fn of(source: &Source, places: Option<usize>) -> Self {
+        let (routines, needs) = (&source.flow.routines, &source.needs);
+        let table = state::RECORD + source.layouts[MAIN].words;
+        let mut operands = needs.operands;
+        if places.is_some() {
+            // An exit hands over at most each slot of its routine, and of the main program only registers.
+            let slots = routines[MAIN + 1..].iter().map(|routine| routine.shared.len());
+            operands = slots.fold(operands.max(routines[MAIN].registers.len()), usize::max);
+        }
+        let closure_rows = if needs.heap { routines.len().next_power_of_two() } else { 0 };
+        let words = |count: usize| vec![Cell::new(0); count];
+        Self {
+            state: words(table + 2 * routines.len()),
+            table,
+            exchange: words(exchange::OPERANDS + operands),
+            closures: words(2 * closure_rows),
+            closure_rows,
+            places: words(places.unwrap_or(0)),
+        }
+    }
+
+    /// Makes calls of the routine go to `code`, and calls of its closures to `closure_code`.
+    pub(in super::super) fn install(&self, source: &Source, id: RoutineId, code: usize, closure_code: usize) {
+        let routine = &source.flow.routines[id];
+        self.state[self.table + 2 * id].set(code as i64);
+        self.state[self.table + 2 * id + 1].set(signature_word(routine.signature));
+        // Any other row takes no values, which no call matches.
+        if source.needs.closures[id] && routine.is_function {
+            self.closures[id].set(closure_code as i64);
+            self.closures[self.closure_rows + id].set(routine.signature.values as i64);
+        }
+    }
+
+    pub(super) fn record(&self) -> &[Cell<i64>] {
+        &self.state[state::RECORD..self.table]
+    }
+
+    pub(super) fn operands(&self, count: usize) -> impl Iterator<Item = i64> {
+        self.exchange[exchange::OPERANDS..][..count].iter().map(Cell::get)
+    }
+
+    pub(in super::super) fn state_address(&self) -> i64 {
+        address(&self.state)
+    }
+
+    pub(in super::super) fn exchange_address(&self) -> i64 {
+        address(&self.exchange)
+    }
+
+    pub(in super::super) fn closures_address(&self) -> i64 {
+        address(&self.closures)
+    }
+
+    pub(in super::super) fn places_address(&self) -> i64 {
+        address(&self.places)
     }
 }
 
-/// Finished machine code, with the data that it refers to.
-pub(crate) struct Image {
-    pub(crate) code: Executable,
-    pub(crate) main: FuncId,
-    /// A vector, because moving a box would invalidate the addresses in the code.
-    pub(crate) state: Vec<Cell<i64>>,
-    pub(crate) exchange: Vec<Cell<i64>>,
-    /// Only the code reads it.
-    pub(crate) _closures: Vec<Cell<i64>>,
-    pub(crate) requests: Vec<Request>,
-    pub(crate) frame_maps: FrameMaps,
-    pub(crate) record_words: usize,
-    pub(crate) stops: Vec<Stop>,
-    pub(crate) lines: Vec<Line<()>>,
-    /// The most stack that the main program takes, and that one more call does.
-    pub(crate) main_bytes: usize,
-    pub(crate) call_bytes: usize,
-    pub(crate) watches_stack: bool,
+/// How a run starts.
+pub(in super::super) enum Start {
+    /// At this address.
+    Compiled(usize),
+    Interpreted(Tiers, LazyGates),
 }
 
-/// What the code leaves to the host.
-pub(crate) enum Request {
-    /// A new object of so many words, which the code fills.
-    Allocate(usize, Span),
-    /// With so many operands, which have been handed over.
-    Perform(Operation, usize, Span),
+/// Machine code, with the data that it refers to.
+pub(in super::super) struct Image {
+    /// It is never borrowed while machine code runs, which may come back for more.
+    pub(in super::super) code: RefCell<Code>,
+    pub(in super::super) memory: Memory,
+    pub(in super::super) start: Start,
+    pub(in super::super) checks: Checks,
+    pub(in super::super) gates: Option<Gates>,
+    /// The most stack that the main program takes, and that one more call does.
+    pub(in super::super) main_bytes: usize,
+    pub(in super::super) call_bytes: usize,
 }
 
 pub(crate) fn failed(error: impl Display) -> Fault {

@@ -3,29 +3,75 @@
 use std::any::Any;
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
+use std::ptr;
 
 use smallvec::SmallVec;
 
-use super::image::{Image, Request, exchange};
+use super::super::unit::Source;
+use super::code::Request;
+use super::image::{Image, Start, exchange, state};
+use super::interpreter::{Ending, Interpreter};
 use crate::target::heap::Tracer;
 use crate::target::{Fault, Host, Operation};
 
+/// The status that goes with a server's outcome.
+const STOPPED: i64 = !0;
+
 pub(super) struct Server<'a> {
+    pub(super) source: &'a Source,
     pub(super) image: &'a Image,
     pub(super) host: &'a mut Host,
+    /// The heap's address, if there is one.
+    pub(super) base: usize,
+    pub(super) stack: Stack<'a>,
     /// A panic must not unwind through generated code, so it waits here.
     pub(super) outcome: Result<Result<(), Fault>, Box<dyn Any + Send>>,
 }
 
+/// The calls in progress, but for the machine code that was entered last.
+#[derive(Default)]
+pub(super) struct Stack<'a> {
+    pub(super) activations: Vec<Activation<'a>>,
+    /// Those of all the activations.
+    pub(super) registers: Vec<i64>,
+    /// Each stretch of machine code's frames that waits for the interpreter: its last and first frame pointers.
+    stretches: Vec<[usize; 2]>,
+}
+
+/// A call that is being interpreted.
+pub(super) struct Activation<'a> {
+    /// Where its registers start.
+    pub(super) base: usize,
+    /// Those that are live during the step that it is at.
+    pub(super) roots: &'a [usize],
+    pub(super) record: Vec<Cell<i64>>,
+}
+
+impl Stack<'_> {
+    /// Shows the collector the main program's record and what these calls hold.
+    pub(super) fn trace(&self, image: &Image, tracer: &mut Tracer<'_>) {
+        tracer.trace_all(image.memory.record().iter().map(Cell::get));
+        for Activation { base, roots, record } in &self.activations {
+            let registers = roots.iter().map(|index| self.registers[base + index]);
+            tracer.trace_all(registers.chain(record.iter().map(Cell::get)).chain([0]));
+        }
+        let code = image.code.borrow();
+        for &[last, first] in &self.stretches {
+            // SAFETY: a stretch is listed only while its frames, which are of this image's code, wait.
+            unsafe { code.frame_maps.trace(ptr::with_exposed_provenance(last), first, tracer) }
+        }
+    }
+}
+
 impl Server<'_> {
-    /// Whether the run must stop after `work`.
+    /// What `work` gives, unless the run must stop.
     #[inline]
-    fn fails(&mut self, work: impl FnOnce(&Image, &mut Host) -> Result<(), Fault>) -> bool {
-        match panic::catch_unwind(AssertUnwindSafe(|| work(self.image, self.host))) {
-            Ok(Ok(())) => false,
+    pub(super) fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, Fault>) -> Option<T> {
+        match panic::catch_unwind(AssertUnwindSafe(|| work(self))) {
+            Ok(Ok(result)) => Some(result),
             outcome => {
-                self.outcome = outcome;
-                true
+                self.outcome = outcome.map(|outcome| outcome.map(drop));
+                None
             }
         }
     }
@@ -33,35 +79,73 @@ impl Server<'_> {
 
 /// Prints a line, and returns 0 unless the run must stop.
 extern "C" fn print(server: *mut Server<'_>, line: usize, value: i64) -> i64 {
-    // SAFETY: generated code passes the address that `Image::run` stored, of a server that outlives
+    // SAFETY: generated code passes the address that was stored when it was called, of a server that outlives
     // the call and that nothing else uses during it.
     let server = unsafe { &mut *server };
-    i64::from(server.fails(|image, host| host.print(&image.lines[line].clone().map(|()| value))))
+    let printed = server.guarded(|server| {
+        let line = server.image.code.borrow().lines[line].clone();
+        server.host.print(&line.map(|()| value))
+    });
+    printed.is_none().into()
 }
 
 /// Answers a request that came through the gate whose frame pointer is `frame`.
 extern "C" fn serve(server: *mut Server<'_>, request: usize, frame: *const usize) {
     // SAFETY: as for `print`.
     let server = unsafe { &mut *server };
-    let fails = server.fails(|image, host| {
+    let answer = server.guarded(|Server { image, host, stack, .. }| {
+        let code = image.code.borrow();
         let roots = &mut |tracer: &mut Tracer<'_>| {
-            tracer.trace_all(image.record().iter().map(Cell::get));
-            let first = image.exchange[exchange::FIRST_FRAME].get() as usize;
+            stack.trace(image, tracer);
+            let first = image.memory.exchange[exchange::FIRST_FRAME].get() as usize;
             // SAFETY: all the frames from the gate's to the first are of this image's code, which waits.
-            unsafe { image.frame_maps.trace(frame, first, tracer) }
+            unsafe { code.frame_maps.trace(frame, first, tracer) }
         };
-        let answer = match &image.requests[request] {
+        match &code.requests[request] {
             Request::Allocate(length, at) => {
                 host.perform(&Operation::Words, &[*length as i64, 0], *at, roots)
             }
             Request::Perform(operation, count, at) => {
-                let operands: SmallVec<[i64; 4]> = image.operands(*count).collect();
+                let operands: SmallVec<[i64; 4]> = image.memory.operands(*count).collect();
                 host.perform(operation, &operands, *at, roots)
             }
-        };
-        answer.map(|answer| image.exchange[exchange::ANSWER].set(answer))
+        }
     });
-    server.image.exchange[exchange::FAILED].set(fails.into());
+    let words = &server.image.memory.exchange;
+    words[exchange::ANSWER].set(answer.unwrap_or(0));
+    words[exchange::FAILED].set(answer.is_none().into());
+}
+
+/// Takes a call for the gate whose frame pointer is `frame`. Gives the status, or the depth for the next code.
+extern "C" fn interpret(address: *mut Server<'_>, depth: i64, is_of_closure: usize, frame: *const usize) -> i64 {
+    // SAFETY: as for `print`.
+    let server = unsafe { &mut *address };
+    let image = server.image;
+    let (words, waiting) = (&image.memory.exchange, server.stack.stretches.len());
+    let first = words[exchange::FIRST_FRAME].get();
+    server.stack.stretches.push([frame.expose_provenance(), first as usize]);
+    let ending = server.guarded(|server| {
+        let Start::Interpreted(tiers, gates) = &image.start else {
+            unreachable!("only such an image has the gate");
+        };
+        let mut interpreter = Interpreter { server, tiers, gates };
+        let place = match is_of_closure {
+            0 => words[exchange::PLACE].get() as usize,
+            _ => interpreter.called_closure()?,
+        };
+        Ok(interpreter.run(place, depth))
+    });
+    server.stack.stretches.truncate(waiting);
+    words[exchange::FIRST_FRAME].set(first);
+    image.memory.state[state::SERVER].set(address.expose_provenance() as i64);
+    let (next, value, status) = match ending {
+        Some(Ending::Code(next)) => (next, 0, depth),
+        Some(Ending::Back(value, status)) => (0, value, status),
+        None => (0, 0, STOPPED),
+    };
+    words[exchange::NEXT].set(next as i64);
+    words[exchange::ANSWER].set(value);
+    status
 }
 
 pub(in super::super) fn print_address() -> i64 {
@@ -70,4 +154,8 @@ pub(in super::super) fn print_address() -> i64 {
 
 pub(in super::super) fn serve_address() -> i64 {
     (serve as *const ()).expose_provenance() as i64
+}
+
+pub(in super::super) fn interpret_address() -> i64 {
+    (interpret as *const ()).expose_provenance() as i64
 }

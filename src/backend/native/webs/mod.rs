@@ -21,6 +21,8 @@ const INTEGER: Uses = 2;
 pub(super) struct Webs {
     parents: Vec<Web>,
     uses: Vec<Uses>,
+    /// The id of the first of `routines`. Any routine that is not among them takes and gives plain words.
+    first: RoutineId,
     routines: Vec<RoutineWebs>,
     /// By the web of a call's result, the registers that are live across it.
     across: FxHashMap<Web, Vec<usize>>,
@@ -45,9 +47,7 @@ impl Webs {
         id: RoutineId,
         block: BlockId,
     ) -> impl Iterator<Item = (usize, bool)> {
-        let live = self
-            .routines
-            .get(id)
+        let live = self.of_routine(id)
             .into_iter()
             .flat_map(move |webs| &webs.entering[block]);
         live.map(|&(index, web)| (index, self.uses[web] == FLOAT))
@@ -58,22 +58,29 @@ impl Webs {
     }
 
     pub(super) fn across(&self, id: RoutineId, block: BlockId, step: usize) -> &[usize] {
-        let call = self.routines.get(id).map(|webs| webs.steps[block] + step);
+        let call = self.of_routine(id).map(|webs| webs.steps[block] + step);
         call.and_then(|call| self.across.get(&call))
             .map_or(&[], Vec::as_slice)
     }
 
     pub(super) fn returns_float(&self, id: RoutineId) -> bool {
-        self.is_float(id, |webs| webs.result) && !self.routines[id].is_plain
+        self.is_float(id, |webs| webs.result) && !self.is_plain(id)
     }
 
     pub(super) fn takes_float(&self, id: RoutineId, index: usize) -> bool {
-        self.is_float(id, |webs| webs.result + 1 + index) && !self.routines[id].is_plain
+        self.is_float(id, |webs| webs.result + 1 + index) && !self.is_plain(id)
+    }
+
+    fn of_routine(&self, id: RoutineId) -> Option<&RoutineWebs> {
+        self.routines.get(id.checked_sub(self.first)?)
+    }
+
+    fn is_plain(&self, id: RoutineId) -> bool {
+        self.of_routine(id).is_none_or(|webs| webs.is_plain)
     }
 
     fn is_float(&self, id: RoutineId, web: impl FnOnce(&RoutineWebs) -> Web) -> bool {
-        self.routines
-            .get(id)
+        self.of_routine(id)
             .is_some_and(|webs| self.uses[web(webs)] == FLOAT)
     }
 

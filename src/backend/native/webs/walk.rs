@@ -22,31 +22,43 @@ impl Webs {
             return webs;
         }
         for (routine, &has_closures) in flow.routines.iter().zip(&needs.closures) {
-            let is_plain = has_closures || routine.passed;
-            let result = webs.add(1 + routine.signature.words(), NEITHER);
-            let blocks = routine.blocks.iter();
-            let steps = blocks
-                .map(|block| webs.add(block.steps.len(), NEITHER))
-                .collect();
-            let entering = vec![Vec::new(); routine.blocks.len()];
-            webs.routines.push(RoutineWebs {
-                result,
-                is_plain,
-                steps,
-                entering,
-            });
+            webs.add_routine(routine, has_closures || routine.passed);
         }
-        (0..flow.routines.len()).for_each(|id| walk(&mut webs, flow, id));
-        for web in 0..webs.parents.len() {
-            let root = webs.root(web);
-            webs.uses[web] = webs.uses[root];
+        for (id, routine) in flow.routines.iter().enumerate() {
+            walk(&mut webs, flow, id, routine);
         }
-        webs
+        webs.settled()
+    }
+
+    /// Those of some blocks of one routine, where all calls take and give plain words.
+    pub(in super::super) fn alone(flow: &Flow, needs: &Needs, id: RoutineId, routine: &Routine) -> Self {
+        let mut webs = Self { first: id, ..Self::default() };
+        if needs.floats || needs.heap {
+            webs.add_routine(routine, true);
+            walk(&mut webs, flow, id, routine);
+        }
+        webs.settled()
+    }
+
+    fn add_routine(&mut self, routine: &Routine, is_plain: bool) {
+        let result = self.add(1 + routine.signature.words(), NEITHER);
+        let blocks = routine.blocks.iter();
+        let steps = blocks.map(|block| self.add(block.steps.len(), NEITHER)).collect();
+        let entering = vec![Vec::new(); routine.blocks.len()];
+        self.routines.push(RoutineWebs { result, is_plain, steps, entering });
+    }
+
+    fn settled(mut self) -> Self {
+        for web in 0..self.parents.len() {
+            let root = self.root(web);
+            self.uses[web] = self.uses[root];
+        }
+        self
     }
 }
 
-fn walk(webs: &mut Webs, flow: &Flow, id: RoutineId) {
-    let (routine, (block, step, written, reads)) = (&flow.routines[id], Default::default());
+fn walk(webs: &mut Webs, flow: &Flow, id: RoutineId, routine: &Routine) {
+    let (block, step, written, reads) = Default::default();
     Walk {
         webs,
         flow,
@@ -158,7 +170,7 @@ impl Walk<'_> {
     }
 
     fn own(&self) -> &RoutineWebs {
-        &self.webs.routines[self.id]
+        &self.webs.routines[self.id - self.webs.first]
     }
 
     fn is_register(&self, slot: Slot) -> bool {
@@ -173,7 +185,8 @@ impl Walk<'_> {
             return web;
         }
         let web = self.webs.add(1, NEITHER);
-        self.webs.routines[self.id].entering[block].push((index, web));
+        let own = self.id - self.webs.first;
+        self.webs.routines[own].entering[block].push((index, web));
         web
     }
 
@@ -244,8 +257,8 @@ impl Walk<'_> {
 
     fn call(&mut self, call: &Call, result: Web) {
         match call.callee {
-            Callee::Known(id) if !self.webs.routines[id].is_plain => {
-                let first = self.webs.routines[id].result;
+            Callee::Known(id) if !self.webs.is_plain(id) => {
+                let first = self.webs.routines[id - self.webs.first].result;
                 self.webs.join(result, first);
                 for (&argument, parameter) in call.arguments.iter().zip(first + 1..) {
                     self.pass(argument, parameter);
@@ -269,7 +282,7 @@ impl Walk<'_> {
             Exit::TailCall(call) => {
                 self.call(call, result);
                 // A tail call cannot convert the result, so both sides must agree on its type.
-                let is_plain = |id: RoutineId| self.webs.routines[id].is_plain;
+                let is_plain = |id: RoutineId| self.webs.is_plain(id);
                 let to_plain = !matches!(call.callee, Callee::Known(id) if !is_plain(id));
                 if to_plain != is_plain(self.id) {
                     self.webs.treat(result, INTEGER);
