@@ -180,6 +180,11 @@ impl Liveness {
         liveness
     }
 
+    /// Whether this register is read before it is written, from the start of the block.
+    pub(super) fn is_live(&self, index: usize, block: BlockId) -> bool {
+        self.entering[block] & self.bits[index] != 0
+    }
+
     fn bit(&self, value: Value) -> Set {
         match value {
             Value::Slot(slot) if slot.owner == self.owner => self.bits[slot.index],

@@ -3,6 +3,7 @@
 //! Labels, handlers and the display are resolved here. Cells, SBRS, ACC and passed subroutines all
 //! become numbered slots, so a call passes only words.
 
+mod borrow;
 mod display;
 #[cfg(feature = "native")]
 mod excerpt;

@@ -1,14 +1,17 @@
 //! Cuts a huge routine into parts, because compilers take superlinear time in a function's size.
 //!
 //! A part is a child routine. It takes the number of the block to start at, and returns the number
-//! of the block to go on with. The routine itself becomes the loop that calls them.
+//! of the block to go on with. The routine itself becomes the loop that calls them. A loop stays in one
+//! part unless it is huge itself.
 
 use std::collections::HashMap;
 use std::mem;
 
+use super::borrow::borrow_registers;
+use super::liveness::Liveness;
 use super::{
     Block, BlockId, Call, Callee, Exit, Expression, Flow, LINK, Routine, RoutineId,
-    Signature, Slot, Step, Value, display, tidy,
+    Signature, Slot, Step, Value, display, loop_depths, tidy,
 };
 use crate::target::Comparison;
 
@@ -92,9 +95,36 @@ pub(super) fn cut_long_blocks(routine: &mut Routine) {
     tidy::sort_blocks(routine);
 }
 
+/// The number of each block's part.
+fn parts(blocks: &[Block]) -> Vec<usize> {
+    // For each block, whether a jump goes back from it, or from after it, to before it.
+    let (mut is_inside, mut head) = (vec![false; blocks.len()], BlockId::MAX);
+    for (id, block) in blocks.iter().enumerate().rev() {
+        head = block.successors().fold(head, BlockId::min);
+        is_inside[id] = head < id;
+    }
+    let (mut size, mut part, mut parts) = (0, 0, Vec::new());
+    let mut first = 0;
+    for whole in is_inside.chunk_by(|_, &next| next) {
+        let whole = &blocks[first..first + whole.len()];
+        let is_huge = whole.iter().map(Block::size).sum::<usize>() > MAX_WHOLE_SIZE;
+        for (place, block) in whole.iter().enumerate() {
+            if size >= PART_SIZE && (place == 0 || is_huge) {
+                (size, part) = (0, part + 1);
+            }
+            size += block.size();
+            parts.push(part);
+        }
+        first += whole.len();
+    }
+    parts
+}
+
 fn split(flow: &mut Flow, owner: RoutineId) {
+    let acc = flow.acc();
     let routine = &mut flow.routines[owner];
     cut_long_blocks(routine);
+    let (liveness, registers) = (Liveness::of_registers(owner, routine, acc), routine.registers.clone());
     let (level, sbrs) = (
         routine.level + 1,
         Slot {
@@ -112,15 +142,7 @@ fn split(flow: &mut Flow, owner: RoutineId) {
     routine.registers.push(next.index);
     let blocks = mem::take(&mut routine.blocks);
 
-    let (mut size, mut part) = (0, 0);
-    let parts = blocks.iter().map(|block| {
-        if size >= PART_SIZE {
-            (size, part) = (0, part + 1);
-        }
-        size += block.size();
-        part
-    });
-    let parts: Vec<usize> = parts.collect();
+    let parts = parts(&blocks);
     let mut is_entrance: Vec<bool> = (0..blocks.len()).map(|id| id == 0).collect();
     for (id, block) in blocks.iter().enumerate() {
         block
@@ -146,11 +168,12 @@ fn split(flow: &mut Flow, owner: RoutineId) {
     for length in parts.chunk_by(usize::eq).map(<[usize]>::len) {
         let id = flow.routines.len();
         let own: Vec<Block> = blocks.by_ref().take(length).collect();
-        flow.routines.push(Routine {
-            level,
-            parent: owner,
-            ..make_part(id, own, first, &is_entrance, sbrs, &mut tail_calls)
-        });
+        let mut part = make_part(id, own, first, &is_entrance, sbrs, &mut tail_calls);
+        (part.level, part.parent) = (level, owner);
+        if loop_depths(&part.blocks).iter().any(|&depth| depth > 0) {
+            borrow_registers(id, &mut part, &registers, |index, block| liveness.is_live(index, block));
+        }
+        flow.routines.push(part);
         let arguments = vec![Value::Link(id), Value::Slot(next)];
         let call = Call {
             callee: Callee::Known(id),
