@@ -20,18 +20,24 @@ pub(super) struct Liveness {
     bits: Vec<Set>,
     sbrs: Set,
     /// What halting reads.
-    results: Set,
+    pub(super) results: Set,
     /// For each block, what is live on entering it.
     pub(super) entering: Vec<Set>,
 }
 
-pub(super) fn prune(flow: &mut Flow) {
+/// For each routine. It makes explicit what a call sees of SBRS.
+pub(super) fn solve(flow: &mut Flow) -> Vec<Liveness> {
     let mut solutions = solve_all(flow);
     let inherits_sbrs = |live: &Liveness| live.entering[0] & live.sbrs != 0;
     if solutions[MAIN + 1..].iter().any(inherits_sbrs) {
         pass_sbrs_into_calls(flow);
         solutions = solve_all(flow);
     }
+    solutions
+}
+
+pub(super) fn prune(flow: &mut Flow) {
+    let solutions = solve(flow);
     for (routine, liveness) in flow.routines.iter_mut().zip(solutions) {
         routine
             .blocks
@@ -185,7 +191,7 @@ impl Liveness {
         self.entering[block] & self.bits[index] != 0
     }
 
-    fn bit(&self, value: Value) -> Set {
+    pub(super) fn bit(&self, value: Value) -> Set {
         match value {
             Value::Slot(slot) if slot.owner == self.owner => self.bits[slot.index],
             _ => 0,

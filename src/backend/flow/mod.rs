@@ -201,9 +201,7 @@ impl Flow {
         flow.routines.iter_mut().for_each(tidy::fold_constants);
         if passes::apply_to(&flow) {
             tidy::drop_idle_handlers(&mut flow.routines);
-            // This makes explicit what a call sees of SBRS. Loops are turned round only afterwards,
-            // since the passes learn most from a test at the head.
-            liveness::prune(&mut flow);
+            // Loops are turned round only afterwards, since the passes learn most from a test at the head.
             passes::optimize(&mut flow, consumer);
             flow.routines.iter_mut().for_each(tidy::sort_blocks);
             display::resolve(&mut flow);

@@ -69,11 +69,17 @@ pub(super) fn drop_idle_handlers(routines: &mut [Routine]) {
             raised.insert(tag);
         }
     }
-    for block in routines.iter_mut().flat_map(|routine| &mut routine.blocks) {
-        for step in &mut block.steps {
+    for routine in routines {
+        let mut has_dropped = false;
+        for step in routine.blocks.iter_mut().flat_map(|block| &mut block.steps) {
             if let Step::Assign(_, Expression::Call(call)) = step {
+                let before = call.handlers.len();
                 call.handlers.retain(|(tag, _)| raised.contains(tag));
+                has_dropped |= call.handlers.len() < before;
             }
+        }
+        if has_dropped {
+            sort_blocks(routine);
         }
     }
 }

@@ -36,7 +36,7 @@ mod words;
 
 use self::changes::Changes;
 use self::graph::{Graph, Program};
-use super::{Flow, MAIN, RoutineId, Slot, Step};
+use super::{Flow, MAIN, RoutineId, Slot, Step, liveness};
 
 /// A round of inlining shows the next one more known calls.
 const MAX_ROUNDS: usize = 6;
@@ -66,8 +66,9 @@ pub(super) fn apply_to(flow: &Flow) -> bool {
 
 /// Leaves the blocks unsorted, and the shared slots, the links and the registers to be found again.
 pub(super) fn optimize(flow: &mut Flow, consumer: Consumer) {
-    let mut program = lift::lift(flow);
-    program.graphs.iter_mut().for_each(clean::sort);
+    let liveness = liveness::solve(flow);
+    let mut program = lift::lift(flow, &liveness);
+    program.graphs.iter_mut().for_each(clean::clean);
     improve(&mut program);
     let size = program.size();
     let (mut budget, mut rounds) = (LEAST_GROWTH + size, EFFORT / size);

@@ -1,6 +1,10 @@
-//! From a [`Flow`] to the passes' form. Every slot starts as a cell.
+//! From a [`Flow`] to the passes' form. A register becomes variables, and every other slot starts as a cell.
 
-use super::graph::{Atom, Atoms, Called, Edge, Ending, Graph, Node, NodeId, Op, Program, Role};
+mod registers;
+
+use self::registers::Registers;
+use crate::backend::flow::liveness::Liveness;
+use super::graph::{Atom, Atoms, Called, ENTRY, Edge, Ending, Graph, Node, NodeId, Op, Program, Role};
 use crate::backend::flow::{
     Block, Call, Callee, Exit, Expression, Flow, LINK, MAIN, Perform, Routine, RoutineId, Slot,
     Step, Value,
@@ -9,7 +13,7 @@ use crate::syntax::Span;
 use crate::target::{Line, Operation};
 
 /// Takes the blocks out of `flow`.
-pub(super) fn lift(flow: &mut Flow) -> Program {
+pub(super) fn lift(flow: &mut Flow, liveness: &[Liveness]) -> Program {
     let mut program = Program {
         graphs: Vec::new(),
         roles: Vec::new(),
@@ -23,7 +27,7 @@ pub(super) fn lift(flow: &mut Flow) -> Program {
             has_children: false,
         });
         program.roles[routine.parent].has_children = true;
-        let graph = lift_routine(id, routine, &mut program.lines);
+        let graph = lift_routine(id, routine, &liveness[id], &mut program.lines);
         program.graphs.push(graph);
     }
     program
@@ -32,11 +36,12 @@ pub(super) fn lift(flow: &mut Flow) -> Program {
 struct Lifting<'a> {
     graph: Graph,
     current: NodeId,
+    registers: Registers<'a>,
     sbrs: Slot,
     lines: &'a mut Vec<Line<()>>,
 }
 
-fn lift_routine(owner: RoutineId, routine: &mut Routine, lines: &mut Vec<Line<()>>) -> Graph {
+fn lift_routine(owner: RoutineId, routine: &mut Routine, liveness: &Liveness, lines: &mut Vec<Line<()>>) -> Graph {
     let blocks = std::mem::take(&mut routine.blocks);
     let mut lifting = Lifting {
         graph: Graph {
@@ -45,7 +50,8 @@ fn lift_routine(owner: RoutineId, routine: &mut Routine, lines: &mut Vec<Line<()
             cells: routine.shared.len(),
             is_settled: false,
         },
-        current: 0,
+        current: ENTRY,
+        registers: Registers::new(liveness, &blocks),
         sbrs: Slot {
             owner,
             index: routine.sbrs,
@@ -65,6 +71,9 @@ fn lift_routine(owner: RoutineId, routine: &mut Routine, lines: &mut Vec<Line<()
     }
     for (id, Block { steps, exit, .. }) in blocks.into_iter().enumerate() {
         lifting.current = id;
+        if id != ENTRY {
+            lifting.registers.enter(&mut lifting.graph, id);
+        }
         steps.into_iter().for_each(|step| lifting.step(step));
         lifting.exit(exit);
     }
@@ -84,13 +93,17 @@ impl Lifting<'_> {
     }
 
     fn write(&mut self, slot: Slot, atom: Atom) {
-        self.push(Op::Write(slot), &[atom], Span::default());
+        match self.registers.get(slot) {
+            Some(value) => *value = atom,
+            None => _ = self.push(Op::Write(slot), &[atom], Span::default()),
+        }
     }
 
     fn atom(&mut self, value: Value) -> Atom {
         match value {
             Value::Constant(number) => Atom::Constant(number),
             Value::Link(id) => Atom::Link(id),
+            Value::Slot(slot) if let Some(value) = self.registers.get(slot) => *value,
             Value::Slot(slot) => self.push(Op::Read(slot), &[], Span::default()),
         }
     }
@@ -170,12 +183,15 @@ impl Lifting<'_> {
         }
         let (caller, rest) = (self.current, self.graph.add(Node::default()));
         let mut edges = vec![Edge::to(rest, &[])];
+        let sbrs = self.registers.get(self.sbrs).copied();
         for &(_, handler) in &call.handlers {
             self.current = self.graph.add(Node::default());
             edges.push(Edge::to(self.current, &[]));
             self.write(self.sbrs, result);
             self.node().jump(Edge::to(handler, &[]));
+            self.registers.leave(&mut self.graph, self.current);
         }
+        sbrs.into_iter().for_each(|before| self.write(self.sbrs, before));
         let tags = call.handlers.iter().map(|&(tag, _)| tag).collect();
         let node = &mut self.graph.nodes[caller];
         (node.ending, node.edges) = (Ending::Catch(tags), edges);
@@ -206,5 +222,6 @@ impl Lifting<'_> {
         };
         let node = self.node();
         (node.ending, node.operands) = (ending, operands);
+        self.registers.leave(&mut self.graph, self.current);
     }
 }
