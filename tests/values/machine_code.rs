@@ -154,6 +154,25 @@ fn a_dead_register_keeps_nothing() {
 }
 
 #[test]
+fn objects_whose_lengths_are_known_only_at_run_time_are_filled_and_apart() {
+    // Each object's last word links it to the one before, and a neighbour that overlapped would spoil it.
+    let text = "(let list (record 0) (let i 0 (let sum 0 (do
+        (while (< i 400) (let count (+ (% i 20) 1) (let new (words count (record i)) (do
+          (set sum (+ sum (length (words (- count 1) 0))))
+          (store new (- count 1) list) (set list new) (set i (+ i 1))))))
+        (while i (let last (- (length list) 1) (do
+          (while (< 0 last) (do (set last (- last 1)) (set sum (+ sum (load (load list last) 0)))))
+          (set list (load list (- (length list) 1))) (set i (- i 1)))))
+        (print sum)
+        (words (read) 0)))))";
+    let outcome = agreed_collecting(&load(text), &Settings::default());
+    let filled: i64 = (0..400).map(|i| (i % 20) * (i + 1)).sum();
+    assert_eq!(outcome.printed, [filled.to_string()]);
+    let fault = outcome.fault.unwrap();
+    assert_eq!(fault.to_string(), "an object cannot have the length -1");
+}
+
+#[test]
 fn each_run_has_a_heap_of_its_own() {
     for (text, expected) in CASES {
         let native = compiled(text);

@@ -6,6 +6,7 @@ mod capabilities;
 mod continuations;
 mod generate;
 mod layers;
+mod lazy_code;
 mod machine_code;
 mod passes;
 mod random;
