@@ -188,6 +188,21 @@ impl Heap {
         Ok(&self.space.bytes()[object.contents..][..object.length])
     }
 
+    /// The word at `index`, where -1 is the length, checked only against the heap's bounds.
+    #[cfg(feature = "native")]
+    #[inline]
+    pub(crate) fn peek(&self, reference: i64, index: i64) -> Option<i64> {
+        let distance = index.wrapping_add(1).wrapping_mul(8);
+        self.space.word(offset_of(reference.wrapping_add(distance)))
+    }
+
+    /// Changes such a word, if it is inside the heap.
+    #[cfg(feature = "native")]
+    #[inline]
+    pub(crate) fn poke(&mut self, reference: i64, index: i64, word: i64) {
+        self.view().set_word(reference, index, word);
+    }
+
     /// A new object of `first`, if there is one, and `words`.
     pub(crate) fn record(
         &mut self,
