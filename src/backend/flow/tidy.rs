@@ -31,6 +31,9 @@ pub(super) fn sort_blocks(routine: &mut Routine) {
         }
     }
     order.reverse();
+    if order.iter().copied().eq(0..blocks.len()) {
+        return;
+    }
     let mut places = vec![0; blocks.len()];
     order
         .iter()

@@ -17,19 +17,26 @@ pub(super) fn clean(graph: &mut Graph) {
     sort(graph);
     remove_copies(graph);
     if graph.nodes.len() > 1 {
-        skip_empty_nodes(graph);
-        sort(graph);
-        merge_chains(graph);
-        sort(graph);
-        remove_copies(graph);
+        let has_skipped = skip_empty_nodes(graph);
+        if has_skipped {
+            sort(graph);
+        }
+        let has_merged = merge_chains(graph);
+        if has_merged {
+            sort(graph);
+        }
+        if has_skipped || has_merged {
+            remove_copies(graph);
+        }
     }
     renumber(graph);
 }
 
 pub(super) fn sort(graph: &mut Graph) {
     let nodes = &mut graph.nodes;
-    let (mut seen, mut order) = (vec![false; nodes.len()], Vec::new());
-    let mut path = vec![(ENTRY, nodes[ENTRY].edges.len())];
+    let (mut seen, mut order) = (vec![false; nodes.len()], Vec::with_capacity(nodes.len()));
+    let mut path = Vec::with_capacity(nodes.len());
+    path.push((ENTRY, nodes[ENTRY].edges.len()));
     while let Some((node, unvisited)) = path.last_mut() {
         if *unvisited == 0 {
             order.push(*node);
@@ -90,12 +97,12 @@ impl Equals {
 }
 
 fn remove_copies(graph: &mut Graph) {
-    let mut equals = Equals(vec![None; graph.variables]);
+    let (mut equals, mut has_copies) = (Equals(vec![None; graph.variables]), false);
     for node in &mut graph.nodes {
         node.code.retain(|instruction| {
             let is_copy = matches!(instruction.op, Op::Copy);
             if is_copy {
-                equals.0[instruction.result] = Some(instruction.operands[0]);
+                (equals.0[instruction.result], has_copies) = (Some(instruction.operands[0]), true);
             }
             !is_copy
         });
@@ -120,6 +127,10 @@ fn remove_copies(graph: &mut Graph) {
         if !changed {
             break;
         }
+        has_copies = true;
+    }
+    if !has_copies {
+        return;
     }
     drop_parameters(graph, |parameter| equals.0[parameter].is_none());
     for node in &mut graph.nodes {
@@ -130,6 +141,9 @@ fn remove_copies(graph: &mut Graph) {
 /// Drops the other parameters of the joins, with their arguments.
 pub(super) fn drop_parameters(graph: &mut Graph, is_kept: impl Fn(Variable) -> bool) {
     for id in 0..graph.nodes.len() {
+        if graph.nodes[id].edges.iter().all(|edge| edge.arguments.is_empty()) {
+            continue;
+        }
         let mut edges = mem::take(&mut graph.nodes[id].edges);
         for edge in &mut edges {
             let parameters = &graph.nodes[edge.target].parameters;
@@ -144,8 +158,12 @@ pub(super) fn drop_parameters(graph: &mut Graph, is_kept: impl Fn(Variable) -> b
     }
 }
 
-/// Leads each edge past a node that only hands its parameters on.
-fn skip_empty_nodes(graph: &mut Graph) {
+/// Leads each edge past a node that only hands its parameters on. Says whether there was one.
+fn skip_empty_nodes(graph: &mut Graph) -> bool {
+    let is_empty = |node: &Node| node.code.is_empty() && matches!(node.ending, Ending::Jump);
+    if !graph.nodes[ENTRY + 1..].iter().any(is_empty) {
+        return false;
+    }
     let mut uses = vec![0_usize; graph.variables];
     for node in &mut graph.nodes {
         node.for_each_use(|atom| {
@@ -185,19 +203,25 @@ fn skip_empty_nodes(graph: &mut Graph) {
         }
         graph.nodes[id].edges = edges;
     }
+    is_skipped[ENTRY + 1..].contains(&true)
 }
 
-/// Appends a node to the only one that leads to it.
-fn merge_chains(graph: &mut Graph) {
-    let predecessors = graph.predecessors();
+/// Appends a node to the only one that leads to it. Says whether there was one.
+fn merge_chains(graph: &mut Graph) -> bool {
+    let (mut entrances, mut has_merged) = (vec![0_u32; graph.nodes.len()], false);
+    for edge in graph.nodes.iter().flat_map(|node| &node.edges) {
+        entrances[edge.target] += 1;
+    }
     for id in 0..graph.nodes.len() {
         while let Ending::Jump = graph.nodes[id].ending
             && let next = graph.nodes[id].edges[0].target
-            && predecessors[next].len() == 1
+            && entrances[next] == 1
         {
             append(graph, id, next);
+            has_merged = true;
         }
     }
+    has_merged
 }
 
 fn append(graph: &mut Graph, first: NodeId, second: NodeId) {
@@ -215,7 +239,12 @@ fn append(graph: &mut Graph, first: NodeId, second: NodeId) {
     (node.ending, node.operands, node.edges) = (second.ending, second.operands, second.edges);
 }
 
+/// Closes the gaps between the variables' numbers, once they are many.
 fn renumber(graph: &mut Graph) {
+    let defined = graph.nodes.iter().map(|node| node.parameters.len() + node.code.len());
+    if 2 * graph.variables <= 3 * defined.sum::<usize>() {
+        return;
+    }
     let (mut names, mut count) = (vec![None; graph.variables], 0);
     for node in &mut graph.nodes {
         node.rename(|variable| {

@@ -313,6 +313,11 @@ impl Graph {
         predecessors
     }
 
+    pub(super) fn has_loop(&self) -> bool {
+        let mut nodes = self.nodes.iter().enumerate();
+        nodes.any(|(id, node)| node.edges.iter().any(|edge| edge.target <= id))
+    }
+
     /// For each node, whether an edge goes back over it. Every node of a loop has one.
     pub(super) fn in_loops(&self) -> Vec<bool> {
         let (mut in_loops, mut head) = (vec![false; self.nodes.len()], NodeId::MAX);

@@ -86,7 +86,7 @@ pub(super) fn guess_callees(program: &mut Program, wants_direct_calls: bool) -> 
     let (mut changed, mut growth) = (false, 0);
     // Loops get the budget first.
     let mut order: Vec<RoutineId> = (0..program.graphs.len()).collect();
-    order.sort_by_cached_key(|&id| !program.graphs[id].in_loops().contains(&true));
+    order.sort_by_cached_key(|&id| !program.graphs[id].has_loop());
     for id in order {
         let graph = &mut program.graphs[id];
         let mut indices = vec![None; graph.variables];

@@ -1,15 +1,16 @@
 //! Guesses which code runs often enough to be worth more code.
 
-use super::graph::{Ending, Graph, Node, Program};
+use super::graph::{Ending, Graph, Node, Op, Program};
 use crate::backend::flow::MAIN;
+use crate::target::Operation;
 
 /// A routine that runs no more often than this is cold.
 const FEW_RUNS: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Heat {
-    /// It can only end in a fault.
-    Doomed,
+    /// It can only end in a fault, or is the slow way to do what the other arm of its branch does in place.
+    Rare,
     Cold,
     /// In a routine that may run often.
     Warm,
@@ -56,13 +57,30 @@ pub(super) fn heats(graph: &Graph, is_repeated: bool) -> Vec<Heat> {
         let is_doomed = match ending {
             Ending::Fault(_) | Ending::Fail(_) | Ending::Unreachable => true,
             Ending::Jump | Ending::Branch(_) => {
-                edges.iter().all(|it| heats[it.target] == Heat::Doomed)
+                edges.iter().all(|it| heats[it.target] == Heat::Rare)
             }
             _ => false,
         };
         if is_doomed {
-            heats[id] = Heat::Doomed;
+            heats[id] = Heat::Rare;
+        }
+    }
+    for node in &graph.nodes {
+        if let (Ending::Branch(_), [first, second]) = (&node.ending, &node.edges[..]) {
+            for [fast, slow] in [[first.target, second.target], [second.target, first.target]] {
+                if is_slow_way(&graph.nodes[slow], &graph.nodes[fast]) {
+                    heats[slow] = Heat::Rare;
+                }
+            }
         }
     }
     heats
+}
+
+/// Whether one arm is a call that is given the word which the other only stores.
+fn is_slow_way(slow: &Node, fast: &Node) -> bool {
+    let ([.., call], [store]) = (&slow.code[..], &fast.code[..]) else {
+        return false;
+    };
+    call.op.is_call() && store.op == Op::Perform(Operation::Store) && call.operands.contains(&store.operands[2])
 }

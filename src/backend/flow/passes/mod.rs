@@ -48,10 +48,13 @@ const LEAST_GROWTH: usize = 4000;
 /// How many instructions the rounds may go over in all, so that a large program gets fewer.
 const EFFORT: usize = 60_000;
 
+/// In a larger program, a routine with no loop is simplified only once, when all is known of it.
+const LARGE: usize = 20_000;
+
 /// What the graphs are for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Consumer {
-    /// It cannot count inlined calls toward the depth, so only tail calls are inlined.
+    /// Each step costs it about the same.
     Vm,
     /// Machine code or C.
     Compiler,
@@ -69,30 +72,37 @@ pub(super) fn optimize(flow: &mut Flow, consumer: Consumer) {
     let liveness = liveness::solve(flow);
     let mut program = lift::lift(flow, &liveness);
     program.graphs.iter_mut().for_each(clean::clean);
-    improve(&mut program);
+    let is_large = program.size() > LARGE;
+    improve(&mut program, is_large);
     let size = program.size();
     let (mut budget, mut rounds) = (LEAST_GROWTH + size, EFFORT / size);
     let mut may_go_on = || rounds.checked_sub(1).map(|left| rounds = left).is_some();
     for round in 0..MAX_ROUNDS {
         // The second round is the first to know the calls, and so which stores come too early.
-        if !(inline::inline(&mut program, consumer, &mut budget) || round == 0) || !may_go_on() {
+        if !(inline::inline(&mut program, &mut budget) || round == 0) || !may_go_on() {
             break;
         }
-        improve(&mut program);
+        improve(&mut program, is_large);
     }
-    if consumer == Consumer::Compiler && guess::guess_callees(&mut program, true) {
+    if guess::guess_callees(&mut program, consumer == Consumer::Compiler) {
         for _ in 0..2 {
-            inline::inline(&mut program, consumer, &mut budget);
+            inline::inline(&mut program, &mut budget);
         }
         if may_go_on() {
-            improve(&mut program);
+            improve(&mut program, is_large);
         }
     }
-    inline::unroll(&mut program, consumer, &mut budget);
+    inline::unroll(&mut program, &mut budget);
     let changes = Changes::of(&program);
     for (id, graph) in program.graphs.iter_mut().enumerate() {
-        settle(id, graph, &changes);
-        if peel::peel_loops(id, graph) {
+        let has_loop = graph.has_loop();
+        if has_loop || !is_large {
+            settle(id, graph, &changes);
+        } else if !graph.is_settled {
+            let shortcuts = simplify::simplify(graph, &changes);
+            thread::thread_jumps(id, graph, &shortcuts, false);
+        }
+        if has_loop && peel::peel_loops(id, graph) {
             simplify_and_thread(id, graph, &changes);
             simplify_and_thread(id, graph, &changes);
         }
@@ -103,12 +113,14 @@ pub(super) fn optimize(flow: &mut Flow, consumer: Consumer) {
 }
 
 /// All the passes that do not make the program much larger.
-fn improve(program: &mut Program) {
+fn improve(program: &mut Program, is_large: bool) {
     let (changes, results) = (Changes::of(program), program.results);
     for (id, graph) in program.graphs.iter_mut().enumerate() {
         let is_result = |cell: Slot| cell.owner == MAIN && cell.index < results;
         promote::promote(graph, |cell| !changes.is_shared(cell) && !is_result(cell));
-        settle(id, graph, &changes);
+        if !is_large || id == MAIN || graph.has_loop() {
+            settle(id, graph, &changes);
+        }
     }
     early::remove_early_stores(program);
     propagate::propagate(program);

@@ -10,10 +10,14 @@ use crate::target::Operation;
 
 /// Whether there was one.
 pub(super) fn replace_objects(owner: RoutineId, graph: &mut Graph) -> bool {
+    let makes_one = |it: &Instruction| matches!(it.op, Op::Close(_) | Op::Perform(Operation::Record));
+    if !graph.instructions().any(makes_one) {
+        return false;
+    }
     // For each object that has not been seen to leave: whether it is a closure, and its length.
     let mut shapes: Vec<Option<(bool, usize)>> = vec![None; graph.variables];
     for instruction in graph.instructions() {
-        if let Op::Close(_) | Op::Perform(Operation::Record) = instruction.op {
+        if makes_one(instruction) {
             let is_closure = matches!(instruction.op, Op::Close(_));
             shapes[instruction.result] = Some((is_closure, instruction.operands.len()));
         }

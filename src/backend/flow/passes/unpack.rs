@@ -13,6 +13,9 @@ use crate::target::Operation;
 const MAX_FIELDS: usize = 8;
 
 pub(super) fn unpack_records(graph: &mut Graph) {
+    if !graph.instructions().any(|it| matches!(it.op, Op::Perform(Operation::Record))) {
+        return;
+    }
     let lengths = lengths(graph);
     let length_of = |atom: Atom| lengths.get(atom.variable()?).copied().flatten();
     let mut parameters = graph.nodes.iter().flat_map(|node| &node.parameters);

@@ -4,11 +4,13 @@
 //! that a back end can give a slot a float register. The search for where a variable is live has a
 //! budget, and one that exceeds it gets a slot to itself.
 
-use std::collections::BTreeMap;
 use std::mem;
+
+use smallvec::SmallVec;
 
 use crate::backend::flow::passes::graph::{Atom, ENTRY, Graph, NodeId, Op};
 use crate::backend::flow::passes::groups::Groups;
+use crate::backend::flow::passes::lists::Lists;
 use crate::target::{FloatFunction, Operation};
 
 /// How many edges the searches may follow, for each instruction of the routine.
@@ -16,28 +18,44 @@ const BUDGET: usize = 32;
 const LEAST_BUDGET: usize = 100_000;
 /// How many slots are tried before a new one is taken.
 const MAX_TRIED: usize = 64;
+/// More stretches than this are merged into a lifetime all at once.
+const MAX_INSERTED: usize = 8;
 
-/// Where something is live: the start and the end of each stretch. An instruction reads at an even
+/// Where something is live: the start and the end of each stretch, in order. An instruction reads at an even
 /// position, and writes at the next.
 #[derive(Clone, Default)]
-struct Lifetime(BTreeMap<usize, usize>);
+struct Lifetime(SmallVec<[(u32, u32); 2]>);
 
 impl Lifetime {
     fn meets(&self, other: &Self) -> bool {
         if self.0.len() > other.0.len() {
             return other.meets(self);
         }
-        self.0.iter().any(|(&start, &end)| {
-            let before = other.0.range(..end).next_back();
-            before.is_some_and(|(_, &other_end)| other_end > start)
+        self.0.iter().any(|&(start, end)| {
+            let before = other.0[..other.place(end)].last();
+            before.is_some_and(|&(_, other_end)| other_end > start)
         })
+    }
+
+    /// How many stretches start before `position`.
+    fn place(&self, position: u32) -> usize {
+        match self.0.last() {
+            Some(&(last, _)) if last < position => self.0.len(),
+            _ => self.0.partition_point(|&(start, _)| start < position),
+        }
     }
 
     fn absorb(&mut self, mut other: Self) {
         if self.0.len() < other.0.len() {
             mem::swap(self, &mut other);
         }
-        self.0.extend(other.0);
+        if other.0.len() > MAX_INSERTED {
+            self.0.append(&mut other.0);
+            self.0.sort();
+        }
+        for stretch in other.0 {
+            self.0.insert(self.place(stretch.0), stretch);
+        }
     }
 }
 
@@ -111,17 +129,17 @@ fn floats(graph: &Graph) -> Vec<bool> {
 fn lifetimes(graph: &Graph) -> Vec<Lifetime> {
     // Each is a node and a position. That of a use is the first at which the variable is no longer needed.
     let mut definitions: Vec<(NodeId, usize)> = vec![(ENTRY, 0); graph.variables];
-    let mut uses: Vec<Vec<(NodeId, usize)>> = vec![Vec::new(); graph.variables];
+    let mut uses: Lists<(NodeId, usize)> = Lists::new(graph.variables);
     let (mut starts, mut position) = (Vec::new(), 0);
     for (id, node) in graph.nodes.iter().enumerate() {
         starts.push(position);
         for &parameter in &node.parameters {
             definitions[parameter] = (id, position);
-            uses[parameter].push((id, position + 1));
+            uses.push(parameter, (id, position + 1));
         }
         let mut read = |atoms: &[Atom], position: usize| {
             for variable in atoms.iter().filter_map(|atom| atom.variable()) {
-                uses[variable].push((id, position + 1));
+                uses.push(variable, (id, position + 1));
             }
         };
         for instruction in &node.code {
@@ -140,9 +158,10 @@ fn lifetimes(graph: &Graph) -> Vec<Lifetime> {
     let (predecessors, mut budget) = (graph.predecessors(), LEAST_BUDGET + BUDGET * graph.size());
     // For each node, where the current variable stops being live in it, or 0.
     let mut ends = vec![0; graph.nodes.len()];
-    let lifetimes = uses.into_iter().zip(definitions);
-    let lifetimes = lifetimes.map(|(mut pending, (home, birth))| {
-        let (mut touched, mut is_complete) = (Vec::new(), true);
+    let (mut pending, mut touched) = (Vec::new(), Vec::new());
+    let lifetimes = definitions.into_iter().enumerate().map(|(variable, (home, birth))| {
+        let mut is_complete = true;
+        pending.extend(uses.iter(variable));
         while let Some((node, end)) = pending.pop() {
             if ends[node] == 0 {
                 touched.push(node);
@@ -157,19 +176,19 @@ fn lifetimes(graph: &Graph) -> Vec<Lifetime> {
             ends[node] = ends[node].max(end);
         }
         touched.sort_unstable();
-        let mut stretches: Vec<(usize, usize)> = Vec::new();
-        for node in touched {
-            let start = if node == home { birth } else { starts[node] };
-            let end = mem::take(&mut ends[node]);
+        let mut stretches: SmallVec<[(u32, u32); 2]> = SmallVec::new();
+        for node in touched.drain(..) {
+            let start = if node == home { birth } else { starts[node] } as u32;
+            let end = mem::take(&mut ends[node]) as u32;
             match stretches.last_mut() {
                 Some((_, last)) if *last == start => *last = end,
                 _ => stretches.push((start, end)),
             }
         }
         if !is_complete {
-            stretches = vec![(0, position)];
+            stretches = SmallVec::from_slice(&[(0, position as u32)]);
         }
-        Lifetime(stretches.into_iter().collect())
+        Lifetime(stretches)
     });
     lifetimes.collect()
 }

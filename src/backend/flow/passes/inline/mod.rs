@@ -9,7 +9,6 @@ mod splice;
 use std::{iter, mem};
 
 use self::splice::{Continuation, splice};
-use super::Consumer;
 use super::clean::clean;
 use super::graph::{Atom, Called, ENTRY, Edge, Ending, Graph, Node, NodeId, Op, Program};
 use super::heat::{Heat, heats, repeated_routines};
@@ -20,6 +19,8 @@ const TRIVIAL: usize = 3;
 /// A function of this size is hardly more than its call.
 const TINY: usize = 10;
 const SMALL: usize = 40;
+/// A function with more calls than this is shared for a reason, and is copied only if it is shorter still.
+const MANY_CALLS: usize = 12;
 /// The limit for a call in a loop.
 const IN_LOOP: usize = 80;
 /// The limit for a function that is given a closure made by its caller, whose calls then become known.
@@ -69,15 +70,14 @@ struct Inliner<'a> {
     program: &'a mut Program,
     summaries: Vec<Summary>,
     is_repeated: Vec<bool>,
-    consumer: Consumer,
     /// How much more code may be copied.
     budget: &'a mut usize,
     changed: bool,
 }
 
 /// Whether anything was inlined.
-pub(super) fn inline(program: &mut Program, consumer: Consumer, budget: &mut usize) -> bool {
-    let (mut inliner, order) = Inliner::new(program, consumer, budget);
+pub(super) fn inline(program: &mut Program, budget: &mut usize) -> bool {
+    let (mut inliner, order) = Inliner::new(program, budget);
     for id in order {
         inliner.routine(id, None);
     }
@@ -85,8 +85,8 @@ pub(super) fn inline(program: &mut Program, consumer: Consumer, budget: &mut usi
 }
 
 /// Inlines each small recursive function once in itself, which halves its calls.
-pub(super) fn unroll(program: &mut Program, consumer: Consumer, budget: &mut usize) -> bool {
-    let (mut inliner, order) = Inliner::new(program, consumer, budget);
+pub(super) fn unroll(program: &mut Program, budget: &mut usize) -> bool {
+    let (mut inliner, order) = Inliner::new(program, budget);
     for id in order {
         let summary = inliner.summaries[id];
         if summary.is_recursive && summary.is_movable && summary.size <= UNROLLED {
@@ -101,7 +101,6 @@ impl<'a> Inliner<'a> {
     /// With the routines, each after one that calls it.
     fn new(
         program: &'a mut Program,
-        consumer: Consumer,
         budget: &'a mut usize,
     ) -> (Self, Vec<RoutineId>) {
         let mut summaries = vec![Summary::default(); program.graphs.len()];
@@ -115,7 +114,7 @@ impl<'a> Inliner<'a> {
                 |step| matches!(step.op, Op::Read(cell) | Op::Write(cell) if cell.owner == id),
             );
             summaries[id].size = graph.size();
-            summaries[id].has_loop = graph.in_loops().contains(&true);
+            summaries[id].has_loop = graph.has_loop();
             summaries[id].is_movable = role.is_function && !role.has_children && !has_cells;
             for (callee, _) in graph.nodes.iter_mut().flat_map(Node::known_calls) {
                 summaries[callee].calls += 1;
@@ -129,7 +128,6 @@ impl<'a> Inliner<'a> {
             is_repeated: repeated_routines(program),
             program,
             summaries,
-            consumer,
             budget,
             changed: false,
         };
@@ -145,7 +143,7 @@ impl<'a> Inliner<'a> {
             is_closure[instruction.result] =
                 matches!(instruction.op, Op::Close(_)) || untagged.is_some_and(|it| is_closure[it]);
         }
-        let (before, may_nest) = (graph.nodes.len(), self.consumer == Consumer::Compiler);
+        let before = graph.nodes.len();
         let mut pending: Vec<(NodeId, Heat)> =
             (0..).zip(heats(&graph, self.is_repeated[id])).collect();
         // The hottest calls get the budget first.
@@ -163,7 +161,6 @@ impl<'a> Inliner<'a> {
             inline_in(
                 &mut graph,
                 (node, heat),
-                may_nest,
                 &mut body_for,
                 &mut pending,
             );
@@ -186,7 +183,7 @@ impl<'a> Inliner<'a> {
     ) -> Option<Body> {
         let summary = self.summaries[callee];
         let has_room = self.summaries[caller].size + summary.size <= MAX_CALLER;
-        if callee == caller || summary.is_recursive || !summary.is_movable {
+        if heat == Heat::Rare || callee == caller || summary.is_recursive || !summary.is_movable {
             return None;
         }
         if summary.calls == 1 && self.program.roles[callee].is_direct && has_room {
@@ -200,12 +197,12 @@ impl<'a> Inliner<'a> {
             });
         }
         let limit = match heat {
-            Heat::Doomed => 0,
             Heat::InLoop if !has_room => SMALL,
             _ if self.summaries[caller].size > FULL => 0,
             _ if has_room && gets_closure => HIGHER_ORDER,
             Heat::Cold if !summary.has_loop => TRIVIAL,
             _ if !has_room => TINY,
+            Heat::Cold | Heat::Warm if summary.calls > MANY_CALLS => 2 * TINY,
             Heat::InLoop if !summary.has_loop => IN_LOOP,
             _ => SMALL,
         };
@@ -239,7 +236,6 @@ struct Body {
 fn inline_in(
     graph: &mut Graph,
     (mut id, heat): (NodeId, Heat),
-    may_nest: bool,
     body_for: &mut impl FnMut(RoutineId, &[Atom]) -> Option<Body>,
     pending: &mut Vec<(NodeId, Heat)>,
 ) {
@@ -249,7 +245,7 @@ fn inline_in(
         if body.is_moved {
             let inner = inner
                 .into_iter()
-                .map(|it| if it == Heat::Doomed { it } else { it.max(heat) });
+                .map(|it| if it == Heat::Rare { it } else { it.max(heat) });
             pending.extend((entry..graph.nodes.len()).zip(inner.chain(iter::repeat(heat))));
         }
         entry
@@ -260,7 +256,6 @@ fn inline_in(
     let mut code = mem::take(&mut graph.nodes[id].code).into_iter();
     while let Some(call) = code.next() {
         if let Op::Call(Called::Known(callee), nesting) = call.op
-            && may_nest
             && let Some(body) = body_for(callee, &call.operands)
         {
             let is_last = code.len() == 0;
