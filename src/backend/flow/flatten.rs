@@ -1,6 +1,7 @@
 //! Takes nested listings apart into straight runs of instructions.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::monad::deeper;
 use crate::target::{Fault, Instruction, Label, Listing, Shape};
@@ -11,7 +12,7 @@ pub(super) struct Run<'a> {
     /// Set if the run starts a subroutine.
     pub(super) shape: Option<Shape>,
     /// None of them holds a listing.
-    pub(super) code: Vec<&'a Instruction>,
+    pub(super) code: SmallVec<[&'a Instruction; 4]>,
     /// The run that it falls into. Without one, running off its end halts.
     pub(super) next: Option<usize>,
 }

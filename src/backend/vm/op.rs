@@ -149,13 +149,4 @@ impl Op {
                 | IfFloatWithin
         )
     }
-
-    /// Whether control never goes straight on from it.
-    pub(super) fn leaves(self) -> bool {
-        use Op::*;
-        matches!(
-            self,
-            Jump | Call | Apply | CallPassed | TailCall | TailApply | Return
-        )
-    }
 }

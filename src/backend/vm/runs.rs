@@ -71,10 +71,14 @@ mod tests {
 
     #[test]
     fn every_run_can_be_chosen_and_can_reach_its_end() {
+        use Op::*;
+        let leaving = [
+            Jump, Call, Apply, CallPassed, TailCall, TailApply, Return, Perform,
+        ];
         for (run, ops) in RUNS.iter().enumerate().skip(1) {
             let (_, before) = ops.split_last().unwrap();
             assert!(ops.len() <= LONGEST, "{ops:?}");
-            assert!(!before.iter().any(|op| op.leaves()), "{ops:?}");
+            assert!(!before.iter().any(|op| leaving.contains(op)), "{ops:?}");
             let mut code = Vec::from_iter(ops.iter().map(|&op| Instruction::new(op, 0, &[])));
             choose(&mut code);
             assert_eq!(usize::from(code[0].run), run, "{ops:?}");

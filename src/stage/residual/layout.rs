@@ -29,10 +29,10 @@ struct Written {
 impl Written {
     /// Adds the instruction that `holder` makes of `code`.
     fn store(&mut self, code: Vec<Placed>, holder: impl FnOnce(Listing) -> Instruction) {
-        let (code, places): (Vec<_>, Vec<_>) = code.into_iter().unzip();
-        self.code.push(holder(Listing(code)));
-        self.places
-            .extend([Span::default()].into_iter().chain(places));
+        self.places.push(Span::default());
+        self.places.extend(code.iter().map(|&(_, at)| at));
+        let code = code.into_iter().map(|(instruction, _)| instruction);
+        self.code.push(holder(Listing(code.collect())));
     }
 }
 

@@ -7,6 +7,7 @@
 mod abandon;
 mod builder;
 mod control;
+mod copies;
 mod graph;
 mod layout;
 mod operations;

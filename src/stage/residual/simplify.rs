@@ -4,8 +4,7 @@
 
 use std::mem;
 
-use rustc_hash::FxHashMap;
-
+use super::copies::Copies;
 use super::graph::{
     Graph, Placed, for_each_operand, for_each_target, result_of, temporary, temporary_in,
 };
@@ -16,9 +15,10 @@ pub(super) fn simplify(graph: &mut Graph) {
     merge_blocks(graph);
     let order = graph.orders().concat();
     let mut uses = Uses(vec![0; graph.temporaries]);
+    let (mut copies, mut spare) = (Copies::new(graph.temporaries), Vec::new());
     for &label in &order {
         let code = &mut graph.block(label).code;
-        forward_copies(code);
+        copies.forward(code);
         code.iter_mut()
             .for_each(|(instruction, _)| uses.count(instruction, 1));
     }
@@ -26,7 +26,7 @@ pub(super) fn simplify(graph: &mut Graph) {
     for &label in order.iter().rev() {
         let mut code = mem::take(&mut graph.block(label).code);
         drop_unused(&mut code, &mut uses);
-        code = assign_directly(code, &uses);
+        assign_directly(&mut code, &mut spare, &uses);
         while fuse_comparison(&mut code, &uses) || branch_early(&mut code, graph, &uses) {}
         code.shrink_to_fit();
         graph.block(label).code = code;
@@ -93,34 +93,6 @@ fn merge_blocks(graph: &mut Graph) {
     }
 }
 
-/// After `t := x`, reads `x` instead of `t` until either changes.
-fn forward_copies(code: &mut [Placed]) {
-    let mut copies: FxHashMap<Operand, (Operand, usize)> = FxHashMap::default();
-    let mut changed: FxHashMap<Operand, usize> = FxHashMap::default();
-    for (index, (instruction, _)) in code.iter_mut().enumerate() {
-        for_each_operand(instruction, |operand| {
-            if let Some(&(source, copied)) = copies.get(operand)
-                && changed.get(&source).is_none_or(|&change| change < copied)
-            {
-                *operand = source;
-            }
-        });
-        let written = match (result_of(instruction).copied(), &*instruction) {
-            (Some(Place::Cell(cell)), _)
-            | (_, &(Instruction::Alloc(cell) | Instruction::Dealloc(cell))) => Operand::Cell(cell),
-            (Some(Place::Sbrs), _) => Operand::Sbrs,
-            _ => continue,
-        };
-        changed.insert(written, index);
-        match *instruction {
-            Instruction::Assign(_, Rhs::Simple(source)) if temporary_in(written).is_some() => {
-                copies.insert(written, (source, index))
-            }
-            _ => copies.remove(&written),
-        };
-    }
-}
-
 /// Drops assignments that cannot fault and whose temporary is never read. An operation only loses its result.
 fn drop_unused(code: &mut Vec<Placed>, uses: &mut Uses) {
     code.reverse();
@@ -146,15 +118,14 @@ fn drop_unused(code: &mut Vec<Placed>, uses: &mut Uses) {
     code.reverse();
 }
 
-/// Turns `t := rhs; x := t` into `x := rhs`, also across allocations and frees.
-fn assign_directly(code: Vec<Placed>, uses: &Uses) -> Vec<Placed> {
-    let mut kept: Vec<Placed> = Vec::with_capacity(code.len());
-    for (instruction, at) in code {
+/// Turns `t := rhs; x := t` into `x := rhs`, also across allocations and frees. `kept` is empty, and lends its room.
+fn assign_directly(code: &mut Vec<Placed>, kept: &mut Vec<Placed>, uses: &Uses) {
+    for (instruction, at) in code.drain(..) {
         let merged = match instruction {
             Instruction::Assign(place, Rhs::Simple(Operand::Cell(source)))
                 if uses.is_temporary_read(source, 1) =>
             {
-                retarget(&mut kept, source, place, at)
+                retarget(kept, source, place, at)
             }
             _ => false,
         };
@@ -162,7 +133,7 @@ fn assign_directly(code: Vec<Placed>, uses: &Uses) -> Vec<Placed> {
             kept.push((instruction, at));
         }
     }
-    kept
+    code.append(kept);
 }
 
 /// Makes the last computation in `code` write `place`, if it wrote `source`.
