@@ -3,12 +3,13 @@
 //! Labels, handlers and the display are resolved here. Cells, SBRS, ACC and passed subroutines all
 //! become numbered slots, so a call passes only words.
 
+mod borrow;
 mod display;
+#[cfg(feature = "native")]
+mod excerpt;
 mod flatten;
 mod liveness;
 mod lower;
-#[cfg(feature = "native")]
-mod once;
 mod passes;
 mod roots;
 mod split;
@@ -16,6 +17,8 @@ mod tidy;
 
 use std::collections::HashSet;
 
+#[cfg(feature = "native")]
+pub(crate) use self::excerpt::LiveRegisters;
 use self::passes::Consumer;
 use crate::syntax::Span;
 pub(crate) use crate::target::mismatch;
@@ -162,9 +165,6 @@ pub(crate) struct Routine {
     pub(crate) is_function: bool,
     /// Whether it is only a piece of its parent, cut out by [`Flow::in_parts`].
     pub(crate) is_part: bool,
-    /// Whether it is a part of the main program that is in no loop and calls nothing.
-    #[cfg_attr(not(feature = "native"), expect(dead_code))]
-    pub(crate) runs_once: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -201,9 +201,7 @@ impl Flow {
         flow.routines.iter_mut().for_each(tidy::fold_constants);
         if passes::apply_to(&flow) {
             tidy::drop_idle_handlers(&mut flow.routines);
-            // This makes explicit what a call sees of SBRS. Loops are turned round only afterwards,
-            // since the passes learn most from a test at the head.
-            liveness::prune(&mut flow);
+            // Loops are turned round only afterwards, since the passes learn most from a test at the head.
             passes::optimize(&mut flow, consumer);
             flow.routines.iter_mut().for_each(tidy::sort_blocks);
             display::resolve(&mut flow);

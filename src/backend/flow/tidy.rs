@@ -61,16 +61,25 @@ pub(super) fn fold_constants(routine: &mut Routine) {
 /// Removes the calls' handlers for a tag that never leaves a subroutine, such as that of a `return`.
 pub(super) fn drop_idle_handlers(routines: &mut [Routine]) {
     let mut raised = FxHashSet::default();
-    for block in routines[MAIN + 1..].iter().flat_map(|routine| &routine.blocks) {
+    for block in routines[MAIN + 1..]
+        .iter()
+        .flat_map(|routine| &routine.blocks)
+    {
         if let Exit::Raise(tag, ..) = block.exit {
             raised.insert(tag);
         }
     }
-    for block in routines.iter_mut().flat_map(|routine| &mut routine.blocks) {
-        for step in &mut block.steps {
+    for routine in routines {
+        let mut has_dropped = false;
+        for step in routine.blocks.iter_mut().flat_map(|block| &mut block.steps) {
             if let Step::Assign(_, Expression::Call(call)) = step {
+                let before = call.handlers.len();
                 call.handlers.retain(|(tag, _)| raised.contains(tag));
+                has_dropped |= call.handlers.len() < before;
             }
+        }
+        if has_dropped {
+            sort_blocks(routine);
         }
     }
 }
