@@ -31,7 +31,7 @@ impl Operator {
     ];
 
     /// The result, or `None` if it does not fit or the divisor is zero.
-    #[inline]
+    #[inline(always)]
     pub fn apply(self, left: i64, right: i64) -> Option<i64> {
         match self {
             Self::Add => left.checked_add(right),

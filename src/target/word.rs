@@ -166,7 +166,7 @@ impl BitOperator {
     ];
 
     /// The result.
-    #[inline]
+    #[inline(always)]
     pub fn apply(self, left: i64, right: i64) -> i64 {
         match self {
             Self::And => left & right,

@@ -19,7 +19,7 @@ impl Class {
     pub(super) const COUNT: usize = 2 * SLOT_WORDS.len();
 
     /// `None` for an object that takes pages of its own.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn of(kind: Kind, length: usize) -> Option<Self> {
         let contents = match kind {
             Kind::Words => length,
