@@ -1,7 +1,6 @@
 //! Takes nested listings apart into straight runs of instructions.
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use crate::monad::deeper;
 use crate::target::{Fault, Instruction, Label, Listing, Shape};
@@ -12,7 +11,7 @@ pub(super) struct Run<'a> {
     /// Set if the run starts a subroutine.
     pub(super) shape: Option<Shape>,
     /// None of them holds a listing.
-    pub(super) code: SmallVec<[&'a Instruction; 4]>,
+    pub(super) code: Vec<&'a Instruction>,
     /// The run that it falls into. Without one, running off its end halts.
     pub(super) next: Option<usize>,
 }
