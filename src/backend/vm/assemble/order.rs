@@ -28,7 +28,8 @@ fn likely(test: &Test) -> Option<BlockId> {
     let [yes, no] = test.targets;
     match test.question {
         Question::Inside(..) => Some(yes),
-        Question::Within(_, range) if range.count == 1 && range.first != 0 => Some(no),
+        // One negative word is most often a sentinel.
+        Question::Within(_, range) if range.count == 1 && range.first < 0 => Some(no),
         _ => None,
     }
 }
