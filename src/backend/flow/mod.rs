@@ -191,7 +191,7 @@ impl Flow {
         Ok(flow)
     }
 
-    /// The graphs without needless jumps, copies and stores. They have no [`Step::Nest`] and no nesting.
+    /// The graphs without needless jumps, copies and stores.
     pub(crate) fn optimized(target: &Target) -> Result<Self, Fault> {
         Self::optimized_for(target, Consumer::Vm)
     }

@@ -51,7 +51,7 @@ const EFFORT: usize = 60_000;
 /// What the graphs are for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Consumer {
-    /// It cannot count inlined calls toward the depth, so only tail calls are inlined.
+    /// It checks for overflow as fast as it wraps.
     Vm,
     /// Machine code or C.
     Compiler,
@@ -75,20 +75,20 @@ pub(super) fn optimize(flow: &mut Flow, consumer: Consumer) {
     let mut may_go_on = || rounds.checked_sub(1).map(|left| rounds = left).is_some();
     for round in 0..MAX_ROUNDS {
         // The second round is the first to know the calls, and so which stores come too early.
-        if !(inline::inline(&mut program, consumer, &mut budget) || round == 0) || !may_go_on() {
+        if !(inline::inline(&mut program, &mut budget) || round == 0) || !may_go_on() {
             break;
         }
         improve(&mut program);
     }
-    if consumer == Consumer::Compiler && guess::guess_callees(&mut program, true) {
+    if guess::guess_callees(&mut program, true) {
         for _ in 0..2 {
-            inline::inline(&mut program, consumer, &mut budget);
+            inline::inline(&mut program, &mut budget);
         }
         if may_go_on() {
             improve(&mut program);
         }
     }
-    inline::unroll(&mut program, consumer, &mut budget);
+    inline::unroll(&mut program, &mut budget);
     let changes = Changes::of(&program);
     for (id, graph) in program.graphs.iter_mut().enumerate() {
         settle(id, graph, &changes);

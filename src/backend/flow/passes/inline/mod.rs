@@ -9,7 +9,6 @@ mod splice;
 use std::{iter, mem};
 
 use self::splice::{Continuation, splice};
-use super::Consumer;
 use super::clean::clean;
 use super::graph::{Atom, Called, ENTRY, Edge, Ending, Graph, Node, NodeId, Op, Program};
 use super::heat::{Heat, heats, repeated_routines};
@@ -69,15 +68,14 @@ struct Inliner<'a> {
     program: &'a mut Program,
     summaries: Vec<Summary>,
     is_repeated: Vec<bool>,
-    consumer: Consumer,
     /// How much more code may be copied.
     budget: &'a mut usize,
     changed: bool,
 }
 
 /// Whether anything was inlined.
-pub(super) fn inline(program: &mut Program, consumer: Consumer, budget: &mut usize) -> bool {
-    let (mut inliner, order) = Inliner::new(program, consumer, budget);
+pub(super) fn inline(program: &mut Program, budget: &mut usize) -> bool {
+    let (mut inliner, order) = Inliner::new(program, budget);
     for id in order {
         inliner.routine(id, None);
     }
@@ -85,8 +83,8 @@ pub(super) fn inline(program: &mut Program, consumer: Consumer, budget: &mut usi
 }
 
 /// Inlines each small recursive function once in itself, which halves its calls.
-pub(super) fn unroll(program: &mut Program, consumer: Consumer, budget: &mut usize) -> bool {
-    let (mut inliner, order) = Inliner::new(program, consumer, budget);
+pub(super) fn unroll(program: &mut Program, budget: &mut usize) -> bool {
+    let (mut inliner, order) = Inliner::new(program, budget);
     for id in order {
         let summary = inliner.summaries[id];
         if summary.is_recursive && summary.is_movable && summary.size <= UNROLLED {
@@ -99,11 +97,7 @@ pub(super) fn unroll(program: &mut Program, consumer: Consumer, budget: &mut usi
 
 impl<'a> Inliner<'a> {
     /// With the routines, each after one that calls it.
-    fn new(
-        program: &'a mut Program,
-        consumer: Consumer,
-        budget: &'a mut usize,
-    ) -> (Self, Vec<RoutineId>) {
+    fn new(program: &'a mut Program, budget: &'a mut usize) -> (Self, Vec<RoutineId>) {
         let mut summaries = vec![Summary::default(); program.graphs.len()];
         let is_root = |&id: &RoutineId| id == MAIN || !program.roles[id].is_direct;
         let mut order: Vec<RoutineId> = (0..summaries.len()).filter(is_root).collect();
@@ -129,7 +123,6 @@ impl<'a> Inliner<'a> {
             is_repeated: repeated_routines(program),
             program,
             summaries,
-            consumer,
             budget,
             changed: false,
         };
@@ -145,7 +138,7 @@ impl<'a> Inliner<'a> {
             is_closure[instruction.result] =
                 matches!(instruction.op, Op::Close(_)) || untagged.is_some_and(|it| is_closure[it]);
         }
-        let (before, may_nest) = (graph.nodes.len(), self.consumer == Consumer::Compiler);
+        let before = graph.nodes.len();
         let mut pending: Vec<(NodeId, Heat)> =
             (0..).zip(heats(&graph, self.is_repeated[id])).collect();
         // The hottest calls get the budget first.
@@ -160,13 +153,7 @@ impl<'a> Inliner<'a> {
                     None => self.body(id, callee, heat, gets_closure),
                 }
             };
-            inline_in(
-                &mut graph,
-                (node, heat),
-                may_nest,
-                &mut body_for,
-                &mut pending,
-            );
+            inline_in(&mut graph, (node, heat), &mut body_for, &mut pending);
         }
         if graph.nodes.len() > before {
             (self.changed, graph.is_settled) = (true, false);
@@ -239,7 +226,6 @@ struct Body {
 fn inline_in(
     graph: &mut Graph,
     (mut id, heat): (NodeId, Heat),
-    may_nest: bool,
     body_for: &mut impl FnMut(RoutineId, &[Atom]) -> Option<Body>,
     pending: &mut Vec<(NodeId, Heat)>,
 ) {
@@ -260,7 +246,6 @@ fn inline_in(
     let mut code = mem::take(&mut graph.nodes[id].code).into_iter();
     while let Some(call) = code.next() {
         if let Op::Call(Called::Known(callee), nesting) = call.op
-            && may_nest
             && let Some(body) = body_for(callee, &call.operands)
         {
             let is_last = code.len() == 0;
