@@ -3,7 +3,6 @@
 use std::cell::Cell;
 
 use super::dispatch::{Processor, Turn, window};
-use super::execute::or_stop;
 use super::reach;
 use crate::backend::flow::LINK;
 use crate::backend::vm::code::{Address, Code};
@@ -55,9 +54,9 @@ pub(super) fn passed_entry(code: &Code, id: i64, signature: u32) -> Option<Addre
 impl Processor<'_> {
     /// How many more calls may nest inside this one.
     #[inline(always)]
-    pub(super) fn room_inside(&self, call: &Instruction) -> Result<i64, Turn> {
+    pub(super) fn room_inside(&mut self, call: &Instruction) -> Result<i64, Turn> {
         let room = self.record[ROOM].get() - call.extra;
-        or_stop((room >= 0).then_some(room))
+        self.or_stop((room >= 0).then_some(room))
     }
 
     #[inline(always)]
@@ -65,12 +64,12 @@ impl Processor<'_> {
         let (room, base) = (self.room_inside(call)?, self.base());
         let start = base + call.number as u32 as usize;
         let fits = start + reach(self.code) <= self.words.len();
-        let callee = window(self.words, or_stop(fits.then_some(start))?);
+        let callee = window(self.words, self.or_stop(fits.then_some(start))?);
         for place in 0..call.from.len() {
             callee[FIRST_VALUE + place].set(self.get(call.from[place]));
         }
         callee[ROOM].set(room);
-        callee[CALL].set(self.here as i64 | i64::from(call.to) << Address::BITS);
+        callee[CALL].set(i64::from(self.here) | i64::from(call.to) << Address::BITS);
         callee[CALLER].set(base as i64);
         self.record = callee;
         self.jump(entry)

@@ -1,6 +1,7 @@
 //! The dispatch loop, with a copy of the ops' code for each run.
 
 use std::cell::Cell;
+use std::hint::cold_path;
 
 use crate::backend::vm::code::{Address, Code};
 use crate::backend::vm::idioms::RUNS;
@@ -20,43 +21,39 @@ pub(super) struct Processor<'a> {
     pub(super) heap: View<'a>,
     pub(super) fuel: &'a mut u64,
     /// The address of the current instruction.
-    pub(super) here: usize,
+    pub(super) here: Address,
+    stopped_at: &'a Cell<Address>,
 }
 
-/// Why control does not go on to the next instruction.
-pub(super) enum Turn {
-    /// To [`Processor::here`].
-    Jumped,
-    Stopped,
-}
+/// Control goes to [`Processor::here`], and the rest of the run is left out.
+pub(super) struct Turn;
 
-/// Runs from `start` in the record at `base`, and gives the address and the record where it stopped.
+/// Runs from `next` in the record at `base`. Leaves in `next` where it stopped, and gives that record's base.
 #[inline(never)]
 pub(super) fn dispatch(
     code: &Code,
     words: &[Cell<i64>],
     host: &mut Host,
-    start: Address,
+    next: &mut Address,
     base: usize,
-) -> (Address, usize) {
+) -> usize {
     let mut processor = Processor {
         code,
         words,
         record: window(words, base),
         heap: host.heap.view(),
         fuel: &mut host.fuel,
-        here: start as usize,
+        here: *next,
+        stopped_at: Cell::from_mut(next),
     };
     let instructions = &code.instructions[..];
-    let last = instructions.len().checked_sub(LONGEST).expect("padding");
     loop {
-        assert!(processor.here <= last);
-        let ahead = instructions[processor.here..]
-            .first_chunk()
-            .expect("padding");
-        if let Err(Turn::Stopped) = processor.step(ahead) {
-            return (processor.here as Address, processor.base());
-        }
+        let here = processor.here as usize;
+        let ahead = instructions.get(here..here.wrapping_add(LONGEST));
+        let Some(ahead) = ahead.and_then(<[Instruction]>::first_chunk) else {
+            return processor.base();
+        };
+        _ = processor.step(ahead);
     }
 }
 
@@ -78,6 +75,18 @@ impl Processor<'_> {
     #[inline(always)]
     pub(super) fn base(&self) -> usize {
         (self.record.as_ptr().addr() - self.words.as_ptr().addr()) / size_of::<i64>()
+    }
+
+    /// Stops the loop if there is nothing. It jumps beyond the code, so that the loop needs only one test.
+    #[inline(always)]
+    pub(super) fn or_stop<T>(&mut self, found: Option<T>) -> Result<T, Turn> {
+        let Some(found) = found else {
+            cold_path();
+            self.stopped_at.set(self.here);
+            self.here = Address::MAX;
+            return Err(Turn);
+        };
+        Ok(found)
     }
 
     #[inline(always)]

@@ -10,18 +10,6 @@ use crate::backend::vm::op::{Instruction, Op};
 use crate::backend::vm::record::{Register, SCRATCH};
 use crate::target::{FloatFunction, as_float};
 
-/// Stops the dispatch loop if there is nothing.
-#[inline(always)]
-pub(super) fn or_stop<T>(found: Option<T>) -> Result<T, Turn> {
-    match found {
-        Some(found) => Ok(found),
-        None => {
-            cold_path();
-            Err(Turn::Stopped)
-        }
-    }
-}
-
 /// What to add to `value` so that a shift rounds toward zero.
 #[inline(always)]
 fn rounding(value: i64, shift: i64) -> i64 {
@@ -41,8 +29,8 @@ impl Processor<'_> {
 
     #[inline(always)]
     pub(super) fn jump(&mut self, target: Address) -> Result<(), Turn> {
-        self.here = target as usize;
-        Err(Turn::Jumped)
+        self.here = target;
+        Err(Turn)
     }
 
     #[inline(always)]
@@ -70,8 +58,8 @@ impl Processor<'_> {
             Op::StoreOuter => words[self.outer(it) + it.target as usize].set(from(0)),
             Op::Link => set(self.outer(it) as i64),
 
-            Op::Integer(operator) => set(or_stop(operator.apply(from(0), from(1)))?),
-            Op::IntegerBy(operator) => set(or_stop(operator.apply(from(0), it.number))?),
+            Op::Integer(operator) => set(self.or_stop(operator.apply(from(0), from(1)))?),
+            Op::IntegerBy(operator) => set(self.or_stop(operator.apply(from(0), it.number))?),
             Op::DivideByShift => set((from(0) + rounding(from(0), it.number)) >> it.number),
             Op::RemainderByShift => {
                 let rounding = rounding(from(0), it.number);
@@ -87,19 +75,23 @@ impl Processor<'_> {
             Op::Bits(operator) => set(operator.apply(from(0), from(1))),
             Op::BitsBy(operator) => set(operator.apply(from(0), it.number)),
 
-            Op::Field => set(or_stop(self.heap.word(from(0), it.number))?),
-            Op::Element => set(or_stop(self.heap.word(from(0), from(1)))?),
-            Op::Byte => set(or_stop(self.heap.byte(from(0), from(1)))?),
+            Op::Field => set(self.or_stop(self.heap.word(from(0), it.number))?),
+            Op::Element => set(self.or_stop(self.heap.word(from(0), from(1)))?),
+            Op::Byte => set(self.or_stop(self.heap.byte(from(0), from(1)))?),
             Op::SetField => self.heap.set_word(from(0), it.number, from(2)),
             Op::SetElement => self.heap.set_word(from(0), from(1), from(2)),
             Op::SetByte => self.heap.set_byte(from(0), from(1), from(2)),
-            Op::Single => set(or_stop(self.heap.record(1, [from(0)]))?),
-            Op::Pair => set(or_stop(self.heap.record(2, [from(0), from(1)]))?),
-            Op::Record => {
-                let first = [from(0), from(1), from(2)];
-                set(or_stop(self.heap.record(it.number as usize, first))?);
+            Op::Single | Op::Pair | Op::Record | Op::Words => {
+                let object = match op {
+                    Op::Single => self.heap.record(1, [from(0)]),
+                    Op::Pair => self.heap.record(2, [from(0), from(1)]),
+                    Op::Record => {
+                        (self.heap).record(it.number as usize, [from(0), from(1), from(2)])
+                    }
+                    _ => self.heap.filled(from(0), from(1)),
+                };
+                set(self.or_stop(object)?);
             }
-            Op::Words => set(or_stop(self.heap.filled(from(0), from(1)))?),
 
             Op::Jump => return self.jump(it.target),
             Op::IfWithin => {
@@ -110,7 +102,7 @@ impl Processor<'_> {
             Op::IfEqual => self.jump_if((from(0) == from(1)) == it.when, it)?,
             Op::IfBelow => self.jump_if(is_below(from(0), from(1)) == it.when, it)?,
             Op::IfInside => {
-                let (length, index) = (or_stop(self.heap.word(from(0), -1))?, from(1));
+                let (length, index) = (self.or_stop(self.heap.word(from(0), -1))?, from(1));
                 set(length);
                 self.jump_if(is_below(index, length) == it.when, it)?;
             }
@@ -125,24 +117,27 @@ impl Processor<'_> {
 
             Op::Call => return self.call(it, it.target),
             Op::Apply => {
-                let entry = function_entry(self.code, &self.heap, from(0), it.target);
-                return self.call(it, or_stop(entry)?);
+                let entry =
+                    self.or_stop(function_entry(self.code, &self.heap, from(0), it.target))?;
+                return self.call(it, entry);
             }
             Op::CallPassed => {
                 let id = &words[self.base() + it.number as usize + usize::from(SCRATCH[0])];
-                return self.call(it, or_stop(passed_entry(self.code, id.get(), it.target))?);
+                let entry = self.or_stop(passed_entry(self.code, id.get(), it.target))?;
+                return self.call(it, entry);
             }
             Op::TailCall => return self.tail_call(it, it.target),
             Op::TailApply => {
-                let entry = function_entry(self.code, &self.heap, from(0), it.target);
-                return self.tail_call(it, or_stop(entry)?);
+                let entry =
+                    self.or_stop(function_entry(self.code, &self.heap, from(0), it.target))?;
+                return self.tail_call(it, entry);
             }
             Op::Return => return self.leave(from(0)),
             Op::Nest => _ = self.room_inside(it)?,
-            Op::Tick => *self.fuel = or_stop(self.fuel.checked_sub(1))?,
+            Op::Tick => *self.fuel = self.or_stop(self.fuel.checked_sub(1))?,
 
             Op::Perform | Op::Print | Op::Raise | Op::Fail | Op::Fault | Op::Halt => {
-                return Err(Turn::Stopped);
+                return self.or_stop(None);
             }
         }
         self.here += 1;

@@ -9,8 +9,6 @@ mod execute;
 
 use std::cell::Cell;
 
-use smallvec::SmallVec;
-
 use self::calls::{Frame, function_entry, passed_entry};
 use super::code::{Address, Code, Source};
 use super::op::{Instruction, Op};
@@ -34,6 +32,8 @@ struct Machine<'a> {
     next: Address,
     /// Where the current record starts.
     base: usize,
+    /// Those of the last operation. The vector is kept for its room.
+    operands: Vec<i64>,
 }
 
 /// Runs the program with these as its first slots, and returns all `count` of them.
@@ -56,11 +56,12 @@ pub(super) fn run(
         max_depth,
         next: 0,
         base: 0,
+        operands: Vec::new(),
     };
     loop {
         let (words, host) = (&mut machine.words, &mut *machine.host);
-        (machine.next, machine.base) =
-            dispatch::dispatch(code, cells(words), host, machine.next, machine.base);
+        machine.base =
+            dispatch::dispatch(code, cells(words), host, &mut machine.next, machine.base);
         let instruction = &code.instructions[machine.next as usize];
         if instruction.op == Op::Halt {
             slots.copy_from_slice(&machine.words[FIRST_SLOT..][..count]);
@@ -94,6 +95,7 @@ impl Machine<'_> {
         self.words[self.base + position.into()]
     }
 
+    #[inline]
     fn value(&mut self, source: Source) -> i64 {
         let (base, words) = (self.base, cells(&mut self.words));
         match source {
@@ -142,13 +144,14 @@ impl Machine<'_> {
 
     fn perform(&mut self, instruction: &Instruction) -> Result<(), Fault> {
         let perform = &self.code.performs[instruction.target as usize];
-        let mut operands = SmallVec::<[i64; 8]>::new();
+        self.operands.clear();
         for &source in &perform.operands {
-            operands.push(self.value(source));
+            let operand = self.value(source);
+            self.operands.push(operand);
         }
         let records = &self.words[..self.base + perform.width as usize];
         let roots = &mut |tracer: &mut Tracer<'_>| tracer.trace_all(records.iter().copied());
-        let result = (self.host).perform(&perform.operation, &operands, perform.at, roots)?;
+        let result = (self.host).perform(&perform.operation, &self.operands, perform.at, roots)?;
         self.words[self.base + usize::from(instruction.to)] = result;
         self.next += 1;
         Ok(())
