@@ -40,7 +40,8 @@ impl Host {
         result.map_err(|kind| placed(kind, at))
     }
 
-    fn perform_collecting(
+    /// The same, for an operation that [may collect](Operation::may_collect).
+    pub(crate) fn perform_collecting(
         &mut self,
         operation: &Operation,
         operands: &[i64],

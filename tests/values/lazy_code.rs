@@ -40,7 +40,11 @@ fn every_operation_is_interpreted_and_compiled_alike() {
     for (text, expected) in CASES {
         for patience in [0, u32::MAX] {
             let outcome = lazy(&load(text), patience).run(&Settings::default().collecting_always());
-            assert_eq!(outcome.into_result().unwrap().to_string(), *expected, "{text}");
+            assert_eq!(
+                outcome.into_result().unwrap().to_string(),
+                *expected,
+                "{text}"
+            );
         }
     }
 }
@@ -97,7 +101,10 @@ fn the_limits_are_exact() {
     );
     let fault = |settings: Settings| agreed(&deep, &settings).fault.map(|fault| fault.kind);
     assert_eq!(fault(Settings::default().max_depth(501)), None);
-    assert_eq!(fault(Settings::default().max_depth(500)), Some(FaultKind::DepthLimit(500)));
+    assert_eq!(
+        fault(Settings::default().max_depth(500)),
+        Some(FaultKind::DepthLimit(500))
+    );
 }
 
 #[test]
@@ -106,8 +113,13 @@ fn subroutines_reach_records_in_frames_of_both_kinds() {
         letrec count(k) = new s in new i in
           while i < k do twice(s := s + i); if i = 40 then twice(s := s + count(3)) end; i := i + 1 end; s in
         new t in while n > 0 do t := t + count(n); n := n - 1 end; t";
-    let program = Lang::Src.load(text, &Options::default().set("n", 45)).unwrap();
-    assert_eq!(agreed(&program, &Settings::default()).to_string(), "30420\nn = 0\n");
+    let program = Lang::Src
+        .load(text, &Options::default().set("n", 45))
+        .unwrap();
+    assert_eq!(
+        agreed(&program, &Settings::default()).to_string(),
+        "30420\nn = 0\n"
+    );
     let fault = agreed(&program, &Settings::default().fuel(1000)).fault;
     assert_eq!(fault.unwrap().kind, FaultKind::OutOfFuel);
 }
@@ -116,9 +128,14 @@ fn subroutines_reach_records_in_frames_of_both_kinds() {
 fn a_loop_that_is_too_large_for_one_region_is_a_chain_of_them() {
     let body = "x := (x * 3 + n) % 1001;".repeat(600);
     let text = format!("new x in while n > 0 do {body} n := n - 1 end; x");
-    let program = Lang::Src.load(&text, &Options::default().set("n", 8)).unwrap();
+    let program = Lang::Src
+        .load(&text, &Options::default().set("n", 8))
+        .unwrap();
     let settings = Settings::default();
-    assert_eq!(lazy(&program, 1).run(&settings), program.run(Mode::Vm, &settings));
+    assert_eq!(
+        lazy(&program, 1).run(&settings),
+        program.run(Mode::Vm, &settings)
+    );
 }
 
 #[test]
@@ -129,7 +146,11 @@ fn random_programs_agree_with_the_interpreter() {
         let program = load(&text);
         let native = lazy(&program, seed as u32 % 3);
         let shallow = Settings::default().max_depth(seed as usize % 4);
-        for settings in [Settings::default().collecting_always(), Settings::default(), shallow] {
+        for settings in [
+            Settings::default().collecting_always(),
+            Settings::default(),
+            shallow,
+        ] {
             let expected = program.run(Mode::Interpret, &settings);
             assert_eq!(native.run(&settings), expected, "seed {seed}: {text}");
         }

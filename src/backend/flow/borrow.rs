@@ -25,7 +25,10 @@ pub(super) fn borrow_registers(
                 borrowed.len() - 1
             });
             borrowed[place].1 |= is_written;
-            *slot = Slot { owner: id, index: first + place };
+            *slot = Slot {
+                owner: id,
+                index: first + place,
+            };
         }
     };
     for block in &mut part.blocks {
@@ -34,7 +37,10 @@ pub(super) fn borrow_registers(
                 rename(slot, false);
             }
         };
-        block.steps.iter_mut().for_each(|step| step.for_each_value(&mut read));
+        block
+            .steps
+            .iter_mut()
+            .for_each(|step| step.for_each_value(&mut read));
         block.exit.for_each_value(read);
         for step in &mut block.steps {
             if let Step::Assign(slot, _) = step {

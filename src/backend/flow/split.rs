@@ -10,8 +10,8 @@ use std::mem;
 use super::borrow::borrow_registers;
 use super::liveness::Liveness;
 use super::{
-    Block, BlockId, Call, Callee, Exit, Expression, Flow, LINK, Routine, RoutineId,
-    Signature, Slot, Step, Value, display, loop_depths, tidy,
+    Block, BlockId, Call, Callee, Exit, Expression, Flow, LINK, Routine, RoutineId, Signature,
+    Slot, Step, Value, display, loop_depths, tidy,
 };
 use crate::target::Comparison;
 
@@ -124,7 +124,10 @@ fn split(flow: &mut Flow, owner: RoutineId) {
     let acc = flow.acc();
     let routine = &mut flow.routines[owner];
     cut_long_blocks(routine);
-    let (liveness, registers) = (Liveness::of_registers(owner, routine, acc), routine.registers.clone());
+    let (liveness, registers) = (
+        Liveness::of_registers(owner, routine, acc),
+        routine.registers.clone(),
+    );
     let (level, sbrs) = (
         routine.level + 1,
         Slot {
@@ -171,7 +174,9 @@ fn split(flow: &mut Flow, owner: RoutineId) {
         let mut part = make_part(id, own, first, &is_entrance, sbrs, &mut tail_calls);
         (part.level, part.parent) = (level, owner);
         if loop_depths(&part.blocks).iter().any(|&depth| depth > 0) {
-            borrow_registers(id, &mut part, &registers, |index, block| liveness.is_live(index, block));
+            borrow_registers(id, &mut part, &registers, |index, block| {
+                liveness.is_live(index, block)
+            });
         }
         flow.routines.push(part);
         let arguments = vec![Value::Link(id), Value::Slot(next)];

@@ -12,7 +12,12 @@ use crate::target::Operation;
 use crate::target::heap::{Class, Kind, Window};
 
 impl Function<'_, '_, '_> {
-    pub(super) fn new_object(&mut self, perform: &Perform, words: &[Value], region: Region) -> ir::Value {
+    pub(super) fn new_object(
+        &mut self,
+        perform: &Perform,
+        words: &[Value],
+        region: Region,
+    ) -> ir::Value {
         let Some(class) = Class::of(Kind::Words, words.len()) else {
             return self.ask_host(perform);
         };
@@ -58,27 +63,36 @@ impl Function<'_, '_, '_> {
         self.answer()
     }
 
-
     /// An object of `count` copies of `word`, where the count is known only at run time.
     pub(super) fn new_words(&mut self, perform: &Perform, count: Value, word: Value) -> ir::Value {
         self.save_roots_if_many(&perform.roots);
         let (count, word, base) = (self.read(count), self.read(word), self.base());
         let [small, roomy, fill, slow, done] = [(); 5].map(|()| self.builder.create_block());
-        let [offset, object] = [fill, done].map(|block| self.builder.append_block_param(block, I64));
+        let [offset, object] =
+            [fill, done].map(|block| self.builder.append_block_param(block, I64));
         self.builder.set_cold_block(slow);
         if self.is_cold() {
-            for block in [small, roomy, fill, done] { self.builder.set_cold_block(block); }
+            for block in [small, roomy, fill, done] {
+                self.builder.set_cold_block(block);
+            }
         }
         let last = self.builder.ins().iadd_imm_s(count, -1);
         let most = Window::MAX_EXACT_WORDS as i64;
-        let is_small = self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, last, most);
+        let is_small = self
+            .builder
+            .ins()
+            .icmp_imm_s(IntCC::UnsignedLessThan, last, most);
         self.builder.ins().brif(is_small, small, &[], slow, &[]);
 
         self.builder.switch_to_block(small);
         let (first, stride) = Window::exact_cursors();
         let distance = self.builder.ins().imul_imm_s(last, i64::from(stride));
-        let (cursor, flags) = (self.builder.ins().iadd(base, distance), self.flags(Region::Cursors));
-        let [next, end] = [0, 8].map(|half| self.builder.ins().load(I64, flags, cursor, first + half));
+        let (cursor, flags) = (
+            self.builder.ins().iadd(base, distance),
+            self.flags(Region::Cursors),
+        );
+        let [next, end] =
+            [0, 8].map(|half| self.builder.ins().load(I64, flags, cursor, first + half));
         let is_spent = self.builder.ins().icmp(IntCC::Equal, next, end);
         self.builder.ins().brif(is_spent, slow, &[], roomy, &[]);
 
@@ -93,12 +107,19 @@ impl Function<'_, '_, '_> {
 
         // From the last word down to the first, which follows the length.
         self.builder.switch_to_block(fill);
-        let (place, flags) = (self.builder.ins().iadd(address, offset), self.flags(Region::Elements));
+        let (place, flags) = (
+            self.builder.ins().iadd(address, offset),
+            self.flags(Region::Elements),
+        );
         self.builder.ins().store(flags, word, place, 0);
         let offset = self.builder.ins().iadd_imm_s(offset, -8);
-        self.builder.ins().brif(offset, fill, &[offset.into()], done, &[next.into()]);
+        self.builder
+            .ins()
+            .brif(offset, fill, &[offset.into()], done, &[next.into()]);
 
-        for block in [small, roomy, fill, slow] { self.builder.seal_block(block); }
+        for block in [small, roomy, fill, slow] {
+            self.builder.seal_block(block);
+        }
         self.builder.switch_to_block(slow);
         let known = self.known.clone();
         self.hand_over(&perform.operands);

@@ -6,6 +6,7 @@ use cranelift_codegen::ir::{self, InstBuilder};
 use super::body::Plan;
 use super::convention::float_if;
 use super::function::Function;
+use super::known::{Entrance, Known};
 use super::{bounds, cold};
 use crate::backend::flow::{Block, BlockId, Call, Callee, Exit, Expression, Slot, Step, Value};
 
@@ -21,7 +22,9 @@ impl Function<'_, '_, '_> {
 
     /// Writes the body, which starts with this depth and then these arguments.
     pub(super) fn enter(&mut self, parameters: &[ir::Value]) {
-        let Plan { id, routine, webs, .. } = self.body.plan;
+        let Plan {
+            id, routine, webs, ..
+        } = self.body.plan;
         for block in cold::blocks(self.body.plan, self.unit.needs) {
             self.builder.set_cold_block(self.body.blocks[block]);
         }
@@ -43,6 +46,17 @@ impl Function<'_, '_, '_> {
                 .iter()
                 .any(|block| self.own_last_call(block).is_some());
         is_loop_head[0] |= loops;
+        let mut edges = vec![0; routine.blocks.len()];
+        edges[0] = 1;
+        routine
+            .blocks
+            .iter()
+            .flat_map(Block::successors)
+            .for_each(|next| edges[next] += 1);
+        for index in (0..edges.len()).filter(|&index| edges[index] == 1 && !is_loop_head[index]) {
+            self.entrances
+                .insert(self.body.blocks[index], Entrance::Only(Known::default()));
+        }
         self.body.entry_depth = loops.then_some(parameters[0]);
         self.start(parameters);
         for (index, (block, bounds)) in routine
@@ -104,14 +118,14 @@ impl Function<'_, '_, '_> {
         };
         let id = self.body.plan.id;
         let is_last = matches!(block.exit, Exit::Return(value) if value == Value::Slot(*result));
-        let is_unseen =
-            result.owner == id && self.unit.layouts[id].words == 0;
+        let is_unseen = result.owner == id && self.unit.layouts[id].words == 0;
         (is_last && is_unseen && self.is_own(call) && call.handlers.is_empty()).then_some(call)
     }
 
     /// Whether the call leads to the first of these blocks.
     pub(super) fn is_own(&self, call: &Call) -> bool {
-        self.body.plan.carried().is_none() && matches!(call.callee, Callee::Known(callee) if callee == self.body.plan.id)
+        self.body.plan.carried().is_none()
+            && matches!(call.callee, Callee::Known(callee) if callee == self.body.plan.id)
     }
 
     pub(super) fn result_type(&self) -> ir::Type {

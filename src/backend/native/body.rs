@@ -21,18 +21,32 @@ pub(super) struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub(super) fn whole(flow: &'a Flow, webs: &'a Webs, id: RoutineId) -> Self {
-        Self { id, routine: &flow.routines[id], webs, region: None }
+        Self {
+            id,
+            routine: &flow.routines[id],
+            webs,
+            region: None,
+        }
     }
 
     pub(super) fn of(unit: &Unit<'_>, region: &'a Region) -> Self {
         let (id, routine) = (region.id, &region.routine);
-        let webs = region.webs.get_or_init(|| Webs::alone(unit.flow, unit.needs, id, routine));
-        Self { id, routine, webs, region: Some(region) }
+        let webs = region
+            .webs
+            .get_or_init(|| Webs::alone(unit.flow, unit.needs, id, routine));
+        Self {
+            id,
+            routine,
+            webs,
+            region: Some(region),
+        }
     }
 
     /// If it starts in the middle of its routine, the slots that are handed over to it.
     pub(super) fn carried(self) -> Option<&'a [usize]> {
-        self.region.filter(|region| region.start != 0).map(|region| &region.carried[..])
+        self.region
+            .filter(|region| region.start != 0)
+            .map(|region| &region.carried[..])
     }
 }
 

@@ -75,8 +75,13 @@ impl Function<'_, '_, '_> {
             self.give_back(result);
         } else if let Some(place) = Region::exit_of(call) {
             self.hand_over(&call.arguments);
-            let shared = *self.way_on.get_or_insert_with(|| self.builder.create_block());
-            let passed = [self.constant(place as i64), self.builder.use_var(self.depth)];
+            let shared = *self
+                .way_on
+                .get_or_insert_with(|| self.builder.create_block());
+            let passed = [
+                self.constant(place as i64),
+                self.builder.use_var(self.depth),
+            ];
             self.builder.ins().jump(shared, &passed.map(Into::into));
         } else {
             let (destination, convention) = self.aim(call);
@@ -97,7 +102,12 @@ impl Function<'_, '_, '_> {
         }
     }
 
-    fn go_to(&mut self, destination: Destination, convention: &Convention, arguments: &[ir::Value]) {
+    fn go_to(
+        &mut self,
+        destination: Destination,
+        convention: &Convention,
+        arguments: &[ir::Value],
+    ) {
         match destination {
             Destination::Known(function) => {
                 let callee = self.callee(function);

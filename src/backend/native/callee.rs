@@ -29,16 +29,26 @@ impl Function<'_, '_, '_> {
 
     /// The first word of the closure that is called.
     pub(super) fn closure_id(&mut self, call: &Call) -> ir::Value {
-        self.load_element(call.arguments[LINK + 1], Value::Constant(0), I64, Region::Fixed)
+        self.load_element(
+            call.arguments[LINK + 1],
+            Value::Constant(0),
+            I64,
+            Region::Fixed,
+        )
     }
 
     pub(super) fn destination(&mut self, call: &Call) -> Destination {
         let memory = self.unit.memory;
         match (call.callee, self.unit.linking) {
             (Callee::Known(id), Linking::Whole(functions, _)) => Destination::Known(functions[id]),
-            (Callee::Known(id), Linking::Lazy) => {
-                let place = self.constant(id as i64);
-                self.announce(place);
+            (Callee::Known(id), Linking::Lazy(_, Some((own, function)))) if id == own => {
+                Destination::Known(function)
+            }
+            (Callee::Known(id), Linking::Lazy(tiers, _)) => {
+                if !tiers.has_code(id) {
+                    let place = self.constant(id as i64);
+                    self.announce(place);
+                }
                 Destination::At(self.constant(memory.places_address()), id)
             }
             (Callee::Closure, _) => {
@@ -53,9 +63,14 @@ impl Function<'_, '_, '_> {
                 let id = self.read(id);
                 let row = self.row(memory.state_address(), id, 4);
                 if self.unit.flow.may_mismatch(signature) {
-                    self.expect(row, memory.table + 1, signature_word(signature), mismatch(call.at));
+                    self.expect(
+                        row,
+                        memory.table + 1,
+                        signature_word(signature),
+                        mismatch(call.at),
+                    );
                 }
-                if let Linking::Lazy = linking {
+                if let Linking::Lazy(..) = linking {
                     self.announce(id);
                 }
                 Destination::At(row, memory.table)
@@ -76,13 +91,19 @@ impl Function<'_, '_, '_> {
     }
 
     fn row(&mut self, table: i64, index: ir::Value, shift: i64) -> ir::Value {
-        let (table, offset) = (self.constant(table), self.builder.ins().ishl_imm_s(index, shift));
+        let (table, offset) = (
+            self.constant(table),
+            self.builder.ins().ishl_imm_s(index, shift),
+        );
         self.builder.ins().iadd(table, offset)
     }
 
     fn expect(&mut self, row: ir::Value, word: usize, expected: i64, fault: Fault) {
         let found = self.load(row, word);
-        let differs = self.builder.ins().icmp_imm_s(IntCC::NotEqual, found, expected);
+        let differs = self
+            .builder
+            .ins()
+            .icmp_imm_s(IntCC::NotEqual, found, expected);
         self.stop_if(differs, Stop::Fault(fault));
     }
 }

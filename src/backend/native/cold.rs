@@ -22,7 +22,10 @@ pub(super) fn blocks(plan: Plan<'_>, needs: &Needs) -> Vec<BlockId> {
         };
     }
     let mut cold: Vec<BlockId> = (0..blocks.len()).filter(|&index| faults[index]).collect();
-    for block in blocks.iter().filter(|_| needs.heap && plan.region.is_none()) {
+    for block in blocks
+        .iter()
+        .filter(|_| needs.heap && plan.region.is_none())
+    {
         if let Exit::Branch(.., [yes, no]) = block.exit {
             for [arm, other] in [[yes, no], [no, yes]] {
                 let is_skipped = matches!(blocks[arm].exit, Exit::Jump(join) if join > arm && leads_to(blocks, other, join));

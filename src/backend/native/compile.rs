@@ -45,7 +45,14 @@ fn host_isa(source: &Source, is_lazy: bool) -> Result<OwnedTargetIsa, Fault> {
     ] {
         flags.set(name, &is_on.to_string()).map_err(failed)?;
     }
-    for (name, value) in [("opt_level", ["none", "speed"][super::tune("OPT", 1)]), ("probestack_strategy", "inline"), ("regalloc_algorithm", ["backtracking", "single_pass"][super::tune("RA", 0)])] {
+    for (name, value) in [
+        ("opt_level", ["none", "speed"][super::tune("OPT", 1)]),
+        ("probestack_strategy", "inline"),
+        (
+            "regalloc_algorithm",
+            ["backtracking", "single_pass"][super::tune("RA", 0)],
+        ),
+    ] {
         flags.set(name, value).map_err(failed)?;
     }
     cranelift_native::builder()
@@ -76,11 +83,32 @@ fn define<'a>(
     let records = function::build(unit, &mut builder, plan, allowance);
     let module = &mut unit.code.module;
     builder.finalize(module.target_config());
-    if super::tune("SHOW", 0) == 2 { eprintln!("{}", context.func); }
+    if super::tune("SHOW", 0) == 2 {
+        eprintln!("{}", context.func);
+    }
     context.set_disasm(super::tune("SHOW", 0) == 3);
-    let (insts, blocks, t) = (context.func.dfg.num_insts(), context.func.dfg.num_blocks(), std::time::Instant::now());
+    let (insts, blocks, t) = (
+        context.func.dfg.num_insts(),
+        context.func.dfg.num_blocks(),
+        std::time::Instant::now(),
+    );
     module.define_function(function, context).map_err(failed)?;
-    if super::tune("SHOW", 0) > 0 { eprintln!("{function} routine {} start {:?} size {} with {:?} insts {insts} blocks {blocks} {:?}\n{}", plan.id, plan.region.map(|it| it.start), plan.routine.size(), plan.region.map(|it| it.size), t.elapsed(), context.compiled_code().unwrap().vcode.clone().unwrap_or_default()); }
+    if super::tune("SHOW", 0) > 0 {
+        eprintln!(
+            "{function} routine {} start {:?} size {} with {:?} insts {insts} blocks {blocks} {:?}\n{}",
+            plan.id,
+            plan.region.map(|it| it.start),
+            plan.routine.size(),
+            plan.region.map(|it| it.size),
+            t.elapsed(),
+            context
+                .compiled_code()
+                .unwrap()
+                .vcode
+                .clone()
+                .unwrap_or_default()
+        );
+    }
     let code = context.compiled_code().map(|compiled| &compiled.buffer);
     let Some((code, layout)) = code.and_then(|code| Some((code, code.frame_layout()?))) else {
         return Err(failed("a frame has no layout"));
@@ -104,10 +132,21 @@ fn define<'a>(
 
 /// All the machine code of a program.
 pub(super) fn whole(source: &Source, checks: Checks) -> Result<Image, Fault> {
-    let Source { flow, needs, layouts } = source;
+    let Source {
+        flow,
+        needs,
+        layouts,
+    } = source;
     let size: usize = flow.routines.iter().map(Routine::size).sum();
-    let allowance = if size <= MAX_INLINING_SIZE { INLINING_ALLOWANCE } else { 0 };
-    let (mut code, memory) = (Code::new(host_isa(source, false)?), Memory::of(source, None));
+    let allowance = if size <= MAX_INLINING_SIZE {
+        INLINING_ALLOWANCE
+    } else {
+        0
+    };
+    let (mut code, memory) = (
+        Code::new(host_isa(source, false)?),
+        Memory::of(source, None),
+    );
     let webs = &Webs::of(flow, needs);
     let mut functions = Vec::new();
     for id in 0..flow.routines.len() {
@@ -133,7 +172,12 @@ pub(super) fn whole(source: &Source, checks: Checks) -> Result<Image, Fault> {
     };
     let mut frames = Vec::new();
     for (id, &function) in functions.iter().enumerate() {
-        frames.push(define(&mut unit, function, Plan::whole(flow, webs, id), allowance)?);
+        frames.push(define(
+            &mut unit,
+            function,
+            Plan::whole(flow, webs, id),
+            allowance,
+        )?);
     }
     code.module.finalize_definitions().map_err(failed)?;
     for (id, (&function, frame)) in functions.iter().zip(&frames).enumerate() {
@@ -148,7 +192,11 @@ pub(super) fn whole(source: &Source, checks: Checks) -> Result<Image, Fault> {
         checks,
         gates,
         main_bytes: frames[MAIN].bytes,
-        call_bytes: frames[MAIN + 1..].iter().map(|frame| frame.bytes).max().unwrap_or(0),
+        call_bytes: frames[MAIN + 1..]
+            .iter()
+            .map(|frame| frame.bytes)
+            .max()
+            .unwrap_or(0),
     })
 }
 
@@ -157,12 +205,19 @@ pub(super) fn lazily(source: &Source, checks: Checks, patience: u32) -> Result<I
     let tiers = Tiers::new(&source.flow, patience);
     let mut code = Code::new(host_isa(source, true)?);
     let memory = Memory::of(source, Some(tiers.profile.places()));
-    let gates = source.needs.heap.then(|| Gates::define(&mut code, &memory)).transpose()?;
+    let gates = source
+        .needs
+        .heap
+        .then(|| Gates::define(&mut code, &memory))
+        .transpose()?;
     let doors = LazyGates::define(&mut code, &memory)?;
     for id in 0..source.flow.routines.len() {
         memory.install(source, id, doors.to_place, doors.to_closure);
     }
-    memory.places.iter().for_each(|place| place.set(doors.to_place as i64));
+    memory
+        .places
+        .iter()
+        .for_each(|place| place.set(doors.to_place as i64));
     let records = source.layouts[MAIN + 1..].iter().map(|layout| layout.words);
     Ok(Image {
         start: Start::Interpreted(tiers, doors),
@@ -176,7 +231,12 @@ pub(super) fn lazily(source: &Source, checks: Checks, patience: u32) -> Result<I
 }
 
 /// Adds the region to an image that was made [`lazily`], and gives its address.
-pub(super) fn region(source: &Source, image: &Image, region: &Region) -> Result<usize, Fault> {
+pub(super) fn region(
+    source: &Source,
+    image: &Image,
+    tiers: &Tiers,
+    region: &Region,
+) -> Result<usize, Fault> {
     let code = &mut *image.code.borrow_mut();
     let function = code.declare(&region.convention(&source.flow).signature())?;
     let mut unit = Unit {
@@ -184,7 +244,7 @@ pub(super) fn region(source: &Source, image: &Image, region: &Region) -> Result<
         layouts: &source.layouts,
         needs: &source.needs,
         checks: image.checks,
-        linking: Linking::Lazy,
+        linking: Linking::Lazy(tiers, (region.start == 0).then_some((region.id, function))),
         memory: &image.memory,
         gates: image.gates,
         code,

@@ -30,7 +30,10 @@ pub(super) struct Convention {
 impl Convention {
     /// For so many arguments in a program that is compiled lazily.
     pub(super) fn uniform(arguments: usize) -> Self {
-        Self { arguments: vec![I64; arguments.min(UNIFORM_ARGUMENTS)], result: I64 }
+        Self {
+            arguments: vec![I64; arguments.min(UNIFORM_ARGUMENTS)],
+            result: I64,
+        }
     }
 
     pub(super) fn of_routine(flow: &Flow, webs: &Webs, id: RoutineId) -> Self {

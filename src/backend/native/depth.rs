@@ -40,7 +40,11 @@ impl Function<'_, '_, '_> {
 
     /// How much of the depth the call takes.
     pub(super) fn levels(&self, call: &Call) -> u32 {
-        if self.body.is_at_exit() { 0 } else { call.nesting + 1 }
+        if self.body.is_at_exit() {
+            0
+        } else {
+            call.nesting + 1
+        }
     }
 
     /// Checks that the call may nest, and gives the callee's depth.
@@ -61,10 +65,16 @@ impl Function<'_, '_, '_> {
         }
         let here = self.builder.ins().get_stack_pointer(I64);
         let floor = self.load_state(state::STACK_FLOOR);
-        let is_full = self.builder.ins().icmp(IntCC::UnsignedLessThan, here, floor);
+        let is_full = self
+            .builder
+            .ins()
+            .icmp(IntCC::UnsignedLessThan, here, floor);
         let depth = self.builder.use_var(self.depth);
         self.leave_if(is_full, |this| {
-            let left = this.builder.ins().iadd_imm_s(depth, -i64::from(call.nesting));
+            let left = this
+                .builder
+                .ins()
+                .iadd_imm_s(depth, -i64::from(call.nesting));
             this.stop(Stop::TooDeep(call.at), 0, Some(left));
         });
         self.known.has_stack = true;

@@ -115,7 +115,13 @@ impl Function<'_, '_, '_> {
         for (index, place) in slots.zip(exchange::OPERANDS..) {
             let words = self.constant(self.unit.memory.exchange_address());
             let word = self.load(words, place);
-            self.write(Slot { owner: self.id, index }, word);
+            self.write(
+                Slot {
+                    owner: self.id,
+                    index,
+                },
+                word,
+            );
         }
     }
 

@@ -55,11 +55,18 @@ impl Gates {
     }
 
     /// The function that takes the depth limit and the heap's address, and runs `main`.
-    pub(super) fn define_entry(code: &mut Code, memory: &Memory, main: FuncId) -> Result<FuncId, Fault> {
+    pub(super) fn define_entry(
+        code: &mut Code,
+        memory: &Memory,
+        main: FuncId,
+    ) -> Result<FuncId, Fault> {
         let host = code.module.target_config().default_call_conv;
         Gate::define(code, memory, signature(host, 2, 1), |gate| {
             gate.enter(|gate| {
-                let main = gate.code.module.declare_func_in_func(main, gate.builder.func);
+                let main = gate
+                    .code
+                    .module
+                    .declare_func_in_func(main, gate.builder.func);
                 let call = gate.builder.ins().call(main, &gate.parameters[..1]);
                 gate.builder.inst_results(call)[0]
             });
@@ -76,7 +83,10 @@ impl LazyGates {
             gate.enter(|gate| {
                 let arguments = gate.handed_over(gate.parameters[0]);
                 let takes = gate.builder.import_signature(uniform());
-                let call = gate.builder.ins().call_indirect(takes, gate.parameters[2], &arguments);
+                let call = gate
+                    .builder
+                    .ins()
+                    .call_indirect(takes, gate.parameters[2], &arguments);
                 let [value, status] = [0, 1].map(|index| gate.builder.inst_results(call)[index]);
                 gate.store(exchange::ANSWER, value);
                 status
@@ -101,29 +111,47 @@ impl Gate<'_, '_> {
         write: impl FnOnce(&mut Gate<'_, '_>),
     ) -> Result<FuncId, Fault> {
         let function = code.declare(&signature)?;
-        let (mut context, mut scratch) = (code.module.make_context(), FunctionBuilderContext::new());
+        let (mut context, mut scratch) =
+            (code.module.make_context(), FunctionBuilderContext::new());
         context.func.signature = signature;
         let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
         let block = builder.create_block();
         builder.append_block_params_for_function_params(block);
         builder.switch_to_block(block);
         let parameters = builder.block_params(block).to_vec();
-        write(&mut Gate { code, memory, builder: &mut builder, parameters });
+        write(&mut Gate {
+            code,
+            memory,
+            builder: &mut builder,
+            parameters,
+        });
         builder.seal_all_blocks();
         builder.finalize(code.module.target_config());
-        code.module.define_function(function, &mut context).map_err(failed)?;
+        code.module
+            .define_function(function, &mut context)
+            .map_err(failed)?;
         Ok(function)
     }
 
     /// This word of the exchange.
     fn load(&mut self, word: usize) -> ir::Value {
-        let words = self.builder.ins().iconst(I64, self.memory.exchange_address());
-        self.builder.ins().load(I64, MemFlagsData::trusted(), words, 8 * word as i32)
+        let words = self
+            .builder
+            .ins()
+            .iconst(I64, self.memory.exchange_address());
+        self.builder
+            .ins()
+            .load(I64, MemFlagsData::trusted(), words, 8 * word as i32)
     }
 
     fn store(&mut self, word: usize, value: ir::Value) {
-        let words = self.builder.ins().iconst(I64, self.memory.exchange_address());
-        self.builder.ins().store(MemFlagsData::trusted(), value, words, 8 * word as i32);
+        let words = self
+            .builder
+            .ins()
+            .iconst(I64, self.memory.exchange_address());
+        self.builder
+            .ins()
+            .store(MemFlagsData::trusted(), value, words, 8 * word as i32);
     }
 
     /// The depth, then the arguments that a function takes in registers.
@@ -148,12 +176,19 @@ impl Gate<'_, '_> {
         let host = self.code.module.target_config().default_call_conv;
         let words = self.builder.ins().iconst(I64, self.memory.state_address());
         let flags = MemFlagsData::trusted();
-        let server = self.builder.ins().load(I64, flags, words, 8 * state::SERVER as i32);
+        let server = self
+            .builder
+            .ins()
+            .load(I64, flags, words, 8 * state::SERVER as i32);
         let frame = self.builder.ins().get_frame_pointer(I64);
         let arguments = [&[server], arguments, &[frame]].concat();
-        let takes = self.builder.import_signature(signature(host, arguments.len(), results));
+        let takes = self
+            .builder
+            .import_signature(signature(host, arguments.len(), results));
         let function = self.builder.ins().iconst(I64, function);
-        self.builder.ins().call_indirect(takes, function, &arguments)
+        self.builder
+            .ins()
+            .call_indirect(takes, function, &arguments)
     }
 
     /// The interpreter leaves its tail calls of machine code to the gate, so that they take no stack.
@@ -163,14 +198,21 @@ impl Gate<'_, '_> {
         }
         let is_of_closure = self.builder.ins().iconst(I64, i64::from(is_of_closure));
         let call = self.call_host(interpret_address(), &[self.parameters[0], is_of_closure], 1);
-        let (status, next) = (self.builder.inst_results(call)[0], self.load(exchange::NEXT));
+        let (status, next) = (
+            self.builder.inst_results(call)[0],
+            self.load(exchange::NEXT),
+        );
         let [onward, back] = [(); 2].map(|()| self.builder.create_block());
         self.builder.ins().brif(next, onward, &[], back, &[]);
 
         self.builder.switch_to_block(onward);
         let arguments = self.handed_over(status);
-        let takes = self.builder.import_signature(self.builder.func.signature.clone());
-        self.builder.ins().return_call_indirect(takes, next, &arguments);
+        let takes = self
+            .builder
+            .import_signature(self.builder.func.signature.clone());
+        self.builder
+            .ins()
+            .return_call_indirect(takes, next, &arguments);
 
         self.builder.switch_to_block(back);
         let value = self.load(exchange::ANSWER);

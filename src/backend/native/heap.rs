@@ -78,7 +78,9 @@ impl Function<'_, '_, '_> {
             {
                 self.new_object(perform, &vec![word; count as usize], Region::Elements)
             }
-            (Operation::Words, &[count @ Value::Slot(_), word]) => self.new_words(perform, count, word),
+            (Operation::Words, &[count @ Value::Slot(_), word]) => {
+                self.new_words(perform, count, word)
+            }
             _ => self.ask_host(perform),
         })
     }
@@ -159,7 +161,11 @@ impl Function<'_, '_, '_> {
     /// Calls the host, through the gate that changes no register if it `preserves` them.
     pub(super) fn request(&mut self, request: Request, preserves: bool) -> ir::Inst {
         let gates = self.unit.gates.expect("the program needs the heap");
-        let gate = if preserves { gates.preserving } else { gates.plain };
+        let gate = if preserves {
+            gates.preserving
+        } else {
+            gates.plain
+        };
         let number = self.constant(self.unit.code.requests.len() as i64);
         self.unit.code.requests.push(request);
         if !self.unit.is_lazy() {

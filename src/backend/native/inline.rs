@@ -19,7 +19,7 @@ impl<'unit> Function<'_, 'unit, '_> {
     /// What to write in place of the call, if anything.
     pub(super) fn inlined_callee(&mut self, call: &Call) -> Option<Plan<'unit>> {
         match (self.unit.linking, call.callee) {
-            (Linking::Lazy, _) => {
+            (Linking::Lazy(..), _) => {
                 let callee = self.body.plan.region?.inlined.get(&self.body.site)?;
                 Some(Plan::of(self.unit, callee))
             }
@@ -49,13 +49,21 @@ impl<'unit> Function<'_, 'unit, '_> {
     }
 
     /// A closure of another function is called as usual.
-    pub(super) fn inline(&mut self, callee: Plan<'unit>, call: &Call, across: &[usize]) -> ir::Value {
+    pub(super) fn inline(
+        &mut self,
+        callee: Plan<'unit>,
+        call: &Call,
+        across: &[usize],
+    ) -> ir::Value {
         if let Callee::Known(_) = call.callee {
             return self.write_callee(callee, call, across);
         }
         let (id, join) = (self.closure_id(call), self.builder.create_block());
         let result = self.builder.append_block_param(join, I64);
-        let differs = self.builder.ins().icmp_imm_s(IntCC::NotEqual, id, callee.id as i64);
+        let differs = self
+            .builder
+            .ins()
+            .icmp_imm_s(IntCC::NotEqual, id, callee.id as i64);
         self.leave_if(differs, |this| {
             let value = this.call_out(call, across);
             this.pass(join, value);

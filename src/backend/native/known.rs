@@ -22,6 +22,8 @@ pub(super) struct Known {
 
 /// How control enters a block.
 pub(super) enum Entrance {
+    /// By one edge, so it starts with all that is known there.
+    Only(Known),
     /// Each edge so far, with a block for its code if it may need any.
     Open(Vec<(Known, Option<ir::Block>)>),
     /// What it starts with, and the registers that are live then.

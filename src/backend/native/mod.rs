@@ -47,8 +47,9 @@ use crate::target::{Fault, Host, Outcome, Settings, Target};
 
 /// A program of more steps is compiled lazily.
 const MAX_WHOLE_SIZE: usize = 2000;
-/// About how many steps can be interpreted in the time that it takes to compile one.
-const PATIENCE: u32 = 300;
+/// Compiling a step takes about ten times as long as interpreting it so often. But what has run that often
+/// mostly goes on running.
+const PATIENCE: u32 = 200;
 
 /// A program compiled to machine code. It can run any number of times, with other starting values.
 ///
@@ -84,10 +85,17 @@ impl Native {
         let flow = Flow::in_short_blocks(target)?;
         let size: usize = flow.routines.iter().map(Routine::size).sum();
         let (needs, layouts) = (Needs::of(&flow), layouts(&flow));
-        if tune("SIZE", 0) == 1 { eprintln!("size {size}"); }
+        if tune("SIZE", 0) == 1 {
+            eprintln!("size {size}");
+        }
         Ok(Self {
-            source: Source { flow, needs, layouts },
-            patience: (size > tune("WHOLE", MAX_WHOLE_SIZE)).then_some(tune("PATIENCE", PATIENCE as usize) as u32),
+            source: Source {
+                flow,
+                needs,
+                layouts,
+            },
+            patience: (size > tune("WHOLE", MAX_WHOLE_SIZE))
+                .then_some(tune("PATIENCE", PATIENCE as usize) as u32),
             images: Default::default(),
         })
     }
@@ -117,7 +125,10 @@ impl Native {
             Err(fault) => return fault.into(),
         };
         let ending = self.run_from(&variables, settings, &mut host);
-        host.finish(&flow.interface, ending.map(|words| (words[flow.acc()], words)))
+        host.finish(
+            &flow.interface,
+            ending.map(|words| (words[flow.acc()], words)),
+        )
     }
 
     fn run_from(
@@ -157,7 +168,9 @@ impl Native {
     }
 }
 
-fn tune(name: &str, usual: usize) -> usize { std::env::var(format!("N_{name}")).map_or(usual, |it| it.parse().unwrap()) }
+fn tune(name: &str, usual: usize) -> usize {
+    std::env::var(format!("N_{name}")).map_or(usual, |it| it.parse().unwrap())
+}
 
 impl fmt::Debug for Native {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -103,6 +103,10 @@ impl Function<'_, '_, '_> {
         let (known, is_cold) = (self.known.clone(), self.is_cold());
         let entrance = self.entrances.entry(target);
         let edge = match entrance.or_insert(Entrance::Open(Vec::new())) {
+            Entrance::Only(before) => {
+                *before = known;
+                target
+            }
             Entrance::Open(edges) => {
                 let detour = (!known.unloaded.is_empty()).then(|| self.builder.create_block());
                 edges.push((known, detour));
@@ -129,6 +133,7 @@ impl Function<'_, '_, '_> {
     /// If it `is_loop_head`, more edges to it will follow.
     pub(super) fn begin(&mut self, block: ir::Block, live: Vec<Variable>, is_loop_head: bool) {
         let edges = match self.entrances.remove(&block) {
+            Some(Entrance::Only(known)) => vec![(known, None)],
             Some(Entrance::Open(edges)) => edges,
             _ => Vec::new(),
         };
@@ -148,12 +153,16 @@ impl Function<'_, '_, '_> {
             self.detours
                 .extend(detour.map(|detour| (detour, before, block)));
         }
-        if self.unit.needs.heap {
+        let is_awaited = is_loop_head || !self.detours.is_empty();
+        if self.unit.needs.heap && is_awaited {
             self.entrances
                 .insert(block, Entrance::Settled(known.clone(), live));
         }
         self.write_detours();
         self.known = known;
+        if !is_loop_head {
+            self.builder.seal_block(block);
+        }
         self.builder.switch_to_block(block);
     }
 

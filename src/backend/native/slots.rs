@@ -50,7 +50,8 @@ impl Function<'_, '_, '_> {
     /// The address of the visible record of `owner`.
     fn record(&mut self, owner: RoutineId) -> ir::Value {
         if owner == MAIN {
-            return self.constant(self.unit.memory.state_address() + i64::from(offset(state::RECORD)));
+            return self
+                .constant(self.unit.memory.state_address() + i64::from(offset(state::RECORD)));
         }
         let Some(hops) = self.unit.flow.hops(self.body.plan.id, owner).checked_sub(1) else {
             return self.builder.ins().stack_addr(I64, self.body.record, 0);
@@ -124,7 +125,9 @@ impl Function<'_, '_, '_> {
     /// With whichever type is at hand.
     pub(super) fn read_any(&mut self, value: Value) -> ir::Value {
         let register = match value {
-            Value::Slot(slot) if slot.owner == self.body.plan.id => self.body.registers.get(&slot.index),
+            Value::Slot(slot) if slot.owner == self.body.plan.id => {
+                self.body.registers.get(&slot.index)
+            }
             _ => None,
         };
         self.read_as(

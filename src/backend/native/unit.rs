@@ -4,10 +4,11 @@ use cranelift_module::FuncId;
 
 use super::convention::Convention;
 use super::gates::Gates;
+use super::lazy::Tiers;
 use super::needs::Needs;
 use super::runtime::{Code, Memory};
 use super::webs::Webs;
-use crate::backend::flow::{Callee, Flow};
+use crate::backend::flow::{Callee, Flow, RoutineId};
 use crate::backend::layout::Layout;
 
 /// The program, with what is worked out about it once.
@@ -31,8 +32,9 @@ pub(super) struct Checks {
 pub(super) enum Linking<'a> {
     /// Directly, with floats in float registers.
     Whole(&'a [FuncId], &'a Webs),
-    /// Through tables and with plain words, since the callee may be interpreted.
-    Lazy,
+    /// Through tables and with plain words, since the callee may be interpreted. But if the function that is
+    /// being built is a routine's entry, it calls itself directly.
+    Lazy(&'a Tiers, Option<(RoutineId, FuncId)>),
 }
 
 /// What all the functions of a program share while they are built.
@@ -49,14 +51,14 @@ pub(super) struct Unit<'a> {
 
 impl Unit<'_> {
     pub(super) fn is_lazy(&self) -> bool {
-        matches!(self.linking, Linking::Lazy)
+        matches!(self.linking, Linking::Lazy(..))
     }
 
     /// For a call with so many `words`, the link's place among them.
     pub(super) fn convention(&self, callee: Callee, words: usize) -> Convention {
         match self.linking {
             Linking::Whole(_, webs) => Convention::of_callee(self.flow, webs, callee, words),
-            Linking::Lazy => Convention::uniform(words - self.flow.first_argument(callee)),
+            Linking::Lazy(..) => Convention::uniform(words - self.flow.first_argument(callee)),
         }
     }
 }

@@ -26,10 +26,16 @@ use crate::target::Fault;
 /// No place is compiled for fewer arrivals, unless there is less patience.
 const LEAST_ARRIVALS: u32 = 32;
 
+/// How many steps may be inlined in all. Inlining pays only after very many calls, so it is kept for what
+/// proves hot first.
+const INLINING_ALLOWANCE: usize = 800;
+
 pub(super) struct Tiers {
     pub(super) profile: Profile,
     /// How many steps of a routine are interpreted for each that is compiled.
     patience: u32,
+    /// How many more steps may be inlined.
+    allowance: Cell<usize>,
     /// By place. 0 if it has no code.
     addresses: Vec<Cell<usize>>,
     arrivals: Vec<Cell<u32>>,
@@ -49,6 +55,7 @@ impl Tiers {
             patience,
             addresses: vec![Cell::new(0); profile.places()],
             arrivals: vec![Cell::new(0); profile.places()],
+            allowance: Cell::new(super::tune("ALLOW", INLINING_ALLOWANCE)),
             left_out: RefCell::default(),
             anchored: flow.anchored(),
             due: vec![Cell::new(0); flow.routines.len()],
@@ -89,17 +96,34 @@ impl Tiers {
         Ok(Some(self.addresses[place].get()).filter(|&address| address != 0))
     }
 
+    /// A place that has code never loses it.
+    pub(super) fn has_code(&self, place: Place) -> bool {
+        self.addresses[place].get() != 0
+    }
+
     fn often(&self) -> u32 {
         LEAST_ARRIVALS.min(self.patience)
     }
 
     /// Compiles what would keep control from the interpreter at `place`, if that has cost as much by now.
     #[cold]
-    fn consider(&self, source: &Source, image: &Image, id: RoutineId, place: Place) -> Result<(), Fault> {
+    fn consider(
+        &self,
+        source: &Source,
+        image: &Image,
+        id: RoutineId,
+        place: Place,
+    ) -> Result<(), Fault> {
         let starts = self.remedies(id, place);
-        let regions: Vec<Region> = starts.iter().map(|&start| Region::at(source, self, start)).collect();
+        let regions: Vec<Region> = starts
+            .iter()
+            .map(|&start| Region::at(source, self, start))
+            .collect();
         let size: usize = regions.iter().map(|region| region.size).sum();
-        let (work, cost) = (self.profile.work(id), size as u64 * u64::from(self.patience));
+        let (work, cost) = (
+            self.profile.work(id),
+            size as u64 * u64::from(self.patience),
+        );
         if work.get() < cost && !self.anchored[id] {
             self.due[id].set(cost);
             return Ok(());
@@ -108,8 +132,10 @@ impl Tiers {
         self.due[id].set(0);
         self.arrivals[place].set(0);
         for (start, region) in starts.into_iter().zip(regions) {
-            let address = compile::region(source, image, &region)?;
+            let address = compile::region(source, image, self, &region)?;
             self.addresses[start].set(address);
+            self.allowance
+                .update(|left| left.saturating_sub(region.taken_in));
             image.memory.places[start].set(address as i64);
             if region.start == 0 {
                 image.memory.install(source, region.id, address, address);
@@ -133,6 +159,10 @@ impl Tiers {
         let regions = left_out.get(&place).into_iter().flatten();
         let current = regions.filter(|&&(start, address)| self.addresses[start].get() == address);
         let outdated: Vec<Place> = current.map(|&(start, _)| start).collect();
-        if outdated.is_empty() { vec![place] } else { outdated }
+        if outdated.is_empty() {
+            vec![place]
+        } else {
+            outdated
+        }
     }
 }

@@ -9,6 +9,9 @@ use crate::backend::flow::{BlockId, Flow, RoutineId};
 /// The number of a block among all the program's. That of a routine's first is the routine's id.
 pub(in super::super) type Place = usize;
 
+/// Starting to interpret takes as long as about so many steps.
+const ACTIVATION_STEPS: u64 = 20;
+
 pub(in super::super) struct Profile {
     /// For each routine, the place of its second block. Last, how many places there are.
     seconds: Vec<Place>,
@@ -39,7 +42,11 @@ impl Profile {
 
     #[inline]
     pub(in super::super) fn place(&self, id: RoutineId, block: BlockId) -> Place {
-        if block == 0 { id } else { self.seconds[id] + block - 1 }
+        if block == 0 {
+            id
+        } else {
+            self.seconds[id] + block - 1
+        }
     }
 
     #[inline]
@@ -56,6 +63,12 @@ impl Profile {
     pub(in super::super) fn visit(&self, id: RoutineId, block: BlockId, steps: usize) {
         self.visits[self.place(id, block)].update(|visits| visits.saturating_add(1));
         self.work[id].update(|work| work + steps as u64 + 1);
+    }
+
+    /// Notes that the interpreter has taken over in the routine.
+    #[inline]
+    pub(in super::super) fn activate(&self, id: RoutineId) {
+        self.work[id].update(|work| work + ACTIVATION_STEPS);
     }
 
     pub(in super::super) fn note_callee(&self, place: Place, step: usize, callee: RoutineId) {

@@ -44,7 +44,10 @@ pub(crate) struct Workshop {
 
 impl Default for Workshop {
     fn default() -> Self {
-        Self { context: Context::new(), scratch: FunctionBuilderContext::new() }
+        Self {
+            context: Context::new(),
+            scratch: FunctionBuilderContext::new(),
+        }
     }
 }
 
@@ -80,12 +83,16 @@ impl Code {
     }
 
     pub(crate) fn declare(&mut self, signature: &ir::Signature) -> Result<FuncId, Fault> {
-        self.module.declare_anonymous_function(signature).map_err(failed)
+        self.module
+            .declare_anonymous_function(signature)
+            .map_err(failed)
     }
 
     /// Of a function that is finished.
     pub(crate) fn address(&self, function: FuncId) -> usize {
-        self.module.get_finalized_function(function).expose_provenance()
+        self.module
+            .get_finalized_function(function)
+            .expose_provenance()
     }
 
     /// From 1: a fault has the tag 0.
@@ -118,10 +125,14 @@ impl JITMemoryProvider for Staggered {
         const LINE_BYTES: usize = 64;
         let mut skipped = 0;
         if std::mem::take(&mut self.starts_a_page) {
-            skipped = (self.allocated % PAGE_BYTES).next_multiple_of(LINE_BYTES.max(align as usize));
+            skipped =
+                (self.allocated % PAGE_BYTES).next_multiple_of(LINE_BYTES.max(align as usize));
         }
         self.allocated += size;
-        Ok(self.pages.allocate(skipped + size, align, kind)?.wrapping_add(skipped))
+        Ok(self
+            .pages
+            .allocate(skipped + size, align, kind)?
+            .wrapping_add(skipped))
     }
 
     unsafe fn free_memory(&mut self) {

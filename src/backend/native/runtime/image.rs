@@ -67,10 +67,16 @@ impl Memory {
         let mut operands = needs.operands;
         if places.is_some() {
             // An exit hands over at most each slot of its routine, and of the main program only registers.
-            let slots = routines[MAIN + 1..].iter().map(|routine| routine.shared.len());
+            let slots = routines[MAIN + 1..]
+                .iter()
+                .map(|routine| routine.shared.len());
             operands = slots.fold(operands.max(routines[MAIN].registers.len()), usize::max);
         }
-        let closure_rows = if needs.heap { routines.len().next_power_of_two() } else { 0 };
+        let closure_rows = if needs.heap {
+            routines.len().next_power_of_two()
+        } else {
+            0
+        };
         let words = |count: usize| vec![Cell::new(0); count];
         Self {
             state: words(table + 2 * routines.len()),
@@ -83,7 +89,13 @@ impl Memory {
     }
 
     /// Makes calls of the routine go to `code`, and calls of its closures to `closure_code`.
-    pub(in super::super) fn install(&self, source: &Source, id: RoutineId, code: usize, closure_code: usize) {
+    pub(in super::super) fn install(
+        &self,
+        source: &Source,
+        id: RoutineId,
+        code: usize,
+        closure_code: usize,
+    ) {
         let routine = &source.flow.routines[id];
         self.state[self.table + 2 * id].set(code as i64);
         self.state[self.table + 2 * id + 1].set(signature_word(routine.signature));
@@ -99,7 +111,9 @@ impl Memory {
     }
 
     pub(super) fn operands(&self, count: usize) -> impl Iterator<Item = i64> {
-        self.exchange[exchange::OPERANDS..][..count].iter().map(Cell::get)
+        self.exchange[exchange::OPERANDS..][..count]
+            .iter()
+            .map(Cell::get)
     }
 
     pub(in super::super) fn state_address(&self) -> i64 {

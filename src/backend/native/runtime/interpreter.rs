@@ -81,22 +81,51 @@ impl<'a> Interpreter<'_, 'a> {
 
     #[inline]
     fn arrive(&mut self, id: RoutineId, block: BlockId) -> Result<Option<usize>, Unwinding> {
-        let code = self.tiers.arrive(self.server.source, self.server.image, id, block);
+        let code = self
+            .tiers
+            .arrive(self.server.source, self.server.image, id, block);
         code.map_err(|fault| self.fault(fault))
     }
 
-    fn activate(&mut self, id: RoutineId, block: BlockId, depth: i64) -> Result<Leaving, Unwinding> {
-        let Server { source, image, stack, .. } = &mut *self.server;
+    fn activate(
+        &mut self,
+        id: RoutineId,
+        block: BlockId,
+        depth: i64,
+    ) -> Result<Leaving, Unwinding> {
+        let Server {
+            source,
+            image,
+            stack,
+            ..
+        } = &mut *self.server;
         let (source, memory) = (*source, &image.memory);
         let (routine, layout) = (&source.flow.routines[id], &source.layouts[id]);
         let record = vec![Cell::new(0); if id == MAIN { 0 } else { layout.words }];
         let (base, index) = (stack.registers.len(), stack.activations.len());
-        let frame = Frame { id, places: &layout.places, base, index, record: record.as_ptr(), depth };
-        stack.registers.resize(base + routine.registers.last().map_or(0, |last| last + 1), 0);
-        stack.activations.push(Activation { base, roots: &[], record });
+        let frame = Frame {
+            id,
+            places: &layout.places,
+            base,
+            index,
+            record: record.as_ptr(),
+            depth,
+        };
+        stack.registers.resize(
+            base + routine.registers.last().map_or(0, |last| last + 1),
+            0,
+        );
+        stack.activations.push(Activation {
+            base,
+            roots: &[],
+            record,
+        });
         if block != 0 {
             let slots = self.tiers.carried(source, id, block);
-            for (slot, word) in slots.into_iter().zip(&memory.exchange[exchange::OPERANDS..]) {
+            for (slot, word) in slots
+                .into_iter()
+                .zip(&memory.exchange[exchange::OPERANDS..])
+            {
                 self.write(&frame, frame.slot(slot), word.get());
             }
         } else if id == MAIN {
@@ -109,6 +138,7 @@ impl<'a> Interpreter<'_, 'a> {
                 self.write(&frame, frame.slot(slot), word.get());
             }
         }
+        self.tiers.profile.activate(id);
         let leaving = self.blocks(&frame, block);
         self.server.stack.activations.truncate(index);
         self.server.stack.registers.truncate(base);
@@ -138,7 +168,11 @@ impl<'a> Interpreter<'_, 'a> {
                 match block.exit {
                     Exit::Jump(next) => next,
                     Exit::Branch(test, left, right, [yes, no]) => {
-                        if test.holds(self.read(frame, left), self.read(frame, right)) { yes } else { no }
+                        if test.holds(self.read(frame, left), self.read(frame, right)) {
+                            yes
+                        } else {
+                            no
+                        }
                     }
                     ref exit => return self.leave(frame, exit, (current, block.steps.len())),
                 }
@@ -153,7 +187,12 @@ impl<'a> Interpreter<'_, 'a> {
         }
     }
 
-    fn leave(&mut self, frame: &Frame<'a>, exit: &Exit, site: (BlockId, usize)) -> Result<Leaving, Unwinding> {
+    fn leave(
+        &mut self,
+        frame: &Frame<'a>,
+        exit: &Exit,
+        site: (BlockId, usize),
+    ) -> Result<Leaving, Unwinding> {
         let Server { source, image, .. } = *self.server;
         Err(match exit {
             &Exit::Return(value) => return Ok(Leaving::Return(self.read(frame, value))),
@@ -179,7 +218,12 @@ impl<'a> Interpreter<'_, 'a> {
     }
 
     /// Checks that the callee takes the call's arguments, and hands them over.
-    fn prepare(&mut self, frame: &Frame<'a>, call: &Call, (block, step): (BlockId, usize)) -> Result<RoutineId, Unwinding> {
+    fn prepare(
+        &mut self,
+        frame: &Frame<'a>,
+        call: &Call,
+        (block, step): (BlockId, usize),
+    ) -> Result<RoutineId, Unwinding> {
         let (flow, profile) = (&self.server.source.flow, &self.tiers.profile);
         let values = &call.arguments[flow.first_argument(call.callee)..];
         let id = match call.callee {
@@ -204,7 +248,12 @@ impl<'a> Interpreter<'_, 'a> {
         Ok(id)
     }
 
-    fn call(&mut self, frame: &Frame<'a>, call: &'a Call, site: (BlockId, usize)) -> Result<(i64, i64), Unwinding> {
+    fn call(
+        &mut self,
+        frame: &Frame<'a>,
+        call: &'a Call,
+        site: (BlockId, usize),
+    ) -> Result<(i64, i64), Unwinding> {
         let callee = self.prepare(frame, call, site)?;
         self.check_depth(frame, call.nesting, call.at)?;
         let left = frame.depth - i64::from(call.nesting);

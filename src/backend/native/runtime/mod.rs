@@ -95,12 +95,20 @@ impl Image {
         };
         let status = stacker::grow(room + self.margin(), || {
             let top = 0_u8;
-            self.memory.state[state::STACK_FLOOR].set((&raw const top).addr().saturating_sub(room) as i64);
+            self.memory.state[state::STACK_FLOOR]
+                .set((&raw const top).addr().saturating_sub(room) as i64);
             self.memory.state[state::SERVER].set((&raw mut server).expose_provenance() as i64);
             let main = match &self.start {
                 Start::Compiled(main) => ptr::with_exposed_provenance::<u8>(*main),
                 Start::Interpreted(tiers, gates) => {
-                    let ending = server.guarded(|server| Ok(Interpreter { server, tiers, gates }.complete(MAIN, allowed)));
+                    let ending = server.guarded(|server| {
+                        Ok(Interpreter {
+                            server,
+                            tiers,
+                            gates,
+                        }
+                        .complete(MAIN, allowed))
+                    });
                     let (value, status) = ending.unwrap_or_default();
                     self.memory.state[state::STOP_VALUE].set(value);
                     return status;

@@ -3,9 +3,7 @@
 use std::any::Any;
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
-use std::ptr;
-
-use smallvec::SmallVec;
+use std::{ptr, slice};
 
 use super::super::unit::Source;
 use super::code::Request;
@@ -51,14 +49,22 @@ impl Stack<'_> {
     /// Shows the collector the main program's record and what these calls hold.
     pub(super) fn trace(&self, image: &Image, tracer: &mut Tracer<'_>) {
         tracer.trace_all(image.memory.record().iter().map(Cell::get));
-        for Activation { base, roots, record } in &self.activations {
+        for Activation {
+            base,
+            roots,
+            record,
+        } in &self.activations
+        {
             let registers = roots.iter().map(|index| self.registers[base + index]);
             tracer.trace_all(registers.chain(record.iter().map(Cell::get)).chain([0]));
         }
         let code = image.code.borrow();
         for &[last, first] in &self.stretches {
             // SAFETY: a stretch is listed only while its frames, which are of this image's code, wait.
-            unsafe { code.frame_maps.trace(ptr::with_exposed_provenance(last), first, tracer) }
+            unsafe {
+                code.frame_maps
+                    .trace(ptr::with_exposed_provenance(last), first, tracer)
+            }
         }
     }
 }
@@ -66,7 +72,10 @@ impl Stack<'_> {
 impl Server<'_> {
     /// What `work` gives, unless the run must stop.
     #[inline]
-    pub(super) fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, Fault>) -> Option<T> {
+    pub(super) fn guarded<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T, Fault>,
+    ) -> Option<T> {
         match panic::catch_unwind(AssertUnwindSafe(|| work(self))) {
             Ok(Ok(result)) => Some(result),
             outcome => {
@@ -93,42 +102,62 @@ extern "C" fn print(server: *mut Server<'_>, line: usize, value: i64) -> i64 {
 extern "C" fn serve(server: *mut Server<'_>, request: usize, frame: *const usize) {
     // SAFETY: as for `print`.
     let server = unsafe { &mut *server };
-    let answer = server.guarded(|Server { image, host, stack, .. }| {
-        let code = image.code.borrow();
-        let roots = &mut |tracer: &mut Tracer<'_>| {
-            stack.trace(image, tracer);
-            let first = image.memory.exchange[exchange::FIRST_FRAME].get() as usize;
-            // SAFETY: all the frames from the gate's to the first are of this image's code, which waits.
-            unsafe { code.frame_maps.trace(frame, first, tracer) }
-        };
-        match &code.requests[request] {
-            Request::Allocate(length, at) => {
-                host.perform(&Operation::Words, &[*length as i64, 0], *at, roots)
+    let answer = server.guarded(
+        |Server {
+             image, host, stack, ..
+         }| {
+            let code = image.code.borrow();
+            let roots = &mut |tracer: &mut Tracer<'_>| {
+                stack.trace(image, tracer);
+                let first = image.memory.exchange[exchange::FIRST_FRAME].get() as usize;
+                // SAFETY: all the frames from the gate's to the first are of this image's code, which waits.
+                unsafe { code.frame_maps.trace(frame, first, tracer) }
+            };
+            match &code.requests[request] {
+                Request::Allocate(length, at) => {
+                    host.perform_collecting(&Operation::Words, &[*length as i64, 0], *at, roots)
+                }
+                Request::Perform(operation, count, at) => {
+                    let operands = &image.memory.exchange[exchange::OPERANDS..][..*count];
+                    // SAFETY: a cell has the layout of its word, and nothing changes these until the host has
+                    // answered, since no code of this image can run meanwhile.
+                    let operands =
+                        unsafe { slice::from_raw_parts(operands.as_ptr().cast(), *count) };
+                    host.perform_collecting(operation, operands, *at, roots)
+                }
             }
-            Request::Perform(operation, count, at) => {
-                let operands: SmallVec<[i64; 4]> = image.memory.operands(*count).collect();
-                host.perform(operation, &operands, *at, roots)
-            }
-        }
-    });
+        },
+    );
     let words = &server.image.memory.exchange;
     words[exchange::ANSWER].set(answer.unwrap_or(0));
     words[exchange::FAILED].set(answer.is_none().into());
 }
 
 /// Takes a call for the gate whose frame pointer is `frame`. Gives the status, or the depth for the next code.
-extern "C" fn interpret(address: *mut Server<'_>, depth: i64, is_of_closure: usize, frame: *const usize) -> i64 {
+extern "C" fn interpret(
+    address: *mut Server<'_>,
+    depth: i64,
+    is_of_closure: usize,
+    frame: *const usize,
+) -> i64 {
     // SAFETY: as for `print`.
     let server = unsafe { &mut *address };
     let image = server.image;
     let (words, waiting) = (&image.memory.exchange, server.stack.stretches.len());
     let first = words[exchange::FIRST_FRAME].get();
-    server.stack.stretches.push([frame.expose_provenance(), first as usize]);
+    server
+        .stack
+        .stretches
+        .push([frame.expose_provenance(), first as usize]);
     let ending = server.guarded(|server| {
         let Start::Interpreted(tiers, gates) = &image.start else {
             unreachable!("only such an image has the gate");
         };
-        let mut interpreter = Interpreter { server, tiers, gates };
+        let mut interpreter = Interpreter {
+            server,
+            tiers,
+            gates,
+        };
         let place = match is_of_closure {
             0 => words[exchange::PLACE].get() as usize,
             _ => interpreter.called_closure()?,

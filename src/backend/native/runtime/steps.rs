@@ -30,7 +30,10 @@ pub(super) struct Frame<'a> {
 
 impl Frame<'_> {
     pub(super) fn slot(&self, index: usize) -> Slot {
-        Slot { owner: self.id, index }
+        Slot {
+            owner: self.id,
+            index,
+        }
     }
 
     pub(super) fn value(&self, index: usize) -> Value {
@@ -56,7 +59,9 @@ impl<'a> Interpreter<'_, 'a> {
         let parent = follow(self.read(frame, frame.value(LINK)));
         // SAFETY: lowering has checked that each link is to the record of a call in progress, whose own
         // link is first in it if another routine follows that.
-        (0..hops).fold(parent, |record, _| follow(unsafe { (*record.add(LINK)).get() }))
+        (0..hops).fold(parent, |record, _| {
+            follow(unsafe { (*record.add(LINK)).get() })
+        })
     }
 
     /// A slot that is not a register.
@@ -70,7 +75,9 @@ impl<'a> Interpreter<'_, 'a> {
     #[inline(always)]
     pub(super) fn read(&self, frame: &Frame<'a>, value: Value) -> i64 {
         match value {
-            Value::Slot(slot) if frame.is_register(slot) => self.server.stack.registers[frame.base + slot.index],
+            Value::Slot(slot) if frame.is_register(slot) => {
+                self.server.stack.registers[frame.base + slot.index]
+            }
             Value::Constant(number) => number,
             Value::Slot(slot) => self.cell(frame, slot).get(),
             Value::Link(callee) => {
@@ -98,7 +105,12 @@ impl<'a> Interpreter<'_, 'a> {
     }
 
     /// Checks that a call may start inside so many inlined ones.
-    pub(super) fn check_depth(&self, frame: &Frame<'a>, nesting: u32, at: Span) -> Result<(), Unwinding> {
+    pub(super) fn check_depth(
+        &self,
+        frame: &Frame<'a>,
+        nesting: u32,
+        at: Span,
+    ) -> Result<(), Unwinding> {
         if frame.depth <= i64::from(nesting) {
             return Err(self.stop(Stop::TooDeep(at), 0, 0));
         }
@@ -116,9 +128,9 @@ impl<'a> Interpreter<'_, 'a> {
                         let result = operator.apply(self.read(frame, left), right);
                         result.ok_or_else(|| self.fault(operator.failure(right).at(at)))?
                     }
-                    Expression::Compare(test, left, right) => {
-                        test.holds(self.read(frame, left), self.read(frame, right)).into()
-                    }
+                    Expression::Compare(test, left, right) => test
+                        .holds(self.read(frame, left), self.read(frame, right))
+                        .into(),
                     Expression::Perform(ref perform) => self.perform(frame, perform)?,
                     Expression::Call(_) => unreachable!("a call may go on in another block"),
                 };
@@ -127,7 +139,10 @@ impl<'a> Interpreter<'_, 'a> {
             Step::Effect(ref perform) => _ = self.perform(frame, perform)?,
             Step::Print(ref line) => {
                 let line = line.clone().map(|value| self.read(frame, value));
-                self.server.host.print(&line).map_err(|fault| self.fault(fault))?;
+                self.server
+                    .host
+                    .print(&line)
+                    .map_err(|fault| self.fault(fault))?;
             }
             Step::Tick(at) if self.server.image.checks.fuel => {
                 let fuel = &self.server.image.memory.state[state::FUEL];
@@ -165,9 +180,14 @@ impl<'a> Interpreter<'_, 'a> {
 
     #[inline(never)]
     fn ask_host(&mut self, frame: &Frame<'a>, perform: &'a Perform) -> Result<i64, Unwinding> {
-        let operands = perform.operands.iter().map(|&value| self.read(frame, value));
+        let operands = perform
+            .operands
+            .iter()
+            .map(|&value| self.read(frame, value));
         let operands: SmallVec<[i64; 8]> = operands.collect();
-        let Server { image, host, stack, .. } = &mut *self.server;
+        let Server {
+            image, host, stack, ..
+        } = &mut *self.server;
         stack.activations[frame.index].roots = &perform.roots;
         let roots = &mut |tracer: &mut Tracer<'_>| stack.trace(image, tracer);
         let result = host.perform(&perform.operation, &operands, perform.at, roots);

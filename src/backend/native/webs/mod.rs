@@ -47,7 +47,8 @@ impl Webs {
         id: RoutineId,
         block: BlockId,
     ) -> impl Iterator<Item = (usize, bool)> {
-        let live = self.of_routine(id)
+        let live = self
+            .of_routine(id)
             .into_iter()
             .flat_map(move |webs| &webs.entering[block]);
         live.map(|&(index, web)| (index, self.uses[web] == FLOAT))

@@ -31,8 +31,16 @@ impl Webs {
     }
 
     /// Those of some blocks of one routine, where all calls take and give plain words.
-    pub(in super::super) fn alone(flow: &Flow, needs: &Needs, id: RoutineId, routine: &Routine) -> Self {
-        let mut webs = Self { first: id, ..Self::default() };
+    pub(in super::super) fn alone(
+        flow: &Flow,
+        needs: &Needs,
+        id: RoutineId,
+        routine: &Routine,
+    ) -> Self {
+        let mut webs = Self {
+            first: id,
+            ..Self::default()
+        };
         if needs.floats || needs.heap {
             webs.add_routine(routine, true);
             walk(&mut webs, flow, id, routine);
@@ -43,9 +51,16 @@ impl Webs {
     fn add_routine(&mut self, routine: &Routine, is_plain: bool) {
         let result = self.add(1 + routine.signature.words(), NEITHER);
         let blocks = routine.blocks.iter();
-        let steps = blocks.map(|block| self.add(block.steps.len(), NEITHER)).collect();
+        let steps = blocks
+            .map(|block| self.add(block.steps.len(), NEITHER))
+            .collect();
         let entering = vec![Vec::new(); routine.blocks.len()];
-        self.routines.push(RoutineWebs { result, is_plain, steps, entering });
+        self.routines.push(RoutineWebs {
+            result,
+            is_plain,
+            steps,
+            entering,
+        });
     }
 
     fn settled(mut self) -> Self {

@@ -3,8 +3,10 @@
 mod registers;
 
 use self::registers::Registers;
+use super::graph::{
+    Atom, Atoms, Called, ENTRY, Edge, Ending, Graph, Node, NodeId, Op, Program, Role,
+};
 use crate::backend::flow::liveness::Liveness;
-use super::graph::{Atom, Atoms, Called, ENTRY, Edge, Ending, Graph, Node, NodeId, Op, Program, Role};
 use crate::backend::flow::{
     Block, Call, Callee, Exit, Expression, Flow, LINK, MAIN, Perform, Routine, RoutineId, Slot,
     Step, Value,
@@ -41,7 +43,12 @@ struct Lifting<'a> {
     lines: &'a mut Vec<Line<()>>,
 }
 
-fn lift_routine(owner: RoutineId, routine: &mut Routine, liveness: &Liveness, lines: &mut Vec<Line<()>>) -> Graph {
+fn lift_routine(
+    owner: RoutineId,
+    routine: &mut Routine,
+    liveness: &Liveness,
+    lines: &mut Vec<Line<()>>,
+) -> Graph {
     let blocks = std::mem::take(&mut routine.blocks);
     let mut lifting = Lifting {
         graph: Graph {
@@ -191,7 +198,8 @@ impl Lifting<'_> {
             self.node().jump(Edge::to(handler, &[]));
             self.registers.leave(&mut self.graph, self.current);
         }
-        sbrs.into_iter().for_each(|before| self.write(self.sbrs, before));
+        sbrs.into_iter()
+            .for_each(|before| self.write(self.sbrs, before));
         let tags = call.handlers.iter().map(|&(tag, _)| tag).collect();
         let node = &mut self.graph.nodes[caller];
         (node.ending, node.edges) = (Ending::Catch(tags), edges);

@@ -32,7 +32,9 @@ impl<'a> Registers<'a> {
     pub(super) fn new(liveness: &'a Liveness, blocks: &[Block]) -> Self {
         let mut is_head = vec![false; blocks.len()];
         for (id, block) in blocks.iter().enumerate() {
-            block.successors().for_each(|next| is_head[next] |= next <= id);
+            block
+                .successors()
+                .for_each(|next| is_head[next] |= next <= id);
         }
         Self {
             liveness,
@@ -60,7 +62,8 @@ impl<'a> Registers<'a> {
             if self.is_head[edge.target] {
                 edge.arguments.extend(values);
             } else {
-                self.arrivals.push(edge.target, (source, place, self.carried.len()));
+                self.arrivals
+                    .push(edge.target, (source, place, self.carried.len()));
                 self.carried.extend(values);
             }
         }
@@ -68,7 +71,10 @@ impl<'a> Registers<'a> {
 
     pub(super) fn enter(&mut self, graph: &mut Graph, block: BlockId) {
         for (offset, bit) in bits(self.live(block)).enumerate() {
-            let mut values = self.arrivals.iter(block).map(|(.., start)| self.carried[start + offset]);
+            let mut values = self
+                .arrivals
+                .iter(block)
+                .map(|(.., start)| self.carried[start + offset]);
             if let Some(first) = values.next()
                 && values.all(|value| value == first)
             {
@@ -78,7 +84,9 @@ impl<'a> Registers<'a> {
             let parameter = graph.new_variable();
             graph.nodes[block].parameters.push(parameter);
             for (source, place, start) in self.arrivals.iter(block) {
-                graph.nodes[source].edges[place].arguments.push(self.carried[start + offset]);
+                graph.nodes[source].edges[place]
+                    .arguments
+                    .push(self.carried[start + offset]);
             }
             self.values[bit] = Atom::Variable(parameter);
         }
