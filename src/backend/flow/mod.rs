@@ -213,7 +213,7 @@ impl Flow {
 
     /// The optimised graphs, with no routine so large that a compiler would crawl on it, and with their roots.
     pub(crate) fn in_parts(target: &Target) -> Result<Self, Fault> {
-        let mut flow = Self::optimized_for(target, Consumer::Compiler)?;
+        let mut flow = Self::optimized_for(target, Consumer::C)?;
         split::split_huge_routines(&mut flow);
         roots::find(&mut flow);
         Ok(flow)

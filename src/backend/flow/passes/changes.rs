@@ -12,12 +12,15 @@ pub(super) struct Changes {
     /// The cells that a routine other than their owner uses, and those that it writes.
     shared: FxHashSet<Slot>,
     written: FxHashSet<Slot>,
+    /// For each routine, whether it uses a cell that it owns.
+    pub(super) has_own_cells: Vec<bool>,
 }
 
 impl Changes {
     pub(super) fn of(program: &Program) -> Self {
         let mut this = Self::default();
         for (id, graph) in program.graphs.iter().enumerate() {
+            this.has_own_cells.push(false);
             for instruction in graph.instructions() {
                 match instruction.op {
                     Op::Tie(function, index) => _ = this.tied.insert((function, index)),
@@ -26,6 +29,7 @@ impl Changes {
                         this.shared.insert(cell);
                         this.written.insert(cell);
                     }
+                    Op::Read(_) | Op::Write(_) => this.has_own_cells[id] = true,
                     _ => {}
                 }
             }

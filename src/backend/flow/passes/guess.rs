@@ -8,6 +8,7 @@ use std::mem;
 
 use rustc_hash::FxHashMap;
 
+use super::Consumer;
 use super::clean::clean;
 use super::graph::{Atom, Atoms, Called, ENTRY, Edge, Ending, Graph, Node, NodeId, Op, Program};
 use super::heat::{Heat, heats, repeated_routines};
@@ -80,8 +81,14 @@ fn candidates(program: &Program) -> Candidates {
     candidates
 }
 
-/// Whether any call was given a test. Unless `wants_direct_calls`, only inlining is worth one.
-pub(super) fn guess_callees(program: &mut Program, wants_direct_calls: bool) -> bool {
+/// Whether any call was given a test.
+pub(super) fn guess_callees(program: &mut Program, consumer: Consumer) -> bool {
+    // Machine code takes longer to make than most calls outside loops would save.
+    let (growth_in_loops, growth_elsewhere) = match consumer {
+        Consumer::Compiler => (MAX_GROWTH, MAX_GROWTH / 8),
+        Consumer::Vm => (MAX_GROWTH, MAX_GROWTH),
+        Consumer::C => (4 * MAX_GROWTH, 4 * MAX_GROWTH),
+    };
     let (candidates, is_repeated) = (candidates(program), repeated_routines(program));
     let (mut changed, mut growth) = (false, 0);
     // Loops get the budget first.
@@ -108,13 +115,13 @@ pub(super) fn guess_callees(program: &mut Program, wants_direct_calls: bool) -> 
                 for it in stored.or(among(None)).into_iter().flatten() {
                     let is_short = it.is_leaf && it.size <= MAX_LEAF;
                     let limit = match heat {
-                        _ if stored.is_none() || growth > MAX_GROWTH => 0,
-                        Heat::InLoop => MAX_STORED_IN_LOOP,
-                        Heat::Warm if is_small => MAX_STORED_ELSEWHERE,
+                        _ if stored.is_none() => 0,
+                        Heat::InLoop if growth < growth_in_loops => MAX_STORED_IN_LOOP,
+                        Heat::Warm if is_small && growth < growth_elsewhere => MAX_STORED_ELSEWHERE,
                         _ => 0,
                     };
                     if it.function == id {
-                        guessed.extend((is_small && wants_direct_calls).then_some(id));
+                        guessed.extend((is_small && consumer != Consumer::Vm).then_some(id));
                     } else if it.size <= limit {
                         growth += it.size + MAX_LEAF;
                         guessed.push(it.function);

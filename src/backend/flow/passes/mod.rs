@@ -35,7 +35,7 @@ mod unpack;
 mod words;
 
 use self::changes::Changes;
-use self::graph::{Graph, Program};
+use self::graph::{Graph, Node, Program};
 use super::{Flow, MAIN, RoutineId, Slot, Step, liveness};
 
 /// A round of inlining shows the next one more known calls.
@@ -44,20 +44,21 @@ const MAX_ROUNDS: usize = 6;
 const MAX_REPEATS: usize = 3;
 /// How much code any program may gain by inlining. A large one may double.
 const LEAST_GROWTH: usize = 4000;
-
 /// How many instructions the rounds may go over in all, so that a large program gets fewer.
-const EFFORT: usize = 60_000;
-
-/// In a larger program, a routine with no loop is simplified only once, when all is known of it.
-const LARGE: usize = 20_000;
+const EFFORT: usize = 30_000;
+/// In a larger program, a routine that neither loops nor calls itself is simplified only once, at the end.
+const LARGE: usize = 8000;
+/// How much further those two limits are when no run waits for the passes.
+const PATIENCE: usize = 16;
 
 /// What the graphs are for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Consumer {
     /// Each step costs it about the same.
     Vm,
-    /// Machine code or C.
+    /// Machine code, which is made while the run waits.
     Compiler,
+    C,
 }
 
 /// Whether the program has an operation. Any other keeps its graphs.
@@ -71,54 +72,73 @@ pub(super) fn apply_to(flow: &Flow) -> bool {
 pub(super) fn optimize(flow: &mut Flow, consumer: Consumer) {
     let liveness = liveness::solve(flow);
     let mut program = lift::lift(flow, &liveness);
-    program.graphs.iter_mut().for_each(clean::clean);
-    let is_large = program.size() > LARGE;
+    let patience = if consumer == Consumer::C { PATIENCE } else { 1 };
+    let is_large = program.size() > LARGE * patience;
     improve(&mut program, is_large);
     let size = program.size();
-    let (mut budget, mut rounds) = (LEAST_GROWTH + size, EFFORT / size);
-    let mut may_go_on = || rounds.checked_sub(1).map(|left| rounds = left).is_some();
+    let (mut budget, mut rounds) = (LEAST_GROWTH + size, EFFORT * patience / size);
     for round in 0..MAX_ROUNDS {
         // The second round is the first to know the calls, and so which stores come too early.
-        if !(inline::inline(&mut program, &mut budget) || round == 0) || !may_go_on() {
+        let is_due = inline::inline(&mut program, &mut budget) || round == 0;
+        if !is_due || rounds == 0 {
             break;
         }
+        rounds -= 1;
         improve(&mut program, is_large);
     }
-    if guess::guess_callees(&mut program, consumer == Consumer::Compiler) {
-        for _ in 0..2 {
+    if guess::guess_callees(&mut program, consumer) {
+        inline::inline(&mut program, &mut budget);
+        if !is_large {
+            // A body that was just copied may have guesses of its own.
             inline::inline(&mut program, &mut budget);
-        }
-        if may_go_on() {
             improve(&mut program, is_large);
         }
     }
     inline::unroll(&mut program, &mut budget);
-    let changes = Changes::of(&program);
+    finish(&mut program, is_large);
+    emit::emit(program, flow, consumer);
+}
+
+fn finish(program: &mut Program, is_large: bool) {
+    let changes = promote_private_cells(program);
     for (id, graph) in program.graphs.iter_mut().enumerate() {
-        let has_loop = graph.has_loop();
-        if has_loop || !is_large {
+        if !is_large || repeats(id, graph) {
             settle(id, graph, &changes);
         } else if !graph.is_settled {
             let shortcuts = simplify::simplify(graph, &changes);
             thread::thread_jumps(id, graph, &shortcuts, false);
         }
-        if has_loop && peel::peel_loops(id, graph) {
+        if graph.has_loop() && peel::peel_loops(id, graph) {
             simplify_and_thread(id, graph, &changes);
             simplify_and_thread(id, graph, &changes);
         }
         faults::merge_faults(graph);
     }
-    dead::remove_dead_values(&mut program);
-    emit::emit(program, flow, consumer);
+    dead::remove_dead_values(program);
+}
+
+/// Whether the routine has a loop or calls itself.
+fn repeats(id: RoutineId, graph: &mut Graph) -> bool {
+    graph.has_loop()
+        || (graph.nodes.iter_mut().flat_map(Node::known_calls)).any(|(callee, _)| callee == id)
+}
+
+fn promote_private_cells(program: &mut Program) -> Changes {
+    let (changes, results) = (Changes::of(program), program.results);
+    let is_result = |cell: Slot| cell.owner == MAIN && cell.index < results;
+    for (id, graph) in program.graphs.iter_mut().enumerate() {
+        if changes.has_own_cells[id] {
+            promote::promote(graph, |cell| !changes.is_shared(cell) && !is_result(cell));
+        }
+    }
+    changes
 }
 
 /// All the passes that do not make the program much larger.
 fn improve(program: &mut Program, is_large: bool) {
-    let (changes, results) = (Changes::of(program), program.results);
+    let changes = promote_private_cells(program);
     for (id, graph) in program.graphs.iter_mut().enumerate() {
-        let is_result = |cell: Slot| cell.owner == MAIN && cell.index < results;
-        promote::promote(graph, |cell| !changes.is_shared(cell) && !is_result(cell));
-        if !is_large || id == MAIN || graph.has_loop() {
+        if !is_large || id == MAIN || repeats(id, graph) {
             settle(id, graph, &changes);
         }
     }

@@ -54,7 +54,7 @@ impl Emitter<'_> {
             Op::Write(cell) => return Step::Assign(self.cell(cell), Expression::Copy(values[0])),
             // The vm checks as fast as it wraps.
             Op::Fitting(operator)
-                if self.consumer == Consumer::Compiler
+                if self.consumer != Consumer::Vm
                     && let Some(wrapping) = wrapping(operator, &mut values[1]) =>
             {
                 Operation::Bits(wrapping)

@@ -3,6 +3,7 @@
 mod registers;
 
 use self::registers::Registers;
+use super::clean::clean;
 use super::graph::{
     Atom, Atoms, Called, ENTRY, Edge, Ending, Graph, Node, NodeId, Op, Program, Role,
 };
@@ -84,6 +85,7 @@ fn lift_routine(
         steps.into_iter().for_each(|step| lifting.step(step));
         lifting.exit(exit);
     }
+    clean(&mut lifting.graph);
     lifting.graph
 }
 
