@@ -8,7 +8,7 @@ use metacomp::target::{FaultKind, Settings};
 
 use crate::generate;
 use crate::raw::load;
-use crate::support::{Executable, agreed_collecting, seen};
+use crate::support::{Executable, agreed_collecting, agreed_in_c, seen};
 use crate::tagged::{self, has_tag, is_number, with_tag};
 
 /// `PASSES_SEEDS=100..5000` tries others.
@@ -372,4 +372,40 @@ fn a_short_function_from_a_table_is_inlined_in_a_loop() {
     };
     let copies = |index| routines(&calling(index)).matches("12343").count();
     assert_eq!([copies("3"), copies("(and n 3)")], [2, 1]);
+}
+
+/// A main program that is cut into parts, with loops at many distances from the cuts.
+fn huge_with_loops() -> String {
+    let mut text = format!("(let total n (let kept (record n) (let f {TREE} (do");
+    for round in 0..24 {
+        text += &"(writeint (and total 1))".repeat(30 + round);
+        let step = match round % 3 {
+            0 => "(set total (xor (wmul total 4321) i))",
+            1 => "(set kept (words 1 (wadd (load kept 0) (apply f i))))",
+            _ => "(catch (sub (x) (if (> x 1) (raise x) x) i) e (set total (wadd total e)))",
+        };
+        text += &format!("(let i n (while (< i 5) (do {step} (set i (+ i 1)))))");
+    }
+    text + "(print total) (print (load kept 0))))))"
+}
+
+#[test]
+fn a_loop_in_a_huge_program_stays_whole_and_keeps_its_registers() {
+    let code = routines(&huge_with_loops());
+    assert!(code.matches("return").count() > 8);
+    let products: Vec<&str> = code.lines().filter(|line| line.contains("4321")).collect();
+    assert!(
+        products.len() >= 8 && products.iter().all(|line| !line.contains('[')),
+        "{products:?}"
+    );
+}
+
+#[test]
+#[ignore = "needs cc"]
+fn a_loop_in_a_huge_program_keeps_its_outcome_in_c() {
+    let program = load(&format!("(let n (read) {})", huge_with_loops()));
+    let settings = Settings::default()
+        .collecting_always()
+        .repeated_input(&[][..]);
+    assert_eq!(agreed_in_c(&program, &settings, "-O1").fault, None);
 }

@@ -83,7 +83,6 @@ fn candidates(program: &Program) -> Candidates {
 
 /// Whether any call was given a test.
 pub(super) fn guess_callees(program: &mut Program, consumer: Consumer) -> bool {
-    // Machine code takes longer to make than most calls outside loops would save.
     let (growth_in_loops, growth_elsewhere) = match consumer {
         Consumer::Compiler => (MAX_GROWTH, MAX_GROWTH / 8),
         Consumer::Vm => (MAX_GROWTH, MAX_GROWTH),

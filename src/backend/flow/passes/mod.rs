@@ -44,6 +44,8 @@ const MAX_ROUNDS: usize = 6;
 const MAX_REPEATS: usize = 3;
 /// How much code any program may gain by inlining. A large one may double.
 const LEAST_GROWTH: usize = 4000;
+/// Machine code takes longer to make than most calls outside loops would save, so those get only this much.
+const GROWTH_OUTSIDE_LOOPS: usize = 1200;
 /// How many instructions the rounds may go over in all, so that a large program gets fewer.
 const EFFORT: usize = 30_000;
 /// In a larger program, a routine that neither loops nor calls itself is simplified only once, at the end.
@@ -76,7 +78,14 @@ pub(super) fn optimize(flow: &mut Flow, consumer: Consumer) {
     let is_large = program.size() > LARGE * patience;
     improve(&mut program, is_large);
     let size = program.size();
-    let (mut budget, mut rounds) = (LEAST_GROWTH + size, EFFORT * patience / size);
+    let mut rounds = EFFORT * patience / size;
+    let mut budget = inline::Budget {
+        in_all: LEAST_GROWTH + size,
+        outside_loops: match consumer {
+            Consumer::Compiler => GROWTH_OUTSIDE_LOOPS,
+            Consumer::Vm | Consumer::C => usize::MAX,
+        },
+    };
     for round in 0..MAX_ROUNDS {
         // The second round is the first to know the calls, and so which stores come too early.
         let is_due = inline::inline(&mut program, &mut budget) || round == 0;

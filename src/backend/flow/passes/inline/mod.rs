@@ -54,6 +54,13 @@ pub(super) fn loop_tail_calls(id: RoutineId, graph: &mut Graph) {
     graph.is_settled = false;
 }
 
+/// How much more code may be copied.
+pub(super) struct Budget {
+    pub(super) in_all: usize,
+    /// Of that, only to save a call that is in no loop. Tiny functions do not count.
+    pub(super) outside_loops: usize,
+}
+
 /// What decides whether a function is inlined.
 #[derive(Clone, Copy, Default)]
 struct Summary {
@@ -70,13 +77,12 @@ struct Inliner<'a> {
     program: &'a mut Program,
     summaries: Vec<Summary>,
     is_repeated: Vec<bool>,
-    /// How much more code may be copied.
-    budget: &'a mut usize,
+    budget: &'a mut Budget,
     changed: bool,
 }
 
 /// Whether anything was inlined.
-pub(super) fn inline(program: &mut Program, budget: &mut usize) -> bool {
+pub(super) fn inline(program: &mut Program, budget: &mut Budget) -> bool {
     let (mut inliner, order) = Inliner::new(program, budget);
     for id in order {
         inliner.routine(id, None);
@@ -85,7 +91,7 @@ pub(super) fn inline(program: &mut Program, budget: &mut usize) -> bool {
 }
 
 /// Inlines each small recursive function once in itself, which halves its calls.
-pub(super) fn unroll(program: &mut Program, budget: &mut usize) -> bool {
+pub(super) fn unroll(program: &mut Program, budget: &mut Budget) -> bool {
     let (mut inliner, order) = Inliner::new(program, budget);
     for id in order {
         let summary = inliner.summaries[id];
@@ -99,7 +105,7 @@ pub(super) fn unroll(program: &mut Program, budget: &mut usize) -> bool {
 
 impl<'a> Inliner<'a> {
     /// With the routines, each after one that calls it.
-    fn new(program: &'a mut Program, budget: &'a mut usize) -> (Self, Vec<RoutineId>) {
+    fn new(program: &'a mut Program, budget: &'a mut Budget) -> (Self, Vec<RoutineId>) {
         let mut summaries = vec![Summary::default(); program.graphs.len()];
         let is_root = |&id: &RoutineId| id == MAIN || !program.roles[id].is_direct;
         let mut order: Vec<RoutineId> = (0..summaries.len()).filter(is_root).collect();
@@ -198,15 +204,18 @@ impl<'a> Inliner<'a> {
             Heat::InLoop if !summary.has_loop => IN_LOOP,
             _ => SMALL,
         };
-        if summary.size > limit || summary.size > *self.budget {
+        if summary.size > limit || summary.size > self.budget.in_all {
             return None;
+        }
+        if heat != Heat::InLoop && !gets_closure && summary.size > TINY {
+            self.budget.outside_loops = self.budget.outside_loops.checked_sub(summary.size)?;
         }
         self.summaries[callee].calls -= 1;
         self.copy(caller, self.program.graphs[callee].clone())
     }
 
     fn copy(&mut self, caller: RoutineId, mut graph: Graph) -> Option<Body> {
-        *self.budget = self.budget.checked_sub(graph.size())?;
+        self.budget.in_all = self.budget.in_all.checked_sub(graph.size())?;
         self.summaries[caller].size += graph.size();
         for (callee, _) in graph.nodes.iter_mut().flat_map(Node::known_calls) {
             self.summaries[callee].calls += 1;
