@@ -20,23 +20,47 @@ pub(super) struct Liveness {
     bits: Vec<Set>,
     sbrs: Set,
     /// What halting reads.
-    results: Set,
+    pub(super) results: Set,
     /// For each block, what is live on entering it.
-    entering: Vec<Set>,
+    pub(super) entering: Vec<Set>,
 }
 
-pub(super) fn prune(flow: &mut Flow) {
+/// For each routine. It makes explicit what a call sees of SBRS.
+pub(super) fn solve(flow: &mut Flow) -> Vec<Liveness> {
     let mut solutions = solve_all(flow);
     let inherits_sbrs = |live: &Liveness| live.entering[0] & live.sbrs != 0;
     if solutions[MAIN + 1..].iter().any(inherits_sbrs) {
         pass_sbrs_into_calls(flow);
         solutions = solve_all(flow);
     }
+    solutions
+}
+
+pub(super) fn prune(flow: &mut Flow) {
+    let solutions = solve(flow);
     for (routine, liveness) in flow.routines.iter_mut().zip(solutions) {
         routine
             .blocks
             .iter_mut()
             .for_each(|block| liveness.prune(block));
+    }
+}
+
+impl Flow {
+    /// For each block of each routine, whether its last step sets a register that nothing reads after its exit.
+    pub(crate) fn passing_results(&mut self) -> Vec<Vec<bool>> {
+        let acc = self.acc();
+        let routines = self.routines.iter_mut().enumerate().map(|(id, routine)| {
+            let liveness = Liveness::of_registers(id, routine, acc);
+            let is_passing = |block: &Block| match block.steps.last() {
+                Some(&Step::Assign(slot, _)) => {
+                    liveness.is_dead(slot, liveness.after_exit(&block.exit))
+                }
+                _ => false,
+            };
+            routine.blocks.iter().map(is_passing).collect()
+        });
+        routines.collect()
     }
 }
 
@@ -162,7 +186,12 @@ impl Liveness {
         liveness
     }
 
-    fn bit(&self, value: Value) -> Set {
+    /// Whether this register is read before it is written, from the start of the block.
+    pub(super) fn is_live(&self, index: usize, block: BlockId) -> bool {
+        self.entering[block] & self.bits[index] != 0
+    }
+
+    pub(super) fn bit(&self, value: Value) -> Set {
         match value {
             Value::Slot(slot) if slot.owner == self.owner => self.bits[slot.index],
             _ => 0,

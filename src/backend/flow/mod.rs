@@ -3,12 +3,13 @@
 //! Labels, handlers and the display are resolved here. Cells, SBRS, ACC and passed subroutines all
 //! become numbered slots, so a call passes only words.
 
+mod borrow;
 mod display;
+#[cfg(feature = "native")]
+mod excerpt;
 mod flatten;
 mod liveness;
 mod lower;
-#[cfg(feature = "native")]
-mod once;
 mod passes;
 mod roots;
 mod split;
@@ -16,6 +17,8 @@ mod tidy;
 
 use std::collections::HashSet;
 
+#[cfg(feature = "native")]
+pub(crate) use self::excerpt::LiveRegisters;
 use self::passes::Consumer;
 use crate::syntax::Span;
 pub(crate) use crate::target::mismatch;
@@ -162,9 +165,6 @@ pub(crate) struct Routine {
     pub(crate) is_function: bool,
     /// Whether it is only a piece of its parent, cut out by [`Flow::in_parts`].
     pub(crate) is_part: bool,
-    /// Whether it is a part of the main program that is in no loop and calls nothing.
-    #[cfg_attr(not(feature = "native"), expect(dead_code))]
-    pub(crate) runs_once: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -191,7 +191,7 @@ impl Flow {
         Ok(flow)
     }
 
-    /// The graphs without needless jumps, copies and stores. They have no [`Step::Nest`] and no nesting.
+    /// The graphs without needless jumps, copies and stores.
     pub(crate) fn optimized(target: &Target) -> Result<Self, Fault> {
         Self::optimized_for(target, Consumer::Vm)
     }
@@ -200,9 +200,8 @@ impl Flow {
         let mut flow = Self::of(target)?;
         flow.routines.iter_mut().for_each(tidy::fold_constants);
         if passes::apply_to(&flow) {
-            // This makes explicit what a call sees of SBRS. Loops are turned round only afterwards,
-            // since the passes learn most from a test at the head.
-            liveness::prune(&mut flow);
+            tidy::drop_idle_handlers(&mut flow.routines);
+            // Loops are turned round only afterwards, since the passes learn most from a test at the head.
             passes::optimize(&mut flow, consumer);
             flow.routines.iter_mut().for_each(tidy::sort_blocks);
             display::resolve(&mut flow);
@@ -214,7 +213,7 @@ impl Flow {
 
     /// The optimised graphs, with no routine so large that a compiler would crawl on it, and with their roots.
     pub(crate) fn in_parts(target: &Target) -> Result<Self, Fault> {
-        let mut flow = Self::optimized_for(target, Consumer::Compiler)?;
+        let mut flow = Self::optimized_for(target, Consumer::C)?;
         split::split_huge_routines(&mut flow);
         roots::find(&mut flow);
         Ok(flow)

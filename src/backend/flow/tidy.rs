@@ -2,9 +2,10 @@
 
 use std::mem;
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::{Block, BlockId, Exit, Expression, Routine, Step, Value};
+use super::{Block, BlockId, Exit, Expression, MAIN, Routine, Step, Value};
 
 /// The longest test that is copied to the end of its loop.
 const MAX_COPIED_STEPS: usize = 4;
@@ -30,6 +31,9 @@ pub(super) fn sort_blocks(routine: &mut Routine) {
         }
     }
     order.reverse();
+    if order.iter().copied().eq(0..blocks.len()) {
+        return;
+    }
     let mut places = vec![0; blocks.len()];
     order
         .iter()
@@ -53,6 +57,32 @@ pub(super) fn fold_constants(routine: &mut Routine) {
             && let Some(result) = operator.apply(left, right)
         {
             *expression = Expression::Copy(Value::Constant(result));
+        }
+    }
+}
+
+/// Removes the calls' handlers for a tag that never leaves a subroutine, such as that of a `return`.
+pub(super) fn drop_idle_handlers(routines: &mut [Routine]) {
+    let mut raised = FxHashSet::default();
+    for block in routines[MAIN + 1..]
+        .iter()
+        .flat_map(|routine| &routine.blocks)
+    {
+        if let Exit::Raise(tag, ..) = block.exit {
+            raised.insert(tag);
+        }
+    }
+    for routine in routines {
+        let mut has_dropped = false;
+        for step in routine.blocks.iter_mut().flat_map(|block| &mut block.steps) {
+            if let Step::Assign(_, Expression::Call(call)) = step {
+                let before = call.handlers.len();
+                call.handlers.retain(|(tag, _)| raised.contains(tag));
+                has_dropped |= call.handlers.len() < before;
+            }
+        }
+        if has_dropped {
+            sort_blocks(routine);
         }
     }
 }

@@ -100,9 +100,13 @@ impl Function<'_, '_, '_> {
         if !self.unit.needs.heap {
             return target;
         }
+        let (known, is_cold) = (self.known.clone(), self.is_cold());
         let entrance = self.entrances.entry(target);
-        let known = self.known.clone();
-        match entrance.or_insert(Entrance::Open(Vec::new())) {
+        let edge = match entrance.or_insert(Entrance::Open(Vec::new())) {
+            Entrance::Only(before) => {
+                *before = known;
+                target
+            }
             Entrance::Open(edges) => {
                 let detour = (!known.unloaded.is_empty()).then(|| self.builder.create_block());
                 edges.push((known, detour));
@@ -118,13 +122,18 @@ impl Function<'_, '_, '_> {
                 self.detours.push((detour, known, target));
                 detour
             }
+        };
+        if is_cold && edge != target {
+            self.builder.set_cold_block(edge);
         }
+        edge
     }
 
     /// Goes on in `block`, where only the registers `live` will be read before they are written.
     /// If it `is_loop_head`, more edges to it will follow.
     pub(super) fn begin(&mut self, block: ir::Block, live: Vec<Variable>, is_loop_head: bool) {
         let edges = match self.entrances.remove(&block) {
+            Some(Entrance::Only(known)) => vec![(known, None)],
             Some(Entrance::Open(edges)) => edges,
             _ => Vec::new(),
         };
@@ -138,18 +147,22 @@ impl Function<'_, '_, '_> {
         known.saved.retain(|register| kept.contains(register));
         known.unloaded.retain(|register| kept.contains(register));
         if is_loop_head {
-            (known.base, known.room) = (None, 0);
+            (known.base, known.room, known.has_stack) = (None, 0, false);
         }
         for (before, detour) in edges {
             self.detours
                 .extend(detour.map(|detour| (detour, before, block)));
         }
-        if self.unit.needs.heap {
+        let is_awaited = is_loop_head || !self.detours.is_empty();
+        if self.unit.needs.heap && is_awaited {
             self.entrances
                 .insert(block, Entrance::Settled(known.clone(), live));
         }
         self.write_detours();
         self.known = known;
+        if !is_loop_head {
+            self.builder.seal_block(block);
+        }
         self.builder.switch_to_block(block);
     }
 
