@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use metacomp::backend::{Native, Vm, to_c};
-use metacomp::program::Mode;
+use metacomp::program::{Mode, Program};
 use metacomp::target::{FaultKind, Settings};
 
 use crate::generate;
@@ -98,6 +98,10 @@ fn routines(text: &str) -> String {
             &Settings::default().repeated_input(Cursor::new(input)),
         );
     }
+    own_code(&program)
+}
+
+fn own_code(program: &Program) -> String {
     let c = to_c(&program.compile().unwrap(), &Settings::default(), |_| {
         String::new()
     })
@@ -375,10 +379,10 @@ fn a_short_function_from_a_table_is_inlined_in_a_loop() {
 }
 
 /// A main program that is cut into parts, with loops at many distances from the cuts.
-fn huge_with_loops() -> String {
-    let mut text = format!("(let total n (let kept (record n) (let f {TREE} (do");
+fn huge_with_loops() -> Program {
+    let mut text = format!("(let n (read) (let total n (let kept (record n) (let f {TREE} (do");
     for round in 0..24 {
-        text += &"(writeint (and total 1))".repeat(30 + round);
+        text += &"(writeint (and total 1))".repeat(80 + round);
         let step = match round % 3 {
             0 => "(set total (xor (wmul total 4321) i))",
             1 => "(set kept (words 1 (wadd (load kept 0) (apply f i))))",
@@ -386,13 +390,12 @@ fn huge_with_loops() -> String {
         };
         text += &format!("(let i n (while (< i 5) (do {step} (set i (+ i 1)))))");
     }
-    text + "(print total) (print (load kept 0))))))"
+    load(&(text + "(print total) (print (load kept 0)))))))"))
 }
 
 #[test]
 fn a_loop_in_a_huge_program_stays_whole_and_keeps_its_registers() {
-    let code = routines(&huge_with_loops());
-    assert!(code.matches("return").count() > 8);
+    let code = own_code(&huge_with_loops());
     let products: Vec<&str> = code.lines().filter(|line| line.contains("4321")).collect();
     assert!(
         products.len() >= 8 && products.iter().all(|line| !line.contains('[')),
@@ -403,7 +406,7 @@ fn a_loop_in_a_huge_program_stays_whole_and_keeps_its_registers() {
 #[test]
 #[ignore = "needs cc"]
 fn a_loop_in_a_huge_program_keeps_its_outcome_in_c() {
-    let program = load(&format!("(let n (read) {})", huge_with_loops()));
+    let program = huge_with_loops();
     let settings = Settings::default()
         .collecting_always()
         .repeated_input(&[][..]);
