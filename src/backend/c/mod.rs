@@ -62,9 +62,9 @@ pub(crate) fn to_c_with(
         .starting_words(&settings.inputs)
         .map_err(Fault::other)?;
     let mut flow = Flow::in_parts(target)?;
-    flow.routines
-        .iter_mut()
-        .for_each(settle::settle_common_roots);
+    for (id, routine) in flow.routines.iter_mut().enumerate() {
+        settle::settle_common_roots(id, routine);
+    }
     let flow = &flow;
     let mut exits = flow
         .routines

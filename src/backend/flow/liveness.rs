@@ -101,20 +101,29 @@ fn pass_sbrs_into_calls(flow: &mut Flow) {
     }
 }
 
-/// SBRS, and the unshared slots that are mentioned most, counting a mention in a loop eight times.
-fn choose_registers(owner: RoutineId, routine: &mut Routine) -> Vec<usize> {
-    let (mut weights, depths) = (
-        vec![0_u64; routine.shared.len()],
-        loop_depths(&routine.blocks),
-    );
-    for (block, nesting) in routine.blocks.iter_mut().zip(depths) {
-        block.for_each_mention(|value| match value {
-            Value::Slot(slot) if slot.owner == owner => {
-                weights[slot.index] += 1 << (3 * nesting.min(8))
-            }
-            _ => {}
-        });
+impl Routine {
+    /// For each block, a guess at how often it runs: eight times for each loop round it.
+    pub(crate) fn frequencies(&self) -> Vec<u64> {
+        let depths = loop_depths(&self.blocks).into_iter();
+        depths.map(|nesting| 1 << (3 * nesting.min(8))).collect()
     }
+
+    /// For each of its slots, how often it is mentioned, by those frequencies.
+    pub(crate) fn weights(&mut self, owner: RoutineId) -> Vec<u64> {
+        let (mut weights, frequencies) = (vec![0; self.shared.len()], self.frequencies());
+        for (block, frequency) in self.blocks.iter_mut().zip(frequencies) {
+            block.for_each_mention(|value| match value {
+                Value::Slot(slot) if slot.owner == owner => weights[slot.index] += frequency,
+                _ => {}
+            });
+        }
+        weights
+    }
+}
+
+/// SBRS, and the unshared slots with the greatest weights.
+fn choose_registers(owner: RoutineId, routine: &mut Routine) -> Vec<usize> {
+    let mut weights = routine.weights(owner);
     weights[routine.sbrs] = u64::MAX;
     let mut registers: Vec<usize> = (0..weights.len())
         .filter(|&index| !routine.shared[index])
