@@ -104,18 +104,22 @@ fn parts(blocks: &[Block]) -> Vec<usize> {
         is_inside[id] = head < id;
     }
     let (mut size, mut part, mut parts) = (0, 0, Vec::new());
-    let mut first = 0;
+    let (mut first, mut was_loop) = (0, false);
     for whole in is_inside.chunk_by(|_, &next| next) {
         let whole = &blocks[first..first + whole.len()];
+        // A loop is kept apart from long code round it, which would compete for its registers.
+        let is_loop = whole.len() > 1 || whole[0].successors().any(|next| next == first);
         let is_huge = whole.iter().map(Block::size).sum::<usize>() > MAX_WHOLE_SIZE;
         for (place, block) in whole.iter().enumerate() {
-            if size >= PART_SIZE && (place == 0 || is_huge) {
+            let has_no_room = size >= PART_SIZE
+                || (is_loop || was_loop) && size.max(block.size()) >= PART_SIZE / 4;
+            if size > 0 && has_no_room && place == 0 || is_huge && size >= PART_SIZE {
                 (size, part) = (0, part + 1);
             }
             size += block.size();
             parts.push(part);
         }
-        first += whole.len();
+        (first, was_loop) = (first + whole.len(), is_loop);
     }
     parts
 }
