@@ -49,7 +49,7 @@ fn zone_of(word: i64) -> u32 {
         ..REFERENCE => 0,
         REFERENCE..=LAST_REFERENCE => 1,
         -8..=1 => (word + 11) as u32,
-        ..0 => 2,
+        _ if word < 0 => 2,
         _ => 13 + u32::from(word > LENGTHS.greatest),
     }
 }

@@ -125,10 +125,10 @@ impl Knowledge {
         let words = |place: usize| operands.get(place).map_or(Words::ALL, |&it| self.words(it));
         let mut found = Words::result(op, words(0), words(1));
         match (&*op, operands) {
-            (&Op::Checked(operator), &[left, right]) => {
-                if self.range(left).checked(operator, self.range(right)).1 {
-                    *op = Op::Fitting(operator);
-                }
+            (&Op::Checked(operator), &[left, right])
+                if self.range(left).checked(operator, self.range(right)).1 =>
+            {
+                *op = Op::Fitting(operator);
             }
             (&Op::Compare(test), &[left, right]) => {
                 self.tests[result] = Some((Test::Signed(test), left, right));
