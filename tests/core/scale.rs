@@ -110,7 +110,7 @@ fn a_file_of_ten_megabytes_runs() {
     }
 }
 
-/// Native code leaves the straight parts of a huge program to the register machine.
+/// Native code compiles only the hot parts of a huge program.
 #[test]
 fn straight_code_and_loops_take_turns() {
     let straight = "x := x + 1; if x % 300 = 0 then print x + y end; tick;".repeat(350);

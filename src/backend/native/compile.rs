@@ -45,14 +45,7 @@ fn host_isa(source: &Source, is_lazy: bool) -> Result<OwnedTargetIsa, Fault> {
     ] {
         flags.set(name, &is_on.to_string()).map_err(failed)?;
     }
-    for (name, value) in [
-        ("opt_level", ["none", "speed"][super::tune("OPT", 1)]),
-        ("probestack_strategy", "inline"),
-        (
-            "regalloc_algorithm",
-            ["backtracking", "single_pass"][super::tune("RA", 0)],
-        ),
-    ] {
+    for (name, value) in [("opt_level", "speed"), ("probestack_strategy", "inline")] {
         flags.set(name, value).map_err(failed)?;
     }
     cranelift_native::builder()
@@ -83,32 +76,7 @@ fn define<'a>(
     let records = function::build(unit, &mut builder, plan, allowance);
     let module = &mut unit.code.module;
     builder.finalize(module.target_config());
-    if super::tune("SHOW", 0) == 2 {
-        eprintln!("{}", context.func);
-    }
-    context.set_disasm(super::tune("SHOW", 0) == 3);
-    let (insts, blocks, t) = (
-        context.func.dfg.num_insts(),
-        context.func.dfg.num_blocks(),
-        std::time::Instant::now(),
-    );
     module.define_function(function, context).map_err(failed)?;
-    if super::tune("SHOW", 0) > 0 {
-        eprintln!(
-            "{function} routine {} start {:?} size {} with {:?} insts {insts} blocks {blocks} {:?}\n{}",
-            plan.id,
-            plan.region.map(|it| it.start),
-            plan.routine.size(),
-            plan.region.map(|it| it.size),
-            t.elapsed(),
-            context
-                .compiled_code()
-                .unwrap()
-                .vcode
-                .clone()
-                .unwrap_or_default()
-        );
-    }
     let code = context.compiled_code().map(|compiled| &compiled.buffer);
     let Some((code, layout)) = code.and_then(|code| Some((code, code.frame_layout()?))) else {
         return Err(failed("a frame has no layout"));

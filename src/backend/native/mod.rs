@@ -85,17 +85,13 @@ impl Native {
         let flow = Flow::in_short_blocks(target)?;
         let size: usize = flow.routines.iter().map(Routine::size).sum();
         let (needs, layouts) = (Needs::of(&flow), layouts(&flow));
-        if tune("SIZE", 0) == 1 {
-            eprintln!("size {size}");
-        }
         Ok(Self {
             source: Source {
                 flow,
                 needs,
                 layouts,
             },
-            patience: (size > tune("WHOLE", MAX_WHOLE_SIZE))
-                .then_some(tune("PATIENCE", PATIENCE as usize) as u32),
+            patience: (size > MAX_WHOLE_SIZE).then_some(PATIENCE),
             images: Default::default(),
         })
     }
@@ -166,10 +162,6 @@ impl Native {
         }
         image(true)
     }
-}
-
-fn tune(name: &str, usual: usize) -> usize {
-    std::env::var(format!("N_{name}")).map_or(usual, |it| it.parse().unwrap())
 }
 
 impl fmt::Debug for Native {

@@ -141,7 +141,11 @@ fn remove_copies(graph: &mut Graph) {
 /// Drops the other parameters of the joins, with their arguments.
 pub(super) fn drop_parameters(graph: &mut Graph, is_kept: impl Fn(Variable) -> bool) {
     for id in 0..graph.nodes.len() {
-        if graph.nodes[id].edges.iter().all(|edge| edge.arguments.is_empty()) {
+        if graph.nodes[id]
+            .edges
+            .iter()
+            .all(|edge| edge.arguments.is_empty())
+        {
             continue;
         }
         let mut edges = mem::take(&mut graph.nodes[id].edges);
@@ -241,7 +245,10 @@ fn append(graph: &mut Graph, first: NodeId, second: NodeId) {
 
 /// Closes the gaps between the variables' numbers, once they are many.
 fn renumber(graph: &mut Graph) {
-    let defined = graph.nodes.iter().map(|node| node.parameters.len() + node.code.len());
+    let defined = graph
+        .nodes
+        .iter()
+        .map(|node| node.parameters.len() + node.code.len());
     if 2 * graph.variables <= 3 * defined.sum::<usize>() {
         return;
     }

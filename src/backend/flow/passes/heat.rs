@@ -82,5 +82,7 @@ fn is_slow_way(slow: &Node, fast: &Node) -> bool {
     let ([.., call], [store]) = (&slow.code[..], &fast.code[..]) else {
         return false;
     };
-    call.op.is_call() && store.op == Op::Perform(Operation::Store) && call.operands.contains(&store.operands[2])
+    call.op.is_call()
+        && store.op == Op::Perform(Operation::Store)
+        && call.operands.contains(&store.operands[2])
 }

@@ -10,7 +10,8 @@ use crate::target::Operation;
 
 /// Whether there was one.
 pub(super) fn replace_objects(owner: RoutineId, graph: &mut Graph) -> bool {
-    let makes_one = |it: &Instruction| matches!(it.op, Op::Close(_) | Op::Perform(Operation::Record));
+    let makes_one =
+        |it: &Instruction| matches!(it.op, Op::Close(_) | Op::Perform(Operation::Record));
     if !graph.instructions().any(makes_one) {
         return false;
     }

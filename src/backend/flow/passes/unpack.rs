@@ -13,7 +13,10 @@ use crate::target::Operation;
 const MAX_FIELDS: usize = 8;
 
 pub(super) fn unpack_records(graph: &mut Graph) {
-    if !graph.instructions().any(|it| matches!(it.op, Op::Perform(Operation::Record))) {
+    if !graph
+        .instructions()
+        .any(|it| matches!(it.op, Op::Perform(Operation::Record)))
+    {
         return;
     }
     let lengths = lengths(graph);

@@ -55,7 +55,7 @@ impl Tiers {
             patience,
             addresses: vec![Cell::new(0); profile.places()],
             arrivals: vec![Cell::new(0); profile.places()],
-            allowance: Cell::new(super::tune("ALLOW", INLINING_ALLOWANCE)),
+            allowance: Cell::new(INLINING_ALLOWANCE),
             left_out: RefCell::default(),
             anchored: flow.anchored(),
             due: vec![Cell::new(0); flow.routines.len()],

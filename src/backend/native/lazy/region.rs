@@ -5,7 +5,6 @@ use std::cell::OnceCell;
 use rustc_hash::FxHashMap;
 
 use super::super::convention::Convention;
-use super::super::tune;
 use super::super::unit::Source;
 use super::super::webs::Webs;
 use super::{Place, Tiers};
@@ -172,7 +171,7 @@ impl Chooser<'_> {
         }
         sites.sort_by_key(|&(visits, ..)| std::cmp::Reverse(visits));
         for (_, site, id) in sites {
-            let limit = self.allowance.min(tune("INLINED", MAX_INLINED_SIZE));
+            let limit = self.allowance.min(MAX_INLINED_SIZE);
             let has_record = self.source.layouts[id].words > 0 || self.tiers.anchored[id];
             if limit == 0 || has_record || profile.visits(id, 0) == 0 {
                 continue;

@@ -159,36 +159,39 @@ fn lifetimes(graph: &Graph) -> Vec<Lifetime> {
     // For each node, where the current variable stops being live in it, or 0.
     let mut ends = vec![0; graph.nodes.len()];
     let (mut pending, mut touched) = (Vec::new(), Vec::new());
-    let lifetimes = definitions.into_iter().enumerate().map(|(variable, (home, birth))| {
-        let mut is_complete = true;
-        pending.extend(uses.iter(variable));
-        while let Some((node, end)) = pending.pop() {
-            if ends[node] == 0 {
-                touched.push(node);
-                let sources = &predecessors[node];
-                if node != home && budget < sources.len() {
-                    is_complete = false;
-                } else if node != home {
-                    budget -= sources.len();
-                    pending.extend(sources.iter().map(|&source| (source, starts[source + 1])));
+    let lifetimes = definitions
+        .into_iter()
+        .enumerate()
+        .map(|(variable, (home, birth))| {
+            let mut is_complete = true;
+            pending.extend(uses.iter(variable));
+            while let Some((node, end)) = pending.pop() {
+                if ends[node] == 0 {
+                    touched.push(node);
+                    let sources = &predecessors[node];
+                    if node != home && budget < sources.len() {
+                        is_complete = false;
+                    } else if node != home {
+                        budget -= sources.len();
+                        pending.extend(sources.iter().map(|&source| (source, starts[source + 1])));
+                    }
+                }
+                ends[node] = ends[node].max(end);
+            }
+            touched.sort_unstable();
+            let mut stretches: SmallVec<[(u32, u32); 2]> = SmallVec::new();
+            for node in touched.drain(..) {
+                let start = if node == home { birth } else { starts[node] } as u32;
+                let end = mem::take(&mut ends[node]) as u32;
+                match stretches.last_mut() {
+                    Some((_, last)) if *last == start => *last = end,
+                    _ => stretches.push((start, end)),
                 }
             }
-            ends[node] = ends[node].max(end);
-        }
-        touched.sort_unstable();
-        let mut stretches: SmallVec<[(u32, u32); 2]> = SmallVec::new();
-        for node in touched.drain(..) {
-            let start = if node == home { birth } else { starts[node] } as u32;
-            let end = mem::take(&mut ends[node]) as u32;
-            match stretches.last_mut() {
-                Some((_, last)) if *last == start => *last = end,
-                _ => stretches.push((start, end)),
+            if !is_complete {
+                stretches = SmallVec::from_slice(&[(0, position as u32)]);
             }
-        }
-        if !is_complete {
-            stretches = SmallVec::from_slice(&[(0, position as u32)]);
-        }
-        Lifetime(stretches)
-    });
+            Lifetime(stretches)
+        });
     lifetimes.collect()
 }

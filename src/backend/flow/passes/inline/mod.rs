@@ -99,10 +99,7 @@ pub(super) fn unroll(program: &mut Program, budget: &mut usize) -> bool {
 
 impl<'a> Inliner<'a> {
     /// With the routines, each after one that calls it.
-    fn new(
-        program: &'a mut Program,
-        budget: &'a mut usize,
-    ) -> (Self, Vec<RoutineId>) {
+    fn new(program: &'a mut Program, budget: &'a mut usize) -> (Self, Vec<RoutineId>) {
         let mut summaries = vec![Summary::default(); program.graphs.len()];
         let is_root = |&id: &RoutineId| id == MAIN || !program.roles[id].is_direct;
         let mut order: Vec<RoutineId> = (0..summaries.len()).filter(is_root).collect();
@@ -158,12 +155,7 @@ impl<'a> Inliner<'a> {
                     None => self.body(id, callee, heat, gets_closure),
                 }
             };
-            inline_in(
-                &mut graph,
-                (node, heat),
-                &mut body_for,
-                &mut pending,
-            );
+            inline_in(&mut graph, (node, heat), &mut body_for, &mut pending);
         }
         if graph.nodes.len() > before {
             (self.changed, graph.is_settled) = (true, false);
