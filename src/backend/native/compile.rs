@@ -188,7 +188,7 @@ pub(super) fn lazily(source: &Source, checks: Checks, patience: u32) -> Result<I
         .for_each(|place| place.set(doors.to_place as i64));
     let records = source.layouts[MAIN + 1..].iter().map(|layout| layout.words);
     Ok(Image {
-        start: Start::Interpreted(tiers, doors),
+        start: Start::Interpreted(Box::new(tiers), doors),
         code: RefCell::new(code),
         memory,
         checks,

@@ -137,7 +137,7 @@ impl Memory {
 pub(in super::super) enum Start {
     /// At this address.
     Compiled(usize),
-    Interpreted(Tiers, LazyGates),
+    Interpreted(Box<Tiers>, LazyGates),
 }
 
 /// Machine code, with the data that it refers to.
