@@ -55,7 +55,6 @@ fn they_run_in_every_mode() {
 }
 
 #[test]
-#[ignore = "slow without optimisation"]
 fn they_run_if_every_allocation_collects() {
     hold_in_every_mode(&cases(), &["--collect-always"]);
 }
