@@ -20,6 +20,7 @@ impl Frontend for LoxFrontend {
             .scripts()
             .rejected_status(65)
             .unreadable_status(74)
+            .max_depth(50_000)
             .too_deep("Stack overflow.", 70)
             .errors(compile_error)
             .faults(runtime_error)

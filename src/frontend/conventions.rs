@@ -31,6 +31,7 @@ pub struct Conventions {
     pub(crate) runs_scripts: bool,
     pub(crate) rejected_status: Option<u8>,
     pub(crate) unreadable_status: Option<u8>,
+    pub(crate) max_depth: Option<usize>,
     pub(crate) too_deep: Option<(&'static str, u8)>,
     errors: Option<Rejection>,
     faults: Option<Faulting>,
@@ -57,6 +58,14 @@ impl Conventions {
     #[must_use]
     pub fn unreadable_status(mut self, status: u8) -> Self {
         self.unreadable_status = Some(status);
+        self
+    }
+
+    /// How many calls may be in progress, unless `--max-depth` is given. A low limit stops an endless
+    /// recursion sooner.
+    #[must_use]
+    pub fn max_depth(mut self, calls: usize) -> Self {
+        self.max_depth = Some(calls);
         self
     }
 

@@ -29,14 +29,8 @@ fn cases() -> Option<Vec<Case>> {
 
 #[test]
 fn the_suite_passes_in_every_mode() {
-    // Unoptimised, the evaluating modes fill 8 GiB before they meet the usual limit.
-    let options: &[_] = if cfg!(debug_assertions) {
-        &["--max-depth", "20000"]
-    } else {
-        &[]
-    };
     if let Some(cases) = cases() {
-        hold_in_every_mode(&cases, options);
+        hold_in_every_mode(&cases, &[]);
     }
 }
 

@@ -82,7 +82,7 @@ impl Compile {
     fn text(&self, opened: &Opened) -> Done<String> {
         opened.ask(
             &self.reading,
-            &self.limits.settings(),
+            &self.limits.settings(opened.language),
             |language, job| match self.emit {
                 Emit::Target => Ok(job.program.compile()?.to_string()),
                 Emit::C | Emit::Exe => language.to_c(job),

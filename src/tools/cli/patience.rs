@@ -38,7 +38,7 @@ pub fn watching<T>(
         let warning = language
             .load(source.text(), &options)
             .ok()?
-            .slow_argument(&limits.settings())?;
+            .slow_argument(&limits.settings(language))?;
         let mut found = shared.lock().ok()?;
         if ended.try_recv() == Err(mpsc::TryRecvError::Empty) {
             report::show_warning(&source, &warning);

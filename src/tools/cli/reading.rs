@@ -48,9 +48,9 @@ pub struct Limits {
     /// Fault after N loop iterations and calls
     #[arg(long, value_name = "N")]
     pub fuel: Option<u64>,
-    /// Fault when more than N calls are in progress
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_DEPTH)]
-    pub max_depth: usize,
+    /// Fault when more than N calls are in progress [default: 2000000, or the language's own]
+    #[arg(long, value_name = "N")]
+    pub max_depth: Option<usize>,
     #[command(flatten)]
     pub heap: HeapLimits,
 }
@@ -85,9 +85,10 @@ fn size_in_bytes(text: &str) -> Result<usize, &'static str> {
 }
 
 impl Limits {
-    pub fn settings(&self) -> Settings {
+    pub fn settings(&self, language: &dyn Frontend) -> Settings {
+        let max_depth = self.max_depth.or(language.conventions().max_depth);
         let mut settings = Settings::default()
-            .max_depth(self.max_depth)
+            .max_depth(max_depth.unwrap_or(DEFAULT_MAX_DEPTH))
             .max_heap(self.heap.max_heap.unwrap_or(DEFAULT_MAX_HEAP));
         if self.heap.collect_always {
             settings = settings.collecting_always();

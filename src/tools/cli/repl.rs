@@ -24,7 +24,7 @@ impl Repl {
             colour: report::has_colour(),
             show: |text| report::complain(text),
         };
-        let (options, settings) = (self.reading.options(), self.limits.settings());
+        let (options, settings) = (self.reading.options(), self.limits.settings(language));
         match repl::run(language, options, settings, reporter) {
             Ok(()) | Err(Failure::Exit(0)) => Ok(()),
             Err(Failure::Exit(status)) => Err(Status::Own(status)),

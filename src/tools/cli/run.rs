@@ -42,7 +42,7 @@ impl Run {
         // The process is about to end, and freeing a large program takes as long as running it.
         let program = ManuallyDrop::new(program);
         let (outcome, written) = if self.json {
-            let outcome = self.run(&opened, &program, &self.limits.settings());
+            let outcome = self.run(&opened, &program, &self.limits.settings(opened.language));
             let written = opened.emit_json(outcome_json(&outcome, &opened.source));
             (outcome, written)
         } else {
@@ -68,7 +68,7 @@ impl Run {
 
     fn run_printing(&self, opened: &Opened, program: &Program) -> (Outcome, Done) {
         let output = Rc::new(RefCell::new(report::streamed_output()));
-        let settings = self.limits.settings().output(output.clone());
+        let settings = self.limits.settings(opened.language).output(output.clone());
         let settings = settings.error_output(Rc::new(RefCell::new(io::stderr())));
         let outcome = self.run(opened, program, &settings);
         let mut output = output.borrow_mut();

@@ -34,7 +34,7 @@ impl Trace {
         };
         // A trace is written as it is made, because a run may never end.
         let output: Rc<RefCell<dyn Write>> = Rc::new(RefCell::new(report::streamed_output()));
-        let settings = self.limits.settings().input(io::stdin());
+        let settings = self.limits.settings(opened.language).input(io::stdin());
         let settings = settings.error_output(Rc::new(RefCell::new(io::stderr())));
         let traced = opened.ask(&self.reading, &settings, |language, job| {
             language.trace(job, format, &output)

@@ -15,7 +15,7 @@ use super::run::{outcome_json, scalar_json};
 use crate::frontend::{self, Frontend};
 use crate::program::Generator;
 use crate::syntax::Source;
-use crate::target::{DEFAULT_MAX_DEPTH, FaultKind};
+use crate::target::FaultKind;
 use crate::verify::{Disagreement, Report, Trials};
 
 #[derive(clap::Args)]
@@ -80,11 +80,12 @@ impl Verify {
         )?;
         let limits = Limits {
             fuel: self.fuel,
-            max_depth: self.max_depth.unwrap_or(DEFAULT_MAX_DEPTH),
+            max_depth: self.max_depth,
             heap: self.heap,
         };
         let names: Vec<_> = readings.names().collect();
-        let outcome = match readings.compare(&limits.settings().repeated_input(io::stdin())) {
+        let settings = limits.settings(opened.language).repeated_input(io::stdin());
+        let outcome = match readings.compare(&settings) {
             Ok(outcome) => opened.own(outcome),
             Err(disagreement) => {
                 let differing = differing_json(&disagreement, &opened.source);
