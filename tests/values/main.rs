@@ -15,3 +15,4 @@ mod raw;
 mod register_machine;
 mod support;
 mod tagged;
+mod world;

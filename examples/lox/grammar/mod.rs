@@ -3,14 +3,19 @@
 mod expressions;
 mod statements;
 
+use std::rc::Rc;
+
 use metacomp::block::Term;
-use metacomp::frontend::Name;
-use metacomp::grammar::Reader;
+use metacomp::frontend::{Name, Role};
+use metacomp::grammar::{Comment, Level, Lexeme, OnePass, Reader, TokenClass};
 use metacomp::syntax::{Diagnostic, Layout, Span};
 
 pub use self::expressions::grammar;
-use crate::meaning::{Lox, script::Script};
-use crate::resolver::Resolver;
+use crate::meaning::functions::{Definition, Functions};
+use crate::meaning::{Lox, classes::Class, control::Control, operators::Operators};
+use crate::meaning::{properties::Properties, script::Script, variables::Variables};
+use crate::names::Property;
+use crate::resolver::{Kind, Resolver, place};
 
 type Parser<'a> = Reader<'a, Lox, Resolver>;
 
@@ -23,7 +28,7 @@ pub fn parse(text: &str, is_open: bool) -> Result<Term<Lox>, Vec<Diagnostic>> {
     let (body, resolver) = grammar().read(text, resolver);
     let known = resolver.properties.len() as u32;
     let script = Script {
-        statics: resolver.statics.into(),
+        statics: resolver.statics,
         properties: if is_open { OPEN_PROPERTIES } else { known },
         body: body?,
     };
@@ -40,9 +45,7 @@ pub fn names(text: &str) -> Vec<Name> {
     resolver.scopes.into_names()
 }
 
-/// The name of the innermost function round a place.
-pub fn function_at(text: &str, at: Span) -> Option<String> {
-    let (_, resolver) = grammar().read(text, Resolver::default());
-    let mut functions = resolver.finished.into_iter();
-    Some(functions.find(|(whole, _)| whole.to(at) == *whole)?.1)
+/// The place and the name of each function.
+pub fn functions(text: &str) -> Vec<(Span, String)> {
+    grammar().read(text, Resolver::default()).1.finished
 }
