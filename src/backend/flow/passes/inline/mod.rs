@@ -19,6 +19,8 @@ const TRIVIAL: usize = 3;
 /// A function of this size is hardly more than its call.
 const TINY: usize = 10;
 const SMALL: usize = 40;
+/// A function with more calls than this is shared for a reason, and is copied only if it is shorter still.
+const MANY_CALLS: usize = 12;
 /// The limit for a call in a loop.
 const IN_LOOP: usize = 80;
 /// The limit for a function that is given a closure made by its caller, whose calls then become known.
@@ -109,7 +111,7 @@ impl<'a> Inliner<'a> {
                 |step| matches!(step.op, Op::Read(cell) | Op::Write(cell) if cell.owner == id),
             );
             summaries[id].size = graph.size();
-            summaries[id].has_loop = graph.in_loops().contains(&true);
+            summaries[id].has_loop = graph.has_loop();
             summaries[id].is_movable = role.is_function && !role.has_children && !has_cells;
             for (callee, _) in graph.nodes.iter_mut().flat_map(Node::known_calls) {
                 summaries[callee].calls += 1;
@@ -173,7 +175,7 @@ impl<'a> Inliner<'a> {
     ) -> Option<Body> {
         let summary = self.summaries[callee];
         let has_room = self.summaries[caller].size + summary.size <= MAX_CALLER;
-        if callee == caller || summary.is_recursive || !summary.is_movable {
+        if heat == Heat::Rare || callee == caller || summary.is_recursive || !summary.is_movable {
             return None;
         }
         if summary.calls == 1 && self.program.roles[callee].is_direct && has_room {
@@ -187,12 +189,12 @@ impl<'a> Inliner<'a> {
             });
         }
         let limit = match heat {
-            Heat::Doomed => 0,
             Heat::InLoop if !has_room => SMALL,
             _ if self.summaries[caller].size > FULL => 0,
             _ if has_room && gets_closure => HIGHER_ORDER,
             Heat::Cold if !summary.has_loop => TRIVIAL,
             _ if !has_room => TINY,
+            Heat::Cold | Heat::Warm if summary.calls > MANY_CALLS => 2 * TINY,
             Heat::InLoop if !summary.has_loop => IN_LOOP,
             _ => SMALL,
         };
@@ -235,7 +237,7 @@ fn inline_in(
         if body.is_moved {
             let inner = inner
                 .into_iter()
-                .map(|it| if it == Heat::Doomed { it } else { it.max(heat) });
+                .map(|it| if it == Heat::Rare { it } else { it.max(heat) });
             pending.extend((entry..graph.nodes.len()).zip(inner.chain(iter::repeat(heat))));
         }
         entry
