@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::edges::{Edges, Orders};
 use crate::syntax::Span;
 use crate::target::{
     Callee, Cell, Instruction, Label, Line, Operand, Operation, Place, Rhs, Shape,
@@ -77,27 +78,8 @@ impl Graph {
         next
     }
 
-    /// The reachable blocks of each routine, in reverse postorder.
-    pub(super) fn orders(&mut self) -> Vec<Vec<Label>> {
-        let mut seen = vec![false; self.blocks.len()];
-        let entries: Vec<Label> = self.routines.iter().map(|&(entry, _)| entry).collect();
-        let order_from = |entry: Label| {
-            let (mut order, mut path) = (Vec::new(), vec![(entry, self.successors(entry))]);
-            seen[entry.0 as usize] = true;
-            while let Some((label, unvisited)) = path.last_mut() {
-                match unvisited.pop() {
-                    Some(next) if std::mem::replace(&mut seen[next.0 as usize], true) => {}
-                    Some(next) => path.push((next, self.successors(next))),
-                    None => {
-                        order.push(*label);
-                        path.pop();
-                    }
-                }
-            }
-            order.reverse();
-            order
-        };
-        entries.into_iter().map(order_from).collect()
+    pub(super) fn orders(&mut self) -> Orders {
+        Edges::of(self).orders(self)
     }
 }
 

@@ -36,9 +36,8 @@ impl Written {
     }
 }
 
-pub(super) fn lay_out(mut graph: Graph) -> (Listing, Vec<Span>) {
-    let orders = graph.orders();
-    let (offsets, cells) = assign_cells(&mut graph, &orders);
+pub(super) fn lay_out(mut graph: Graph, orders: &[Vec<Label>]) -> (Listing, Vec<Span>) {
+    let (offsets, cells) = assign_cells(&mut graph, orders);
     let mut numbers = vec![Label(0); graph.blocks.len()];
     orders
         .iter()

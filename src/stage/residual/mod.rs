@@ -8,6 +8,7 @@ mod abandon;
 mod builder;
 mod control;
 mod copies;
+mod edges;
 mod graph;
 mod layout;
 mod operations;
@@ -59,9 +60,12 @@ impl Residualizer {
         }
         let mut graph = builder.graph;
         abandon::write_abandons(&mut graph, builder.ledger);
-        simplify::simplify(&mut graph);
-        control::lower(&mut graph);
-        let (code, places) = layout::lay_out(graph);
+        let mut orders = simplify::simplify(&mut graph);
+        if graph.has_marks {
+            control::lower(&mut graph);
+            orders = graph.orders();
+        }
+        let (code, places) = layout::lay_out(graph, &orders);
         Target {
             places,
             ..Target::new(interface.clone(), code)

@@ -5,15 +5,15 @@
 use std::mem;
 
 use super::copies::Copies;
+use super::edges::{Edges, Orders};
 use super::graph::{
     Graph, Placed, for_each_operand, for_each_target, result_of, temporary, temporary_in,
 };
 use crate::syntax::Span;
 use crate::target::{Branch, Cell, Comparison, Instruction, Label, Operand, Place, Rhs};
 
-pub(super) fn simplify(graph: &mut Graph) {
-    merge_blocks(graph);
-    let order = graph.orders().concat();
+pub(super) fn simplify(graph: &mut Graph) -> Orders {
+    let order = merge_blocks(graph).concat();
     let mut uses = Uses(vec![0; graph.temporaries]);
     let (mut copies, mut spare) = (Copies::new(graph.temporaries), Vec::new());
     for &label in &order {
@@ -31,7 +31,7 @@ pub(super) fn simplify(graph: &mut Graph) {
         code.shrink_to_fit();
         graph.block(label).code = code;
     }
-    merge_blocks(graph);
+    merge_blocks(graph)
 }
 
 /// How many times each temporary is read.
@@ -52,15 +52,20 @@ impl Uses {
 }
 
 /// Skips blocks that only jump, and appends a block to the only one that leads to it.
-fn merge_blocks(graph: &mut Graph) {
+fn merge_blocks(graph: &mut Graph) -> Orders {
+    let mut edges = Edges::of(graph);
     let mut destinations: Vec<Label> = (0..).map(Label).take(graph.blocks.len()).collect();
-    let order = graph.orders().concat();
+    let order = edges.orders(graph).concat();
     for &label in order.iter().rev() {
         if let [(Instruction::Jump(next), _)] = graph.block(label).code[..] {
             destinations[label.0 as usize] = destinations[next.0 as usize];
         }
     }
+    let stays = |next: &Label| destinations[next.0 as usize] == *next;
     for &label in &order {
+        if edges.leaving(label).iter().all(stays) {
+            continue;
+        }
         // A handler keeps its label, which the blocks it guards record too.
         for (instruction, _) in &mut graph.block(label).code {
             if !matches!(instruction, Instruction::Try(..)) {
@@ -69,28 +74,31 @@ fn merge_blocks(graph: &mut Graph) {
                 });
             }
         }
+        edges.update(graph, label);
     }
-    let order = graph.orders().concat();
+    let mut orders = edges.orders(graph);
     let mut arrivals = vec![0_u32; graph.blocks.len()];
-    graph
-        .routines
-        .iter()
-        .for_each(|(entry, _)| arrivals[entry.0 as usize] += 1);
-    order
-        .iter()
-        .flat_map(|&label| graph.successors(label))
-        .for_each(|next| arrivals[next.0 as usize] += 1);
-    for label in order {
+    let targets = orders.iter().flatten().flat_map(|&it| edges.leaving(it));
+    for next in targets.chain(graph.routines.iter().map(|(entry, _)| entry)) {
+        arrivals[next.0 as usize] += 1;
+    }
+    for &label in orders.iter().flatten() {
         while let Some(&(Instruction::Jump(next), _)) = graph.block(label).code.last() {
             let handler = graph.block(label).handler;
             if arrivals[next.0 as usize] != 1 || graph.block(next).handler != handler {
                 break;
             }
+            arrivals[next.0 as usize] = 0;
             let rest = mem::take(&mut graph.block(next).code);
             graph.block(label).code.pop();
             graph.block(label).code.extend(rest);
         }
     }
+    // A search would have gone through the two blocks as it now goes through the one.
+    for order in &mut orders {
+        order.retain(|label| arrivals[label.0 as usize] != 0);
+    }
+    orders
 }
 
 /// Drops assignments that cannot fault and whose temporary is never read. An operation only loses its result.
