@@ -43,15 +43,12 @@ impl Vm {
     /// # Errors
     /// The rule of the machine that the code breaks.
     pub fn compile(target: &Target) -> Result<Self, Fault> {
-        Flow::optimized(target).map(Self::of)
-    }
-
-    pub(super) fn of(mut flow: Flow) -> Self {
-        Self {
+        let mut flow = Flow::optimized(target)?;
+        Ok(Self {
             passing: flow.passing_results(),
             flow,
             variants: Default::default(),
-        }
+        })
     }
 
     /// Runs the program.
@@ -68,7 +65,7 @@ impl Vm {
     }
 
     /// Runs the program with these as the first words of its record, and returns the record.
-    pub(super) fn run_from(
+    fn run_from(
         &self,
         words: Vec<i64>,
         settings: &Settings,
