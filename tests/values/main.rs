@@ -14,5 +14,5 @@ mod random_control;
 mod raw;
 mod register_machine;
 mod support;
-mod world;
 mod tagged;
+mod world;

@@ -27,7 +27,10 @@ impl Explain {
         self.input.refuse_to_overwrite(self.output.as_deref())?;
         let opened = self.input.open_for(languages, &self.reading, false)?;
         opened.check(&self.reading)?;
-        let (options, settings) = (self.reading.options(), self.limits.settings(opened.language));
+        let (options, settings) = (
+            self.reading.options(),
+            self.limits.settings(opened.language),
+        );
         let page = page_of(
             opened.language,
             &opened.source,
