@@ -29,16 +29,15 @@ struct Written {
 impl Written {
     /// Adds the instruction that `holder` makes of `code`.
     fn store(&mut self, code: Vec<Placed>, holder: impl FnOnce(Listing) -> Instruction) {
-        let (code, places): (Vec<_>, Vec<_>) = code.into_iter().unzip();
-        self.code.push(holder(Listing(code)));
-        self.places
-            .extend([Span::default()].into_iter().chain(places));
+        self.places.push(Span::default());
+        self.places.extend(code.iter().map(|&(_, at)| at));
+        let code = code.into_iter().map(|(instruction, _)| instruction);
+        self.code.push(holder(Listing(code.collect())));
     }
 }
 
-pub(super) fn lay_out(mut graph: Graph) -> (Listing, Vec<Span>) {
-    let orders = graph.orders();
-    let (offsets, cells) = assign_cells(&mut graph, &orders);
+pub(super) fn lay_out(mut graph: Graph, orders: &[Vec<Label>]) -> (Listing, Vec<Span>) {
+    let (offsets, cells) = assign_cells(&mut graph, orders);
     let mut numbers = vec![Label(0); graph.blocks.len()];
     orders
         .iter()
