@@ -4,8 +4,14 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-/// Longer text is not optimised: that would take minutes.
-const MAX_OPTIMIZED_BYTES: usize = 2 << 20;
+/// The best level that does not take minutes on so many bytes.
+fn optimization_for(bytes: usize) -> &'static str {
+    match bytes >> 20 {
+        0..2 => "-O2",
+        2..6 => "-O1",
+        _ => "-O0",
+    }
+}
 
 /// Compiles and links the C program `text` to the file `output`, with the library of `math.h`.
 ///
@@ -23,11 +29,7 @@ pub fn build_executable(text: &str, output: &Path) -> io::Result<()> {
     // The first words may be a wrapper and its options, so ours come after them all.
     command.args(arguments);
     if !arguments.iter().any(|word| word.starts_with("-O")) {
-        command.arg(if text.len() <= MAX_OPTIMIZED_BYTES {
-            "-O2"
-        } else {
-            "-O0"
-        });
+        command.arg(optimization_for(text.len()));
     }
     command
         .args(["-pthread", "-x", "c", "-", "-o"])

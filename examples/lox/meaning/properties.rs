@@ -94,8 +94,9 @@ fn has_slot<D: Machine>(fields: D::Value, slot: D::Value) -> impl Action<D> {
 fn get<D: Machine>(o: D::Value, class: D::Value, name: Rc<Property>, at: Span) -> impl Action<D> {
     mdo! {
         slot <- D::word(class, entry(name.number)); fields <- D::word(o, FIELDS);
-        v <- D::branch(has_slot(fields, slot), D::load(fields, slot), D::known(ABSENT));
-        D::branch(D::is(v, ABSENT), bound(o, class, name, at), pure(v))
+        let method = bound(o, class, name, at);
+        let field = mdo! { v <- D::load(fields, slot); D::branch(D::is(v, ABSENT), method, pure(v)) };
+        D::branch(has_slot(fields, slot), field, method)
     }
 }
 

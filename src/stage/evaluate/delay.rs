@@ -1,10 +1,9 @@
 //! What makes the [`Interpreter`] one: a subterm's static part waits until control reaches it.
 
-use std::convert::Infallible;
 use std::mem;
 
-use super::{Interpreter, fail, machine};
-use crate::monad::{Context, Interrupt, Step, primitive};
+use super::{Evaluating, Interpreter, fail, machine};
+use crate::monad::{Context, Step, primitive};
 use crate::prelude::*;
 use crate::stage::{BoxedMeta, Meta, NextCell, NextLabel, Phrase, Scope, Stage};
 use crate::syntax::Span;
@@ -230,16 +229,20 @@ fn visit(context: &mut Context<Interpreter>) -> Step<()> {
     let visits = &mut machine(context).visits_left;
     match visits.checked_sub(1) {
         Some(left) => *visits = left,
-        None => return Err(stopped(context)),
+        None => return go_on_or_stop(context),
     }
     Ok(())
 }
 
 #[cold]
 #[inline(never)]
-fn stopped(context: &mut Context<Interpreter>) -> Interrupt {
-    let Err(interrupt) = fail::<_, Infallible>(Fault::endless(), context);
-    interrupt
+fn go_on_or_stop(context: &mut Context<Interpreter>) -> Step<()> {
+    let (machine, host) = context.layers_mut().parts();
+    if host.heap.is_used() && machine.spare_visits > 0 {
+        machine.visits_left = mem::take(&mut machine.spare_visits);
+        return Ok(());
+    }
+    fail(Fault::endless(), context)
 }
 
 /// The dynamic part, which gives back the labels that the subterm took, or a loop would take new ones

@@ -152,6 +152,8 @@ pub struct Machine<M: Evaluating> {
     is_throwing: bool,
     /// How many more subterms the [`Interpreter`] may enter.
     visits_left: u64,
+    /// How many more, once, if the program uses the heap: such a one takes several times as long to compile.
+    spare_visits: u64,
 }
 
 impl<M: Evaluating> Clone for Machine<M> {
@@ -181,6 +183,7 @@ impl<M: Evaluating> Machine<M> {
                 delimiter: None,
                 is_throwing: false,
                 visits_left: settings.visits,
+                spare_visits: settings.visits.saturating_mul(2),
             },
             host,
         ))

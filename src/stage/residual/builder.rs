@@ -51,6 +51,9 @@ pub struct Builder {
     pub(super) ledger: Ledger,
     here: Point,
     level: u32,
+    /// Whether to leave out what is known without running. It starts with the first [`Operation`], so the
+    /// listings of programs that have none stay as the thesis has them.
+    pub(super) is_brief: bool,
     pub(super) code: FxHashMap<Label, Segment>,
     /// By identity. The definitions are kept so that none is used again.
     entries: FxHashMap<usize, (Label, Rc<Definition<Residualizer>>)>,
@@ -81,6 +84,7 @@ impl Builder {
             ledger: Ledger::default(),
             here,
             level: 0,
+            is_brief: false,
             code: FxHashMap::default(),
             entries: FxHashMap::default(),
             unwritten: VecDeque::new(),
@@ -155,6 +159,11 @@ impl Builder {
 
     /// Computes `rhs` into a new temporary.
     pub(super) fn compute(&mut self, rhs: Rhs) -> Operand {
+        if let Rhs::Compare(test, Operand::Constant(left), Operand::Constant(right)) = rhs
+            && self.is_brief
+        {
+            return Operand::Constant(test.holds(left, right).into());
+        }
         let cell = self.graph.new_temporary(self.level);
         self.emit(Instruction::Assign(Place::Cell(cell), rhs));
         Operand::Cell(cell)
@@ -167,6 +176,12 @@ impl Builder {
         operands: Vec<Operand>,
         at: Span,
     ) -> Operand {
+        self.is_brief = true;
+        if let (Operation::Bits(operator), &[Operand::Constant(left), Operand::Constant(right)]) =
+            (&operation, &operands[..])
+        {
+            return Operand::Constant(operator.apply(left, right));
+        }
         let cell = self.graph.new_temporary(self.level);
         let perform = Perform::new(Some(Place::Cell(cell)), operation, operands, at);
         self.emit(Instruction::Perform(Box::new(perform)));
@@ -202,6 +217,21 @@ impl Builder {
     /// Says which phrase is being written, and returns the one that was.
     pub(super) fn locate(&mut self, at: Span) -> Span {
         std::mem::replace(&mut self.here.at, at)
+    }
+
+    pub(super) fn here(&self) -> Point {
+        self.here.clone()
+    }
+
+    /// A join for paths that parted at `before`. Each has written its value at its end.
+    pub(super) fn unite(&mut self, before: Point, ends: [(Point, Operand); 2]) -> Join {
+        self.move_to(before);
+        let join = self.new_join();
+        for (end, value) in ends {
+            self.move_to(end);
+            self.arrive(&join, value);
+        }
+        join
     }
 
     pub(super) fn move_to(&mut self, point: Point) {

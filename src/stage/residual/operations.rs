@@ -138,11 +138,57 @@ fn choose(
 ) -> impl Comp<Residualizer, Operand> {
     mdo! {
         truth <- test;
-        join <- build(Builder::new_join);
+        is_brief <- gets(|builder: &Builder| builder.is_brief);
+        match truth {
+            Operand::Constant(0) if is_brief => no,
+            Operand::Constant(_) if is_brief => yes,
+            _ if is_brief => choose_briefly(truth, yes, no),
+            _ => {
+                join <- build(Builder::new_join);
+                (then, otherwise) <- branch(truth);
+                path(Some(then), yes, join);
+                path(Some(otherwise), no, join);
+                after(join)
+            }
+        }
+    }
+}
+
+/// Makes a join only if both paths reach it. Most choices of a dynamically typed language are checks, where
+/// one path ends in a fault.
+fn choose_briefly(
+    truth: Operand,
+    yes: Phrase<Residualizer>,
+    no: Phrase<Residualizer>,
+) -> impl Comp<Residualizer, Operand> {
+    mdo! {
+        before <- gets(Builder::here);
         (then, otherwise) <- branch(truth);
-        path(Some(then), yes, join);
-        path(Some(otherwise), no, join);
-        after(join)
+        first <- open_path(then, yes);
+        second <- open_path(otherwise, no);
+        match (first, second) {
+            (None, None) => throw(Left),
+            (Some((end, value)), None) | (None, Some((end, value))) => {
+                build(move |builder| builder.move_to(end));
+                pure(value)
+            }
+            (Some(first), Some(second)) => {
+                join <- build(move |builder| builder.unite(before, [first, second]));
+                after(join)
+            }
+        }
+    }
+}
+
+/// Writes `path` at `start`, and gives where it ends and its value, unless it leaves.
+fn open_path(
+    start: Point,
+    path: Phrase<Residualizer>,
+) -> impl Comp<Residualizer, Option<(Point, Operand)>> {
+    mdo! {
+        build(move |builder| builder.move_to(start));
+        outcome: Result<Operand, Left> <- attempt(path);
+        gets(move |builder: &Builder| outcome.ok().map(|value| (builder.here(), value)))
     }
 }
 

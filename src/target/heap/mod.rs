@@ -113,6 +113,11 @@ impl Heap {
         }
     }
 
+    /// Whether anything has been allocated.
+    pub(crate) fn is_used(&self) -> bool {
+        !self.bins.is_empty()
+    }
+
     pub(crate) fn limit(&self) -> usize {
         self.limit
     }
