@@ -18,6 +18,7 @@ impl Frontend for LoxFrontend {
     fn conventions(&self) -> Conventions {
         Conventions::default()
             .scripts()
+            .verbatim()
             .rejected_status(65)
             .unreadable_status(74)
             .max_depth(50_000)

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use metacomp::frontend::Role;
-use metacomp::grammar::{Lexeme, Scopes};
+use metacomp::grammar::{Lexeme, Resolved, Scopes};
 use metacomp::syntax::Span;
 use metacomp::target::Cell;
 
@@ -83,7 +83,8 @@ impl Resolver {
     }
 }
 
-pub fn place((variable, upvalue): (Rc<Variable>, Option<u32>)) -> Place {
+pub fn place(found: Resolved<Rc<Variable>>) -> Place {
+    let (variable, upvalue) = (found.variable, found.capture);
     variable.is_captured.update(|was| was || upvalue.is_some());
     Place(variable, upvalue.map_or(Route::Direct, Route::Upvalue))
 }

@@ -29,6 +29,7 @@ type FindRoutines = fn(&str) -> Vec<(Span, String)>;
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub struct Conventions {
     pub(crate) runs_scripts: bool,
+    pub(crate) is_verbatim: bool,
     pub(crate) rejected_status: Option<u8>,
     pub(crate) unreadable_status: Option<u8>,
     pub(crate) max_depth: Option<usize>,
@@ -40,10 +41,22 @@ pub struct Conventions {
 
 impl Conventions {
     /// If this is the command's first language, `COMMAND FILE` is `COMMAND run FILE`, `COMMAND` alone is the
-    /// REPL, and a file whose extension names no language is in this one.
+    /// REPL, and a file whose extension names no language is in this one. A `FILE` that does not exist and is
+    /// spelled almost as a command is taken for a slip.
     #[must_use]
     pub fn scripts(mut self) -> Self {
         self.runs_scripts = true;
+        self
+    }
+
+    /// The language gets a file's text as it is: CR, U+2028 and a byte-order mark stay, and only LF counts as a
+    /// line end. The file is UTF-8. Other bytes become U+FFFD, which a grammar refuses outside comments, and which
+    /// `fmt` writes back as they were.
+    ///
+    /// The REPL and the language server still turn every line end into LF.
+    #[must_use]
+    pub fn verbatim(mut self) -> Self {
+        self.is_verbatim = true;
         self
     }
 
@@ -69,7 +82,7 @@ impl Conventions {
         self
     }
 
-    /// The message and the exit status of a run that meets the depth limit.
+    /// The message and the exit status of a run that meets the depth limit. In JSON its kind stays `depth-limit`.
     #[must_use]
     pub fn too_deep(mut self, message: &'static str, status: u8) -> Self {
         self.too_deep = Some((message, status));

@@ -71,8 +71,16 @@ impl Frame {
     /// Runs `statements` after all that was `kept`, and keeps them too. This is for a language whose program
     /// is a list of statements, under a root that gives a level-0 cell to each name or literal in the text.
     ///
-    /// The root runs again for each phrase, and the cells that earlier phrases had are then restored. So a
-    /// longer text must keep their places. The root may make objects for the new cells, but may change no other.
+    /// The root is the program's outermost term, and is not itself a statement. Its place does not matter. It must:
+    ///
+    /// 1. allocate the cells `0..n` at level 0, with no gap, and give each its first value. A longer text must
+    ///    keep the cells of a shorter one, and add its own after them;
+    /// 2. run the statements, as one subterm or several, each with its place in the text;
+    /// 3. free the cells, or not: the REPL stops the run after the last statement.
+    ///
+    /// The root runs again for each phrase. The kept statements do not, and the cells that they had are restored
+    /// before the new ones run. So the root may make objects for the new cells, but may change no other.
+    /// `examples/lox/meaning/script.rs` is such a root.
     ///
     /// If no frame loads and the last is of this kind, only its errors are reported. A token that is wrong
     /// and takes in the last line end, as an open string does, lets the phrase go on.

@@ -34,7 +34,7 @@ pub use level::{Associativity, Level};
 pub use one_pass::OnePass;
 pub use parser::Parser;
 pub use reader::{Lexeme, Reader};
-pub use scopes::Scopes;
+pub use scopes::{Resolved, Scopes};
 
 pub(crate) use cursor::Cursor;
 pub(crate) use errors::{all_errors, in_order};

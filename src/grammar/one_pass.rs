@@ -153,17 +153,39 @@ impl<L: 'static, State: 'static> OnePass<L, State> {
     }
 
     /// Adds a binary operator that associates to the left. `node` is given the operands, and the place of the whole.
+    /// For one that associates to the right, use [`infix_right`](Self::infix_right).
     #[must_use]
     pub fn infix<Node: Into<L>>(
+        self,
+        token: &'static str,
+        level: Level,
+        node: impl Fn(Term<L>, Term<L>, Span) -> Node + 'static,
+    ) -> Self {
+        self.binary(token, level, Associativity::Left, node)
+    }
+
+    /// [`infix`](Self::infix), for an operator that associates to the right: `a :: b :: c` is `a :: (b :: c)`.
+    #[must_use]
+    pub fn infix_right<Node: Into<L>>(
+        self,
+        token: &'static str,
+        level: Level,
+        node: impl Fn(Term<L>, Term<L>, Span) -> Node + 'static,
+    ) -> Self {
+        self.binary(token, level, Associativity::Right, node)
+    }
+
+    fn binary<Node: Into<L>>(
         mut self,
         token: &'static str,
         level: Level,
+        associativity: Associativity,
         node: impl Fn(Term<L>, Term<L>, Span) -> Node + 'static,
     ) -> Self {
         let join = Join::Binary(Box::new(move |left, right, at| {
             node(left, right, at).into()
         }));
-        self.table.infix(token, level, Associativity::Left, join);
+        self.table.infix(token, level, associativity, join);
         self
     }
 
@@ -201,7 +223,7 @@ impl<L: 'static, State: 'static> OnePass<L, State> {
     /// Formats a whole text, and keeps its comments.
     ///
     /// # Errors
-    /// Those of [`read`](Self::read).
+    /// Those of [`read`](Self::read): the rules run, so an error of theirs, such as an unknown name, stops it too.
     pub fn format(
         &self,
         text: &str,

@@ -256,6 +256,10 @@ impl<'a, L, State> Pratt<'a> for Reader<'a, L, State> {
         Ok(self.starting_at(start, |reader| rule(reader)))
     }
 
+    fn nested_term(&mut self, least: Level) -> Parsed<Term<L>> {
+        self.one_deeper(|reader| reader.climb(least.into()))
+    }
+
     fn atom(&mut self, _: Least) -> Parsed<(Term<L>, Level)> {
         let grammar = self.grammar;
         let rule = match self.cursor.own_literal() {

@@ -9,8 +9,7 @@ use crate::syntax::{Span, Symbol};
 /// The variables in scope, what each function captures, and the names for an editor. `V` is what the
 /// language knows of a variable.
 ///
-/// The outermost scope is always open, and nothing in it is captured. A use of a variable is a pair: the
-/// variable, and its number among the innermost function's captures if it belongs to code around that function.
+/// The outermost scope is always open, and nothing in it is captured.
 ///
 /// ```
 /// use metacomp::frontend::Role;
@@ -20,9 +19,22 @@ use crate::syntax::{Span, Symbol};
 /// scopes.open();
 /// scopes.declare("x".into(), Role::Variable, 7);
 /// scopes.open_function();
-/// assert_eq!(scopes.resolve("x".into()), Some((7, Some(0))));
-/// assert_eq!(scopes.close_function(), [(7, None)]);
+/// let inside = scopes.resolve("x".into()).unwrap();
+/// assert_eq!((inside.variable, inside.capture), (7, Some(0)));
+/// let outside = scopes.close_function()[0];
+/// assert_eq!((outside.variable, outside.capture), (7, None));
 /// ```
+///
+/// To make a closure, stage its body with [`Function::define`](crate::stage::Function::define). Then fetch each
+/// variable that [`close_function`](Self::close_function) gave, and pass the words in that order to
+/// [`closure`](crate::stage::Functions::closure). In the body, a use with the capture number `n` reads
+/// [`captured`](crate::stage::Functions::captured) word `n` of the closure in
+/// [`Function::CLOSURE`](crate::stage::Function::CLOSURE). A word is copied, so a variable that is both captured
+/// and assigned must live in an object.
+///
+/// Use this if names must be resolved while the text is read: for the order of errors, for an editor's names in an
+/// untyped language, or to learn which variables are captured. If your equations look names up themselves,
+/// [`Closure::define`](crate::stage::Closure::define) finds the captures, and you need no `Scopes`.
 #[derive(Clone, Debug)]
 pub struct Scopes<V> {
     declarations: Vec<Declaration<V>>,
@@ -33,6 +45,16 @@ pub struct Scopes<V> {
     functions: Vec<Function>,
     /// Uses that may be of a later declaration in the outermost scope.
     early: FxHashMap<Symbol, Vec<Span>>,
+}
+
+/// A use of a variable, as [`Scopes`] finds it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Resolved<V> {
+    /// What was declared.
+    pub variable: V,
+    /// Its number among the innermost function's captures, if it belongs to code around that function.
+    pub capture: Option<u32>,
 }
 
 #[derive(Clone, Debug)]
@@ -89,14 +111,16 @@ impl<V: Clone> Scopes<V> {
 
     /// Closes the innermost function and its scopes. It gives what that captures, in order, as uses in the code
     /// round it.
-    pub fn close_function(&mut self) -> Vec<(V, Option<u32>)> {
+    pub fn close_function(&mut self) -> Vec<Resolved<V>> {
         let function = self.functions.pop().unwrap_or_default();
         while self.open.len() > function.scopes {
             self.close();
         }
         let captures = function.captures.into_iter();
-        let captures =
-            captures.map(|(index, number)| (self.declarations[index].variable.clone(), number));
+        let captures = captures.map(|(index, capture)| Resolved {
+            variable: self.declarations[index].variable.clone(),
+            capture,
+        });
         captures.collect()
     }
 
@@ -138,7 +162,7 @@ impl<V: Clone> Scopes<V> {
 
     /// Notes a use of `name`, and gives it if the name is in scope. If not, an editor takes it for a use of a
     /// later declaration in the outermost scope.
-    pub fn resolve(&mut self, name: Lexeme<'_>) -> Option<(V, Option<u32>)> {
+    pub fn resolve(&mut self, name: Lexeme<'_>) -> Option<Resolved<V>> {
         let Some(index) = self.find(name.text) else {
             self.early
                 .entry(name.text.into())
@@ -147,14 +171,15 @@ impl<V: Clone> Scopes<V> {
             return None;
         };
         let is_outermost = self.declarations[index].scopes == 0;
-        let number = if is_outermost {
+        let capture = if is_outermost {
             None
         } else {
             self.capture(index)
         };
         let declaration = &mut self.declarations[index];
         declaration.name.uses.push(name.at);
-        Some((declaration.variable.clone(), number))
+        let variable = declaration.variable.clone();
+        Some(Resolved { variable, capture })
     }
 
     /// For [`Analysis::names`](crate::frontend::Analysis::names). What stands nowhere is left out.

@@ -9,6 +9,25 @@ use crate::target::{Cell, Comparison, Operator};
 /// unit of fuel for each.
 ///
 /// It counts in `counter`, an allocated cell that nothing else may write meanwhile.
+///
+/// ```
+/// use metacomp::block::prelude::*;
+/// use metacomp::stage::{Action, ValueMachine, count_up};
+/// use metacomp::target::Cell;
+///
+/// /// Sets each word of `object` to its index. `free` is the static part's `NextCell`.
+/// fn number<D: ValueMachine>(object: D::Value, free: Cell, at: Span) -> impl Action<D> {
+///     let filled = object.clone();
+///     let set = move |i: D::Value| D::store(filled, i.clone(), i);
+///     mdo! {
+///         length <- D::length(object);
+///         D::alloc(free);
+///         count_up::<D, _>(free, D::constant(0), length, at, set);
+///         D::free(free);
+///         D::skip()
+///     }
+/// }
+/// ```
 pub fn count_up<D: Arithmetic + Store + Branching, C: Comp<D, ()>>(
     counter: Cell,
     from: D::Value,

@@ -10,6 +10,9 @@ use crate::target::{BitOperator, Comparison};
 /// A float needs none, since every reference is a NaN that arithmetic does not make. So are the integers from
 /// -2^32 to -1, which can stand for constants such as `nil`: they are not floats, and have no tag.
 ///
+/// Every operation on a reference ignores its tag. So a tagged object is loaded from as it is, and a tagged
+/// closure is passed as it is to [`apply`](super::Functions::apply).
+///
 /// ```
 /// use metacomp::block::prelude::*;
 /// use metacomp::stage::{Action, Tags, ValueMachine};

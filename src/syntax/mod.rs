@@ -36,6 +36,8 @@ mod source;
 mod tokens;
 #[cfg(feature = "lang")]
 mod unclosed;
+#[cfg(feature = "cli")]
+mod verbatim;
 
 pub(crate) use deep::Deep;
 pub(crate) use diagnostic::{ASSIGN_HINT, MAX_ERRORS, by_name};

@@ -16,7 +16,7 @@ pub const MAX_SOURCE_BYTES: usize = 32 << 20;
 /// How many characters of a long line are quoted on each side of a place, and of the place itself.
 const QUOTED_CHARACTERS: usize = 120;
 
-/// A program's text, with `\n` line ends, and the name that diagnostics give it.
+/// A program's text, in which `\n` ends a line, and the name that diagnostics give it.
 #[derive(Clone, Debug)]
 pub struct Source {
     name: String,
@@ -38,9 +38,13 @@ impl Source {
         if text.contains('\r') || !text.is_ascii() && text.contains(&LINE_ENDS[2..]) {
             text = text.replace("\r\n", "\n").replace(LINE_ENDS, "\n").into();
         }
+        Self::verbatim(name, text.into_owned())
+    }
+
+    pub(super) fn verbatim(name: String, text: String) -> Self {
         Self {
             name,
-            text: text.into_owned(),
+            text,
             line_starts: OnceCell::new(),
             warnings: Vec::new(),
         }
@@ -262,6 +266,7 @@ impl Source {
             .chars()
             .take_while(|&character| character != '\n');
         let after: String = rest.by_ref().take(2 * QUOTED_CHARACTERS).collect();
+        let after = after.trim_end_matches('\r');
         let marked = before.len()..before.len() + after.len().min(end - start);
         (
             format!(
@@ -285,7 +290,7 @@ fn masked_as_in(
     (unreadable(&encoding.decode(&masked)) == unreadable(text)).then_some(masked)
 }
 
-fn within_limit(length: usize) -> Result<(), Diagnostic> {
+pub(super) fn within_limit(length: usize) -> Result<(), Diagnostic> {
     if length > MAX_SOURCE_BYTES {
         let limit = MAX_SOURCE_BYTES >> 20;
         return Err(Diagnostic::unplaced(format!(

@@ -45,6 +45,9 @@ impl HostFunction {
     .repeatable();
 
     /// (float): writes it as C's `%g` does, to six digits, with no line end: `1`, `-0`, `0.5`, `1e+06`, `inf`, `-nan`.
+    ///
+    /// A NaN's sign may differ between modes, as when two NaNs meet or one is negated, and then so does this text.
+    /// A generator of programs for `verify` should therefore write no NaN.
     pub const WRITE_FLOAT: Self = Self::new("write_float", 1, |call, number| {
         call.write(&float_text::general(as_float(number[0])))
             .map(|()| 0)

@@ -5,6 +5,7 @@ use std::fmt;
 
 use super::Sample;
 use super::watch::Visits;
+use crate::syntax::Span;
 
 /// The counts of one construct.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -20,6 +21,15 @@ pub struct Tally {
 }
 
 /// What the programs that passed did when they ran. It displays as a table.
+///
+/// A construct is known only as text, so its runs are those of a term that the parser made. That is the first of
+/// these that exists, and the outermost if several have one place:
+///
+/// 1. the longest term that starts where the construct does and fits in it, such as the first of its statements;
+/// 2. the shortest longer term that starts there, such as a declaration that takes in what follows;
+/// 3. the first term inside it, as when it is in brackets.
+///
+/// A construct with no such term, like a type or a part of a pattern, shows no runs.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Coverage(BTreeMap<(&'static str, &'static str), Tally>);
 
@@ -32,14 +42,12 @@ impl Coverage {
     }
 
     pub(super) fn add(&mut self, sample: &Sample, visits: &Visits) {
+        let places = visits.counts.keys().copied();
+        let mut terms: Vec<Span> = places.filter(|at| !at.range().is_empty()).collect();
+        terms.sort_unstable_by_key(|at| (at.range().start, at.range().end));
         let mut runs: Vec<u64> = Vec::new();
         for node in &sample.nodes {
-            // A parser may regroup a sequence, which then runs as often as its first part.
-            let ran = visits
-                .counts
-                .get(&node.span)
-                .or_else(|| node.parts.first().map(|&first| &runs[first]));
-            let ran = ran.copied().unwrap_or(0);
+            let ran = term_for(node.span, &terms).map_or(0, |term| visits.counts[&term]);
             runs.push(ran);
             let tally = self.0.entry((node.block, node.construct)).or_default();
             tally.written += 1;
@@ -54,6 +62,18 @@ impl Coverage {
                 .for_each(|(total, &part)| *total += runs[part]);
         }
     }
+}
+
+/// The term that stands for the construct at `at`. `terms` are in order of their starts, and then of their ends.
+fn term_for(at: Span, terms: &[Span]) -> Option<Span> {
+    let (start, end) = (at.range().start, at.range().end);
+    let later = &terms[terms.partition_point(|term| term.range().start < start)..];
+    let first = later.first().filter(|term| term.range().start < end)?;
+    let together = later
+        .iter()
+        .take_while(|term| term.range().start == first.range().start);
+    let fitting = together.filter(|term| term.range().end <= end).last();
+    Some(*fitting.unwrap_or(first))
 }
 
 impl fmt::Display for Coverage {

@@ -21,13 +21,15 @@ pub(super) fn refused(error: Diagnostic) -> Outcome {
     .into()
 }
 
-/// How often control entered each subterm.
+/// How often control entered each subterm. One that has its parent's place counts as a part of that.
 #[derive(Default)]
 pub(crate) struct Visits {
     pub(super) counts: HashMap<Span, u64>,
     total: u64,
     /// How many subterms the static part reached.
     staged: u64,
+    /// The place of the innermost subterm that is being staged and has one.
+    round: Option<Span>,
 }
 
 impl Visits {
@@ -45,9 +47,13 @@ impl Visits {
             let visits = shared.clone();
             visits.borrow_mut().counts.entry(at).or_default();
             visits.borrow_mut().staged += 1;
+            let (staging, round) = (shared.clone(), shared.borrow().round);
+            if !at.range().is_empty() {
+                staging.borrow_mut().round = Some(at);
+            }
             let enter = move || {
                 let mut visits = visits.borrow_mut();
-                *visits.counts.entry(at).or_default() += 1;
+                *visits.counts.entry(at).or_default() += u64::from(round != Some(at));
                 visits.total += 1;
                 or_throw(if visits.total > limit {
                     Err(Fault::other("too long"))
@@ -55,7 +61,8 @@ impl Visits {
                     Ok(())
                 })
             };
-            map(equation, |code: Phrase<Evaluator>| {
+            map(equation, move |code: Phrase<Evaluator>| {
+                staging.borrow_mut().round = round;
                 bind(defer(enter), |()| code).boxed()
             })
             .boxed()

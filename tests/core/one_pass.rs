@@ -2,7 +2,7 @@
 
 use metacomp::block::Term;
 use metacomp::frontend::Role;
-use metacomp::grammar::{Comment, Level, OnePass, Reader, Scopes, TokenClass};
+use metacomp::grammar::{Comment, Level, OnePass, Reader, Resolved, Scopes, TokenClass};
 use metacomp::syntax::{Diagnostic, Layout, MAX_NESTING};
 
 /// A node is its name and its children.
@@ -23,7 +23,8 @@ fn show(term: &Term<Tree>) -> String {
     }
 }
 
-fn used((name, capture): (String, Option<u32>)) -> String {
+fn used(found: Resolved<String>) -> String {
+    let (name, capture) = (found.variable, found.capture);
     capture.map_or(name.clone(), |number| format!("{name}^{number}"))
 }
 
@@ -99,6 +100,7 @@ fn grammar() -> OnePass<Tree, Scopes<String>> {
         .infix("<", Level::Comparison, |a, b, _| tree("<", [a, b]))
         .infix("<<", Level::Product, |a, b, _| tree("<<", [a, b]))
         .infix("-", Level::Sum, |a, b, _| tree("-", [a, b]))
+        .infix_right("::", Level::Append, |a, b, _| tree("::", [a, b]))
         .postfix("(", |callee, p| {
             let arguments = p.commas(")", |p, _| p.expression(Level::Assignment));
             p.expect(")", "close");
@@ -216,4 +218,15 @@ fn chains_have_any_length_and_nesting_has_a_limit() {
         let error = format!("phrases nest deeper than the limit of {MAX_NESTING}@{opener}");
         assert_eq!(read(&opener.repeat(count)), error);
     }
+}
+
+#[test]
+fn an_operator_may_associate_to_the_right() {
+    assert_eq!(
+        read("a :: b - c - d :: e;"),
+        "(do (:: a (:: (- (- b c) d) e)))"
+    );
+    assert_eq!(read("a :: b :: ;"), "operand@;");
+    let long = "a :: ".repeat(MAX_NESTING + 1) + "a;";
+    assert!(read(&long).starts_with("phrases nest deeper"));
 }

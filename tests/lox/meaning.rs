@@ -1,6 +1,9 @@
 //! What programs do: our own cases, and generated ones.
 
 use metacomp::program::Mode;
+use proptest::strategy::{Strategy, ValueTree};
+use proptest::test_runner::TestRunner;
+use serde_json::Value;
 
 use crate::binary::programs_in;
 use crate::case::{Case, hold_in_every_mode};
@@ -92,4 +95,34 @@ fn generated_programs_agree_in_every_mode() {
 #[ignore = "slow without optimisation"]
 fn many_generated_programs_agree_in_every_mode() {
     output(&["verify", "--random", "1000", "--seed", "2"], "");
+}
+
+#[test]
+fn generated_programs_print_no_nan() {
+    let (programs, mut runner) = (crate::generate::programs(), TestRunner::deterministic());
+    for _ in 0..100 {
+        let sample = programs.new_tree(&mut runner).unwrap().current();
+        assert_eq!(sample.text().matches("print").count(), 1, "{sample}");
+    }
+    let sample = programs.new_tree(&mut runner).unwrap().current();
+    let (show, _) = sample.text().split_once('}').unwrap();
+    let text = format!("{show}}} show(0/0); show(-(0/0)); show(2); show(nil);");
+    assert_eq!(output(&["-"], text), "true\ntrue\n2\nnil\n");
+}
+
+#[test]
+fn coverage_counts_each_run_once() {
+    let report = output(&["verify", "--random", "12", "--seed", "1", "--json"], "");
+    let report: Value = serde_json::from_str(&report).unwrap();
+    let rows = report["coverage"].as_array().unwrap();
+    let row = |start: &str| {
+        let is_it = |row: &&Value| row["construct"].as_str().unwrap().starts_with(start);
+        rows.iter().find(is_it).unwrap()
+    };
+    // The root and its list of statements have one place.
+    assert_eq!(row("fun show")["ran"], row("fun show")["written"]);
+    // These start with one part, and have no term of their own.
+    for row in [row("show($any);"), row("$comm $comm")] {
+        assert!(row["ran"] != 0 && row["ran"] == row["parts"][0], "{row}");
+    }
 }

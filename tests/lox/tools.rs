@@ -233,3 +233,87 @@ fn an_editor_knows_names_and_errors() {
     assert_eq!(error["message"], "Expect variable name.");
     assert_eq!(covered(broken, &error["range"]), "=");
 }
+
+#[test]
+fn only_a_line_feed_ends_a_line() {
+    let string = "a\rb\r\nc\u{2028}d\u{85}";
+    let text = format!("print \"{string}\"; // no\rprint 1;\u{2028}print 2;\n");
+    check(&["-"], &text, (0, &format!("{string}\n"), ""));
+    check(&["fmt", "-"], &text, (0, &text, ""));
+    let verified = json_of(
+        &["verify", "-", "--json"],
+        &format!("print_error(\"{string}\");"),
+    );
+    assert_eq!(verified["outcome"]["error_output"], format!("{string}\n"));
+    let error = "[line 2] Error at ';': Expect expression.\n";
+    for command in ["run", "check", "compile"] {
+        check(&[command, "-"], "1;\r2;\r\nprint;\r\n", (65, "", error));
+    }
+}
+
+#[test]
+fn a_file_with_crlf_is_formatted_with_crlf() {
+    let formatted = "// one\r\n{\r\n  print \"a\nb\r\nc\";\r\n}\r\n\r\n-nil;\r\n";
+    let text = formatted.replace("{\r\n  ", "{");
+    check(&["fmt", "-"], &text, (0, formatted, ""));
+    check(&["fmt", "-", "--check"], formatted, (0, "", ""));
+    let fault = "Operand must be a number.\n[line 8] in script\n";
+    check(&["-"], formatted, (70, "a\nb\r\nc\n", fault));
+}
+
+#[test]
+fn bytes_that_are_not_utf8_are_kept_in_a_comment_and_refused_in_a_string() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, b"print  1; // caf\xE9 \xC2\x85 print 2;\n").unwrap();
+    let path = file.path().to_str().unwrap();
+    check(&[path], "", (0, "1\n", ""));
+    check(&["fmt", path, "--write"], "", (0, "", ""));
+    let formatted = std::fs::read(path).unwrap();
+    assert_eq!(formatted, b"print 1; // caf\xE9 \xC2\x85 print 2;\n");
+    for command in ["run", "fmt"] {
+        let ran = lox(&[command, "-"], b"print \"caf\xE9\";");
+        assert!(
+            ran.status == 65 && ran.messages.contains("not UTF-8"),
+            "{ran:?}"
+        );
+    }
+}
+
+#[test]
+fn a_mistyped_command_gets_a_suggestion() {
+    let ran = lox(&["verfy", "f.lox"], "");
+    assert!(
+        ran.status == 2 && ran.messages.contains("'verify'"),
+        "{ran:?}"
+    );
+    assert_eq!(lox(&["nothing"], "").status, 74);
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("verfy"), "print 1;").unwrap();
+    let mut command = assert_cmd::Command::new(&*LOX);
+    command.current_dir(&folder).arg("verfy");
+    command.assert().success().stdout("1\n");
+}
+
+#[test]
+fn a_stack_overflow_is_of_the_kind_depth_limit() {
+    let ask = |command| {
+        json_of(
+            &[command, "-", "--json", "--max-depth", "50"],
+            "fun f() { f(); } f();",
+        )
+    };
+    for fault in [&ask("run")["fault"], &ask("verify")["outcome"]["fault"]] {
+        assert_eq!(
+            [&fault["kind"], &fault["message"]],
+            ["depth-limit", "Stack overflow."]
+        );
+        assert_eq!(fault["exit"], 70);
+    }
+}
+
+#[test]
+fn a_session_may_start_with_any_phrase() {
+    for first in ["// nothing", "{}", "  var a = 1; var b;"] {
+        check(&["repl"], &format!("{first}\n2\n"), (0, "2\n", ""));
+    }
+}

@@ -265,3 +265,24 @@ fn rows_declare_fresh_names_that_shrinking_keeps_in_scope() {
 fn a_malformed_row_is_named() {
     let _ = Productions::default().rows("Wrong", "int often 0");
 }
+
+#[test]
+#[should_panic(expected = "in `my_type 1 0`: no template can name the type `my_type`")]
+fn a_type_that_no_template_could_name_is_refused() {
+    let _ = Productions::default().rows("Wrong", "my_type 1 0");
+}
+
+#[test]
+#[should_panic(expected = "in `int 1 #<int`: a `#<` has its `>`")]
+fn a_malformed_template_names_its_row() {
+    let programs = Productions::default().rows("Wrong", "int 1 #<int");
+    let _ = programs.new_tree(&mut TestRunner::deterministic());
+}
+
+#[test]
+fn a_type_that_cannot_end_is_named() {
+    let programs = Productions::default().rows("Wrong", "int 1 $money\n money 1 -$money");
+    let reason = programs.new_tree(&mut TestRunner::deterministic()).err();
+    let reason = reason.unwrap().to_string();
+    assert!(reason.contains("`money` has none"), "{reason}");
+}

@@ -325,6 +325,8 @@ struct Stager {
     /// The place of the piece of the phrase that is being staged.
     piece: cell::Cell<Option<Span>>,
     is_in_body: cell::Cell<bool>,
+    /// Whether the next subterm is the whole program.
+    is_at_root: cell::Cell<bool>,
     /// How often the end of the spine has been staged. A subterm is on the spine if its equation adds to
     /// this, which holds even of one that has no place.
     ends: cell::Cell<usize>,
@@ -351,7 +353,9 @@ impl Stager {
         equation: BoxedMeta<Staging<Evaluator>>,
     ) -> BoxedMeta<Staging<Evaluator>> {
         let Resumption { phrase, body, .. } = &self.run.resumption;
-        let is_new = !at.range().is_empty() && phrase.contains(&at.range().start);
+        // A root that holds the cells is spine, even where it has the place of a first phrase.
+        let holds_cells = self.is_at_root.replace(false) && self.run.resumption.adds_cells;
+        let is_new = !holds_cells && !at.range().is_empty() && phrase.contains(&at.range().start);
         // The root has the place of a first phrase, and was taken for it.
         if let Some(stack) = stack.as_ref().filter(|_| is_new)
             && self.run.stack().is_none()
@@ -478,6 +482,7 @@ impl Program {
             run: run.clone(),
             carrier: carrier.clone(),
             is_in_body: cell::Cell::new(false),
+            is_at_root: cell::Cell::new(true),
             piece: cell::Cell::new(None),
             ends: cell::Cell::new(0),
         });

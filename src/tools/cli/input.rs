@@ -164,8 +164,12 @@ impl Input {
         let bytes = self
             .bytes()
             .map_err(|error| findings.unreadable(&unread, error))?;
-        let source = Source::decode_with(&name, &bytes, comments, merit)
-            .map_err(|error| findings.reject(&unread, &[error]))?;
+        let source = if findings.conventions.get().is_verbatim {
+            Source::decode_verbatim(&name, &bytes)
+        } else {
+            Source::decode_with(&name, &bytes, comments, merit)
+        };
+        let source = source.map_err(|error| findings.reject(&unread, &[error]))?;
         let language = language.ok_or_else(|| {
             findings.usage(
                 &source,

@@ -22,6 +22,7 @@ mod trace;
 mod verify;
 
 use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
@@ -93,10 +94,23 @@ fn definition(languages: Languages<'_>) -> clap::Command {
         .mut_subcommands(|command| languages.offer_to(command))
 }
 
+/// Whether `word` names no file, and is within a slip or two of a command.
+fn is_mistyped_command(word: &str) -> bool {
+    let is_near = |command: &clap::Command| {
+        let name = command.get_name();
+        strsim::osa_distance(word, name) <= (name.len() / 3).max(1)
+    };
+    word.bytes().all(|byte| byte.is_ascii_alphabetic())
+        && !Path::new(word).exists()
+        && Command::command().get_subcommands().any(is_near)
+}
+
 /// Adds the command that the interpreter of a scripting language leaves out.
 fn imply_command(arguments: &mut Vec<OsString>) {
     let is_command = |word: &str| {
-        Command::has_subcommand(word) || ["help", "-h", "--help", "-V", "--version"].contains(&word)
+        Command::has_subcommand(word)
+            || ["help", "-h", "--help", "-V", "--version"].contains(&word)
+            || is_mistyped_command(word)
     };
     match arguments.get(1) {
         None => arguments.push("repl".into()),

@@ -10,7 +10,7 @@ use super::report::Done;
 use crate::frontend::{Frontend, Job, LoadError, Options};
 use crate::program::Program;
 use crate::syntax::{Comments, Source, Span, TokenClass};
-use crate::target::{Outcome, Settings};
+use crate::target::{Fault, Settings};
 
 /// A program's text, and how to report what is wrong with it.
 pub struct Opened {
@@ -29,6 +29,9 @@ impl Opened {
     /// The bytes of the file with `text`, a reformatting of it, in place of its own.
     pub fn encode(&self, text: &str) -> Done<Vec<u8>> {
         let tokens = |text: &str| tokens(self.language, text);
+        if self.language.conventions().is_verbatim {
+            return self.accept(self.source.encode_verbatim(&self.bytes, text, tokens));
+        }
         self.accept(Source::encode_with(
             &self.bytes,
             text,
@@ -64,11 +67,9 @@ impl Opened {
         self.accept(work(self.language, job))
     }
 
-    /// The outcome, with its fault as the language has it.
-    pub fn own(&self, mut outcome: Outcome) -> Outcome {
-        let conventions = self.language.conventions();
-        outcome.fault = outcome.fault.map(|fault| conventions.own(fault));
-        outcome
+    /// The fault, as the language has it.
+    pub fn own(&self, fault: &Fault) -> Fault {
+        self.language.conventions().own(fault.clone())
     }
 
     /// Writes the command's outcome to standard output, with the warnings so far.

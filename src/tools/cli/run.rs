@@ -43,7 +43,7 @@ impl Run {
         let program = ManuallyDrop::new(program);
         let (outcome, written) = if self.json {
             let outcome = self.run(&opened, &program, &self.limits.settings(opened.language));
-            let written = opened.emit_json(outcome_json(&outcome, &opened.source));
+            let written = opened.emit_json(own_json(&outcome, &opened));
             (outcome, written)
         } else {
             self.run_printing(&opened, &program)
@@ -57,13 +57,7 @@ impl Run {
             Some(mode) => program.run(mode, settings),
             None => program.run_fastest(settings),
         };
-        opened.own(patience::watching(
-            opened,
-            program,
-            &self.reading,
-            self.limits,
-            run,
-        ))
+        patience::watching(opened, program, &self.reading, self.limits, run)
     }
 
     fn run_printing(&self, opened: &Opened, program: &Program) -> (Outcome, Done) {
@@ -94,7 +88,7 @@ pub fn conclude(outcome: &Outcome, opened: &Opened) -> Done {
     if let FaultKind::Output(error) = fault.kind {
         return report::unwritable(error, Status::Fault);
     }
-    let conventions = opened.language.conventions();
+    let (fault, conventions) = (&opened.own(fault), opened.language.conventions());
     let word = conventions.faults_of(&opened.source, report::has_colour());
     report::complain(word(&fault.into()));
     Err(match fault.kind {
@@ -116,6 +110,17 @@ pub fn variables_json(variables: &[(String, Scalar)]) -> Map<String, Value> {
         .iter()
         .map(|(name, value)| (name.clone(), scalar_json(*value)))
         .collect()
+}
+
+/// The outcome, with its fault in the language's words and of the kind that it was.
+pub fn own_json(outcome: &Outcome, opened: &Opened) -> Value {
+    let mut json = outcome_json(outcome, &opened.source);
+    let own = outcome.fault.as_ref().map(|fault| opened.own(fault).kind);
+    if let Some(FaultKind::Own { message, status }) = own {
+        json["fault"]["message"] = String::from(message).into();
+        json["fault"]["exit"] = status.into();
+    }
+    json
 }
 
 pub fn outcome_json(outcome: &Outcome, source: &Source) -> Value {

@@ -40,7 +40,7 @@ impl Trace {
             language.trace(job, format, &output)
         })?;
         match traced.and_then(|outcome| output.borrow_mut().flush().and(Ok(outcome))) {
-            Ok(outcome) => conclude(&opened.own(outcome), &opened),
+            Ok(outcome) => conclude(&outcome, &opened),
             Err(error) => report::unwritable(error.kind(), Status::Fault),
         }
     }

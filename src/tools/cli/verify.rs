@@ -11,7 +11,7 @@ use super::input::Input;
 use super::languages::Languages;
 use super::reading::{HeapLimits, Limits, Reading};
 use super::report::{self, Done, Status};
-use super::run::{outcome_json, scalar_json};
+use super::run::{outcome_json, own_json, scalar_json};
 use crate::frontend::{self, Frontend};
 use crate::program::Generator;
 use crate::syntax::Source;
@@ -86,7 +86,7 @@ impl Verify {
         let names: Vec<_> = readings.names().collect();
         let settings = limits.settings(opened.language).repeated_input(io::stdin());
         let outcome = match readings.compare(&settings) {
-            Ok(outcome) => opened.own(outcome),
+            Ok(outcome) => outcome,
             Err(disagreement) => {
                 let differing = differing_json(&disagreement, &opened.source);
                 self.say(
@@ -118,13 +118,14 @@ impl Verify {
             Some(fault) => (
                 "ok",
                 format!(
-                    "{} readings agree on a fault ({fault}): {listed}",
-                    names.len()
+                    "{} readings agree on a fault ({}): {listed}",
+                    names.len(),
+                    opened.own(fault)
                 ),
                 Ok(()),
             ),
         };
-        let outcome = outcome_json(&outcome, &opened.source);
+        let outcome = own_json(&outcome, &opened);
         self.say(
             text,
             &opened

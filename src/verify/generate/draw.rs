@@ -48,6 +48,8 @@ pub(super) struct Grower<'a> {
     runner: &'a mut TestRunner,
     naturals: BoxedStrategy<i64>,
     fresh_names: usize,
+    /// The type that no production could give, once growing has failed.
+    pub(super) stuck_at: Option<Type>,
 }
 
 impl<'a> Grower<'a> {
@@ -57,6 +59,7 @@ impl<'a> Grower<'a> {
             runner,
             naturals: naturals(),
             fresh_names: 0,
+            stuck_at: None,
         }
     }
 
@@ -148,6 +151,9 @@ impl<'a> Grower<'a> {
                 nearest = nearest.filter(Node::is_leaf).or(Some(node));
             }
         }
+        if nearest.is_none() {
+            self.stuck_at = Some(wanted.clone());
+        }
         self.fill(nearest?, size, scope)
     }
 
@@ -182,12 +188,14 @@ impl<'a> Grower<'a> {
             runner,
             naturals,
             fresh_names,
+            ..
         } = self;
         let grower = Grower {
             productions,
             runner,
             naturals: naturals.clone(),
             fresh_names: *fresh_names,
+            stuck_at: None,
         };
         let mut draw = Draw {
             grower,
@@ -358,13 +366,14 @@ impl Draw<'_> {
         let mut results =
             (self.grower.productions.table.iter()).filter_map(|each| each.result.as_ref());
         let found = results.find(|result| matches!(result, Type::Own(own) if own.name() == name));
-        found
-            .cloned()
-            .unwrap_or_else(|| panic!("`${name}` is not a placeholder"))
+        found.cloned().unwrap_or_else(|| {
+            panic!("`${name}` is not a placeholder: no production gives the type `{name}`")
+        })
     }
 
     fn placeholder(&mut self, rest: &mut &str, declared: &[(Symbol, Type)]) -> Option<Piece> {
-        let result = match take(rest, |letter| letter.is_ascii_alphabetic()) {
+        let name = take(rest, |letter| letter.is_ascii_alphabetic());
+        let result = match name {
             "number" => return any(&self.grower.naturals, self.grower.runner).map(Piece::Number),
             "var" => {
                 let (name, declared) =
@@ -381,7 +390,9 @@ impl Draw<'_> {
             *rest = after;
             take(rest, |digit| digit.is_ascii_digit())
                 .parse()
-                .expect("a level from 0 to 255 follows `:`")
+                .unwrap_or_else(|_| {
+                    panic!("a level from 0 to 255 follows `:`, in `${name}:{after}`")
+                })
         });
         let node = match bracketed(rest) {
             Some(prescription) => self.prescribed(prescription, &result, declared),
@@ -447,7 +458,8 @@ fn bracketed<'t>(rest: &mut &'t str) -> Option<&'t str> {
         depth += i32::from(letter == '[') - i32::from(letter == ']');
         depth == 0
     });
-    let end = end.expect("a `[` in a template has its `]`");
+    let end =
+        end.unwrap_or_else(|| panic!("a `[` in a template has its `]`, but not in `[{inside}`"));
     *rest = &inside[end + 1..];
     Some(&inside[..end])
 }

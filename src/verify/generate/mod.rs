@@ -260,9 +260,13 @@ impl Strategy for Productions {
         }
         for _ in 0..ATTEMPTS {
             let mut grower = Grower::new(self, runner);
-            let program = grower
-                .program()
-                .ok_or("no production applies: a type needs one without subterms")?;
+            let Some(program) = grower.program() else {
+                let culprit = grower
+                    .stuck_at
+                    .map(|it| format!(", and `{it}` has none here"));
+                let rule = "no production applies: a type needs one without subterms";
+                return Err(format!("{rule}{}", culprit.unwrap_or_default()).into());
+            };
             let tree = Shrinking::new(program, grower.leaves(), self.results.clone());
             if self
                 .contained

@@ -14,7 +14,8 @@ impl Productions {
     ///
     /// A line is a type, a [weight](Production::weight) and a [template](Production). The type is written as
     /// after `$` in a template, and may have a [level](Production::level), as in `int:6`. A name other than `int`,
-    /// `bool`, `comm` and `same` is `Type::own(name, [], None)`. These templates can declare names too:
+    /// `bool`, `comm` and `same` is `Type::own(name, [], None)`, and has only ASCII letters. These templates can
+    /// declare names too:
     ///
     /// | in a template | stands for |
     /// |---|---|
@@ -22,6 +23,10 @@ impl Productions {
     /// | `#[x:int y:money]` | nothing; the subterms from here to the next `#[..]` see `#x` and `#y` |
     /// | `#<int>` | a visible name of that type; without one the production does not apply |
     /// | `##` | the mark `#` itself |
+    ///
+    /// `#<int>` sees only what the rows round this one declare. To use a name of the same line, write `#x`: a
+    /// row that counts on `#<int>` for that is never drawn. [`Coverage`](crate::verify::Coverage) lists the rows
+    /// that were.
     ///
     /// ```
     /// use metacomp::lang::Lang;
@@ -67,6 +72,10 @@ fn production(row: &'static str, table: &str) -> Option<Production> {
         Some((result, level)) => (result, level.parse().ok()?),
         None => (head, u8::MAX),
     };
+    assert!(
+        result.bytes().all(|byte| byte.is_ascii_alphabetic()),
+        "in `{row}`: no template can name the type `{result}`, which must have only letters"
+    );
     let (result, template) = (
         (result != "same").then(|| named(result)),
         template.trim_start(),
@@ -74,11 +83,15 @@ fn production(row: &'static str, table: &str) -> Option<Production> {
     let start = &template[..template.floor_char_boundary(NAME_WIDTH)];
     let is_ambiguous = table.matches(start).count() > 1;
     let name = if is_ambiguous { template } else { start };
-    let production = Production::from_rule(name, result, |draw| write(draw, template));
+    let production = Production::from_rule(name, result, |draw| write(draw, row, template));
     Some(production.weight(weight.parse().ok()?).level(level))
 }
 
-fn write(draw: &mut Draw<'_>, mut rest: &'static str) -> Option<()> {
+fn write(draw: &mut Draw<'_>, row: &str, mut rest: &'static str) -> Option<()> {
+    let split = |text: &'static str, mark: char, rule: &str| {
+        text.split_once(mark)
+            .unwrap_or_else(|| panic!("in `{row}`: {rule}"))
+    };
     let (mut names, mut declared) = (BTreeMap::<&str, Symbol>::new(), Vec::new());
     let mut fresh = |stem, draw: &mut Draw<'_>| {
         names
@@ -92,15 +105,15 @@ fn write(draw: &mut Draw<'_>, mut rest: &'static str) -> Option<()> {
             draw.write("#")?;
             rest = after;
         } else if let Some(inside) = marked.strip_prefix('[') {
-            let (list, after) = inside.split_once(']').expect("a `#[` has its `]`");
+            let (list, after) = split(inside, ']', "a `#[` has its `]`");
             declared.clear();
             for declaration in list.split_whitespace() {
-                let (stem, of_type) = declaration.split_once(':').expect("`#[` lists `name:type`");
+                let (stem, of_type) = split(declaration, ':', "`#[` lists `name:type`");
                 declared.push((fresh(stem, draw), named(of_type)));
             }
             rest = after;
         } else if let Some(inside) = marked.strip_prefix('<') {
-            let (of_type, after) = inside.split_once('>').expect("a `#<` has its `>`");
+            let (of_type, after) = split(inside, '>', "a `#<` has its `>`");
             let wanted = named(of_type);
             let (name, _) = draw.pick(&draw.names(|found| *found == wanted))?;
             draw.write(&format!("@{name}"))?;
@@ -108,7 +121,10 @@ fn write(draw: &mut Draw<'_>, mut rest: &'static str) -> Option<()> {
         } else {
             rest = marked.trim_start_matches(|letter: char| letter.is_ascii_alphabetic());
             let stem = &marked[..marked.len() - rest.len()];
-            assert!(!stem.is_empty(), "a name, `[`, `<` or `#` follows `#`");
+            assert!(
+                !stem.is_empty(),
+                "in `{row}`: a name, `[`, `<` or `#` follows `#`"
+            );
             let name = fresh(stem, draw);
             draw.write(&name)?;
         }

@@ -2,6 +2,7 @@
 //!
 //! This binary is both those languages' command line and the test of it, so it has no harness.
 
+mod appended;
 mod filter;
 mod layered;
 mod survey;
@@ -25,6 +26,7 @@ fn main() -> ExitCode {
             &Tills::Terminated,
             &Tills::Separated,
             &filter::Filters,
+            &appended::Counters,
             &layered::HELD,
             &layered::SEARCH,
             &layered::STATEMENTS,
@@ -37,6 +39,7 @@ fn main() -> ExitCode {
     statements_mean_what_one_program_would();
     comments_do_nothing_and_may_go_on();
     static_state_is_carried();
+    appended::a_root_with_the_place_of_the_first_phrase_keeps_its_cells();
     filter::input_and_own_faults_reach_the_commands();
     filter::the_heap_has_a_limit();
     layered::held_output_is_written_once();
