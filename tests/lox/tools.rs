@@ -135,7 +135,9 @@ fn verify_fmt_and_compile_work() {
         "if (a) {\n  print a;\n}\n"
     );
     assert!(output(&["compile", "-"], COUNTER).contains("host write_float"));
-    assert!(output(&["compile", "-", "--emit", "c"], COUNTER).contains("[line 4] in next()"));
+    // A check that cannot fail is left out, with its text.
+    let faulty = COUNTER.replace("counter(2)", "counter(nil)");
+    assert!(output(&["compile", "-", "--emit", "c"], faulty).contains("[line 4] in next()"));
 }
 
 #[test]
