@@ -10,9 +10,11 @@ use std::io::{self, Write};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::pool;
 use super::report::Status;
 
 /// The system's allocator, except that when memory runs out the command says so and exits with status 1.
+/// It is also quicker for small blocks, so large programs compile sooner.
 ///
 /// ```
 /// #[global_allocator]
@@ -25,11 +27,13 @@ pub struct Allocator;
 /// The file that is being worked on, and whether its outcome is wanted as JSON.
 static SUBJECT: Mutex<Option<(String, bool)>> = Mutex::new(None);
 
-// SAFETY: each method passes its caller's promises on to `System`, and gives back what that does.
+// SAFETY: a block goes back to whichever of the pool and `System` gave it, with its caller's promises.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { System.alloc(layout) })
+        // Under a limit on addresses, the pool's would be missed.
+        pool::take(layout, || address_space().is_none())
+            .unwrap_or_else(|| granted(unsafe { System.alloc(layout) }))
     }
 
     #[inline]
@@ -39,12 +43,30 @@ unsafe impl GlobalAlloc for Allocator {
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        granted(unsafe { System.realloc(block, layout, size) })
+        if !pool::holds(block) {
+            return granted(unsafe { System.realloc(block, layout, size) });
+        }
+        let wanted = unsafe { Layout::from_size_align_unchecked(size, layout.align()) };
+        if pool::are_alike(layout, wanted) {
+            return block;
+        }
+        let moved = unsafe { self.alloc(wanted) };
+        if !moved.is_null() {
+            unsafe {
+                moved.copy_from_nonoverlapping(block, size.min(layout.size()));
+                pool::give_back(block, layout);
+            }
+        }
+        moved
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        unsafe { System.dealloc(block, layout) }
+        if pool::holds(block) {
+            unsafe { pool::give_back(block, layout) }
+        } else {
+            unsafe { System.dealloc(block, layout) }
+        }
     }
 }
 

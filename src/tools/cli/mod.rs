@@ -12,6 +12,7 @@ mod lsp;
 mod opened;
 mod opt;
 mod patience;
+mod pool;
 mod prove;
 mod reading;
 mod repl;
