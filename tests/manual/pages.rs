@@ -37,9 +37,26 @@ pub fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
         .collect()
 }
 
+fn words(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn the_equations_of_lox_are_quoted_as_they_are() {
+    let meaning: String = files("examples/lox/meaning", "rs")
+        .iter()
+        .map(|path| words(&fs::read_to_string(path).unwrap()))
+        .collect();
+    let page = |name: &str| pages().into_iter().find(|(path, _)| path.ends_with(name));
+    let [readme, lox] = ["README.md", "lox.md"].map(|name| page(name).unwrap().1);
+    let (readme, lox) = (blocks(&readme, "text"), blocks(&lox, "text"));
+    for snippet in [readme[0], lox[1], lox[2]] {
+        assert!(meaning.contains(&words(snippet)), "not in Lox:\n{snippet}");
+    }
+}
+
 #[test]
 fn the_tutorial_quotes_its_example() {
-    let words = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
     let example: String = files("examples/tutorial", "rs")
         .iter()
         .chain(&files("examples/hours/src", "rs"))
