@@ -11,10 +11,12 @@ use cranelift_module::{FuncId, Module};
 use super::body::Plan;
 use super::convention::{Convention, signature};
 use super::function;
-use super::gates::{Gates, LazyGates};
 use super::lazy::{Region, Tiers};
-use super::runtime::{CallSite, Code, FrameMaps, Image, Memory, Start, failed};
-use super::unit::{Checks, Linking, Source, Unit};
+use super::runtime::{
+    CallSite, Code, FrameMaps, Gates, Image, Lazy, LazyGates, Memory, Start, failed,
+};
+use super::source::{Checks, Source};
+use super::unit::{Linking, Unit};
 use super::webs::Webs;
 use crate::backend::flow::{MAIN, Routine};
 use crate::target::Fault;
@@ -188,7 +190,11 @@ pub(super) fn lazily(source: &Source, checks: Checks, patience: u32) -> Result<I
         .for_each(|place| place.set(doors.to_place as i64));
     let records = source.layouts[MAIN + 1..].iter().map(|layout| layout.words);
     Ok(Image {
-        start: Start::Interpreted(Box::new(tiers), doors),
+        start: Start::Interpreted(Box::new(Lazy {
+            tiers,
+            gates: doors,
+            compile: region,
+        })),
         code: RefCell::new(code),
         memory,
         checks,
@@ -198,13 +204,8 @@ pub(super) fn lazily(source: &Source, checks: Checks, patience: u32) -> Result<I
     })
 }
 
-/// Adds the region to an image that was made [`lazily`], and gives its address.
-pub(super) fn region(
-    source: &Source,
-    image: &Image,
-    tiers: &Tiers,
-    region: &Region,
-) -> Result<usize, Fault> {
+/// Adds the region to an image that was made [`lazily`], leads the tables to it, and gives its address.
+fn region(source: &Source, image: &Image, tiers: &Tiers, region: &Region) -> Result<usize, Fault> {
     let code = &mut *image.code.borrow_mut();
     let function = code.declare(&region.convention(&source.flow).signature())?;
     let mut unit = Unit {
@@ -225,5 +226,10 @@ pub(super) fn region(
     code.module.finalize_definitions().map_err(failed)?;
     let address = code.address(function);
     code.frame_maps.add(address, &frame.calls);
+    let place = tiers.profile.place(region.id, region.start);
+    image.memory.places[place].set(address as i64);
+    if region.start == 0 {
+        image.memory.install(source, region.id, address, address);
+    }
     Ok(address)
 }

@@ -7,29 +7,10 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{FuncId, Module};
 
 use super::convention::{Convention, UNIFORM_ARGUMENTS, signature};
-use super::runtime::{Code, Memory, exchange, failed, interpret_address, serve_address, state};
+use super::runtime::{
+    Code, Gates, LazyGates, Memory, exchange, failed, interpret_address, serve_address, state,
+};
 use crate::target::Fault;
-
-/// For a program that uses the heap.
-#[derive(Clone, Copy)]
-pub(super) struct Gates {
-    /// Takes the number of a request to the host.
-    pub(super) plain: FuncId,
-    /// The same, but it changes no register.
-    pub(super) preserving: FuncId,
-}
-
-/// The addresses of the ways between machine code and the interpreter.
-#[derive(Clone, Copy)]
-pub(super) struct LazyGates {
-    /// Takes a depth, the heap's address and that of a function, whose arguments have been handed over.
-    /// It gives the depth back, and leaves the result as the answer.
-    pub(super) to_code: usize,
-    /// Stands for the code of the place whose number has been handed over.
-    pub(super) to_place: usize,
-    /// Stands for the code of the closure that is its first argument.
-    pub(super) to_closure: usize,
-}
 
 /// A gate that is being written.
 struct Gate<'a, 'code> {

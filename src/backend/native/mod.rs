@@ -28,6 +28,7 @@ mod needs;
 mod roots;
 mod runtime;
 mod slots;
+mod source;
 mod step;
 mod unit;
 mod webs;
@@ -39,7 +40,7 @@ use std::rc::Rc;
 
 use self::needs::Needs;
 use self::runtime::{Image, fix_heap};
-use self::unit::{Checks, Source};
+use self::source::{Checks, Source};
 use super::MAX_STACK_BYTES;
 use super::flow::{Flow, Routine};
 use super::layout::layouts;

@@ -3,29 +3,13 @@
 use cranelift_module::FuncId;
 
 use super::convention::Convention;
-use super::gates::Gates;
 use super::lazy::Tiers;
 use super::needs::Needs;
-use super::runtime::{Code, Memory};
+use super::runtime::{Code, Gates, Memory};
+use super::source::Checks;
 use super::webs::Webs;
 use crate::backend::flow::{Callee, Flow, RoutineId};
 use crate::backend::layout::Layout;
-
-/// The program, with what is worked out about it once.
-pub(super) struct Source {
-    pub(super) flow: Flow,
-    pub(super) needs: Needs,
-    pub(super) layouts: Vec<Layout>,
-}
-
-/// What the code checks besides arithmetic and depth.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Checks {
-    pub(super) fuel: bool,
-    pub(super) stack: bool,
-    /// The bits of an offset that keep it inside the heap.
-    pub(super) mask: u32,
-}
 
 /// How functions reach each other.
 #[derive(Clone, Copy)]

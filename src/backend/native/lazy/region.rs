@@ -5,9 +5,10 @@ use std::cell::OnceCell;
 use rustc_hash::FxHashMap;
 
 use super::super::convention::Convention;
-use super::super::unit::Source;
+use super::super::source::Source;
 use super::super::webs::Webs;
-use super::{Place, Tiers};
+use super::profile::Place;
+use super::tiers::Tiers;
 use crate::backend::flow::{
     Block, BlockId, Call, Callee, Exit, Flow, Routine, RoutineId, Signature, Slot, Step, Value,
 };

@@ -1,5 +1,6 @@
 //! The owner of a program's machine code, and the tables whose indices are in it.
 
+use std::fmt::Display;
 use std::io;
 use std::mem::ManuallyDrop;
 
@@ -12,7 +13,6 @@ use cranelift_jit::{
 use cranelift_module::{FuncId, Module, ModuleResult};
 
 use super::frames::FrameMaps;
-use super::image::failed;
 use crate::syntax::Span;
 use crate::target::{Failure, Fault, Line, Operation, Tag};
 
@@ -34,6 +34,10 @@ pub(crate) enum Request {
     Allocate(usize, Span),
     /// With so many operands, which have been handed over.
     Perform(Operation, usize, Span),
+}
+
+pub(crate) fn failed(error: impl Display) -> Fault {
+    Fault::other(format!("cannot make machine code: {error}"))
 }
 
 /// Cranelift's buffers, which are kept from one function to the next.

@@ -1,12 +1,12 @@
 //! A program's machine code, and the data that it shares with the host.
 
 use std::cell::{Cell, RefCell};
-use std::fmt::Display;
+
+use cranelift_module::FuncId;
 
 use super::super::convention::{UNIFORM_ARGUMENTS, signature_word};
-use super::super::gates::{Gates, LazyGates};
-use super::super::lazy::Tiers;
-use super::super::unit::{Checks, Source};
+use super::super::lazy::{Region, Tiers};
+use super::super::source::{Checks, Source};
 use super::code::Code;
 use crate::backend::flow::{MAIN, RoutineId};
 use crate::target::Fault;
@@ -133,11 +133,40 @@ impl Memory {
     }
 }
 
+/// For a program that uses the heap.
+#[derive(Clone, Copy)]
+pub(in super::super) struct Gates {
+    /// Takes the number of a request to the host.
+    pub(in super::super) plain: FuncId,
+    /// The same, but it changes no register.
+    pub(in super::super) preserving: FuncId,
+}
+
+/// The addresses of the ways between machine code and the interpreter.
+#[derive(Clone, Copy)]
+pub(in super::super) struct LazyGates {
+    /// Takes a depth, the heap's address and that of a function, whose arguments have been handed over.
+    /// It gives the depth back, and leaves the result as the answer.
+    pub(in super::super) to_code: usize,
+    /// Stands for the code of the place whose number has been handed over.
+    pub(in super::super) to_place: usize,
+    /// Stands for the code of the closure that is its first argument.
+    pub(in super::super) to_closure: usize,
+}
+
+/// What an image needs to start in the interpreter, and to gain code as it runs.
+pub(in super::super) struct Lazy {
+    pub(in super::super) tiers: Tiers,
+    pub(in super::super) gates: LazyGates,
+    /// Adds a region to the image, and gives its address.
+    pub(in super::super) compile: fn(&Source, &Image, &Tiers, &Region) -> Result<usize, Fault>,
+}
+
 /// How a run starts.
 pub(in super::super) enum Start {
     /// At this address.
     Compiled(usize),
-    Interpreted(Box<Tiers>, LazyGates),
+    Interpreted(Box<Lazy>),
 }
 
 /// Machine code, with the data that it refers to.
@@ -151,8 +180,4 @@ pub(in super::super) struct Image {
     /// The most stack that the main program takes, and that one more call does.
     pub(in super::super) main_bytes: usize,
     pub(in super::super) call_bytes: usize,
-}
-
-pub(crate) fn failed(error: impl Display) -> Fault {
-    Fault::other(format!("cannot make machine code: {error}"))
 }

@@ -7,23 +7,16 @@ use std::cell::Cell;
 use std::mem::transmute;
 use std::ptr;
 
-use super::super::gates::LazyGates;
-use super::super::lazy::{Place, Tiers};
+use super::super::lazy::{Place, Region};
 use super::code::Stop;
 use super::image::{exchange, state};
 use super::server::{Activation, Server};
-use super::steps::Frame;
+use super::steps::{Frame, Interpreter, Unwinding};
 use crate::backend::flow::{
     BlockId, Call, Callee, Exit, Expression, LINK, MAIN, RoutineId, Step, mismatch,
 };
 use crate::syntax::Span;
 use crate::target::{Fault, FaultKind, not_callable};
-
-pub(super) struct Interpreter<'s, 'a> {
-    pub(super) server: &'s mut Server<'a>,
-    pub(super) tiers: &'a Tiers,
-    pub(super) gates: &'a LazyGates,
-}
 
 /// How the interpreter's share of a call ends.
 pub(super) enum Ending {
@@ -32,9 +25,6 @@ pub(super) enum Ending {
     /// The machine code at this address does the rest. What it takes has been handed over.
     Code(usize),
 }
-
-/// A fault or an exception on its way out: its value and its status.
-pub(super) struct Unwinding(i64, i64);
 
 /// How an activation ends, if it does not unwind.
 enum Leaving {
@@ -56,7 +46,7 @@ impl<'a> Interpreter<'_, 'a> {
         // SAFETY: the gate has this signature, and all code of a lazy image has the one that the gate calls.
         // The rest is as for `Image::run`.
         let status = unsafe {
-            let gate = ptr::with_exposed_provenance::<u8>(self.gates.to_code);
+            let gate = ptr::with_exposed_provenance::<u8>(self.lazy.gates.to_code);
             transmute::<*const u8, Gate>(gate)(depth, base, code)
         };
         (memory.exchange[exchange::ANSWER].get(), status)
@@ -65,7 +55,7 @@ impl<'a> Interpreter<'_, 'a> {
     /// Goes on from a place until the call ends or comes to machine code.
     pub(super) fn run(&mut self, mut place: Place, depth: i64) -> Ending {
         loop {
-            let (id, block) = self.tiers.profile.locate(place);
+            let (id, block) = self.lazy.tiers.profile.locate(place);
             let leaving = match self.arrive(id, block) {
                 Ok(Some(code)) => return Ending::Code(code),
                 Ok(None) => self.activate(id, block, depth),
@@ -81,9 +71,9 @@ impl<'a> Interpreter<'_, 'a> {
 
     #[inline]
     fn arrive(&mut self, id: RoutineId, block: BlockId) -> Result<Option<usize>, Unwinding> {
-        let code = self
-            .tiers
-            .arrive(self.server.source, self.server.image, id, block);
+        let (source, image, lazy) = (self.server.source, self.server.image, self.lazy);
+        let compile = move |region: &Region| (lazy.compile)(source, image, &lazy.tiers, region);
+        let code = lazy.tiers.arrive(source, id, block, compile);
         code.map_err(|fault| self.fault(fault))
     }
 
@@ -121,7 +111,7 @@ impl<'a> Interpreter<'_, 'a> {
             record,
         });
         if block != 0 {
-            let slots = self.tiers.carried(source, id, block);
+            let slots = self.lazy.tiers.carried(source, id, block);
             for (slot, word) in slots
                 .into_iter()
                 .zip(&memory.exchange[exchange::OPERANDS..])
@@ -138,7 +128,7 @@ impl<'a> Interpreter<'_, 'a> {
                 self.write(&frame, frame.slot(slot), word.get());
             }
         }
-        self.tiers.profile.activate(id);
+        self.lazy.tiers.profile.activate(id);
         let leaving = self.blocks(&frame, block);
         self.server.stack.activations.truncate(index);
         self.server.stack.registers.truncate(base);
@@ -146,7 +136,7 @@ impl<'a> Interpreter<'_, 'a> {
     }
 
     fn blocks(&mut self, frame: &Frame<'a>, mut current: BlockId) -> Result<Leaving, Unwinding> {
-        let (source, profile) = (self.server.source, &self.tiers.profile);
+        let (source, profile) = (self.server.source, &self.lazy.tiers.profile);
         let routine = &source.flow.routines[frame.id];
         loop {
             let block = &routine.blocks[current];
@@ -178,7 +168,7 @@ impl<'a> Interpreter<'_, 'a> {
                 }
             };
             if next <= current && self.arrive(frame.id, next)?.is_some() {
-                let slots = self.tiers.carried(source, frame.id, next).into_iter();
+                let slots = self.lazy.tiers.carried(source, frame.id, next).into_iter();
                 let values: Vec<_> = slots.map(|slot| frame.value(slot)).collect();
                 self.hand_over(frame, &values, exchange::OPERANDS);
                 return Ok(Leaving::For(profile.place(frame.id, next)));
@@ -224,7 +214,7 @@ impl<'a> Interpreter<'_, 'a> {
         call: &Call,
         (block, step): (BlockId, usize),
     ) -> Result<RoutineId, Unwinding> {
-        let (flow, profile) = (&self.server.source.flow, &self.tiers.profile);
+        let (flow, profile) = (&self.server.source.flow, &self.lazy.tiers.profile);
         let values = &call.arguments[flow.first_argument(call.callee)..];
         let id = match call.callee {
             Callee::Known(id) => id,
@@ -286,16 +276,5 @@ impl<'a> Interpreter<'_, 'a> {
             (_, 0) => Err(not_callable(Span::default())),
             (id, _) => Ok(id),
         }
-    }
-
-    #[cold]
-    pub(super) fn stop(&self, stop: Stop, tag: i64, value: i64) -> Unwinding {
-        self.server.image.code.borrow_mut().stops[0] = stop;
-        Unwinding(value, !(tag << 32))
-    }
-
-    #[cold]
-    pub(super) fn fault(&self, fault: Fault) -> Unwinding {
-        self.stop(Stop::Fault(fault), 0, 0)
     }
 }

@@ -1,6 +1,7 @@
 //! Calling generated code, and what it calls back. This is the back ends' only module with `unsafe`.
 #![allow(unsafe_code)]
 
+mod callbacks;
 mod code;
 mod frames;
 mod image;
@@ -14,13 +15,13 @@ use std::{panic, ptr};
 
 use memmap2::MmapOptions;
 
-pub(super) use self::code::{Code, Request, Stop};
+pub(super) use self::callbacks::{interpret_address, print_address, serve_address};
+pub(super) use self::code::{Code, Request, Stop, failed};
 pub(super) use self::frames::{CallSite, FrameMaps};
-pub(super) use self::image::{Image, Memory, Start, exchange, failed, state};
-use self::interpreter::Interpreter;
+pub(super) use self::image::{Gates, Image, Lazy, LazyGates, Memory, Start, exchange, state};
 use self::server::{Server, Stack};
-pub(super) use self::server::{interpret_address, print_address, serve_address};
-use super::unit::Source;
+use self::steps::Interpreter;
+use super::source::Source;
 use crate::backend::MAX_STACK_BYTES;
 use crate::backend::flow::MAIN;
 use crate::target::heap::Window;
@@ -100,15 +101,9 @@ impl Image {
             self.memory.state[state::SERVER].set((&raw mut server).expose_provenance() as i64);
             let main = match &self.start {
                 Start::Compiled(main) => ptr::with_exposed_provenance::<u8>(*main),
-                Start::Interpreted(tiers, gates) => {
-                    let ending = server.guarded(|server| {
-                        Ok(Interpreter {
-                            server,
-                            tiers,
-                            gates,
-                        }
-                        .complete(MAIN, allowed))
-                    });
+                Start::Interpreted(lazy) => {
+                    let ending = server
+                        .guarded(|server| Ok(Interpreter { server, lazy }.complete(MAIN, allowed)));
                     let (value, status) = ending.unwrap_or_default();
                     self.memory.state[state::STOP_VALUE].set(value);
                     return status;

@@ -1,4 +1,4 @@
-//! The interpreter's slots, and its steps other than calls.
+//! The interpreter's state, its slots, and its steps other than calls.
 
 use std::cell::Cell;
 use std::ptr;
@@ -6,13 +6,20 @@ use std::ptr;
 use smallvec::SmallVec;
 
 use super::code::Stop;
-use super::image::state;
-use super::interpreter::{Interpreter, Unwinding};
+use super::image::{Lazy, state};
 use super::server::Server;
 use crate::backend::flow::{Expression, LINK, MAIN, Perform, RoutineId, Slot, Step, Value};
 use crate::syntax::Span;
 use crate::target::heap::Tracer;
-use crate::target::{FaultKind, Operation};
+use crate::target::{Fault, FaultKind, Operation};
+
+pub(super) struct Interpreter<'s, 'a> {
+    pub(super) server: &'s mut Server<'a>,
+    pub(super) lazy: &'a Lazy,
+}
+
+/// A fault or an exception on its way out: its value and its status.
+pub(super) struct Unwinding(pub(super) i64, pub(super) i64);
 
 /// What stays the same through an activation.
 pub(super) struct Frame<'a> {
@@ -192,5 +199,16 @@ impl<'a> Interpreter<'_, 'a> {
         let roots = &mut |tracer: &mut Tracer<'_>| stack.trace(image, tracer);
         let result = host.perform(&perform.operation, &operands, perform.at, roots);
         result.map_err(|fault| self.fault(fault))
+    }
+
+    #[cold]
+    pub(super) fn stop(&self, stop: Stop, tag: i64, value: i64) -> Unwinding {
+        self.server.image.code.borrow_mut().stops[0] = stop;
+        Unwinding(value, !(tag << 32))
+    }
+
+    #[cold]
+    pub(super) fn fault(&self, fault: Fault) -> Unwinding {
+        self.stop(Stop::Fault(fault), 0, 0)
     }
 }
