@@ -5,14 +5,17 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::exhaustion;
 use super::findings::Findings;
 use super::languages::Languages;
 use super::opened::{Opened, tokens};
 use super::reading::Reading;
 use super::report::{self, Done};
+use super::{exhaustion, pool};
 use crate::frontend::Frontend;
 use crate::syntax::{Comments, MAX_SOURCE_BYTES, Source, TokenClass};
+
+/// For a longer text, the memory that the pool cannot use again matters more than the time that it saves.
+const MAX_POOLED_BYTES: usize = 1 << 20;
 
 /// A program's file.
 #[derive(clap::Args)]
@@ -164,6 +167,9 @@ impl Input {
         let bytes = self
             .bytes()
             .map_err(|error| findings.unreadable(&unread, error))?;
+        if bytes.len() > MAX_POOLED_BYTES {
+            pool::stop_growing();
+        }
         let source = if findings.conventions.get().is_verbatim {
             Source::decode_verbatim(&name, &bytes)
         } else {

@@ -92,6 +92,11 @@ pub(super) fn take(layout: Layout, may_reserve: fn() -> bool) -> Option<*mut u8>
     })
 }
 
+/// Cuts no more runs for this thread.
+pub(super) fn stop_growing() {
+    POOL.with(|pool| pool.rest.update(|(start, _)| (start, 0)));
+}
+
 /// Whether [`take`] gave the block. Whoever has one got it after the region was noted, and so sees that.
 #[inline]
 pub(super) fn holds(block: *mut u8) -> bool {
