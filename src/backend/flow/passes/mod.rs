@@ -59,6 +59,7 @@ pub(super) enum Consumer {
     /// Each step costs it about the same.
     Vm,
     /// Machine code, which is made while the run waits.
+    #[cfg_attr(not(feature = "native"), expect(dead_code))]
     Compiler,
     C,
 }
