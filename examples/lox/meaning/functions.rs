@@ -81,8 +81,6 @@ pub fn call<D: Machine>(f: D::Value, arguments: Vec<D::Value>, at: Span) -> impl
 }
 
 pub fn wrong_arity<D: Machine>(f: D::Value, count: i64, at: Span) -> impl Action<D> {
-    mdo! {
-        arity <- D::tag_bits(f, 0xFF);
-        D::fault(Failure::new("Expected {} arguments but got {}.", at).with([arity, D::constant(count)]).status(ERROR))
-    }
+    let (error, count) = ("Expected {} arguments but got {}.", D::constant(count));
+    mdo! { arity <- D::tag_bits(f, 0xFF); D::fault(Failure::new(error, at).with([arity, count]).status(ERROR)) }
 }
