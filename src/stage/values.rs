@@ -2,10 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{
-    Arithmetic, Branching, Dynamic, Exceptions, FullStage, Function, Jumps, Printing, Procedures,
-    Store,
-};
+use super::layers::LayerBase;
+use super::{Dynamic, FullStage, Function, Procedures};
 use crate::monad::{Comp, Value};
 use crate::syntax::Span;
 use crate::target::{
@@ -260,39 +258,9 @@ pub trait Faults: Dynamic {
 }
 
 /// The dynamic monad of a [`ValueStage`]: one bound for a helper that may use any capability.
-pub trait ValueMachine:
-    Arithmetic
-    + Store
-    + Branching
-    + Printing
-    + Procedures
-    + Exceptions
-    + Jumps
-    + Floats
-    + Bits
-    + Heap
-    + Continuations
-    + HostCalls
-    + Faults
-{
-}
+pub trait ValueMachine: LayerBase + Procedures {}
 
-impl<D> ValueMachine for D where
-    D: Arithmetic
-        + Store
-        + Branching
-        + Printing
-        + Procedures
-        + Exceptions
-        + Jumps
-        + Floats
-        + Bits
-        + Heap
-        + Continuations
-        + HostCalls
-        + Faults
-{
-}
+impl<D: LayerBase + Procedures> ValueMachine for D {}
 
 /// A [`FullStage`] that also has the capabilities for values. A language that uses them is declared as
 /// `language! { struct Name: ValueStage { .. } }`.

@@ -114,22 +114,21 @@ impl Gate<'_, '_> {
         Ok(function)
     }
 
+    fn exchange(&mut self) -> ir::Value {
+        let address = self.memory.exchange_address();
+        self.builder.ins().iconst(I64, address)
+    }
+
     /// This word of the exchange.
     fn load(&mut self, word: usize) -> ir::Value {
-        let words = self
-            .builder
-            .ins()
-            .iconst(I64, self.memory.exchange_address());
+        let words = self.exchange();
         self.builder
             .ins()
             .load(I64, MemFlagsData::trusted(), words, 8 * word as i32)
     }
 
     fn store(&mut self, word: usize, value: ir::Value) {
-        let words = self
-            .builder
-            .ins()
-            .iconst(I64, self.memory.exchange_address());
+        let words = self.exchange();
         self.builder
             .ins()
             .store(MemFlagsData::trusted(), value, words, 8 * word as i32);
