@@ -29,6 +29,7 @@
 //! | give it a command line, a REPL and a language server | `frontend`, `cli` |
 //! | use the four built-in languages | `lang` |
 //! | check laws, blocks and compilers | `verify` |
+//! | prove programs | `prove` |
 //!
 //! # Compatibility
 //!
@@ -47,7 +48,7 @@
 //! | `lang` | grammars, diagnostics, the formatter, `frontend`, the four languages and `explain` |
 //! | `verify` | law checking, block specifications and program generators, on proptest |
 //! | `native` | machine code, through Cranelift |
-//! | `prove` | proofs of DEC programs, through Z3; implies `lang` |
+//! | `prove` | proofs of assertions and contracts, through Z3; implies `lang` |
 //! | `cli` | the command line, with its REPL and language server, and the `metacomp` binary; implies `lang`, `verify` and `prove` |
 
 pub mod backend;

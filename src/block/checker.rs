@@ -57,6 +57,10 @@ pub struct Checker {
     undeclared: RefCell<Option<(Symbol, Span)>>,
     /// The expressions that are passed by name.
     pub(crate) by_name: Vec<ByName>,
+    /// Whether an assertion is being checked, in which a name need not be declared.
+    pub(super) is_asserting: bool,
+    /// Each use of such a name.
+    pub(crate) logical: RefCell<Vec<(Symbol, Span)>>,
     /// Present if checking goes on after an error.
     inquiry: Option<RefCell<Inquiry>>,
 }
@@ -81,6 +85,8 @@ impl Checker {
             common_types: [Type::Integer, Type::Command, Type::Boolean].map(Rc::new),
             undeclared: RefCell::new(None),
             by_name: Vec::new(),
+            is_asserting: false,
+            logical: RefCell::default(),
             inquiry: None,
         }
     }
@@ -294,6 +300,9 @@ impl Checker {
         if let Some(entry) = self.find(name) {
             return Ok(entry.declared.clone());
         }
+        if self.takes_as_logical(name, at) {
+            return Ok(Type::Integer);
+        }
         self.inquired(|inquiry| inquiry.is_guessing |= !inquiry.is_first_undeclared(name, at));
         Err(self.not_declared(name, at))
     }
@@ -320,9 +329,19 @@ impl Checker {
         if let Some(entry) = self.find(name) {
             return Ok(entry.clone());
         }
+        if self.takes_as_logical(name, at) {
+            return Ok(Type::Integer.into());
+        }
         let error = || self.not_declared(name, at);
         let reported = self.inquired(|inquiry| inquiry.report_undeclared(name, at, error));
         reported.map(|()| Type::Variable.into()).ok_or_else(error)
+    }
+
+    /// In an assertion, a name that is not declared is a logical variable, unless it is called.
+    fn takes_as_logical(&self, name: &Symbol, at: Span) -> bool {
+        let is_logical = self.is_asserting && at.range().len() <= name.len();
+        (self.logical.borrow_mut()).extend(is_logical.then(|| (name.clone(), at)));
+        is_logical
     }
 
     fn not_declared(&self, name: &Symbol, at: Span) -> Diagnostic {

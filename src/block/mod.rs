@@ -6,6 +6,7 @@
 //! give an existing node another meaning, implement [`Variant`].
 
 mod array;
+mod assertion;
 #[allow(
     clippy::module_inception,
     reason = "the thesis calls the block for `new` Block"
@@ -36,6 +37,7 @@ mod types;
 mod variant;
 
 pub use array::Array;
+pub use assertion::Assertion;
 pub use block::Block;
 pub use boolean::Bool;
 pub use checker::{Checked, Checker};

@@ -24,7 +24,7 @@ use super::trace::trace;
 use crate::backend::to_c_with;
 use crate::program::Program;
 #[cfg(feature = "prove")]
-use crate::prove::{ProveError, Verdict};
+use crate::prove::{Demands, Proof, ProveError, Verdict};
 use crate::syntax::{Diagnostic, Layout};
 use crate::target::Outcome;
 #[cfg(feature = "verify")]
@@ -210,18 +210,48 @@ pub trait Frontend: Sync {
         Err(lacks(self.name(), "notation for rewrite rules"))
     }
 
-    /// Proves or refutes what a program promises, within `timeout`, for `prove`.
+    /// Proves or refutes what a program promises, for `prove`. By default that is [`Program::prove`], if the
+    /// language has [assertions](crate::grammar::Grammar::assertions), and otherwise the verdict of
+    /// [`prove`](Self::prove).
     ///
     /// # Errors
     /// If the program is rejected, or the language has no prover. The inner error is the prover's.
     #[cfg(feature = "prove")]
+    fn proof(
+        &self,
+        text: &str,
+        options: &Options,
+        demands: &Demands,
+    ) -> Result<Result<Proof, ProveError>, LoadError> {
+        let program = self.load(text, options)?;
+        if program.is_provable() {
+            return Ok(program.prove(demands));
+        }
+        let verdict = self.prove(text, options, demands.timeout)?;
+        if demands.forbids_faults {
+            return Err(lacks(self.name(), "proof that no run faults"));
+        }
+        Ok(verdict.map(Proof::from))
+    }
+
+    /// The verdict alone, within `timeout`. A language with a prover of its own implements this.
+    ///
+    /// # Errors
+    /// As for [`proof`](Self::proof).
+    #[cfg(feature = "prove")]
     fn prove(
         &self,
-        _text: &str,
-        _options: &Options,
-        _timeout: Duration,
+        text: &str,
+        options: &Options,
+        timeout: Duration,
     ) -> Result<Result<Verdict, ProveError>, LoadError> {
-        Err(lacks(self.name(), "prover"))
+        match self
+            .load(text, options)?
+            .prove(&Demands::default().timeout(timeout))
+        {
+            Err(ProveError::NotProvable) => Err(lacks(self.name(), "prover")),
+            proof => Ok(proof.map(|proof| proof.verdict)),
+        }
     }
 }
 

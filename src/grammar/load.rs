@@ -38,7 +38,7 @@ impl<L: 'static> Grammar<L> {
         L: Runnable,
     {
         let variables = options.declared(Sort::Integer, self.reserved())?;
-        let (term, names) = self.parse_naming(text)?;
+        let (term, names, has_assertions) = self.parse_naming(text)?;
         let slips = Slips {
             text,
             names,
@@ -50,7 +50,15 @@ impl<L: 'static> Grammar<L> {
             options.choices,
         );
         match program {
-            Ok(program) => Ok(program.with_warnings(slips.warnings(&term, options.choices))),
+            Ok(program) => {
+                let mut warnings = slips.warnings(&term, options.choices);
+                warnings.extend(slips.out_of_scope(&program.logical));
+                let program = program.with_warnings(warnings);
+                Ok(match &self.rules.assertions {
+                    Some(assertions) => (assertions.with_prover)(program, has_assertions),
+                    None => program,
+                })
+            }
             Err(first) => Err(LoadError::Rejected(
                 self.type_errors(first, &term, &slips, options),
             )),

@@ -6,6 +6,7 @@
 // goes on after an error, by the judgement of `recovery`. `parser` is the instance that builds terms,
 // and `builder` its public table. `reader` and `one_pass` are another instance and its table, whose
 // rules report an error to `panic_mode` and go on.
+mod assertions;
 mod builder;
 mod cursor;
 mod data;
@@ -36,6 +37,7 @@ pub use parser::Parser;
 pub use reader::{Lexeme, Reader};
 pub use scopes::{Resolved, Scopes};
 
+pub(crate) use assertions::{AssertionSyntax, Extent, decorated};
 pub(crate) use cursor::Cursor;
 pub(crate) use errors::{all_errors, in_order};
 pub(crate) use level::Least;

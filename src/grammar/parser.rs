@@ -1,11 +1,13 @@
 //! The parser that builds [`Term`]s, and that a grammar's rules are given.
 
+use std::cell::OnceCell;
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::assertions::{AssertionSyntax, Assertions};
 use super::cursor::{Cursor, Parsed};
 use super::level::{Least, Level};
 use super::pratt::Pratt;
@@ -37,6 +39,8 @@ pub(crate) struct Rules<L> {
     pub(super) after_name: FxHashMap<&'static str, (Level, RuleAfter<Symbol, L>)>,
     pub(super) application: Option<Infix<Join<L>>>,
     pub(super) name: Option<Leaf<Symbol, L>>,
+    /// Reads what follows a name, in place of `name`.
+    pub(crate) applied: Option<RuleAfter<Symbol, L>>,
     pub(super) integer: Option<Leaf<i64, L>>,
     pub(super) string: Option<Leaf<String, L>>,
     /// In the order of the lexicon's literals.
@@ -52,6 +56,7 @@ pub(crate) struct Rules<L> {
     pub(super) types: Vec<Type>,
     /// Whether the name that comes next goes on with a form, and so ends a phrase.
     pub(crate) ends_phrase: fn(&Tokens<'_>) -> bool,
+    pub(super) assertions: Option<Assertions<L>>,
 }
 
 impl<L> Default for Rules<L> {
@@ -61,6 +66,7 @@ impl<L> Default for Rules<L> {
             after_name: FxHashMap::default(),
             application: None,
             name: None,
+            applied: None,
             integer: None,
             string: None,
             literals: Vec::new(),
@@ -70,6 +76,7 @@ impl<L> Default for Rules<L> {
             ending: None,
             types: Vec::new(),
             ends_phrase: |_| false,
+            assertions: None,
         }
     }
 }
@@ -80,6 +87,8 @@ pub struct Parser<'a, L> {
     pub(super) cursor: Cursor<'a>,
     /// The first token of the form that is being read.
     pub(crate) opening: Span,
+    /// The syntax inside assertions, which is made when the first is met.
+    pub(super) inside_assertions: Option<&'a OnceCell<AssertionSyntax<L>>>,
 }
 
 impl<'a, L> Parser<'a, L> {
@@ -88,6 +97,7 @@ impl<'a, L> Parser<'a, L> {
             rules,
             cursor,
             opening: Span::default(),
+            inside_assertions: None,
         }
     }
 
@@ -141,7 +151,11 @@ impl<'a, L> Parser<'a, L> {
         if self.rules.is_terminated {
             return !self.at_closer();
         }
-        self.cursor.eat_separator() && self.at_term() && !(self.rules.ends_phrase)(self)
+        self.cursor.eat_separator() && (self.at_statement() || self.at_assertion())
+    }
+
+    pub(super) fn at_statement(&self) -> bool {
+        self.at_term() && !(self.rules.ends_phrase)(self)
     }
 
     /// A [`phrase`](Self::phrase), and then `closer`.
@@ -192,6 +206,13 @@ impl<'a, L> Parser<'a, L> {
     /// # Errors
     /// The first syntax error.
     pub fn statement(&mut self) -> Parsed<Term<L>> {
+        match &self.rules.assertions {
+            Some(assertions) => self.decorated_statement(assertions),
+            None => self.plain_statement(),
+        }
+    }
+
+    pub(super) fn plain_statement(&mut self) -> Parsed<Term<L>> {
         let start = self.here();
         let statement = self.term(Level::Statement)?;
         if self.rules.is_terminated && !ends_statement(&self.cursor) {
@@ -217,7 +238,7 @@ impl<'a, L> Parser<'a, L> {
 
     fn at_operand(&self, least: Least) -> bool {
         match (&self.row().prefix, self.kind()) {
-            (Some((level, _)), _) => least.admits(*level),
+            (Some((level, _)), _) => least.admits(*level) && !self.at_assertion(),
             (None, Kind::Integer | Kind::Literal) => true,
             (None, Kind::Text) => self.rules.string.is_some(),
             (None, _) => self.at_name() || self.peek(0) == "(",
@@ -239,7 +260,10 @@ impl<'a, L> Parser<'a, L> {
                 let opening = self.advance();
                 Ok((self.form(opening, |parser| rule(name, parser))?, *level))
             }
-            _ => Ok((bare(name), Level::Atom)),
+            _ => match &rules.applied {
+                Some(rule) => Ok((rule(name, self)?, Level::Atom)),
+                None => Ok((bare(name), Level::Atom)),
+            },
         }
     }
 }
@@ -330,7 +354,7 @@ impl<'a, L> Pratt<'a> for Parser<'a, L> {
 
     fn at_closer(&self) -> bool {
         let follows_name = || self.rules.after_name.contains_key(self.peek(0));
-        self.at_listed_closer() && !follows_name() && self.peek(0) != "("
+        self.at_listed_closer() && !follows_name() && self.peek(0) != "(" && !self.at_assertion()
             || (self.rules.ends_phrase)(self)
     }
 }

@@ -1,5 +1,8 @@
 //! The ways to read a text by a [`Grammar`]: for its term, its errors, its layout or an editor.
 
+use std::cell::OnceCell;
+
+use super::assertions::AssertionSyntax;
 use super::builder::Grammar;
 use super::cursor::{Cursor, Parsed};
 use super::errors::all_errors;
@@ -19,7 +22,8 @@ impl<L: 'static> Grammar<L> {
     /// # Errors
     /// The first syntax error.
     pub fn parse(&self, text: &str) -> Parsed<Term<L>> {
-        let body = self.until_error(text, |cursor| Parser::new(&self.rules, cursor).program())?;
+        let inside = OnceCell::new();
+        let body = self.until_error(text, |cursor| self.parser(cursor, &inside).program())?;
         Ok(self.rooted(body))
     }
 
@@ -38,7 +42,7 @@ impl<L: 'static> Grammar<L> {
     /// # Errors
     /// [`LoadError::Rejected`], with the syntax errors.
     pub fn parse_all(&self, text: &str) -> Result<Term<L>, LoadError> {
-        self.parse_naming(text).map(|(term, _)| term)
+        self.parse_naming(text).map(|(term, ..)| term)
     }
 
     /// The term that is left of a text without its broken statements, if anything is. A language with its
@@ -70,26 +74,41 @@ impl<L: 'static> Grammar<L> {
     /// # Errors
     /// The first syntax error.
     pub fn format(&self, text: &str, layout: Layout) -> Parsed<String> {
+        let inside = OnceCell::new();
         self.until_error(text, |cursor| {
-            let mut parser = Parser::new(&self.rules, cursor.recording(layout)?);
+            let mut parser = self.parser(cursor.recording(layout)?, &inside);
             parser.program()?;
             parser.cursor.lay_out(layout)
         })
     }
 
-    /// The term and its names, or every syntax error.
-    pub(super) fn parse_naming(&self, text: &str) -> Result<(Term<L>, Names), LoadError> {
+    fn parser<'a>(
+        &'a self,
+        cursor: Cursor<'a>,
+        inside_assertions: &'a OnceCell<AssertionSyntax<L>>,
+    ) -> Parser<'a, L> {
+        Parser {
+            inside_assertions: Some(inside_assertions),
+            ..Parser::new(&self.rules, cursor)
+        }
+    }
+
+    /// The term, its names and whether it has an assertion, or every syntax error.
+    pub(super) fn parse_naming(&self, text: &str) -> Result<(Term<L>, Names, bool), LoadError> {
+        let inside = OnceCell::new();
         let parsed = self.until_error(text, |cursor| {
-            let mut parser = Parser::new(&self.rules, cursor);
+            let mut parser = self.parser(cursor, &inside);
             let program = self.rooted(parser.program()?);
-            Ok((program, parser.cursor.into_tokens().into_names()))
+            let names = parser.cursor.into_tokens().into_names();
+            Ok((program, names, inside.get().is_some()))
         });
         parsed.map_err(|first| LoadError::Rejected(self.errors_from(first, text)))
     }
 
     pub(super) fn survey(&self, text: &str) -> Survey<Term<L>> {
+        let inside = OnceCell::new();
         let mut survey = Survey::of(text, self.rules.table.lexicon(), |cursor| {
-            Parser::new(&self.rules, cursor).salvaged()
+            self.parser(cursor, &inside).salvaged()
         });
         survey.tree = survey.tree.map(|body| self.rooted(body));
         survey
@@ -113,11 +132,12 @@ impl<L: 'static> Grammar<L> {
     }
 
     fn errors_from(&self, first: Diagnostic, text: &str) -> Vec<Diagnostic> {
+        let inside = OnceCell::new();
         all_errors(
             first,
             text,
             self.rules.table.lexicon(),
-            |cursor| Parser::new(&self.rules, cursor).salvaged(),
+            |cursor| self.parser(cursor, &inside).salvaged(),
             |error, near| self.explained(error, near),
         )
     }
@@ -125,7 +145,10 @@ impl<L: 'static> Grammar<L> {
     fn explained(&self, error: Diagnostic, text: &str) -> Diagnostic {
         let error = self.blame_other_notation(error, text);
         let is_like_assertion = |token: &str| token.starts_with('{') || token == "->>";
-        if self.reserved().any(is_like_assertion) || !self.rules.table.lexicon().is_standard() {
+        if self.rules.assertions.is_some()
+            || self.reserved().any(is_like_assertion)
+            || !self.rules.table.lexicon().is_standard()
+        {
             return error;
         }
         blame_assertion(error, text)

@@ -1,11 +1,13 @@
 //! Help and warnings that need the text and the `--set` names, which the checker does not see.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::block::{Checker, Language, Term, Type};
 use crate::frontend::inputs::{MAX_SEARCHES, distance, nearest, unused_inputs};
 use crate::stage::Choices;
-use crate::syntax::{ASSIGN_HINT, Diagnostic, Kind, Symbol, Tokens, readable_tokens};
+use crate::syntax::{
+    ASSIGN_HINT, Diagnostic, Kind, MAX_ERRORS, Span, Symbol, Tokens, readable_tokens,
+};
 
 /// The names in a text, each with whether the text may declare it.
 pub(super) type Names = FxHashMap<Symbol, bool>;
@@ -96,6 +98,22 @@ impl<'a> Slips<'a> {
         let hiding = unused_inputs(hidden.iter().copied(), std::iter::empty()).zip(&hidden);
         warnings.extend(hiding.map(|(warning, name)| warning.with_help(own_name_hint(name))));
         warnings
+    }
+
+    /// A warning for each of the `logical` variables that has the name of something that the text declares.
+    pub(super) fn out_of_scope(&self, logical: &[(Symbol, Span)]) -> Vec<Diagnostic> {
+        let mut seen = FxHashSet::default();
+        let declared = logical
+            .iter()
+            .filter(|(name, _)| self.names.get(name) == Some(&true) && seen.insert(name));
+        let warning = |(name, at): &(Symbol, Span)| {
+            let message = format!(
+                "the program's `{name}` is not visible here, so this is a logical variable"
+            );
+            Diagnostic::new(message, *at)
+                .with_help("move the assertion, or give the logical variable another name")
+        };
+        declared.take(MAX_ERRORS).map(warning).collect()
     }
 }
 

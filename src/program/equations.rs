@@ -53,11 +53,7 @@ impl Program {
     /// # Errors
     /// If its language is not `L`, or what an equation's static part throws for this dynamic monad.
     pub fn code<L: Semantics<Staging<D>>, D: Dynamic>(&self) -> Result<Phrase<D>, Diagnostic> {
-        let Some(term) = (&*self.term as &dyn Any).downcast_ref::<Term<L>>() else {
-            let message = format!("this is not a program of `{}`", type_name::<L>());
-            return Err(Diagnostic::unplaced(message));
-        };
-        let code = Staging::stage_in(meaning(term.clone()), &self.setting)?;
+        let code = Staging::stage_in(meaning(self.term::<L>()?), &self.setting)?;
         // A tail call drops its caller, which may be all that keeps a recursive subroutine alive.
         let kept = code.clone();
         let release = move |value| {
@@ -65,6 +61,25 @@ impl Program {
             value
         };
         Ok(map(code, release).boxed())
+    }
+
+    /// [`code`](Self::code), with every subterm's equation passed through `watch`, and where its text
+    /// starts. The caller keeps the code while it runs.
+    #[cfg(feature = "prove")]
+    pub(crate) fn watched_code<L: Semantics<Staging<D>>, D: Dynamic>(
+        &self,
+        watch: crate::stage::Watch<D>,
+    ) -> Result<(Phrase<D>, usize), Diagnostic> {
+        let term = self.term::<L>()?;
+        let start = term.span().range().start;
+        let code = Staging::stage_watched(meaning(term).boxed(), &self.setting, watch)?;
+        Ok((code, start))
+    }
+
+    fn term<L: 'static>(&self) -> Result<Term<L>, Diagnostic> {
+        let other = || format!("this is not a program of `{}`", type_name::<L>());
+        let term = (&*self.term as &dyn Any).downcast_ref();
+        term.cloned().ok_or_else(|| Diagnostic::unplaced(other()))
     }
 
     /// The names of the layers of its static stack, the top one first: those that its

@@ -25,7 +25,7 @@ use crate::monad::Comp;
 use crate::stage::{
     BoxedMeta, Choices, Evaluator, Interpreter, OwnLayers, Phrase, Residualizer, Setting, Staging,
 };
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, Span, Symbol};
 use crate::target::{Fault, Interface, Outcome, Settings, Sort, Target, Variable};
 
 /// A language that has a meaning in every mode, as any that [`language!`](crate::language)
@@ -126,6 +126,12 @@ pub struct Program {
     /// Its language's own static layers, as its static part left them.
     own_layers: Rc<OwnLayers>,
     by_name: Rc<[ByName]>,
+    /// The uses of names that its assertions do not see declared.
+    #[cfg_attr(not(feature = "lang"), expect(dead_code))]
+    pub(crate) logical: Rc<[(Symbol, Span)]>,
+    /// What the prover needs of it, if its language has one.
+    #[cfg(feature = "prove")]
+    pub(crate) claim: Option<Rc<dyn Any>>,
     pub(crate) direct: Option<Generators>,
     generator: Generator,
     warnings: Vec<Diagnostic>,
@@ -159,6 +165,7 @@ impl Program {
         let budget = 2 * checker.nodes() + INLINING_LIMIT;
         Ok(Self {
             by_name: checker.by_name.into(),
+            logical: checker.logical.into_inner().into(),
             ..Self::stage(
                 term,
                 Setting {
@@ -200,6 +207,9 @@ impl Program {
             staged: staged_code(survey.code),
             own_layers: Rc::new(survey.own_layers),
             by_name: Rc::default(),
+            logical: Rc::default(),
+            #[cfg(feature = "prove")]
+            claim: None,
             direct: None,
             generator: Generator::Residual,
             warnings: Vec::new(),

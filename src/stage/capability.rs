@@ -2,9 +2,9 @@
 
 use std::convert::Infallible;
 
-use super::{Phrase, Routine};
+use super::{Annotation, Phrase, Routine};
 use crate::monad::{Comp, Monad, Value, pure};
-use crate::syntax::Span;
+use crate::syntax::{Span, Symbol};
 use crate::target::{Call, Cell, Comparison, Label, Line, Operator, Tag};
 
 /// The monad of a program's run time.
@@ -36,6 +36,29 @@ pub trait Dynamic: Monad {
     #[inline]
     fn skip() -> impl Comp<Self, Self::Value> {
         Self::known(0)
+    }
+
+    /// Claims that `condition` is true whenever control is here. It changes nothing, so by default it is
+    /// not even run. The prover checks it.
+    #[inline]
+    fn assert_that(_condition: Phrase<Self>, _at: Span) -> impl Comp<Self, ()> {
+        pure(())
+    }
+
+    /// The value of a name that only assertions use: any, and the same each time. Only a condition of
+    /// [`assert_that`](Self::assert_that) asks for one.
+    #[inline]
+    fn logical_variable(_name: Symbol) -> impl Comp<Self, Self::Value> {
+        Self::known(0)
+    }
+
+    #[doc(hidden)]
+    fn __annotated(note: Annotation, code: Phrase<Self>, _at: Span) -> Phrase<Self> {
+        if note.is_run() {
+            code
+        } else {
+            Self::skip().boxed()
+        }
     }
 }
 

@@ -10,6 +10,7 @@
 //! | compile | [`Staging`] | [`Residualizer`] |
 //! | an analysis of your own | [`Staging`] | a [`stack!`](crate::stack) that implements capabilities |
 
+mod annotation;
 mod binding;
 mod capability;
 mod choices;
@@ -58,6 +59,9 @@ pub use values::{
     Bits, Continuations, Faults, Floats, Functions, Heap, HostCalls, ValueMachine, ValueStage,
 };
 
+pub(crate) use annotation::Annotation;
+#[cfg(feature = "prove")]
+pub(crate) use annotation::Ranges;
 pub(crate) use binding::Uses;
 pub(crate) use evaluate::Machine;
 #[cfg(feature = "cli")]
@@ -65,7 +69,7 @@ pub(crate) use evaluate::Objects;
 pub(crate) use own_layers::OwnLayers;
 #[cfg(feature = "cli")]
 pub(crate) use slots::Slots;
-#[cfg(feature = "verify")]
+#[cfg(any(feature = "verify", feature = "prove"))]
 pub(crate) use staging::Watch;
 pub(crate) use staging::{Setting, inlining_refused};
 

@@ -105,6 +105,25 @@ impl<S: Stage> Scope<S> {
         }
     }
 
+    /// This scope, where each name that is not declared stands for `otherwise` of it.
+    pub(crate) fn or_else(&self, otherwise: fn(Symbol) -> Binding<S>) -> Self {
+        let declared = self.clone();
+        self.behind(move |name| match declared.find(name) {
+            Err(Missing::Undeclared) => Ok(otherwise(name.clone())),
+            found => found,
+        })
+    }
+
+    /// The variables that it names, with their cells.
+    #[cfg(feature = "prove")]
+    pub(crate) fn cells(&self) -> Vec<(Symbol, Cell)> {
+        let variable = |(Name(name), binding): (&Name, &Binding<S>)| match binding {
+            Binding::Variable(cell) => Some((name.clone(), *cell)),
+            _ => None,
+        };
+        self.tree().names.iter().filter_map(variable).collect()
+    }
+
     /// How many of the main program's first cells are top-level variables.
     pub(super) fn top_level(&self) -> u32 {
         match &*self.0 {

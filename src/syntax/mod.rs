@@ -52,7 +52,7 @@ pub use source::{MAX_SOURCE_BYTES, Source};
 pub use tokens::{MAX_NESTING, Tokens};
 
 #[cfg(feature = "lang")]
-pub(crate) use assertions::blame_assertion;
+pub(crate) use assertions::{IMPLIES, assertion_places, blame_assertion};
 #[cfg(feature = "lang")]
 pub(crate) use comments::Comments;
 #[cfg(feature = "lang")]

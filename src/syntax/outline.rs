@@ -15,12 +15,16 @@ pub(crate) enum Shape {
     Chain,
     /// Tokens with a space between each two, whatever they are. They fill lines.
     Words,
+    /// `{{ .. }}`
+    Assertion,
     /// Statements or items, a line each, with or without `;` or `,` after them. Their place in the
     /// form around them decides their indentation: the test after `if` stays on its line, what ends
     /// the form (after `in`) is not indented, and the rest are.
     Statements,
     /// Statements that are indented wherever they stand.
     Body,
+    /// The same, and even one alone has a line of its own.
+    Lines,
 }
 
 /// How forms are laid out.
@@ -51,7 +55,10 @@ pub(super) struct Outline {
 
 impl Outline {
     pub(super) fn add(&mut self, shape: Shape, tokens: Range<usize>) {
-        let is_block = matches!(shape, Shape::Statements | Shape::Body | Shape::Suffix);
+        let is_block = matches!(
+            shape,
+            Shape::Statements | Shape::Body | Shape::Lines | Shape::Suffix
+        );
         if tokens.len() > 1 || (is_block && !tokens.is_empty()) {
             let before = self
                 .outermost

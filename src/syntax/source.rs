@@ -211,6 +211,11 @@ impl Source {
         self.render_as(Level::WARNING, diagnostic, colour)
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn render_note(&self, diagnostic: &Diagnostic, colour: bool) -> String {
+        self.render_as(Level::NOTE, diagnostic, colour)
+    }
+
     fn render_as(&self, level: Level<'_>, diagnostic: &Diagnostic, colour: bool) -> String {
         let title = match diagnostic.at {
             Some(_) => diagnostic.message.clone(),

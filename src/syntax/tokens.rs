@@ -103,6 +103,13 @@ impl<'a> Tokens<'a> {
         &self.lexicon
     }
 
+    /// Goes on with another language's keywords, and returns the lexicon that it had.
+    pub(crate) fn swap_lexicon(&mut self, other: Arc<Lexicon<'a>>) -> Arc<Lexicon<'a>> {
+        let own = std::mem::replace(&mut self.lexicon, other);
+        self.move_to(self.position);
+        own
+    }
+
     /// Every token, and then [`Kind::End`].
     pub(crate) fn all(&self) -> &[Token] {
         &self.tokens

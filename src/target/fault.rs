@@ -66,6 +66,14 @@ impl FaultKind {
         }
     }
 
+    /// Whether it comes from the settings of a run, and says nothing against the program.
+    pub(crate) fn is_limit(&self) -> bool {
+        matches!(
+            self,
+            Self::OutOfFuel | Self::DepthLimit(_) | Self::HeapLimit(_) | Self::Endless
+        )
+    }
+
     /// A short name that stays the same across releases.
     pub fn code(&self) -> &'static str {
         match self {

@@ -6,7 +6,7 @@ use std::{fmt, io};
 
 use super::heap::Heap;
 use super::streams::{Clock, ErrorOutput, Input, Output};
-use super::{Fault, FaultKind, Interface, Line, Scalar};
+use super::{Fault, FaultKind, Interface, Line, Monitor, Scalar};
 use crate::syntax::Span;
 
 /// How many activation records may be live at once, unless [`Settings::max_depth`] says otherwise.
@@ -43,6 +43,8 @@ pub struct Settings {
     pub(crate) clock: Clock,
     /// How many subterms the interpreter may enter, before it stops with [`Fault::endless`].
     pub(crate) visits: u64,
+    /// If there is one, the evaluating modes check assertions and contracts.
+    pub(crate) monitor: Option<Rc<RefCell<Monitor>>>,
 }
 
 impl Default for Settings {
@@ -58,6 +60,7 @@ impl Default for Settings {
             error_output: None,
             clock: Clock::default(),
             visits: u64::MAX,
+            monitor: None,
         }
     }
 }
@@ -253,6 +256,7 @@ pub struct Host {
     pub(super) clock: Clock,
     /// Whether the run may be given up and started again, so that it must not act on the world.
     pub(super) is_trial: bool,
+    pub(crate) monitor: Option<Rc<RefCell<Monitor>>>,
 }
 
 impl Host {
@@ -269,6 +273,7 @@ impl Host {
             error_output: ErrorOutput::to(settings.error_output.clone()),
             clock: settings.clock.clone(),
             is_trial: settings.visits != u64::MAX,
+            monitor: settings.monitor.clone(),
         };
         Ok((
             host,

@@ -148,6 +148,28 @@ impl<R: Clone> Memory<R> {
         self.cells.get_mut(index).filter(|slot| slot.stamp != 0)
     }
 
+    /// The allocated cells of the records in the display, with their contents.
+    pub(crate) fn visible_words(&mut self) -> Vec<(Cell, i64)> {
+        let mut words = Vec::new();
+        for (level, depth) in (0..=self.current.level)
+            .filter_map(|level| Some((level, self.visible(level)?)))
+            .collect::<Vec<_>>()
+        {
+            let first_cell = |depth| self.callers.get(depth).unwrap_or(&self.current).first_cell;
+            let end = if depth < self.callers.len() {
+                first_cell(depth + 1)
+            } else {
+                self.cells.len()
+            };
+            let cells = (0..end.saturating_sub(first_cell(depth))).map(|offset| Cell {
+                level,
+                offset: offset as u32,
+            });
+            words.extend(cells.filter_map(|cell| Some((cell, *self.word(cell)?))));
+        }
+        words
+    }
+
     /// The contents of the cell, if it is allocated.
     #[inline]
     pub(crate) fn word(&mut self, cell: Cell) -> Option<&mut i64> {

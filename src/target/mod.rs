@@ -15,6 +15,7 @@ mod inspect;
 mod interface;
 mod meaning;
 mod memory;
+mod monitor;
 mod operation;
 mod operator;
 mod perform;
@@ -40,3 +41,4 @@ pub(crate) use host::Host;
 pub(crate) use memory::{
     Closure, Mark, Memory, MovedRecord, mismatch, misplaced_tail_call, not_callable,
 };
+pub(crate) use monitor::{Breach, Monitor, Promise};

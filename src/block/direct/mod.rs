@@ -13,7 +13,7 @@ mod producer;
 
 pub use self::generating::{Generate, Generating, Generation, Generators, generate};
 pub use self::producer::IntProducer;
-use super::{Block, Bool, ControlFlow, Exp, Imp, Language, Output, Procedure};
+use super::{Assertion, Block, Bool, ControlFlow, Exp, Imp, Language, Output, Procedure};
 
 impl Generators {
     /// The generators of the library's blocks, for the language `L`.
@@ -26,5 +26,6 @@ impl Generators {
             .with(ControlFlow::<L>::generate)
             .with(Output::<L>::generate)
             .with(Procedure::<L>::generate)
+            .with(Assertion::<L>::generate)
     }
 }

@@ -1,9 +1,9 @@
-//! The generators for Imp (Fig 3.6) and Block (Fig 3.10), which use and declare names.
+//! The generators for Imp (Fig 3.6) and Block (Fig 3.10), which use and declare names, and for assertions.
 
 use super::expressions::constant;
 use super::generating::{Entity, Generate, Generation, Names, entity, generate};
 use crate::block::prelude::*;
-use crate::block::{Block, Imp};
+use crate::block::{Assertion, Block, Imp};
 use crate::target::{Instruction, Listing};
 
 impl<L: Language> Generate for Imp<L> {
@@ -34,6 +34,18 @@ impl<L: Language> Generate for Block<L> {
                 pure(body.after(Listing(vec![Instruction::Alloc(cell)])).freeing(cell))
             }
             .boxed(),
+        }
+    }
+}
+
+/// An assertion has no code.
+impl<L: Language> Generate for Assertion<L> {
+    fn generate(self, at: Span) -> Generation {
+        match self {
+            Self::Before(_, phrase) | Self::After(phrase, _) => generate(phrase),
+            Self::Annotated(note, phrase) if note.is_run() => generate(phrase),
+            Self::Condition(condition) => condition.generate(at),
+            Self::Holds(_) | Self::Annotated(..) => constant(0),
         }
     }
 }

@@ -3,10 +3,12 @@
 use std::collections::HashSet;
 
 use super::parser::{Expanded, Index, survey};
-use super::script::with_result;
+use super::standard::{Standard, StateCell};
+use super::syntax::RESULT;
 use super::typing::{Notes, Typing};
-use super::{Prog, Script};
+use super::{Cells, Exp, Node, Prog, Script, Type};
 use crate::frontend::{Analysis, Name, Options, Role};
+use crate::syntax::Symbol;
 
 /// A function with a type error is checked again for each caller, so only this many are tried.
 const MAX_ILL_TYPED: usize = 20;
@@ -29,11 +31,7 @@ pub(super) fn analyse(text: &str, options: &Options) -> Analysis {
 /// What the checker finds. Each function and clause is tried alone, so that an error hides little.
 fn types(expanded: Expanded, index: &Index) -> Notes {
     let Expanded {
-        cells,
-        program,
-        requires,
-        ensures,
-        ..
+        program, contract, ..
     } = expanded;
     let mut typing = Typing::noting();
     let (mut definitions, mut ill_typed) = (program.definitions, 0);
@@ -51,16 +49,30 @@ fn types(expanded: Expanded, index: &Index) -> Notes {
     definitions.retain(|(name, _)| !untyped.contains(name));
     let main = program.main;
     let result = typing.program(&Prog { definitions, main });
-    let ensures = ensures.into_iter().map(|clause| match result {
-        Ok(result) => with_result(clause, result, cells.len()),
+    let ensures = contract.ensures.into_iter().map(|clause| match result {
+        Ok(result) => with_result(clause, result),
         Err(_) => clause,
     });
-    for clause in requires.into_iter().chain(ensures) {
+    for clause in contract.requires.into_iter().chain(ensures) {
         if ill_typed < MAX_ILL_TYPED && typing.program(&clause.into()).is_err() {
             ill_typed += 1;
         }
     }
     typing.into_notes()
+}
+
+/// Closes an `ensures` of a program whose value has this type.
+fn with_result(clause: Exp<Cells>, holds: Type) -> Exp<Cells> {
+    let (name, at) = (Symbol::from(RESULT), clause.span());
+    let read = Standard::Read(StateCell {
+        name: name.clone(),
+        holds,
+        index: 0,
+    });
+    Exp::new(
+        Node::BindS(name, Exp::modify(read.external(), &[]), clause),
+        at,
+    )
 }
 
 fn names(index: Index, notes: &Notes) -> Vec<Name> {

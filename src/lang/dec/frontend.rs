@@ -3,8 +3,6 @@
 use std::cell::RefCell;
 use std::io::{self, Write};
 use std::rc::Rc;
-#[cfg(feature = "prove")]
-use std::time::Duration;
 
 #[cfg(feature = "verify")]
 use proptest::strategy::{BoxedStrategy, Strategy};
@@ -16,8 +14,6 @@ use crate::frontend::{Analysis, Entry, Frontend, Job, LoadError, Options, TraceF
 #[cfg(feature = "cli")]
 use crate::frontend::{Frame, Passage};
 use crate::program::Program;
-#[cfg(feature = "prove")]
-use crate::prove::{ProveError, Verdict};
 use crate::syntax::{Diagnostic, Layout};
 use crate::target::Outcome;
 #[cfg(feature = "verify")]
@@ -86,15 +82,5 @@ impl Frontend for DecFrontend {
     /// The translation of DEC's specification, which gives a C function for each of the program's.
     fn to_c(&self, job: Job<'_>) -> Result<String, LoadError> {
         Ok(script(job)?.to_c(job.settings, |fault| job.source.render(fault, false))?)
-    }
-
-    #[cfg(feature = "prove")]
-    fn prove(
-        &self,
-        text: &str,
-        options: &Options,
-        timeout: Duration,
-    ) -> Result<Result<Verdict, ProveError>, LoadError> {
-        Ok(Script::load(text, options)?.prove(timeout))
     }
 }

@@ -3,10 +3,10 @@
 use std::io;
 
 use super::monadic::lower_standard;
-use super::parser::{Expanded, RESULT, parse};
-use super::standard::{Standard, StateCell};
-use super::typing::{Typing, agree};
-use super::{Cells, Exp, Node, Prog, Rule, Steps, Type, TypeSystem, Value};
+use super::parser::{Expanded, parse};
+use super::syntax::Contract;
+use super::typing::Typing;
+use super::{Cells, Function, Prog, Rule, Steps, TypeSystem, Value};
 use crate::frontend::inputs::starting_words;
 use crate::grammar::in_order;
 use crate::lang::src::Src;
@@ -28,10 +28,10 @@ use crate::target::{Fault, Interface, Outcome, Scalar, Settings, Variable};
 pub struct Script {
     pub(super) body: Unit,
     #[cfg_attr(not(feature = "prove"), expect(dead_code))]
-    pub(super) requires: Vec<Exp<Cells>>,
-    /// These run on the final cells, then the starting ones, then the result.
+    pub(super) contract: Contract<Cells>,
+    /// The functions that have contracts.
     #[cfg_attr(not(feature = "prove"), expect(dead_code))]
-    pub(super) ensures: Vec<Exp<Cells>>,
+    pub(super) specified: Vec<Function<Cells>>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -60,9 +60,6 @@ impl Unit {
     }
 }
 
-/// The cell that holds the program's value while `ensures` runs.
-const RESULT_CELL: &str = "the result";
-
 impl Script {
     /// Parses a program and checks it with the declarative type system.
     ///
@@ -77,12 +74,14 @@ impl Script {
         let Expanded {
             cells,
             program,
-            requires,
-            ensures,
+            contract,
+            specified,
             warnings,
         } = parse(text)?;
-        let check =
-            |typing: &mut Typing| check(typing, &program, [&requires, &ensures], cells.len());
+        let check = |typing: &mut Typing| {
+            let result = typing.program(&program)?;
+            typing.promises(&contract, result).and(Ok(result))
+        };
         let result = check(&mut Typing::new(TypeSystem::Declarative)).map_err(|first| {
             let mut typing = Typing::gathering();
             let last = check(&mut typing).err();
@@ -90,10 +89,6 @@ impl Script {
             let errors = errors.map(|error| with_help_of(&warnings, error));
             LoadError::Rejected(in_order(errors.collect()))
         })?;
-        let ensures: Vec<_> = ensures
-            .into_iter()
-            .map(|clause| with_result(clause, result, cells.len()))
-            .collect();
         let variables = cells.iter().filter_map(|(cell, initial)| {
             Some(Variable::new(
                 &*cell.name,
@@ -110,8 +105,8 @@ impl Script {
             .for_each(|(variable, word)| variable.initial = word);
         Ok(Self {
             body: Unit { program, interface },
-            requires,
-            ensures,
+            contract,
+            specified,
             warnings,
         })
     }
@@ -136,10 +131,10 @@ impl Script {
     /// # Errors
     /// What an equation's static part throws.
     pub fn program(&self) -> Result<Program, Diagnostic> {
-        Ok(self
-            .body
-            .staged()?
-            .with_warnings(self.warnings.iter().cloned()))
+        let program = self.body.staged()?;
+        #[cfg(feature = "prove")]
+        let program = self.provable(program);
+        Ok(program.with_warnings(self.warnings.iter().cloned()))
     }
 
     /// The configuration that it starts in.
@@ -223,7 +218,7 @@ impl Script {
         })
     }
 
-    pub(super) fn named(&self, values: impl IntoIterator<Item = Scalar>) -> Vec<(String, Scalar)> {
+    fn named(&self, values: impl IntoIterator<Item = Scalar>) -> Vec<(String, Scalar)> {
         self.interface()
             .variables
             .iter()
@@ -231,56 +226,6 @@ impl Script {
             .zip(values)
             .collect()
     }
-
-    /// A `requires` or an `ensures` as a program, on all the cells that `ensures` runs on.
-    #[cfg(feature = "prove")]
-    pub(super) fn condition(&self, clause: &Exp<Cells>) -> Unit {
-        use crate::target::Sort;
-
-        let cells = &self.interface().variables;
-        let old = cells.iter().map(|cell| Variable {
-            name: format!("old({})", cell.name),
-            ..cell.clone()
-        });
-        let result = Variable::new(RESULT_CELL, Sort::Integer, 0);
-        let variables = cells.iter().cloned().chain(old).chain([result]).collect();
-        Unit {
-            program: clause.clone().into(),
-            interface: Interface::new(variables, Some(Sort::Boolean)),
-        }
-    }
-}
-
-/// The type of a program with `count` cells, whose clauses must be conditions.
-fn check(
-    typing: &mut Typing,
-    program: &Prog<Cells>,
-    [requires, ensures]: [&[Exp<Cells>]; 2],
-    count: usize,
-) -> Result<Type, Diagnostic> {
-    let result = typing.program(program)?;
-    let closed = ensures
-        .iter()
-        .map(|clause| with_result(clause.clone(), result, count));
-    for clause in requires.iter().cloned().chain(closed) {
-        let found = typing.program(&clause.clone().into());
-        typing.contain(found.and_then(|found| agree(found, Type::of::<bool>(), &clause)))?;
-    }
-    Ok(result)
-}
-
-/// Closes an `ensures` of a program with `count` cells and a value of this type.
-pub(super) fn with_result(clause: Exp<Cells>, holds: Type, count: usize) -> Exp<Cells> {
-    let read = Standard::Read(StateCell {
-        name: RESULT_CELL.into(),
-        holds,
-        index: 2 * count,
-    });
-    let at = clause.span();
-    Exp::new(
-        Node::BindS(RESULT.into(), Exp::modify(read.external(), &[]), clause),
-        at,
-    )
 }
 
 /// A dropped comparison in one branch of an `if` is a type error, which the warning's help mends.

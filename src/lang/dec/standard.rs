@@ -25,11 +25,16 @@ pub(super) struct StateCell {
     pub(super) index: usize,
 }
 
+/// What `ensures` finds a cell's starting value under. No program can write it.
+pub(super) fn old_name(cell: &str) -> Symbol {
+    format!("old({cell})").into()
+}
+
 impl StateCell {
     /// The cell that `ensures` finds this one's starting value in, where there are `count` cells.
     pub(super) fn old(&self, count: usize) -> Self {
         Self {
-            name: format!("old({})", self.name).into(),
+            name: old_name(&self.name),
             holds: self.holds,
             index: count + self.index,
         }

@@ -1,5 +1,6 @@
 //! The abstract syntax (rules 12 to 22), over a host state `W`.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rpds::RedBlackTreeMap;
@@ -182,12 +183,36 @@ pub struct Definition<W> {
     pub succ: Exp<W>,
 }
 
+/// The variable that `ensures` finds the value in.
+pub(super) const RESULT: &str = "result";
+
+/// The variable that a function's contract finds the call's fuel in.
+pub(super) const FUEL: &str = "fuel";
+
+/// What a function or a program of the surface language promises. Each clause has the functions that it calls.
+#[derive(Clone, Debug)]
+pub(super) struct Contract<W> {
+    pub(super) requires: Vec<Exp<W>>,
+    /// In these, `result` is free.
+    pub(super) ensures: Vec<Exp<W>>,
+    /// The cells whose starting values they read.
+    pub(super) remembered: BTreeSet<Symbol>,
+}
+
+impl<W> Contract<W> {
+    pub(super) fn is_empty(&self) -> bool {
+        self.requires.is_empty() && self.ensures.is_empty()
+    }
+}
+
 /// A function: a [`Definition`] and a bound on the depth of its recursion. Cloning it is cheap.
 #[doc(alias = "FC")]
 #[derive(Clone)]
 pub struct Function<W> {
     definition: Rc<Deep<Definition<W>>>,
     fuel: u64,
+    /// Only the prover reads it. Its clauses see the parameters and `fuel`.
+    pub(super) contract: Option<Rc<Deep<Contract<W>>>>,
 }
 
 /// Functions with the same key have the same type and the same code, so each key is visited once.
@@ -199,6 +224,7 @@ impl<W: World> Function<W> {
         Self {
             definition: Rc::new(Deep::new(definition)),
             fuel,
+            contract: None,
         }
     }
 

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
-use super::syntax::{FunctionKey, Names};
+use super::syntax::{Contract, FUEL, FunctionKey, Names, RESULT};
 use super::{Definition, Exp, Function, Node, Prog, QFun, QValue, Type, World};
 use crate::monad::deeper;
 use crate::syntax::{Diagnostic, Span, Symbol};
@@ -146,6 +146,29 @@ impl Typing {
         self.exp(&program.main, &Contexts::default().under(functions, []))
     }
 
+    /// The clauses of a program whose value has the type `result`.
+    pub(super) fn promises<W: World>(&mut self, contract: &Contract<W>, result: Type) -> Typed<()> {
+        self.contract(contract, result, &Contexts::default())
+    }
+
+    fn contract<W: World>(
+        &mut self,
+        contract: &Contract<W>,
+        result: Type,
+        before: &Contexts,
+    ) -> Typed<()> {
+        let after = before.with_value(&RESULT.into(), result);
+        let requires = contract.requires.iter().map(|clause| (clause, before));
+        let mut clauses = requires.chain(contract.ensures.iter().map(|clause| (clause, &after)));
+        clauses.try_for_each(|(clause, contexts)| self.expect(clause, Type::of::<bool>(), contexts))
+    }
+
+    /// The type of the result of a function that has been found to have one.
+    #[cfg(feature = "prove")]
+    pub(super) fn result_of<W>(&self, function: &Function<W>) -> Option<Type> {
+        self.known.get(&function.key())?.result.clone().ok()
+    }
+
     /// Rule 38. It starts from the last, which was defined first.
     fn functions<W: World>(
         &mut self,
@@ -193,6 +216,13 @@ impl Typing {
                 agree(found, result?, succ)
                     .map_err(|error| error.with_help("`succ` must have the type of `zero`"))
             }))?;
+        }
+        if let (Some(contract), Ok(result)) = (&function.contract, &signature.result) {
+            self.contract(
+                contract,
+                *result,
+                &inside.with_value(&FUEL.into(), Type::of::<i64>()),
+            )?;
         }
         self.known.insert(function.key(), signature.clone());
         Ok(signature)

@@ -1,6 +1,6 @@
 //! This Imp's words, and those of the other languages that are called IMP, to say which one this is.
 
-use crate::syntax::{Diagnostic, Kind, blame_assertion, blame_dashes, readable_tokens};
+use crate::syntax::{Diagnostic, Kind, assertion_places, blame_dashes, readable_tokens};
 
 pub(super) const KEYWORDS: &[&str] = &[
     "skip", "if", "then", "else", "end", "while", "do", "true", "false", "print",
@@ -61,11 +61,7 @@ pub(super) fn is_keyword(word: &str) -> bool {
 
 /// The syntax `error` of `text`, with help that names this Imp if the text is in another notation.
 pub(super) fn explain(error: Diagnostic, text: &str) -> Diagnostic {
-    let error = blame_assertion(error, text);
-    let is_decorated = error
-        .at
-        .is_some_and(|at| matches!(&text[at.range()], "{{" | "->>"));
-    let error = match advice(text).filter(|_| error.at.is_some() && !is_decorated) {
+    let error = match advice(text).filter(|_| error.at.is_some()) {
         Some(advice) => error.with_help(format!("{THIS_IMP}: {advice}")),
         None => error,
     };
@@ -75,7 +71,19 @@ pub(super) fn explain(error: Diagnostic, text: &str) -> Diagnostic {
 /// The advice for the first two tokens in a row that no program of this Imp has.
 fn advice(text: &str) -> Option<&'static str> {
     let mut previous = (Kind::End, "");
-    readable_tokens(text).find_map(|(kind, token, _)| {
+    let mut assertions = assertion_places(text).into_iter().peekable();
+    readable_tokens(text).find_map(|(kind, token, at)| {
+        while assertions
+            .next_if(|place| place.range().end <= at.range().start)
+            .is_some()
+        {}
+        if assertions
+            .peek()
+            .is_some_and(|place| place.range().start <= at.range().start)
+        {
+            previous = (Kind::End, "");
+            return None;
+        }
         let (kind_before, before) = std::mem::replace(&mut previous, (kind, token));
         // A name can stand before a keyword, but never before an operand.
         let is_inner = ["then", "else", "do", "end", "fi"]

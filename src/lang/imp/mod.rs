@@ -13,6 +13,7 @@
 //! # Ok::<(), metacomp::lang::LoadError>(())
 //! ```
 
+mod assertions;
 mod dialect;
 mod events;
 #[cfg(feature = "cli")]
@@ -35,7 +36,7 @@ use self::monus::Monus;
 use super::strict::Strict;
 use super::{LoadError, Options};
 use crate::block::prelude::*;
-use crate::block::{Block, Bool, ControlFlow, Exp, Imp, Output};
+use crate::block::{Assertion, Block, Bool, ControlFlow, Exp, Imp, Output};
 use crate::effect::itree::ITree;
 use crate::frontend::inputs::unused_inputs;
 use crate::program::Program;
@@ -46,7 +47,7 @@ language! {
     struct ImpBlocks:
         Stage<Dynamic: Arithmetic + Store + Branching + Printing>
         + HasEnv<Scope<S>> + HasEnv<NextCell> + HasExcept<Diagnostic>
-    { Exp, Monus, Bool, Strict, Block, Imp, ControlFlow, Output }
+    { Exp, Monus, Bool, Strict, Block, Imp, ControlFlow, Output, Assertion }
 }
 
 /// How a command ends. The only faults are a number beyond 64 bits and, if it is limited, no fuel.
@@ -65,12 +66,14 @@ struct Parsed {
     term: Term<ImpBlocks>,
     interface: Interface,
     warnings: Vec<Diagnostic>,
+    #[cfg_attr(not(feature = "prove"), expect(dead_code))]
+    has_assertions: bool,
 }
 
 impl Parsed {
     fn new(text: &str, options: &Options) -> Result<Self, LoadError> {
         options.without_choices()?;
-        let (term, names) = parser::parse(text)?;
+        let (term, names, has_assertions) = parser::parse(text)?;
         let natural = |name: &str, initial| Variable::new(name, Sort::Natural, initial);
         let mut variables: BTreeMap<&str, _> = names
             .iter()
@@ -85,6 +88,7 @@ impl Parsed {
             term,
             interface,
             warnings,
+            has_assertions,
         })
     }
 }
@@ -99,6 +103,7 @@ impl Command {
             term,
             interface,
             warnings,
+            ..
         } = Parsed::new(text, options)?;
         let code = Staging::stage(meaning(term), &interface, Choices::default())?;
         Ok(Self {
@@ -132,10 +137,9 @@ impl Command {
 }
 
 fn load(text: &str, options: &Options) -> Result<Program, LoadError> {
-    let Parsed {
-        term,
-        interface,
-        warnings,
-    } = Parsed::new(text, options)?;
-    Ok(Program::prechecked(term, interface, Choices::default())?.with_warnings(warnings))
+    let parsed = Parsed::new(text, options)?;
+    let program = Program::prechecked(parsed.term, parsed.interface, Choices::default())?;
+    #[cfg(feature = "prove")]
+    let program = program.claiming::<ImpBlocks>(Sort::Natural, parsed.has_assertions);
+    Ok(program.with_warnings(parsed.warnings))
 }

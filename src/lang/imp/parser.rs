@@ -1,14 +1,16 @@
 //! Imp's syntax. Its grammar keeps numbers and truth values apart, so it needs no type checker.
 
+use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
 use super::dialect::{KEYWORDS, OLDER_NOTATION, explain, is_keyword};
-use super::{ImpBlocks, Monus, Strict};
-use crate::block::{Block, Bool, ControlFlow, Exp, Imp, Output, Type};
+use super::{ImpBlocks, Monus, Strict, assertions};
+use crate::block::{Block, Bool, Checker, ControlFlow, Exp, Imp, Output, Type};
 use crate::frontend::LoadError;
 use crate::grammar::{
-    Associativity, Cursor, Infix, Least, Level, Pratt, Statements, Survey, Table, all_errors,
+    AssertionSyntax, Associativity, Cursor, Extent, Infix, Least, Level, Pratt, Statements, Survey,
+    Table, all_errors, decorated,
 };
 use crate::syntax::{Diagnostic, Kind, Layout, Shape, Span, Symbol, truth_hint};
 use crate::target::{Comparison, Operator};
@@ -106,6 +108,7 @@ static TABLE: LazyLock<Table<Rule, Join>> = LazyLock::new(|| {
         Exp::Binary(Operator::Multiply, left, right).into()
     });
 
+    table.lexicon_mut().read_assertions();
     table.unreserve(OLDER_NOTATION);
     table.lexicon_mut().also_known = OLDER_NOTATION;
     table
@@ -115,44 +118,61 @@ fn truth(truth: bool, at: Span) -> Phrase {
     Phrase(Term::new(Bool::Literal(truth), at), Type::Boolean)
 }
 
-/// The program and the variables that it names, or every syntax error.
-pub(super) fn parse(text: &str) -> Result<(Term, BTreeSet<Symbol>), LoadError> {
+/// The program, the variables that its commands name and whether it has an assertion, or every syntax error.
+pub(super) fn parse(text: &str) -> Result<(Term, BTreeSet<Symbol>, bool), LoadError> {
+    let inside = &OnceCell::new();
     let parsed = Cursor::new(text, TABLE.lexicon()).and_then(|tokens| {
-        let mut parser = Parser { tokens };
+        let mut parser = Parser { tokens, inside };
         let program = parser.program()?;
         let names = parser.tokens.into_tokens().into_names();
-        Ok((program, names.into_keys().collect()))
+        // An assertion's parser takes each name as one that is only used.
+        let variables = names
+            .into_iter()
+            .filter_map(|(name, is_own)| is_own.then_some(name));
+        Ok((program, variables.collect(), inside.get().is_some()))
     });
     parsed.map_err(|error| {
         let first = explain(error, text);
-        LoadError::Rejected(all_errors(first, text, TABLE.lexicon(), salvaged, explain))
+        LoadError::Rejected(all_errors(
+            first,
+            text,
+            TABLE.lexicon(),
+            |tokens| salvaged(tokens, inside),
+            explain,
+        ))
     })
 }
 
 pub(super) fn survey(text: &str) -> Survey<Term> {
-    Survey::of(text, TABLE.lexicon(), salvaged)
+    let inside = &OnceCell::new();
+    Survey::of(text, TABLE.lexicon(), |tokens| salvaged(tokens, inside))
 }
 
 pub(in crate::lang) fn format(text: &str, layout: Layout) -> Parsed<String> {
+    let inside = &OnceCell::new();
     let format = || {
         let tokens = Cursor::new(text, TABLE.lexicon())?.recording(layout)?;
-        let mut parser = Parser { tokens };
+        let mut parser = Parser { tokens, inside };
         parser.program()?;
         parser.tokens.lay_out(layout)
     };
     format().map_err(|error| explain(error, text))
 }
 
-fn salvaged(tokens: Cursor<'_>) -> (Option<Term>, Cursor<'_>) {
-    let mut parser = Parser { tokens };
+fn salvaged<'a>(tokens: Cursor<'a>, inside: &'a Inside) -> (Option<Term>, Cursor<'a>) {
+    let mut parser = Parser { tokens, inside };
     let program = parser.program();
     let (program, mut commands) = parser.salvage(program, Parser::command);
     commands.splice(..0, program);
     (Some(Imp::sequence(&commands)), parser.tokens)
 }
 
+/// The syntax inside assertions, which is made when the first is met.
+type Inside = OnceCell<AssertionSyntax<ImpBlocks>>;
+
 struct Parser<'a> {
     tokens: Cursor<'a>,
+    inside: &'a Inside,
 }
 
 impl<'a> Pratt<'a> for Parser<'a> {
@@ -297,7 +317,7 @@ impl Parser<'_> {
 
     fn commands_until(&mut self, closer: &str, opening: Span) -> Parsed {
         let commands = self.inside(opening, Self::commands)?;
-        self.close(closer, |Self { tokens }| {
+        self.close(closer, |Self { tokens, .. }| {
             let shown = if closer == "}" { "}>" } else { closer };
             let error = tokens.unclosed(&format!("`;` or `{shown}`"), opening);
             match (closer, tokens.peek(0)) {
@@ -312,8 +332,25 @@ impl Parser<'_> {
     }
 
     fn command(&mut self) -> Parsed {
+        let before = self.assertions()?;
+        if !before.is_empty() && (self.at_end_of_commands() || self.tokens.known().is_separator) {
+            return Ok(Imp::sequence(&before));
+        }
         let Phrase(command, _) = self.statement_or(Self::at_assignment, Self::assignment)?;
-        Ok(command)
+        Ok(decorated(before, command, self.assertions()?, Into::into))
+    }
+
+    fn assertions(&mut self) -> Parsed<Vec<Term>> {
+        if !self.tokens.at_assertion() {
+            return Ok(Vec::new());
+        }
+        let syntax = self.inside.get_or_init(assertions::syntax);
+        let found = syntax.read(&mut self.tokens, Extent::All)?;
+        // Every name is a number, so none needs to be declared.
+        for assertion in &found {
+            Checker::new([], Default::default()).check(assertion)?;
+        }
+        Ok(found)
     }
 
     fn command_of(&self, node: impl Into<ImpBlocks>, start: Span) -> Phrase {

@@ -1,15 +1,16 @@
 //! little as a list of blocks, which gives it every mode.
 
+use super::assertions::Decorations;
 use super::{Operator as Head, Tree, WellTyped};
 use crate::block::prelude::*;
-use crate::block::{Block, Bool, ControlFlow, Exp, Imp};
+use crate::block::{Assertion, Block, Bool, ControlFlow, Exp, Imp};
 use crate::lang::strict::Strict;
 use crate::monad::deeper;
 use crate::program::Program;
 use crate::stage::Choices;
 
 language! {
-    struct LittleBlocks { Exp, Bool, Strict, Block, Imp, ControlFlow }
+    pub(super) struct LittleBlocks { Exp, Bool, Strict, Block, Imp, ControlFlow, Assertion }
 }
 
 impl WellTyped {
@@ -18,13 +19,23 @@ impl WellTyped {
     /// # Errors
     /// What an equation's static part throws.
     pub fn program(&self) -> Result<Program, Diagnostic> {
-        Program::prechecked(lower(self.body()), self.interface(), Choices::default())
+        let term = lower(self.body(), &self.decorations);
+        let program = Program::prechecked(term, self.interface(), Choices::default())?;
+        #[cfg(feature = "prove")]
+        let program = program
+            .claiming::<LittleBlocks>(crate::target::Sort::Integer, !self.decorations.is_empty());
+        Ok(program)
     }
 }
 
-/// The term of an instruction or an expression.
-fn lower(tree: &Tree) -> Term<LittleBlocks> {
-    let child = |index: usize| deeper(|| lower(&tree.children()[index]));
+/// The term of an instruction or an expression, among its assertions.
+fn lower(tree: &Tree, decorations: &Decorations) -> Term<LittleBlocks> {
+    decorations.around(tree.span(), lower_root(tree, decorations))
+}
+
+#[inline]
+fn lower_root(tree: &Tree, decorations: &Decorations) -> Term<LittleBlocks> {
+    let child = |index: usize| deeper(|| lower(&tree.children()[index], decorations));
     let node: LittleBlocks = match tree.operator() {
         Head::Value(value) => Exp::Literal(value.word()).into(),
         Head::Ident(name) => Block::Name(name.clone()).into(),

@@ -8,7 +8,7 @@ use std::rc::Rc;
 #[cfg(feature = "verify")]
 use proptest::strategy::{BoxedStrategy, Strategy};
 
-use super::analysis::describe;
+use super::analysis::{asserted, describe};
 use super::rewrite::{Rewrite, transform};
 use super::{Inference, Notation, WellTyped, parser};
 use crate::frontend::{
@@ -42,7 +42,7 @@ impl Frontend for LittleFrontend {
         let mut analysis = Analysis::of(self.load(text, options));
         analysis.tokens = survey.tokens;
         if let Some(program) = &survey.tree {
-            describe(program, &mut analysis);
+            describe(program, &asserted(text, survey.names), &mut analysis);
         }
         analysis
     }

@@ -21,6 +21,7 @@
 //! ```
 
 mod analysis;
+mod assertions;
 mod blocks;
 #[cfg(feature = "cli")]
 mod frames;

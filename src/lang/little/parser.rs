@@ -1,15 +1,19 @@
 //! little's concrete syntax, with an entry point for each phylum (Appendix A).
 
+use std::cell::OnceCell;
 use std::mem;
 use std::sync::LazyLock;
 
+use super::assertions::{self, Assertions, Decorations};
+use super::blocks::LittleBlocks;
 use super::{Operator, Phylum, Tree};
 use crate::frontend::LoadError;
 use crate::grammar::{
-    Associativity, Cursor, Infix, Least, Level, Pratt, Statements, Survey, Table, all_errors,
+    AssertionSyntax, Associativity, Cursor, Extent, Infix, Least, Level, Pratt, Statements, Survey,
+    Table, all_errors,
 };
 use crate::syntax::{
-    Diagnostic, Kind, Layout, MAX_SOURCE_BYTES, Shape, Span, Tokens, blame_assertion, blame_dashes,
+    Diagnostic, Kind, Layout, MAX_SOURCE_BYTES, Shape, Span, Tokens, blame_dashes,
 };
 
 const KEYWORDS: [&str; 17] = [
@@ -74,15 +78,19 @@ static TABLE: LazyLock<Table<Rule, Join>> = LazyLock::new(|| {
     table.statement("begin", |parser, start| parser.sequence(start));
     table.statement("if", |parser, start| {
         let test = parser.test_until("then", start)?;
-        let yes = parser.inside(start, Parser::body)?;
+        let yes = parser.inside(start, |parser| parser.body(Extent::All, true))?;
+        let is_decorated = parser.tokens.last() == "}";
         if !parser.tokens.eat("else") {
             return Err(parser.without_else(start));
         }
-        let no = parser.body()?;
+        let no = parser.body(Extent::Chain, is_decorated)?;
         parser.node(Operator::If, vec![test, yes, no], start)
     });
     table.statement("while", |parser, start| {
-        let children = vec![parser.test_until("do", start)?, parser.body()?];
+        let children = vec![
+            parser.test_until("do", start)?,
+            parser.body(Extent::Chain, false)?,
+        ];
         parser.node(Operator::While, children, start)
     });
     table.prefix("(", Level::Atom, |parser, start| {
@@ -101,6 +109,7 @@ static TABLE: LazyLock<Table<Rule, Join>> = LazyLock::new(|| {
             table.infix(token, level, associativity, (row, column));
         }
     }
+    table.lexicon_mut().read_assertions();
     table
 });
 
@@ -108,24 +117,32 @@ pub(super) fn is_name(text: &str) -> bool {
     Tokens::is_name(text, KEYWORDS)
 }
 
-fn explain(error: Diagnostic, text: &str) -> Diagnostic {
-    blame_dashes(blame_assertion(error, text), text)
+fn parse(phylum: Phylum, text: &str) -> Result<(Tree, Decorations), Diagnostic> {
+    let inside = OnceCell::new();
+    let parsed = Cursor::new(text, TABLE.lexicon()).and_then(|tokens| {
+        let mut parser = Parser::new(tokens, &inside);
+        Ok((parser.whole(phylum)?, parser.decorations))
+    });
+    parsed.map_err(|error| blame_dashes(error, text))
 }
 
-/// A whole program, or every syntax error.
-pub(super) fn parse_program(text: &str) -> Result<Tree, LoadError> {
-    Tree::parse(Phylum::Program, text).map_err(|first| {
-        LoadError::Rejected(all_errors(first, text, TABLE.lexicon(), salvaged, explain))
+/// A whole program and its assertions, or every syntax error.
+pub(super) fn parse_program(text: &str) -> Result<(Tree, Decorations), LoadError> {
+    parse(Phylum::Program, text).map_err(|first| {
+        let inside = OnceCell::new();
+        let read = |tokens| salvaged(tokens, &inside);
+        LoadError::Rejected(all_errors(first, text, TABLE.lexicon(), read, blame_dashes))
     })
 }
 
 pub(super) fn survey(text: &str) -> Survey<Tree> {
-    Survey::of(text, TABLE.lexicon(), salvaged)
+    let inside = OnceCell::new();
+    Survey::of(text, TABLE.lexicon(), |tokens| salvaged(tokens, &inside))
 }
 
 /// A program of the declarations and the instructions that can be read. It may have no declarations.
-fn salvaged(tokens: Cursor<'_>) -> (Option<Tree>, Cursor<'_>) {
-    let mut parser = Parser::new(tokens);
+fn salvaged<'a>(tokens: Cursor<'a>, inside: &'a Inside) -> (Option<Tree>, Cursor<'a>) {
+    let mut parser = Parser::new(tokens, inside);
     let program = parser.whole(Phylum::Program);
     let (program, mut body) = parser.salvage(program, |parser| match parser.tokens.peek(0) {
         "variable" => parser.declaration(),
@@ -150,16 +167,20 @@ pub(in crate::lang) fn format(text: &str, layout: Layout) -> Result<String, Diag
 }
 
 fn format_as(phylum: Phylum, text: &str, layout: Layout) -> Result<String, Diagnostic> {
+    let inside = OnceCell::new();
     let format = || {
-        let mut parser = Parser::new(Cursor::new(text, TABLE.lexicon())?.recording(layout)?);
+        let mut parser = Parser::new(
+            Cursor::new(text, TABLE.lexicon())?.recording(layout)?,
+            &inside,
+        );
         parser.whole(phylum)?;
         parser.tokens.lay_out(layout)
     };
-    format().map_err(|error| explain(error, text))
+    format().map_err(|error| blame_dashes(error, text))
 }
 
 impl Tree {
-    /// Parses a phrase of the given phylum.
+    /// Parses a phrase of the given phylum. Like its comments, its assertions are left out.
     ///
     /// ```
     /// use metacomp::lang::little::{Phylum, Tree};
@@ -173,9 +194,7 @@ impl Tree {
     /// # Errors
     /// The first syntax error.
     pub fn parse(phylum: Phylum, text: &str) -> Parsed {
-        Cursor::new(text, TABLE.lexicon())
-            .and_then(|tokens| Parser::new(tokens).whole(phylum))
-            .map_err(|error| explain(error, text))
+        parse(phylum, text).map(|(tree, _)| tree)
     }
 
     /// Its text, laid out. With full detail that parses to the same tree.
@@ -199,8 +218,13 @@ impl Tree {
     }
 }
 
+/// The syntax inside assertions, which is made when the first is met.
+type Inside = OnceCell<AssertionSyntax<LittleBlocks>>;
+
 struct Parser<'a> {
     tokens: Cursor<'a>,
+    inside_assertions: &'a Inside,
+    decorations: Decorations,
     /// In recovery, the declarations so far, which outlast a broken program.
     declared: Vec<Tree>,
 }
@@ -263,9 +287,11 @@ impl<'a> Pratt<'a> for Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn new(tokens: Cursor<'a>) -> Self {
+    fn new(tokens: Cursor<'a>, inside_assertions: &'a Inside) -> Self {
         Self {
             tokens,
+            inside_assertions,
+            decorations: Decorations::default(),
             declared: Vec::new(),
         }
     }
@@ -329,8 +355,8 @@ impl<'a> Parser<'a> {
         if !self.tokens.eat("in") {
             return Err(self.tokens.unclosed("`;` or `in`", start));
         }
-        let body = self.instruction()?;
-        self.tokens.record(Shape::Statements, body.span());
+        let (first, body) = (self.tokens.here(), self.instruction()?);
+        self.tokens.record(Shape::Statements, first);
         self.node(Operator::Program, vec![declarations, body], start)
     }
 
@@ -392,8 +418,40 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// An instruction, with all the assertions around it.
     fn instruction(&mut self) -> Parsed {
-        self.statement_or(|_| false, Self::assignment)
+        self.decorated(Extent::All, true)
+    }
+
+    /// An instruction, and the assertions before it. Those after it may be meant for an `if` or a `while` that
+    /// it ends. So it has them only if it `is_decorated` or has some before it, or if more follow for that form.
+    fn decorated(&mut self, extent: Extent, is_decorated: bool) -> Parsed {
+        let before = self.assertions(Extent::All)?;
+        let instruction = self.statement_or(|_| false, Self::assignment)?;
+        let has_next = is_decorated || !before.is_empty() || self.tokens.at_two_chains();
+        let after = if has_next {
+            self.assertions(extent)?
+        } else {
+            Vec::new()
+        };
+        self.decorations.add(instruction.span(), before, after);
+        Ok(instruction)
+    }
+
+    fn assertions(&mut self, extent: Extent) -> Result<Assertions, Diagnostic> {
+        if !self.tokens.at_assertion() {
+            return Ok(Vec::new());
+        }
+        let syntax = self.inside_assertions.get_or_init(assertions::syntax);
+        syntax.read(&mut self.tokens, extent)
+    }
+
+    /// An item of a sequence: the assertions before it, and the instruction unless they stand alone.
+    fn item(&mut self) -> Result<(Assertions, Option<Tree>), Diagnostic> {
+        let before = self.assertions(Extent::All)?;
+        let is_alone = !before.is_empty() && matches!(self.tokens.peek(0), ";" | "end");
+        let instruction = (!is_alone).then(|| self.instruction()).transpose()?;
+        Ok((before, instruction))
     }
 
     fn assignment(&mut self, start: Span) -> Parsed {
@@ -410,24 +468,35 @@ impl<'a> Parser<'a> {
         self.node(Operator::Assign, children, start)
     }
 
-    fn body(&mut self) -> Parsed {
-        self.instruction()
-            .inspect(|body| self.tokens.record(Shape::Body, body.span()))
+    fn body(&mut self, extent: Extent, is_decorated: bool) -> Parsed {
+        let start = self.tokens.here();
+        self.decorated(extent, is_decorated)
+            .inspect(|_| self.tokens.record(Shape::Body, start))
     }
 
     /// What follows the `begin` at `start`.
     fn sequence(&mut self, start: Span) -> Parsed {
-        let (first, mut instructions) = (self.tokens.here(), Vec::new());
+        let (first, mut instructions, mut waiting) = (self.tokens.here(), Vec::new(), Vec::new());
         if self.tokens.peek(0) != "end" {
             let more =
                 |Self { tokens, .. }: &mut Self| tokens.eat_separator() && tokens.peek(0) != "end";
-            let list = self.inside(start, |parser| parser.statements(Self::instruction, more))?;
-            instructions = list.into_vec();
+            let list = self.inside(start, |parser| parser.statements(Self::item, more))?;
+            instructions.reserve_exact(list.len());
+            for (before, instruction) in list {
+                waiting.extend(before);
+                if let Some(instruction) = instruction {
+                    self.decorations
+                        .add(instruction.span(), mem::take(&mut waiting), Vec::new());
+                    instructions.push(instruction);
+                }
+            }
         }
         self.tokens.record(Shape::Body, first);
         self.close("end", |Self { tokens, .. }| {
             tokens.after_statement(tokens.unclosed("`;` or `end`", start))
         })?;
+        self.decorations
+            .add(self.tokens.since(start), Vec::new(), waiting);
         self.node(Operator::Sequence, instructions, start)
     }
 

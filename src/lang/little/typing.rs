@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use super::assertions::Decorations;
 use super::parser::parse_program;
 use super::tree::sort_of;
 use super::{Operator, Tree};
@@ -17,6 +18,8 @@ use crate::target::{Interface, Scalar, Sort, Variable};
 pub struct WellTyped {
     tree: Tree,
     sorts: Rc<HashMap<Symbol, Sort>>,
+    /// A tree has no assertions, so only a program that comes straight from a text does.
+    pub(super) decorations: Rc<Decorations>,
 }
 
 impl WellTyped {
@@ -26,7 +29,10 @@ impl WellTyped {
     /// Every syntax error, or else every type error, or an option that does not suit a declaration.
     pub fn load(text: &str, options: &Options) -> Result<Self, LoadError> {
         options.without_choices()?;
-        let program = Self::check(parse_program(text)?)?;
+        let (tree, decorations) = parse_program(text)?;
+        let mut program = Self::check(tree)?;
+        decorations.check(&program.sorts)?;
+        program.decorations = Rc::new(decorations);
         program
             .starting_with(&options.inputs)
             .map_err(LoadError::Options)
@@ -74,6 +80,7 @@ impl WellTyped {
             Ok(Self {
                 tree,
                 sorts: Rc::new(sorts),
+                decorations: Rc::default(),
             })
         } else {
             Err(LoadError::Rejected(errors))
@@ -126,7 +133,7 @@ impl WellTyped {
         );
         Ok(Self {
             tree: self.tree.over(vec![declarations, self.body().clone()]),
-            sorts: self.sorts.clone(),
+            ..self.clone()
         })
     }
 }

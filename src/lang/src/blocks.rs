@@ -1,6 +1,6 @@
 //! Src as a list of blocks.
 
-use crate::block::{Block, Bool, Chosen, ControlFlow, Exp, Imp, Output, Procedure};
+use crate::block::{Assertion, Block, Bool, Chosen, ControlFlow, Exp, Imp, Output, Procedure};
 use crate::language;
 
 language! {
@@ -13,5 +13,6 @@ language! {
         ControlFlow => Chosen,
         Output,
         Procedure,
+        Assertion,
     }
 }

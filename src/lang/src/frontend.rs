@@ -18,13 +18,17 @@ use crate::verify::{Productions, Readings, Sample};
 
 pub(in crate::lang) struct SrcFrontend;
 
+fn grammar() -> Grammar<Src> {
+    Grammar::src().assertions()
+}
+
 impl Frontend for SrcFrontend {
     fn name(&self) -> &str {
         "src"
     }
 
     fn load(&self, text: &str, options: &Options) -> Result<Program, LoadError> {
-        let mut program = Grammar::<Src>::src().load(text, options)?;
+        let mut program = grammar().load(text, options)?;
         if program.passes_by_name() && !options.choices().has(Choice::DynamicScope) {
             program = program.with_shortcut(keep_steady_arguments);
         }
@@ -32,11 +36,11 @@ impl Frontend for SrcFrontend {
     }
 
     fn format(&self, text: &str, layout: Layout) -> Result<String, Diagnostic> {
-        Grammar::<Src>::src().format(text, layout)
+        grammar().format(text, layout)
     }
 
     fn analyse(&self, text: &str, options: &Options) -> Analysis {
-        Grammar::<Src>::src().analyse(text, options)
+        grammar().analyse(text, options)
     }
 
     #[cfg(feature = "verify")]

@@ -6,6 +6,7 @@ mod control;
 mod delay;
 mod flow;
 mod handles;
+mod monitoring;
 mod moved;
 #[cfg(feature = "cli")]
 mod objects;
@@ -24,12 +25,12 @@ use self::moved::Moved;
 pub(crate) use self::objects::Objects;
 use self::values::Application;
 use super::routine::Definition;
-use super::{Choices, Dynamic, Meta, NextCell, NextLabel, Phrase, Scope, unquote};
+use super::{Annotation, Choices, Dynamic, Meta, NextCell, NextLabel, Phrase, Scope, unquote};
 use crate::monad::{Context, Step};
 use crate::prelude::*;
-use crate::syntax::{Diagnostic, Span};
+use crate::syntax::{Diagnostic, Span, Symbol};
 use crate::target::{
-    Fault, FaultKind, Host, Interface, Label, Mark, Memory, Outcome, Settings, Tag,
+    Fault, FaultKind, Host, Interface, Label, Mark, Memory, Outcome, Promise, Settings, Tag,
 };
 
 stack! {
@@ -108,6 +109,18 @@ impl<M: Evaluating> Dynamic for M {
     #[inline]
     fn constant(number: i64) -> i64 {
         number
+    }
+
+    fn assert_that(condition: Phrase<M>, at: Span) -> impl Comp<M, ()> {
+        monitoring::check(Promise::Assertion, condition, at)
+    }
+
+    fn logical_variable(name: Symbol) -> impl Comp<M, i64> {
+        monitoring::logical_variable(name)
+    }
+
+    fn __annotated(note: Annotation, code: Phrase<M>, at: Span) -> Phrase<M> {
+        monitoring::annotated(note, code, at)
     }
 }
 

@@ -5,9 +5,9 @@ use pretty::{Arena, DocAllocator};
 use super::gap::{Document, Filled, Gap, fill, weightless};
 use super::settings::Layout;
 use crate::monad::deeper;
-use crate::syntax::Tokens;
 use crate::syntax::lexer::{Kind, would_fuse};
 use crate::syntax::outline::{Phrase, Shape, Style};
+use crate::syntax::{IMPLIES, Tokens};
 
 pub(super) const INDENT: usize = 2;
 
@@ -191,7 +191,7 @@ impl<'a> Printer<'a> {
             ..place
         };
         deeper(|| match phrase.shape {
-            Shape::Statements | Shape::Body => self.statements(&items, place),
+            Shape::Statements | Shape::Body | Shape::Lines => self.statements(&items, place),
             Shape::Suffix => self.clinging(&items, place),
             _ if place.depth >= self.layout.detail => self.arena.text("..."),
             Shape::Form | Shape::Postfix if self.style == Style::Braces => {
@@ -199,6 +199,7 @@ impl<'a> Printer<'a> {
             }
             Shape::Form if self.is_list(&items) => self.list(&items, inner),
             Shape::Form | Shape::Postfix => self.form(&items, inner, place.in_brackets),
+            Shape::Assertion => self.assertion(&items, inner),
             Shape::Chain => self.filled(&items, 2, inner),
             Shape::Words => self.filled(&items, 1, inner),
         })
@@ -216,9 +217,27 @@ impl<'a> Printer<'a> {
                 let is_attached = self.is_separator(item)
                     || self.word(item) == ","
                     || item.shape() == Some(Shape::Suffix);
-                let gap = if is_attached { Gap::Nothing } else { between };
+                let gap = match self.word(item) {
+                    _ if is_attached => Gap::Nothing,
+                    IMPLIES => Gap::Space,
+                    _ => between,
+                };
                 document.append(self.after(gap, item, place))
             })
+    }
+
+    /// Each pair of braces is two tokens.
+    fn assertion(&self, items: &[Item<'a>], place: Place) -> Document<'a> {
+        let rest = items.iter().enumerate().skip(1).map(|(index, &item)| {
+            let is_second_brace = index == 1 || index + 1 == items.len();
+            let gap = if is_second_brace {
+                Gap::Nothing
+            } else {
+                Gap::Space
+            };
+            self.after(gap, item, place)
+        });
+        self.item(items[0], place).append(self.arena.concat(rest))
     }
 
     fn is_separator(&self, item: Item<'a>) -> bool {
@@ -364,6 +383,12 @@ impl<'a> Printer<'a> {
         let hanging =
             |gap, place| self.indented(place, INDENT, |place| self.after(gap, item, place));
         let soft = |tight| if tight { Gap::TightBreak } else { Gap::Break };
+        if item.shape() == Some(Shape::Lines) {
+            return hanging(Gap::Line, place);
+        }
+        if items[index - 1].shape() == Some(Shape::Lines) {
+            return self.after(Gap::Line, item, place);
+        }
         if self.is_body(items, index) {
             let in_brackets = self.is_bracketed(items, index);
             return hanging(

@@ -2,9 +2,11 @@
 
 use std::io;
 use std::path::Path;
+use std::time::Duration;
 
 use super::fmt::Width;
 use super::languages::Languages;
+use super::prove::seconds;
 use super::reading::assignment;
 use super::report::{self, Done, Status};
 use crate::target::Scalar;
@@ -20,6 +22,9 @@ pub struct Lsp {
     set: Vec<(String, Scalar)>,
     #[command(flatten)]
     width: Width,
+    /// Prove each document that has assertions or contracts, for at most this long, and report what fails
+    #[arg(long, value_name = "SECONDS", num_args = 0..=1, default_missing_value = "2", value_parser = seconds)]
+    prove: Option<Duration>,
     /// Changes nothing: some editors pass it
     #[arg(long)]
     stdio: bool,
@@ -37,6 +42,7 @@ impl Lsp {
             language_of: &language_of,
             inputs: &self.set,
             layout: self.width.layout(),
+            proof_time: self.prove,
         };
         // The protocol asks for status 1 unless `shutdown` came.
         let reason = match serve(&setup, io::stdin(), io::stdout()) {

@@ -7,13 +7,15 @@ use serde_json::{Value, json};
 use super::input::Input;
 use super::languages::Languages;
 use super::opened::Opened;
-use super::reading::Reading;
+use super::reading::{Reading, assignment, one_of};
 use super::report::{self, Done, Status};
 use super::run::{outcome_json, variables_json};
-use crate::prove::{Counterexample, Obstacle, ProveError, Verdict};
-use crate::syntax::Diagnostic;
+use crate::prove::{Counterexample, Demands, Proof, ProveError, Verdict};
+use crate::stage::Choice;
+use crate::syntax::{Diagnostic, Source, Span};
+use crate::target::{FaultKind, Scalar};
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text
         .parse()
         .ok()
@@ -27,6 +29,15 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 pub struct Prove {
     #[command(flatten)]
     input: Input,
+    /// Declare a top-level variable; the proof covers all its values. Repeatable
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    set: Vec<(String, Scalar)>,
+    /// Swap a block for a variant; repeatable
+    #[arg(long, value_name = "BLOCK", value_delimiter = ',', value_parser = one_of(Choice::ALL, Choice::name))]
+    with: Vec<Choice>,
+    /// Also prove that no run faults, as is always done for DEC
+    #[arg(long)]
+    no_faults: bool,
     /// Give up, as undecided, after this long
     #[arg(long, value_name = "SECONDS", default_value = "20", value_parser = seconds)]
     timeout: Duration,
@@ -37,64 +48,95 @@ pub struct Prove {
 
 impl Prove {
     pub fn execute(&self, languages: Languages<'_>) -> Done {
-        let opened = self.input.open(languages, self.json)?;
-        let (text, reading) = (opened.source.text(), Reading::default());
-        let verdict = opened.accept(opened.language.prove(
-            text,
-            &reading.options(),
-            self.timeout,
-        ))?;
+        let reading = Reading {
+            set: self.set.clone(),
+            with: self.with.clone(),
+            ..Reading::default()
+        };
+        let opened = self.input.open_for(languages, &reading, self.json)?;
+        let demands = Demands::default().timeout(self.timeout);
+        let demands = if self.no_faults {
+            demands.no_faults()
+        } else {
+            demands
+        };
         // For its warnings.
         opened.check(&reading)?;
-        match verdict {
-            Ok(Verdict::Proved) => self.say(
-                &opened,
-                "proved\n",
-                json!({ "status": "proved", "vacuous": false }),
-            ),
-            Ok(Verdict::Vacuous) => {
-                report::complain("warning: no state meets `requires`, so the proof says nothing");
-                self.say(
-                    &opened,
-                    "proved\n",
-                    json!({ "status": "proved", "vacuous": true }),
-                )
-            }
-            Ok(Verdict::Refuted(counterexample)) => self.refuted(&counterexample, &opened),
-            Ok(Verdict::Undecided(obstacle)) => self.undecided(
-                &opened,
-                match obstacle {
-                    Obstacle::Timeout => format!("{obstacle}: try a larger --timeout"),
-                    Obstacle::TooLarge => {
-                        format!("{obstacle}: lower the fuel, or bound the cells with `requires`")
-                    }
-                    _ => obstacle.to_string(),
-                },
-            ),
-            Err(ProveError::Rejected(error)) => opened.accept(Err(error)),
-            Err(error) => self.undecided(&opened, error.to_string()),
+        let proof = match opened.accept(opened.language.proof(
+            opened.source.text(),
+            &reading.options(),
+            &demands,
+        ))? {
+            Ok(proof) => proof,
+            Err(ProveError::Rejected(error)) => return opened.accept(Err(error)),
+            Err(error) => Proof::unattempted(&error),
+        };
+        match &proof.verdict {
+            Verdict::Proved | Verdict::Vacuous => self.proved(&proof, &opened),
+            Verdict::Refuted(counterexample) => self.refuted(&proof, counterexample, &opened),
+            Verdict::Undecided(_) => self.undecided(&proof, &opened),
         }
     }
 
-    fn say(&self, opened: &Opened, text: &str, object: Value) -> Done {
-        if self.json {
-            opened.emit_json(object)
-        } else {
-            report::emit(text)
+    /// Writes `text`, or else `object` with the rest of the account.
+    fn say(&self, proof: &Proof, opened: &Opened, text: &str, mut object: Value) -> Done {
+        if !self.json {
+            return report::emit(text);
         }
+        let placed = |at: Span, mut object: Value| {
+            let (line, column) = opened.source.position(at);
+            (object["line"], object["column"]) = (line.into(), column.into());
+            object
+        };
+        let obligations = proof.obligations.iter().map(|each| {
+            let values = (!each.values.is_empty()).then(|| variables_json(&each.values));
+            placed(each.at, json!({ "kind": each.kind.code(), "description": each.description, "status": each.standing.code(), "values": values }))
+        });
+        object["obligations"] = obligations.collect();
+        let invariants = proof.invariants.iter();
+        object["invariants"] = invariants
+            .map(|each| placed(each.at, json!({ "condition": each.condition })))
+            .collect();
+        object["size"] = proof.size.into();
+        opened.emit_json(object)
     }
 
-    fn undecided(&self, opened: &Opened, reason: String) -> Done {
+    fn proved(&self, proof: &Proof, opened: &Opened) -> Done {
+        let is_vacuous = proof.verdict == Verdict::Vacuous;
+        for reason in &proof.reasons {
+            report::show_warning(&opened.source, reason);
+        }
+        let text = format!("proved\n{}", invariants(proof, &opened.source));
         self.say(
+            proof,
             opened,
-            "undecided\n",
+            &text,
+            json!({ "status": "proved", "vacuous": is_vacuous }),
+        )
+    }
+
+    fn undecided(&self, proof: &Proof, opened: &Opened) -> Done {
+        let reason = proof.reasons.first().map(Diagnostic::to_string);
+        let text = format!("undecided\n{}", invariants(proof, &opened.source));
+        self.say(
+            proof,
+            opened,
+            &text,
             json!({ "status": "undecided", "reason": reason }),
         )?;
-        report::complain(format_args!("note: {reason}"));
+        for reason in &proof.reasons {
+            match (reason.at, &reason.help) {
+                (Some(_), _) => report::show_note(&opened.source, reason),
+                (None, Some(help)) => {
+                    report::complain(format_args!("note: {}: {help}", reason.message))
+                }
+                (None, None) => report::complain(format_args!("note: {reason}")),
+            }
+        }
         Err(Status::Undecided)
     }
 
-    fn refuted(&self, counterexample: &Counterexample, opened: &Opened) -> Done {
+    fn refuted(&self, proof: &Proof, counterexample: &Counterexample, opened: &Opened) -> Done {
         let source = &opened.source;
         let Counterexample { start, outcome, .. } = counterexample;
         let cells: String = start
@@ -105,15 +147,37 @@ impl Prove {
         let object = json!({
             "status": "refuted",
             "counterexample": variables_json(start),
+            "logical": variables_json(&counterexample.logical),
             "failure": report::to_json(source, &failure),
             "run": outcome_json(outcome, source),
         });
-        self.say(opened, &format!("refuted\n{cells}"), object)?;
-        let options: String = start
+        self.say(proof, opened, &format!("refuted\n{cells}"), object)?;
+        let ending = outcome.to_string().lines().collect::<Vec<_>>().join(", ");
+        let is_cut_short = outcome
+            .fault
+            .as_ref()
+            .is_some_and(|fault| fault.kind == FaultKind::Endless);
+        let seen = if ending.is_empty() || is_cut_short {
+            "shows the run".to_owned()
+        } else {
+            format!("gives {ending}")
+        };
+        report::show(
+            source,
+            &failure.with_help(format!("`{}` {seen}", self.run_from(start, opened))),
+        );
+        Err(Status::Counterexample)
+    }
+
+    /// The command that runs the program from `start`.
+    fn run_from(&self, start: &[(String, Scalar)], opened: &Opened) -> String {
+        let inputs = start
             .iter()
-            .map(|(name, value)| format!(" --set {}={value}", name.replace('\'', "\\'")))
+            .map(|(name, value)| format!(" --set {}={value}", name.replace('\'', "\\'")));
+        let options: String = inputs
+            .chain(self.with.iter().map(|choice| format!(" --with {choice}")))
             .collect();
-        let name = source.name();
+        let name = opened.source.name();
         let lang = format!(" --lang {}", opened.language.name());
         let file = match (self.input.is_standard_input(), &self.input.lang) {
             (true, _) => format!("-{lang}"),
@@ -122,19 +186,18 @@ impl Prove {
                 format!("{quoted}{}", named.as_ref().map_or("", |_| &lang))
             }
         };
-        let ending = outcome.to_string().lines().collect::<Vec<_>>().join(", ");
-        let seen = if ending.is_empty() {
-            "shows the run".to_owned()
-        } else {
-            format!("gives {ending}")
-        };
-        report::show(
-            source,
-            &failure.with_help(format!(
-                "`{} run {file}{options}` {seen}",
-                report::command_name()
-            )),
-        );
-        Err(Status::Counterexample)
+        format!("{} run {file}{options}", report::command_name())
     }
+}
+
+/// A line for each invariant that was inferred.
+fn invariants(proof: &Proof, source: &Source) -> String {
+    let lines = proof.invariants.iter().map(|invariant| {
+        let (line, _) = source.position(invariant.at);
+        format!(
+            "invariant of the loop at line {line}: {}\n",
+            invariant.condition
+        )
+    });
+    lines.collect()
 }

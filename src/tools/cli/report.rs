@@ -94,6 +94,10 @@ pub fn show_warning(source: &Source, warning: &Diagnostic) {
     complain(source.render_warning(warning, has_colour()));
 }
 
+pub fn show_note(source: &Source, note: &Diagnostic) {
+    complain(source.render_note(note, has_colour()));
+}
+
 /// An error or a warning.
 pub fn to_json(source: &Source, diagnostic: &Diagnostic) -> Value {
     let (line, column) = diagnostic.at.map(|at| source.position(at)).unzip();

@@ -4,6 +4,8 @@
 //! data, in one JSON element, and the script puts it on the page only as text.
 
 mod listing;
+#[cfg(feature = "prove")]
+mod proof;
 mod stepper;
 
 use serde_json::{Value, json};
@@ -22,7 +24,8 @@ const SHOWN_BYTES: usize = 200_000;
 const SHOWN_ENTRIES: usize = 2000;
 
 /// The page for the program in `source`: its blocks and stacks, its source beside its target code,
-/// its control-flow graph, a stepper, and its language's own view. What is too long is cut off
+/// its control-flow graph, a stepper, and its language's own view. A program with assertions or contracts is also
+/// given to the prover, for at most 5 s, and its obligations are shown. What is too long is cut off
 /// with a note, so the page's size has a bound, and a program that never ends has a page too.
 ///
 /// ```
@@ -51,6 +54,10 @@ pub fn page_of(
     let (run, rows) = stepper::record(&program.compile()?, source, settings);
     let text = &source.text()[..source.text().floor_char_boundary(SHOWN_BYTES)];
     let offsets = Offsets::of(text);
+    #[cfg(feature = "prove")]
+    let proof = proof::describe(&program, source, |at| offsets.range(at));
+    #[cfg(not(feature = "prove"))]
+    let proof = Value::Null;
     let data = json!({
         "name": source.name(),
         "language": language.name(),
@@ -63,6 +70,7 @@ pub fn page_of(
         "variables": program.interface().variables.iter().map(|variable| &variable.name).take(stepper::SHOWN_CELLS).collect::<Vec<_>>(),
         "listing": listing::describe(&rows, &offsets),
         "run": run,
+        "proof": proof,
         "view": view.map(|view| describe_view(&view, &offsets)),
     });
     // `<` can only be inside a JSON string, where the escape means the same and cannot end the element.

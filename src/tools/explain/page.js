@@ -78,6 +78,29 @@ if (data.view) {
   byId("own").hidden = true;
 }
 
+// The source once more, cut at the obligations' places, with the obligations beside it.
+function showProof({ verdict, rows, note }) {
+  byId("proof").hidden = false;
+  byId("verdict").textContent = verdict;
+  byId("proof-note").textContent = note;
+  const ends = [...new Set([0, data.source.length, ...rows.flatMap(row => row.at ?? [])])].sort((left, right) => left - right);
+  const parts = ends.slice(1).map((end, index) => add(byId("promises"), "span", data.source.slice(ends[index], end)));
+  for (const { line, standing, text, at } of rows) {
+    const own = at ? parts.slice(ends.indexOf(at[0]), ends.indexOf(at[1])) : [];
+    const entry = add(byId("obligations"), "div", "", "obligation");
+    add(entry, "span", `line ${line} `, "faint");
+    add(entry, "b", standing, standing);
+    add(entry, "span", ` ${text}`);
+    // A loop's place holds those of the promises inside it.
+    if (own.length === 1 || standing === "fails") for (const part of own) part.classList.add(standing);
+    entry.addEventListener("mouseover", () => {
+      mark("linked", [entry, ...own]);
+      reveal(own[0]);
+    });
+  }
+}
+if (data.proof) showProof(data.proof);
+
 const drawn = drawGraph(byId("graph"), data.listing, runTo);
 let current = 0;
 

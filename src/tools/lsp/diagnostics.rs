@@ -1,9 +1,10 @@
-//! A document's errors and warnings.
+//! A document's errors and warnings, and what the prover says of it.
 
 use gen_lsp_types::{self as protocol, DiagnosticRelatedInformation, DiagnosticSeverity, Message};
 
 use super::document::Document;
-use crate::syntax::Diagnostic;
+use crate::prove::{Proof, Verdict, listed};
+use crate::syntax::{Diagnostic, Span};
 
 /// More would stall an editor, and help nobody.
 const MAX_SHOWN: usize = 1000;
@@ -22,7 +23,38 @@ pub fn diagnostics(document: &Document<'_>) -> Vec<protocol::Diagnostic> {
         let note = Diagnostic::unplaced(format!("{hidden} more are not shown"));
         shown.push(convert(document, &note, DiagnosticSeverity::Information));
     }
+    if let Some(Some(proof)) = document.proof.get() {
+        let found = of_proof(proof).into_iter().take(MAX_SHOWN);
+        shown.extend(found.map(|(found, severity)| convert(document, &found, severity)));
+    }
     shown
+}
+
+/// Only a refutation is an error, since a program that is not proved may be right.
+fn of_proof(proof: &Proof) -> Vec<(Diagnostic, DiagnosticSeverity)> {
+    let reasons = proof
+        .reasons
+        .iter()
+        .cloned()
+        .map(|reason| match &proof.verdict {
+            Verdict::Refuted(found) if found.start.is_empty() => {
+                (reason, DiagnosticSeverity::Error)
+            }
+            Verdict::Refuted(found) => (
+                reason.with_help(format!("the run starts with {}", listed(&found.start))),
+                DiagnosticSeverity::Error,
+            ),
+            _ => (reason, DiagnosticSeverity::Warning),
+        });
+    let invariants = proof.invariants.iter().map(|invariant| {
+        let start = invariant.at.range().start;
+        let note = Diagnostic::new(
+            format!("inferred invariant: {}", invariant.condition),
+            Span::new(start..start),
+        );
+        (note, DiagnosticSeverity::Information)
+    });
+    reasons.chain(invariants).collect()
 }
 
 /// One that has no place is put at the start of the text.

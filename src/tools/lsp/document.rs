@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::iter;
+use std::time::Duration;
 
 use gen_lsp_types::{Location, Position, TextEdit, Uri, WorkspaceEdit};
 
@@ -10,6 +11,8 @@ use super::panics::contained;
 use super::setup::Setup;
 use super::text::Text;
 use crate::frontend::{Analysis, Frontend, Name, Options};
+use crate::program::Program;
+use crate::prove::{Demands, Proof};
 use crate::syntax::{Diagnostic, MAX_SOURCE_BYTES, Span, TokenClass};
 
 pub struct Document<'a> {
@@ -20,6 +23,8 @@ pub struct Document<'a> {
     pub text: Text,
     /// Made when first wanted, so that a version that is soon replaced costs none.
     analysis: OnceCell<Analysis>,
+    /// Empty until this version has been given to the prover, which a text that promises nothing never is.
+    pub proof: OnceCell<Option<Proof>>,
 }
 
 impl<'a> Document<'a> {
@@ -37,12 +42,44 @@ impl<'a> Document<'a> {
             setup,
             text,
             analysis: OnceCell::new(),
+            proof: OnceCell::new(),
         }
     }
 
     pub fn revise(&mut self, version: i32, text: Text) {
         (self.version, self.text) = (version, text);
         self.analysis.take();
+        self.proof.take();
+    }
+
+    /// Gives the text to the prover for so much `time`, and says whether that has anything to report.
+    pub fn prove(&self, time: Duration) -> bool {
+        let source = self.text.source();
+        let prove = || {
+            let is_named = |name: &str| {
+                name_tokens(self.analysis()).any(|at| source.get(at.range()) == Some(name))
+            };
+            let options = self.inputs_named(|name| {
+                is_named(name) || self.analysis().tokens.is_empty() && source.contains(name)
+            });
+            let load = |options: &Options| self.language.load(source, options).ok();
+            let program = load(&Options::default())
+                .or_else(|| load(&options))
+                .filter(Program::has_promises)?;
+            let proof = program.prove(&Demands::default().timeout(time));
+            Some(proof.unwrap_or_else(|error| Proof::unattempted(&error)))
+        };
+        let is_valid = self.analysis().errors.is_empty();
+        self.proof
+            .get_or_init(|| is_valid.then(|| contained(prove).ok().flatten()).flatten())
+            .is_some()
+    }
+
+    fn inputs_named(&self, is_named: impl Fn(&str) -> bool) -> Options {
+        let named = self.setup.inputs.iter().filter(|(name, _)| is_named(name));
+        named.fold(Options::default(), |options, (name, value)| {
+            options.set(name, *value)
+        })
     }
 
     pub fn analysis(&self) -> &Analysis {
@@ -74,10 +111,7 @@ impl<'a> Document<'a> {
             }
             name_tokens(&bare).any(|at| source.get(at.range()) == Some(name))
         };
-        let named = self.setup.inputs.iter().filter(|(name, _)| is_named(name));
-        let options = named.fold(Options::default(), |options, (name, value)| {
-            options.set(name, *value)
-        });
+        let options = self.inputs_named(is_named);
         if options.inputs().is_empty() {
             return bare;
         }

@@ -1,7 +1,7 @@
 //! The server's life, and which code answers which message.
 //!
 //! Messages are handled one at a time, in order. Diagnostics go out when the editor pauses or asks
-//! something, so a burst of changes is analysed once.
+//! something, so a burst of changes is analysed once. A proof starts only in a pause, after them.
 
 use std::io::{self, Read, Write};
 
@@ -65,6 +65,13 @@ pub fn serve(
         if let Phase::Serving(workspace) = &server.phase
             && workspace.has_stale_diagnostics()
             && server.inbox.is_quiet()
+        {
+            server.publish_diagnostics()?;
+        }
+        while let Phase::Serving(workspace) = &mut server.phase
+            && setup.proof_time.is_some()
+            && server.inbox.is_quiet()
+            && workspace.prove_one()
         {
             server.publish_diagnostics()?;
         }

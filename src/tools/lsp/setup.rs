@@ -1,6 +1,7 @@
 //! What the server is started with.
 
 use std::path::Path;
+use std::time::Duration;
 
 use crate::frontend::Frontend;
 use crate::syntax::Layout;
@@ -14,4 +15,6 @@ pub struct Setup<'a> {
     /// Starting values, for the documents that name these variables.
     pub inputs: &'a [(String, Scalar)],
     pub layout: Layout,
+    /// The time that a proof may take, if documents are proved.
+    pub proof_time: Option<Duration>,
 }

@@ -63,6 +63,7 @@ fn exchange(text: &str, methods: &[&str]) -> (Value, Vec<Value>) {
         language_of: &|_, _| Some(&Faulty),
         inputs: &[],
         layout: Layout::default(),
+        proof_time: None,
     };
     let mut output = Vec::new();
     let ending = serve(&setup, Cursor::new(input), &mut output).unwrap();

@@ -91,6 +91,21 @@ impl<'a> Workspace<'a> {
         }
     }
 
+    /// Proves one document that has not been, if documents are proved. Says whether there was one.
+    pub fn prove_one(&mut self) -> bool {
+        let waiting = self
+            .documents
+            .values()
+            .find(|document| document.proof.get().is_none());
+        let Some((time, document)) = self.setup.proof_time.zip(waiting) else {
+            return false;
+        };
+        if document.prove(time) {
+            self.stale.insert(document.uri.clone());
+        }
+        true
+    }
+
     pub fn has_stale_diagnostics(&self) -> bool {
         !self.stale.is_empty()
     }

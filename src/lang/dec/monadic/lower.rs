@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use crate::block::{Block, ControlFlow, Declaration, Imp, Linkage, Procedure, Term, Type};
 use crate::lang::dec::external::Import;
-use crate::lang::dec::syntax::{FunctionKey, Names};
+use crate::lang::dec::syntax::{FUEL, FunctionKey, Names};
 use crate::lang::dec::{
     Definition, Exp, External, Function, Node, Prog, QFun, QValue, Value, World,
 };
@@ -33,24 +33,30 @@ pub(super) struct Leaves<L> {
 
 type Modify<L> = fn(&Rc<Import>, Vec<Term<L>>, Span) -> Term<L>;
 
+/// Puts a function's body under its contract. It is given the scope of the parameters and of `fuel`.
+pub(super) type Specify<'a, L, W> =
+    &'a dyn Fn(&mut Lowering<'_, L, W>, &Function<W>, &Scope<W>, Term<L>) -> Term<L>;
+
 #[derive(Clone)]
-enum Variable {
+pub(super) enum Variable {
     Known(Value),
     /// Its name in the term, and whether anything has used it.
     Bound(Symbol, Rc<Cell<bool>>),
 }
 
 #[derive(Clone)]
-enum Callee<W> {
+pub(super) enum Callee<W> {
     Other(Function<W>),
     /// The subroutine that is being defined, and its parameter for the fuel.
     Itself(Symbol, Symbol),
 }
 
-type Scope<W> = Names<Variable, Callee<W>>;
+pub(super) type Scope<W> = Names<Variable, Callee<W>>;
 
-struct Lowering<L> {
+pub(super) struct Lowering<'a, L, W> {
     leaves: Leaves<L>,
+    /// Only the prover's translation has contracts.
+    specify: Option<Specify<'a, L, W>>,
     /// Each after those that it calls.
     subroutines: Vec<Declaration<L>>,
     known: HashMap<FunctionKey, Symbol>,
@@ -62,26 +68,9 @@ pub(super) fn lower<L: Structure, W: World>(
     program: &Prog<W>,
     leaves: Leaves<L>,
 ) -> (Term<L>, Choices) {
-    let mut lowering = Lowering {
-        leaves,
-        subroutines: Vec::new(),
-        known: HashMap::new(),
-        names: 0,
-    };
-    let main = lowering.exp(
-        &program.main,
-        &Scope::default().under(callees(&program.functions()), []),
-    );
-    let declare = |rest, subroutine| {
-        Term::new(
-            Procedure::Declare(Rc::new(subroutine), rest),
-            program.main.span(),
-        )
-    };
-    (
-        lowering.subroutines.into_iter().rfold(main, declare),
-        Choices::default().with(Choice::ByValue),
-    )
+    let mut lowering = Lowering::new(leaves, None);
+    let main = lowering.main(program);
+    lowering.declared_around(main)
 }
 
 fn callees<W: World>(functions: &[(Symbol, Function<W>)]) -> Vec<(Symbol, Callee<W>)> {
@@ -95,14 +84,42 @@ fn is_variable(quasi: &QValue, name: &Symbol) -> bool {
     matches!(quasi, QValue::Var(other) if other == name)
 }
 
-impl<L: Structure> Lowering<L> {
+impl<'a, L: Structure, W: World> Lowering<'a, L, W> {
+    pub(super) fn new(leaves: Leaves<L>, specify: Option<Specify<'a, L, W>>) -> Self {
+        Self {
+            leaves,
+            specify,
+            subroutines: Vec::new(),
+            known: HashMap::new(),
+            names: 0,
+        }
+    }
+
+    pub(super) fn main(&mut self, program: &Prog<W>) -> Term<L> {
+        self.exp(
+            &program.main,
+            &Scope::default().under(callees(&program.functions()), []),
+        )
+    }
+
+    /// `main` among the subroutines so far, and the variants of the blocks that give it its meaning.
+    pub(super) fn declared_around(self, main: Term<L>) -> (Term<L>, Choices) {
+        let at = main.span();
+        let declare =
+            |rest, subroutine| Term::new(Procedure::Declare(Rc::new(subroutine), rest), at);
+        (
+            self.subroutines.into_iter().rfold(main, declare),
+            Choices::default().with(Choice::ByValue),
+        )
+    }
+
     /// The blocks have one name space where DEC has three: variables, functions and cells.
-    fn fresh(&mut self, name: &str) -> Symbol {
+    pub(super) fn fresh(&mut self, name: &str) -> Symbol {
         self.names += 1;
         format!("{name}#{}", self.names).into()
     }
 
-    fn exp<W: World>(&mut self, exp: &Exp<W>, scope: &Scope<W>) -> Term<L> {
+    pub(super) fn exp(&mut self, exp: &Exp<W>, scope: &Scope<W>) -> Term<L> {
         let at = exp.span();
         deeper(|| match exp.node() {
             Node::Val(value) => (self.leaves.value)(value, at),
@@ -143,7 +160,7 @@ impl<L: Structure> Lowering<L> {
         })
     }
 
-    fn quasi_value<W>(&self, quasi: &QValue, scope: &Scope<W>, at: Span) -> Term<L> {
+    fn quasi_value(&self, quasi: &QValue, scope: &Scope<W>, at: Span) -> Term<L> {
         match quasi {
             QValue::Value(value) => (self.leaves.value)(value, at),
             QValue::Var(name) => match &scope.values[name] {
@@ -157,7 +174,7 @@ impl<L: Structure> Lowering<L> {
     }
 
     /// `let`. One that only names an operand of `modify` takes no cell: the operand is put in place.
-    fn bind<W: World>(
+    fn bind(
         &mut self,
         name: &Symbol,
         value: &Exp<W>,
@@ -209,7 +226,7 @@ impl<L: Structure> Lowering<L> {
     }
 
     /// The subroutine to call, and the fuel to pass it if it takes any.
-    fn callee<W: World>(
+    fn callee(
         &mut self,
         function: &QFun<W>,
         scope: &Scope<W>,
@@ -222,12 +239,7 @@ impl<L: Structure> Lowering<L> {
                 Callee::Itself(name, fuel) => {
                     return (
                         name.clone(),
-                        Some(self.on_fuel::<W>(
-                            External::operator(Operator::Subtract),
-                            fuel,
-                            1,
-                            at,
-                        )),
+                        Some(self.on_fuel(External::operator(Operator::Subtract), fuel, 1, at)),
                     );
                 }
             },
@@ -240,7 +252,7 @@ impl<L: Structure> Lowering<L> {
         )
     }
 
-    fn on_fuel<W>(&self, external: External<W>, fuel: &Symbol, number: i64, at: Span) -> Term<L> {
+    fn on_fuel(&self, external: External<W>, fuel: &Symbol, number: i64, at: Span) -> Term<L> {
         let operands = vec![
             Term::new(Block::Name(fuel.clone()), at),
             (self.leaves.value)(&Value::new(number), at),
@@ -248,7 +260,7 @@ impl<L: Structure> Lowering<L> {
         (self.leaves.external)(&external.0, operands, at)
     }
 
-    fn subroutine<W: World>(&mut self, function: &Function<W>) -> Symbol {
+    pub(super) fn subroutine(&mut self, function: &Function<W>) -> Symbol {
         if let Some(known) = self.known.get(&function.key()) {
             return known.clone();
         }
@@ -267,16 +279,26 @@ impl<L: Structure> Lowering<L> {
         });
         let inside = Scope::default().under(callees(locals), variables);
         let (mut body, mut linkage) = (self.exp(zero, &inside), Linkage::Closed);
+        let mut fuel_left = Variable::Known(Value::new(0_i64));
         if function.fuel() > 0 {
             let (fuel, at) = (self.fresh("fuel"), succ.span());
-            let is_spent = self.on_fuel::<W>(External::comparison(Comparison::Equal), &fuel, 0, at);
+            let is_spent = self.on_fuel(External::comparison(Comparison::Equal), &fuel, 0, at);
             let itself = (own_name.clone(), Callee::Itself(name.clone(), fuel.clone()));
             body = Term::new(
                 ControlFlow::IfElse(is_spent, body, self.exp(succ, &inside.under([itself], []))),
                 at,
             );
             linkage = Linkage::Recursive;
+            fuel_left = Variable::Bound(fuel.clone(), Rc::default());
             parameters.insert(0, fuel);
+        }
+        if let Some(specify) = self.specify {
+            body = specify(
+                self,
+                function,
+                &inside.with_value(&FUEL.into(), fuel_left),
+                body,
+            );
         }
         // To the blocks, `intexp` is what is passed by value.
         let parameters = parameters

@@ -3,10 +3,11 @@
 use std::mem;
 use std::sync::LazyLock;
 
-use super::state::{Parsed, Parser, RESULT, Within};
+use super::state::{Parsed, Parser, Within};
 use crate::frontend::Role;
 use crate::grammar::{Associativity, Cursor, Least, Level, Pratt, Statements, Table};
 use crate::lang::dec::standard::{Standard, StateCell};
+use crate::lang::dec::syntax::RESULT;
 use crate::lang::dec::typing::{no_function, no_variable};
 use crate::lang::dec::{Cells, Exp, Node, QFun, QValue, Tag, Type, Value};
 use crate::syntax::{Diagnostic, Kind, Shape, Span, Symbol};
@@ -349,6 +350,7 @@ impl Parser<'_> {
             ));
         }
         let cell = if matches!(self.within, Within::Old) {
+            self.remembered.insert(cell.name.clone());
             cell.old(self.stored.len())
         } else {
             cell

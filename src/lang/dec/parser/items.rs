@@ -2,25 +2,28 @@
 
 use std::collections::HashSet;
 use std::mem;
+use std::rc::Rc;
 
 use super::expression::join_statements;
 use super::index::{Declared, Index};
-use super::state::{Clause, Parsed, Parser, RESULT, Within};
+use super::state::{Parsed, Parser, Within};
 use crate::frontend::Role;
-use crate::grammar::{Cursor, Level, Pratt, Statements};
+use crate::grammar::{Cursor, Pratt, Statements};
 use crate::lang::dec::standard::StateCell;
-use crate::lang::dec::typing::{agree, no_function};
+use crate::lang::dec::syntax::Contract;
+use crate::lang::dec::typing::agree;
 use crate::lang::dec::{Cells, Definition, Exp, Function, Node, Prog, Type, Value};
-use crate::syntax::{Diagnostic, Shape, Symbol};
+use crate::syntax::{Deep, Diagnostic, Shape, Symbol};
 
 /// A program that has not been type-checked.
 pub(in crate::lang::dec) struct Expanded {
     /// The cells that take room, with their starting values.
     pub(in crate::lang::dec) cells: Vec<(StateCell, Value)>,
     pub(in crate::lang::dec) program: Prog<Cells>,
-    pub(in crate::lang::dec) requires: Vec<Exp<Cells>>,
-    /// In these, [`RESULT`] is free, and `old` reads a second copy of the cells, after the first.
-    pub(in crate::lang::dec) ensures: Vec<Exp<Cells>>,
+    /// In a contract, `old` reads a second copy of the cells, after the first.
+    pub(in crate::lang::dec) contract: Contract<Cells>,
+    /// The functions that have contracts.
+    pub(in crate::lang::dec) specified: Vec<Function<Cells>>,
     pub(in crate::lang::dec) warnings: Vec<Diagnostic>,
 }
 
@@ -147,36 +150,8 @@ impl<'a> Parser<'a> {
 
     /// Finds the functions that the clauses await, now that all are known.
     pub(super) fn expanded(&mut self, main: Exp<Cells>) -> Expanded {
-        let (mut requires, mut ensures) = (Vec::new(), Vec::new());
-        for Clause {
-            is_ensures,
-            condition,
-            mut called,
-            awaited,
-        } in mem::take(&mut self.clauses)
-        {
-            for (name, at) in awaited {
-                match self.names.functions.get(&name) {
-                    Some(function) => {
-                        self.results.note_call(function, at);
-                        self.index.note_call(function, at);
-                        called.insert(name, function.clone());
-                    }
-                    None => self.note_missing(no_function(&name, at)),
-                }
-            }
-            let at = condition.span();
-            let closed = Exp::new(
-                Node::BindMS(called.into_iter().collect(), Vec::new(), condition),
-                at,
-            );
-            if is_ensures {
-                &mut ensures
-            } else {
-                &mut requires
-            }
-            .push(closed);
-        }
+        let clauses = mem::take(&mut self.clauses);
+        let contract = self.contract(clauses);
         // A broken function has calls and no body.
         if !self.tokens.is_recovering() {
             self.warn_of_unused_results();
@@ -186,34 +161,10 @@ impl<'a> Parser<'a> {
         Expanded {
             cells: mem::take(&mut self.stored),
             program: Prog { definitions, main },
-            requires,
-            ensures,
+            contract,
+            specified: mem::take(&mut self.specified),
             warnings: mem::take(&mut self.warnings),
         }
-    }
-
-    fn clause(&mut self) -> Parsed<Clause> {
-        let is_ensures = self.tokens.peek(0) == "ensures";
-        let start = self.tokens.advance();
-        self.within = if is_ensures {
-            Within::Ensures
-        } else {
-            Within::Requires
-        };
-        let inside = self
-            .names
-            .under([], is_ensures.then(|| (RESULT.into(), None)));
-        let outside = mem::replace(&mut self.names, inside);
-        let condition = self.nested_term(Level::Or)?;
-        self.names = outside;
-        self.tokens.expect(";")?;
-        self.tokens.record(Shape::Form, start);
-        Ok(Clause {
-            is_ensures,
-            condition,
-            called: mem::take(&mut self.called),
-            awaited: mem::take(&mut self.awaited),
-        })
     }
 
     fn parameters(&mut self) -> Parsed<Vec<((Symbol, Type), Declared)>> {
@@ -254,6 +205,9 @@ impl<'a> Parser<'a> {
             format!("fun({})", types.join(", "))
         });
         let outside = self.names.clone();
+        let names = parameters.iter().map(|(name, _)| name.clone());
+        let seen: Vec<_> = names.zip(places).collect();
+        let contract = self.contract_of_function(&name, &seen)?;
         let fuel = self
             .tokens
             .eat("fuel")
@@ -270,8 +224,7 @@ impl<'a> Parser<'a> {
         while fuel.is_some() && self.tokens.peek(0) == "fun" {
             locals.push(self.function()?);
         }
-        let names = parameters.iter().map(|(name, _)| name.clone());
-        self.names = self.names.under([], names.zip(places));
+        self.names = self.names.under([], seen);
         let (zero, succ) = self.bodies(&name, declared, fuel.is_some())?;
         self.tokens.record(Shape::Body, inside);
         self.close("}", |parser| parser.tokens.lacking("}"))?;
@@ -284,7 +237,7 @@ impl<'a> Parser<'a> {
                 .into_iter()
                 .filter(|(name, _)| !own.contains(name)),
         );
-        let function = match fuel.zip(succ) {
+        let mut function = match fuel.zip(succ) {
             Some((fuel, succ)) => Function::new(
                 Definition {
                     name: name.clone(),
@@ -297,6 +250,10 @@ impl<'a> Parser<'a> {
             ),
             None => Function::plain(name.clone(), locals, parameters, zero),
         };
+        if !contract.is_empty() {
+            function.contract = Some(Rc::new(Deep::new(contract)));
+            self.specified.push(function.clone());
+        }
         self.note_function(&function);
         self.index.note_function(&function, declared);
         self.names = outside.under([(name.clone(), function.clone())], []);

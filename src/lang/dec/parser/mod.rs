@@ -1,5 +1,6 @@
 //! Parses the surface language, resolves its names, and expands it to the abstract syntax.
 
+mod contract;
 mod dropped;
 mod expression;
 mod index;
@@ -9,7 +10,6 @@ mod state;
 
 pub(super) use self::index::Index;
 pub(super) use self::items::Expanded;
-pub(super) use self::state::RESULT;
 
 use self::expression::TABLE;
 use self::state::{Parsed, Parser};

@@ -1,6 +1,6 @@
 //! What the parser knows as it reads: the names in scope, and the mistakes so far.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
@@ -11,9 +11,6 @@ use crate::lang::dec::standard::{Standard, StateCell};
 use crate::lang::dec::syntax::Names;
 use crate::lang::dec::{Cells, Exp, External, Function, Value};
 use crate::syntax::{Diagnostic, MAX_ERRORS, Span, Symbol};
-
-/// The variable that `ensures` finds the program's value in.
-pub(in crate::lang::dec) const RESULT: &str = "result";
 
 pub(super) type Parsed<T = Exp<Cells>> = Result<T, Diagnostic>;
 
@@ -36,6 +33,7 @@ pub(super) struct Clause {
     pub(super) condition: Exp<Cells>,
     pub(super) called: BTreeMap<Symbol, Function<Cells>>,
     pub(super) awaited: Vec<(Symbol, Span)>,
+    pub(super) remembered: BTreeSet<Symbol>,
 }
 
 pub(super) struct Parser<'a> {
@@ -50,6 +48,10 @@ pub(super) struct Parser<'a> {
     /// The functions called so far in this body. Functions are closed, so they become its locals.
     pub(super) called: BTreeMap<Symbol, Function<Cells>>,
     pub(super) awaited: Vec<(Symbol, Span)>,
+    /// The cells that this clause has read under `old`.
+    pub(super) remembered: BTreeSet<Symbol>,
+    /// The functions that have contracts, each after those that it calls.
+    pub(super) specified: Vec<Function<Cells>>,
     pub(super) externals: FxHashMap<Standard, External<Cells>>,
     /// The errors that are not of syntax. Parsing goes on, because formatting allows these.
     pub(super) mistakes: Vec<Diagnostic>,
@@ -70,6 +72,8 @@ impl<'a> Parser<'a> {
             within: Within::Main,
             called: BTreeMap::new(),
             awaited: Vec::new(),
+            remembered: BTreeSet::new(),
+            specified: Vec::new(),
             externals: FxHashMap::default(),
             mistakes: Vec::new(),
             index: Index::default(),

@@ -6,7 +6,7 @@
 use super::{Rewrite, slots};
 use crate::frontend::Options;
 use crate::lang::little::{Phylum, Tree, WellTyped, parser};
-use crate::syntax::{Layout, Span, TokenClass};
+use crate::syntax::{Layout, Span, TokenClass, assertion_places};
 
 /// Each edit is checked by reading the whole text again, so only the innermost places get one.
 const MAX_PLACES: usize = 4;
@@ -75,7 +75,7 @@ fn edit_at(rule: &Rewrite, text: &str, program: &Tree, path: &[usize]) -> Option
 }
 
 /// The text of `new`, in which each part that comes from `old` is as `text` has it. There is none if a
-/// comment of `old` is in no such part.
+/// comment or an assertion of `old` is in no such part.
 fn written_from(text: &str, old: &Tree, new: &Tree) -> Option<String> {
     let printed = new.to_string();
     let reread = Tree::parse(new.operator().phylum(), &printed).ok()?;
@@ -99,10 +99,13 @@ fn written_from(text: &str, old: &Tree, new: &Tree) -> Option<String> {
         let earlier = &kept[..kept.partition_point(|part| *part < comment)];
         earlier.last().is_some_and(|part| contains(*part, comment))
     };
-    let is_lost = |&(at, class): &(Span, TokenClass)| {
-        class == TokenClass::Comment && contains(old.span(), at) && !is_kept(at)
+    let is_any_lost = || {
+        let tokens = parser::survey(text).tokens.into_iter();
+        let comments =
+            tokens.filter_map(|(at, class)| (class == TokenClass::Comment).then_some(at));
+        (comments.chain(assertion_places(text))).any(|at| contains(old.span(), at) && !is_kept(at))
     };
-    let is_whole = kept.contains(&old.span()) || !parser::survey(text).tokens.iter().any(is_lost);
+    let is_whole = kept.contains(&old.span()) || !is_any_lost();
     is_whole.then_some(written + printed.get(copied..)?)
 }
 

@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
-use crate::block::{Block, Bool, ControlFlow, Exp, Imp, Output, Procedure, Term};
+use crate::block::{Assertion, Block, Bool, ControlFlow, Exp, Imp, Output, Procedure, Term};
 use crate::lang::src::Src;
 
-/// The root of `term`, with `change` applied to each child, from the left.
+/// The root of `term`, with `change` applied to each child, from the left. What `run` skips is no child.
 pub(super) fn map_children(
     term: &Term<Src>,
     change: &mut dyn FnMut(&Term<Src>) -> Term<Src>,
@@ -55,6 +55,11 @@ pub(super) fn map_children(
             Procedure::Call(_, arguments) => {
                 map(&mut Rc::make_mut(arguments).iter_mut().collect::<Vec<_>>())
             }
+        }
+        node.into()
+    } else if let Some(mut node) = term.get::<Assertion<Src>>().cloned() {
+        if let Assertion::Before(_, phrase) | Assertion::After(phrase, _) = &mut node {
+            map(&mut [phrase]);
         }
         node.into()
     } else if let Some(Block::<Src>::New(name, body)) = term.get() {

@@ -6,15 +6,19 @@
 use super::formula::{FALSE, Formula, Formulas, Node};
 use crate::target::{Comparison, Operator};
 
+/// A value of the monad [`Symbolic`](crate::prove::Symbolic).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Word {
-    pub(super) formula: Formula,
-    pub(super) least: i64,
-    pub(super) greatest: i64,
+pub struct Word {
+    pub(in crate::prove) formula: Formula,
+    pub(in crate::prove) least: i128,
+    pub(in crate::prove) greatest: i128,
 }
 
+/// Stands for no bound, on a value of an assertion.
+const UNBOUNDED: i128 = 1 << 100;
+
 /// What a branch learns: that this formula compares with this number in this way.
-pub(super) type Fact = (Formula, Comparison, i64);
+pub(in crate::prove) type Fact = (Formula, Comparison, i64);
 
 /// How many nodes of a test are searched for facts.
 const SEARCHED: usize = 256;
@@ -29,27 +33,22 @@ fn comparison_where(holds: impl Fn(i64, i64) -> bool) -> Comparison {
 }
 
 impl Word {
-    pub(super) fn known(number: i64) -> Self {
+    pub(in crate::prove) fn known(number: i64) -> Self {
         Self {
             formula: Formula::Known(number),
-            least: number,
-            greatest: number,
+            least: number.into(),
+            greatest: number.into(),
         }
     }
 
-    pub(super) fn integer(formula: Formula) -> Self {
-        Self::between(formula, i64::MIN.into(), i64::MAX.into())
-    }
-
-    pub(super) fn truth(formula: Formula) -> Self {
+    pub(in crate::prove) fn truth(formula: Formula) -> Self {
         Self::between(formula, 0, 1)
     }
 
     fn between(formula: Formula, least: i128, greatest: i128) -> Self {
-        let fit = |bound: i128| bound.clamp(i64::MIN.into(), i64::MAX.into()) as i64;
-        match (formula, fit(least), fit(greatest)) {
-            (Formula::Known(number), ..) => Self::known(number),
-            (_, least, greatest) => Self {
+        match formula {
+            Formula::Known(number) => Self::known(number),
+            Formula::Node(_) => Self {
                 formula,
                 least,
                 greatest,
@@ -58,20 +57,27 @@ impl Word {
     }
 
     /// The constant that it is on this path, or else itself.
-    pub(super) fn settled(self) -> Self {
-        if self.least == self.greatest {
-            Self::known(self.least)
-        } else {
-            self
+    pub(in crate::prove) fn settled(self) -> Self {
+        match i64::try_from(self.least) {
+            Ok(only) if self.least == self.greatest => Self::known(only),
+            _ => self,
         }
     }
 
     fn bounds(self) -> (i128, i128) {
-        (self.least.into(), self.greatest.into())
+        (self.least, self.greatest)
+    }
+
+    fn fits(self) -> bool {
+        fit(self.least) == self.least && fit(self.greatest) == self.greatest
     }
 
     /// Tightens the bounds by a fact. If none is left, the path is dead and any bounds will do.
-    pub(super) fn learn(&mut self, (formula, comparison, number): Fact, formulas: &Formulas) {
+    pub(in crate::prove) fn learn(
+        &mut self,
+        (formula, comparison, number): Fact,
+        formulas: &Formulas,
+    ) {
         let ((own_base, own_offset), (base, offset)) =
             (formulas.offset(self.formula), formulas.offset(formula));
         if own_base != base {
@@ -92,9 +98,37 @@ impl Word {
     }
 }
 
+fn fit(bound: i128) -> i128 {
+    bound.clamp(i64::MIN.into(), i64::MAX.into())
+}
+
 impl Formulas {
+    /// A new unknown with these bounds, where it has any.
+    pub(in crate::prove) fn unknown(&mut self, least: Option<i64>, greatest: Option<i64>) -> Word {
+        if (least, greatest) == (Some(0), Some(1)) {
+            return Word::truth(self.unknown_truth());
+        }
+        let formula = self.unknown_integer(least, greatest);
+        Word::between(
+            formula,
+            least.map_or(-UNBOUNDED, i128::from),
+            greatest.map_or(UNBOUNDED, i128::from),
+        )
+    }
+
+    /// That `word` is true, which any number but 0 is.
+    pub(in crate::prove) fn holds(&mut self, word: Word) -> Formula {
+        match word.settled().formula {
+            formula if self.is_truth(formula) => formula,
+            _ => {
+                self.compare(Comparison::NotEqual, word, Word::known(0))
+                    .formula
+            }
+        }
+    }
+
     /// Some of what follows from `test`.
-    pub(super) fn facts(&self, test: Formula) -> Vec<Fact> {
+    pub(in crate::prove) fn facts(&self, test: Formula) -> Vec<Fact> {
         let (mut facts, mut pending) = (Vec::new(), vec![(test, true)]);
         for _ in 0..SEARCHED {
             let Some((formula, holds)) = pending.pop() else {
@@ -118,7 +152,12 @@ impl Formulas {
         facts
     }
 
-    pub(super) fn compare(&mut self, comparison: Comparison, left: Word, right: Word) -> Word {
+    pub(in crate::prove) fn compare(
+        &mut self,
+        comparison: Comparison,
+        left: Word,
+        right: Word,
+    ) -> Word {
         let (left, right) = (left.settled(), right.settled());
         let same = left.formula == right.formula;
         let orderings = [
@@ -147,8 +186,8 @@ impl Formulas {
         }))
     }
 
-    /// The result, and when there is none.
-    pub(super) fn arithmetic(
+    /// The result in 64 bits, and when there is none.
+    pub(in crate::prove) fn arithmetic(
         &mut self,
         operator: Operator,
         left: Word,
@@ -162,41 +201,70 @@ impl Formulas {
                 Formula::Known(result.is_none().into()),
             );
         }
-        let (least, greatest) = exact_bounds(operator, left.bounds(), right.bounds());
-        let is_square = operator == Operator::Multiply && left.formula == right.formula;
-        let least = if is_square { least.max(0) } else { least };
-        let mut is = |word, number| {
-            self.compare(Comparison::Equal, word, Word::known(number))
-                .formula
-        };
-        let fails = match operator {
-            Operator::Remainder => is(right, 0),
-            Operator::Divide => {
-                let (by_zero, is_least, by_minus_one) =
-                    (is(right, 0), is(left, i64::MIN), is(right, -1));
-                let overflows = self.and(is_least, by_minus_one);
-                self.or(by_zero, overflows)
+        let (exact, by_zero) = self.exactly(operator, left, right);
+        let overflows = match operator {
+            _ if exact.fits() => FALSE,
+            Operator::Divide | Operator::Remainder => {
+                let (is_least, by_minus_one) = (self.is(left, i64::MIN), self.is(right, -1));
+                self.and(is_least, by_minus_one)
             }
-            _ if i64::try_from(least).is_ok() && i64::try_from(greatest).is_ok() => FALSE,
             _ => self.make(Node::Overflows(operator, left.formula, right.formula)),
         };
-        (
-            Word::between(
-                self.binary(operator, left.formula, right.formula),
-                least,
-                greatest,
-            ),
-            fails,
-        )
+        let result = Word::between(exact.formula, fit(exact.least), fit(exact.greatest));
+        (result, self.or(by_zero, overflows))
+    }
+
+    /// The result in the integers, and when there is none.
+    pub(in crate::prove) fn unbounded_arithmetic(
+        &mut self,
+        operator: Operator,
+        left: Word,
+        right: Word,
+    ) -> (Word, Formula) {
+        let (result, fails) = self.exactly(operator, left.settled(), right.settled());
+        self.is_unbounded |= !result.fits();
+        (result, fails)
+    }
+
+    fn exactly(&mut self, operator: Operator, left: Word, right: Word) -> (Word, Formula) {
+        let (least, greatest) = if left.fits() && right.fits() {
+            exact_bounds(operator, left.bounds(), right.bounds())
+        } else {
+            (-UNBOUNDED, UNBOUNDED)
+        };
+        let is_square = operator == Operator::Multiply && left.formula == right.formula;
+        let least = if is_square { least.max(0) } else { least };
+        // A bound that is past 64 bits is none. Two such values could otherwise be compared by them.
+        let least = if least < i64::MIN.into() {
+            -UNBOUNDED
+        } else {
+            fit(least)
+        };
+        let greatest = if greatest > i64::MAX.into() {
+            UNBOUNDED
+        } else {
+            fit(greatest)
+        };
+        let by_zero = match operator {
+            Operator::Divide | Operator::Remainder => self.is(right, 0),
+            _ => FALSE,
+        };
+        let formula = self.binary(operator, left.formula, right.formula);
+        (Word::between(formula, least, greatest), by_zero)
+    }
+
+    fn is(&mut self, word: Word, number: i64) -> Formula {
+        self.compare(Comparison::Equal, word, Word::known(number))
+            .formula
     }
 
     /// The value after two branches meet.
-    pub(super) fn merge(&mut self, test: Formula, yes: Word, no: Word) -> Word {
+    pub(in crate::prove) fn merge(&mut self, test: Formula, yes: Word, no: Word) -> Word {
         let formula = self.select(test, yes.formula, no.formula);
         Word::between(
             formula,
-            yes.least.min(no.least).into(),
-            yes.greatest.max(no.greatest).into(),
+            yes.least.min(no.least),
+            yes.greatest.max(no.greatest),
         )
     }
 }
