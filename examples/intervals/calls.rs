@@ -11,6 +11,9 @@ use crate::interval::{Interval, merge};
 use crate::memory::{Address, Ending, Estimate, Memory};
 use crate::monad::{Intervals, anything, explore, reach, resume, within_budget};
 
+/// Each record keeps a copy of the older ones' cells, so deeper calls would take too much memory.
+const MAX_DEPTH: usize = 500;
+
 /// A subroutine, and the index of the record that it sees.
 #[derive(Clone)]
 struct Closure(Routine<Intervals>, usize);
@@ -99,7 +102,7 @@ impl Records {
         }
     }
 
-    /// Chooses how to analyse a call.
+    /// Chooses how to analyse a call; `None` if it cannot be looked into.
     fn enter(
         &self,
         call: &Call<Routine<Intervals>, Phrase<Intervals>>,
@@ -115,6 +118,7 @@ impl Records {
         let call = Some((closure, call.at));
         Some(match self.0.iter().position(|record| record.call == call) {
             Some(index) => recur(index, values, arguments).boxed(),
+            None if self.0.len() > MAX_DEPTH => return None,
             None => {
                 let record = Record {
                     level,

@@ -224,6 +224,15 @@ fn deep_nesting_ends_with_a_coarse_result() {
     let text = (0..60).fold("n := 1".to_owned(), nest);
     let report = analyse(&text, &inputs("n=0..0"), Options::default()).unwrap();
     assert!(report.is_over_budget && report.variables.unwrap()["n"].contains(1));
+
+    let chain = "letclosed f = f + 1 in ".repeat(600);
+    let text = format!("letclosed f = 0 in {chain}f");
+    let report = analyse(&text, &Variables::new(), Options::default()).unwrap();
+    assert!(
+        report
+            .value
+            .is_some_and(|value| value.contains(600) && value.high == i64::MAX)
+    );
 }
 
 #[test]
