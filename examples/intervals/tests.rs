@@ -22,9 +22,9 @@ fn inputs(settings: &str) -> Variables {
 }
 
 /// The runs that end without a fault, from starts that are spread over `inputs`.
-fn real_runs(text: &str, inputs: &Variables, options: &Options) -> Vec<Outcome> {
+fn real_runs(text: &str, inputs: &Variables, options: &Options) -> Option<Vec<Outcome>> {
     let declared = (inputs.keys()).fold(options.clone(), |options, name| options.set(name, 0));
-    let program = Lang::Src.load(text, &declared).unwrap();
+    let program = Lang::Src.load(text, &declared).ok()?;
     let run = |turn: usize| {
         let mut settings = Settings::default().fuel(300).max_depth(40);
         for (position, (name, range)) in inputs.iter().enumerate() {
@@ -33,10 +33,8 @@ fn real_runs(text: &str, inputs: &Variables, options: &Options) -> Vec<Outcome> 
         }
         program.run(Mode::Staged, &settings)
     };
-    (0..9)
-        .map(run)
-        .filter(|real| real.fault.is_none())
-        .collect()
+    let runs = (0..9).map(run);
+    Some(runs.filter(|real| real.fault.is_none()).collect())
 }
 
 fn covers(report: &Report, real: &Outcome) -> bool {
@@ -63,7 +61,7 @@ fn assert_finds(text: &str, settings: &str, expected: &str) {
         expected,
         "{text}"
     );
-    for real in real_runs(text, &inputs, &options) {
+    for real in real_runs(text, &inputs, &options).unwrap() {
         assert!(covers(&report, &real), "{text}\n{real}");
     }
 }
@@ -289,13 +287,15 @@ fn trials(options: &Options, count: usize) -> Vec<Trial> {
         let inputs = (sample.inputs().iter())
             .map(|(name, value)| (name.clone(), around(value.word())))
             .collect();
-        Trial {
+        // Now and then a program inlines too much, and Src rejects it.
+        let runs = real_runs(sample.text(), &inputs, options)?;
+        Some(Trial {
             text: sample.to_string(),
             report: analyse(sample.text(), &inputs, options.clone()).unwrap(),
-            runs: real_runs(sample.text(), &inputs, options),
-        }
+            runs,
+        })
     };
-    (0..count).map(trial).collect()
+    (0..count).filter_map(trial).collect()
 }
 
 fn assert_sound(options: &Options) {
