@@ -1,12 +1,13 @@
 //! Every mode against its peers, as Markdown tables. Every result is checked.
 //!
-//! `cargo bench --bench languages` prints them all; `-- peers`, `walker`, `large`, `scaling` or `memory`
+//! `cargo bench --bench languages` prints them all; `-- peers`, `walker`, `large`, `scaling`, `memory` or `proofs`
 //! prints one. With `BENCH_ONCE` set, each program runs once: enough to check, too few to measure.
 
 #[path = "../common/mod.rs"]
 mod common;
 mod growth;
 mod large;
+mod proofs;
 mod speed;
 
 fn main() {
@@ -19,12 +20,13 @@ fn main() {
     {
         return growth::child(shape, size.parse().expect("a size"), mode);
     }
-    let tables: [(&str, fn()); 5] = [
+    let tables: [(&str, fn()); 6] = [
         ("peers", speed::peers),
         ("walker", speed::walker),
         ("large", large::against_lua),
         ("scaling", growth::scaling),
         ("memory", growth::memory),
+        ("proofs", proofs::proofs),
     ];
     for (name, print) in tables {
         if arguments.is_empty() || arguments.iter().any(|argument| argument == name) {

@@ -5,7 +5,7 @@ mod exit;
 mod peaks;
 mod repeat;
 
-use metacomp::block::{Block, Bool, Chosen, ControlFlow, Exp, Imp, Output, Procedure};
+use metacomp::block::{Assertion, Block, Bool, Chosen, ControlFlow, Exp, Imp, Output, Procedure};
 use metacomp::grammar::Grammar;
 use metacomp::lang::{LoadError, Options};
 use metacomp::language;
@@ -19,12 +19,12 @@ use self::repeat::Repeat;
 language! {
     struct SrcPlus {
         Exp => Chosen, Imp, Block, Bool => Chosen, ControlFlow => Chosen, Output, Procedure,
-        Repeat, Exit, Attempt,
+        Assertion, Repeat, Exit, Attempt,
     }
 }
 
 fn grammar() -> Grammar<SrcPlus> {
-    attempt::syntax(exit::syntax(repeat::syntax(Grammar::src())))
+    attempt::syntax(exit::syntax(repeat::syntax(Grammar::src().assertions())))
 }
 
 const SEARCH: &str = "
@@ -106,6 +106,33 @@ mod tests {
                     "{text} with {choice}"
                 );
             }
+        }
+    }
+
+    #[cfg(feature = "prove")]
+    #[test]
+    #[ignore = "needs z3"]
+    fn programs_with_the_features_are_proved_and_their_slips_refuted() {
+        use metacomp::prove::{Demands, Verdict};
+
+        let options = Options::default().set("n", 0).set("r", 0);
+        let verdict = |text: &str| {
+            grammar()
+                .load(text, &options)
+                .unwrap()
+                .prove(&Demands::default())
+                .unwrap()
+                .verdict
+        };
+        for text in [
+            "{{ n > 0 }} new i in r := 0; repeat i := i + 1; r := r + 2 {{ r = 2 * i }} until i = n {{ r = 2 * n }}",
+            "{{ n > 0 }} new i in r := 0; repeat i := i + 1; r := r + 2 until i >= n {{ r = 2 * n }}",
+            "new i in r := 0; while true do if i = n then break end; i := i + 1; r := r + 2 {{ r = 2 * i }} end {{ r = 2 * n }}",
+            "letclosed stop(k): comm = if k = n then raise k end in
+             new i in r := 0; try while true do stop(i); i := i + 1; r := r + 2 end catch k => skip {{ r = 2 * k }} end {{ r = 2 * n }}",
+        ] {
+            assert_eq!(verdict(text), Verdict::Proved, "{text}");
+            assert!(matches!(verdict(&text.replace("r + 2", "r + 3")), Verdict::Refuted(_)), "{text}");
         }
     }
 

@@ -329,17 +329,14 @@ impl Checker {
         if let Some(entry) = self.find(name) {
             return Ok(entry.clone());
         }
-        if self.takes_as_logical(name, at) {
-            return Ok(Type::Integer.into());
-        }
         let error = || self.not_declared(name, at);
         let reported = self.inquired(|inquiry| inquiry.report_undeclared(name, at, error));
         reported.map(|()| Type::Variable.into()).ok_or_else(error)
     }
 
-    /// In an assertion, a name that is not declared is a logical variable, unless it is called.
-    fn takes_as_logical(&self, name: &Symbol, at: Span) -> bool {
-        let is_logical = self.is_asserting && at.range().len() <= name.len();
+    /// In an assertion, a name that is read and is not declared is a logical variable.
+    pub(super) fn takes_as_logical(&self, name: &Symbol, at: Span) -> bool {
+        let is_logical = self.is_asserting && self.find(name).is_none();
         (self.logical.borrow_mut()).extend(is_logical.then(|| (name.clone(), at)));
         is_logical
     }

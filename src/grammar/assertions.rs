@@ -13,6 +13,7 @@ use crate::block::{Assertion, Bool, Term};
 use crate::program::Program;
 #[cfg(feature = "prove")]
 use crate::prove::Provable;
+use crate::stage::Annotation;
 use crate::syntax::{Diagnostic, IMPLIES, Shape, Span};
 use crate::target::Comparison;
 // Without a prover, a language needs nothing more.
@@ -233,7 +234,12 @@ impl<L> Parser<'_, L> {
         match self.inside_assertions {
             Some(inside) if self.at_assertion() => {
                 let syntax = inside.get_or_init(|| (assertions.syntax)(self.rules));
-                syntax.read(&mut self.cursor, Extent::All)
+                let mut found = syntax.read(&mut self.cursor, Extent::All)?;
+                if let Some(first) = found.first_mut().filter(|_| self.is_enclosed) {
+                    let enclosed = Assertion::Annotated(Annotation::Enclosed, first.clone());
+                    *first = Term::new((assertions.inject)(enclosed), first.span());
+                }
+                Ok(found)
             }
             _ => Ok(Vec::new()),
         }

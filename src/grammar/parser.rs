@@ -87,6 +87,8 @@ pub struct Parser<'a, L> {
     pub(super) cursor: Cursor<'a>,
     /// The first token of the form that is being read.
     pub(crate) opening: Span,
+    /// Whether that form is somewhere in parentheses.
+    pub(super) is_enclosed: bool,
     /// The syntax inside assertions, which is made when the first is met.
     pub(super) inside_assertions: Option<&'a OnceCell<AssertionSyntax<L>>>,
 }
@@ -97,6 +99,7 @@ impl<'a, L> Parser<'a, L> {
             rules,
             cursor,
             opening: Span::default(),
+            is_enclosed: false,
             inside_assertions: None,
         }
     }
@@ -297,6 +300,7 @@ impl<'a, L> Pratt<'a> for Parser<'a, L> {
         } else if let (Kind::Integer, Some(literal)) = (self.kind(), &rules.integer) {
             (literal(self.integer(false)?), Level::Atom)
         } else if self.eat("(") {
+            let outer = std::mem::replace(&mut self.is_enclosed, true);
             let inner = self.form(start, |parser| {
                 if let Some(read) = rules.parenthesised {
                     return read(parser);
@@ -309,6 +313,7 @@ impl<'a, L> Pratt<'a> for Parser<'a, L> {
                     .close(")", |parser| parser.lacking(")"))
                     .and(Ok(inner))
             });
+            self.is_enclosed = outer;
             return Ok((inner?, Level::Atom));
         } else if let (Kind::Text, Some(literal)) = (self.kind(), &rules.string) {
             (literal(self.string()?), Level::Atom)

@@ -5,6 +5,8 @@ pub mod imp;
 mod list;
 pub mod little;
 pub(crate) mod shortcuts;
+#[cfg(all(test, feature = "prove", feature = "verify"))]
+mod soundness;
 pub mod src;
 mod strict;
 

@@ -9,6 +9,8 @@ use crate::target::Promise;
 /// How to read a phrase. A monad that proves nothing runs a function, and skips the rest.
 #[derive(Clone, Debug)]
 pub enum Annotation {
+    /// It is an assertion in parentheses. A command may have begun around it, so it is no precondition.
+    Enclosed,
     /// It is a condition of a contract.
     Clause(Promise),
     /// It is all of a subroutine of the main program: its `requires`, its [body](Self::Body) and its `ensures`.
@@ -33,6 +35,6 @@ pub struct Ranges {
 impl Annotation {
     /// Whether the phrase is a part of the program's run.
     pub(crate) fn is_run(&self) -> bool {
-        matches!(self, Self::Specified(_) | Self::Body)
+        matches!(self, Self::Enclosed | Self::Specified(_) | Self::Body)
     }
 }

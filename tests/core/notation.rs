@@ -103,29 +103,6 @@ fn another_dialect_is_told_which_imp_this_is() {
 }
 
 #[test]
-fn a_decorated_program_is_told_of_assertions() {
-    for (lang, text) in [
-        ("imp", r"{{ W = 0 /\ True }} W := W + 3 {{ W = 3 }}"),
-        ("imp", "<{ W := 3 {{ W = 3 }} ->> {{ W > 0 }} }>"),
-        ("imp", "W := 3 ->> skip"),
-        ("src", r"new x in x := 1 {{ x = 1 \/ False }}"),
-        (
-            "little",
-            "declarations variable x : integer = 0 in {{ x = 0 }} x := 1",
-        ),
-    ] {
-        for command in ["run", "fmt"] {
-            let ran = metacomp(&format!("{command} - --lang {lang}"), text);
-            assert!(
-                ran.status == 1 && ran.stderr.starts_with("error: assertions"),
-                "{}",
-                ran.stderr
-            );
-        }
-    }
-}
-
-#[test]
 fn a_first_line_for_the_shell_is_skipped_and_kept() {
     const LINE: &str = "#!/usr/bin/env -S metacomp run (* \"\n";
     for (lang, text, output) in ONE_OF_EACH {

@@ -178,3 +178,21 @@ fn each_language_has_its_own_view() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs chromium and z3"]
+fn obligations_stand_beside_the_source() {
+    let text = "{{ X = m }} while X > 5 do X := X - 1 {{ X <= m }} end {{ X = m }}";
+    let shown = "point(byId('obligations').lastChild), [text('#verdict'), text('#obligations b'), text('#promises .fails'), text('#promises .linked')].join(' / ')";
+    assert_eq!(
+        evaluate(&page(Lang::Imp, text), shown),
+        "refuted, from X = 6 / proved|proved|fails / {{ X = m }} / {{ X = m }}"
+    );
+    assert_eq!(
+        evaluate(
+            &page(Lang::Imp, "X := 1"),
+            "getComputedStyle(byId('proof')).display"
+        ),
+        "none"
+    );
+}

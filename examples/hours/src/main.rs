@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use metacomp::block::prelude::*;
-use metacomp::block::{Block, Bool, ControlFlow, Exp, Imp, Output};
+use metacomp::block::{Assertion, Block, Bool, ControlFlow, Exp, Imp, Output};
 use metacomp::frontend::{Analysis, Frontend, LoadError, Options};
 use metacomp::grammar::{Comment, Grammar, Level, TokenClass};
 use metacomp::program::Program;
@@ -82,7 +82,7 @@ where
     }
 }
 
-language! { struct Blocks { Time, Exp, Block, Imp, ControlFlow, Output } }
+language! { struct Blocks { Time, Exp, Block, Imp, ControlFlow, Output, Assertion } }
 
 /// The length of the `90min` or `2h` that `text` starts with.
 fn time_token(text: &str) -> Option<usize> {
@@ -107,6 +107,7 @@ fn grammar() -> Grammar<Blocks> {
     Grammar::default()
         .control_flow()
         .output()
+        .assertions()
         .comments([Comment::line("#")])
         .separator(";", Imp::sequence)
         .integers(|number| Exp::Literal(number).into())

@@ -29,18 +29,29 @@ fn shown(script: &str) -> String {
     String::from_utf8(output.unwrap().stdout).unwrap()
 }
 
-#[test]
-fn the_tutorial_shows_what_happens() {
+/// Runs the commands of the tutorial's first block of this kind, and gives how many there are.
+fn follow_the_tutorial(block: &str) -> usize {
     let tutorial = include_str!("../../../docs/tutorial.md").replace("\r\n", "\n");
     assert!(tutorial.contains(&WEEK.replace("\r\n", "\n")));
-    let (_, session) = tutorial.split_once("```console hours").unwrap();
+    let (_, session) = tutorial.split_once(&format!("```console {block}")).unwrap();
     let (session, _) = session.split_once("\n```").unwrap();
     let exchanges: Vec<_> = session.split("\n$ ").skip(1).collect();
-    assert!(exchanges.len() >= 5);
-    for exchange in exchanges {
+    for exchange in &exchanges {
         let (command, expected) = exchange.split_once('\n').unwrap_or((exchange, ""));
         assert_eq!(shown(command).trim_end(), expected, "{command}");
     }
+    exchanges.len()
+}
+
+#[test]
+fn the_tutorial_shows_what_happens() {
+    assert!(follow_the_tutorial("hours") >= 5);
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn its_programs_are_proved_and_refuted_as_the_tutorial_shows() {
+    assert!(follow_the_tutorial("proofs") >= 2);
 }
 
 #[test]
@@ -80,7 +91,6 @@ fn the_other_commands_know_it_and_no_other_language() {
         ),
         ("hours completions bash", "complete -F _hours"),
         ("hours run - --lang src", "[possible values: hours]"),
-        ("hours prove week.hours; echo $?", "hours has no prover\n2"),
         ("hours opt week.hours; echo $?", "hours has no optimiser\n2"),
         ("hours fmt --check week.hours; echo status $?", "status 0"),
     ] {

@@ -205,6 +205,9 @@ impl Checker {
         arguments: &[Term<L>],
         at: Span,
     ) -> Checked {
+        if arguments.is_empty() && self.takes_as_logical(name, at) {
+            return Ok(Type::Integer);
+        }
         let Entry {
             declared,
             parameters: names,

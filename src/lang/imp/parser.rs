@@ -103,7 +103,13 @@ static TABLE: LazyLock<Table<Rule, Join>> = LazyLock::new(|| {
     infix("+", Level::Sum, |left, right| {
         Exp::Binary(Operator::Add, left, right).into()
     });
-    infix("-", Level::Sum, |left, right| Monus(left, right).into());
+    infix("-", Level::Sum, |left, right| {
+        #[cfg(all(test, feature = "prove"))]
+        if crate::prove::planted::Flaw::MinusGoesBelowZero.is_planted() {
+            return Exp::Binary(Operator::Subtract, left, right).into();
+        }
+        Monus(left, right).into()
+    });
     infix("*", Level::Product, |left, right| {
         Exp::Binary(Operator::Multiply, left, right).into()
     });

@@ -56,6 +56,9 @@ const STRATEGIES: [Strategy; 5] = [
 /// How long after its own limit a solver is waited for. It does not look at the clock while it reads.
 const GRACE: Duration = Duration::from_millis(500);
 
+/// A large formula takes this much more for each node, however easy it is.
+const TIME_PER_NODE: Duration = Duration::from_micros(100);
+
 /// After so many failures in a row, the solver is not started again.
 const MAX_FAILURES: usize = 3;
 
@@ -201,8 +204,8 @@ impl Solver {
             Formula::Node(_) if self.is_spent() => return Answer::Unknown,
             Formula::Node(_) => {}
         }
-        let time = time.min(self.time_left());
         let nodes = formulas.parts_of(goal, |_| true);
+        let time = (time + TIME_PER_NODE.mul_f64(nodes.len() as f64)).min(self.time_left());
         let encoding = Encoding {
             formulas,
             theory: strategy.theory,

@@ -160,6 +160,10 @@ impl Run<'_> {
         at: Span,
     ) -> Option<Word> {
         match note {
+            Annotation::Enclosed => {
+                self.has_started = true;
+                self.follow(code)
+            }
             Annotation::Clause(promise) => self.clause(*promise, code, at).map(|()| Word::known(0)),
             Annotation::Specified(ranges) => self.specified(ranges, code, at),
             Annotation::Body => self.body(code),

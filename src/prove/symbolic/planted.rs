@@ -8,6 +8,8 @@ pub(crate) enum Flaw {
     InvariantNeedsNoEntry,
     /// A loop is taken to leave the first variable alone.
     LoopKeepsAVariable,
+    /// Imp's `-` is that of the integers.
+    MinusGoesBelowZero,
     /// A call is taken to leave the variables alone.
     CallKeepsVariables,
     /// A call need not meet its function's `requires`.
@@ -19,7 +21,7 @@ thread_local! {
 }
 
 impl Flaw {
-    pub(super) fn is_planted(self) -> bool {
+    pub(crate) fn is_planted(self) -> bool {
         PLANTED.get() == Some(self)
     }
 }

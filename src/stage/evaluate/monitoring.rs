@@ -36,7 +36,7 @@ pub(super) fn annotated<M: Evaluating>(note: Annotation, code: Phrase<M>, at: Sp
     match note {
         Annotation::Clause(promise) => map(check(promise, code, at), |()| 0).boxed(),
         Annotation::Undefined(_) => M::raise(UNDEFINED, 0, at).boxed(),
-        Annotation::Specified(_) | Annotation::Body => code,
+        Annotation::Enclosed | Annotation::Specified(_) | Annotation::Body => code,
         Annotation::Unmade => pure(0).boxed(),
     }
 }

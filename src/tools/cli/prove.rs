@@ -60,8 +60,7 @@ impl Prove {
         } else {
             demands
         };
-        // For its warnings.
-        opened.check(&reading)?;
+        let program = opened.check(&reading)?;
         let proof = match opened.accept(opened.language.proof(
             opened.source.text(),
             &reading.options(),
@@ -71,6 +70,16 @@ impl Prove {
             Err(ProveError::Rejected(error)) => return opened.accept(Err(error)),
             Err(error) => Proof::unattempted(&error),
         };
+        if proof.verdict == Verdict::Proved
+            && proof.obligations.is_empty()
+            && program.is_provable()
+            && !program.has_promises()
+        {
+            report::show_warning(
+                &opened.source,
+                &Diagnostic::unplaced("the program promises nothing"),
+            );
+        }
         match &proof.verdict {
             Verdict::Proved | Verdict::Vacuous => self.proved(&proof, &opened),
             Verdict::Refuted(counterexample) => self.refuted(&proof, counterexample, &opened),

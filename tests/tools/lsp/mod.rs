@@ -4,6 +4,7 @@ mod actions;
 mod diagnostics;
 mod names;
 mod positions;
+mod proofs;
 mod protocol;
 mod rename;
 mod session;
