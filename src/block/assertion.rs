@@ -1,6 +1,7 @@
 //! Assertion: the decorations of Hoare logic, which a run skips and the prover checks.
 
 use std::mem;
+use std::rc::Rc;
 
 use super::Bool;
 use super::prelude::*;
@@ -21,6 +22,9 @@ pub enum Assertion<L> {
     /// `True`, `~p`, `p /\ p`, `e < e` and their kin. A comparison takes any two values of one
     /// [sort](Type::sort).
     Condition(Bool<L>),
+    /// The decimal digits of a number that does not fit in 64 bits.
+    #[doc(hidden)]
+    Large(Rc<str>),
     #[doc(hidden)]
     Annotated(Annotation, Term<L>),
 }
@@ -45,6 +49,7 @@ impl<L: Language> Typed for Assertion<L> {
                 condition(right, checker)
             }
             Self::Condition(Bool::Compare(_, left, right)) => comparison(left, right, checker, at),
+            Self::Large(_) => Ok(Type::Integer),
             Self::Annotated(_, phrase) => checker.tail(phrase),
         }
     }
@@ -125,6 +130,12 @@ where
                     dynamic { v <- phrase; D::skip(); assertion; pure(v) }
                 }
                 Self::Condition(condition) => condition.meaning(at),
+                Self::Large(digits) => dynamic {
+                    fold(digits.as_bytes().to_vec(), D::constant(0), move |number, digit| mdo! {
+                        tens <- D::binary(Operator::Multiply, number, D::constant(10), at);
+                        D::binary(Operator::Add, tens, D::constant(i64::from(digit) - i64::from(b'0')), at)
+                    })
+                },
                 Self::Annotated(note, phrase) => {
                     phrase <- meaning(phrase);
                     pure(D::__annotated(note, phrase, at))

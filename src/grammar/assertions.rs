@@ -4,6 +4,7 @@
 //! `True` is a name as before everywhere else.
 
 use std::mem;
+use std::rc::Rc;
 
 use super::builder::Grammar;
 use super::cursor::{Cursor, Parsed};
@@ -124,6 +125,7 @@ impl<L: From<Assertion<L>> + 'static> AssertionSyntax<L> {
                 move |left, right| logic(Bool::Compare(comparison, left, right)),
             );
         }
+        grammar.rules.large_integer = Some(Rc::new(|digits| Assertion::Large(digits).into()));
         grammar.rules.assertions = None;
         Self {
             rules: grammar.rules,

@@ -42,6 +42,8 @@ pub(crate) struct Rules<L> {
     /// Reads what follows a name, in place of `name`.
     pub(crate) applied: Option<RuleAfter<Symbol, L>>,
     pub(super) integer: Option<Leaf<i64, L>>,
+    /// For the digits of one that does not fit in 64 bits.
+    pub(super) large_integer: Option<Leaf<Rc<str>, L>>,
     pub(super) string: Option<Leaf<String, L>>,
     /// In the order of the lexicon's literals.
     pub(super) literals: Vec<LiteralRule<L>>,
@@ -68,6 +70,7 @@ impl<L> Default for Rules<L> {
             name: None,
             applied: None,
             integer: None,
+            large_integer: None,
             string: None,
             literals: Vec::new(),
             parenthesised: None,
@@ -298,7 +301,11 @@ impl<'a, L> Pratt<'a> for Parser<'a, L> {
         let (node, level) = if let (true, Some(bare)) = (self.at_name(), &rules.name) {
             self.named(bare, least)?
         } else if let (Kind::Integer, Some(literal)) = (self.kind(), &rules.integer) {
-            (literal(self.integer(false)?), Level::Atom)
+            let digits = self.peek(0);
+            match (self.integer(false), &rules.large_integer) {
+                (Err(_), Some(large)) => (large(digits.into()), Level::Atom),
+                (number, _) => (literal(number?), Level::Atom),
+            }
         } else if self.eat("(") {
             let outer = std::mem::replace(&mut self.is_enclosed, true);
             let inner = self.form(start, |parser| {

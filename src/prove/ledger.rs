@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::logic::{Formula, Model, Word};
-use super::proof::{Obligation, ObligationKind, Standing};
+use super::proof::{Invariant, Obligation, ObligationKind, Standing};
 use super::solver::{Answer, Solver};
 use super::symbolic::{Duty, Exploration};
 use crate::target::{Cell, Scalar, Sort, Variable};
@@ -18,7 +18,7 @@ const MAX_FAILURES: usize = 16;
 /// Duties by their indices, each with the formula that it fails.
 type Batch = Vec<(usize, Formula)>;
 
-pub(super) enum Finding {
+enum Finding {
     Proved,
     Open,
     Fails(Model),
@@ -27,7 +27,9 @@ pub(super) enum Finding {
 pub(super) struct Ledger {
     pub(super) run: Exploration,
     /// For each of the run's duties.
-    pub(super) findings: Vec<Finding>,
+    findings: Vec<Finding>,
+    /// Those that were inferred for the run's loops.
+    pub(super) invariants: Vec<Invariant>,
 }
 
 impl Ledger {
@@ -35,6 +37,7 @@ impl Ledger {
         let mut ledger = Self {
             run,
             findings: Vec::new(),
+            invariants: Vec::new(),
         };
         ledger.reopen();
         ledger
@@ -45,8 +48,16 @@ impl Ledger {
         self.findings = self.run.duties.iter().map(|_| Finding::Open).collect();
     }
 
-    pub(super) fn entries(&self) -> impl Iterator<Item = (&Duty, &Finding)> {
+    fn entries(&self) -> impl Iterator<Item = (&Duty, &Finding)> {
         self.run.duties.iter().zip(&self.findings)
+    }
+
+    pub(super) fn is_proved(&self) -> bool {
+        self.has_proved(|_| true)
+    }
+
+    pub(super) fn has_failed(&self, wanted: impl Fn(ObligationKind) -> bool) -> bool {
+        self.failures(wanted).next().is_some()
     }
 
     /// Whether every duty of the `wanted` kinds is proved.
@@ -211,7 +222,7 @@ impl Ledger {
     }
 
     /// The values in `model` of the variables that `duty` sees.
-    pub(super) fn values(
+    fn values(
         &self,
         duty: &Duty,
         model: &mut Model,

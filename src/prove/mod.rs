@@ -10,6 +10,7 @@ mod claim;
 mod infer;
 mod ledger;
 mod logic;
+mod obstacles;
 mod proof;
 mod prover;
 mod refute;

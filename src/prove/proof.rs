@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::verdict::{Obstacle, ProveError, UNROLLING_HINT, Verdict, listed};
+use super::verdict::{Obstacle, ProveError, Verdict};
 use crate::syntax::{Diagnostic, Span};
 use crate::target::Scalar;
 
@@ -185,33 +185,6 @@ impl Standing {
         }
     }
 }
-
-impl Obligation {
-    /// What to tell a user of one that is not proved.
-    pub(super) fn complaint(&self) -> Diagnostic {
-        let (description, values) = (&self.description, listed(&self.values));
-        let (message, help) = match (self.kind, self.standing) {
-            (ObligationKind::Modelled, _) => (description.clone(), None),
-            (ObligationKind::Followed, _) => (description.clone(), Some(UNROLLING_HINT.to_owned())),
-            (_, Standing::Fails) if values.is_empty() => (
-                format!("cannot prove that {description}"),
-                Some(WEAKNESS_HINT.to_owned()),
-            ),
-            (_, Standing::Fails) => (
-                format!("cannot prove that {description}"),
-                Some(format!("it fails where {values}. {WEAKNESS_HINT}")),
-            ),
-            _ => (format!("it is not decided whether {description}"), None),
-        };
-        Diagnostic {
-            help,
-            ..Diagnostic::new(message, self.at)
-        }
-    }
-}
-
-const WEAKNESS_HINT: &str =
-    "No run was found that gets there so: an invariant or a contract may be too weak";
 
 /// An invariant that the prover has found for a loop, and has checked like any other.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -99,8 +99,20 @@ impl Prover<'_> {
         self.confirmed(start, replayed, run, SHORT_RUN)
     }
 
-    /// Follows the runs that did not end soon, for half of the time that is left.
+    /// Follows the runs that did not end soon, each for half of the time that is left. A program with only small
+    /// numbers gets much less, since its run is more likely endless than long.
     pub(super) fn replay_at_length(&mut self, run: &Exploration) -> Option<Counterexample> {
+        let is_large = |part: Formula| matches!(part, Formula::Known(number) if number.unsigned_abs() > SMALL as u64);
+        let has_large_numbers = run
+            .formulas
+            .nodes
+            .iter()
+            .any(|node| node.parts().into_iter().any(is_large));
+        let most = if has_large_numbers || !run.has_cut {
+            u64::MAX / 4
+        } else {
+            20 * SHORT_RUN
+        };
         let mut starts = std::mem::take(&mut self.unfinished);
         // The larger the start, the longer its run may be.
         let size = |start: &Start| {
@@ -116,7 +128,7 @@ impl Prover<'_> {
             .take(LONG_RUNS)
             .find_map(|(start, short_time)| {
                 let times = (self.solver.time_left() / 2).div_duration_f64(short_time);
-                let visits = ((SHORT_RUN as f64 * times) as u64).clamp(SHORT_RUN, u64::MAX / 4);
+                let visits = ((SHORT_RUN as f64 * times) as u64).clamp(SHORT_RUN, most);
                 let replayed = self.replayer.replay(&start, run, visits);
                 self.confirmed(start, replayed, run, visits)
             })
@@ -200,7 +212,7 @@ impl Prover<'_> {
                 break;
             }
             ledger.attempt_together(&mut self.solver, FIRST_TURN, ObligationKind::is_obstacle);
-            if ledger.has_proved(|_| true) {
+            if ledger.is_proved() {
                 return Search::Exhausted(Box::new(ledger));
             }
         }

@@ -172,6 +172,7 @@ fn arithmetic_is_unbounded_in_assertions_and_checked_in_commands() {
         r"skip; X := X {{ X + 1 > X /\ X * X * X >= X /\ 0 - X = 0 /\ m >= 0 }}",
         "X := X + 1 {{ X <= 9223372036854775807 }}",
         "X := 9223372036854775807 + 1 {{ False }}",
+        "X := X {{ X + 1 < 9223372036854775809 /\\ 100000000000000000000 = 10000000000 * 10000000000 }}",
         "while true do skip end {{ False }}",
     ] {
         assert_proved(&proof(Lang::Imp, text), text);
@@ -179,7 +180,7 @@ fn arithmetic_is_unbounded_in_assertions_and_checked_in_commands() {
     for text in [
         "{{ X = 9223372036854775807 }} X := X {{ X + 1 < 5 }}",
         "{{ X + 1 > 9223372036854775807 }} X := X {{ X = 0 }}",
-        "{{ True }} X := X {{ X + 1 <= 9223372036854775807 }}",
+        "{{ True }} X := X {{ X + 1 < 9223372036854775808 }}",
     ] {
         assert_eq!(
             refutation(proof(Lang::Imp, text), text).start,

@@ -170,6 +170,19 @@ fn a_value_that_is_held_across_an_invariant_is_that_of_any_turn() {
 
 #[test]
 #[ignore = "needs z3"]
+fn the_invariant_of_an_inner_loop_is_not_the_outer_ones() {
+    let text = "{{ n >= 0 }} new i in r := 0;
+        while i < n do (new j in loop j := j + 1; r := r + 1 {{ 1 <= j /\\ j <= 2 /\\ r = 2 * i + j }} until j >= 2); i := i + 1 end
+        {{ r = 2 * n }}";
+    let proof = prove(text);
+    assert_proved(&proof, text);
+    assert_eq!(proof.invariants.len(), 1);
+    let wrong = changed(text, "j >= 2", "j >= 3");
+    refutation(prove(&wrong), &wrong);
+}
+
+#[test]
+#[ignore = "needs z3"]
 fn what_has_no_model_is_named_and_never_proved() {
     for (command, named, marked) in [
         ("r := boxed 1", "the heap", "boxed 1"),

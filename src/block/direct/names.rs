@@ -45,7 +45,7 @@ impl<L: Language> Generate for Assertion<L> {
             Self::Before(_, phrase) | Self::After(phrase, _) => generate(phrase),
             Self::Annotated(note, phrase) if note.is_run() => generate(phrase),
             Self::Condition(condition) => condition.generate(at),
-            Self::Holds(_) | Self::Annotated(..) => constant(0),
+            Self::Holds(_) | Self::Large(_) | Self::Annotated(..) => constant(0),
         }
     }
 }

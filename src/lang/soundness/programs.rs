@@ -110,7 +110,7 @@ fn commands(lang: Lang, may_call: bool) -> BoxedStrategy<Vec<Command>> {
             prop_oneof![assignment, (0..3_u32).prop_map(Command::Call)].boxed()
         }
         Lang::Dec => assignment,
-        _ => prop_oneof![7 => assignment, 1 => conditions(lang, true).prop_map(Command::Assert)]
+        _ => prop_oneof![5 => assignment, 1 => conditions(lang, true).prop_map(Command::Assert)]
             .boxed(),
     };
     let command = simple.prop_recursive(2, 8, 2, move |inner| {

@@ -195,7 +195,7 @@ impl Run<'_> {
         if !self.cuts() {
             return self.on_side(Side::Both, code);
         }
-        self.has_relied = true;
+        (self.has_cut, self.has_relied) = (true, true);
         let key = Rc::as_ptr(ranges).addr();
         if !self.specifications.changed_by.contains_key(&key) {
             self.prove_contract(key, ranges, code, at);
@@ -248,6 +248,7 @@ impl Run<'_> {
         }
         let duties = self.duties.split_off(mark.duties);
         self.specifications.duties.extend(duties);
+        self.newly_evident.truncate(mark.evident);
         let exploration: &mut Exploration = self;
         (exploration.around, exploration.active, exploration.state) = outer;
     }

@@ -4,7 +4,7 @@ use std::mem;
 use std::rc::Rc;
 
 use super::control::Target;
-use super::exploration::{Exploration, Mark, Surroundings};
+use super::exploration::{Exploration, Surroundings};
 use super::state::State;
 use super::{Place, Run, Symbolic};
 use crate::prove::logic::{FALSE, Formula, TRUE, Word};
@@ -19,6 +19,8 @@ pub(super) struct Passed {
     pub(super) at: Span,
     pub(super) place: Option<Rc<Place>>,
     pub(super) state: State,
+    /// How many loops were being surveyed, which tells a loop's own assertions from those of a loop inside it.
+    pub(super) surveys: usize,
 }
 
 /// An assertion at which a loop is cut, and what a run does there.
@@ -34,8 +36,8 @@ pub(super) enum Action {
     Check(ObligationKind),
     /// Proves it, and leaves for this target.
     Arrive(ObligationKind, Target),
-    /// Assumes it. The turn up to here was a survey, and those who left it since the mark are forgotten.
-    Resume(Mark),
+    /// Assumes it, and counts from there on.
+    Resume,
 }
 
 impl Exploration {
@@ -101,7 +103,7 @@ impl Run<'_> {
         let (records, undefined) = (self.state.records.clone(), self.undefined);
         let inside = Surroundings {
             is_unbounded,
-            is_surveying: self.around.is_surveying,
+            surveys: self.around.surveys,
             ..Surroundings::default()
         };
         let outside = mem::replace(&mut self.around, inside);
@@ -128,25 +130,25 @@ impl Run<'_> {
         if is_first && (opens_text || !self.has_declared || holds != Some(FALSE)) {
             return self.admit(holds, at);
         }
-        match self.stop() {
-            None => self.oblige(ObligationKind::Assertion, at, holds)?,
+        match self.stop().filter(|_| self.around.surveys == 0) {
+            Some(Action::Resume) if self.state.is_before_cut => {
+                self.state.is_before_cut = false;
+                self.assume(holds.unwrap_or(TRUE))?;
+            }
+            None | Some(Action::Resume) => self.oblige(ObligationKind::Assertion, at, holds)?,
             Some(Action::Check(kind)) => self.oblige(kind, at, holds)?,
             Some(Action::Arrive(kind, target)) => {
                 self.oblige(kind, at, holds)?;
                 return self.escape(target, Word::known(0));
             }
-            Some(Action::Resume(mark)) => {
-                self.forget_escapes(mark);
-                self.around.is_surveying = false;
-                self.assume(holds.unwrap_or(TRUE))?;
-            }
         }
-        if self.around.is_surveying {
+        if self.around.surveys > 0 {
             let passed = Passed {
                 condition: condition.clone(),
                 at,
                 place: self.place.clone(),
                 state: self.state.clone(),
+                surveys: self.around.surveys,
             };
             let path = self.state.path;
             self.state.path = self.paths.pass(path, passed);

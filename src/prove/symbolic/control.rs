@@ -93,6 +93,7 @@ impl Exploration {
                 .paths
                 .extend(self.state.path, condition, true, &mut self.formulas),
             records: self.state.records[..target.depth].to_vec(),
+            is_before_cut: self.state.is_before_cut,
         };
         self.serial += 1;
         self.escapes.push(Escape {
@@ -110,11 +111,14 @@ impl Exploration {
         None
     }
 
-    pub(super) fn forget_escapes(&mut self, since: Mark) {
+    /// Forgets the escapes since a mark that `is_void` says of their states.
+    pub(super) fn forget_escapes(&mut self, since: Mark, is_void: impl Fn(&State) -> bool) {
         let older = self
             .escapes
             .partition_point(|escape| escape.serial <= since.serial);
-        self.escapes.truncate(older);
+        self.escapes
+            .extract_if(older.., |escape| is_void(&escape.arrival.0))
+            .for_each(drop);
     }
 
     pub(super) fn throw<A>(&mut self, exit: Target, value: Word) -> Option<A> {

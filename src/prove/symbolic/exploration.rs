@@ -58,8 +58,8 @@ pub(super) struct Surroundings {
     /// In a condition, where a fault goes: it makes the condition false.
     pub(super) condition: Option<Target>,
     pub(super) is_unbounded: bool,
-    /// Whether the run only finds out what a loop changes, and so notes no promise.
-    pub(super) is_surveying: bool,
+    /// How many loops, one inside another, the run is only finding out the changes of.
+    pub(super) surveys: usize,
     pub(super) stops: Vec<Stop>,
     pub(super) side: Side,
 }
@@ -68,6 +68,7 @@ pub(super) struct Surroundings {
 #[derive(Clone, Copy)]
 pub(super) struct Mark {
     pub(super) duties: usize,
+    pub(super) evident: usize,
     unexplained: usize,
     /// The serial of the next escape.
     pub(super) serial: usize,
@@ -80,6 +81,8 @@ pub struct Exploration {
     pub(in crate::prove) duties: Vec<Duty>,
     /// The promises that were seen to hold with no solver.
     pub(in crate::prove) evident: BTreeSet<(Span, ObligationKind)>,
+    /// Those of them that may yet be rolled back, the oldest first.
+    pub(super) newly_evident: Vec<(Span, ObligationKind)>,
     pub(in crate::prove) unexplained: Vec<Unexplained>,
     /// The starting values of the top-level variables, and the logical variables.
     pub(in crate::prove) start: Vec<Word>,
@@ -89,6 +92,8 @@ pub struct Exploration {
     pub(in crate::prove) precondition: Option<Span>,
     /// Starting values, with bounds that hold wherever a duty fails.
     pub(in crate::prove) bounded: Vec<Word>,
+    /// Whether it has cut a loop or a call, so that a duty may fail in a state that no run has.
+    pub(in crate::prove) has_cut: bool,
     /// Whether it has relied on an invariant or a contract that the program gives.
     pub(in crate::prove) has_relied: bool,
     /// The first limit that was reached of those that a deeper unrolling would reach too.
@@ -143,12 +148,14 @@ impl Exploration {
             formulas,
             duties: Vec::new(),
             evident: BTreeSet::new(),
+            newly_evident: Vec::new(),
             unexplained: Vec::new(),
             start: Vec::new(),
             logical: Vec::new(),
             admitted: TRUE,
             precondition: None,
             bounded: Vec::new(),
+            has_cut: false,
             has_relied: false,
             exhausted: None,
             pruner: Rc::new(RefCell::new(Pruner::new(approach.deadline))),
@@ -222,6 +229,11 @@ impl Exploration {
         self.approach.unrolling.turns.is_none()
     }
 
+    /// Whether the promises here are checked in another turn, and not in this.
+    pub(super) fn is_surveying(&self) -> bool {
+        self.around.surveys > 0 || self.state.is_before_cut
+    }
+
     /// Goes on with the runs in which `condition` holds.
     pub(super) fn assume(&mut self, condition: Formula) -> Option<()> {
         self.narrow(condition, false)
@@ -246,9 +258,10 @@ impl Exploration {
         at: Span,
         holds: Option<Formula>,
     ) -> Option<()> {
-        if holds == Some(TRUE) && !self.around.is_surveying {
-            self.evident.insert((at, kind));
-        } else if !self.around.is_surveying {
+        if holds == Some(TRUE) && !self.is_surveying() {
+            self.newly_evident
+                .extend(self.evident.insert((at, kind)).then_some((at, kind)));
+        } else if !self.is_surveying() {
             self.note(kind, at, None, holds);
         }
         self.assume(holds.unwrap_or(TRUE))
@@ -337,6 +350,7 @@ impl Exploration {
     pub(super) fn mark(&self) -> Mark {
         Mark {
             duties: self.duties.len(),
+            evident: self.newly_evident.len(),
             unexplained: self.unexplained.len(),
             serial: self.serial,
         }
@@ -345,8 +359,11 @@ impl Exploration {
     /// Forgets what has been found since.
     pub(super) fn roll_back(&mut self, mark: Mark) {
         self.duties.truncate(mark.duties);
+        for promise in self.newly_evident.drain(mark.evident..) {
+            self.evident.remove(&promise);
+        }
         self.unexplained.truncate(mark.unexplained);
-        self.forget_escapes(mark);
+        self.forget_escapes(mark, |_| true);
     }
 
     /// The words that a cell may hold: a top-level variable keeps to its sort, which [`keep_sorts`](Self::keep_sorts)
@@ -385,11 +402,10 @@ impl Exploration {
 
     /// Notes that the top-level variables among these must hold values of their sorts.
     pub(super) fn keep_sorts(&mut self, addresses: &Addresses, at: Span) {
-        for &address in addresses
-            .iter()
-            .filter(|_| !self.around.is_surveying)
-            .collect::<Vec<_>>()
-        {
+        if self.is_surveying() {
+            return;
+        }
+        for &address in addresses {
             if let Address::Cell(0, offset) = address
                 && let Some((variable, word)) = self
                     .variables

@@ -5,7 +5,6 @@
 //! *surveys*, turns that note no promise, and is checked again in the turn that counts. What is then known of them is
 //! the invariant: the last assertion that every turn passes, or else one that is inferred afterwards.
 
-use std::mem;
 use std::rc::Rc;
 
 use super::conditions::{Action, Passed, Stop};
@@ -118,6 +117,7 @@ impl Run<'_> {
             // If no run comes back, this is no loop, and has been followed exactly.
             turn(self)?;
         }
+        self.has_cut = true;
         let mut subject = Loop {
             turn,
             at,
@@ -128,11 +128,12 @@ impl Run<'_> {
             self.roll_back(mark);
             self.state = subject.entry.clone();
             self.may_repeat(false)?;
-            let is_surveying = mem::replace(&mut self.around.is_surveying, true);
+            let is_surveying = self.is_surveying();
+            self.around.surveys += 1;
             self.havoc(&subject.changed);
             let head = self.state.clone();
             let comes_back = turn(self).is_some();
-            self.around.is_surveying = is_surveying;
+            self.around.surveys -= 1;
             if comes_back && subject.grows(&head, &self.state) {
                 continue;
             }
@@ -162,7 +163,9 @@ impl Run<'_> {
     /// At the end of a survey from `head`.
     fn invariant(&mut self, head: &State, at: Span) -> Invariant {
         let is_own = |passed: &&Rc<Passed>| {
-            at.to(passed.at) == at && passed.state.records.len() == head.records.len()
+            passed.surveys == 1
+                && at.to(passed.at) == at
+                && passed.state.records.len() == head.records.len()
         };
         let Some(last) = self
             .paths
@@ -237,11 +240,11 @@ impl Run<'_> {
         self.state.records = subject.entry.records.clone();
         self.havoc(&subject.changed);
         let (head, mark) = (self.state.clone(), self.mark());
-        self.around.is_surveying = true;
-        let came_back = self.turn_until(subject, invariant, Action::Resume(mark));
-        let is_passed_by = mem::replace(&mut self.around.is_surveying, false);
+        self.state.is_before_cut = true;
+        let came_back = self.turn_until(subject, invariant, Action::Resume);
+        self.forget_escapes(mark, |state| state.is_before_cut);
         came_back?;
-        if is_passed_by {
+        if self.state.is_before_cut {
             return self.unmodelled("a loop that can pass its invariant by");
         }
         let end = self.state.clone();

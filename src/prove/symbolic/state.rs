@@ -54,6 +54,8 @@ pub(super) struct State {
     pub(super) path: Path,
     /// The main program's is first, and the running one last.
     pub(super) records: Vec<Rc<Record>>,
+    /// Whether it is in a turn that counts only from its invariant on, and has not got there.
+    pub(super) is_before_cut: bool,
 }
 
 impl State {
@@ -133,6 +135,7 @@ impl State {
 
     /// Each cell that differs becomes a choice: this state's value where `test` holds, and else the other's.
     pub(super) fn merge(&mut self, test: Formula, other: &Self, formulas: &mut Formulas) {
+        self.is_before_cut &= other.is_before_cut;
         for (record, other) in self.records.iter_mut().zip(&other.records) {
             if Rc::ptr_eq(record, other) {
                 continue;
