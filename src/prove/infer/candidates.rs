@@ -152,11 +152,7 @@ impl<'a> Vocabulary<'a> {
             }
         }
         let mut seen = FxHashSet::default();
-        guesses.retain(|&guess| {
-            seen.insert(guess)
-                && self.can_say(guess, formulas)
-                && (ambition == Ambition::Any || self.is_linear(guess, formulas))
-        });
+        guesses.retain(|&guess| seen.insert(guess) && self.can_say(guess, formulas));
         guesses.truncate(MAX_GUESSES);
         guesses
     }

@@ -2,7 +2,8 @@
 //!
 //! Each starts as strong as can be: every linear equality, and every guess. The solver is asked for a state at the
 //! head that breaks it, on entry or after a turn, and whatever that state breaks is given up. What is left when there
-//! is no such state is inductive. It is then proved like an invariant that the program gives, so nothing here is trusted.
+//! is no such state is inductive. Guesses with products are tried afterwards and one at a time, since a solver gets lost
+//! among many. The result is then proved like an invariant that the program gives, so nothing here is trusted.
 
 mod candidates;
 mod hull;
@@ -52,6 +53,8 @@ struct Hypothesis<'a> {
     changing: usize,
     hull: Hull,
     guesses: Vec<Formula>,
+    /// The guesses with products, which are not assumed until they are proved.
+    waiting: Vec<Formula>,
 }
 
 /// Gives the loops of `run` their invariants, and the run the duties to prove them, after the first `own` that it has.
@@ -81,11 +84,17 @@ pub(super) fn infer(
             changing,
             hull: Hull::default(),
             guesses: Vec::new(),
+            waiting: Vec::new(),
         };
         if ambition == Ambition::Nothing || solver.is_spent() {
             hypothesis.hull.clear();
         } else {
-            hypothesis.guesses = hypothesis.vocabulary.guesses(&promises, ambition, formulas);
+            let guesses = hypothesis
+                .vocabulary
+                .guesses(&promises, ambition, formulas)
+                .into_iter();
+            (hypothesis.guesses, hypothesis.waiting) =
+                guesses.partition(|&guess| hypothesis.vocabulary.is_linear(guess, formulas));
         }
         hypothesis.publish(formulas);
         hypotheses.push(hypothesis);
@@ -99,6 +108,16 @@ pub(super) fn infer(
         if weakened.filter(|&is_weaker| is_weaker).count() == 0 || hypotheses.len() == 1 {
             break;
         }
+    }
+    if ambition == Ambition::Any {
+        // One that is proved may be all that another lacked.
+        while hypotheses
+            .iter_mut()
+            .map(|hypothesis| hypothesis.strengthen(formulas, solver))
+            .filter(|&is_stronger| is_stronger)
+            .count()
+            > 0
+        {}
     }
     let mut invariants = Vec::new();
     for hypothesis in &hypotheses {
@@ -233,21 +252,57 @@ impl Hypothesis<'_> {
         let mut whole = first;
         for edge in EDGES {
             loop {
-                match self.ask(edge, whole, formulas, solver) {
+                let is_broken = match self.ask(edge, whole, formulas, solver) {
                     Answer::Impossible => break,
                     Answer::Possible(mut model) => {
-                        self.give_up_what_fails(edge, &mut model, formulas)
+                        self.give_up_what_fails(edge, &mut model, formulas);
+                        true
                     }
-                    Answer::Unknown => self.give_up_what_is_hard(edge, formulas, solver),
-                }
-                if std::mem::replace(&mut whole, self.publish(formulas)) == whole {
-                    self.hull.clear();
-                    self.guesses.clear();
-                    whole = self.publish(formulas);
+                    Answer::Unknown => {
+                        self.give_up_what_is_hard(edge, formulas, solver);
+                        false
+                    }
+                };
+                match std::mem::replace(&mut whole, self.publish(formulas)) == whole {
+                    false => {}
+                    // The model's numbers are too large to tell what it breaks.
+                    true if is_broken => {
+                        self.hull.clear();
+                        self.guesses.clear();
+                        whole = self.publish(formulas);
+                    }
+                    true => break,
                 }
             }
         }
         whole != first
+    }
+
+    /// Takes in each waiting guess that is inductive with what is known. Says whether there was any.
+    fn strengthen(&mut self, formulas: &mut Formulas, solver: &mut Solver) -> bool {
+        let known = self.guesses.len();
+        for guess in std::mem::take(&mut self.waiting) {
+            self.guesses.push(guess);
+            self.publish(formulas);
+            if !EDGES
+                .into_iter()
+                .all(|edge| self.keeps(edge, guess, formulas, solver))
+            {
+                self.waiting.extend(self.guesses.pop());
+            }
+        }
+        self.publish(formulas);
+        self.guesses.len() > known
+    }
+
+    fn keeps(
+        &self,
+        edge: Edge,
+        claim: Formula,
+        formulas: &mut Formulas,
+        solver: &mut Solver,
+    ) -> bool {
+        matches!(self.ask(edge, claim, formulas, solver), Answer::Impossible)
     }
 
     fn give_up_what_fails(&mut self, edge: Edge, model: &mut Model, formulas: &mut Formulas) {
@@ -265,13 +320,14 @@ impl Hypothesis<'_> {
         self.hull.add(&point);
     }
 
-    /// Asks about each guess that has a product alone, and gives up those that are not proved.
+    /// Asks about each conjunct alone, and gives up those that are not proved.
     fn give_up_what_is_hard(&mut self, edge: Edge, formulas: &mut Formulas, solver: &mut Solver) {
-        let kept = self.guesses.iter().copied().filter(|&guess| {
-            self.vocabulary.is_linear(guess, formulas)
-                || matches!(self.ask(edge, guess, formulas, solver), Answer::Impossible)
-        });
-        self.guesses = kept.collect();
+        let mut lost = self.conjuncts(formulas);
+        lost.retain(|&conjunct| !self.keeps(edge, conjunct, formulas, solver));
+        if lost.iter().any(|conjunct| !self.guesses.contains(conjunct)) {
+            self.hull.clear();
+        }
+        self.guesses.retain(|guess| !lost.contains(guess));
     }
 
     /// Its conjuncts, without those that follow from the rest.
