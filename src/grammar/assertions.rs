@@ -176,10 +176,11 @@ impl<L> AssertionSyntax<L> {
             let opening = parser.advance().to(parser.advance());
             let claim = parser.term(Level::Statement)?;
             if !parser.has_pair(0, "}}") {
+                let error = parser.expected("an operator or `}}`");
                 return Err(Diagnostic {
                     opening: Some(opening),
-                    help: Some(UNCLOSED_HINT.to_owned()),
-                    ..parser.expected("an operator or `}}`")
+                    help: error.help.clone().or(Some(UNCLOSED_HINT.to_owned())),
+                    ..error
                 });
             }
             let at = opening.to(parser.advance()).to(parser.advance());
@@ -189,7 +190,7 @@ impl<L> AssertionSyntax<L> {
     }
 }
 
-const UNCLOSED_HINT: &str = "an assertion joins its conditions with `/\\`, `\\/` and `->`";
+const UNCLOSED_HINT: &str = r"an assertion joins its conditions with `/\`, `\/` and `->`";
 
 /// `phrase`, between these assertions.
 pub(crate) fn decorated<L>(

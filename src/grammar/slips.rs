@@ -92,7 +92,8 @@ impl<'a> Slips<'a> {
         let used = named.iter().copied().filter(|name| !hidden.contains(name));
         let mut warnings: Vec<_> = unused_inputs(absent.iter().copied(), used).collect();
         for (warning, name) in warnings.iter_mut().zip(absent).take(MAX_SEARCHES) {
-            let own = || nearest(name, self.names.keys().map(|name| &**name)).map(own_name_hint);
+            let declared = self.names.iter().filter(|(_, may_declare)| **may_declare);
+            let own = || nearest(name, declared.map(|(name, _)| &**name)).map(own_name_hint);
             warning.help = warning.help.take().or_else(own);
         }
         let hiding = unused_inputs(hidden.iter().copied(), std::iter::empty()).zip(&hidden);

@@ -91,7 +91,8 @@ impl Program {
     /// ```
     ///
     /// # Errors
-    /// If it is not [`provable`](Self::provable), or the solver cannot be started.
+    /// If it is not [`provable`](Self::provable), an equation's static part throws for the prover's monad, or
+    /// the solver cannot be started. A solver that fails later gives the verdict `Undecided`.
     pub fn prove(&self, demands: &Demands) -> Result<Proof, ProveError> {
         let claim = self.claim().ok_or(ProveError::NotProvable)?;
         let annotated = claim

@@ -52,7 +52,8 @@ pub struct Proof {
     pub obligations: Vec<Obligation>,
     /// The invariants that were inferred.
     pub invariants: Vec<Invariant>,
-    /// How many nodes the obligations' formulas have together.
+    /// How many nodes the formulas for the solver have together, as a measure of how a proof grows. It may
+    /// differ between releases.
     pub size: usize,
 }
 
@@ -192,6 +193,7 @@ impl Standing {
 pub struct Invariant {
     /// The place of the loop.
     pub at: Span,
-    /// In the notation of assertions. `old(x)` is the value of `x` on entry to the loop.
+    /// In the notation of assertions. It may also have `old(x)`, the value of `x` on entry to the loop,
+    /// `outer(x)`, a top-level variable that another hides, and a cell that has no name there, such as `<0,2>`.
     pub condition: String,
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use metacomp::block::direct::Generators;
 use metacomp::lang::dec::{CTypes, Exp, Prog};
+use metacomp::lang::src::{Grammar, Src};
 use metacomp::lang::{Lang, Options};
 use metacomp::program::Generator;
 use metacomp::syntax::Source;
@@ -62,7 +63,9 @@ const SRC: &[Row] = &[
     ("[--with dynamic-scope] letclosed f = 1 in f", "use `letopen`", "[--with dynamic-scope] letopen f = 1 in f", "1"),
     ("[--with dynamic-scope] letopen f(n) = if n = 0 then 7 else f(n - 1) end in f(1)", "use `letclosed` or `letrec`", "letrec f(n) = if n = 0 then 7 else f(n - 1) end in f(1)", "7"),
     ("letopen f(x) = x+x+x+x+x+x+x+x in f(f(f(f(f(f(f(1)))))))", "with `letclosed`", "letclosed f(x) = x+x+x+x+x+x+x+x in f(f(f(f(f(f(f(1)))))))", "2097152"),
-    ("{{ true }} print 1", "remove each `{{ .. }}`", "print 1", "1"),
+    ("{{ true, true }} print 1", "with `/\\`", "{{ true /\\ true }} print 1", "1"),
+    ("{{ 1 == 1 }} print 1", "equality is written `=`", "{{ 1 = 1 }} print 1", "1"),
+    ("(new y in y := 1) {{ y = 1 }}", "move the assertion", "new y in y := 1 {{ y = 1 }}", ""),
     ("print 1; // note\u{85}print 2;\nskip", "an ordinary line end", "print 1; // note\nprint 2; skip", "1 2"),
     ("1 ~= 2", "written `<>`", "1 <> 2", "true"),
     ("1 /= 2", "written `<>`", "1 <> 2", "true"),
@@ -157,6 +160,9 @@ const DEC: &[Row] = &[
     ("let y = 1 in !y", "without `!`", "let y = 1 in y", "1 x = 0"),
     ("y := 1", "`state y: int = 0;`", "state y: int = 0; y := 1", "x = 0 y = 1"),
     ("fun f() { 1 } f", "call it with `f(..)`", "fun f() { 1 } f()", "1 x = 0"),
+    ("fun f() ensures f() = 1; { 1 } 1", "cannot call its own function", "fun f() ensures result = 1; { 1 } 1", "1 x = 0"),
+    ("fun f() requires g(); { 1 } fun g() { true } 1", "defined before a contract", "fun g() { true } fun f() requires g(); { 1 } 1", "1 x = 0"),
+    ("fun f(fuel: int) requires fuel > 0; { 1 } 1", "another name", "fun f(n: int) requires n > 0; { 1 } 1", "1 x = 0"),
     ("requires result = 1; 1", "only `ensures` sees the result", "ensures result = 1; 1", "1 x = 0"),
     ("requires old(!x) = 0; 1", "only `ensures` sees the starting", "ensures old(!x) = 0; 1", "1 x = 0"),
     ("fun f(n: int) { n } ensures old(f(!x)) = 0; 1", "`f(old(!x))`", "fun f(n: int) { n } ensures f(old(!x)) = 0; 1", "1 x = 0"),
@@ -185,7 +191,12 @@ const RULES: &[Row] = &[
 const LITTLE_START: &str = "declarations variable x : integer = 0 in ";
 
 /// Hints that need another program, whose tests obey them.
-const TESTED_WITH_THE_SOLVER: &[&str] = &["`{} run {file}{options}` {seen}"];
+const TESTED_WITH_THE_SOLVER: &[&str] = &[
+    "`{}` {seen}",
+    "the run starts with {}",
+    "no run was found that breaks it, so an invariant or a contract may be too weak",
+    "bound the inputs in the precondition; in DEC, give the function a contract, or lower its fuel",
+];
 
 /// Hints about closures and dynamic layers, which no built-in language has. The suite `values` obeys them.
 const TESTED_WITH_VALUES: &[&str] = &[
@@ -291,7 +302,11 @@ fn obeyed_in_the_library() -> Vec<String> {
             .to_string(),
         "7\n"
     );
-    [no_type, no_generator]
+
+    let grammar = Grammar::<Src>::src();
+    let no_assertions = grammar.parse("{{ true }} print 1").unwrap_err();
+    assert!(grammar.parse("(* {{ true }} *) print 1").is_ok());
+    [no_type, no_generator, no_assertions]
         .map(|error| error.help.unwrap())
         .into()
 }

@@ -98,6 +98,16 @@ fn a_contract_must_hold_for_calls_that_the_program_does_not_make() {
 
 #[test]
 #[ignore = "needs z3"]
+fn a_refutation_shows_a_result_that_is_not_unit() {
+    for (main, shown) in [("()", vec!["x"]), ("1", vec!["x", "result"])] {
+        let text = format!("state x: int = 0; ensures !x > 0; {main}");
+        let values = refutation(proof(Lang::Dec, &text), &text).values;
+        assert!(values.iter().map(|(name, _)| name).eq(shown), "{values:?}");
+    }
+}
+
+#[test]
+#[ignore = "needs z3"]
 fn a_call_knows_only_the_contract() {
     let text = "ensures result = 2; fun f() ensures result > 0; { 2 } f()";
     assert_eq!(

@@ -156,6 +156,21 @@ fn missing_invariants_are_inferred() {
 
 #[test]
 #[ignore = "needs z3"]
+fn an_inferred_invariant_names_a_variable_that_another_hides() {
+    let text =
+        "letclosed add(v: intvar): comm = new r in while r < 100 do r := r + 1; v := v + 1 end in
+        {{ r = m }} add(r) {{ r = m + 100 }}";
+    let proof = prove_src(text, &[]);
+    assert!(
+        proof.invariants[0]
+            .condition
+            .starts_with("outer(r) = r + m"),
+        "{proof:?}"
+    );
+}
+
+#[test]
+#[ignore = "needs z3"]
 fn an_inferred_invariant_can_be_written_into_the_program() {
     let text = example("move.imp");
     let found = &proof(Lang::Imp, &text).invariants[0].condition;

@@ -253,6 +253,15 @@ fn a_variable_out_of_scope_gets_a_warning() {
 }
 
 #[test]
+fn a_logical_variable_is_not_taken_for_one_of_the_programs() {
+    let program = load(Lang::Src, "{{ m = 1 }} skip", &declaring("x"));
+    assert_eq!(
+        program.warnings()[0].to_string(),
+        "`--set` gives `x`, which the program never uses"
+    );
+}
+
+#[test]
 fn an_editor_sees_the_names_in_them() {
     let little = "declarations variable x : integer = 2 in {{ x = m }} x := 1 {{ x > m }}";
     let plain = "{{ x = m }} x := 1 {{ x > m }}";

@@ -1,4 +1,4 @@
-//! What a symbolic run knows, what it has found, and how far it may go.
+//! What a symbolic run knows, and what it has found.
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
@@ -12,21 +12,16 @@ use super::calls::{Activation, Side, Specifications};
 use super::conditions::Stop;
 use super::control::{Escape, Target};
 use super::findings::{Duty, Unexplained, View};
+use super::forgetting::range;
 use super::loops::LoopKey;
 use super::path::Paths;
-use super::state::{Address, Addresses, Record, State};
+use super::state::{Addresses, Record, State};
 use crate::prove::logic::{FALSE, Formula, Formulas, TRUE, Word};
 use crate::prove::proof::ObligationKind;
 use crate::prove::solver::Pruner;
 use crate::prove::verdict::Obstacle;
 use crate::syntax::{Span, Symbol};
-use crate::target::{Cell, Comparison, Label, Sort, Tag, Variable};
-
-/// Limits that no run goes beyond.
-const MAX_REPETITIONS: usize = 1_000_000;
-const MAX_DEPTH: usize = 100_000;
-const MAX_UNROLLED_NODES: usize = 100_000;
-const MAX_NODES: usize = 2_000_000;
+use crate::target::{Cell, Label, Sort, Tag, Variable};
 
 /// How far a run follows what depends on the starting state.
 #[derive(Clone, Copy, PartialEq)]
@@ -123,17 +118,8 @@ pub struct Exploration {
     pub(super) active: FxHashMap<usize, Vec<Activation>>,
     pub(super) specifications: Specifications,
     /// How many calls and turns have been followed.
-    repetitions: usize,
-    pruner: Rc<RefCell<Pruner>>,
-}
-
-/// The least and the greatest word of a sort.
-pub(super) fn range(sort: Sort) -> (i64, i64) {
-    match sort {
-        Sort::Boolean => (0, 1),
-        Sort::Natural => (0, i64::MAX),
-        Sort::Integer => (i64::MIN, i64::MAX),
-    }
+    pub(super) repetitions: usize,
+    pub(super) pruner: Rc<RefCell<Pruner>>,
 }
 
 impl Exploration {
@@ -309,44 +295,6 @@ impl Exploration {
         None
     }
 
-    /// Gives up on the runs that get here, since they are too long.
-    pub(super) fn cut_off<A>(&mut self) -> Option<A> {
-        self.note(ObligationKind::Followed, self.here(), None, Some(FALSE));
-        None
-    }
-
-    /// Goes on if there is time and room.
-    pub(super) fn may_continue(&mut self) -> Option<()> {
-        let is_too_large = self.formulas.nodes.len() > MAX_NODES;
-        self.exhausted = (self.exhausted)
-            .or(is_too_large.then_some(Obstacle::TooLarge))
-            .or_else(|| (Instant::now() > self.approach.deadline).then_some(Obstacle::Timeout));
-        if self.exhausted.is_some() {
-            self.cut_off()
-        } else {
-            Some(())
-        }
-    }
-
-    /// The same for a call or a turn. The formula is kept smaller if it `is_unrolled`.
-    pub(super) fn may_repeat(&mut self, is_unrolled: bool) -> Option<()> {
-        self.repetitions += 1;
-        if self.repetitions > MAX_REPETITIONS
-            || self.calls.len() > MAX_DEPTH
-            || is_unrolled && self.formulas.nodes.len() > MAX_UNROLLED_NODES
-        {
-            self.exhausted.get_or_insert(Obstacle::TooLarge);
-        }
-        self.may_continue()
-    }
-
-    /// Whether the solver soon finds that no run gets here.
-    pub(super) fn is_dead(&self) -> bool {
-        self.pruner
-            .borrow_mut()
-            .rules_out(&self.formulas, self.path())
-    }
-
     pub(super) fn mark(&self) -> Mark {
         Mark {
             duties: self.duties.len(),
@@ -364,67 +312,5 @@ impl Exploration {
         }
         self.unexplained.truncate(mark.unexplained);
         self.forget_escapes(mark, |_| true);
-    }
-
-    /// The words that a cell may hold: a top-level variable keeps to its sort, which [`keep_sorts`](Self::keep_sorts)
-    /// checks.
-    fn range_of(&self, record: usize, offset: usize) -> (i64, i64) {
-        let variable = self.variables.get(offset).filter(|_| record == 0);
-        range(variable.map_or(Sort::Integer, |variable| variable.sort))
-    }
-
-    /// Forgets all that is known of these.
-    pub(super) fn havoc(&mut self, addresses: &Addresses) {
-        for &address in addresses {
-            match address {
-                Address::Cell(record, offset) => {
-                    if self
-                        .state
-                        .records
-                        .get(record)
-                        .is_some_and(|record| record.word(offset).is_some())
-                    {
-                        let (least, greatest) = self.range_of(record, offset);
-                        self.state.record(record).cells[offset] =
-                            Some(self.formulas.unknown(Some(least), Some(greatest)));
-                    }
-                }
-                Address::Label(record, label) if record < self.state.records.len() => {
-                    self.state
-                        .record(record)
-                        .code
-                        .retain(|(stored, _)| *stored != label);
-                }
-                Address::Label(..) => {}
-            }
-        }
-    }
-
-    /// Notes that the top-level variables among these must hold values of their sorts.
-    pub(super) fn keep_sorts(&mut self, addresses: &Addresses, at: Span) {
-        if self.is_surveying() {
-            return;
-        }
-        for &address in addresses {
-            if let Address::Cell(0, offset) = address
-                && let Some((variable, word)) = self
-                    .variables
-                    .get(offset)
-                    .zip(self.state.records[0].word(offset))
-            {
-                let ((least, greatest), name) =
-                    (range(variable.sort), variable.name.as_str().into());
-                let above =
-                    self.formulas
-                        .compare(Comparison::GreaterOrEqual, word, Word::known(least));
-                let below =
-                    self.formulas
-                        .compare(Comparison::LessOrEqual, word, Word::known(greatest));
-                let holds = self.formulas.and(above.formula, below.formula);
-                if holds != TRUE {
-                    self.note(ObligationKind::Sort, at, Some(name), Some(holds));
-                }
-            }
-        }
     }
 }

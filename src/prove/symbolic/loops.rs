@@ -281,7 +281,12 @@ impl Run<'_> {
                 .find(|(named, _)| *named == address)
                 .map(|(_, name)| name.clone());
             Some(Changing {
-                name: name.unwrap_or_else(|| format!("<{record},{offset}>")),
+                name: name.unwrap_or_else(|| {
+                    match self.variables.get(offset).filter(|_| record == 0) {
+                        Some(hidden) => format!("outer({})", hidden.name),
+                        None => format!("<{record},{offset}>"),
+                    }
+                }),
                 first: value(&subject.entry)?,
                 head: value(&head)?,
                 next: value(end.as_ref().unwrap_or(&head))?,

@@ -18,6 +18,8 @@ mod conditions;
 mod control;
 mod exploration;
 mod findings;
+mod forgetting;
+mod limits;
 mod loops;
 mod path;
 #[cfg(test)]
@@ -63,11 +65,12 @@ impl Place {
     fn names(&self) -> Vec<(String, Cell)> {
         let mut cells = self.scope.cells();
         cells.sort_by_key(|(_, cell)| (cell.level, cell.offset));
-        // A translation tells the names that it makes apart by what follows a `#`.
+        // A translation tells the names that it makes apart by what follows a `#`, and hides one that starts so.
         let written = |name: &str| name.split('#').next().unwrap_or_default().to_owned();
         cells
             .into_iter()
             .map(|(name, cell)| (written(&name), cell))
+            .filter(|(name, _)| !name.is_empty())
             .collect()
     }
 }

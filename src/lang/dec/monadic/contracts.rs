@@ -27,6 +27,7 @@ pub(in crate::lang::dec) fn lower_with_contracts(
     specified
         .iter()
         .for_each(|function| drop(typing.function(function)));
+    let result = typing.program(program).ok();
     let specify = |lowering: &mut Translator<'_>,
                    function: &Function<Cells>,
                    scope: &Scope<Cells>,
@@ -38,7 +39,7 @@ pub(in crate::lang::dec) fn lower_with_contracts(
         let whole = under(
             contract,
             [Promise::Requires, Promise::Ensures],
-            body,
+            (body, typing.result_of(function)),
             scope,
             lowering,
         );
@@ -57,7 +58,7 @@ pub(in crate::lang::dec) fn lower_with_contracts(
     let main = under(
         contract,
         kinds,
-        Imp::sequence(&steps),
+        (Imp::sequence(&steps), result),
         &Scope::default(),
         &mut lowering,
     );
@@ -73,11 +74,17 @@ fn annotated(note: Annotation, term: Term<Src>) -> Term<Src> {
 fn under(
     contract: &Contract<Cells>,
     [before, after]: [Promise; 2],
-    body: Term<Src>,
+    (body, gives): (Term<Src>, Option<Type>),
     scope: &Scope<Cells>,
     lowering: &mut Translator<'_>,
 ) -> Term<Src> {
-    let (at, result) = (body.span(), lowering.fresh(RESULT));
+    // No message shows a name that is empty.
+    let shown = if gives.and_then(Type::sort).is_some() {
+        RESULT
+    } else {
+        ""
+    };
+    let (at, result) = (body.span(), lowering.fresh(shown));
     let name = |name| Term::<Src>::new(Block::Name(name), at);
     let mut then = |clauses: &[_], promise, scope: &Scope<Cells>, last| {
         let clauses = clauses
