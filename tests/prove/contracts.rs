@@ -1,9 +1,9 @@
 //! The contracts of DEC's functions.
 
 use metacomp::lang::Lang;
-use metacomp::prove::{ObligationKind, Obstacle, Standing, Verdict};
+use metacomp::prove::{ObligationKind, Obstacle, Verdict};
 
-use crate::support::{assert_proved, changed, example, metacomp, proof, refutation};
+use crate::support::{assert_proved, changed, example, metacomp, proof, refutation, weak_point};
 
 const UP: &str =
     "state x: int = 0; state y: int = 0; requires !x = 0; ensures !x = 500 and !y = old(!y);
@@ -78,16 +78,7 @@ fn a_contract_must_hold_for_calls_that_the_program_does_not_make() {
         "fun f(k: int) requires k >= 0; ensures result = k; fuel 9 { zero => 0, succ => if k = 0 then 0 else 1 + f(k - 1) end } f(3)",
     ] {
         let proof = proof(Lang::Dec, text);
-        assert_eq!(
-            proof.verdict,
-            Verdict::Undecided(Obstacle::TooWeak),
-            "{text}"
-        );
-        let failed = proof
-            .obligations
-            .iter()
-            .find(|each| each.standing == Standing::Fails)
-            .unwrap();
+        let failed = weak_point(&proof, text);
         assert!(
             failed.kind == ObligationKind::Ensures
                 && failed.values.iter().any(|(name, _)| name == "k"),

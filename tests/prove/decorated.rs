@@ -8,7 +8,7 @@ use metacomp::stage::Choice;
 use metacomp::target::{FaultKind, Scalar};
 
 use crate::support::{
-    assert_proved, changed, declaring, demands, example, load, proof, refutation,
+    assert_proved, changed, declaring, demands, example, load, proof, refutation, weak_point,
 };
 
 /// Each example, a slip in it, and its invariant.
@@ -94,16 +94,7 @@ fn a_weak_invariant_is_undecided_with_the_values_that_break_an_obligation() {
     for (name, _, invariant) in EXAMPLES {
         let text = changed(&example(name), invariant, "{{ True }}");
         let proof = prove_example(name, &text);
-        assert_eq!(
-            proof.verdict,
-            Verdict::Undecided(Obstacle::TooWeak),
-            "{text}"
-        );
-        let failed = proof
-            .obligations
-            .iter()
-            .find(|each| each.standing == Standing::Fails)
-            .unwrap();
+        let failed = weak_point(&proof, &text);
         assert!(
             !failed.values.is_empty() && proof.reasons[0].at == Some(failed.at),
             "{name}"

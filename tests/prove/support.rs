@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use metacomp::lang::{Lang, Options};
 use metacomp::program::Program;
-use metacomp::prove::{Counterexample, Demands, Proof, Verdict};
+use metacomp::prove::{Counterexample, Demands, Obligation, Obstacle, Proof, Standing, Verdict};
 
 use crate::ran::{Ran, ran};
 
@@ -48,6 +48,20 @@ pub fn refutation(proof: Proof, text: &str) -> Counterexample {
         Verdict::Refuted(counterexample) => *counterexample,
         other => panic!("{other:?} for\n{text}"),
     }
+}
+
+/// The first obligation that fails, in a proof whose invariants or contracts are too weak.
+#[track_caller]
+pub fn weak_point<'a>(proof: &'a Proof, text: &str) -> &'a Obligation {
+    assert_eq!(
+        proof.verdict,
+        Verdict::Undecided(Obstacle::TooWeak),
+        "{text}"
+    );
+    let mut obligations = proof.obligations.iter();
+    obligations
+        .find(|each| each.standing == Standing::Fails)
+        .unwrap()
 }
 
 pub fn example(name: &str) -> String {
